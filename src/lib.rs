@@ -1,0 +1,1 @@
+//! Branching iterator pipelines, fused into one vectorised loop.
