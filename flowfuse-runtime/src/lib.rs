@@ -1,1 +1,56 @@
-//! The run-time half of flowfuse.
+//! The run-time half of [flowfuse](https://docs.rs/flowfuse): what its macros expand to.
+//!
+//! Depend on `flowfuse`, which re-exports the few items that are meant for people. Everything
+//! else is called by generated code and may change in any release. All of flowfuse's `unsafe`
+//! lives here, and every item is sound whatever its caller does: a wrong schedule or a lying
+//! [`Source`] can panic or give a wrong answer, but cannot corrupt memory.
+
+#![no_std]
+#![deny(unsafe_op_in_unsafe_fn, clippy::undocumented_unsafe_blocks)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod coroutine;
+mod error;
+mod level;
+mod numbers;
+mod pages;
+#[cfg(feature = "rayon")]
+mod parallel;
+mod segments;
+mod series;
+mod sinks;
+mod source;
+mod state;
+mod steps;
+mod strip;
+
+pub use coroutine::{Input, Output};
+pub use error::Error;
+pub use source::generated::{Generate, RepeatN, generate, repeat_n};
+pub use source::{Reader, Source, Split};
+
+/// What expansions call.
+#[doc(hidden)]
+pub mod private {
+    pub use crate::coroutine::{Feeder, Input, Output, resume};
+    pub use crate::error::{Error, Outcome, check};
+    pub use crate::level::{Level, dispatch, set_level, strips_pay};
+    #[cfg(feature = "rayon")]
+    pub use crate::parallel::{Tasks, run_tasks};
+    pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
+    pub use crate::series::Series;
+    pub use crate::sinks::collect::Progress;
+    pub use crate::source::feed::{Indexed, Stream, refs, refs_mut, repeat_n, series, stream};
+    pub use crate::source::kept::Kept;
+    pub use crate::state::{Fork, Fresh, clone, least, peek, release, restart, result, take};
+    pub use crate::strip::column::{Column, Sparse, Storage};
+    pub use crate::strip::join::{forward, merge};
+    pub use crate::strip::mask::Mask;
+    pub use core::cmp::Ordering;
+    pub use core::option::Option::{self, None, Some};
+    pub use core::pin::pin;
+    pub use core::result::Result::{Err, Ok};
+}

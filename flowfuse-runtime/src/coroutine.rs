@@ -1,0 +1,160 @@
+//! Code that a machine stops and resumes: user-defined processes, and the loops that feed a join.
+//!
+//! Each is an `async` block on the stack, polled by the machine. It has no executor and no waker,
+//! and it is suspended only at a port.
+
+use crate::error::Outcome;
+use crate::series::Series;
+use core::cell::Cell;
+use core::future::Future;
+use core::pin::Pin;
+use core::task::{Context, Poll, Waker};
+
+/// A series that a `#[flowfuse::process]` reads.
+pub struct Input<T> {
+    element: Cell<Option<T>>,
+    asked: Cell<bool>,
+}
+
+/// A series that a `#[flowfuse::process]` writes.
+pub struct Output<T> {
+    element: Cell<Option<T>>,
+    abandoned: Cell<bool>,
+}
+
+/// Suspends once, then takes what the machine left in the port.
+pub struct Suspend<'a, T> {
+    port: &'a Cell<Option<T>>,
+    suspended: bool,
+}
+
+impl<T> Future for Suspend<'_, T> {
+    type Output = Option<T>;
+
+    #[inline(always)]
+    fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<T>> {
+        if self.suspended {
+            return Poll::Ready(self.port.take());
+        }
+        self.suspended = true;
+        Poll::Pending
+    }
+}
+
+/// Suspends once.
+pub struct Yield(bool);
+
+impl Future for Yield {
+    type Output = ();
+
+    #[inline(always)]
+    fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
+        if core::mem::replace(&mut self.0, true) { Poll::Ready(()) } else { Poll::Pending }
+    }
+}
+
+impl<T> Input<T> {
+    /// The next element, or `None` once the series has ended. In a process, write `input.pull()`
+    /// with no `.await`; its type is `Option<T>`.
+    #[inline(always)]
+    pub fn pull(&self) -> impl Future<Output = Option<T>> {
+        self.asked.set(true);
+        Suspend { port: &self.element, suspended: false }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __new(_: Series<T>) -> Self {
+        Input { element: Cell::new(None), asked: Cell::new(false) }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __waits(&self) -> bool {
+        self.asked.replace(false)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __deliver(&self, element: Option<T>) {
+        self.element.set(element);
+    }
+}
+
+impl<T> Output<T> {
+    /// Hands on one element. In a process, write `output.push(x)` with no `.await`.
+    #[inline(always)]
+    pub fn push(&self, element: T) -> impl Future<Output = ()> + use<T> {
+        self.element.set(Some(element));
+        Yield(false)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __new() -> Self {
+        Output { element: Cell::new(None), abandoned: Cell::new(false) }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __series(&self) -> Series<T> {
+        Series::NEW
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __fetch(&self) -> Option<T> {
+        self.element.take()
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __is_abandoned(&self) -> bool {
+        self.abandoned.get()
+    }
+}
+
+/// Runs `future` to its next port, or to its end.
+#[inline(always)]
+pub fn resume<F: Future>(future: Pin<&mut F>) -> Option<F::Output> {
+    match future.poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(output) => Some(output),
+        Poll::Pending => None,
+    }
+}
+
+/// A loop with one output, read an element at a time.
+pub struct Feeder<'a, F, T> {
+    future: Pin<&'a mut F>,
+    port: &'a Output<T>,
+    ended: bool,
+}
+
+impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
+    #[inline(always)]
+    pub fn new(future: Pin<&'a mut F>, port: &'a Output<T>) -> Self {
+        Feeder { future, port, ended: false }
+    }
+
+    #[inline(always)]
+    pub fn pull(&mut self) -> Outcome<Option<T>> {
+        if self.ended {
+            return Ok(None);
+        }
+        match resume(self.future.as_mut()) {
+            None => Ok(self.port.element.take()),
+            Some(outcome) => {
+                self.ended = true;
+                outcome.map(|()| None)
+            }
+        }
+    }
+
+    /// Gives up the output, and lets the loop finish feeding its own sinks.
+    #[inline]
+    pub fn drain(&mut self) -> Outcome<()> {
+        self.port.abandoned.set(true);
+        while self.pull()?.is_some() {}
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! Choosing a SIMD level, and entering code that was compiled for it.
+
+use core::sync::atomic::{AtomicU8, Ordering};
+
+/// A set of vector instructions that flows are compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Base = 1,
+    Avx2 = 2,
+    Avx512 = 3,
+}
+
+/// A level that this CPU is known to have. Only [`dispatch`] makes one.
+#[derive(Clone, Copy)]
+pub struct Supported(Level);
+
+const UNCHOSEN: u8 = 0;
+/// Unoptimised code gains nothing from strips, so it takes them only when a level is asked for.
+const NO_STRIPS: u8 = 4;
+
+/// Never holds a level above `Level::detect()`.
+static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
+
+/// Defines the test for a level and the function compiled for it from one list of features, so
+/// that the two cannot disagree.
+#[cfg(target_arch = "x86_64")]
+macro_rules! level {
+    ($has:ident, $run:ident, $level:expr, $($feature:tt),*) => {
+        fn $has() -> bool {
+            #[cfg(feature = "std")]
+            return $(std::arch::is_x86_feature_detected!($feature))&&*;
+            #[cfg(not(feature = "std"))]
+            return cfg!(all($(target_feature = $feature),*));
+        }
+
+        $(#[target_feature(enable = $feature)])*
+        #[inline(never)]
+        fn $run<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
+            body(Supported($level), state)
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+level!(has_avx2, run_avx2, Level::Avx2, "avx2", "bmi1", "bmi2", "fma", "lzcnt", "popcnt");
+#[cfg(target_arch = "x86_64")]
+level!(
+    has_avx512,
+    run_avx512,
+    Level::Avx512,
+    "avx2",
+    "bmi1",
+    "bmi2",
+    "fma",
+    "lzcnt",
+    "popcnt",
+    "avx512f",
+    "avx512bw",
+    "avx512cd",
+    "avx512dq",
+    "avx512vl",
+    "avx512vbmi",
+    "avx512vbmi2",
+    "avx512vpopcntdq"
+);
+
+#[inline(never)]
+fn run_base<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
+    body(Supported(Level::Base), state)
+}
+
+impl Level {
+    const ALL: [Level; 3] = [Level::Base, Level::Avx2, Level::Avx512];
+
+    /// The levels that this CPU has, lowest first.
+    pub fn available() -> impl Iterator<Item = Level> {
+        let best = Level::detect();
+        Level::ALL.into_iter().filter(move |&level| level <= best)
+    }
+
+    /// The level's spelling in `FLOWFUSE_SIMD`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Level::Base => "base",
+            Level::Avx2 => "avx2",
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    fn detect() -> Level {
+        #[cfg(target_arch = "x86_64")]
+        if has_avx512() {
+            return Level::Avx512;
+        } else if has_avx2() {
+            return Level::Avx2;
+        }
+        Level::Base
+    }
+
+    #[cfg(feature = "std")]
+    fn from_environment() -> Option<Level> {
+        let name = std::env::var_os("FLOWFUSE_SIMD").filter(|name| !name.is_empty())?;
+        let level = Level::ALL.into_iter().find(|level| name.eq_ignore_ascii_case(level.name()));
+        if level.is_none() {
+            std::eprintln!("flowfuse: ignoring FLOWFUSE_SIMD={name:?}; use base, avx2 or avx512");
+        }
+        level
+    }
+
+    #[cfg(not(feature = "std"))]
+    fn from_environment() -> Option<Level> {
+        None
+    }
+}
+
+impl Supported {
+    #[inline(always)]
+    pub fn level(self) -> Level {
+        self.0
+    }
+}
+
+/// Caps the level for the whole process, as `FLOWFUSE_SIMD` does.
+pub fn set_level(cap: Level) {
+    CHOSEN.store(cap.min(Level::detect()) as u8, Ordering::Relaxed);
+}
+
+#[inline(always)]
+fn chosen() -> u8 {
+    match CHOSEN.load(Ordering::Relaxed) {
+        UNCHOSEN => choose(),
+        chosen => chosen,
+    }
+}
+
+#[cold]
+fn choose() -> u8 {
+    let choice = match Level::from_environment() {
+        Some(cap) => cap.min(Level::detect()) as u8,
+        None if cfg!(unoptimised) => NO_STRIPS,
+        None => Level::detect() as u8,
+    };
+    // A `set_level` on another thread wins.
+    let raced = CHOSEN.compare_exchange(UNCHOSEN, choice, Ordering::Relaxed, Ordering::Relaxed);
+    raced.err().unwrap_or(choice)
+}
+
+/// Whether `count` elements should go through strips of `strip` elements, where a `strip` of 0
+/// means that some element type does not fit.
+#[inline(always)]
+pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
+    strip != 0 && count >= least && (!cfg!(unoptimised) || chosen() != NO_STRIPS)
+}
+
+/// Runs `body` compiled for the chosen level.
+///
+/// The loop's state goes in and out by value, so that it lives in registers on both sides of the
+/// call. Target features reach only inlined code, so `body` must be `#[inline(always)]`.
+#[inline(always)]
+pub fn dispatch<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
+    match chosen() {
+        // SAFETY: `CHOSEN` holds this level only if `has_avx512` found all of its features.
+        #[cfg(target_arch = "x86_64")]
+        level if level == Level::Avx512 as u8 => unsafe { run_avx512(state, body) },
+        // SAFETY: `CHOSEN` holds this level only if `has_avx2`, or its superset `has_avx512`, held.
+        #[cfg(target_arch = "x86_64")]
+        level if level == Level::Avx2 as u8 => unsafe { run_avx2(state, body) },
+        _ => run_base(state, body),
+    }
+}

@@ -1,0 +1,132 @@
+//! Recognising primitive numbers in generic code. Every test here folds away when optimised.
+
+use core::any::TypeId;
+use core::mem::{ManuallyDrop, transmute_copy};
+
+/// A type without lifetimes, so that an equal type id means an equal type.
+pub trait Primitive: Copy + 'static {}
+
+#[inline(always)]
+pub fn is<T, P: Primitive>() -> bool {
+    size_of::<T>() == size_of::<P>() && typeid::of::<T>() == TypeId::of::<P>()
+}
+
+/// `value` as the primitive that it is.
+#[inline(always)]
+pub fn to_primitive<T, P: Primitive>(value: T) -> P {
+    assert!(is::<T, P>());
+    // SAFETY: `T` is `P`.
+    unsafe { transmute_copy(&ManuallyDrop::new(value)) }
+}
+
+/// A primitive as the `T` that it is.
+#[inline(always)]
+pub fn from_primitive<T, P: Primitive>(value: P) -> T {
+    assert!(is::<T, P>());
+    // SAFETY: `T` is `P`.
+    unsafe { transmute_copy(&value) }
+}
+
+/// `values` as the primitives that they are.
+#[inline(always)]
+pub fn to_primitives<T, P: Primitive>(values: &[T]) -> &[P] {
+    assert!(is::<T, P>());
+    // SAFETY: `T` is `P`.
+    unsafe { core::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
+}
+
+/// A copy of an integer, which generic code cannot otherwise ask for.
+#[inline(always)]
+pub fn copy_integer<T>(value: &T) -> T {
+    assert!(is_integer::<T>());
+    // SAFETY: integers are `Copy`.
+    unsafe { core::ptr::read(value) }
+}
+
+#[inline(always)]
+pub fn is_integer<T>() -> bool {
+    integer_bounds::<T>().is_some()
+}
+
+#[inline(always)]
+pub fn is_float<T>() -> bool {
+    is::<T, f64>() || is::<T, f32>()
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {
+        $(impl Primitive for $integer {})*
+
+        /// The least and greatest `T`, if `T` is an integer that fits a vector lane.
+        #[inline]
+        pub fn integer_bounds<T>() -> Option<(T, T)> {
+            let id = typeid::of::<T>();
+            $(if id == TypeId::of::<$integer>() {
+                // SAFETY: `T` is this integer type, which has no lifetimes for the id to miss.
+                return Some(unsafe { transmute_copy(&(<$integer>::MIN, <$integer>::MAX)) });
+            })*
+            None
+        }
+    };
+}
+integers!(i64 i32 u64 u32 usize isize i16 u16 i8 u8);
+
+/// The element types of `fmin` and `fmax`.
+#[diagnostic::on_unimplemented(
+    message = "`fmin` and `fmax` need `f32` or `f64` elements, not `{Self}`",
+    note = "use `min` or `max` for ordered types, and `copied` for references"
+)]
+pub trait Float:
+    Primitive + PartialOrd + core::ops::Add<Output = Self> + core::ops::Mul<Output = Self>
+{
+    const NAN: Self;
+    const INFINITY: Self;
+    const NEG_INFINITY: Self;
+    const ZERO: Self;
+    fn is_nan(self) -> bool;
+}
+
+macro_rules! floats {
+    ($($float:ty)*) => {$(
+        impl Primitive for $float {}
+
+        impl Float for $float {
+            const NAN: Self = <$float>::NAN;
+            const INFINITY: Self = <$float>::INFINITY;
+            const NEG_INFINITY: Self = <$float>::NEG_INFINITY;
+            const ZERO: Self = 0.0;
+
+            #[inline(always)]
+            fn is_nan(self) -> bool {
+                <$float>::is_nan(self)
+            }
+        }
+    )*};
+}
+floats!(f32 f64);
+
+/// An integer that can index a slice.
+#[diagnostic::on_unimplemented(message = "an index must be an integer, not `{Self}`")]
+pub trait Index: Copy {
+    /// The index, or `usize::MAX` if it is negative or too large.
+    fn position(self) -> usize;
+    fn widen(self) -> i128;
+}
+
+macro_rules! indices {
+    ($($integer:ty)*) => {$(
+        impl Index for $integer {
+            #[inline(always)]
+            fn position(self) -> usize {
+                let wide = self as i128;
+                if wide < 0 || wide > usize::MAX as i128 { usize::MAX } else { self as usize }
+            }
+
+            #[inline(always)]
+            fn widen(self) -> i128 {
+                self as i128
+            }
+        }
+    )*};
+}
+indices!(usize isize u64 i64 u32 i32 u16 u8);

@@ -1,0 +1,207 @@
+//! Segment descriptors, and the checks that they cover their data.
+
+use crate::error::{Error, Fault, Length, Name, Outcome};
+use crate::numbers::Index;
+use crate::series::Series;
+use crate::source::feed::{Indexed, Stream, bind};
+use crate::source::slices::inlined;
+use crate::source::{Reader, Split};
+use crate::state::{Fork, fresh};
+
+/// The lengths between offsets that are known not to fall.
+pub struct Offsets<'a, O>(&'a [O]);
+
+/// Checks `offsets` before any worker runs, and reads them as lengths.
+#[inline]
+pub fn offsets<O: Index + Ord>(
+    name: Name,
+    offsets: &[O],
+) -> Outcome<(Series<usize>, Indexed<Offsets<'_, O>>)> {
+    let (Some(first), Some(last)) = (offsets.first(), offsets.last()) else {
+        return Err(Fault::NoOffsets { segments: name }.into());
+    };
+    let rises = offsets.iter().zip(&offsets[1..]).fold(true, |rises, (a, b)| rises & (a <= b));
+    if first.widen() == 0 && rises && last.widen() == last.position() as i128 {
+        return Ok(bind(name, Offsets(offsets)));
+    }
+    Err(first_fault(name, offsets))
+}
+
+#[cold]
+fn first_fault<O: Index>(segments: Name, offsets: &[O]) -> Error {
+    let mut before = 0;
+    for (index, offset) in offsets.iter().map(|offset| offset.widen()).enumerate() {
+        let fault = match index {
+            0 if offset != 0 => Fault::FirstOffset { segments, offset },
+            _ if offset < before => Fault::FallingOffset { segments, index, before, offset },
+            _ if offset > usize::MAX as i128 => Fault::HugeOffset { segments, index, offset },
+            _ => {
+                before = offset;
+                continue;
+            }
+        };
+        return fault.into();
+    }
+    unreachable!("`offsets` found a fault")
+}
+
+impl<O: Index> Reader for Offsets<'_, O> {
+    type Item = usize;
+    const REPLAYS: bool = true;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> usize {
+        let (starts, ends) = (&self.0[..count], &self.0[1..][..count]);
+        self.0 = &self.0[count..];
+        inlined(
+            #[inline(always)]
+            move |index| ends[index].widen() as usize - starts[index].widen() as usize,
+        )
+    }
+
+    fn replay(&self) -> Option<Self> {
+        Some(Offsets(self.0))
+    }
+}
+
+impl<O: Index + Sync> Split for Offsets<'_, O> {
+    fn split_front(&mut self, count: usize) -> Self {
+        let front = &self.0[..=count];
+        self.0 = &self.0[count..];
+        Offsets(front)
+    }
+}
+
+/// How much data the segments of one task cover.
+pub fn total_length(lengths: &Indexed<impl Reader<Item = usize>>) -> usize {
+    let mut lengths = lengths.reader.replay().expect("lengths are kept");
+    let count = lengths.remaining();
+    (0..count).map(lengths.read(count)).fold(0, usize::saturating_add)
+}
+
+/// The least count of at least `count` keys that does not split a run.
+pub fn run_end(keys: &Indexed<impl Split<Item: PartialEq>>, count: usize) -> usize {
+    let mut keys = keys.reader.replay().expect("keys are kept");
+    keys.split_front(count - 1);
+    let rest = keys.remaining();
+    let mut key = keys.read(rest);
+    let last = key(0);
+    count + (1..rest).take_while(|&index| key(index) == last).count()
+}
+
+/// Where a loop is in a descriptor of lengths.
+pub struct Segments {
+    name: Name,
+    /// How many segments have begun.
+    begun: usize,
+}
+
+fresh!([] Segments, |old| Segments { name: old.name, begun: 0 });
+
+impl Fork for Segments {
+    type Part = Self;
+
+    fn fork(&self, position: usize) -> Self {
+        Segments { name: self.name, begun: position }
+    }
+}
+
+impl Series<usize> {
+    #[inline(always)]
+    pub fn segments(self, name: Name) -> (Series<usize>, (), Segments) {
+        (self, (), Segments { name, begun: 0 })
+    }
+}
+
+impl Segments {
+    #[inline(always)]
+    pub fn begin(&mut self) {
+        self.begun = self.begun.wrapping_add(1);
+    }
+
+    #[inline(always)]
+    fn overrun(&self, start: usize, length: usize, data: Name, data_length: usize) -> Error {
+        let index = self.begun.wrapping_sub(1);
+        Fault::Overrun { segments: self.name, index, start, length, data, data_length }.into()
+    }
+
+    /// Checks that `data` has a segment of `length` left.
+    #[inline(always)]
+    pub fn claim<R: Reader>(&self, length: usize, data: &Indexed<R>) -> Outcome<()> {
+        if length <= data.remaining() {
+            return Ok(());
+        }
+        Err(self.overrun(data.length.saturating_sub(data.remaining()), length, data.name, data.length))
+    }
+
+    /// Element `index` of the current segment of `length`.
+    #[inline(always)]
+    pub fn pull<I: Iterator>(&self, index: usize, length: usize, data: &mut Stream<I>) -> Outcome<I::Item> {
+        match data.pull() {
+            Some(element) => Ok(element),
+            None => Err(self.overrun(data.taken.saturating_sub(index), length, data.name, data.taken)),
+        }
+    }
+
+    /// Checks that the segments have left nothing of `data`.
+    #[inline(always)]
+    pub fn end<R: Reader>(&self, data: &Indexed<R>) -> Outcome<()> {
+        if data.remaining() == 0 {
+            return Ok(());
+        }
+        let (covered, data_length) =
+            (data.length.saturating_sub(data.remaining()), Length::Exactly(data.length));
+        Err(Fault::Coverage { segments: self.name, covered, data: data.name, data_length }.into())
+    }
+
+    /// As [`end`](Self::end), for a stream.
+    #[inline(always)]
+    pub fn end_stream<I: Iterator>(&self, data: &mut Stream<I>) -> Outcome<()> {
+        let covered = data.taken;
+        if data.pull().is_none() {
+            return Ok(());
+        }
+        let data_length = Length::MoreThan(covered);
+        Err(Fault::Coverage { segments: self.name, covered, data: data.name, data_length }.into())
+    }
+}
+
+/// The run of equal keys that a loop is in.
+pub struct Runs<K> {
+    /// The run's first key, or `None` between runs.
+    pub key: Option<K>,
+    /// The place of the current element in the run.
+    pub index: usize,
+}
+
+fresh!([K] Runs<K>, |_| Runs { key: None, index: 0 }, + Fork);
+
+impl<K: PartialEq> Series<K> {
+    #[inline(always)]
+    pub fn runs(self) -> (Series<K>, (), Runs<K>) {
+        (self, (), Runs { key: None, index: 0 })
+    }
+}
+
+impl<K: PartialEq> Runs<K> {
+    /// Whether `key` is part of the current run.
+    #[inline(always)]
+    pub fn continues(&mut self, key: &K) -> bool {
+        self.index = self.index.wrapping_add(1);
+        match &self.key {
+            Some(first) => first == key,
+            None => false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn begin(&mut self, key: K) {
+        self.key = Some(key);
+        self.index = 0;
+    }
+}

@@ -1,0 +1,324 @@
+//! Sinks that grow a collection.
+
+use crate::state::fresh;
+use crate::strip::column::out_of_strip;
+use alloc::vec::Vec;
+use core::mem::{MaybeUninit, take};
+
+/// A collected vector holds at most `SLACK` times its length plus `SLACK_BYTES`.
+const SLACK: usize = 4;
+const SLACK_BYTES: usize = 4096;
+/// A forecast is followed up to this many bytes, or `LEAP` times what has been collected.
+const TRUSTED_BYTES: usize = 2 << 20;
+const LEAP: usize = 16;
+
+/// How far a loop is through its source, from which an output's final length is forecast.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+}
+
+/// What is known about an output's final length.
+#[derive(Clone, Copy)]
+struct Forecast {
+    /// It cannot be more than this.
+    bound: usize,
+    /// The length and the progress when the vector last grew.
+    length: usize,
+    done: usize,
+    /// The most that one growth may multiply the length by.
+    leap: usize,
+}
+
+impl Forecast {
+    const UNKNOWN: Forecast = Forecast { bound: usize::MAX, length: 0, done: 0, leap: LEAP };
+
+    /// The capacity for a vector that needs `needed`, if the rest of the source yields as the part
+    /// since the last growth did. A forecast that is too far off to trust is approached in leaps
+    /// that land on it, so that little is copied on the way.
+    fn capacity(self, needed: usize, size: usize, progress: Progress) -> usize {
+        let rate =
+            needed.saturating_sub(self.length) as f64 / progress.done.saturating_sub(self.done).max(1) as f64;
+        let to_come = (rate * 1.125 * progress.total.saturating_sub(progress.done) as f64) as usize;
+        let trusted =
+            needed.saturating_mul(self.leap).max(if self.leap == LEAP { TRUSTED_BYTES / size } else { 0 });
+        let mut capacity = needed.saturating_add(to_come).min(self.bound);
+        while capacity > trusted {
+            capacity = capacity.div_ceil(self.leap);
+        }
+        let amortised =
+            needed.saturating_add(if progress.total > progress.done { needed / 4 } else { needed });
+        capacity.max(amortised).min(self.bound).max(needed)
+    }
+}
+
+/// Takes and gives the vector by value, so that the caller's copy can stay in registers.
+#[cold]
+#[inline(never)]
+fn grown<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
+    vec.reserve_exact(capacity.saturating_sub(vec.len()));
+    crate::pages::advise(vec.as_mut_ptr().cast(), vec.capacity() * size_of::<T>());
+    vec
+}
+
+#[inline(always)]
+fn size<T>() -> usize {
+    size_of::<T>().max(1)
+}
+
+pub struct Collect<T> {
+    pub(super) vec: Vec<T>,
+    forecast: Forecast,
+}
+fresh!([T] Collect<T>, |_| Collect::new(Vec::new()), + Fork);
+
+impl<T> Collect<T> {
+    #[inline(always)]
+    pub(crate) fn new(vec: Vec<T>) -> Self {
+        Collect { forecast: Forecast { length: vec.len(), ..Forecast::UNKNOWN }, vec }
+    }
+
+    /// At most `count` elements are coming.
+    #[inline(always)]
+    pub fn at_most(&mut self, count: usize) {
+        self.forecast.bound = self.vec.len().saturating_add(count);
+    }
+
+    /// Exactly `count` elements are coming.
+    #[inline(always)]
+    pub fn exactly(&mut self, count: usize) {
+        self.at_most(count);
+        if self.vec.capacity() == 0 && count <= TRUSTED_BYTES / size::<T>() {
+            self.vec = Vec::with_capacity(count);
+        } else if self.vec.capacity() - self.vec.len() < count {
+            // Doubling keeps repeated `collect_into` linear.
+            let capacity = self.forecast.bound.max(self.vec.len().saturating_mul(2));
+            self.vec = grown(take(&mut self.vec), capacity);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        let length = self.vec.len();
+        if length == self.vec.capacity() {
+            self.grow_by_one();
+        }
+        // SAFETY: there is room for one more, and it is written before the length covers it.
+        unsafe {
+            self.vec.as_mut_ptr().add(length).write(element);
+            self.vec.set_len(length + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn grow_by_one(&mut self) {
+        if self.vec.capacity() == 0 {
+            // A short input gets its one allocation here.
+            let guess =
+                if self.forecast.bound <= SLACK_BYTES / size::<T>() { self.forecast.bound } else { 4 };
+            self.vec = Vec::with_capacity(guess.max(1));
+        } else {
+            let capacity = self.vec.len().checked_mul(2).expect("capacity overflow");
+            self.vec = grown(take(&mut self.vec), capacity);
+        }
+    }
+
+    #[inline(always)]
+    fn reserve(&mut self, count: usize, progress: Progress) {
+        if self.vec.capacity() - self.vec.len() < count {
+            let needed = self.vec.len().saturating_add(count);
+            let capacity = self.forecast.capacity(needed, size::<T>(), progress);
+            self.vec = grown(take(&mut self.vec), capacity);
+            (self.forecast.length, self.forecast.done) = (needed, progress.done);
+        }
+    }
+
+    /// A lane for at most `count` elements, written in place.
+    #[inline(always)]
+    pub fn open(&mut self, count: usize, progress: Progress) -> Window<'_, T> {
+        self.reserve(count, progress);
+        let slots = self.vec.spare_capacity_mut()[..count].as_mut_ptr();
+        Window { vec: &mut self.vec, slots, room: count, filled: 0 }
+    }
+
+    /// Growth only doubles here, which keeps a parallel loop within twice its output.
+    pub fn join(&mut self, mut part: Collect<T>, progress: Progress) {
+        if self.vec.capacity() == 0 {
+            self.vec = part.vec;
+            return;
+        }
+        self.forecast.leap = 2;
+        self.reserve(part.vec.len(), progress);
+        self.vec.append(&mut part.vec);
+    }
+
+    #[inline(always)]
+    fn trimmed(&mut self, least: usize) -> Vec<T> {
+        let mut vec = take(&mut self.vec);
+        let allowed = vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>());
+        if vec.capacity() > allowed {
+            vec.shrink_to(least);
+        }
+        vec
+    }
+
+    #[inline(always)]
+    pub fn finish(mut self) -> Vec<T> {
+        self.trimmed(0)
+    }
+}
+
+/// The first `filled` of the `room` slots after the vector's last element are initialised.
+pub struct Window<'a, T> {
+    vec: &'a mut Vec<T>,
+    slots: *mut MaybeUninit<T>,
+    room: usize,
+    filled: usize,
+}
+
+impl<T> Window<'_, T> {
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        if self.filled >= self.room {
+            out_of_strip();
+        }
+        // SAFETY: `open` sliced `room` slots of spare capacity, and the vector is borrowed since.
+        unsafe { self.slots.add(self.filled).write(MaybeUninit::new(element)) };
+        self.filled += 1;
+    }
+
+    #[inline(always)]
+    pub fn close(self) {}
+}
+
+/// Hands the elements to the vector, after a panic too.
+impl<T> Drop for Window<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: the type's invariant.
+        unsafe { self.vec.set_len(self.vec.len() + self.filled) };
+    }
+}
+
+/// Borrows the user's vector for the loop, and gives it back however the loop ends.
+pub struct CollectInto<'a, T> {
+    collect: Collect<T>,
+    capacity: usize,
+    target: &'a mut Vec<T>,
+}
+
+impl<'a, T> CollectInto<'a, T> {
+    #[inline(always)]
+    pub(crate) fn new(target: &'a mut Vec<T>) -> Self {
+        CollectInto { capacity: target.capacity(), collect: Collect::new(take(target)), target }
+    }
+
+    /// A bound would make repeated calls grow the vector a little at a time.
+    #[inline(always)]
+    pub fn at_most(&mut self, _count: usize) {}
+
+    #[inline(always)]
+    pub fn finish(self) {}
+}
+
+impl<T> core::ops::Deref for CollectInto<'_, T> {
+    type Target = Collect<T>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Collect<T> {
+        &self.collect
+    }
+}
+
+impl<T> core::ops::DerefMut for CollectInto<'_, T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Collect<T> {
+        &mut self.collect
+    }
+}
+
+impl<T> Drop for CollectInto<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.target = self.collect.trimmed(self.capacity);
+    }
+}
+
+/// Implements `Fork` for a sink whose tasks collect their elements for it.
+macro_rules! fork_by_collecting {
+    ([$($generics:tt)*] $state:ty) => {
+        impl<$($generics)*> $crate::state::Fork for $state {
+            type Part = $crate::sinks::collect::Collect<T>;
+
+            fn fork(&self, _position: usize) -> Self::Part {
+                $crate::sinks::collect::Collect::new(alloc::vec::Vec::new())
+            }
+        }
+    };
+}
+pub(super) use fork_by_collecting;
+fork_by_collecting!([T] CollectInto<'_, T>);
+fork_by_collecting!([T, C] Extended<T, C>);
+
+/// `collect::<C>()`.
+pub struct Extended<T, C>(C, core::marker::PhantomData<fn(T)>);
+fresh!([T, C: Default + Extend<T>] Extended<T, C>, |_| Extended::new());
+
+impl<T, C: Default + Extend<T>> Extended<T, C> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Extended(C::default(), core::marker::PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        self.0.extend(core::iter::once(element));
+    }
+
+    pub fn join(&mut self, part: Collect<T>, _: Progress) {
+        self.0.extend(part.vec);
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> C {
+        self.0
+    }
+}
+
+pub struct TryCollect<T, E>(Result<Collect<T>, E>);
+fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);
+
+impl<T, E> TryCollect<T, E> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        TryCollect(Ok(Collect::new(Vec::new())))
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: Result<T, E>) {
+        match (&mut self.0, element) {
+            (Ok(collect), Ok(element)) => collect.push(element),
+            (Ok(_), Err(error)) => self.0 = Err(error),
+            (Err(_), _) => {}
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_done(&self) -> bool {
+        self.0.is_err()
+    }
+
+    pub fn join(&mut self, part: Self, progress: Progress) {
+        match (&mut self.0, part.0) {
+            (Ok(collect), Ok(part)) => collect.join(part, progress),
+            (Ok(_), Err(error)) => self.0 = Err(error),
+            (Err(_), _) => {}
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Result<Vec<T>, E> {
+        self.0.map(Collect::finish)
+    }
+}

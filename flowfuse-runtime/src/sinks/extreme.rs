@@ -1,0 +1,230 @@
+//! The least and greatest elements. With `MAX` a tie goes to the later element, and without it to
+//! the earlier, as in std.
+
+use super::collect::Progress;
+use crate::level::Supported;
+use crate::numbers::{Float, copy_integer, integer_bounds, is_integer};
+use crate::series::Series;
+use crate::state::{fresh, take};
+use crate::strip::column::{Column, Storage};
+use core::cmp::Ordering;
+
+/// Whether a later element replaces the best, given how the best compares with it.
+#[inline(always)]
+fn replaces<const MAX: bool>(best_to_later: Ordering) -> bool {
+    matches!(best_to_later, Ordering::Greater) != MAX
+}
+
+#[inline(always)]
+fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
+    if MAX { best.max(later) } else { best.min(later) }
+}
+
+/// `min` and `max`.
+pub struct Extreme<T, const MAX: bool>(pub(crate) Option<T>);
+fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme(None), + Fork);
+
+impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        self.0 = Some(match self.0.take() {
+            Some(best) => better::<T, MAX>(best, element),
+            None => element,
+        });
+    }
+
+    /// An integer's lane starts from the worst value, so that its loop is a plain reduction.
+    #[inline(always)]
+    pub fn open(&mut self) -> ExtremeLane<'_, T, MAX> {
+        let best = integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest });
+        ExtremeLane { sink: self, best, count: 0 }
+    }
+
+    pub fn join(&mut self, part: Self, _: Progress) {
+        part.0.into_iter().for_each(|best| self.push(best));
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Option<T> {
+        self.0
+    }
+}
+
+pub struct ExtremeLane<'a, T, const MAX: bool> {
+    sink: &'a mut Extreme<T, MAX>,
+    best: Option<T>,
+    count: usize,
+}
+
+impl<T: Ord, const MAX: bool> ExtremeLane<'_, T, MAX> {
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        if is_integer::<T>() {
+            self.best = Some(better::<T, MAX>(take(&mut self.best), element));
+            self.count += 1;
+        } else {
+            self.sink.push(element);
+        }
+    }
+
+    #[inline(always)]
+    pub fn close(mut self) {
+        if self.count > 0 {
+            self.sink.push(take(&mut self.best));
+        }
+    }
+}
+
+/// `min_by` and `max_by`.
+pub struct ExtremeBy<T, const MAX: bool>(pub(crate) Option<T>);
+fresh!([T, const MAX: bool] ExtremeBy<T, MAX>, |_| ExtremeBy(None), + Fork);
+
+impl<T, const MAX: bool> ExtremeBy<T, MAX> {
+    #[inline(always)]
+    pub fn push(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, element: T) {
+        match &self.0 {
+            Some(best) if !replaces::<MAX>(compare(best, &element)) => {}
+            _ => self.0 = Some(element),
+        }
+    }
+
+    pub fn join(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, part: Self, _: Progress) {
+        part.0.into_iter().for_each(|best| self.push(compare, best));
+    }
+
+    #[inline(always)]
+    pub fn finish<W>(self, _: &mut W) -> Option<T> {
+        self.0
+    }
+}
+
+/// `min_by_key` and `max_by_key`, fed each element with its key.
+pub struct ExtremeByKey<K, T, const MAX: bool>(pub(crate) Option<(K, T)>);
+fresh!([K, T, const MAX: bool] ExtremeByKey<K, T, MAX>, |_| ExtremeByKey(None), + Fork);
+
+impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
+    #[inline(always)]
+    fn wants(&self, key: &K) -> bool {
+        match &self.0 {
+            Some((best, _)) => replaces::<MAX>(best.cmp(key)),
+            None => true,
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, key: K, element: T) {
+        if self.wants(&key) {
+            self.0 = Some((key, element));
+        }
+    }
+
+    /// The place of the one element of a strip that is worth pushing, if any is.
+    #[inline(always)]
+    pub fn choose(&self, _: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
+        let all = keys.as_slice();
+        let first = all.first()?;
+        let place = if is_integer::<K>() {
+            let mut best = copy_integer(first);
+            for key in all {
+                best = better::<K, MAX>(best, copy_integer(key));
+            }
+            if !self.wants(&best) {
+                return None;
+            }
+            let is_best = |key: &K| *key == best;
+            if MAX { all.iter().rposition(is_best)? } else { all.iter().position(is_best)? }
+        } else {
+            let (mut place, mut best) = (0, first);
+            for (index, key) in all.iter().enumerate().skip(1) {
+                if replaces::<MAX>(best.cmp(key)) {
+                    (place, best) = (index, key);
+                }
+            }
+            place
+        };
+        Some((place, keys.pick(place)))
+    }
+
+    pub fn join(&mut self, part: Self, _: Progress) {
+        part.0.into_iter().for_each(|(key, element)| self.push(key, element));
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Option<T> {
+        self.0.map(|(_, element)| element)
+    }
+}
+
+/// `fmin` and `fmax`. NaN stands for no element yet.
+pub struct FloatExtreme<F, const MAX: bool>(pub(crate) F);
+fresh!([F: Float, const MAX: bool] FloatExtreme<F, MAX>, |_| FloatExtreme(F::NAN), + Fork);
+
+impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
+    #[inline(always)]
+    pub fn push(&mut self, element: F) {
+        if (if MAX { element >= self.0 } else { element < self.0 }) || self.0.is_nan() {
+            self.0 = element;
+        }
+    }
+
+    #[inline(always)]
+    pub fn open<'a>(&'a mut self, storage: &'a mut Storage) -> FloatLane<'a, F, MAX> {
+        FloatLane { sink: self, column: Column::new(Series::NEW, storage) }
+    }
+
+    #[inline(always)]
+    fn push_strip(&mut self, elements: &[F]) {
+        const LANES: usize = 16;
+        let worst = if MAX { F::NEG_INFINITY } else { F::INFINITY };
+        // This is exactly the vector instruction, which also passes over a NaN.
+        let better = |best: F, later: F| {
+            let wins = if MAX { later > best } else { later < best };
+            if wins { later } else { best }
+        };
+        let (rows, tail) = elements.as_chunks::<LANES>();
+        let mut lanes = [worst; LANES];
+        for row in rows {
+            for (lane, &element) in lanes.iter_mut().zip(row) {
+                *lane = better(*lane, element);
+            }
+        }
+        let mut best = worst;
+        for &element in lanes.iter().chain(tail) {
+            best = better(best, element);
+        }
+        if best != F::ZERO && best != worst {
+            self.push(best);
+        } else if (if MAX { best >= self.0 } else { best < self.0 }) || self.0.is_nan() {
+            // Lanes lose which zero came first, and whether an infinity came at all.
+            let is_best = |element: &&F| **element == best;
+            let found = if MAX { elements.iter().rfind(is_best) } else { elements.iter().find(is_best) };
+            self.push(found.copied().unwrap_or(F::NAN));
+        }
+    }
+
+    pub fn join(&mut self, part: Self, _: Progress) {
+        self.push(part.0);
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Option<F> {
+        if self.0.is_nan() { None } else { Some(self.0) }
+    }
+}
+
+pub struct FloatLane<'a, F, const MAX: bool> {
+    sink: &'a mut FloatExtreme<F, MAX>,
+    column: Column<'a, F>,
+}
+
+impl<F: Float, const MAX: bool> FloatLane<'_, F, MAX> {
+    #[inline(always)]
+    pub fn push(&mut self, element: F) {
+        self.column.push(element);
+    }
+
+    #[inline(always)]
+    pub fn close(self) {
+        self.sink.push_strip(self.column.as_slice());
+    }
+}

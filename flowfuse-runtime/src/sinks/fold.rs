@@ -1,0 +1,232 @@
+//! Sinks that fold their elements in order.
+
+use super::collect::Progress;
+use crate::state::{fresh, peek, take};
+use core::iter::{Product, Sum};
+use core::marker::PhantomData;
+
+/// The accumulator is absent only while the worker has it.
+pub struct Fold<A>(pub(crate) Option<A>);
+fresh!([A: Clone] Fold<A>, |old| Fold(old.0.clone()));
+
+impl<A> Fold<A> {
+    #[inline(always)]
+    pub fn prime(&mut self) {
+        peek(&self.0);
+    }
+
+    #[inline(always)]
+    pub fn push<T>(&mut self, worker: &mut impl FnMut(A, T) -> A, element: T) {
+        self.0 = Some(worker(take(&mut self.0), element));
+    }
+
+    #[inline(always)]
+    pub fn finish<W>(mut self, _: &mut W) -> A {
+        take(&mut self.0)
+    }
+}
+
+pub struct Reduce<T>(pub(crate) Option<T>);
+fresh!([T] Reduce<T>, |_| Reduce(None));
+
+impl<T> Reduce<T> {
+    #[inline(always)]
+    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
+        self.0 = Some(match self.0.take() {
+            Some(so_far) => worker(so_far, element),
+            None => element,
+        });
+    }
+
+    #[inline(always)]
+    pub fn finish<W>(self, _: &mut W) -> Option<T> {
+        self.0
+    }
+}
+
+/// The three workers of `fold_reduce`, owned or shared between threads.
+pub trait Folder<A, T> {
+    fn start(&mut self) -> A;
+    fn fold(&mut self, so_far: A, element: T) -> A;
+    fn merge(&mut self, left: A, right: A) -> A;
+}
+
+macro_rules! folder {
+    ($workers:ty, $call:ident) => {
+        impl<A, T, I: $call() -> A, F: $call(A, T) -> A, M: $call(A, A) -> A> Folder<A, T> for $workers {
+            #[inline(always)]
+            fn start(&mut self) -> A {
+                self.0()
+            }
+
+            #[inline(always)]
+            fn fold(&mut self, so_far: A, element: T) -> A {
+                self.1(so_far, element)
+            }
+
+            #[inline(always)]
+            fn merge(&mut self, left: A, right: A) -> A {
+                self.2(left, right)
+            }
+        }
+    };
+}
+folder!((I, F, M), FnMut);
+folder!(&(I, F, M), Fn);
+
+/// The accumulator is made when the first element comes.
+pub struct FoldReduce<A, T>(pub(super) Option<A>, PhantomData<fn(T)>);
+fresh!([A, T] FoldReduce<A, T>, |_| FoldReduce::NEW);
+
+impl<A, T> FoldReduce<A, T> {
+    pub(crate) const NEW: Self = FoldReduce(None, PhantomData);
+
+    #[inline(always)]
+    pub fn push(&mut self, workers: &mut impl Folder<A, T>, element: T) {
+        let so_far = match self.0.take() {
+            Some(so_far) => so_far,
+            None => workers.start(),
+        };
+        self.0 = Some(workers.fold(so_far, element));
+    }
+
+    #[inline(always)]
+    pub fn finish(self, workers: &mut impl Folder<A, T>) -> A {
+        self.0.unwrap_or_else(|| workers.start())
+    }
+}
+
+/// Addition or multiplication, as `Sum` and `Product` define them. Going through those traits
+/// accepts the types that std accepts, and keeps their overflow checks and their `-0.0`.
+pub trait Arithmetic<T> {
+    const MULTIPLIES: bool;
+    fn identity() -> T;
+    fn combine(left: T, right: T) -> T;
+}
+
+pub struct Add;
+pub struct Multiply;
+
+/// Two operands as an iterator whose `fold` has no loop.
+struct Operands<T>(Option<T>, Option<T>);
+
+impl<T> Iterator for Operands<T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<T> {
+        self.0.take().or_else(|| self.1.take())
+    }
+
+    #[inline(always)]
+    fn fold<A, F: FnMut(A, T) -> A>(self, mut so_far: A, mut worker: F) -> A {
+        if let Some(left) = self.0 {
+            so_far = worker(so_far, left);
+        }
+        if let Some(right) = self.1 {
+            so_far = worker(so_far, right);
+        }
+        so_far
+    }
+}
+
+macro_rules! arithmetic {
+    ($operation:ty, $multiplies:literal, $bound:ident :: $method:ident) => {
+        impl<T: $bound> Arithmetic<T> for $operation {
+            const MULTIPLIES: bool = $multiplies;
+
+            #[inline(always)]
+            fn identity() -> T {
+                T::$method(Operands(None, None))
+            }
+
+            #[inline(always)]
+            fn combine(left: T, right: T) -> T {
+                T::$method(Operands(Some(left), Some(right)))
+            }
+        }
+    };
+}
+arithmetic!(Add, false, Sum::sum);
+arithmetic!(Multiply, true, Product::product);
+
+/// `sum` and `product`.
+pub struct Total<T, Op>(Option<T>, PhantomData<Op>);
+fresh!([T, Op: Arithmetic<T>] Total<T, Op>, |_| Total::new());
+
+impl<T, Op: Arithmetic<T>> Total<T, Op> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Total(Some(Op::identity()), PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn prime(&mut self) {
+        peek(&self.0);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        self.0 = Some(Op::combine(take(&mut self.0), element));
+    }
+
+    #[inline(always)]
+    pub fn finish(mut self) -> T {
+        take(&mut self.0)
+    }
+}
+
+pub struct Count(pub(crate) usize);
+fresh!([] Count, |_| Count(0), + Fork);
+
+impl Count {
+    #[inline(always)]
+    pub fn push(&mut self) {
+        self.0 += 1;
+    }
+
+    pub fn join(&mut self, part: Count, _: Progress) {
+        self.0 += part.0;
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> usize {
+        self.0
+    }
+}
+
+pub struct Last<T>(pub(crate) Option<T>);
+fresh!([T] Last<T>, |_| Last(None), + Fork);
+
+impl<T> Last<T> {
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        self.0 = Some(element);
+    }
+
+    pub fn join(&mut self, part: Self, _: Progress) {
+        if part.0.is_some() {
+            self.0 = part.0;
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> Option<T> {
+        self.0
+    }
+}
+
+pub struct ForEach;
+fresh!([] ForEach, |_| ForEach, + Fork);
+
+impl ForEach {
+    #[inline(always)]
+    pub fn push<T>(&mut self, worker: &mut impl FnMut(T), element: T) {
+        worker(element);
+    }
+
+    pub fn join<W>(&mut self, _: &mut W, _: Self, _: Progress) {}
+
+    #[inline(always)]
+    pub fn finish<W>(self, _: &mut W) {}
+}

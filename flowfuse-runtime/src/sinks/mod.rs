@@ -1,0 +1,17 @@
+//! The states of sinks.
+//!
+//! Each has `push` and `finish`, and one that can finish early has `is_done`. A sink with a worker
+//! is handed it in every call. The operator table says which of these a sink also has:
+//!
+//! - `prime`, called before a dense loop, to tell the optimiser what the state holds;
+//! - `open`, which gives a *lane* that takes one strip's pushes and is then closed;
+//! - `end_block`, for a sink that `#![reassociate]` regroups;
+//! - `join`, which takes the state of the next task of a parallel loop.
+
+pub mod collect;
+pub mod extreme;
+pub mod fold;
+pub mod grouped;
+pub mod scan;
+pub mod search;
+pub mod write;

@@ -1,0 +1,126 @@
+//! `collect_scan`: the running results of an associative operator.
+//!
+//! Regrouped, each block is scanned alone as its elements come. At the end, the last result before
+//! each block is folded into all of that block's results, which blocks can do in parallel.
+
+use super::collect::{Collect, Progress};
+use crate::state::{Fork, fresh};
+use alloc::vec::Vec;
+
+pub struct CollectScan<T> {
+    results: Collect<T>,
+    /// Where each finished block that has elements ends.
+    ends: Vec<usize>,
+}
+fresh!([T] CollectScan<T>, |_| CollectScan::new(), + Fork);
+
+impl<T> CollectScan<T> {
+    pub(crate) fn new() -> Self {
+        CollectScan { results: Collect::new(Vec::new()), ends: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn at_most(&mut self, count: usize) {
+        self.results.at_most(count);
+    }
+
+    #[inline(always)]
+    pub fn exactly(&mut self, count: usize) {
+        self.results.exactly(count);
+    }
+
+    #[inline(always)]
+    fn block(&self) -> &[T] {
+        &self.results.vec[self.ends.last().copied().unwrap_or(0)..]
+    }
+
+    #[inline(always)]
+    pub fn end_block<W>(&mut self, _: &mut W) {
+        if !self.block().is_empty() {
+            self.ends.push(self.results.vec.len());
+        }
+    }
+
+    pub fn join<W>(&mut self, worker: &mut W, mut part: Self, progress: Progress) {
+        part.end_block(worker);
+        let before = self.results.vec.len();
+        self.ends.extend(part.ends.iter().map(|end| before + end));
+        self.results.join(part.results, progress);
+    }
+}
+
+impl<T: Clone> CollectScan<T> {
+    #[inline(always)]
+    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
+        let result = match self.block().last() {
+            Some(so_far) => worker(so_far.clone(), element),
+            None => element,
+        };
+        self.results.push(result);
+    }
+
+    /// Finishes the last result of every block, and gives the others with what they must take in.
+    fn carries(&mut self, worker: &mut impl FnMut(T, T) -> T) -> Vec<(T, &mut [T])> {
+        self.end_block(worker);
+        let (mut rest, mut start, mut carry) = (&mut self.results.vec[..], 0, None::<T>);
+        let mut carries = Vec::new();
+        for &end in &self.ends {
+            let (block, after) = rest.split_at_mut(end - start);
+            let (last, others) = block.split_last_mut().expect("blocks have elements");
+            if let Some(carry) = carry {
+                *last = worker(carry.clone(), last.clone());
+                carries.push((carry, others));
+            }
+            (rest, start, carry) = (after, end, Some(last.clone()));
+        }
+        carries
+    }
+
+    pub fn finish(mut self, worker: &mut impl FnMut(T, T) -> T) -> Vec<T> {
+        if !self.ends.is_empty() {
+            self.carries(worker).into_iter().for_each(|block| carry_into(block, &mut *worker));
+        }
+        self.results.finish()
+    }
+}
+
+fn carry_into<T: Clone>((carry, results): (T, &mut [T]), mut worker: impl FnMut(T, T) -> T) {
+    for result in results {
+        *result = worker(carry.clone(), result.clone());
+    }
+}
+
+/// The same sink in a parallel flow, where it finishes on the pool.
+pub struct SharedScan<T>(pub(crate) CollectScan<T>);
+fresh!([T] SharedScan<T>, |_| SharedScan(CollectScan::new()));
+
+impl<T> Fork for SharedScan<T> {
+    type Part = CollectScan<T>;
+
+    fn fork(&self, _position: usize) -> CollectScan<T> {
+        CollectScan::new()
+    }
+}
+
+impl<T> core::ops::Deref for SharedScan<T> {
+    type Target = CollectScan<T>;
+
+    fn deref(&self) -> &CollectScan<T> {
+        &self.0
+    }
+}
+
+impl<T> core::ops::DerefMut for SharedScan<T> {
+    fn deref_mut(&mut self) -> &mut CollectScan<T> {
+        &mut self.0
+    }
+}
+
+#[cfg(feature = "rayon")]
+impl<T: Clone + Send> SharedScan<T> {
+    pub fn finish(mut self, worker: &mut (impl Fn(T, T) -> T + Sync)) -> Vec<T> {
+        use rayon::prelude::*;
+        self.0.carries(worker).into_par_iter().for_each(|block| carry_into(block, &*worker));
+        self.0.results.finish()
+    }
+}

@@ -1,0 +1,71 @@
+//! Sinks that write into the user's slice.
+
+use super::collect::{Collect, Progress, fork_by_collecting};
+use crate::error::{Fault, Length, Name, Outcome};
+use crate::numbers::Index;
+
+pub struct WriteTo<'a, T> {
+    pub(crate) name: Name,
+    pub(crate) slots: &'a mut [T],
+    pub(crate) filled: usize,
+    /// The length of the series, if it is known.
+    pub(crate) length: Option<usize>,
+}
+fork_by_collecting!([T] WriteTo<'_, T>);
+
+impl<T> WriteTo<'_, T> {
+    #[inline(always)]
+    pub fn at_most(&mut self, _count: usize) {}
+
+    #[inline(always)]
+    pub fn exactly(&mut self, count: usize) {
+        self.length = Some(count);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) -> Outcome<()> {
+        let room = self.slots.len();
+        if self.filled >= room {
+            let needed = self.length.map_or(Length::MoreThan(room), Length::Exactly);
+            return Err(Fault::NoRoom { output: self.name, room, needed }.into());
+        }
+        self.slots[self.filled] = element;
+        self.filled += 1;
+        Ok(())
+    }
+
+    pub fn join(&mut self, part: Collect<T>, _: Progress) -> Outcome<()> {
+        let mut elements = part.vec.into_iter();
+        let free = &mut self.slots[self.filled..];
+        self.filled += free.len().min(elements.len());
+        free.iter_mut().zip(&mut elements).for_each(|(slot, element)| *slot = element);
+        elements.try_for_each(|element| self.push(element))
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> usize {
+        self.filled
+    }
+}
+
+pub struct ScatterWith<'a, T>(pub(crate) Name, pub(crate) &'a mut [T]);
+
+impl<T> ScatterWith<'_, T> {
+    #[inline(always)]
+    pub fn push<V>(
+        &mut self,
+        worker: &mut impl FnMut(&mut T, V),
+        (index, value): (impl Index, V),
+    ) -> Outcome<()> {
+        if index.position() >= self.1.len() {
+            return Err(
+                Fault::OutOfBounds { table: self.0, index: index.widen(), length: self.1.len() }.into()
+            );
+        }
+        worker(&mut self.1[index.position()], value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn finish<W>(self, _: &mut W) {}
+}

@@ -1,0 +1,159 @@
+//! Sources as a loop holds them: with the name and the length that an error would report.
+
+use super::slices::{Refs, RefsMut};
+use super::{Reader, Source, Split};
+use crate::error::{Error, Fault, Length, Name, Outcome};
+use crate::series::Series;
+
+/// A source of known length.
+pub struct Indexed<R> {
+    pub(crate) reader: R,
+    pub(crate) name: Name,
+    pub(crate) length: usize,
+}
+
+/// A source of unknown length.
+pub struct Stream<I> {
+    iterator: I,
+    pub(crate) name: Name,
+    pub(crate) taken: usize,
+    ended: bool,
+}
+
+type Bound<R> = (Series<<R as Reader>::Item>, Indexed<R>);
+
+#[inline(always)]
+pub(crate) fn bind<R: Reader>(name: Name, reader: R) -> Bound<R> {
+    (Series::NEW, Indexed { length: reader.remaining(), reader, name })
+}
+
+#[inline(always)]
+pub fn series<S: Source>(name: Name, source: S) -> (Series<S::Item>, Indexed<S::Reader>) {
+    bind(name, source.reader())
+}
+
+#[inline(always)]
+pub fn refs<'a, T>(name: Name, slice: &'a [T]) -> Bound<Refs<'a, T>> {
+    bind(name, Refs(slice))
+}
+
+#[inline(always)]
+pub fn refs_mut<'a, T>(name: Name, slice: &'a mut [T]) -> Bound<RefsMut<'a, T>> {
+    bind(name, RefsMut(slice))
+}
+
+#[inline(always)]
+pub fn repeat_n<T: Clone>(name: Name, value: T, length: usize) -> Bound<crate::RepeatN<T>> {
+    bind(name, crate::repeat_n(value, length))
+}
+
+#[inline(always)]
+pub fn stream<I: IntoIterator>(name: Name, source: I) -> (Series<I::Item>, Stream<I::IntoIter>) {
+    (Series::NEW, Stream { iterator: source.into_iter(), name, taken: 0, ended: false })
+}
+
+#[cold]
+fn unequal(left: Name, left_length: Length, right: Name, right_length: Length) -> Error {
+    Fault::Lengths { left, left_length, right, right_length }.into()
+}
+
+impl<R: Reader> Indexed<R> {
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        self.reader.remaining()
+    }
+
+    #[inline(always)]
+    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        self.reader.read(count)
+    }
+
+    #[inline(always)]
+    pub fn pull(&mut self) -> Option<R::Item> {
+        if self.remaining() == 0 { None } else { Some(self.read(1)(0)) }
+    }
+
+    /// The check that zipping two sources makes.
+    #[inline(always)]
+    pub fn same_length<Other>(&self, other: &Indexed<Other>) -> Outcome<()> {
+        if self.length == other.length {
+            return Ok(());
+        }
+        Err(unequal(self.name, Length::Exactly(self.length), other.name, Length::Exactly(other.length)))
+    }
+
+    /// The next element, which must exist because `pace`, of the same rate, has one.
+    #[inline(always)]
+    pub fn follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<R::Item> {
+        match self.pull() {
+            Some(element) => Ok(element),
+            None => Err(too_short(self.name, self.length, pace, pace_length)),
+        }
+    }
+
+    /// Checks that nothing is left now that `pace`, of the same rate, has ended.
+    #[inline(always)]
+    pub fn end_with(&mut self, pace: Name) -> Outcome<()> {
+        match self.remaining() {
+            0 => Ok(()),
+            left => {
+                let taken = self.length.saturating_sub(left);
+                Err(unequal(pace, Length::Exactly(taken), self.name, Length::Exactly(self.length)))
+            }
+        }
+    }
+}
+
+impl<R: Split> Indexed<R> {
+    /// The reader for one task. Data that segments overrun is cut short, for the task to report.
+    pub fn split_front(&mut self, count: usize) -> Self {
+        Indexed { reader: self.reader.split_front(count.min(self.remaining())), ..*self }
+    }
+}
+
+#[cold]
+fn too_short(name: Name, length: usize, pace: Name, pace_length: Option<usize>) -> Error {
+    let pace_length = pace_length.map_or(Length::MoreThan(length), Length::Exactly);
+    unequal(pace, pace_length, name, Length::Exactly(length))
+}
+
+impl<I: Iterator> Stream<I> {
+    /// A guess that sizes strips and is trusted for nothing else.
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        if self.ended { 0 } else { self.iterator.size_hint().0 }
+    }
+
+    /// The next element. An iterator that has ended is not asked again.
+    #[inline(always)]
+    pub fn pull(&mut self) -> Option<I::Item> {
+        if self.ended {
+            return None;
+        }
+        let element = self.iterator.next();
+        match element {
+            Some(_) => self.taken = self.taken.wrapping_add(1),
+            None => self.ended = true,
+        }
+        element
+    }
+
+    /// As [`Indexed::follow`].
+    #[inline(always)]
+    pub fn follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<I::Item> {
+        match self.pull() {
+            Some(element) => Ok(element),
+            None => Err(too_short(self.name, self.taken, pace, pace_length)),
+        }
+    }
+
+    /// As [`Indexed::end_with`].
+    #[inline(always)]
+    pub fn end_with(&mut self, pace: Name) -> Outcome<()> {
+        let taken = self.taken;
+        match self.pull() {
+            None => Ok(()),
+            Some(_) => Err(unequal(pace, Length::Exactly(taken), self.name, Length::MoreThan(taken))),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Sources: where a flow's elements come from.
+
+use alloc::vec::Vec;
+
+pub mod feed;
+pub mod generated;
+pub mod kept;
+mod ranges;
+pub mod slices;
+
+/// Something of known length that `series(..)` can read.
+///
+/// Slices, arrays, vectors and ranges are sources, and so are [`generate`](crate::generate) and
+/// [`repeat_n`](crate::repeat_n). A function that takes `impl Source<Item = T>` fuses with
+/// whichever it is given, and no array is built for the call.
+///
+/// The trait is safe to implement: a source that misreports its length can cause a panic or a
+/// wrong answer, and nothing worse.
+#[diagnostic::on_unimplemented(
+    message = "`series` cannot read a `{Self}`",
+    note = "`series` takes a slice of `Copy` elements, an owned `Vec`, a range or any `flowfuse::Source`",
+    note = "use `refs(..)` to borrow the elements of a slice, and `stream(..)` for any iterator"
+)]
+pub trait Source {
+    /// The elements.
+    type Item;
+    /// What reads them.
+    type Reader: Reader<Item = Self::Item>;
+
+    /// The number of elements.
+    fn length(&self) -> usize;
+
+    /// Starts reading.
+    fn reader(self) -> Self::Reader;
+}
+
+/// A position in a [`Source`], which moves forward many elements at a time.
+pub trait Reader: Sized {
+    /// The elements.
+    type Item;
+
+    /// Whether [`replay`](Self::replay) gives `Some`. If not, a flow that needs several passes
+    /// stores the elements first.
+    const REPLAYS: bool = false;
+
+    /// The number of elements not yet read.
+    fn remaining(&self) -> usize;
+
+    /// Moves past the next `count` elements, at most [`remaining`](Self::remaining), and gives a
+    /// function that yields them.
+    ///
+    /// The function is called with 0, 1, 2 and so on, in order, and a flow that finishes early
+    /// stops short of `count`. For the loop to be vectorised, mark both `#[inline(always)]` and
+    /// index a slice of exactly `count` elements.
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item;
+
+    /// A second reader at the same position, if that costs no work.
+    fn replay(&self) -> Option<Self> {
+        None
+    }
+
+    /// All remaining elements.
+    fn into_vec(mut self) -> Vec<Self::Item> {
+        let count = self.remaining();
+        (0..count).map(self.read(count)).collect()
+    }
+}
+
+/// A [`Reader`] that `#![parallel]` can hand out in pieces.
+#[diagnostic::on_unimplemented(
+    message = "a parallel flow cannot split `{Self}`",
+    note = "a generic source needs the bound `S: Source<Reader: flowfuse::Split>`"
+)]
+pub trait Split: Reader + Send {
+    /// Moves past the next `count` elements, and gives a reader for just those.
+    fn split_front(&mut self, count: usize) -> Self;
+}

@@ -1,0 +1,244 @@
+//! Readers of elements that lie in memory.
+
+use super::{Reader, Source, Split};
+use crate::state::empty_slot;
+use alloc::boxed::Box;
+use alloc::vec::{self, Vec};
+
+/// Defines a reader of a shared slice, from how it turns a place into an element.
+macro_rules! slice_reader {
+    ($name:ident, [$($bound:tt)*], $item:ty, |$place:ident| $element:expr) => {
+        pub struct $name<'a, T>(pub(crate) &'a [T]);
+
+        impl<'a, T: $($bound)*> Reader for $name<'a, T> {
+            type Item = $item;
+            const REPLAYS: bool = true;
+
+            #[inline(always)]
+            fn remaining(&self) -> usize {
+                self.0.len()
+            }
+
+            #[inline(always)]
+            fn read(&mut self, count: usize) -> impl FnMut(usize) -> $item {
+                let (front, rest) = self.0.split_at(count);
+                self.0 = rest;
+                inlined(#[inline(always)] move |index| {
+                    let $place = &front[index];
+                    $element
+                })
+            }
+
+            #[inline(always)]
+            fn replay(&self) -> Option<Self> {
+                Some($name(self.0))
+            }
+        }
+
+        impl<T: Sync + $($bound)*> Split for $name<'_, T> {
+            fn split_front(&mut self, count: usize) -> Self {
+                let (front, rest) = self.0.split_at(count);
+                self.0 = rest;
+                $name(front)
+            }
+        }
+    };
+}
+slice_reader!(Copied, [Copy], T, |place| *place);
+slice_reader!(Cloned, [Clone], T, |place| place.clone());
+slice_reader!(Refs, [Sized], &'a T, |place| place);
+
+/// Attributes on a closure are stable only where it is an argument.
+#[inline(always)]
+pub(crate) fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
+    function
+}
+
+macro_rules! slice_sources {
+    ($([$($generics:tt)*] $source:ty;)*) => {$(
+        impl<'a, T: Copy, $($generics)*> Source for $source {
+            type Item = T;
+            type Reader = Copied<'a, T>;
+
+            #[inline(always)]
+            fn length(&self) -> usize {
+                self.len()
+            }
+
+            #[inline(always)]
+            fn reader(self) -> Copied<'a, T> {
+                Copied(&self[..])
+            }
+        }
+    )*};
+}
+slice_sources! {
+    [] &'a [T];
+    [] &'a Vec<T>;
+    [] &'a Box<[T]>;
+    [const N: usize] &'a [T; N];
+    [] &'a mut [T];
+    [] &'a mut Vec<T>;
+    [] &&'a [T];
+    [] &&'a Vec<T>;
+}
+
+pub struct RefsMut<'a, T>(pub(crate) &'a mut [T]);
+
+impl<'a, T> RefsMut<'a, T> {
+    #[inline(always)]
+    fn front(&mut self, count: usize) -> &'a mut [T] {
+        let (front, rest) = core::mem::take(&mut self.0).split_at_mut(count);
+        self.0 = rest;
+        front
+    }
+}
+
+impl<'a, T> Reader for RefsMut<'a, T> {
+    type Item = &'a mut T;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
+        let mut front = self.front(count);
+        inlined(
+            #[inline(always)]
+            move |_| {
+                let [first, rest @ ..] = core::mem::take(&mut front) else { empty_slot() };
+                front = rest;
+                first
+            },
+        )
+    }
+}
+
+impl<T: Send> Split for RefsMut<'_, T> {
+    fn split_front(&mut self, count: usize) -> Self {
+        RefsMut(self.front(count))
+    }
+}
+
+/// Moves the elements out of a vector.
+pub struct Owned<T> {
+    elements: vec::IntoIter<T>,
+    /// Elements that were read past but never asked for still lead `elements`.
+    remaining: usize,
+}
+
+impl<T> Owned<T> {
+    #[inline(always)]
+    fn skip_unasked(&mut self) {
+        if self.elements.len() > self.remaining {
+            self.elements.nth(self.elements.len() - self.remaining - 1);
+        }
+    }
+}
+
+impl<T> Reader for Owned<T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.remaining
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        self.skip_unasked();
+        assert!(count <= self.elements.len());
+        self.remaining -= count;
+        let elements = &mut self.elements;
+        inlined(
+            #[inline(always)]
+            move |_| match elements.next() {
+                Some(element) => element,
+                None => empty_slot(),
+            },
+        )
+    }
+
+    fn into_vec(mut self) -> Vec<T> {
+        self.skip_unasked();
+        self.elements.collect()
+    }
+}
+
+impl<T: Send> Split for Owned<T> {
+    fn split_front(&mut self, count: usize) -> Self {
+        self.skip_unasked();
+        self.remaining -= count;
+        self.elements.by_ref().take(count).collect::<Vec<T>>().reader()
+    }
+}
+
+impl<T> Source for Vec<T> {
+    type Item = T;
+    type Reader = Owned<T>;
+
+    #[inline(always)]
+    fn length(&self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn reader(self) -> Owned<T> {
+        Owned { remaining: self.len(), elements: self.into_iter() }
+    }
+}
+
+/// Copies the elements of an array that was passed by value.
+pub struct Array<T, const N: usize> {
+    elements: [T; N],
+    unread: core::ops::Range<usize>,
+}
+
+impl<T: Copy, const N: usize> Reader for Array<T, N> {
+    type Item = T;
+    const REPLAYS: bool = true;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.unread.len()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let front = &self.elements[self.unread.clone()][..count];
+        self.unread.start += count;
+        inlined(
+            #[inline(always)]
+            move |index| front[index],
+        )
+    }
+
+    fn replay(&self) -> Option<Self> {
+        Some(Array { elements: self.elements, unread: self.unread.clone() })
+    }
+}
+
+impl<T: Copy + Send, const N: usize> Split for Array<T, N> {
+    fn split_front(&mut self, count: usize) -> Self {
+        let start = self.unread.start;
+        self.unread.start += count;
+        Array { elements: self.elements, unread: start..start + count }
+    }
+}
+
+impl<T: Copy, const N: usize> Source for [T; N] {
+    type Item = T;
+    type Reader = Array<T, N>;
+
+    #[inline(always)]
+    fn length(&self) -> usize {
+        N
+    }
+
+    #[inline(always)]
+    fn reader(self) -> Array<T, N> {
+        Array { elements: self, unread: 0..N }
+    }
+}

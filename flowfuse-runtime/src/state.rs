@@ -1,0 +1,108 @@
+//! What the states of all operators have in common, and small helpers for generated code.
+//!
+//! The helpers are `#[inline(always)]` and call nothing, which keeps debug builds quick.
+
+/// A state that can start again, as it does for each segment.
+pub trait Fresh {
+    fn fresh(&self) -> Self;
+}
+
+/// A state that can be copied for one task of a parallel loop.
+pub trait Fork {
+    type Part: Fork<Part = Self::Part>;
+    /// The state for the task that starts at `position` of the source.
+    fn fork(&self, position: usize) -> Self::Part;
+}
+
+/// Implements [`Fresh`], and with `+ Fork` also [`Fork`], from the expression for a new state.
+macro_rules! fresh {
+    ([$($generics:tt)*] $state:ty, |$old:pat_param| $new:expr) => {
+        impl<$($generics)*> $crate::state::Fresh for $state {
+            #[inline(always)]
+            fn fresh(&self) -> Self {
+                let $old = self;
+                $new
+            }
+        }
+    };
+    ([$($generics:tt)*] $state:ty, |$old:pat_param| $new:expr, + Fork) => {
+        $crate::state::fresh!([$($generics)*] $state, |$old| $new);
+
+        impl<$($generics)*> $crate::state::Fork for $state {
+            type Part = Self;
+
+            #[inline(always)]
+            fn fork(&self, _position: usize) -> Self {
+                $crate::state::Fresh::fresh(self)
+            }
+        }
+    };
+}
+pub(crate) use fresh;
+
+/// Ends a segment: gives its state, and leaves a new one.
+#[inline(always)]
+pub fn restart<S: Fresh>(state: &mut S, template: &S) -> S {
+    core::mem::replace(state, template.fresh())
+}
+
+/// The bound that an element needs when it goes by value to several consumers.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` goes by value to several consumers, so it must implement `Clone`",
+    label = "this series is consumed more than once",
+    note = "`count`, `map_ref` and predicates that take `&T` only borrow an element"
+)]
+pub trait SharedElement {
+    fn share(&self) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone> SharedElement for T {
+    #[inline(always)]
+    fn share(&self) -> Self {
+        self.clone()
+    }
+}
+
+#[inline(always)]
+pub fn clone<T: SharedElement>(element: &T) -> T {
+    element.share()
+}
+
+/// Moves out of a slot that the schedule has filled.
+#[inline(always)]
+pub fn take<T>(slot: &mut Option<T>) -> T {
+    match slot.take() {
+        Some(value) => value,
+        None => empty_slot(),
+    }
+}
+
+/// Borrows from a slot that the schedule has filled.
+#[inline(always)]
+pub fn peek<T>(slot: &Option<T>) -> &T {
+    match slot {
+        Some(value) => value,
+        None => empty_slot(),
+    }
+}
+
+#[cold]
+pub(crate) fn empty_slot() -> ! {
+    panic!("flowfuse read an empty slot; this is a bug in flowfuse")
+}
+
+#[inline(always)]
+pub fn least(a: usize, b: usize) -> usize {
+    if a < b { a } else { b }
+}
+
+/// A sink's result as a temporary, which the user's code may move or mutate.
+#[inline(always)]
+pub fn result<T>(value: T) -> T {
+    value
+}
+
+/// Drops a loop's workers and sources, so that their borrows end with it.
+#[inline(always)]
+pub fn release<T>(_: T) {}

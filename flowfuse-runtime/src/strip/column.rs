@@ -1,0 +1,187 @@
+//! A strip of one series, in a fixed buffer on the stack.
+//!
+//! A column borrows its storage instead of containing it, so that its counters can live in
+//! registers. Only elements without drop glue get in, so there is nothing to do on a panic.
+
+use super::compress::compress;
+use super::mask::Mask;
+use super::{COLUMN_BYTES, VECTOR_BYTES, capacity};
+use crate::level::Supported;
+use crate::series::Series;
+use crate::source::slices::inlined;
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+
+/// Room for one column. The spare vector lets kernels read past the last element, and keeps
+/// neighbouring columns from being exactly 4 KiB apart, which would alias in the store buffer.
+#[repr(C, align(64))]
+pub struct Storage(MaybeUninit<[u8; COLUMN_BYTES + VECTOR_BYTES]>);
+
+impl Storage {
+    #[inline(always)]
+    pub const fn uninit() -> Storage {
+        Storage(MaybeUninit::uninit())
+    }
+}
+
+/// Elements `head..len` are initialised and owned, and `head <= len <= capacity::<T>()`.
+pub struct Column<'a, T> {
+    pub(super) slots: *mut T,
+    pub(super) head: usize,
+    pub(super) len: usize,
+    storage: PhantomData<(&'a mut Storage, T)>,
+}
+
+#[cold]
+pub(crate) fn out_of_strip() -> ! {
+    panic!("flowfuse overran a strip; this is a bug in flowfuse")
+}
+
+impl<'a, T> Column<'a, T> {
+    #[inline(always)]
+    pub fn new(_: Series<T>, storage: &'a mut Storage) -> Self {
+        Column { slots: storage.0.as_mut_ptr().cast(), head: 0, len: 0, storage: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        self.len - self.head
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        (self.head, self.len) = (0, 0);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        if self.len >= const { capacity::<T>() } {
+            out_of_strip();
+        }
+        // SAFETY: `capacity` elements fit the storage, which is aligned for any `T` with a capacity.
+        unsafe { self.slots.add(self.len).write(element) };
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_slice(&self) -> &[T] {
+        if const { capacity::<T>() == 0 } {
+            return &[];
+        }
+        // SAFETY: `head..len` are initialised, and aligned since `T` has a capacity.
+        unsafe { core::slice::from_raw_parts(self.slots.add(self.head), self.remaining()) }
+    }
+
+    /// Moves past `count` elements, and gives a function that yields them in order.
+    #[inline(always)]
+    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        if count > self.remaining() {
+            out_of_strip();
+        }
+        let (front, mut taken) = (self.slots.wrapping_add(self.head), 0);
+        self.head += count;
+        // The function counts for itself, so no index can make it yield an element twice.
+        inlined(
+            #[inline(always)]
+            move |_| {
+                if taken >= count {
+                    out_of_strip();
+                }
+                taken += 1;
+                // SAFETY: these `count` elements were initialised and have left the column, which stays
+                // borrowed so that nothing overwrites them. Each is read once.
+                unsafe { front.add(taken - 1).read() }
+            },
+        )
+    }
+
+    /// The element at `index`; the rest are forgotten.
+    #[inline(always)]
+    pub fn pick(self, index: usize) -> T {
+        // SAFETY: the element is initialised, and the column is consumed.
+        unsafe { core::ptr::read(&self.as_slice()[index]) }
+    }
+
+    #[inline(always)]
+    fn check(&self, mask: &Mask) {
+        if self.head != 0 || self.len != mask.len() {
+            out_of_strip();
+        }
+    }
+
+    /// Keeps the elements whose flag is `keep`.
+    #[inline(always)]
+    pub fn pack(&mut self, mask: &Mask, keep: bool) {
+        self.check(mask);
+        // SAFETY: the column is a whole `Storage` holding `mask.len()` elements.
+        unsafe { compress(mask, keep, self.slots, self.slots) };
+        self.len = mask.count(keep);
+    }
+
+    /// Keeps the elements whose flag is set, and gives the others.
+    #[inline(always)]
+    pub fn split<'b>(&mut self, mask: &Mask, storage: &'b mut Storage) -> Column<'b, T> {
+        self.check(mask);
+        let mut rejected = Column::new(Series::NEW, storage);
+        // SAFETY: two distinct whole `Storage`s, the first holding `mask.len()` elements. Those
+        // that are copied here are the ones that `pack` then forgets.
+        unsafe { compress(mask, false, self.slots, rejected.slots) };
+        rejected.len = mask.count(false);
+        self.pack(mask, true);
+        rejected
+    }
+
+    /// Swaps the last element for `held`, which goes to the front.
+    #[inline(always)]
+    pub(crate) fn delay(&mut self, held: &mut Option<T>) {
+        if self.remaining() == 0 {
+            return;
+        }
+        self.len -= 1;
+        // SAFETY: the last element has just left the column. Moving the others up by one refills
+        // its slot, and frees the first for `front`.
+        unsafe {
+            let first = self.slots.add(self.head);
+            if let Some(front) = held.replace(self.slots.add(self.len).read()) {
+                first.copy_to(first.add(1), self.remaining());
+                first.write(front);
+                self.len += 1;
+            }
+        }
+    }
+}
+
+/// A strip of `Option<T>`, as a column of flags and a column with holes.
+pub struct Sparse<'a, T> {
+    flags: Column<'a, bool>,
+    elements: Column<'a, MaybeUninit<T>>,
+}
+
+impl<'a, T> Sparse<'a, T> {
+    #[inline(always)]
+    pub fn new(_: Series<T>, flags: &'a mut Storage, elements: &'a mut Storage) -> Self {
+        Sparse { flags: Column::new(Series::NEW, flags), elements: Column::new(Series::NEW, elements) }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: Option<T>) {
+        if const { capacity::<T>() == 0 } {
+            out_of_strip();
+        }
+        let present = element.is_some();
+        // Writing a hole too keeps the store unconditional.
+        self.elements.push(match element {
+            Some(element) => MaybeUninit::new(element),
+            None => MaybeUninit::uninit(),
+        });
+        self.flags.push(present);
+    }
+
+    /// The elements that are present.
+    #[inline(always)]
+    pub fn pack(mut self, cpu: Supported) -> Column<'a, T> {
+        self.elements.pack(&Mask::new(cpu, self.flags), true);
+        // Only initialised elements are left, and `push` let them in only if `T` has a capacity.
+        Column { slots: self.elements.slots.cast(), head: 0, len: self.elements.len, storage: PhantomData }
+    }
+}

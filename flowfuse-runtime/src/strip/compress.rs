@@ -1,0 +1,95 @@
+//! Moving the flagged elements of a column together, by the method that suits the mask.
+
+use super::mask::Mask;
+
+/// Up to one element in this many, visiting the few beats a pass over all.
+const FEW: usize = 24;
+
+/// Copies the elements of `from` whose flag is `keep` to the front of `to`, in order. The rest of
+/// `to` is left uninitialised.
+///
+/// # Safety
+/// `from` and `to` each point to the start of a `Storage`, perhaps the same one, and
+/// `mask.len() <= capacity::<T>()`.
+#[inline(always)]
+pub unsafe fn compress<T>(mask: &Mask, keep: bool, from: *const T, to: *mut T) {
+    // SAFETY: the caller's promise; a capacity means that `mask.len() * size <= COLUMN_BYTES`.
+    unsafe {
+        match size_of::<T>() {
+            0 => {}
+            1 => compress_sized::<1>(mask, keep, from.cast(), to.cast()),
+            2 => compress_sized::<2>(mask, keep, from.cast(), to.cast()),
+            4 => compress_sized::<4>(mask, keep, from.cast(), to.cast()),
+            8 => compress_sized::<8>(mask, keep, from.cast(), to.cast()),
+            16 => compress_sized::<16>(mask, keep, from.cast(), to.cast()),
+            _ => compress_portably(mask, keep, from, to),
+        }
+    }
+}
+
+/// An element as opaque bytes: copying it keeps padding and pointers as they are.
+type Bytes<const SIZE: usize> = core::mem::MaybeUninit<[u8; SIZE]>;
+
+/// # Safety
+/// As for [`compress`].
+#[inline(never)]
+unsafe fn compress_sized<const SIZE: usize>(
+    mask: &Mask,
+    keep: bool,
+    from: *const Bytes<SIZE>,
+    to: *mut Bytes<SIZE>,
+) {
+    #[cfg(target_arch = "x86_64")]
+    if mask.count(keep) * FEW > mask.len() && mask.count(!keep) != 0 {
+        use super::compress_x86::{compress_avx2, compress_avx512};
+        use crate::level::Level;
+        match mask.cpu.level() {
+            // SAFETY: the caller's promise, and `cpu` proves the level.
+            Level::Avx512 => return unsafe { compress_avx512::<SIZE>(mask, keep, from.cast(), to.cast()) },
+            // SAFETY: likewise.
+            Level::Avx2 => return unsafe { compress_avx2::<SIZE>(mask, keep, from.cast(), to.cast()) },
+            Level::Base => {}
+        }
+    }
+    // SAFETY: the caller's promise.
+    unsafe { compress_portably(mask, keep, from, to) }
+}
+
+/// Calls `visit` with the place of each flag that is `keep`. The only branch that depends on the
+/// data is the end of each word.
+#[inline(always)]
+fn for_each_place(mask: &Mask, keep: bool, mut visit: impl FnMut(usize)) {
+    for (start, mut word) in mask.words(keep) {
+        while word != 0 {
+            visit(start + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
+/// # Safety
+/// As for [`compress`].
+#[inline(never)]
+unsafe fn compress_portably<T>(mask: &Mask, keep: bool, from: *const T, to: *mut T) {
+    let mut kept = 0;
+    if mask.count(!keep) * FEW > mask.len() {
+        for_each_place(mask, keep, |place| {
+            // SAFETY: `kept <= place < mask.len()`, and `copy_to` allows overlap.
+            unsafe { from.add(place).copy_to(to.add(kept), 1) };
+            kept += 1;
+        });
+        return;
+    }
+    // Few are rejected, so move the stretches between them.
+    let mut start = 0;
+    let mut move_until = |end: usize| {
+        if from != to.cast_const() || kept != start {
+            // SAFETY: `kept <= start <= end <= mask.len()`, and `copy_to` allows overlap.
+            unsafe { from.add(start).copy_to(to.add(kept), end - start) };
+        }
+        kept += end - start;
+        start = end + 1;
+    };
+    for_each_place(mask, !keep, &mut move_until);
+    move_until(mask.len());
+}

@@ -1,0 +1,169 @@
+//! The x86-64 kernels behind masks and compress.
+//!
+//! An element may hold padding or pointers, and loading those as an integer vector would be
+//! undefined behaviour. So each load, shuffle and store is one `asm!` block, which acts as a plain
+//! copy of bytes. Compressing goes through a register: straight to memory it is microcoded on
+//! Zen 4, where the zero-masked form also has a false dependency.
+
+use super::mask::{Mask, WORD};
+use core::arch::asm;
+use core::arch::x86_64::*;
+
+/// Defines a function that turns bytes of 0 or 1 into bits, and counts the ones.
+macro_rules! gather {
+    ($name:ident, $features:literal, $width:literal, |$bytes:ident| $bits:expr) => {
+        /// # Safety
+        /// The CPU has the features, and `bytes` has `WORD` initialised bytes for each of `words`.
+        #[target_feature(enable = $features)]
+        #[inline]
+        pub unsafe fn $name(bytes: *const u8, words: &mut [u64]) -> usize {
+            let mut set = 0;
+            for (index, word) in words.iter_mut().enumerate() {
+                let mut bits = 0;
+                for part in 0..WORD / $width {
+                    // SAFETY: the caller's promise, and any bytes are a valid integer vector.
+                    let $bytes =
+                        unsafe { bytes.add(index * WORD + part * $width).cast::<[u8; $width]>().read() };
+                    // SAFETY: likewise.
+                    let $bytes = unsafe { core::mem::transmute::<[u8; $width], _>($bytes) };
+                    bits |= ($bits as u64) << (part * $width);
+                }
+                *word = bits;
+                set += bits.count_ones() as usize;
+            }
+            set
+        }
+    };
+}
+gather!(gather_sse2, "sse2", 16, |bytes| _mm_movemask_epi8(_mm_slli_epi16::<7>(bytes)) as u16);
+gather!(gather_avx2, "avx2,popcnt", 32, |bytes| _mm256_movemask_epi8(_mm256_slli_epi16::<7>(bytes)) as u32);
+gather!(gather_avx512, "avx512bw,popcnt", 64, |bytes| _mm512_test_epi8_mask(bytes, bytes));
+
+/// Calls `shuffle(bits, from, to)` for each group of `lanes` elements of `SIZE` bytes.
+///
+/// `to` never passes `from`, so in place a store reaches only bytes that are already loaded.
+#[inline(always)]
+fn for_each_group<const SIZE: usize>(
+    mask: &Mask,
+    keep: bool,
+    lanes: usize,
+    from: *const u8,
+    mut to: *mut u8,
+    shuffle: impl Fn(u64, *const u8, *mut u8),
+) {
+    for (start, word) in mask.words(keep) {
+        for group in 0..WORD / lanes {
+            let bits = (word >> (group * lanes)) & (u64::MAX >> (WORD - lanes));
+            shuffle(bits, from.wrapping_add((start + group * lanes) * SIZE), to);
+            to = to.wrapping_add(bits.count_ones() as usize * SIZE);
+        }
+    }
+}
+
+/// # Safety
+/// As for `compress`, with elements of `SIZE` bytes, on a CPU with the features.
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vbmi2,bmi2,popcnt")]
+pub unsafe fn compress_avx512<const SIZE: usize>(mask: &Mask, keep: bool, from: *const u8, to: *mut u8) {
+    macro_rules! shuffle {
+        ($instruction:literal, $bits:expr, $from:expr, $to:expr) => {
+            // SAFETY: a capacity is a multiple of `WORD`, so every group lies inside the source
+            // storage, and its store is no further into the destination.
+            unsafe {
+                asm!(
+                    "vmovdqu64 {v}, [{from}]",
+                    concat!($instruction, " {v}{{{k}}}, {v}"),
+                    "vmovdqu64 [{to}], {v}",
+                    v = out(zmm_reg) _, k = in(kreg) $bits, from = in(reg) $from, to = in(reg) $to,
+                    options(nostack, preserves_flags),
+                )
+            }
+        };
+    }
+    for_each_group::<SIZE>(mask, keep, 64 / SIZE, from, to, |bits, from, to| match SIZE {
+        1 => shuffle!("vpcompressb", bits, from, to),
+        2 => shuffle!("vpcompressw", bits, from, to),
+        4 => shuffle!("vpcompressd", bits, from, to),
+        8 => shuffle!("vpcompressq", bits, from, to),
+        _ => shuffle!("vpcompressq", _pdep_u64(bits, 0x55) * 3, from, to),
+    });
+}
+
+/// For each mask of `log2(MASKS)` lanes, the units that make up its chosen lanes, in order.
+const fn table<const MASKS: usize, const UNITS: usize>() -> [[u8; UNITS]; MASKS] {
+    let units_a_lane = UNITS / MASKS.ilog2() as usize;
+    let mut table = [[0; UNITS]; MASKS];
+    let mut mask = 0;
+    while mask < MASKS {
+        let (mut unit, mut kept) = (0, 0);
+        while unit < UNITS {
+            if mask >> (unit / units_a_lane) & 1 == 1 {
+                table[mask][kept] = unit as u8;
+                kept += 1;
+            }
+            unit += 1;
+        }
+        mask += 1;
+    }
+    table
+}
+
+static EIGHT_LANES: [[u8; 8]; 256] = table();
+static EIGHT_WIDE_LANES: [[u8; 16]; 256] = table();
+static FOUR_LANES: [[u8; 8]; 16] = table();
+static TWO_LANES: [[u8; 8]; 4] = table();
+
+/// # Safety
+/// As for `compress`, with elements of `SIZE` bytes, on a CPU with the features.
+#[target_feature(enable = "avx2,bmi2,popcnt")]
+pub unsafe fn compress_avx2<const SIZE: usize>(mask: &Mask, keep: bool, from: *const u8, to: *mut u8) {
+    macro_rules! shuffle {
+        ($order:expr, $from:expr, $to:expr, $($instruction:literal),*) => {
+            // SAFETY: as in `compress_avx512`; and each load of an order is one row of its table.
+            unsafe {
+                asm!(
+                    $($instruction),*,
+                    v = out(ymm_reg) _, o = out(ymm_reg) _,
+                    order = in(reg) $order.as_ptr(), from = in(reg) $from, to = in(reg) $to,
+                    options(nostack, preserves_flags),
+                )
+            }
+        };
+    }
+    for_each_group::<SIZE>(mask, keep, (32 / SIZE).min(8), from, to, |bits, from, to| {
+        let bits = bits as usize;
+        let order: &[u8] = match SIZE {
+            1 | 4 => &EIGHT_LANES[bits],
+            2 => &EIGHT_WIDE_LANES[bits],
+            8 => &FOUR_LANES[bits],
+            _ => &TWO_LANES[bits],
+        };
+        match SIZE {
+            1 => shuffle!(
+                order,
+                from,
+                to,
+                "vmovq {v:x}, [{from}]",
+                "vmovq {o:x}, [{order}]",
+                "vpshufb {v:x}, {v:x}, {o:x}",
+                "vmovq [{to}], {v:x}"
+            ),
+            2 => shuffle!(
+                order,
+                from,
+                to,
+                "vmovdqu {v:x}, [{from}]",
+                "vmovdqu {o:x}, [{order}]",
+                "vpshufb {v:x}, {v:x}, {o:x}",
+                "vmovdqu [{to}], {v:x}"
+            ),
+            _ => shuffle!(
+                order,
+                from,
+                to,
+                "vpmovzxbd {o}, qword ptr [{order}]",
+                "vpermd {v}, {o}, [{from}]",
+                "vmovdqu [{to}], {v}"
+            ),
+        }
+    });
+}

@@ -1,0 +1,103 @@
+//! A strip's flags as bits, computed once for all the columns that a guard packs.
+
+use super::STRIP;
+use super::column::{Column, out_of_strip};
+use crate::level::{Level, Supported};
+
+/// Flags in a word.
+pub(super) const WORD: usize = u64::BITS as usize;
+
+/// Bits at and above `len` are clear, and `set` counts the others.
+pub struct Mask {
+    words: [u64; STRIP / WORD],
+    len: usize,
+    set: usize,
+    pub(super) cpu: Supported,
+}
+
+impl Mask {
+    #[inline(always)]
+    pub fn new(cpu: Supported, flags: Column<'_, bool>) -> Mask {
+        if flags.head != 0 {
+            out_of_strip();
+        }
+        let mut mask = Mask { words: [0; STRIP / WORD], len: flags.len, set: 0, cpu };
+        // SAFETY: the column holds `len <= STRIP` flags in a `Storage`, which has more than a word
+        // of room after them. Once that is cleared, every word that holds a flag is initialised.
+        // `cpu` proves the level.
+        mask.set = unsafe {
+            let bytes = flags.slots.cast::<u8>();
+            bytes.add(flags.len).write_bytes(0, WORD);
+            let words = &mut mask.words[..flags.len.div_ceil(WORD)];
+            match cpu.level() {
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx512 => super::compress_x86::gather_avx512(bytes, words),
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx2 => super::compress_x86::gather_avx2(bytes, words),
+                #[cfg(target_arch = "x86_64")]
+                Level::Base => super::compress_x86::gather_sse2(bytes, words),
+                #[cfg(not(target_arch = "x86_64"))]
+                Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
+            }
+        };
+        mask
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// How many flags are `keep`.
+    #[inline(always)]
+    pub fn count(&self, keep: bool) -> usize {
+        if keep { self.set } else { self.len - self.set }
+    }
+
+    /// The place of the first flag that is set.
+    #[inline(always)]
+    pub(crate) fn first(&self) -> Option<usize> {
+        let word = self.words.iter().position(|&word| word != 0)?;
+        Some(word * WORD + self.words[word].trailing_zeros() as usize)
+    }
+
+    /// Each word's first place, and a bit for each of its flags that is `keep`.
+    #[inline(always)]
+    pub(super) fn words(&self, keep: bool) -> impl Iterator<Item = (usize, u64)> {
+        let flip = if keep { 0 } else { u64::MAX };
+        self.words[..self.len.div_ceil(WORD)].iter().enumerate().map(move |(index, word)| {
+            let start = index * WORD;
+            let beyond = (start + WORD).saturating_sub(self.len);
+            (start, (word ^ flip) & (u64::MAX >> beyond))
+        })
+    }
+}
+
+/// Turns bytes of 0 or 1 into bits, and counts the ones.
+///
+/// # Safety
+/// `bytes` has `WORD` initialised bytes for each of `words`.
+#[cfg(any(test, not(target_arch = "x86_64")))]
+unsafe fn gather(bytes: *const u8, words: &mut [u64]) -> usize {
+    /// Moves the low bit of each byte to the top byte.
+    const SPREAD: u64 = 0x0102_0408_1020_4080;
+    let mut set = 0;
+    for (index, word) in words.iter_mut().enumerate() {
+        // SAFETY: the caller's promise.
+        let groups = unsafe { bytes.add(index * WORD).cast::<[[u8; 8]; 8]>().read() };
+        *word = u64::from_le_bytes(
+            groups.map(|group| (u64::from_le_bytes(group).wrapping_mul(SPREAD) >> 56) as u8),
+        );
+        set += word.count_ones() as usize;
+    }
+    set
+}
+
+#[test]
+fn the_portable_gather_keeps_the_order_of_flags() {
+    let bytes: [u8; 2 * WORD] = core::array::from_fn(|index| u8::from(index % 3 == 0));
+    let mut words = [0; 2];
+    // SAFETY: `bytes` has two words of flags.
+    assert_eq!(unsafe { gather(bytes.as_ptr(), &mut words) }, 43);
+    assert_eq!(words, [0x9249_2492_4924_9249, 0x4924_9249_2492_4924]);
+}

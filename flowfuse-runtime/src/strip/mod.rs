@@ -1,0 +1,27 @@
+//! The strip back end's buffers, and the kernels that run between its dense loops.
+
+pub mod column;
+mod compress;
+#[cfg(target_arch = "x86_64")]
+mod compress_x86;
+pub mod join;
+pub mod mask;
+
+/// The most elements in a strip.
+pub const STRIP: usize = 512;
+/// The size of a column: several must stay in the first-level cache together.
+pub const COLUMN_BYTES: usize = 4096;
+/// The widest vector, and the largest element that a column takes.
+pub const VECTOR_BYTES: usize = 64;
+
+/// How many `T` a column holds: a power of two, or 0 if `T` must stay in the scalar nest.
+pub const fn capacity<T>() -> usize {
+    let size = size_of::<T>();
+    if core::mem::needs_drop::<T>() || size > VECTOR_BYTES || align_of::<T>() > VECTOR_BYTES {
+        0
+    } else if size * STRIP <= COLUMN_BYTES {
+        STRIP
+    } else {
+        COLUMN_BYTES / size.next_power_of_two()
+    }
+}
