@@ -1,1 +1,122 @@
 //! Branching iterator pipelines, fused into one vectorised loop.
+//!
+//! ```
+//! use flowfuse::flow;
+//!
+//! fn filter_max(xs: &[i64]) -> (Vec<i64>, i64) {
+//!     flow! {
+//!         let positive = series(xs).map(|x| x + 1).filter(|&x| x > 0);
+//!         (positive.collect(), positive.fold(0, i64::max))
+//!     }
+//! }
+//!
+//! assert_eq!(filter_max(&[4, -3, 7]), (vec![5, 8], 8));
+//! ```
+//!
+//! A series may be used any number of times, and the whole graph still becomes one loop, or the
+//! build fails and says why.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+pub use flowfuse_runtime::{
+    Error, Generate, Input, Output, Reader, RepeatN, Source, Split, generate, repeat_n,
+};
+
+/// Makes a function's body a flow. The options of [`flow!`] go in the parentheses.
+///
+/// ```
+/// #[flowfuse::fuse(passes = 2)]
+/// fn shares(xs: &[f64]) -> Vec<f64> {
+///     let s = series(xs);
+///     let total = s.sum();
+///     s.map(|x| x / total).collect()
+/// }
+///
+/// assert_eq!(shares(&[1.0, 3.0]), [0.25, 0.75]);
+/// ```
+pub use flowfuse_macros::fuse;
+
+/// Defines an operator that pulls from its [`Input`]s and pushes to its [`Output`]s in an order of
+/// its own.
+///
+/// ```
+/// use flowfuse::{Input, Output, flow};
+///
+/// #[flowfuse::process]
+/// fn twice<T: Clone>(input: Input<T>, output: Output<T>) {
+///     while let Some(x) = input.pull() {
+///         output.push(x.clone());
+///         output.push(x);
+///     }
+/// }
+///
+/// let doubled = flow! {
+///     #![operators(twice)]
+///     series(1..3).twice().collect()
+/// };
+/// assert_eq!(doubled, [1, 1, 2, 2]);
+/// ```
+pub use flowfuse_macros::process;
+
+/// Names a piece of a flow, which is inlined wherever a flow uses it.
+///
+/// ```
+/// #[flowfuse::pipeline]
+/// fn above(s: Series<i64>, floor: i64) -> Series<i64> {
+///     s.filter(move |&x| x > floor)
+/// }
+///
+/// let count = flowfuse::flow! {
+///     #![operators(above)]
+///     series(0..10).above(6).count()
+/// };
+/// assert_eq!(count, 3);
+/// ```
+pub use flowfuse_macros::pipeline;
+
+/// Runs a flow, and gives its result.
+///
+/// # Panics
+/// With the message of an [`Error`], if the input has the wrong shape. [`try_flow!`] returns it instead.
+#[macro_export]
+macro_rules! flow {
+    ($($body:tt)*) => { $crate::__private::compile! { [$crate::__private] flow {} $($body)* } };
+}
+
+/// As [`flow!`], but gives a `Result` whose error is an [`Error`].
+///
+/// ```
+/// let (a, b) = ([1, 2, 3], [1, 2]);
+/// let pairs = flowfuse::try_flow! { series(&a).zip(series(&b)).count() };
+/// assert_eq!(
+///     pairs.unwrap_err().to_string(),
+///     "lengths differ: `series(&a)` has 3 elements, but `series(&b)` has 2",
+/// );
+/// ```
+#[macro_export]
+macro_rules! try_flow {
+    ($($body:tt)*) => { $crate::__private::compile! { [$crate::__private] try_flow {} $($body)* } };
+}
+
+/// The plan of a flow, as a `&'static str`. Nothing is run or type-checked.
+///
+/// With `#![format = "mermaid"]` or `#![format = "dot"]`, it draws the graph.
+///
+/// ```
+/// let plan = flowfuse::explain! {
+///     let s = series(xs);
+///     (s.min(), s.max())
+/// };
+/// assert_eq!(plan.lines().next(), Some("loops: 1, buffers: 0"));
+/// ```
+#[macro_export]
+macro_rules! explain {
+    ($($body:tt)*) => { $crate::__private::compile! { [$crate::__private] explain {} $($body)* } };
+}
+
+#[doc(hidden)]
+pub mod __private {
+    pub use flowfuse_macros::compile;
+    pub use flowfuse_runtime::private::*;
+}

@@ -1,1 +1,46 @@
-//! The compiler behind flowfuse.
+//! The compiler behind [flowfuse](https://docs.rs/flowfuse)'s macros. Depend on `flowfuse`, which
+//! re-exports and documents them.
+//!
+//! Only this file touches `proc_macro`, so every phase can be tested as a plain library.
+
+#![forbid(unsafe_code)]
+
+mod emit;
+mod errors;
+mod expand;
+mod explain;
+mod graph;
+mod limits;
+mod machine;
+mod nest;
+mod operators;
+mod options;
+mod passes;
+mod plan;
+mod rates;
+mod request;
+mod sets;
+mod syntax;
+
+use proc_macro::TokenStream;
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile(input: TokenStream) -> TokenStream {
+    expand::compile(input.into()).into()
+}
+
+#[proc_macro_attribute]
+pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::fuse(options.into(), item.into()).into()
+}
+
+#[proc_macro_attribute]
+pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::process(options.into(), item.into()).into()
+}
+
+#[proc_macro_attribute]
+pub fn pipeline(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::pipeline(options.into(), item.into()).into()
+}

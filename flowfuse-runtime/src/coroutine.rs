@@ -150,6 +150,12 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
         }
     }
 
+    /// As for a stream: a guess.
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        0
+    }
+
     /// Gives up the output, and lets the loop finish feeding its own sinks.
     #[inline]
     pub fn drain(&mut self) -> Outcome<()> {

@@ -24,6 +24,14 @@ pub struct Tasks {
     pub grain: usize,
 }
 
+impl Tasks {
+    /// Whether there is more than one task. If not, the calling thread runs it.
+    #[inline(always)]
+    pub fn spreads(self) -> bool {
+        self.length > self.grain.max(self.block)
+    }
+}
+
 struct Dealer<S> {
     split: S,
     position: usize,
@@ -68,7 +76,7 @@ pub fn run_tasks<T, P: Send>(
     if tasks.length == 0 {
         return Ok(());
     }
-    if tasks.length <= tasks.grain.max(tasks.block) {
+    if !tasks.spreads() {
         return join(work(split(0, tasks.length).0)?).map(drop);
     }
     spread(tasks, &mut split, &work, &mut join)

@@ -138,6 +138,12 @@ impl<T> Series<T> {
         None
     }
 
+    /// Gives the loop body of a `flat_map` the signature that [`Emit`] has.
+    #[inline(always)]
+    pub fn emit<F: FnMut(usize, &mut dyn FnMut(usize) -> Option<T>) -> Outcome<bool>>(self, body: F) -> F {
+        body
+    }
+
     /// The handle of a series that mixes the elements of two.
     #[inline(always)]
     pub fn same(self, _other: Series<T>) -> Self {

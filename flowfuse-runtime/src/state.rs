@@ -72,10 +72,7 @@ pub fn clone<T: SharedElement>(element: &T) -> T {
 /// Moves out of a slot that the schedule has filled.
 #[inline(always)]
 pub fn take<T>(slot: &mut Option<T>) -> T {
-    match slot.take() {
-        Some(value) => value,
-        None => empty_slot(),
-    }
+    unwrap(slot.take())
 }
 
 /// Borrows from a slot that the schedule has filled.
@@ -85,6 +82,26 @@ pub fn peek<T>(slot: &Option<T>) -> &T {
         Some(value) => value,
         None => empty_slot(),
     }
+}
+
+/// The element of an option that a guard has found present.
+#[inline(always)]
+pub fn unwrap<T>(option: Option<T>) -> T {
+    match option {
+        Some(value) => value,
+        None => empty_slot(),
+    }
+}
+
+#[inline(always)]
+pub fn is_present<T>(option: &Option<T>) -> bool {
+    option.is_some()
+}
+
+/// Whether a slot holds this flag.
+#[inline(always)]
+pub fn is(slot: Option<bool>, flag: bool) -> bool {
+    matches!(slot, Some(held) if held == flag)
 }
 
 #[cold]
@@ -103,6 +120,14 @@ pub fn result<T>(value: T) -> T {
     value
 }
 
-/// Drops a loop's workers and sources, so that their borrows end with it.
+/// The most elements that an inner pipeline may hand on at once, given the length of a strip.
 #[inline(always)]
-pub fn release<T>(_: T) {}
+pub fn chunk(strip: usize) -> usize {
+    if strip == 0 { usize::MAX } else { strip }
+}
+
+/// A state of a machine that no run reaches.
+#[cold]
+pub fn impossible() -> ! {
+    panic!("a flowfuse machine took a path that its processes rule out; this is a bug in flowfuse")
+}

@@ -4,6 +4,7 @@ use super::slices::{Refs, RefsMut};
 use super::{Reader, Source, Split};
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
+use core::ops::Range;
 
 /// A source of known length.
 pub struct Indexed<R> {
@@ -30,6 +31,12 @@ pub(crate) fn bind<R: Reader>(name: Name, reader: R) -> Bound<R> {
 #[inline(always)]
 pub fn series<S: Source>(name: Name, source: S) -> (Series<S::Item>, Indexed<S::Reader>) {
     bind(name, source.reader())
+}
+
+/// What `generate` maps over.
+#[inline(always)]
+pub fn indices(name: Name, length: usize) -> Bound<<Range<usize> as Source>::Reader> {
+    series(name, 0..length)
 }
 
 #[inline(always)]

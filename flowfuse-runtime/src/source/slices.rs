@@ -50,7 +50,7 @@ slice_reader!(Refs, [Sized], &'a T, |place| place);
 
 /// Attributes on a closure are stable only where it is an argument.
 #[inline(always)]
-pub(crate) fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
+pub fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
     function
 }
 

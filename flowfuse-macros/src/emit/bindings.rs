@@ -1,0 +1,177 @@
+//! Binding each source, worker and argument once, where it is written.
+
+use super::Fail;
+use super::names::{self, handle, reader, state, worker};
+use crate::graph::{Binding, Code, Graph, NodeId, ProcessArgument};
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+/// `let pattern = value;`, with what must stand before and after it.
+pub struct Bound {
+    pub before: TokenStream,
+    pub pattern: TokenStream,
+    pub value: TokenStream,
+    pub after: TokenStream,
+}
+
+impl Bound {
+    fn new(pattern: TokenStream, value: TokenStream) -> Bound {
+        Bound { before: TokenStream::new(), pattern, value, after: TokenStream::new() }
+    }
+
+    pub fn into_statements(self) -> TokenStream {
+        let Bound { before, pattern, value, after } = self;
+        quote!(#before let #pattern = #value; #after)
+    }
+}
+
+pub struct Binder<'a> {
+    pub graph: &'a Graph,
+    pub fail: Fail,
+    pub is_parallel: bool,
+    /// Whether a `flat_map`'s inner pipeline is a coroutine.
+    pub is_resumable: bool,
+    /// Gives the tokens of the binding's code, by its place in [`Binding::code`].
+    pub code: &'a dyn Fn(usize, &Code) -> TokenStream,
+    /// Whether temporaries in the arguments will outlive the loop without help.
+    pub keeps_temporaries: bool,
+}
+
+/// A span of our own that is shown at the user's tokens, so errors land there and lints do not.
+fn at(span: Span) -> Span {
+    Span::mixed_site().located_at(span)
+}
+
+impl Binder<'_> {
+    fn handle(&self, node: NodeId, span: Span) -> TokenStream {
+        let mut name = handle(self.graph[node].typed_by);
+        name.set_span(at(span));
+        quote!(#name)
+    }
+
+    fn argument(&self, node: NodeId, index: usize, code: &Code, before: &mut TokenStream) -> TokenStream {
+        let tokens = (self.code)(index, code);
+        if !code.is_reference || self.keeps_temporaries {
+            return tokens;
+        }
+        // A `let` extends the life of the temporary in `&make()`.
+        let name = names::indexed("argument", node.0, index);
+        before.extend(quote!(let #name = #tokens;));
+        quote!(#name)
+    }
+
+    pub fn bind(&self, node: NodeId, binding: &Binding) -> Bound {
+        let (own, span) = (handle(node), self.graph[node].origin.place.start);
+        let (inputs, name) = (&self.graph[node].inputs, &*self.graph[node].origin.call);
+        let input = |index: usize| self.handle(inputs[index], span);
+        let mut before = TokenStream::new();
+        let mut arguments = |codes: &[Code]| -> Vec<TokenStream> {
+            codes
+                .iter()
+                .enumerate()
+                .map(|(index, code)| self.argument(node, index, code, &mut before))
+                .collect()
+        };
+        let triple = || {
+            let (worker, state) = (worker(node), state(node));
+            quote!((#own, #worker, #state))
+        };
+        let bound = match binding {
+            Binding::Source { function, arguments: codes, fallible } => {
+                let (reader, arguments) = (reader(node), arguments(codes));
+                let source = quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*));
+                Bound::new(quote!((#own, #reader)), if *fallible { self.fail.check(source) } else { source })
+            }
+            Binding::Method { receiver, binder, shared, turbofish, named, handles, arguments: codes } => {
+                let (receiver, shared) = (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
+                let handles =
+                    handles.iter().map(|&other| self.handle(other, self.graph[other].origin.place.start));
+                let arguments =
+                    named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes));
+                Bound::new(
+                    triple(),
+                    quote_spanned!(at(span)=> #receiver #shared .#binder #turbofish (#(#arguments),*)),
+                )
+            }
+            Binding::Pipeline { receiver, capture, pattern, body } => {
+                let (receiver, shared) =
+                    (self.handle(*receiver, span), self.is_parallel.then(|| quote!(.parallel())));
+                let [port, chunk, emit, abandoned] = ["port", "chunk", "emit", "abandoned"].map(names::local);
+                let body = (self.code)(0, body);
+                let call = if self.is_resumable {
+                    quote_spanned!(at(span)=> flat_map_resumable(async #capture |#pattern, #port| { #body; __flowfuse::Ok(()) }))
+                } else {
+                    quote_spanned!(at(span)=> flat_map_pipeline(#[inline(always)] #capture |#pattern, #chunk, #emit| {
+                        let mut #abandoned = false;
+                        #body;
+                        __flowfuse::Ok(!#abandoned)
+                    }))
+                };
+                Bound::new(triple(), quote!(#receiver #shared .#call))
+            }
+            Binding::Zip => {
+                let parts = (0..inputs.len()).map(input);
+                Bound::new(quote!(#own), quote!(__flowfuse::Series::of(|| (#(#parts.sample(),)*))))
+            }
+            Binding::Combine => {
+                let (kept, rejected) = (input(1), input(2));
+                Bound::new(quote!(#own), quote!(#kept.same(#rejected)))
+            }
+            Binding::Unwrap => {
+                let options = input(0);
+                Bound::new(quote!(#own), quote!(#options.present()))
+            }
+            Binding::Indices => {
+                Bound::new(quote!(#own), quote!(__flowfuse::Series::<::core::primitive::usize>::NEW))
+            }
+            Binding::Annotation(element) => {
+                let span = element.clone().into_iter().next().map_or(span, |token| token.span());
+                let series = self.handle(node, span);
+                Bound::new(
+                    quote!(_),
+                    quote_spanned!(at(span)=> __flowfuse::Series::<#element>::NEW.same(#series)),
+                )
+            }
+            Binding::Process { function, arguments } => return self.process(node, function, arguments),
+        };
+        Bound { before, ..bound }
+    }
+
+    /// Calls the process's `async fn`, which runs nothing until the machine resumes it.
+    fn process(&self, node: NodeId, function: &TokenStream, arguments: &[ProcessArgument]) -> Bound {
+        let span = self.graph[node].origin.place.start;
+        let (mut before, mut after, mut counts) = (TokenStream::new(), TokenStream::new(), [0; 3]);
+        let mut next = |kind: usize| {
+            counts[kind] += 1;
+            counts[kind] - 1
+        };
+        let arguments = arguments.iter().map(|argument| match argument {
+            ProcessArgument::Input(series) => {
+                let (mut port, series) =
+                    (names::indexed("input", node.0, next(0)), self.handle(*series, span));
+                before.extend(quote!(let #port = __flowfuse::Input::__new(#series);));
+                port.set_span(at(span));
+                quote_spanned!(at(span)=> &#port)
+            }
+            ProcessArgument::Output(series) => {
+                let (port, series) = (names::indexed("output", node.0, next(1)), handle(*series));
+                before.extend(quote!(let #port = __flowfuse::Output::__new();));
+                after.extend(quote!(let #series = #port.__series();));
+                quote!(&#port)
+            }
+            ProcessArgument::Ordinary(code) => self.argument(node, next(2), code, &mut before),
+        });
+        let (arguments, coroutine): (Vec<TokenStream>, _) = (arguments.collect(), worker(node));
+        Bound {
+            before,
+            pattern: quote!(#coroutine),
+            value: quote_spanned!(at(span)=> #function(#(#arguments),*)),
+            after,
+        }
+    }
+}
+
+/// A worker, marked so that it is compiled into each SIMD level's loop.
+pub fn inlined(code: &Code, tokens: TokenStream) -> TokenStream {
+    if code.is_closure { quote!(#[inline(always)] #tokens) } else { tokens }
+}

@@ -1,0 +1,170 @@
+//! One outermost loop: its start, its engine and its end.
+
+use super::names::{self, handle, reader, state, template, worker};
+use super::scalar::Scalar;
+use super::{Fail, machine, parallel, pipe};
+use crate::graph::{NodeId, Primitive, Process};
+use crate::machine::{Engine, Schedule};
+use crate::nest::Nest;
+use crate::passes::{Op, Pass, Subgraph, Take};
+use crate::plan::{Loop, Plan};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use std::collections::BTreeMap;
+
+fn sinks(pass: &Pass) -> impl Iterator<Item = NodeId> {
+    pass.goals.iter().copied().filter(|&goal| matches!(pass.graph[goal].primitive, Primitive::Sink(_)))
+}
+
+/// The variables that a loop's value is bound to.
+pub fn outputs(pass: &Pass) -> Vec<Ident> {
+    sinks(pass)
+        .map(NodeId::result)
+        .chain(pass.stores.iter().map(|&(_, stored)| names::kept(stored)))
+        .collect()
+}
+
+/// The variables that an op brings to its loop.
+fn variables_of(id: NodeId, op: &Op) -> impl Iterator<Item = Ident> {
+    let variables = [
+        matches!(op.primitive, Primitive::Source(_)).then(|| reader(id)),
+        op.primitive.has_worker().then(|| worker(id)),
+        op.primitive.has_state().then(|| state(id)),
+        (op.primitive.has_state() && op.view.is_some()).then(|| template(id)),
+    ];
+    variables.into_iter().flatten()
+}
+
+pub fn variables(graph: &Subgraph) -> Vec<Ident> {
+    graph.iter().flat_map(|(id, op)| variables_of(id, op)).collect()
+}
+
+/// `state.method(worker, arguments)`, with the worker only if the node has one.
+pub fn call(
+    id: NodeId,
+    op: &Op,
+    on: TokenStream,
+    method: TokenStream,
+    arguments: &[TokenStream],
+) -> TokenStream {
+    let worker = op.primitive.has_worker().then(|| worker(id)).into_iter();
+    quote!(#on.#method(#(&mut #worker,)* #(#arguments),*))
+}
+
+/// The statements of a loop, ending in the tuple for its [`outputs`].
+pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
+    let pass = &each.pass;
+    let (start, lengths) = (start(pass), check_lengths(&pass.graph, fail));
+    let run = match (&each.schedule.engine, &each.tasks) {
+        (Engine::Nest(nest), Some(tasks)) => parallel::emit(plan, nest, tasks, fail),
+        _ => {
+            let hints: TokenStream =
+                each.schedule.nests().into_iter().map(|nest| size_hints(nest, |_| true)).collect();
+            let run = schedule(plan, &each.schedule, fail);
+            let run =
+                each.pipe.as_ref().map_or(run.clone(), |pipe| pipe::emit(plan, &pass.graph, pipe, run, fail));
+            quote!(#hints #run)
+        }
+    };
+    let finish = |sink: NodeId| {
+        let state = state(sink);
+        call(sink, &pass.graph[sink], quote!(#state), quote!(finish), &[])
+    };
+    let results = sinks(pass).map(finish);
+    let stores = pass.stores.iter().map(|&(sink, _)| {
+        let (name, elements) = (&*pass.graph[sink].origin.call, finish(sink));
+        quote!(__flowfuse::Kept::new(__flowfuse::series(#name, #elements).1))
+    });
+    quote!(#start #lengths #run (#(#results,)* #(#stores,)*))
+}
+
+/// Moves all that the loop uses into its block, so that their borrows end with it.
+fn start(pass: &Pass) -> TokenStream {
+    let mut values: BTreeMap<Ident, TokenStream> = BTreeMap::new();
+    for feed in &pass.feeds {
+        let kept = names::kept(feed.kept);
+        let take = match feed.how {
+            Take::Cloned => quote!(cloned),
+            Take::Lent => quote!(lent),
+            Take::Moved => quote!(moved),
+        };
+        values.insert(reader(feed.source), quote!(#kept.#take()));
+    }
+    for &(sink, _) in &pass.stores {
+        let series = handle(pass.graph[sink].typed_by);
+        values.insert(state(sink), quote!(#series.collect().2));
+    }
+    for (id, op) in pass.graph.iter().filter(|(_, op)| op.primitive.has_state()) {
+        let own = state(id);
+        let fresh = quote!(__flowfuse::Fresh::fresh(&#own));
+        values.extend(op.view.map(|_| (template(id), fresh.clone())));
+        values.extend(pass.replayed.contains(&id).then_some((own, fresh)));
+    }
+    // In reverse, so that a template is made before its state has moved.
+    let variables = variables(&pass.graph).into_iter().rev().map(|name| match values.get(&name) {
+        Some(value) => quote!(let mut #name = #value;),
+        None => quote!(let mut #name = #name;),
+    });
+    let coroutines = pass
+        .graph
+        .select(|op| matches!(op.primitive, Primitive::Process(Process::User(_))))
+        .into_iter()
+        .map(worker);
+    quote!(#(#variables)* #(let mut #coroutines = __flowfuse::pin!(#coroutines);)*)
+}
+
+/// Sources of one rate have one length, which is checked before any worker runs.
+fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
+    let mut firsts = BTreeMap::new();
+    let checks = graph.select(Op::is_indexed).into_iter().filter_map(|source| {
+        let first = *firsts.entry(graph[source].rate).or_insert(source);
+        let (first_reader, other) = (reader(first), reader(source));
+        (first != source).then(|| fail.check(quote!(#first_reader.same_length(&#other))))
+    });
+    quote!(#(#checks;)*)
+}
+
+/// Tells each sink that `wants` what is known of its length.
+pub fn size_hints(nest: &Nest, wants: impl Fn(&Op) -> bool) -> TokenStream {
+    let graph = &nest.graph;
+    let sinks = graph
+        .select(|op| op.view.is_none() && op.primitive.step().is_some_and(|step| step.sized) && wants(op));
+    let hints = sinks.into_iter().filter_map(|sink| {
+        let guards = graph.path(graph[sink].rate).take_while(|&(_, opener)| !graph[opener].repeats());
+        let mut rates = [graph[sink].rate].into_iter().chain(guards.map(|(_, opener)| graph[opener].rate));
+        let source = rates
+            .find_map(|rate| nest.sources(rate).into_iter().find(|&source| graph[source].is_indexed()))?;
+        let is_exact = graph[source].rate == graph[sink].rate && nest.demands[sink].is_always();
+        let (state, reader, hint) =
+            (state(sink), reader(source), if is_exact { quote!(exactly) } else { quote!(at_most) });
+        Some(quote!(#state.#hint(#reader.remaining());))
+    });
+    hints.collect()
+}
+
+/// Runs a schedule whose variables are in scope.
+fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
+    let run = match &schedule.engine {
+        Engine::Nest(nest) => Scalar::new(plan, nest, fail).outermost(None),
+        Engine::Machine(machine) => machine::emit(plan, machine, fail),
+    };
+    // A later feeder may read from an earlier one, so it is declared inside and drained first.
+    schedule.feeders.iter().rfold(run, |run, (inlet, feeder)| {
+        let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
+        let (port, body) = (names::local("port"), self::schedule(plan, feeder, Fail::Return));
+        let is_sink = |op: &Op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none();
+        let has_sinks = feeder.nests().iter().any(|nest| nest.graph.any(is_sink));
+        let drain = has_sinks.then(|| fail.check(quote!(#reader.drain())));
+        quote!({
+            let #own = __flowfuse::Output::__new();
+            let #coroutine = __flowfuse::pin!(async {
+                let #port = &#own;
+                #body
+                __flowfuse::Ok::<(), __flowfuse::Error>(())
+            });
+            let mut #reader = __flowfuse::Feeder::new(#coroutine, &#own);
+            #run
+            #drain;
+        })
+    })
+}

@@ -1,0 +1,222 @@
+//! A fused machine as structured Rust.
+
+use super::Fail;
+use super::names::{self, slot, worker};
+use super::scalar::Scalar;
+use crate::graph::{Primitive, Process};
+use crate::machine::Machine;
+use crate::machine::process::{Action, ChannelId, Label, Operation};
+use crate::machine::structure::{Control, structure};
+use crate::plan::Plan;
+use crate::syntax::skeleton::Stop;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+struct Emitter<'a> {
+    plan: &'a Plan<'a>,
+    machine: &'a Machine,
+    fail: Fail,
+}
+
+pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
+    let emitter = Emitter { plan, machine, fail };
+    let channels = machine.network.channels.iter().enumerate().map(|(index, channel)| {
+        let (id, handle, abandoned) =
+            (ChannelId(index), names::handle(channel.typed_by), names::abandoned(channel.node));
+        let places = [emitter.sending(id), emitter.received(id)]
+            .into_iter()
+            .chain((0..machine.depth).map(|at| buffer(id, at)));
+        quote!(#(let mut #places = #handle.slot();)* let mut #abandoned = false;)
+    });
+    let lasting = (0..machine.network.regions.len()).map(|region| emitter.region(region).declare_lasting());
+    let (state, whole, start) = (names::local("entry"), names::label("machine", 0), machine.process.start.0);
+    let entries = structure(&machine.process).into_iter().map(|(Label(entry), code)| {
+        let code = emitter.code(&code);
+        quote!(#entry => { #code })
+    });
+    quote!({
+        #(#channels)* #(#lasting)*
+        let mut #state = #start;
+        #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
+    })
+}
+
+fn buffer(channel: ChannelId, at: u8) -> Ident {
+    names::indexed("buffer", channel.0, usize::from(at))
+}
+
+impl Emitter<'_> {
+    fn region(&self, region: usize) -> Scalar<'_> {
+        Scalar::new(self.plan, &self.machine.network.regions[region], self.fail)
+    }
+
+    fn is_outlet(&self, channel: ChannelId) -> bool {
+        self.machine.network.joins.iter().any(|join| join.inputs.contains(&channel))
+    }
+
+    /// What the channel's producer is about to send.
+    fn sending(&self, channel: ChannelId) -> Ident {
+        if self.is_outlet(channel) {
+            slot(self.machine.network.channels[channel.0].node)
+        } else {
+            names::numbered("sending", channel.0)
+        }
+    }
+
+    /// What the channel's consumer last received.
+    fn received(&self, channel: ChannelId) -> Ident {
+        if self.is_outlet(channel) {
+            names::numbered("received", channel.0)
+        } else {
+            slot(self.machine.network.channels[channel.0].node)
+        }
+    }
+
+    fn code(&self, code: &[Control]) -> TokenStream {
+        code.iter().map(|control| self.control(control)).collect()
+    }
+
+    fn control(&self, control: &Control) -> TokenStream {
+        let (repeat, block) =
+            (|label: &Label| names::label("loop", label.0), |label: &Label| names::label("block", label.0));
+        let (state, whole) = (names::local("entry"), names::label("machine", 0));
+        match control {
+            Control::Run(label) => match self.machine.process.at(*label).operation {
+                Operation::Case(action) => {
+                    let action = self.action(action);
+                    quote!({ #action };)
+                }
+                Operation::Jump => TokenStream::new(),
+                Operation::Done => quote!(break #whole;),
+                _ => quote!(__flowfuse::impossible();),
+            },
+            Control::Branch(label, arms) => {
+                let Operation::Case(action) = self.machine.process.at(*label).operation else {
+                    unreachable!("fusion leaves only cases")
+                };
+                let (test, arms): (TokenStream, Vec<TokenStream>) =
+                    (self.action(action), arms.iter().map(|arm| self.code(arm)).collect());
+                let patterns: Vec<TokenStream> = match action {
+                    Action::Compare { .. } => [quote!(Less), quote!(Equal), quote!(Greater)]
+                        .map(|order| quote!(__flowfuse::Ordering::#order))
+                        .into(),
+                    Action::Resume { .. } => {
+                        (0..arms.len() - 1).map(|arm| quote!(#arm)).chain([quote!(_)]).collect()
+                    }
+                    _ => vec![quote!(true), quote!(false)],
+                };
+                quote!(match { #test } { #(#patterns => { #arms })* })
+            }
+            Control::Loop(label, body) => {
+                let (label, body) = (repeat(label), self.code(body));
+                quote!(#label: loop { #body })
+            }
+            Control::Block(label, body) => {
+                let (label, body) = (block(label), self.code(body));
+                quote!(#label: { #body })
+            }
+            Control::Continue(label) => {
+                let label = repeat(label);
+                quote!(continue #label;)
+            }
+            Control::Break(label) => {
+                let label = block(label);
+                quote!(break #label;)
+            }
+            Control::Enter(Label(entry)) => quote!(#state = #entry; continue #whole;),
+        }
+    }
+
+    /// An action, as an expression whose value chooses the arm.
+    fn action(&self, action: Action) -> TokenStream {
+        let network = &self.machine.network;
+        match action {
+            Action::Step { region } => {
+                let scalar = self.region(region);
+                let (inlet, slot) = (scalar.nest.pacer(), slot(scalar.nest.pacer()));
+                scalar.reading([(inlet, quote!(__flowfuse::take(&mut #slot)))]).body(&scalar.nest.root.body)
+            }
+            Action::Read { region } => {
+                let (scalar, element) = (self.region(region), names::local("element"));
+                let pacer = scalar.nest.pacer();
+                let (pull, body) = (
+                    scalar.pull(pacer),
+                    scalar.reading([(pacer, quote!(#element))]).body(&scalar.nest.root.body),
+                );
+                quote!(match #pull { __flowfuse::Some(#element) => { #body true } __flowfuse::None => false })
+            }
+            Action::Flush { region, index } => {
+                self.region(region).statement(&network.regions[region].root.end[index])
+            }
+            Action::End { region } => self.region(region).end_checks(),
+            Action::Wanted { region } => self.region(region).demand(&network.regions[region].root.demand),
+            Action::Exhausted(channel) => {
+                let states = network.finishers(channel).into_iter().map(names::state);
+                quote!(#(#states.is_done())||*)
+            }
+            Action::Holds(channel) => {
+                let sending = self.sending(channel);
+                quote!(#sending.is_some())
+            }
+            Action::Forward { from, to } => {
+                let (from, to) = (self.received(from), self.sending(to));
+                quote!(#to = #from.take())
+            }
+            Action::Pair { a, b, to } => {
+                let (a, b, to) = (self.received(a), self.received(b), self.sending(to));
+                quote!(#to = __flowfuse::Some((__flowfuse::take(&mut #a), __flowfuse::take(&mut #b))))
+            }
+            Action::First { join, a, b } | Action::Compare { join, a, b } => {
+                let (worker, a, b) = (worker(join), self.received(a), self.received(b));
+                quote!(#worker(__flowfuse::peek(&#a), __flowfuse::peek(&#b)))
+            }
+            Action::Resume { join, state } => self.resume(join, state),
+            Action::Deliver { join, input } => {
+                let join = &network.joins[join];
+                let (port, received) =
+                    (names::indexed("input", join.node.0, input), self.received(join.inputs[input]));
+                quote!(#port.__deliver(#received.take()))
+            }
+            Action::Send { channel, at } => {
+                let (buffer, sending) = (buffer(channel, at), self.sending(channel));
+                quote!(#buffer = #sending.take())
+            }
+            Action::Receive { channel, held } => {
+                let to = [self.received(channel)].into_iter().chain((0..held).map(|at| buffer(channel, at)));
+                let from = (0..held).map(|at| buffer(channel, at));
+                to.zip(from).map(|(to, from)| quote!(#to = #from.take();)).collect()
+            }
+            Action::Notify(channel) => {
+                let abandoned = names::abandoned(network.channels[channel.0].node);
+                quote!(#abandoned = true)
+            }
+        }
+    }
+
+    /// Runs a user's process to its next stop, and gives the number of that move.
+    fn resume(&self, join: usize, state: usize) -> TokenStream {
+        let join = &self.machine.network.joins[join];
+        let Primitive::Process(Process::User(skeleton)) = &join.op.primitive else {
+            unreachable!("only a user's process is resumed")
+        };
+        let (coroutine, ended) = (worker(join.node), names::local("ended"));
+        let tests = skeleton.states[state].iter().enumerate().map(|(arm, step)| {
+            let test = match step.stop {
+                Stop::End => quote!(#ended),
+                Stop::Pull(input) => {
+                    let port = names::indexed("input", join.node.0, input);
+                    quote!(#port.__waits())
+                }
+                Stop::Push(output) => {
+                    let port = names::indexed("output", join.node.0, output);
+                    match join.outputs[output].map(|channel| self.sending(channel)) {
+                        Some(sending) => quote!({ #sending = #port.__fetch(); #sending.is_some() }),
+                        None => quote!(#port.__fetch().is_some()),
+                    }
+                }
+            };
+            quote!(if #test { #arm } else)
+        });
+        quote!(let #ended = __flowfuse::resume(#coroutine.as_mut()).is_some(); #(#tests)* { ::core::primitive::usize::MAX })
+    }
+}

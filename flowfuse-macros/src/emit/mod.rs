@@ -1,0 +1,83 @@
+//! A plan as Rust. The output holds no `unsafe`: all that needs it is behind the runtime's API,
+//! which expansions reach as `__flowfuse`.
+
+mod bindings;
+pub mod definitions;
+mod levels;
+mod loops;
+mod machine;
+mod names;
+mod parallel;
+mod pipe;
+mod scalar;
+mod strip;
+pub mod stub;
+mod timeline;
+
+use crate::graph::{Code, InnerId, Site};
+use crate::plan::Plan;
+use crate::syntax::replace_names;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// What generated code does with an `Error`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fail {
+    Panic,
+    /// Leaves the block of a `try_flow!`.
+    Break,
+    /// Returns it from a closure or coroutine of our own.
+    Return,
+}
+
+impl Fail {
+    /// The value of an `Outcome`.
+    fn check(self, outcome: TokenStream) -> TokenStream {
+        let (value, error, label) = (names::local("value"), names::local("error"), names::flow_label());
+        let leave = match self {
+            Fail::Panic => return quote!(__flowfuse::check(#outcome)),
+            Fail::Break => quote!(break #label),
+            Fail::Return => quote!(return),
+        };
+        quote!(match #outcome { __flowfuse::Ok(#value) => #value, __flowfuse::Err(#error) => #leave __flowfuse::Err(#error) })
+    }
+
+    /// How to fail inside a closure that gives an `Outcome`.
+    fn in_closure(self) -> Fail {
+        if self == Fail::Panic { Fail::Panic } else { Fail::Return }
+    }
+}
+
+/// A whole macro call.
+pub fn expansion(plan: &Plan, runtime: &TokenStream, fail: Fail) -> TokenStream {
+    let (flow, label) = (timeline::flow(plan, fail), names::flow_label());
+    let flow = if fail == Fail::Break {
+        quote!(#label: { __flowfuse::Ok::<_, __flowfuse::Error>(#flow) })
+    } else {
+        flow
+    };
+    quote!({ use #runtime as __flowfuse; #flow })
+}
+
+/// The user's code, with `inner` in place of each inner flow.
+fn substitute(code: &Code, inner: &dyn Fn(InnerId) -> TokenStream) -> TokenStream {
+    if code.inner.is_empty() {
+        return code.tokens.clone();
+    }
+    let parenthesised = |id: InnerId| {
+        let flow = inner(id);
+        quote!((#flow))
+    };
+    replace_names(code.tokens.clone(), &mut |name| InnerId::from_placeholder(name).map(parenthesised))
+}
+
+/// An inner flow, which fails as the code around it can.
+fn inner_flow(plan: &Plan, id: InnerId, fail: Fail) -> TokenStream {
+    let inner = &plan.inner[id.0];
+    let fail = match inner.flow.site {
+        Site::Statement | Site::Branch => fail,
+        Site::Pipeline(_) => fail.in_closure(),
+        Site::Worker => Fail::Panic,
+    };
+    timeline::flow(inner, fail)
+}

@@ -1,0 +1,69 @@
+//! The variables of generated code. All are hygienic, and start with `_` so that none is "unused".
+
+use crate::graph::NodeId;
+use crate::rates::RateId;
+use crate::syntax::hidden;
+use proc_macro2::{Ident, Span};
+use syn::Lifetime;
+
+pub fn local(name: &str) -> Ident {
+    hidden(&format!("_{name}"))
+}
+
+pub fn numbered(name: &str, number: usize) -> Ident {
+    hidden(&format!("_{name}{number}"))
+}
+
+pub fn indexed(name: &str, number: usize, index: usize) -> Ident {
+    hidden(&format!("_{name}{number}_{index}"))
+}
+
+pub fn label(name: &str, number: usize) -> Lifetime {
+    Lifetime::new(&format!("'_{name}{number}"), Span::mixed_site())
+}
+
+pub fn flow_label() -> Lifetime {
+    label("flow", 0)
+}
+
+macro_rules! names {
+    ($of:ty: $($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        pub fn $name(of: $of) -> Ident {
+            numbered(stringify!($name), of.0)
+        }
+    )*};
+}
+
+names! { NodeId:
+    handle,
+    worker,
+    state,
+    /// What the state of a node in a view starts from, in each segment.
+    template,
+    reader,
+    /// The function that gives a reader's elements, for one counted loop.
+    window,
+    /// A source that several loops read.
+    kept,
+    value,
+    /// What takes a sink's pushes during one strip.
+    lane,
+    /// What an outlet is about to send, or an inlet has received.
+    slot,
+    /// Whether the consumer of an outlet has finished.
+    abandoned,
+}
+
+names! { RateId:
+    /// The one counter of a rate.
+    index,
+    /// The elements in the current counted loop.
+    count,
+    /// The elements of the current segment before that loop.
+    offset,
+    /// The length of the current segment.
+    length,
+    /// The element that was pulled for this iteration.
+    pulled,
+}

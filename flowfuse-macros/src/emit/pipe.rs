@@ -1,0 +1,156 @@
+//! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
+
+use super::Fail;
+use super::levels::dispatch;
+use super::loops::variables;
+use super::names::{self, count, index, reader, window, worker};
+use super::scalar::Scalar;
+use super::strip::{column, fitting, new_column};
+use crate::graph::NodeId;
+use crate::machine::pipe::{Pipe, PipeJoin};
+use crate::operators::Join;
+use crate::passes::{Op, Subgraph};
+use crate::plan::Plan;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+const LEAST_ELEMENTS: usize = 64;
+
+/// Runs `pipe` if strips pay, and `machine` if not.
+pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fail: Fail) -> TokenStream {
+    let [position, total, strip] = ["position", "total", "strip"].map(names::local);
+    let regions = pipe.all();
+    let queues = || {
+        regions
+            .iter()
+            .filter_map(|region| region.outlet.map(|outlet| (outlet, region.nest.graph[outlet].typed_by)))
+    };
+    let merged =
+        regions.iter().filter_map(|region| region.join.as_ref()).filter(|join| join.kind == Join::Merge);
+    let columns = queues()
+        .chain(merged.map(|join| (join.node, join.node)))
+        .map(|(outlet, typed_by)| new_column(outlet, 0, typed_by));
+    let staged = regions
+        .iter()
+        .filter_map(|region| region.nest.root.strips.as_deref().ok())
+        .flat_map(|stage| stage.columns());
+    let length = fitting(queues().map(|(_, typed_by)| typed_by).chain(staged));
+    let ended = regions.iter().map(|region| ended(region));
+    let sources =
+        regions.iter().filter(|region| region.join.is_none()).map(|region| reader(region.nest.pacer()));
+    let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
+    let variables = variables(graph);
+    let strips = dispatch(&variables, fail, |fail| {
+        let (step, done) = (Emitter { plan, fail }.step(pipe), self::ended(pipe));
+        quote! {
+            let (#strip, #total, mut #position) = (#length, #elements, 0usize);
+            #(#columns)*
+            #(let mut #ended = false;)*
+            while !#done { #step }
+        }
+    });
+    quote! {
+        let (#(mut #variables,)*) = if __flowfuse::strips_pay(#elements, #LEAST_ELEMENTS, #length) {
+            #strips
+        } else {
+            #machine
+            (#(#variables,)*)
+        };
+    }
+}
+
+fn ended(region: &Pipe) -> Ident {
+    names::numbered("ended", region.nest.pacer().0)
+}
+
+fn queue(region: &Pipe) -> Ident {
+    column(region.outlet.expect("a join's input has an outlet"), 0)
+}
+
+struct Emitter<'a> {
+    plan: &'a Plan<'a>,
+    fail: Fail,
+}
+
+impl Emitter<'_> {
+    /// Leaves the region's column empty only if the region has ended.
+    fn fill(&self, region: &Pipe) -> TokenStream {
+        let (queue, ended, step) = (queue(region), ended(region), self.step(region));
+        quote!(while #queue.remaining() == 0 && !#ended { #queue.clear(); #step })
+    }
+
+    /// Runs a region for one strip, or ends it.
+    fn step(&self, region: &Pipe) -> TokenStream {
+        let (nest, root) = (&region.nest, &region.nest.root);
+        let [position, total, strip] = ["position", "total", "strip"].map(names::local);
+        let (count, index, pacer) = (count(root.rate), index(root.rate), nest.pacer());
+        let windows = |source: NodeId, from: TokenStream| {
+            let window = window(source);
+            (quote!(let mut #window = #from.read(#count);), quote!(#window(#index)))
+        };
+        let (head, opens, reads): (TokenStream, TokenStream, Vec<(NodeId, TokenStream)>) = match &region.join
+        {
+            None => {
+                let reader_of = |source: NodeId| {
+                    let reader = reader(source);
+                    quote!(#reader)
+                };
+                let sources = nest.graph.select(Op::is_indexed);
+                let (opens, reads): (TokenStream, Vec<TokenStream>) =
+                    sources.iter().map(|&source| windows(source, reader_of(source))).unzip();
+                let first = reader(pacer);
+                (
+                    quote!(let #count = __flowfuse::least(#first.remaining(), #strip); #position += #count;),
+                    opens,
+                    sources.into_iter().zip(reads).collect(),
+                )
+            }
+            Some(join) => {
+                let (ready, from) = self.join(join);
+                let lengths = from
+                    .iter()
+                    .fold(quote!(#strip), |least, from| quote!(__flowfuse::least(#from.remaining(), #least)));
+                let (opens, reads): (TokenStream, Vec<TokenStream>) =
+                    [pacer, join.node].into_iter().zip(from).map(|(name, from)| windows(name, from)).unzip();
+                (quote!(#ready let #count = #lengths;), opens, vec![(pacer, quote!((#(#reads),*)))])
+            }
+        };
+        let mut scalar = Scalar::new(self.plan, nest, self.fail);
+        let end = scalar.block(&root.end);
+        scalar.progress = Some(quote!(__flowfuse::Progress { done: #position, total: #total }));
+        let (stage, ended) =
+            (root.strips.as_deref().ok().map(|stage| scalar.reading(reads).stage(stage)), ended(region));
+        quote!(#head if #count == 0 { #end #ended = true; } else { #opens #stage })
+    }
+
+    /// Statements that make a join's next elements ready, and the columns that they are then in.
+    fn join(&self, join: &PipeJoin) -> (TokenStream, Vec<TokenStream>) {
+        let ([a, b], [fill_a, fill_b]) =
+            (join.inputs.each_ref().map(queue), join.inputs.each_ref().map(|input| self.fill(input)));
+        let (strip, to, is_first) = (names::local("strip"), column(join.node, 0), worker(join.node));
+        match join.kind {
+            Join::Chain => (
+                quote!(#fill_a if #a.remaining() == 0 { #fill_b __flowfuse::forward(&mut #b, &mut #a); }),
+                vec![quote!(#a)],
+            ),
+            Join::Merge => {
+                let ready = quote! {
+                    if #to.remaining() == 0 {
+                        #to.clear();
+                        while #to.remaining() < #strip {
+                            #fill_a #fill_b
+                            if #a.remaining() == 0 || #b.remaining() == 0 {
+                                __flowfuse::forward(&mut #a, &mut #to);
+                                __flowfuse::forward(&mut #b, &mut #to);
+                                break;
+                            }
+                            __flowfuse::merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first);
+                        }
+                    }
+                };
+                (ready, vec![quote!(#to)])
+            }
+            Join::ZipShortest | Join::JoinBy => (quote!(#fill_a #fill_b), vec![quote!(#a), quote!(#b)]),
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! One strip: a dense loop for each stage, and a compress between each and the next.
+
+use super::names::{self, count, handle, index, lane, state};
+use super::scalar::Scalar;
+use crate::graph::{NodeId, Primitive};
+use crate::nest::strips::{Compress, CompressKind, Packed, Shape, Stage};
+use crate::operators::{Lane, Step};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use std::collections::BTreeSet;
+
+/// The runtime's longest strip, which the fine blocks of `#![reassociate]` are a multiple of.
+const LONGEST_STRIP: usize = 512;
+
+pub fn column(outlet: NodeId, at: usize) -> Ident {
+    names::indexed("column", outlet.0, at)
+}
+
+fn storage(outlet: NodeId, at: usize) -> Ident {
+    names::indexed("storage", outlet.0, at)
+}
+
+/// Declares a column with the element type of `typed_by`.
+pub fn new_column(outlet: NodeId, at: usize, typed_by: NodeId) -> TokenStream {
+    let (column, storage, handle) = (column(outlet, at), storage(outlet, at), handle(typed_by));
+    quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #column = __flowfuse::Column::new(#handle, &mut #storage);)
+}
+
+/// The longest strip that columns of all these element types hold, or 0.
+pub fn fitting(typed_by: impl IntoIterator<Item = NodeId>) -> TokenStream {
+    BTreeSet::from_iter(typed_by)
+        .into_iter()
+        .map(handle)
+        .fold(quote!(#LONGEST_STRIP), |length, handle| quote!(#handle.fit(#length)))
+}
+
+pub fn has_lane(step: &Step) -> bool {
+    matches!(step.lane, Lane::Register | Lane::Column | Lane::Window)
+}
+
+/// An expression or pattern of the shape, from one for each column and one for a counter.
+fn compose(
+    shape: &Shape,
+    at: &mut usize,
+    leaf: &mut impl FnMut(usize) -> TokenStream,
+    counter: &impl Fn(NodeId) -> TokenStream,
+) -> TokenStream {
+    match shape {
+        Shape::Column(_) => {
+            *at += 1;
+            leaf(*at - 1)
+        }
+        Shape::Tuple(parts) => {
+            let parts = parts.iter().map(|part| compose(part, at, leaf, counter));
+            quote!((#(#parts,)*))
+        }
+        Shape::Counter(node) => counter(*node),
+        Shape::Unused => quote!(()),
+    }
+}
+
+impl<'a> Scalar<'a> {
+    pub fn strip_length(&self, stage: Option<&Stage>) -> TokenStream {
+        fitting(stage.into_iter().flat_map(Stage::columns))
+    }
+
+    /// Pushes an outlet's operands to its columns.
+    pub fn export(&self, outlet: NodeId, operands: &[TokenStream]) -> TokenStream {
+        let Some(shapes) = self.stage.and_then(|stage| stage.exports.get(&outlet)) else {
+            let column = column(outlet, 0);
+            return quote!(#column.push(#(#operands)*););
+        };
+        let (mut at, part) = (0, |at: usize| names::numbered("part", at));
+        let mut leaf = |at: usize| {
+            let part = part(at);
+            quote!(#part)
+        };
+        let patterns: Vec<TokenStream> =
+            shapes.iter().map(|shape| compose(shape, &mut at, &mut leaf, &|_| quote!(_))).collect();
+        let (columns, parts) = ((0..at).map(|at| column(outlet, at)), (0..at).map(part));
+        quote!({ #(let #patterns = #operands;)* #(#columns.push(#parts);)* })
+    }
+
+    /// A stage and all below it, for as many elements as its rate's count says.
+    pub fn stage(&self, stage: &Stage) -> TokenStream {
+        let (graph, root) = (&stage.nest.graph, &stage.nest.root);
+        let (count, index) = (count(root.rate), index(root.rate));
+        let (mut before, mut after, mut reads) =
+            (self.columns(stage), TokenStream::new(), self.reads.clone());
+        for (&inlet, shape) in &stage.imports {
+            let mut leaf = |at: usize| {
+                let (window, column) = (names::indexed("window", inlet.0, at), column(inlet, at));
+                before.extend(quote!(let mut #window = #column.read(#count);));
+                quote!(#window(#index))
+            };
+            reads.insert(
+                inlet,
+                compose(shape, &mut 0, &mut leaf, &|_| unreachable!("a packed counter has a column")),
+            );
+        }
+        for (sink, op) in graph.iter() {
+            let Primitive::Sink(step) = op.primitive else { continue };
+            let (lane, state, storage) = (lane(sink), state(sink), storage(sink, 0));
+            // Progress through the source says nothing of one segment's length.
+            let progress = self
+                .progress
+                .clone()
+                .filter(|_| op.view.is_none())
+                .unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
+            before.extend(match step.lane {
+                Lane::Push | Lane::Choice => continue,
+                Lane::Primed => quote!(#state.prime();),
+                Lane::Register => quote!(let mut #lane = #state.open();),
+                Lane::Column => quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #lane = #state.open(&mut #storage);),
+                Lane::Window => quote!(let mut #lane = #state.open(#count, #progress);),
+            });
+            after.extend(has_lane(step).then(|| quote!(#lane.close();)));
+        }
+        let body = Scalar { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
+        let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
+        let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
+        quote! {
+            #before
+            let mut #index = 0usize;
+            while #index < #count { #body #index += 1; }
+            #after #(#choices)* #(#compresses)*
+        }
+    }
+
+    /// Declares the columns that a stage fills.
+    fn columns(&self, stage: &Stage) -> TokenStream {
+        let is_sparse = |outlet: NodeId| {
+            stage
+                .compresses
+                .iter()
+                .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
+        };
+        let columns = stage.exports.iter().map(|(&outlet, shapes)| {
+            if !is_sparse(outlet) {
+                return shapes
+                    .iter()
+                    .flat_map(Shape::columns)
+                    .enumerate()
+                    .map(|(at, typed_by)| new_column(outlet, at, typed_by))
+                    .collect();
+            }
+            let (column, flags, elements, handle) =
+                (column(outlet, 0), storage(outlet, 0), storage(outlet, 1), handle(outlet));
+            quote! {
+                let mut #flags = __flowfuse::Storage::uninit();
+                let mut #elements = __flowfuse::Storage::uninit();
+                let mut #column = __flowfuse::Sparse::new(#handle, &mut #flags, &mut #elements);
+            }
+        });
+        columns.collect()
+    }
+
+    fn compress(&self, stage: &Stage, compress: &Compress) -> TokenStream {
+        let (cpu, strip, mask) =
+            (names::local("cpu"), names::local("strip"), names::numbered("mask", compress.select.0));
+        let pack = match compress.kind {
+            CompressKind::Flags(ref packed) => {
+                let (flags, packs) =
+                    (column(compress.select, 0), packed.iter().map(|packed| pack(stage, packed, &mask)));
+                quote!(let #mask = __flowfuse::Mask::new(#cpu, #flags); #(#packs)*)
+            }
+            CompressKind::Present(inlet) => {
+                let column = column(inlet, 0);
+                quote!(let mut #column = #column.pack(#cpu);)
+            }
+            CompressKind::Whole { node, inlet } => {
+                let (state, column) = (state(node), column(inlet, 0));
+                quote!(#state.step_strip(#cpu, &mut #column, &mut __flowfuse::Storage::uninit());)
+            }
+        };
+        let stages = compress.stages.iter().map(|(keep, inner)| {
+            let survivors = match compress.kind {
+                CompressKind::Flags(_) => quote!(#mask.count(#keep)),
+                CompressKind::Present(inlet) | CompressKind::Whole { inlet, .. } => {
+                    let column = column(inlet, 0);
+                    quote!(#column.remaining())
+                }
+            };
+            // The bound is always met, and saying so takes the checks out of the next loop.
+            let (count, inner) = (count(inner.nest.root.rate), self.stage(inner));
+            quote!(let #count = __flowfuse::least(#survivors, #strip); if #count > 0 { #inner })
+        });
+        quote!(#pack #(#stages)*)
+    }
+}
+
+fn pack(stage: &Stage, packed: &Packed, mask: &Ident) -> TokenStream {
+    let Some(first) = packed.kept.or(packed.rejected) else { return TokenStream::new() };
+    let columns = (0..stage.exports[&first][0].columns().len()).map(|at| {
+        let (own, keep) = (column(first, at), packed.kept.is_some());
+        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(#own.pack(&#mask, #keep);) };
+        let (other, storage) = (column(rejected, at), storage(rejected, at));
+        quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #other = #own.split(&#mask, &mut #storage);)
+    });
+    columns.collect()
+}
+
+/// Lets a sink choose from its column of keys, and pushes it that one element.
+fn choice(stage: &Stage, sink: NodeId) -> TokenStream {
+    let [cpu, place, key] = ["cpu", "place", "key"].map(names::local);
+    let (own, keys, index) = (state(sink), column(sink, 0), index(stage.nest.root.rate));
+    let mut leaf = |at: usize| {
+        let column = column(sink, at);
+        quote!(#column.pick(#place))
+    };
+    let counter = |counter: NodeId| {
+        let counter = state(counter);
+        quote!(#counter.0 - #index + #place)
+    };
+    let elements = stage.exports[&sink][1..].iter().map(|shape| compose(shape, &mut 1, &mut leaf, &counter));
+    quote!(if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) { #own.push(#key, #(#elements)*); })
+}

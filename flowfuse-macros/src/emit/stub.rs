@@ -1,0 +1,48 @@
+//! What a flow with mistakes expands to.
+//!
+//! The workers and statements that could be read are still bound, so an editor can complete and
+//! check them. Results have the error type, which keeps rustc from reporting anything that follows.
+
+use super::bindings::Binder;
+use super::{Fail, substitute};
+use crate::errors::Mistake;
+use crate::graph::build::POISON;
+use crate::graph::{Code, Flow, Item, Primitive, Role, Site};
+use crate::syntax::hidden;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub fn with_errors(flow: Option<&Flow>, runtime: &TokenStream, mistakes: &[Mistake]) -> TokenStream {
+    let (poison, messages) = (hidden(POISON), mistakes.iter().flat_map(Mistake::messages));
+    let flow = flow.map(block).into_iter();
+    quote!({ use #runtime as __flowfuse; #(let #poison = #messages;)* #(let _ = #flow;)* #poison })
+}
+
+fn block(flow: &Flow) -> TokenStream {
+    let poison = hidden(POISON);
+    let code = |_: usize, code: &Code| substitute(code, &|id| block(&flow.inner[id.0]));
+    let binder = Binder {
+        graph: &flow.graph,
+        fail: Fail::Panic,
+        is_parallel: false,
+        is_resumable: false,
+        code: &code,
+        keeps_temporaries: false,
+    };
+    let items = flow.items.iter().map(|item| match item {
+        Item::Bind(node, binding) => {
+            let (bound, result) = (binder.bind(*node, binding).into_statements(), node.result());
+            let result = matches!(flow.graph[*node].primitive, Primitive::Sink(_))
+                .then(|| quote!(let #result = #poison;));
+            quote!(#bound #result)
+        }
+        Item::Statement(statement) => code(0, &statement.code),
+    });
+    // Stands in for the outlet, from which the element type of a `flat_map` is inferred.
+    let has_result = flow
+        .items
+        .iter()
+        .any(|item| matches!(item, Item::Statement(statement) if matches!(statement.role, Role::Result)));
+    let end = (!has_result && !matches!(flow.site, Site::Statement | Site::Worker)).then_some(&poison);
+    quote!({ #(#items)* #end })
+}

@@ -1,0 +1,108 @@
+//! The drivers. Data goes one way: syntax, graph, rates, passes, nest or machine, tokens.
+
+use crate::emit::{self, Fail, stub};
+use crate::errors::{ErrorCode, Mistake, Mistakes};
+use crate::graph::build::build;
+use crate::options::Options;
+use crate::request::{Fetch, Mode, Request};
+use crate::syntax::body::{Body, HOLE, check_size};
+use crate::syntax::definition::Definition;
+use crate::syntax::replace_names;
+use crate::{explain, plan};
+use proc_macro_crate::FoundCrate;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+use syn::{AttrStyle, ItemFn, Meta, Token};
+
+pub fn compile(input: TokenStream) -> TokenStream {
+    match syn::parse2::<Request>(input) {
+        Ok(request) => {
+            flow(&request).unwrap_or_else(|mistake| stub::with_errors(None, &request.runtime, &[mistake]))
+        }
+        Err(error) => error.to_compile_error(),
+    }
+}
+
+fn flow(request: &Request) -> Result<TokenStream, Mistake> {
+    let mut mistakes = Mistakes::new();
+    let Body { options, statements, has_holes } = Body::parse(request.body.clone())?;
+    let (options, operators) = Options::parse(options, &mut mistakes);
+    let imports = match request.fetch(operators, &mut mistakes)? {
+        Fetch::Done(imports) => imports,
+        Fetch::Next(call) => return Ok(call),
+    };
+    mistakes.extend(missing_feature(&options, request.mode()));
+    let flow = build(statements, options, &imports, &mut mistakes);
+    let tokens = match (plan::plan(&flow, &mut mistakes), request.mode()) {
+        (None, Mode::Explain) => stub::with_errors(None, &request.runtime, &mistakes),
+        (None, _) => stub::with_errors(Some(&flow), &request.runtime, &mistakes),
+        (Some(plan), Mode::Explain) => explain::explain(&plan).into_token_stream(),
+        (Some(plan), Mode::Flow) => emit::expansion(&plan, &request.runtime, Fail::Panic),
+        (Some(plan), Mode::Try) => emit::expansion(&plan, &request.runtime, Fail::Break),
+    };
+    // A dot that dangles in ordinary Rust goes back as it was, for an editor to complete.
+    Ok(if has_holes {
+        replace_names(tokens, &mut |name| (name == HOLE).then(TokenStream::new))
+    } else {
+        tokens
+    })
+}
+
+fn missing_feature(options: &Options, mode: Mode) -> Option<Mistake> {
+    let span = options.parallel.filter(|_| !cfg!(feature = "rayon") && mode != Mode::Explain)?;
+    let mistake =
+        Mistake::new(ErrorCode::NotParallel, span, "`parallel` needs flowfuse's Cargo feature `rayon`");
+    Some(mistake.repair(
+        "run `cargo add flowfuse --features rayon`, or add `features = [\"rayon\"]` to the dependency",
+    ))
+}
+
+/// `#[fuse(options)]`: the function's body becomes a `flow!`.
+pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
+    with_function(item, |mut function| {
+        let mut options = Vec::from_iter(Punctuated::<Meta, Token![,]>::parse_terminated.parse2(options)?);
+        let is_option = |attribute: &mut syn::Attribute| {
+            matches!(attribute.style, AttrStyle::Inner(_)) && Options::is_option(attribute.path())
+        };
+        options.extend(function.attrs.extract_if(.., is_option).map(|attribute| attribute.meta));
+        let name = match proc_macro_crate::crate_name("flowfuse") {
+            Ok(FoundCrate::Name(name)) => name,
+            Ok(FoundCrate::Itself) | Err(_) => "flowfuse".to_owned(),
+        };
+        let (name, statements) =
+            (Ident::new(&name, Span::call_site()), std::mem::take(&mut function.block.stmts));
+        let flow = quote!(::#name::flow! { #(#![#options])* #(#statements)* });
+        function.block.stmts.push(syn::Stmt::Expr(syn::Expr::Verbatim(flow), None));
+        Ok(function.into_token_stream())
+    })
+}
+
+pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
+    with_function(item, |function| {
+        no_options(options)?;
+        Definition::process(&function).map(|definition| emit::definitions::process(function, &definition))
+    })
+}
+
+pub fn pipeline(options: TokenStream, item: TokenStream) -> TokenStream {
+    with_function(item, |function| {
+        no_options(options)?;
+        Definition::pipeline(&function).map(|_| emit::definitions::pipeline(&function))
+    })
+}
+
+fn no_options(options: TokenStream) -> Result<(), Mistake> {
+    let Some(first) = options.into_iter().next() else { return Ok(()) };
+    Err(Mistake::new(ErrorCode::BadArguments, first.span(), "an operator takes no options")
+        .repair("put them on the flow that uses it"))
+}
+
+fn with_function(
+    item: TokenStream,
+    expand: impl FnOnce(ItemFn) -> Result<TokenStream, Mistake>,
+) -> TokenStream {
+    let function = check_size(item.clone(), 0).and_then(|()| Ok(syn::parse2(item)?));
+    function.and_then(expand).unwrap_or_else(|mistake| mistake.messages().collect())
+}

@@ -1,0 +1,268 @@
+//! Reading a chain of calls: which operator each is, and what its arguments stand for.
+
+use super::{Builder, Meaning};
+use crate::errors::{ErrorCode, Mistake, Place};
+use crate::graph::{NodeId, Origin};
+use crate::operators::{self, Operator, table};
+use crate::syntax::comprehension::Comprehension;
+use crate::syntax::{as_name, bare_mut, quote_call};
+use proc_macro2::{Ident, Span};
+use quote::quote;
+use syn::punctuated::Punctuated;
+use syn::{AngleBracketedGenericArguments, Expr, Token};
+
+/// One use of an operator.
+pub struct Call {
+    pub name: Ident,
+    pub origin: Origin,
+    pub receiver: Option<NodeId>,
+    pub turbofish: Option<AngleBracketedGenericArguments>,
+    pub arguments: Vec<Expr>,
+}
+
+impl Call {
+    fn new(name: &Ident, end: Span, arguments: &mut Punctuated<Expr, Token![,]>) -> Call {
+        let origin = Origin {
+            place: Place { start: name.span(), end },
+            call: quote_call(name, arguments).into(),
+            name: None,
+        };
+        let arguments = std::mem::take(arguments).into_iter().collect();
+        Call { name: name.clone(), origin, receiver: None, turbofish: None, arguments }
+    }
+}
+
+/// What an operator gives.
+pub enum Lowered {
+    Thing(Meaning),
+    /// An ordinary value, and the expression that now stands for it.
+    Value(Box<Expr>),
+}
+
+/// An `Err` is a poisoned call, whose mistake has been reported.
+pub type Lowering<T> = Result<T, Meaning>;
+
+impl Builder<'_, '_> {
+    /// Lowers a chain whose root belongs to the graph. If it reaches a sink, the part up to the sink
+    /// is replaced by the sink's result, and what follows is ordinary Rust.
+    pub(super) fn chain(&mut self, expr: &mut Expr) -> Meaning {
+        let expr = bare_mut(expr);
+        // Sinks in the arguments are needed by those arguments, and not by the code around.
+        let around = std::mem::take(&mut self.lifted);
+        let lowered = self.link(expr);
+        self.lifted.extend(around);
+        match lowered {
+            Ok(Some(Lowered::Value(result))) => *expr = *result,
+            Ok(Some(Lowered::Thing(meaning))) | Err(meaning) => return meaning,
+            Ok(None) => {}
+        }
+        Meaning::Value(Default::default())
+    }
+
+    /// Lowers the last link of a chain, or gives `None` if that is ordinary Rust.
+    fn link(&mut self, expr: &mut Expr) -> Lowering<Option<Lowered>> {
+        let meaning = match expr {
+            Expr::MethodCall(method) => {
+                let receiver = self.chain(&mut method.receiver);
+                if !receiver.is_flow_thing() {
+                    return Ok(None);
+                }
+                let mut call = Call::new(&method.method, method.paren_token.span.close(), &mut method.args);
+                call.turbofish = method.turbofish.take();
+                return self.method(receiver, call).map(Some);
+            }
+            Expr::Call(function) => {
+                let Some(name) = as_name(&function.func) else { return Ok(None) };
+                let call = Call::new(name, function.paren_token.span.close(), &mut function.args);
+                self.count_operator(call.origin.place)?;
+                return match (operators::function(&call.name), self.import(&call.name)) {
+                    (_, Some(import)) => self.user_operator(import, call).map(Some),
+                    (Some(operator), None) => self.operator(operator, call).map(Some),
+                    (None, None) => Ok(None),
+                };
+            }
+            Expr::Unary(not) => match self.chain(&mut not.expr) {
+                Meaning::Selector { select, keep } => Meaning::Selector { select, keep: !keep },
+                Meaning::Value(_) => return Ok(None),
+                Meaning::Poison => Meaning::Poison,
+                other => {
+                    let problem = format!("`!` complements a selector, but this is {}", other.noun());
+                    let mistake = Mistake::new(ErrorCode::BadArguments, Place::of(not), problem);
+                    self.report(mistake.repair("write `!mk_sel(flags)`, or `flags.map(|flag| !flag)`"))
+                }
+            },
+            Expr::Field(half_typed) => {
+                match self.chain(&mut half_typed.base) {
+                    Meaning::Value(_) => return Ok(None),
+                    Meaning::Poison => Meaning::Poison,
+                    _ => {
+                        let mistake = Mistake::new(
+                            ErrorCode::Syntax,
+                            half_typed.dot_token.span,
+                            "expected an operator after this dot",
+                        );
+                        self.report(mistake.repair(
+                            "go on with an operator such as `map(..)`, or a sink such as `collect()`",
+                        ))
+                    }
+                }
+            }
+            Expr::Macro(each) => {
+                let comprehension =
+                    Comprehension::parse(&each.mac).map_err(|mistake| self.report(mistake))?;
+                let mut chain = self.desugar(&comprehension);
+                self.chain(&mut chain)
+            }
+            _ => match as_name(expr).and_then(|name| self.meaning(name)) {
+                Some(meaning) if meaning.is_flow_thing() => meaning.clone(),
+                _ => return Ok(None),
+            },
+        };
+        Ok(Some(Lowered::Thing(meaning)))
+    }
+
+    fn method(&mut self, receiver: Meaning, mut call: Call) -> Lowering<Lowered> {
+        self.count_operator(call.origin.place)?;
+        let (node, operator, table) = match receiver {
+            Meaning::Series(series) => (series, operators::method(&call.name), table::METHODS),
+            Meaning::Descriptor(descriptor) => {
+                (descriptor, operators::descriptor_method(&call.name), table::DESCRIPTOR_METHODS)
+            }
+            Meaning::Poison if operators::method(&call.name).is_some() => {
+                return Err(self.skip_arguments(call));
+            }
+            Meaning::Poison => return Err(Meaning::Poison),
+            other => {
+                let problem = format!("`{}` is called on {}, not on one series", call.name, other.noun());
+                let repair = match other {
+                    Meaning::Several(_) => "name them first, with `let (a, b) = ..;`",
+                    _ => "a selector is used in `s.pack(sel)` or `combine(sel, a, b)`",
+                };
+                return Err(self.report(
+                    Mistake::new(ErrorCode::BadArguments, call.origin.place, problem).repair(repair),
+                ));
+            }
+        };
+        call.receiver = Some(node);
+        match (self.import(&call.name), operator) {
+            (Some(import), _) if matches!(receiver, Meaning::Series(_)) => self.user_operator(import, call),
+            (_, Some(operator)) => self.operator(operator, call),
+            _ => Err(self.unknown(&call.name, &receiver, table)),
+        }
+    }
+
+    /// Looks for independent mistakes in the series that a poisoned call is given.
+    fn skip_arguments(&mut self, call: Call) -> Meaning {
+        for mut argument in call.arguments {
+            self.flow_thing(&mut argument);
+        }
+        Meaning::Poison
+    }
+
+    fn unknown(&mut self, name: &Ident, receiver: &Meaning, table: &[Operator]) -> Meaning {
+        let imported = self.scope.operators.iter().map(|import| import.name.to_string());
+        let nearest =
+            operators::nearest(name, table.iter().map(|operator| operator.name.to_owned()).chain(imported));
+        let nearest = nearest.unwrap_or_default();
+        let repair = match (operators::substitute(name), operators::function(name)) {
+            (Some(advice), _) => format!("{advice} (the nearest name is `{nearest}`)"),
+            (None, Some(function)) => format!("it is a function: write `{}`", function.usage),
+            (None, None) if strsim::damerau_levenshtein(&name.to_string(), &nearest) <= 2 => {
+                format!("did you mean `{nearest}`?")
+            }
+            (None, None) => format!(
+                "the nearest name is `{nearest}`; import an operator of your own with `#![operators({name})]`"
+            ),
+        };
+        let problem = format!("{} has no operator `{name}`", receiver.noun());
+        self.report(Mistake::new(ErrorCode::UnknownOperator, name.span(), problem).repair(repair))
+    }
+
+    pub(super) fn check_arity(
+        &mut self,
+        call: &Call,
+        (least, most): (usize, usize),
+        usage: &str,
+    ) -> Lowering<()> {
+        let given = call.arguments.len();
+        if (least..=most).contains(&given) {
+            return Ok(());
+        }
+        let wanted = match (least, most) {
+            (0, 0) => "no arguments".to_owned(),
+            (1, 1) => "1 argument".to_owned(),
+            _ if least == most => format!("{least} arguments"),
+            _ => format!("at least {least} arguments"),
+        };
+        let problem = format!("`{}` takes {wanted}, but it was given {given}", call.name);
+        Err(self.bad_call(call.origin.place, problem, usage))
+    }
+
+    pub(super) fn bad_call(&mut self, place: Place, problem: String, usage: &str) -> Meaning {
+        self.report(Mistake::new(ErrorCode::BadArguments, place, problem).repair(format!("write `{usage}`")))
+    }
+
+    /// An argument that must be the kind of thing that `pick` accepts.
+    fn argument<T>(
+        &mut self,
+        mut expr: Expr,
+        wanted: &str,
+        repair: &str,
+        pick: fn(&Meaning) -> Option<T>,
+    ) -> Lowering<T> {
+        let place = Place::of(&expr);
+        let meaning = self.flow_thing(&mut expr);
+        if let Some(picked) = pick(&meaning) {
+            return Ok(picked);
+        }
+        let mistakes = self.shared.mistakes.len();
+        // A choice between series has a better message of its own.
+        if matches!(meaning, Meaning::Value(_)) {
+            self.code(expr);
+        }
+        if matches!(meaning, Meaning::Poison) || self.shared.mistakes.len() > mistakes {
+            return Err(Meaning::Poison);
+        }
+        let problem = format!("expected {wanted}, but this is {}", meaning.noun());
+        Err(self.report(Mistake::new(ErrorCode::BadArguments, place, problem).repair(repair)))
+    }
+
+    pub(super) fn series(&mut self, expr: Expr) -> Lowering<NodeId> {
+        let repair =
+            "start it with a source: `series(..)` for a slice or a range, `stream(..)` for an iterator";
+        self.argument(expr, "a series", repair, |meaning| match *meaning {
+            Meaning::Series(series) => Some(series),
+            _ => None,
+        })
+    }
+
+    pub(super) fn selector(&mut self, expr: Expr) -> Lowering<(NodeId, bool)> {
+        self.argument(
+            expr,
+            "a selector",
+            "make one from a series of `bool` with `mk_sel(flags)`",
+            |meaning| match *meaning {
+                Meaning::Selector { select, keep } => Some((select, keep)),
+                _ => None,
+            },
+        )
+    }
+
+    pub(super) fn descriptor(&mut self, expr: Expr) -> Lowering<NodeId> {
+        let repair = "make one with `segments(lengths)`, `offsets(slice)` or `runs(keys)`";
+        self.argument(expr, "a segment descriptor", repair, |meaning| match *meaning {
+            Meaning::Descriptor(descriptor) => Some(descriptor),
+            _ => None,
+        })
+    }
+
+    /// The expression that stands for a sink's result.
+    pub(super) fn result(&mut self, sink: NodeId, place: Place) -> Lowered {
+        self.lifted.insert(sink);
+        self.lifted.extend(&self.flow.graph[sink].needs);
+        let mut result = sink.result();
+        result.set_span(result.span().located_at(place.start));
+        let call = quote::quote_spanned!(result.span()=> __flowfuse::result(#result));
+        Lowered::Value(Box::new(Expr::Verbatim(quote!(#call))))
+    }
+}

@@ -1,0 +1,354 @@
+//! Each form of built-in operator, as primitives.
+
+use super::chains::{Call, Lowered, Lowering};
+use super::statements::arguments;
+use super::{Builder, Meaning};
+use crate::errors::{ErrorCode, Mistake, Place};
+use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
+use crate::operators::{Form, Operator, Reading, Step, Worker, table};
+use crate::syntax::as_count;
+use crate::syntax::definition::type_name;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use syn::{Expr, GenericArgument};
+
+/// The longest prefix that fusion unrolls so as to know which elements pass.
+const LONGEST_LEAD: usize = crate::limits::CHANNEL_DEPTH as usize;
+
+/// A plain call of a binder on `receiver`'s handle.
+pub fn method(receiver: NodeId, binder: &str, origin: &Origin, arguments: Vec<Code>) -> Binding {
+    let binder = Ident::new(binder, origin.place.start);
+    Binding::Method {
+        receiver,
+        binder,
+        shared: false,
+        turbofish: None,
+        named: false,
+        handles: Vec::new(),
+        arguments,
+    }
+}
+
+impl Builder<'_, '_> {
+    pub(super) fn operator(&mut self, operator: &'static Operator, mut call: Call) -> Lowering<Lowered> {
+        self.check_arity(&call, operator.arity, operator.usage)?;
+        let turbofish = self.turbofish(operator, &call)?;
+        let origin = &call.origin.clone();
+        let mut arguments = std::mem::take(&mut call.arguments).into_iter();
+        let Some(input) = call.receiver else {
+            return self.function(operator, &call, arguments).map(Lowered::Thing);
+        };
+        let mut next = || arguments.next().ok_or(Meaning::Poison);
+        let series = match operator.form {
+            Form::Zip => {
+                let other = self.series(next()?)?;
+                self.bound(Primitive::Zip, &[input, other], origin, Binding::Zip)
+            }
+            Form::Pack => {
+                let (select, keep) = self.selector(next()?)?;
+                self.pack(input, select, keep, origin)
+            }
+            Form::Map(step) => self.map(step, input, origin, turbofish, arguments),
+            Form::Enumerate => {
+                let index = self.map(&table::COUNTER, input, origin, None, arguments);
+                self.bound(Primitive::Zip, &[index, input], origin, Binding::Zip)
+            }
+            Form::Unzip => {
+                let pair = self.map(&table::UNZIP, input, origin, None, []);
+                let halves =
+                    table::HALVES.iter().map(|half| Meaning::Series(self.map(half, pair, origin, None, [])));
+                return Ok(Lowered::Thing(Meaning::Several(halves.collect())));
+            }
+            Form::Filter(step) => {
+                let flags = self.map(step, input, origin, turbofish, arguments);
+                let select = self.node(Primitive::Select(Test::Flag), &[flags], origin);
+                self.pack(input, select, true, origin)
+            }
+            Form::Partition => {
+                let flags = self.map(&table::FILTER, input, origin, None, arguments);
+                let select = self.node(Primitive::Select(Test::Flag), &[flags], origin);
+                let sides = [true, false].map(|keep| Meaning::Series(self.pack(input, select, keep, origin)));
+                return Ok(Lowered::Thing(Meaning::Several(sides.into())));
+            }
+            Form::Sift(step) => {
+                let options = self.map(step, input, origin, turbofish, arguments);
+                let select = self.node(Primitive::Select(Test::Present), &[options], origin);
+                self.bound(Primitive::Unwrap, &[options, select], origin, Binding::Unwrap)
+            }
+            Form::FlatMap => self.flat_map(input, next()?, origin)?,
+            Form::Flatten => self.bound(
+                Primitive::Nest(Inner::Element),
+                &[input],
+                origin,
+                method(input, "flatten", origin, Vec::new()),
+            ),
+            Form::Per => {
+                let descriptor = self.descriptor(next()?)?;
+                self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+            }
+            Form::Concat => {
+                let Some(descriptor) = self.flow.graph[input].view else {
+                    let problem = "`concat` leaves a view, but this series is not in one".to_owned();
+                    return Err(self.bad_call(
+                        origin.place,
+                        problem,
+                        "values.per(segs)` first; for a series of collections, `flatten()",
+                    ));
+                };
+                self.node(Primitive::View { enters: false }, &[input, descriptor], origin)
+            }
+            Form::Replicate => {
+                let descriptor = self.descriptor(next()?)?;
+                self.node(Primitive::Replicate, &[input, descriptor], origin)
+            }
+            Form::Indices => self.bound(Primitive::Indices, &[input], origin, Binding::Indices),
+            Form::Keys => self.keys(input, origin)?,
+            Form::Join(join) => {
+                let other = self.series(next()?)?;
+                self.refuse_views(&[input, other], origin)?;
+                let mut binding =
+                    method(input, operator.name, origin, arguments.map(|worker| self.code(worker)).collect());
+                if let Binding::Method { handles, .. } = &mut binding {
+                    handles.push(other);
+                }
+                let process =
+                    self.bound(Primitive::Process(Process::Join(join)), &[input, other], origin, binding);
+                let port = self.node(Primitive::Port(0), &[process], origin);
+                self.flow.graph[port].typed_by = process;
+                port
+            }
+            Form::Sink(step) => return self.sink(step, &[input], origin, None, arguments),
+            Form::Collect => return self.collect(input, origin, turbofish),
+            Form::Total { convert, sink } => {
+                let input =
+                    if turbofish.is_some() { self.map(convert, input, origin, turbofish, []) } else { input };
+                return self.sink(sink, &[input], origin, None, []);
+            }
+            Form::Keyed { key, sink } => {
+                let keys = self.map(key, input, origin, None, arguments);
+                return self.sink(sink, &[keys, input][..sink.inputs.len()], origin, None, []);
+            }
+            Form::Source(_)
+            | Form::Generate
+            | Form::MkSel
+            | Form::Combine
+            | Form::Segments
+            | Form::Offsets
+            | Form::Runs => {
+                unreachable!("`{}` is not a method", operator.name)
+            }
+        };
+        Ok(Lowered::Thing(Meaning::Series(series)))
+    }
+
+    fn function(
+        &mut self,
+        operator: &Operator,
+        call: &Call,
+        mut arguments: std::vec::IntoIter<Expr>,
+    ) -> Lowering<Meaning> {
+        let origin = &call.origin;
+        let source = |function: &str, arguments: Vec<Code>, fallible: bool| Binding::Source {
+            function: Ident::new(function, call.name.span()),
+            arguments,
+            fallible,
+        };
+        let replayable = Primitive::Source(Reading::Replayable);
+        let mut next = || arguments.next().ok_or(Meaning::Poison);
+        Ok(match operator.form {
+            Form::Source(reading) => {
+                let binding =
+                    source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
+                Meaning::Series(self.bound(Primitive::Source(reading), &[], origin, binding))
+            }
+            Form::Generate => {
+                let binding = source("indices", vec![self.code(next()?)], false);
+                let indices = self.bound(replayable, &[], origin, binding);
+                Meaning::Series(self.map(&table::MAP, indices, origin, None, arguments))
+            }
+            Form::Zip => {
+                let inputs: Vec<Lowering<NodeId>> = arguments.map(|argument| self.series(argument)).collect();
+                let inputs = inputs.into_iter().collect::<Lowering<Vec<NodeId>>>()?;
+                Meaning::Series(self.bound(Primitive::Zip, &inputs, origin, Binding::Zip))
+            }
+            Form::MkSel => {
+                let flags = self.series(next()?)?;
+                self.bind(flags, Binding::Annotation(quote::quote_spanned!(origin.place.start=> bool)));
+                Meaning::Selector {
+                    select: self.node(Primitive::Select(Test::Flag), &[flags], origin),
+                    keep: true,
+                }
+            }
+            Form::Combine => {
+                let (selector, a, b) = (self.selector(next()?), self.series(next()?), self.series(next()?));
+                let ((select, keep), a, b) = (selector?, a?, b?);
+                let inputs = if keep { [select, a, b] } else { [select, b, a] };
+                Meaning::Series(self.bound(Primitive::Combine, &inputs, origin, Binding::Combine))
+            }
+            Form::Segments => {
+                let lengths = self.series(next()?)?;
+                self.segments(lengths, origin)
+            }
+            Form::Offsets => {
+                let binding = source("offsets", vec![self.code(next()?)], true);
+                let lengths = self.bound(replayable, &[], origin, binding);
+                self.segments(lengths, origin)
+            }
+            Form::Runs => {
+                let keys = self.series(next()?)?;
+                Meaning::Descriptor(self.bound(
+                    Primitive::Runs,
+                    &[keys],
+                    origin,
+                    method(keys, "runs", origin, Vec::new()),
+                ))
+            }
+            _ => unreachable!("`{}` is not a function", operator.name),
+        })
+    }
+
+    /// The one generic argument that the operator was given, if it takes one.
+    fn turbofish(&mut self, operator: &Operator, call: &Call) -> Lowering<Option<GenericArgument>> {
+        let is_needed = matches!(operator.form, Form::Sift(step) if step.turbofish);
+        let is_allowed = is_needed || matches!(operator.form, Form::Collect | Form::Total { .. });
+        let problem = match &call.turbofish {
+            Some(list) if is_allowed && list.args.len() == 1 => return Ok(list.args.first().cloned()),
+            // The size may be inferred from a pattern further on.
+            None => return Ok(None),
+            Some(_) if is_allowed => format!("`{}` takes one generic argument", operator.name),
+            Some(_) => format!("`{}` takes no generic arguments", operator.name),
+        };
+        Err(self.bad_call(Place::of(&call.turbofish), problem, operator.usage))
+    }
+
+    fn step_binding(
+        &mut self,
+        step: &Step,
+        inputs: &[NodeId],
+        origin: &Origin,
+        turbofish: Option<GenericArgument>,
+        arguments: impl IntoIterator<Item = Expr>,
+    ) -> Binding {
+        Binding::Method {
+            receiver: inputs[0],
+            binder: Ident::new(step.binder, origin.place.start),
+            shared: step.worker == Worker::Shared && self.flow.options.parallel.is_some(),
+            turbofish: turbofish.map(|argument| quote!(::<#argument>)),
+            named: step.fallible,
+            handles: inputs[1..].to_vec(),
+            arguments: arguments.into_iter().map(|argument| self.code(argument)).collect(),
+        }
+    }
+
+    fn map(
+        &mut self,
+        step: &'static Step,
+        input: NodeId,
+        origin: &Origin,
+        turbofish: Option<GenericArgument>,
+        arguments: impl IntoIterator<Item = Expr>,
+    ) -> NodeId {
+        let arguments: Vec<Expr> = arguments.into_iter().collect();
+        let count = match (&turbofish, arguments.first()) {
+            (Some(GenericArgument::Const(count)), _) | (_, Some(count)) => as_count(count),
+            _ => None,
+        };
+        let lead =
+            step.leads.and_then(|offset| count?.checked_sub(offset)).filter(|&lead| lead <= LONGEST_LEAD);
+        let binding = self.step_binding(step, &[input], origin, turbofish, arguments);
+        let node = self.bound(Primitive::Map(step), &[input], origin, binding);
+        self.flow.graph[node].lead = lead;
+        node
+    }
+
+    /// The node with these inputs for which `is_same` holds, if there is one already.
+    fn existing(&self, inputs: &[NodeId], is_same: impl Fn(&Primitive) -> bool) -> Option<NodeId> {
+        let graph = &self.flow.graph;
+        let newest = inputs.iter().max()?;
+        graph.ids().skip(newest.0).find(|&id| graph[id].inputs == inputs && is_same(&graph[id].primitive))
+    }
+
+    fn pack(&mut self, series: NodeId, select: NodeId, keep: bool, origin: &Origin) -> NodeId {
+        let inputs = [series, select];
+        self.existing(
+            &inputs,
+            |primitive| matches!(*primitive, Primitive::Pack { keep: kept } if kept == keep),
+        )
+        .unwrap_or_else(|| self.node(Primitive::Pack { keep }, &inputs, origin))
+    }
+
+    fn keys(&mut self, descriptor: NodeId, origin: &Origin) -> Lowering<NodeId> {
+        let node = &self.flow.graph[descriptor];
+        if !matches!(node.primitive, Primitive::Runs) {
+            let problem =
+                format!("only `runs` has keys, and {} describes segments by length", node.origin.describe());
+            return Err(self.bad_call(origin.place, problem, "runs(keys).keys()"));
+        }
+        let keys = self.existing(&[descriptor], |primitive| matches!(primitive, Primitive::Keys));
+        Ok(keys.unwrap_or_else(|| self.node(Primitive::Keys, &[descriptor], origin)))
+    }
+
+    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> Meaning {
+        let mut binding = method(lengths, "segments", origin, Vec::new());
+        if let Binding::Method { named, .. } = &mut binding {
+            *named = true;
+        }
+        Meaning::Descriptor(self.bound(Primitive::Segments, &[lengths], origin, binding))
+    }
+
+    pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {
+        if inputs.iter().all(|&input| self.flow.graph[input].view.is_none()) {
+            return Ok(());
+        }
+        let problem = format!("`{}` cannot start afresh in each segment", origin.call);
+        let mistake = Mistake::new(ErrorCode::BadArguments, origin.place, problem);
+        Err(self.report(mistake.repair("leave the view with `concat()` first, or `collect()` each segment")))
+    }
+
+    fn collect(
+        &mut self,
+        input: NodeId,
+        origin: &Origin,
+        turbofish: Option<GenericArgument>,
+    ) -> Lowering<Lowered> {
+        let vector: Option<TokenStream> = match &turbofish {
+            None => None,
+            Some(GenericArgument::Type(named))
+                if type_name(named).is_some_and(|last| last.ident == "Vec")
+                    && arguments(named).len() == 1 =>
+            {
+                Some(quote!(#named))
+            }
+            Some(_) => return self.sink(&table::COLLECT_AS, &[input], origin, turbofish, []),
+        };
+        let sink = NodeId(self.flow.graph.nodes.len());
+        let lowered = self.sink(&table::COLLECT, &[input], origin, None, [])?;
+        if let Some(vector) = vector {
+            self.bind(sink, Binding::Annotation(vector));
+        }
+        Ok(lowered)
+    }
+
+    fn sink(
+        &mut self,
+        step: &'static Step,
+        inputs: &[NodeId],
+        origin: &Origin,
+        turbofish: Option<GenericArgument>,
+        arguments: impl IntoIterator<Item = Expr>,
+    ) -> Lowering<Lowered> {
+        if step.borrows_output {
+            self.refuse_views(inputs, origin)?;
+        }
+        let view = self.flow.graph[inputs[0]].view;
+        let step = step.regrouped.filter(|_| self.flow.options.reassociate && view.is_none()).unwrap_or(step);
+        let binding = self.step_binding(step, inputs, origin, turbofish, arguments);
+        let sink = self.bound(Primitive::Sink(step), inputs, origin, binding);
+        Ok(match view {
+            Some(descriptor) => {
+                Lowered::Thing(Meaning::Series(self.node(Primitive::Results, &[sink, descriptor], origin)))
+            }
+            None => self.result(sink, origin.place),
+        })
+    }
+}

@@ -1,0 +1,287 @@
+//! The statements of a flow, and the names that they bind.
+
+use super::shapes::{Root, receiver};
+use super::{Builder, Meaning};
+use crate::errors::{ErrorCode, Mistake, Place};
+use crate::graph::{Binding, Code, Item, Label, Role, Site, Statement};
+use crate::operators;
+use crate::syntax::bare;
+use crate::syntax::definition::type_name;
+use crate::syntax::names::{bound_by, plain, uses_in_statement};
+use quote::{ToTokens, quote};
+use syn::{Expr, ExprMacro, GenericArgument, Local, Pat, PathArguments, Stmt, Type};
+
+/// Takes the expression that `statements` end in.
+pub fn take_tail(statements: &mut Vec<Stmt>) -> Option<Expr> {
+    match statements.pop()? {
+        Stmt::Expr(tail, None) => Some(tail),
+        Stmt::Macro(call) if call.semi_token.is_none() => {
+            Some(Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac }))
+        }
+        statement => {
+            statements.push(statement);
+            None
+        }
+    }
+}
+
+impl Builder<'_, '_> {
+    pub(super) fn body(&mut self, mut statements: Vec<Stmt>) {
+        let tail = take_tail(&mut statements);
+        statements.into_iter().for_each(|statement| self.statement(statement));
+        match (tail, self.flow.site) {
+            (Some(tail), Site::Pipeline(_) | Site::Branch) => self.pipeline_end(tail),
+            (Some(mut tail), Site::Statement | Site::Worker) => {
+                let place = Place::of(&tail);
+                // Nothing else follows, so a lone chain need not be a flow of its own.
+                if self.root(&tail) != Root::Other {
+                    self.lift_chain(&mut tail);
+                }
+                let code = self.code(tail);
+                self.push_statement(Role::Result, code, place);
+            }
+            (None, _) => {}
+        }
+    }
+
+    pub(super) fn push_statement(&mut self, role: Role, code: Code, place: Place) {
+        self.flow.items.push(Item::Statement(Statement { role, code, place }));
+    }
+
+    pub(super) fn statement(&mut self, statement: Stmt) {
+        let place = Place::of(&statement);
+        match statement {
+            Stmt::Local(local) => self.local(local, place),
+            Stmt::Item(item) => {
+                self.push_statement(
+                    Role::Declaration,
+                    Code { tokens: item.into_token_stream(), ..Code::default() },
+                    place,
+                );
+            }
+            Stmt::Macro(call) => {
+                let expr = Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac });
+                self.statement(Stmt::Expr(expr, call.semi_token));
+            }
+            Stmt::Expr(expr, semicolon) => {
+                let role = if self.is_sink(&expr) { Role::Sink } else { Role::Effect };
+                let mut code = self.code(expr);
+                semicolon.to_tokens(&mut code.tokens);
+                self.push_statement(role, code, place);
+            }
+        }
+    }
+
+    /// Whether a statement is a sink, perhaps with its failure passed on.
+    fn is_sink(&self, expr: &Expr) -> bool {
+        match bare(expr) {
+            Expr::Try(inner) => self.is_sink(&inner.expr),
+            Expr::MethodCall(call) if call.method == "unwrap" || call.method == "expect" => {
+                self.is_sink(&call.receiver)
+            }
+            Expr::MethodCall(call) => {
+                let is_sink = operators::method(&call.method).is_some_and(|operator| operator.form.is_sink());
+                (is_sink || self.import(&call.method).is_some()) && self.root(expr) != Root::Other
+            }
+            _ => false,
+        }
+    }
+
+    fn local(&mut self, mut local: Local, place: Place) {
+        if let Some(init) = &mut local.init {
+            let meaning = self.flow_thing(&mut init.expr);
+            if meaning.is_flow_thing() {
+                if let Some(attribute) = local.attrs.iter().find(|attribute| attribute.path().is_ident("cfg"))
+                {
+                    let mistake = Mistake::new(
+                        ErrorCode::DynamicGraph,
+                        Place::of(attribute),
+                        "a series cannot depend on `cfg`",
+                    );
+                    self.report(
+                        mistake.repair("put the attribute on the whole flow, or test `cfg!(..)` in a worker"),
+                    );
+                }
+                return self.name(&local.pat, meaning);
+            }
+        }
+        let bound = bound_by(&local.pat);
+        let mistakes = self.shared.mistakes.len();
+        let mut code = Code::default();
+        if let Some(init) = &mut local.init {
+            self.lift(&mut init.expr);
+        }
+        let mut statement = Stmt::Local(local);
+        let is_sound = self.resolve(&uses_in_statement(&statement), &mut code);
+        let Stmt::Local(local) = &mut statement else { return };
+        if let Some(init) = &mut local.init {
+            if is_sound {
+                self.extract(&mut init.expr, &mut code);
+                init.diverge.iter_mut().for_each(|(_, otherwise)| self.extract(otherwise, &mut code));
+            }
+            // Its names may have been meant as series, so nothing that uses them can be trusted.
+            if !is_sound
+                || self.shared.mistakes[mistakes..]
+                    .iter()
+                    .any(|mistake| mistake.code == ErrorCode::DynamicGraph)
+            {
+                return self.name(&local.pat, Meaning::Poison);
+            }
+        }
+        if let Pat::Type(typed) = &local.pat
+            && type_name(&typed.ty)
+                .is_some_and(|last| last.ident == "Series" && arguments(&typed.ty).len() == 2)
+        {
+            let mistake = Mistake::new(
+                ErrorCode::BadArguments,
+                Place::of(&typed.ty),
+                "only a series has a rate to label",
+            );
+            let poison = self
+                .report(mistake.repair(
+                    "start the value with a source such as `series(..)`, and end it before any sink",
+                ));
+            return self.name(&local.pat, poison);
+        }
+        for name in &bound {
+            self.scope.names.insert(plain(&name.ident), Meaning::Value(code.needs.clone()));
+        }
+        code.tokens = statement.into_token_stream();
+        self.push_statement(Role::Let(bound), code, place);
+    }
+
+    /// Lowers `expr` if it belongs to the graph. If it gives a value, it is left as ordinary code.
+    pub(super) fn flow_thing(&mut self, expr: &mut Expr) -> Meaning {
+        if let Expr::Tuple(tuple) = crate::syntax::bare_mut(expr)
+            && !tuple.elems.is_empty()
+            && tuple.elems.iter().all(|part| self.root(part) != Root::Other && !self.ends_in_value(part))
+        {
+            return Meaning::Several(tuple.elems.iter_mut().map(|part| self.flow_thing(part)).collect());
+        }
+        if self.root(expr) == Root::Other || self.stands_alone(expr) {
+            return Meaning::Value(Default::default());
+        }
+        self.chain(expr)
+    }
+
+    /// Whether a chain has a sink that no `per` in it, or in the name it starts with, accounts for.
+    fn ends_in_value(&self, mut expr: &Expr) -> bool {
+        let (mut sinks, mut views) = (0, 0);
+        while let Some(inner) = receiver(expr) {
+            if let Expr::MethodCall(call) = bare(expr) {
+                sinks += usize::from(
+                    operators::method(&call.method).is_some_and(|operator| operator.form.is_sink()),
+                );
+                views += usize::from(call.method == "per");
+                sinks += usize::from(call.method == "concat");
+            }
+            expr = inner;
+        }
+        if let Some(&Meaning::Series(series)) =
+            crate::syntax::as_name(expr).and_then(|name| self.meaning(name))
+        {
+            let graph = &self.flow.graph;
+            views += std::iter::successors(graph[series].view, |&descriptor| graph[descriptor].view).count();
+        }
+        sinks > views
+    }
+
+    /// Binds the names of `pattern` to something in the graph.
+    pub(super) fn name(&mut self, pattern: &Pat, meaning: Meaning) {
+        match (pattern, meaning) {
+            (Pat::Wild(_), _) => {}
+            (Pat::Paren(inner), meaning) => self.name(&inner.pat, meaning),
+            (pattern, Meaning::Poison) => {
+                for name in bound_by(pattern) {
+                    self.scope.names.insert(plain(&name.ident), Meaning::Poison);
+                }
+            }
+            (Pat::Type(typed), meaning) => {
+                self.annotate(&typed.ty, &meaning);
+                self.name(&typed.pat, meaning);
+            }
+            (Pat::Tuple(tuple), Meaning::Several(parts)) if tuple.elems.len() == parts.len() => {
+                tuple.elems.iter().zip(parts).for_each(|(pattern, part)| self.name(pattern, part));
+            }
+            (pattern, Meaning::Several(parts)) => {
+                let problem = format!("this gives {} series, which need a name each", parts.len());
+                let names: Vec<String> =
+                    (b'a'..=b'z').take(parts.len()).map(|name| char::from(name).to_string()).collect();
+                let repair = format!("write `let ({}) = ..`", names.join(", "));
+                let poison = self.report(
+                    Mistake::new(ErrorCode::BadArguments, Place::of(pattern), problem).repair(repair),
+                );
+                self.name(pattern, poison);
+            }
+            (Pat::Ident(name), meaning) if name.subpat.is_none() && meaning.is_flow_thing() => {
+                if let Meaning::Series(node)
+                | Meaning::Descriptor(node)
+                | Meaning::Selector { select: node, keep: true } = meaning
+                {
+                    self.flow.graph[node].origin.name.get_or_insert_with(|| name.ident.clone());
+                }
+                self.scope.names.insert(plain(&name.ident), meaning);
+            }
+            (pattern, meaning) => {
+                let problem = format!("this pattern cannot take {} apart", meaning.noun());
+                let mistake = Mistake::new(ErrorCode::SeriesEscapes, Place::of(pattern), problem);
+                let poison =
+                    self.report(mistake.repair("give it one name; `unzip()` splits a series of pairs"));
+                self.name(pattern, poison);
+            }
+        }
+    }
+
+    /// Reads `Series<label, T>` or `Series<T>`.
+    fn annotate(&mut self, annotation: &Type, meaning: &Meaning) {
+        match (annotation, meaning) {
+            (Type::Infer(_), _) | (_, Meaning::Poison) => return,
+            (Type::Tuple(tuple), Meaning::Several(parts)) if tuple.elems.len() == parts.len() => {
+                return tuple
+                    .elems
+                    .iter()
+                    .zip(parts)
+                    .for_each(|(annotation, part)| self.annotate(annotation, part));
+            }
+            _ => {}
+        }
+        let is_series = type_name(annotation).is_some_and(|last| last.ident == "Series");
+        let (series, label, element) = match (meaning, &arguments(annotation)[..]) {
+            (&Meaning::Series(series), &[element]) if is_series => (series, None, element),
+            (&Meaning::Series(series), &[Type::Infer(_), element]) if is_series => (series, None, element),
+            (&Meaning::Series(series), &[label, element]) if is_series && type_name(label).is_some() => {
+                (series, type_name(label), element)
+            }
+            _ => {
+                let problem = format!("this is {}, which cannot have this type", meaning.noun());
+                let mistake = Mistake::new(ErrorCode::SeriesEscapes, Place::of(annotation), problem);
+                self.report(mistake.repair(
+                    "end it with a sink such as `collect()`, or label a series as `Series<rate, T>`",
+                ));
+                return;
+            }
+        };
+        if let Some(label) = label {
+            self.flow.graph.labels.push(Label {
+                label: label.ident.clone(),
+                scope: self.scope.number,
+                series,
+            });
+        }
+        if !matches!(element, Type::Infer(_)) {
+            self.bind(series, Binding::Annotation(quote!(#element)));
+        }
+    }
+}
+
+/// The type arguments of the last part of a type's path.
+pub fn arguments(annotation: &Type) -> Vec<&Type> {
+    let Some(PathArguments::AngleBracketed(list)) = type_name(annotation).map(|last| &last.arguments) else {
+        return Vec::new();
+    };
+    let types = list.args.iter().filter_map(|argument| match argument {
+        GenericArgument::Type(argument) => Some(argument),
+        _ => None,
+    });
+    types.collect()
+}

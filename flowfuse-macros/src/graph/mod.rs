@@ -1,0 +1,282 @@
+//! A flow as a dataflow graph of a few primitives, beside the Rust code that surrounds it.
+
+pub mod build;
+mod flow;
+
+pub use flow::{Binding, Code, Flow, InnerId, Item, ProcessArgument, Role, Site, Statement};
+
+use crate::errors::Place;
+use crate::operators::{Access, Join, Reading, Step};
+use crate::syntax::skeleton::Skeleton;
+use proc_macro2::Ident;
+use std::collections::BTreeSet;
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+/// Nodes are numbered in the order in which they are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub usize);
+
+/// Each variant lists its inputs.
+#[derive(Clone, Debug)]
+pub enum Primitive {
+    Source(Reading),
+    /// `[inputs of the step]`
+    Map(&'static Step),
+    /// `[series, ..]`
+    Zip,
+    /// `[flags]`, or `[options]`. Opens two rates, one for each value of the test.
+    Select(Test),
+    /// `[series, select]`. No code: the same value, under a guard.
+    Pack {
+        keep: bool,
+    },
+    /// `[options, select]`
+    Unwrap,
+    /// `[select, kept, rejected]`
+    Combine,
+    /// `[series]`. Opens an inner loop.
+    Nest(Inner),
+    /// `[lengths]`. A descriptor that opens an inner loop.
+    Segments,
+    /// `[keys]`. A descriptor that opens an outer rate.
+    Runs,
+    /// `[series, descriptor]`. No code: `per` enters a view, and `concat` leaves it.
+    View {
+        enters: bool,
+    },
+    /// `[series, descriptor]`
+    Replicate,
+    /// `[descriptor]`
+    Indices,
+    /// `[descriptor]`
+    Keys,
+    /// `[inputs of the step]`
+    Sink(&'static Step),
+    /// `[sink, descriptor]`. The results of a sink in a view, one for each segment.
+    Results,
+    /// `[series, ..]`. Reads its inputs in an order of its own, and so needs a machine.
+    Process(Process),
+    /// `[process]`. One of its outputs.
+    Port(usize),
+    /// `[series, ..]`. Elements that leave for code outside this graph.
+    Outlet(Exit),
+    /// Elements that arrive from code outside this graph.
+    Inlet(Entry),
+    /// `[series]`. Keeps the elements for a later pass.
+    Store,
+    /// A second traversal of `of`, at the same rate or at a new one.
+    Again {
+        of: NodeId,
+        same_rate: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    Flag,
+    Present,
+}
+
+/// What a `flat_map` runs for each element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inner {
+    /// The element itself is iterated.
+    Element,
+    /// The worker gives an `IntoIterator`.
+    Iterator,
+    /// The worker gives a range, which is counted.
+    Source,
+    /// The worker runs an inner pipeline, in one place or in several branches.
+    Pipeline { branches: bool },
+}
+
+#[derive(Clone, Debug)]
+pub enum Process {
+    Join(Join),
+    User(Rc<Skeleton>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// From an inner pipeline, by calling the loop body of its `flat_map`.
+    Call,
+    /// From a coroutine, by suspending it.
+    Suspend,
+    /// To a channel of a machine.
+    Channel,
+    /// To the columns of a later stage of the strip.
+    Columns,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// From a coroutine.
+    Feeder,
+    /// From a channel of a machine.
+    Channel,
+    /// From the head of a `flat_map`'s loop.
+    Head,
+    /// From the columns of an earlier stage of the strip.
+    Columns,
+}
+
+impl Primitive {
+    pub fn step(&self) -> Option<&'static Step> {
+        match self {
+            Primitive::Map(step) | Primitive::Sink(step) => Some(step),
+            _ => None,
+        }
+    }
+
+    /// Whether the node is another name for its first input.
+    pub fn is_alias(&self) -> bool {
+        matches!(self, Primitive::Pack { .. } | Primitive::View { .. })
+    }
+
+    /// Whether a worker is bound for it.
+    pub fn has_worker(&self) -> bool {
+        match self {
+            Primitive::Map(step) | Primitive::Sink(step) => step.has_worker(),
+            Primitive::Nest(inner) => *inner != Inner::Element,
+            Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::JoinBy),
+            _ => false,
+        }
+    }
+
+    pub fn has_state(&self) -> bool {
+        match self {
+            Primitive::Map(step) | Primitive::Sink(step) => step.state,
+            other => matches!(other, Primitive::Segments | Primitive::Runs),
+        }
+    }
+
+    /// How the node takes its input at `index`.
+    pub fn access(&self, index: usize) -> Access {
+        use Primitive::*;
+        match (self, index) {
+            (Map(step) | Sink(step), _) => step.inputs[index],
+            (Select(Test::Present) | Replicate, 0) => Access::Borrow,
+            (Combine, 1 | 2) | (Zip | Process(_) | Outlet(_), _) => Access::Move,
+            (Select(_) | Unwrap | Nest(_) | Segments | Runs | Store, 0) => Access::Move,
+            _ => Access::Ignore,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub primitive: Primitive,
+    pub inputs: Vec<NodeId>,
+    /// The descriptor in whose every segment this node starts afresh.
+    pub view: Option<NodeId>,
+    /// The node whose handle has this one's element type.
+    pub typed_by: NodeId,
+    /// The sinks whose results this node's arguments, or its inputs', are computed from.
+    pub needs: BTreeSet<NodeId>,
+    /// For a step that rejects exactly its first few elements, how many.
+    pub lead: Option<usize>,
+    pub origin: Origin,
+}
+
+/// Where and how the user wrote a node.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub place: Place,
+    /// The call, as in `filter(..)`.
+    pub call: Rc<str>,
+    /// The name that a `let` gave it.
+    pub name: Option<Ident>,
+}
+
+impl Origin {
+    /// The node as a message names it.
+    pub fn describe(&self) -> String {
+        match &self.name {
+            Some(name) => format!("`{name}`"),
+            None => format!("`{}`", self.call),
+        }
+    }
+}
+
+/// `let name: Series<label, _>`.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub label: Ident,
+    /// Labels of different pipelines' bodies never meet.
+    pub scope: usize,
+    pub series: NodeId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    pub labels: Vec<Label>,
+}
+
+impl Graph {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId)
+    }
+
+    /// Adds a node, which takes its view and its needs from its inputs.
+    pub fn add(&mut self, primitive: Primitive, inputs: Vec<NodeId>, origin: Origin) -> NodeId {
+        let id = NodeId(self.nodes.len());
+        let view = match primitive {
+            Primitive::View { enters: true } => Some(inputs[1]),
+            Primitive::View { enters: false } | Primitive::Results | Primitive::Replicate => {
+                self[inputs[1]].view
+            }
+            _ => inputs.iter().filter_map(|&input| self[input].view).max(),
+        };
+        let typed_by = match primitive {
+            Primitive::Pack { .. } | Primitive::View { .. } | Primitive::Replicate | Primitive::Results => {
+                self[inputs[0]].typed_by
+            }
+            Primitive::Keys | Primitive::Outlet(_) | Primitive::Store => self[inputs[0]].typed_by,
+            Primitive::Again { of, .. } => self[of].typed_by,
+            _ => id,
+        };
+        let needs = inputs.iter().flat_map(|&input| &self[input].needs).copied().collect();
+        self.nodes.push(Node { primitive, inputs, view, typed_by, needs, lead: None, origin });
+        id
+    }
+
+    /// Whether a loop runs for the sake of this node.
+    pub fn is_goal(&self, id: NodeId) -> bool {
+        match self[id].primitive {
+            Primitive::Sink(_) => self[id].view.is_none(),
+            Primitive::Outlet(_) | Primitive::Store => true,
+            _ => false,
+        }
+    }
+
+    /// `from` and all that they read, but nothing above a node for which `stop` holds.
+    pub fn upstream(
+        &self,
+        from: impl IntoIterator<Item = NodeId>,
+        stop: impl Fn(NodeId) -> bool,
+    ) -> BTreeSet<NodeId> {
+        let (mut found, mut open) = (BTreeSet::new(), Vec::from_iter(from));
+        while let Some(id) = open.pop() {
+            if found.insert(id) && !stop(id) {
+                open.extend(self[id].inputs.iter().chain(&self[id].view));
+            }
+        }
+        found
+    }
+}
+
+impl Index<NodeId> for Graph {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+}
+
+impl IndexMut<NodeId> for Graph {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.0]
+    }
+}

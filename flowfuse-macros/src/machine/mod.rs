@@ -1,0 +1,154 @@
+//! Machine fusion, for loops whose order of reads depends on the values.
+//!
+//! This follows *Machine Fusion: Merging merges, more or less*. The graph between joins falls into
+//! *regions*, each an ordinary nest that runs for one element at a time. Regions and joins are
+//! processes that pull from and push to channels, and fusing them pair by pair leaves one state
+//! machine with a fixed number of variables, or finds that none exists.
+//!
+//! The product of states grows fast, so it is taken only where it must be. A part of the graph that
+//! is linked to the rest by one series is a *feeder*: a loop of its own that is suspended at each
+//! element. A tree of joins thus costs one small machine for each.
+
+mod cleanup;
+mod feeders;
+mod fusion;
+mod network;
+pub mod pipe;
+pub mod process;
+mod processes;
+mod search;
+pub mod structure;
+#[cfg(test)]
+mod tests;
+
+pub use network::Network;
+
+use crate::errors::{ErrorCode, Mistake};
+use crate::graph::{NodeId, Primitive};
+use crate::limits;
+use crate::nest::Nest;
+use crate::options::Options;
+use crate::passes::{Op, Subgraph};
+use fusion::Failure;
+use process::{ChannelId, Process};
+
+/// A loop, with the loops that feed it.
+pub struct Schedule {
+    /// Each with the inlet that it fills.
+    pub feeders: Vec<(NodeId, Schedule)>,
+    pub engine: Engine,
+}
+
+pub enum Engine {
+    Nest(Box<Nest>),
+    Machine(Machine),
+}
+
+pub struct Machine {
+    pub network: Network,
+    pub process: Process,
+    /// How many elements each channel can hold.
+    pub depth: u8,
+}
+
+pub enum Refusal {
+    Mistake(Mistake),
+    /// Another traversal for this input of this process would be a way out.
+    Deadlock {
+        mistake: Mistake,
+        process: NodeId,
+        input: usize,
+    },
+}
+
+impl From<Mistake> for Refusal {
+    fn from(mistake: Mistake) -> Refusal {
+        Refusal::Mistake(mistake)
+    }
+}
+
+/// Makes ids for the nodes that scheduling adds.
+pub struct Ids(pub usize);
+
+impl Ids {
+    fn next(&mut self) -> NodeId {
+        self.0 += 1;
+        NodeId(self.0)
+    }
+}
+
+pub fn is_process(op: &Op) -> bool {
+    matches!(op.primitive, Primitive::Process(_))
+}
+
+pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result<Schedule, Refusal> {
+    let mut feeders = Vec::new();
+    if !graph.any(is_process) {
+        return Ok(Schedule { feeders, engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)) });
+    }
+    while let Some(cut) = feeders::cut(&graph, ids)? {
+        feeders.push((cut.inlet, schedule(cut.feeder, options, ids)?));
+        graph = cut.rest;
+    }
+    let network = Network::of(&graph, options, ids)?;
+    match search::fuse_all(&processes::of(&network)) {
+        Ok((process, depth)) => {
+            Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth }) })
+        }
+        Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
+        Err(Failure::TooLarge) => {
+            let place = network.joins[network.joins.len() - 1].op.origin.place;
+            let problem = format!(
+                "fusing the joins that share inputs here takes more than {} states",
+                limits::MACHINE_STATES
+            );
+            let mistake = Mistake::new(ErrorCode::TooLarge, place, problem);
+            Err(mistake
+                .repair("write a shared source once for each join, or `collect()` one join's output first")
+                .into())
+        }
+    }
+}
+
+fn deadlock(network: &Network, full: Option<ChannelId>, empty: Option<ChannelId>) -> Refusal {
+    // The channels that the user can see are the inputs of joins.
+    let inputs = network.shared_inputs();
+    let pick = |channel: Option<ChannelId>, taken: Option<(usize, usize)>| {
+        let is_free = |input: &&(usize, usize)| Some(**input) != taken;
+        let named = inputs
+            .iter()
+            .filter(is_free)
+            .find(|&&(join, at)| Some(network.joins[join].inputs[at]) == channel);
+        named.or(inputs.iter().rfind(is_free)).copied()
+    };
+    let full = pick(full, None).unwrap_or((0, 0));
+    let empty = pick(empty, Some(full)).unwrap_or(full);
+    let describe = |(join, at): (usize, usize)| {
+        let join = &network.joins[join];
+        describe_input(&join.op, at, &network.channels[join.inputs[at].0].series)
+    };
+    let problem = format!(
+        "{} waits for an element that can come only after {} has taken one, and that may be waiting in turn, \
+         so any number of elements would have to be kept",
+        describe(empty),
+        describe(full)
+    );
+    let join = &network.joins[full.0];
+    let mut mistake = unbounded(&join.op, problem);
+    if empty.0 != full.0 {
+        mistake = mistake.note(network.joins[empty.0].op.origin.place, "the other consumer is here");
+    }
+    Refusal::Deadlock { mistake, process: join.node, input: full.1 }
+}
+
+fn describe_input(process: &Op, at: usize, series: &str) -> String {
+    let ordinal = ["first", "second", "third", "fourth"]
+        .get(at)
+        .map_or(format!("{}th", at + 1), |&word| word.to_owned());
+    format!("the {ordinal} input of `{}` ({series})", process.origin.call)
+}
+
+fn unbounded(process: &Op, problem: String) -> Mistake {
+    Mistake::new(ErrorCode::UnboundedBuffer, process.origin.place, problem)
+        .repair("allow another traversal with `#![passes = 2]` (or one more than the flow has), or write the source once for each input")
+}

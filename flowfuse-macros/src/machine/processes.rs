@@ -1,0 +1,220 @@
+//! Regions, joins and users' operators, each written as a process.
+
+use super::Network;
+use super::network::JoinNode;
+use super::process::{Action, ChannelId, Label, Operation, Process};
+use crate::graph::{self, Exit, NodeId, Primitive};
+use crate::nest::{Nest, Statement};
+use crate::operators::Join;
+use crate::syntax::skeleton::{Skeleton, Stop};
+
+/// The processes of a network: its regions, then its joins.
+pub fn of(network: &Network) -> Vec<Process> {
+    let regions = network.regions.iter().enumerate().map(|(index, nest)| region(network, index, nest));
+    let joins = network.joins.iter().enumerate().map(|(index, join)| match &join.op.primitive {
+        Primitive::Process(graph::Process::User(skeleton)) => user(index, join, skeleton),
+        Primitive::Process(graph::Process::Join(kind)) => built_in(
+            *kind,
+            join.node,
+            [join.inputs[0], join.inputs[1]],
+            join.outputs[0].expect("a join is live by its output"),
+        ),
+        _ => unreachable!("a join is a process"),
+    });
+    regions.chain(joins).collect()
+}
+
+pub fn built_in(kind: Join, join: NodeId, [a, b]: [ChannelId; 2], to: ChannelId) -> Process {
+    let mut process = Process::new([a, b], [to]);
+    let p = &mut process;
+    let (finish, begin) = (p.finish(), p.label());
+    // Sends what `action` gives, and goes on at `next` if more is wanted.
+    let send = |p: &mut Process, action: Action, next: Label| {
+        let probe = p.while_wanted(next, finish);
+        let push = p.add(Operation::Push(to), [probe]);
+        p.case(action, [push])
+    };
+    // Copies the rest of an input. Gives the labels that start before a pull, and after one.
+    let drain = |p: &mut Process, from: ChannelId, ended: Label| {
+        let pull = p.label();
+        let forward = send(p, Action::Forward { from, to }, pull);
+        let take = p.take(from, forward, ended);
+        p.link(pull, take);
+        (pull, forward)
+    };
+    let first = match kind {
+        Join::Chain => {
+            let (second, _) = drain(p, b, finish);
+            drain(p, a, second).0
+        }
+        Join::ZipShortest => {
+            let pair = send(p, Action::Pair { a, b, to }, begin);
+            let second = p.take(b, pair, finish);
+            p.take(a, second, finish)
+        }
+        Join::Merge => {
+            let ((_, only_a), (pull_only_b, only_b), compare) =
+                (drain(p, a, finish), drain(p, b, finish), p.label());
+            let (next_a, next_b) = (p.take(a, compare, only_b), p.take(b, compare, only_a));
+            let arms = [
+                send(p, Action::Forward { from: a, to }, next_a),
+                send(p, Action::Forward { from: b, to }, next_b),
+            ];
+            let first = p.case(Action::First { join, a, b }, arms);
+            p.link(compare, first);
+            p.take(a, next_b, pull_only_b)
+        }
+        Join::JoinBy => {
+            let compare = p.label();
+            let (next_a, next_b) = (p.take(a, compare, finish), p.take(b, compare, finish));
+            let pair = send(p, Action::Pair { a, b, to }, begin);
+            let order = p.case(Action::Compare { join, a, b }, [next_a, pair, next_b]);
+            p.link(compare, order);
+            p.take(a, next_b, finish)
+        }
+    };
+    p.link(begin, first);
+    p.start = p.while_wanted(begin, finish);
+    process
+}
+
+fn user(join: usize, node: &JoinNode, skeleton: &Skeleton) -> Process {
+    let mut p = Process::new(node.inputs.iter().copied(), node.outputs.iter().flatten().copied());
+    let (finish, impossible) = (p.finish(), p.label());
+    let states: Vec<Label> = skeleton.states.iter().map(|_| p.label()).collect();
+    for (state, moves) in skeleton.states.iter().enumerate() {
+        let arms = moves.iter().map(|step| match step.stop {
+            Stop::End => finish,
+            Stop::Push(output) => node.outputs[output]
+                .map_or(states[step.next], |to| p.add(Operation::Push(to), [states[step.next]])),
+            Stop::Pull(input) => {
+                let deliver = p.case(Action::Deliver { join, input }, [states[step.next]]);
+                p.take(node.inputs[input], deliver, states[step.ended])
+            }
+        });
+        let arms: Vec<Label> = arms.chain([impossible]).collect();
+        let resume = p.case(Action::Resume { join, state }, arms);
+        let probe = p.while_wanted(resume, finish);
+        p.link(states[state], probe);
+    }
+    p.start = states[0];
+    p
+}
+
+/// What is known, without looking at values, about the steps in which an outlet has an element.
+/// Without such knowledge no series could be joined with its own tail.
+struct Outlet {
+    node: NodeId,
+    channel: ChannelId,
+    /// It has none in this many steps, then one in every step until a guard above it finishes.
+    lead: Option<usize>,
+    can_finish: bool,
+}
+
+impl Network {
+    /// The guards whose end is the end of an outlet's series.
+    pub fn finishers(&self, channel: ChannelId) -> Vec<NodeId> {
+        let graph = &self.regions[self.region(channel)].graph;
+        let tests = graph
+            .path(graph[self.channels[channel.0].node].rate)
+            .map(|(_, opener)| (opener, graph[opener].inputs[0]));
+        // Above a node that holds an element back, the end of a guard is not yet the end.
+        let tests = tests.take_while(|&(opener, test)| !graph[opener].delays() && !graph[test].delays());
+        tests
+            .map(|(_, test)| test)
+            .filter(|&test| graph[test].finishes() && graph[test].view.is_none())
+            .collect()
+    }
+}
+
+fn outlet(network: &Network, nest: &Nest, node: NodeId) -> Option<Outlet> {
+    let (graph, channel) = (&nest.graph, network.channel(node)?);
+    let lead = graph.path(graph[node].rate).map(|(_, opener)| match &graph[graph[opener].inputs[0]] {
+        test if test.view.is_some() || !matches!(graph[opener].primitive, Primitive::Select(_)) => None,
+        test if test.finishes() => Some(0),
+        test => test.lead,
+    });
+    Some(Outlet { node, channel, lead: lead.sum(), can_finish: !network.finishers(channel).is_empty() })
+}
+
+/// The node that a statement of a region's end flushes.
+fn flushed(statement: &Statement) -> Option<NodeId> {
+    match statement {
+        Statement::Flush { node, .. } => Some(*node),
+        other => flushed(other.blocks().first()?.first()?),
+    }
+}
+
+fn region(network: &Network, region: usize, nest: &Nest) -> Process {
+    let graph = &nest.graph;
+    let outlets = graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Channel)));
+    let outlets: Vec<Outlet> = outlets.into_iter().filter_map(|node| outlet(network, nest, node)).collect();
+    let input = network.channel(nest.pacer());
+    let mut p = Process::new(input, outlets.iter().map(|outlet| outlet.channel));
+
+    let push_if_held = |p: &mut Process, channel: ChannelId, next: Label, otherwise: Label| {
+        let push = p.add(Operation::Push(channel), [next]);
+        p.case(Action::Holds(channel), [push, otherwise])
+    };
+    let mut end = p.finish();
+    if graph.select(|op| op.inputs.is_empty()).len() > 1 {
+        end = p.case(Action::End { region }, [end]);
+    }
+    for (index, statement) in nest.root.end.iter().enumerate().rev() {
+        let is_below = |outlet: &&Outlet| {
+            graph
+                .path(graph[outlet.node].rate)
+                .any(|(_, opener)| [opener, graph[opener].inputs[0]].map(Some).contains(&flushed(statement)))
+        };
+        end = outlets
+            .iter()
+            .filter(is_below)
+            .fold(end, |next, outlet| push_if_held(&mut p, outlet.channel, next, next));
+        end = p.case(Action::Flush { region, index }, [end]);
+    }
+
+    // The first steps are unrolled until every lead is used up.
+    let longest_lead = outlets.iter().filter_map(|outlet| outlet.lead).max().unwrap_or(0);
+    let steady = p.label();
+    let mut top = steady;
+    for step in (0..=longest_lead).rev() {
+        let mut next = top;
+        for &Outlet { channel, lead, can_finish, .. } in outlets.iter().rev() {
+            next = match lead {
+                None => push_if_held(&mut p, channel, next, next),
+                Some(lead) if step < lead => next,
+                Some(_) if can_finish => {
+                    let close = p.add(Operation::Close(channel), [next]);
+                    push_if_held(&mut p, channel, next, close)
+                }
+                Some(_) => p.add(Operation::Push(channel), [next]),
+            };
+        }
+        next = match input {
+            Some(input) => {
+                let run = p.case(Action::Step { region }, [next]);
+                p.take(input, run, end)
+            }
+            None => p.case(Action::Read { region }, [next, end]),
+        };
+        let terms = nest.root.demand.terms();
+        let only_outlets = terms
+            .iter()
+            .all(|term| term.len() == 1 && outlets.iter().any(|outlet| term.contains(&outlet.node)));
+        if only_outlets && terms.len() == outlets.len() {
+            next = p.while_wanted(next, end);
+        } else if !nest.root.demand.is_always() {
+            next = p.case(Action::Wanted { region }, [next, end]);
+        }
+        for outlet in outlets.iter().filter(|outlet| outlet.can_finish) {
+            let close = p.add(Operation::Close(outlet.channel), [next]);
+            next = p.case(Action::Exhausted(outlet.channel), [close, next]);
+        }
+        if step == longest_lead {
+            p.link(steady, next);
+        }
+        top = next;
+    }
+    p.start = top;
+    p
+}

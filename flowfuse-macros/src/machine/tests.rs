@@ -1,0 +1,1 @@
+//! Fused and unfused random networks give the same output on every channel.

@@ -1,0 +1,115 @@
+//! When each node still has a consumer.
+//!
+//! A *finisher* is a node that can finish early: a search, a `take`, or an outlet that can be
+//! abandoned. Demand flows up from the sinks, and picks up each finisher that it passes.
+
+use crate::graph::{Exit, NodeId, Primitive};
+use crate::passes::{Op, Subgraph};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Index;
+
+/// Holds if, for one of the sets, none of its finishers has finished.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Demand(Vec<BTreeSet<NodeId>>);
+
+impl Demand {
+    pub fn always() -> Demand {
+        Demand(vec![BTreeSet::new()])
+    }
+
+    pub fn until(finisher: NodeId) -> Demand {
+        Demand(vec![BTreeSet::from([finisher])])
+    }
+
+    pub fn is_always(&self) -> bool {
+        self.0.iter().any(BTreeSet::is_empty)
+    }
+
+    pub fn terms(&self) -> &[BTreeSet<NodeId>] {
+        &self.0
+    }
+
+    pub fn implies(&self, other: &Demand) -> bool {
+        self.0.iter().all(|term| other.0.iter().any(|weaker| weaker.is_subset(term)))
+    }
+
+    /// Adds an alternative, and says whether it was new.
+    fn allow(&mut self, term: BTreeSet<NodeId>) -> bool {
+        if self.0.iter().any(|weaker| weaker.is_subset(&term)) {
+            return false;
+        }
+        self.0.retain(|stronger| !term.is_subset(stronger));
+        self.0.push(term);
+        true
+    }
+
+    pub fn any<'a>(demands: impl IntoIterator<Item = &'a Demand>) -> Demand {
+        let mut any = Demand::default();
+        for term in demands.into_iter().flat_map(|demand| &demand.0) {
+            any.allow(term.clone());
+        }
+        any
+    }
+}
+
+#[derive(Clone)]
+pub struct Demands(BTreeMap<NodeId, Demand>);
+
+impl Index<NodeId> for Demands {
+    type Output = Demand;
+
+    fn index(&self, id: NodeId) -> &Demand {
+        &self.0[&id]
+    }
+}
+
+impl FromIterator<(NodeId, Demand)> for Demands {
+    fn from_iter<I: IntoIterator<Item = (NodeId, Demand)>>(demands: I) -> Demands {
+        Demands(demands.into_iter().collect())
+    }
+}
+
+fn is_finisher(op: &Op) -> bool {
+    op.finishes() || matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)
+}
+
+impl Demands {
+    pub fn of(graph: &Subgraph) -> Demands {
+        if !graph.any(is_finisher) {
+            return graph.iter().map(|(id, _)| (id, Demand::always())).collect();
+        }
+        let initial = |id: NodeId, op: &Op| match op.primitive {
+            Primitive::Sink(_) if op.view.is_some() => Demand::default(),
+            Primitive::Sink(_) | Primitive::Outlet(_) if is_finisher(op) => Demand::until(id),
+            Primitive::Sink(_) | Primitive::Outlet(_) => Demand::always(),
+            _ => Demand::default(),
+        };
+        let mut demands: Demands = graph.iter().map(|(id, op)| (id, initial(id, op))).collect();
+        // Ids are nearly in topological order, so this settles in a round or two.
+        while graph.iter().rev().filter(|&(id, _)| demands.spread(graph, id)).count() > 0 {}
+        demands
+    }
+
+    /// Passes the demand for `id` on to what it needs, and says whether anything changed.
+    fn spread(&mut self, graph: &Subgraph, id: NodeId) -> bool {
+        let (op, terms, mut changed) = (&graph[id], self[id].0.clone(), false);
+        let opener = graph.opener(op.rate).filter(|_| op.inputs.is_empty());
+        for (at, &needed) in op.inputs.iter().chain(&opener).chain(&op.view).enumerate() {
+            // What `take` packs is wanted only until `take` has finished.
+            let guard = match op.primitive {
+                Primitive::Pack { .. } if at == 0 => Some(graph[op.inputs[1]].inputs[0]),
+                _ => None,
+            };
+            let passed = guard.into_iter().chain([needed]).filter(|&node| graph[node].finishes());
+            // A finisher in a view starts afresh in the next segment, so outside it finishes nothing.
+            let views: Vec<NodeId> =
+                std::iter::successors(graph[needed].view, |&outer| graph[outer].view).collect();
+            let is_felt = |finisher: &NodeId| graph[*finisher].view.is_none_or(|view| views.contains(&view));
+            for term in &terms {
+                let term = term.iter().copied().chain(passed.clone()).filter(is_felt).collect();
+                changed |= self.0.entry(needed).or_default().allow(term);
+            }
+        }
+        changed
+    }
+}

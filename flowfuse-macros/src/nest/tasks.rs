@@ -1,0 +1,98 @@
+//! Whether a nest can be cut into tasks for `#![parallel]`, and how.
+
+use super::Nest;
+use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
+use crate::graph::{NodeId, Primitive};
+use crate::operators::{Block, Threads};
+use crate::passes::Op;
+
+/// How the sources of a parallel loop are cut.
+pub struct Tasks {
+    /// Outermost first, each descriptor's source of lengths with the sources of its data.
+    pub segments: Vec<(NodeId, Vec<NodeId>)>,
+    /// The source of the keys whose runs no task may split.
+    pub keys: Option<NodeId>,
+}
+
+impl Nest {
+    /// The regrouped sinks, each with the positions of the source that one of its blocks spans.
+    ///
+    /// Inside a loop, one position stands for many elements, so blocks span fewer.
+    pub fn blocks(&self) -> Vec<(NodeId, usize)> {
+        let block = |(id, op): (NodeId, &Op)| {
+            let size = match (op.primitive.step()?.block?, self.graph.is_in_loop(op.rate)) {
+                (Block::Fine, false) => 512,
+                (Block::Coarse, false) => 8192,
+                (Block::Fine, true) => 16,
+                (Block::Coarse, true) => 256,
+            };
+            Some((id, size))
+        };
+        self.graph.iter().filter_map(block).collect()
+    }
+
+    /// The `runs` of the outermost loop, if it has just one. Blocks then end only where runs do.
+    pub fn leading_runs(&self) -> Option<NodeId> {
+        match self.graph.select(|op| matches!(op.primitive, Primitive::Runs) && op.rate == self.root.rate)[..]
+        {
+            [runs] => Some(runs),
+            _ => None,
+        }
+    }
+
+    pub fn tasks(&self) -> Result<Tasks, Mistakes> {
+        let graph = &self.graph;
+        let (mut tasks, mut mistakes) = (Tasks { segments: Vec::new(), keys: None }, Vec::new());
+        let source_of = |op: &Op| Some(graph.base(op.inputs[0])).filter(|&source| graph[source].is_indexed());
+        let is_cut = |op: &Op| {
+            graph.path(op.rate).all(|(_, opener)| matches!(graph[opener].primitive, Primitive::Segments))
+        };
+        for (id, op) in graph.iter() {
+            let mut refuse = |why: &str, repair: &str| mistakes.push(not_parallel(op, why, repair));
+            match (&op.primitive, op.primitive.step().map(|step| step.threads).filter(|_| op.view.is_none()))
+            {
+                (_, Some(Threads::One(repair))) => {
+                    refuse("depends on all the elements before each one", repair)
+                }
+                (_, Some(Threads::AtSourceRate)) if op.rate != self.root.rate => refuse(
+                    "counts elements below a guard or in an inner loop, and no task knows how many came before it",
+                    "`enumerate` the source before filtering it, or `collect()` first",
+                ),
+                _ if op.is_stream() => refuse(
+                    "can only be read in order",
+                    "collect the iterator into a `Vec` and use `series(..)`",
+                ),
+                (Primitive::Source(_), _) if !is_cut(op) => refuse(
+                    "is read at a rate that depends on the data, so no task knows where to start in it",
+                    "`collect()` the series that it is paired with, and zip the two in a second flow",
+                ),
+                (Primitive::Segments, _) => match (source_of(op), self.sources(op.opened[0])) {
+                    (_, data) if data.is_empty() => {}
+                    (Some(lengths), data) => tasks.segments.push((lengths, data)),
+                    (None, _) => refuse(
+                        "has computed lengths, so no task knows where its data starts",
+                        "`collect()` the lengths first, and write `segments(series(lengths))`",
+                    ),
+                },
+                (Primitive::Runs, _) if op.view.is_none() => {
+                    match source_of(op).filter(|_| self.leading_runs() == Some(id)) {
+                        Some(keys) => tasks.keys = Some(keys),
+                        None => refuse(
+                            "can be cut between runs only if it is the loop's one `runs`, and its keys are a source",
+                            "`collect()` the keys first, and write `runs(series(keys))`",
+                        ),
+                    }
+                }
+                _ => {}
+            }
+        }
+        tasks.segments.sort_by_key(|&(lengths, _)| graph.path(graph[lengths].rate).count());
+        unless(mistakes, tasks)
+    }
+}
+
+pub fn not_parallel(op: &Op, why: &str, repair: &str) -> Mistake {
+    let problem = format!("`{}` cannot be split between threads: it {why}", op.origin.call);
+    Mistake::new(ErrorCode::NotParallel, op.origin.place, problem)
+        .repair(format!("{repair}; or remove `#![parallel]`"))
+}

@@ -1,0 +1,127 @@
+//! The operator table: each operator's name, arguments and lowering to primitives.
+//!
+//! Most operators are one [`Step`] in one of a few [`Form`]s. Adding such an operator takes a line
+//! in [`table`], a binder and a state in the runtime, and nothing in the scheduler or an emitter.
+
+mod step;
+pub mod table;
+
+pub use step::{Access, Block, Lane, Step, Threads, Worker};
+
+use proc_macro2::Ident;
+
+pub struct Operator {
+    pub name: &'static str,
+    /// How it is written, for messages and for the reference.
+    pub usage: &'static str,
+    /// The least and the most arguments that it takes.
+    pub arity: (usize, usize),
+    pub form: Form,
+}
+
+/// How a source's elements are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// By index, and again if a later pass needs them.
+    Replayable,
+    /// By index, once.
+    Indexed,
+    Stream,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Join {
+    Merge,
+    Chain,
+    ZipShortest,
+    JoinBy,
+}
+
+/// How an operator becomes primitives.
+pub enum Form {
+    /// A source, made by the runtime's function of the same name.
+    Source(Reading),
+    /// A range of indices, then a map.
+    Generate,
+    Zip,
+    MkSel,
+    Pack,
+    Combine,
+    /// One output for each input.
+    Map(&'static Step),
+    /// A counter, zipped with its input.
+    Enumerate,
+    Unzip,
+    /// A step that gives flags, then a selector and a pack.
+    Filter(&'static Step),
+    /// As `Filter`, with a second pack by the complement.
+    Partition,
+    /// A step that gives options, then a selector of those that are present.
+    Sift(&'static Step),
+    FlatMap,
+    Flatten,
+    Segments,
+    Offsets,
+    Runs,
+    Per,
+    Concat,
+    Replicate,
+    Indices,
+    Keys,
+    Join(Join),
+    Sink(&'static Step),
+    /// A sink whose type can be named, and the step that the name calls for.
+    Collect,
+    /// A sink whose type can be named, after a map that converts to it.
+    Total {
+        convert: &'static Step,
+        sink: &'static Step,
+    },
+    /// A map from each element to a key or flag, then a sink of those, and perhaps of the elements.
+    Keyed {
+        key: &'static Step,
+        sink: &'static Step,
+    },
+}
+
+impl Form {
+    pub fn is_sink(&self) -> bool {
+        matches!(self, Form::Sink(_) | Form::Collect | Form::Total { .. } | Form::Keyed { .. })
+    }
+}
+
+fn find(table: &'static [Operator], name: &Ident) -> Option<&'static Operator> {
+    let name = name.to_string();
+    table.iter().find(|operator| operator.name == name)
+}
+
+/// The source or selector word of this name.
+pub fn function(name: &Ident) -> Option<&'static Operator> {
+    find(table::FUNCTIONS, name)
+}
+
+/// The method of this name on a series.
+pub fn method(name: &Ident) -> Option<&'static Operator> {
+    find(table::METHODS, name)
+}
+
+/// The method of this name on a segment descriptor.
+pub fn descriptor_method(name: &Ident) -> Option<&'static Operator> {
+    find(table::DESCRIPTOR_METHODS, name)
+}
+
+/// What to write for a method that iterators have and flows do not.
+pub fn substitute(name: &Ident) -> Option<&'static str> {
+    let name = name.to_string();
+    table::SUBSTITUTES.iter().find(|(names, _)| names.contains(&name.as_str())).map(|&(_, advice)| advice)
+}
+
+/// The name among `known` that is spelled most like `name`.
+pub fn nearest(name: &Ident, known: impl Iterator<Item = String>) -> Option<String> {
+    let name = name.to_string();
+    let distance = |known: &String| {
+        let likeness = strsim::jaro_winkler(&name, known);
+        (strsim::damerau_levenshtein(&name, known), ((1.0 - likeness) * 1000.0) as u32)
+    };
+    known.min_by_key(distance)
+}

@@ -1,0 +1,195 @@
+//! Every built-in operator.
+
+use super::Access::{Borrow, Ignore, Move};
+use super::{Block, Form, Join, Lane, Operator, Reading, Step, Threads, Worker};
+
+const fn operator(name: &'static str, usage: &'static str, arguments: usize, form: Form) -> Operator {
+    Operator { name, usage, arity: (arguments, arguments), form }
+}
+
+/// The source and selector words.
+#[rustfmt::skip]
+pub static FUNCTIONS: &[Operator] = &[
+    operator("series", "series(source)", 1, Form::Source(Reading::Replayable)),
+    operator("refs", "refs(slice)", 1, Form::Source(Reading::Replayable)),
+    operator("refs_mut", "refs_mut(slice)", 1, Form::Source(Reading::Indexed)),
+    operator("repeat_n", "repeat_n(value, n)", 2, Form::Source(Reading::Replayable)),
+    operator("stream", "stream(iterator)", 1, Form::Source(Reading::Stream)),
+    operator("generate", "generate(n, |i| ..)", 2, Form::Generate),
+    Operator { name: "zip", usage: "zip(a, b, ..)", arity: (2, usize::MAX), form: Form::Zip },
+    operator("mk_sel", "mk_sel(flags)", 1, Form::MkSel),
+    operator("mkSel", "mkSel(flags)", 1, Form::MkSel),
+    operator("combine", "combine(sel, a, b)", 3, Form::Combine),
+    operator("segments", "segments(lengths)", 1, Form::Segments),
+    operator("offsets", "offsets(slice)", 1, Form::Offsets),
+    operator("runs", "runs(keys)", 1, Form::Runs),
+];
+
+#[rustfmt::skip]
+pub static DESCRIPTOR_METHODS: &[Operator] = &[
+    operator("indices", "segs.indices()", 0, Form::Indices),
+    operator("keys", "segs.keys()", 0, Form::Keys),
+];
+
+#[rustfmt::skip]
+pub static METHODS: &[Operator] = &[
+    operator("map", "s.map(|x| ..)", 1, Form::Map(&MAP)),
+    operator("map_ref", "s.map_ref(|x: &T| ..)", 1, Form::Map(&Step { inputs: &[Borrow], ..Step::call("map_ref") })),
+    operator("enumerate", "s.enumerate()", 0, Form::Enumerate),
+    operator("copied", "s.copied()", 0, Form::Map(&Step::new("copied"))),
+    operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned"))),
+    operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect"))),
+    operator("zip", "a.zip(b)", 1, Form::Zip),
+    operator("unzip", "s.unzip()", 0, Form::Unzip),
+    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("postscan") })),
+    operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan") })),
+    operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum") })),
+    operator("gather", "indices.gather(table)", 1, Form::Map(&Step { fallible: true, ..Step::new("gather") })),
+
+    operator("pack", "s.pack(sel)", 1, Form::Pack),
+    operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
+    operator("filter", "s.filter(|x: &T| ..)", 1, Form::Filter(&FILTER)),
+    operator("filter_map", "s.filter_map(|x| ..)", 1, Form::Sift(&Step::call("filter_map"))),
+    operator("take", "s.take(n)", 1, Form::Filter(&Step { finishes: true, ..counting("take") })),
+    operator("skip", "s.skip(n)", 1, Form::Filter(&Step { leads: Some(0), ..counting("skip") })),
+    operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by"))),
+    operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], finishes: true, ..in_order("take_while") })),
+    operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while") })),
+    operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { finishes: true, ..in_order("map_while") })),
+    operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { finishes: true, threads: SCAN, ..Step::working("scan") })),
+    operator("dedup", "s.dedup()", 0, Form::Sift(&Step { delays: true, threads: DEDUP, ..Step::new("dedup") })),
+    operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&Step { leads: Some(1), ..arrays("array_windows") })),
+    operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks"))),
+
+    operator("flat_map", "s.flat_map(|x| inner)", 1, Form::FlatMap),
+    operator("flatten", "s.flatten()", 0, Form::Flatten),
+    operator("per", "values.per(segs)", 1, Form::Per),
+    operator("concat", "view.concat()", 0, Form::Concat),
+    operator("replicate", "outer.replicate(segs)", 1, Form::Replicate),
+
+    operator("merge", "a.merge(b)", 1, Form::Join(Join::Merge)),
+    operator("merge_by", "a.merge_by(b, |x, y| ..)", 2, Form::Join(Join::Merge)),
+    operator("chain", "a.chain(b)", 1, Form::Join(Join::Chain)),
+    operator("zip_shortest", "a.zip_shortest(b)", 1, Form::Join(Join::ZipShortest)),
+    operator("join_by", "a.join_by(b, |x, y| ..)", 2, Form::Join(Join::JoinBy)),
+
+    operator("collect", "s.collect()", 0, Form::Collect),
+    operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step { binder: "collect_into", borrows_output: true, ..COLLECT })),
+    operator("collect_scan", "s.collect_scan(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&GROUPED_SCAN), ..COLLECT_SCAN })),
+    operator("write_to", "s.write_to(&mut slice)", 1, Form::Sink(&Step { sized: true, ..writing("write_to") })),
+    operator("scatter", "pairs.scatter(&mut slice)", 1, Form::Sink(&scattering("scatter"))),
+    operator("scatter_with", "pairs.scatter_with(&mut slice, |slot, v| ..)", 2, Form::Sink(&scattering("scatter_with"))),
+    operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each"))),
+    operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { lane: Lane::Primed, threads: FOLD, ..Step::working("fold") })),
+    operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("grouped_reduce")), ..Step::working("reduce") })),
+    operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { regrouped: Some(&coarse("grouped_fold_reduce")), ..Step::working("fold_reduce") })),
+    operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("grouped_sum")), ..total("sum") } }),
+    operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("grouped_product")), ..total("product") } }),
+    operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], cheap: true, ..Step::new("count") })),
+    operator("last", "s.last()", 0, Form::Sink(&Step { cheap: true, ..Step::new("last") })),
+    operator("min", "s.min()", 0, Form::Sink(&Step { lane: Lane::Register, ..Step::new("min") })),
+    operator("max", "s.max()", 0, Form::Sink(&Step { lane: Lane::Register, ..Step::new("max") })),
+    operator("min_by", "s.min_by(|a, b| ..)", 1, Form::Sink(&Step::working("min_by"))),
+    operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by"))),
+    operator("min_by_key", "s.min_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("min_by_key") }),
+    operator("max_by_key", "s.max_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("max_by_key") }),
+    operator("fmin", "s.fmin()", 0, Form::Sink(&Step { lane: Lane::Column, ..Step::new("fmin") })),
+    operator("fmax", "s.fmax()", 0, Form::Sink(&Step { lane: Lane::Column, ..Step::new("fmax") })),
+
+    operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { cheap: true, ..search("any") } }),
+    operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { cheap: true, ..search("all") } }),
+    operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { lane: Lane::Choice, ..search("position") } }),
+    operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { finishes: true, searches: true, ..choosing("find") } }),
+    operator("first", "s.first()", 0, Form::Sink(&Step { finishes: true, ..Step::new("first") })),
+    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { finishes: true, threads: FOLD, ..Step::working("try_fold") })),
+    operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { finishes: true, ..Step::working("try_for_each") })),
+    operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { finishes: true, ..Step::new("try_collect") })),
+];
+
+pub const MAP: Step = Step::call("map");
+pub const FILTER: Step = Step { inputs: &[Borrow], ..Step::call("filter") };
+const KEY: Step = Step { inputs: &[Borrow], ..Step::call("key") };
+const TEST: Step = Step::call("test");
+
+pub const COUNTER: Step =
+    Step { inputs: &[Ignore], counts: true, threads: Threads::AtSourceRate, ..Step::new("enumerate") };
+pub const UNZIP: Step = Step::new("unzip");
+pub const HALVES: [Step; 2] =
+    [Step { inputs: &[Borrow], ..Step::new("left") }, Step { inputs: &[Borrow], ..Step::new("right") }];
+
+pub const COLLECT: Step = Step { sized: true, lane: Lane::Window, ..Step::new("collect") };
+pub const COLLECT_AS: Step = Step::new("collect_as");
+const COLLECT_SCAN: Step = Step { sized: true, ..Step::working("collect_scan") };
+const GROUPED_SCAN: Step = Step { block: Some(Block::Coarse), ..COLLECT_SCAN };
+
+const FOLD: Threads = Threads::One("use `fold_reduce(|| init, |acc, x| .., |a, b| ..)`, which can be split");
+const SCAN: Threads = Threads::One("for an associative operator, use `collect_scan(|a, b| ..)`");
+const DEDUP: Threads = Threads::One("for the keys of a slice, use `runs(series(keys)).keys()`");
+
+const fn counting(binder: &'static str) -> Step {
+    let threads = Threads::One("slice the source instead, or `enumerate` and `filter` by the index");
+    Step { inputs: &[Ignore], threads, ..Step::new(binder) }
+}
+
+const fn in_order(binder: &'static str) -> Step {
+    Step {
+        threads: Threads::One("find the `position` first, and slice the source there"),
+        ..Step::working(binder)
+    }
+}
+
+const fn arrays(binder: &'static str) -> Step {
+    let threads = Threads::One("use `generate(n, |i| ..)` and index the slice in the worker");
+    Step { turbofish: true, threads, ..Step::new(binder) }
+}
+
+const fn writing(binder: &'static str) -> Step {
+    Step { fallible: true, borrows_output: true, ..Step::new(binder) }
+}
+
+const fn scattering(binder: &'static str) -> Step {
+    let threads = Threads::One("fill one table a task with `fold_reduce`, and merge the tables");
+    Step { worker: Worker::Local, threads, ..writing(binder) }
+}
+
+const fn converting(binder: &'static str) -> Step {
+    Step { worker: Worker::Local, ..Step::call(binder) }
+}
+
+const fn total(binder: &'static str) -> Step {
+    Step { cheap: true, lane: Lane::Primed, ..Step::new(binder) }
+}
+
+const fn laned(binder: &'static str) -> Step {
+    Step { lane: Lane::Column, block: Some(Block::Fine), ..Step::new(binder) }
+}
+
+const fn coarse(binder: &'static str) -> Step {
+    Step { block: Some(Block::Coarse), ..Step::working(binder) }
+}
+
+const fn choosing(binder: &'static str) -> Step {
+    Step { inputs: &[Move, Move], lane: Lane::Choice, ..Step::new(binder) }
+}
+
+const fn search(binder: &'static str) -> Step {
+    Step { finishes: true, searches: true, ..Step::new(binder) }
+}
+
+/// Iterator methods that flows lack, and what to write instead.
+pub static SUBSTITUTES: &[(&[&str], &str)] = &[
+    (
+        &["iter", "into_iter", "by_ref", "clone", "fuse"],
+        "leave it out: a series can be used any number of times",
+    ),
+    (&["next"], "use `first()`"),
+    (&["nth"], "use `skip(n).first()`"),
+    (&["len"], "use `count()`"),
+    (&["find_map"], "use `filter_map(..).first()`"),
+    (&["rev"], "reverse the source: `stream(xs.iter().rev())`, or `generate(n, |i| xs[n - 1 - i])`"),
+    (&["chunk_by", "group_by"], "use `values.per(runs(keys))`"),
+    (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
+    (&["chunks", "tuples"], "use `array_chunks::<N>()`"),
+    (&["collect_vec", "to_vec"], "use `collect()`"),
+    (&["sorted", "sort"], "`collect()` the series, and sort the vector"),
+];

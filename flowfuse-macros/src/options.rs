@@ -1,0 +1,89 @@
+//! The options of a flow: `#![scalar]` in a macro, `#[fuse(scalar)]` on a function.
+
+use crate::errors::{ErrorCode, Mistake, Mistakes};
+use darling::FromMeta;
+use darling::ast::NestedMeta;
+use darling::util::{Flag, PathList, SpannedValue};
+use proc_macro2::Span;
+use syn::{Meta, Path};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromMeta)]
+pub enum Format {
+    #[default]
+    Text,
+    Mermaid,
+    Dot,
+}
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+struct Written {
+    passes: Option<SpannedValue<usize>>,
+    scalar: Flag,
+    speculate: Flag,
+    reassociate: Flag,
+    parallel: Flag,
+    grain: Option<SpannedValue<usize>>,
+    format: Format,
+    operators: PathList,
+}
+
+const LIST: &str = "the options are `passes = N`, `scalar`, `speculate`, `reassociate`, `parallel`, \
+                    `grain = N`, `operators(..)` and, for `explain!`, `format = \"mermaid\"` or `\"dot\"`";
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub passes: usize,
+    pub scalar: bool,
+    pub speculate: bool,
+    pub reassociate: bool,
+    /// Where `parallel` was asked for.
+    pub parallel: Option<Span>,
+    pub grain: Option<usize>,
+    pub format: Format,
+}
+
+impl Options {
+    /// Whether an inner attribute is one of ours, and not, say, a lint's.
+    pub fn is_option(path: &Path) -> bool {
+        ["passes", "scalar", "speculate", "reassociate", "parallel", "grain", "format", "operators"]
+            .iter()
+            .any(|name| path.is_ident(name))
+    }
+
+    /// The options, and the operators that they import. Those that are wrong keep their defaults.
+    pub fn parse(metas: Vec<Meta>, mistakes: &mut Mistakes) -> (Options, Vec<Path>) {
+        let metas: Vec<NestedMeta> = metas.into_iter().map(NestedMeta::Meta).collect();
+        let written = Written::from_list(&metas).unwrap_or_else(|errors| {
+            for error in errors.flatten() {
+                mistakes.push(
+                    Mistake::new(ErrorCode::BadArguments, error.span(), error.to_string()).repair(LIST),
+                );
+            }
+            Written::default()
+        });
+        for (name, count) in [("passes", &written.passes), ("grain", &written.grain)] {
+            if let Some(count) = count.filter(|count| **count == 0) {
+                let mistake =
+                    Mistake::new(ErrorCode::BadArguments, count.span(), format!("`{name}` cannot be 0"));
+                mistakes.push(mistake.repair(format!("write `{name} = 1` or more, or leave the option out")));
+            }
+        }
+        let parallel = written.parallel.is_present().then(|| written.parallel.span());
+        if let Some(grain) = written.grain.filter(|_| parallel.is_none()) {
+            let mistake =
+                Mistake::new(ErrorCode::BadArguments, grain.span(), "`grain` sizes a parallel flow's tasks");
+            mistakes.push(mistake.repair("add `#![parallel]`, or leave `grain` out"));
+        }
+        let options = Options {
+            passes: written.passes.map_or(1, |passes| (*passes).max(1)),
+            scalar: written.scalar.is_present(),
+            speculate: written.speculate.is_present(),
+            reassociate: written.reassociate.is_present() || parallel.is_some(),
+            parallel,
+            grain: written.grain.map(|grain| *grain),
+            format: written.format,
+        };
+        (options, written.operators.to_vec())
+    }
+}

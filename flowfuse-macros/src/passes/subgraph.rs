@@ -1,0 +1,194 @@
+//! The nodes of one loop, or of a part of one, and the tree that their rates form.
+
+use crate::graph::{NodeId, Origin, Primitive};
+use crate::operators::{Access, Reading};
+use crate::rates::{RateId, Rated};
+use crate::sets::Sets;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Index;
+
+/// A node with its rates.
+#[derive(Clone, Debug)]
+pub struct Op {
+    pub primitive: Primitive,
+    pub inputs: Vec<NodeId>,
+    /// The rate at which it runs. For a `flat_map` that is the outer rate.
+    pub rate: RateId,
+    pub opened: Vec<RateId>,
+    pub view: Option<NodeId>,
+    pub typed_by: NodeId,
+    pub lead: Option<usize>,
+    pub origin: Origin,
+}
+
+impl Op {
+    pub fn of(rated: &Rated, id: NodeId) -> Op {
+        let node = rated.graph[id].clone();
+        let rate = rated.rate(if matches!(node.primitive, Primitive::Nest(_)) { node.inputs[0] } else { id });
+        let (view, typed_by, lead, opened) = (node.view, node.typed_by, node.lead, rated.opened(id).to_vec());
+        Op {
+            primitive: node.primitive,
+            inputs: node.inputs,
+            rate,
+            opened,
+            view,
+            typed_by,
+            lead,
+            origin: node.origin,
+        }
+    }
+
+    /// The rate of its elements.
+    pub fn output(&self) -> RateId {
+        if matches!(self.primitive, Primitive::Nest(_)) { self.opened[0] } else { self.rate }
+    }
+
+    /// Another op at the rate of this one's elements, with their type.
+    pub fn beside(&self, primitive: Primitive, inputs: Vec<NodeId>) -> Op {
+        Op { primitive, inputs, rate: self.output(), opened: Vec::new(), lead: None, ..self.clone() }
+    }
+
+    pub fn is_indexed(&self) -> bool {
+        matches!(self.primitive, Primitive::Source(Reading::Replayable | Reading::Indexed))
+    }
+
+    pub fn is_stream(&self) -> bool {
+        matches!(self.primitive, Primitive::Source(Reading::Stream))
+    }
+
+    /// Whether it opens an inner loop.
+    pub fn repeats(&self) -> bool {
+        matches!(self.primitive, Primitive::Nest(_) | Primitive::Segments)
+    }
+
+    /// Whether it gives a last output after its last input.
+    pub fn delays(&self) -> bool {
+        matches!(self.primitive, Primitive::Runs) || self.primitive.step().is_some_and(|step| step.delays)
+    }
+
+    pub fn finishes(&self) -> bool {
+        self.primitive.step().is_some_and(|step| step.finishes)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Subgraph {
+    ops: BTreeMap<NodeId, Op>,
+    /// A rate whose opener is not here is a root.
+    openers: BTreeMap<RateId, NodeId>,
+}
+
+impl FromIterator<(NodeId, Op)> for Subgraph {
+    fn from_iter<I: IntoIterator<Item = (NodeId, Op)>>(ops: I) -> Subgraph {
+        let ops: BTreeMap<NodeId, Op> = ops.into_iter().collect();
+        let openers =
+            ops.iter().flat_map(|(&id, op)| op.opened.iter().map(move |&rate| (rate, id))).collect();
+        Subgraph { ops, openers }
+    }
+}
+
+impl Index<NodeId> for Subgraph {
+    type Output = Op;
+
+    fn index(&self, id: NodeId) -> &Op {
+        &self.ops[&id]
+    }
+}
+
+impl Subgraph {
+    pub fn get(&self, id: NodeId) -> Option<&Op> {
+        self.ops.get(&id)
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Op)> {
+        self.ops.iter().map(|(&id, op)| (id, op))
+    }
+
+    /// The nodes for which `keep` holds.
+    pub fn select(&self, keep: impl Fn(&Op) -> bool) -> Vec<NodeId> {
+        self.iter().filter(|(_, op)| keep(op)).map(|(id, _)| id).collect()
+    }
+
+    pub fn any(&self, test: impl Fn(&Op) -> bool) -> bool {
+        self.ops.values().any(test)
+    }
+
+    pub fn cloned(&self, ids: impl IntoIterator<Item = NodeId>) -> impl Iterator<Item = (NodeId, Op)> {
+        ids.into_iter().map(|id| (id, self[id].clone()))
+    }
+
+    pub fn opener(&self, rate: RateId) -> Option<NodeId> {
+        self.openers.get(&rate).copied()
+    }
+
+    /// `rate` and the rates around it, each with its opener, from the inside out; not the root.
+    pub fn path(&self, rate: RateId) -> impl Iterator<Item = (RateId, NodeId)> {
+        let with_opener = |rate: RateId| Some((rate, self.opener(rate)?));
+        std::iter::successors(with_opener(rate), move |&(_, opener)| with_opener(self[opener].rate))
+    }
+
+    pub fn root_of(&self, rate: RateId) -> RateId {
+        self.path(rate).last().map_or(rate, |(_, opener)| self[opener].rate)
+    }
+
+    /// Whether `rate` is `outer` or is nested in it.
+    pub fn is_within(&self, rate: RateId, outer: RateId) -> bool {
+        rate == outer || self.path(rate).any(|(_, opener)| self[opener].rate == outer)
+    }
+
+    /// Whether `rate` can have several elements for one of the root.
+    pub fn is_in_loop(&self, rate: RateId) -> bool {
+        self.path(rate).any(|(_, opener)| self[opener].repeats())
+    }
+
+    /// Whether two rates are the two sides of some selector, so that no element has both.
+    pub fn are_exclusive(&self, a: RateId, b: RateId) -> bool {
+        self.path(a).any(|(side, select)| self.path(b).any(|(other, same)| same == select && other != side))
+    }
+
+    /// The node whose variable holds the elements of `id`.
+    pub fn base(&self, mut id: NodeId) -> NodeId {
+        while let Some(op) = self.get(id).filter(|op| op.primitive.is_alias()) {
+            id = op.inputs[0];
+        }
+        id
+    }
+
+    /// Each use of an element: who uses it, as which input, and how.
+    pub fn uses(&self) -> impl Iterator<Item = (NodeId, usize, Access)> {
+        let consumers = self.iter().filter(|(_, op)| !op.primitive.is_alias());
+        let uses = consumers
+            .flat_map(|(id, op)| (0..op.inputs.len()).map(move |at| (id, at, op.primitive.access(at))));
+        uses.filter(|&(_, _, access)| access != Access::Ignore)
+    }
+
+    /// The nodes, aliases included, whose elements something looks at.
+    pub fn looked_at(&self) -> BTreeSet<NodeId> {
+        let mut seen = BTreeSet::new();
+        for (user, at, _) in self.uses() {
+            let mut id = self[user].inputs[at];
+            while seen.insert(id) && self.get(id).is_some_and(|op| op.primitive.is_alias()) {
+                id = self[id].inputs[0];
+            }
+        }
+        seen
+    }
+
+    /// Sets of nodes that are linked by an edge that `follows` accepts, or by being sources of one rate.
+    pub fn linked(&self, follows: impl Fn(NodeId, NodeId) -> bool) -> Sets {
+        let (mut sets, mut sources) = (Sets::default(), BTreeMap::new());
+        for (id, op) in self.iter() {
+            for &input in op.inputs.iter().chain(&op.view).filter(|&&input| follows(input, id)) {
+                sets.join(input, id);
+            }
+            if matches!(
+                op.primitive,
+                Primitive::Source(_) | Primitive::Inlet(_) | Primitive::Port(_) | Primitive::Again { .. }
+            ) {
+                sets.join(id, *sources.entry(op.rate).or_insert(id));
+                self.opener(op.rate).into_iter().for_each(|opener| sets.join(id, opener));
+            }
+        }
+        sets
+    }
+}

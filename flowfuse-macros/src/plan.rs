@@ -1,0 +1,157 @@
+//! Takes a flow, and each flow inside it, from its graph to its schedule.
+
+use crate::errors::{ErrorCode, Mistakes, unless};
+use crate::graph::{Exit, Flow, Graph, NodeId, Primitive, Site};
+use crate::machine::pipe::Pipe;
+use crate::machine::{self, Engine, Ids, Refusal, Schedule};
+use crate::nest::Nest;
+use crate::nest::tasks::{Tasks, not_parallel};
+use crate::passes::{self, Pass, Timeline};
+use crate::rates::{self, Rated};
+use std::collections::BTreeSet;
+
+/// How many inputs of joins may be given a traversal of their own.
+const MOST_REREADS: usize = 16;
+
+pub struct Plan<'a> {
+    pub flow: &'a Flow,
+    pub rated: Rated,
+    pub timeline: Timeline,
+    pub loops: Vec<Loop>,
+    /// The `flat_map`s whose inner pipelines are coroutines, because their loop is suspended.
+    pub resumable: BTreeSet<NodeId>,
+    pub inner: Vec<Plan<'a>>,
+}
+
+pub struct Loop {
+    pub pass: Pass,
+    pub schedule: Schedule,
+    /// The same joins on strips.
+    pub pipe: Option<Pipe>,
+    pub tasks: Option<Tasks>,
+}
+
+/// The plan, unless there are `mistakes` already or it finds some.
+pub fn plan<'a>(flow: &'a Flow, mistakes: &mut Mistakes) -> Option<Plan<'a>> {
+    if mistakes.is_empty() {
+        return plan_with(flow, Exit::Call).map_err(|found| *mistakes = found).ok();
+    }
+    // What is left of the graph still has rates, and errors in them are independent of the others.
+    if mistakes.iter().all(|mistake| mistake.code != ErrorCode::TooLarge) {
+        check_rates(flow, mistakes);
+    }
+    None
+}
+
+fn check_rates(flow: &Flow, mistakes: &mut Mistakes) {
+    mistakes.extend(rates::infer(flow.graph.clone()).err().into_iter().flatten());
+    flow.inner.iter().for_each(|inner| check_rates(inner, mistakes));
+}
+
+/// `exit` is how the flow hands on its elements, if it is an inner pipeline.
+fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
+    let mut graph = flow.graph.clone();
+    graph
+        .nodes
+        .iter_mut()
+        .filter(|node| matches!(node.primitive, Primitive::Outlet(_)))
+        .for_each(|node| node.primitive = Primitive::Outlet(exit));
+    let (own, mut mistakes) = match schedule(flow, graph) {
+        Ok(own) => (Some(own), Vec::new()),
+        Err(mistakes) => (None, mistakes),
+    };
+    let loops = own.iter().flat_map(|(_, _, loops)| loops);
+    let resumable: BTreeSet<NodeId> =
+        loops.flat_map(|each| each.schedule.nests()).flat_map(suspended).collect();
+    let mut inner = Vec::new();
+    for flow in &flow.inner {
+        let exit = match flow.site {
+            Site::Pipeline(nest) if resumable.contains(&nest) => Exit::Suspend,
+            Site::Branch => exit,
+            Site::Pipeline(_) | Site::Statement | Site::Worker => Exit::Call,
+        };
+        plan_with(flow, exit).map_or_else(|more| mistakes.extend(more), |plan| inner.push(plan));
+    }
+    match own {
+        Some((rated, timeline, loops)) => {
+            unless(mistakes, Plan { flow, rated, timeline, loops, resumable, inner })
+        }
+        None => Err(mistakes),
+    }
+}
+
+/// The `flat_map`s around the point where a nest is suspended.
+fn suspended(nest: &Nest) -> Vec<NodeId> {
+    let outlets = nest.graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Suspend)));
+    outlets
+        .into_iter()
+        .flat_map(|outlet| nest.graph.path(nest.graph[outlet].rate))
+        .map(|(_, opener)| opener)
+        .collect()
+}
+
+fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
+    let mut rated = rates::infer(graph)?;
+    if let Some(graph) = passes::store_cycles(&rated) {
+        rated = rates::infer(graph)?;
+    }
+    let mut first_deadlock = None;
+    for _ in 0..MOST_REREADS {
+        let (passes, timeline) = match passes::schedule(flow, &rated) {
+            Ok(scheduled) => scheduled,
+            Err(mistakes) => return Err(first_deadlock.map_or(mistakes, |deadlock| vec![deadlock])),
+        };
+        let (mut loops, mut mistakes, mut reread) = (Vec::new(), Vec::new(), None);
+        for pass in passes {
+            match schedule_pass(flow, &rated, pass, &mut mistakes) {
+                Ok(scheduled) => loops.push(scheduled),
+                Err(Refusal::Deadlock { mistake, process, input }) if flow.options.passes > 1 => {
+                    first_deadlock.get_or_insert(mistake);
+                    reread.get_or_insert((process, input));
+                }
+                Err(Refusal::Deadlock { mistake, .. } | Refusal::Mistake(mistake)) => mistakes.push(mistake),
+            }
+        }
+        match reread.filter(|_| mistakes.is_empty()) {
+            Some((process, input)) => rated = rates::infer(passes::read_again(&rated.graph, process, input))?,
+            None => return unless(mistakes, (rated, timeline, loops)),
+        }
+    }
+    Err(Vec::from_iter(first_deadlock))
+}
+
+fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+    let options = &flow.options;
+    let joins = pass.graph.select(machine::is_process);
+    if let Some(&join) = joins.first().filter(|_| options.parallel.is_some()) {
+        let repair = "`collect()` its output in a flow of its own, and go on from that in parallel";
+        return Err(not_parallel(
+            &pass.graph[join],
+            "reads its inputs in an order that depends on their values",
+            repair,
+        )
+        .into());
+    }
+    // The ids up to twice the graph's size belong to stores.
+    let mut ids = Ids(2 * rated.graph.nodes.len());
+    let schedule = machine::schedule(pass.graph.clone(), options, &mut ids)?;
+    let pipe = if joins.is_empty() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
+    let tasks = match &schedule.engine {
+        Engine::Nest(nest) if options.parallel.is_some() => {
+            nest.tasks().map_err(|more| mistakes.extend(more)).ok()
+        }
+        _ => None,
+    };
+    Ok(Loop { pass, schedule, pipe, tasks })
+}
+
+impl Schedule {
+    /// Every nest of the loop, those of its feeders included.
+    pub fn nests(&self) -> Vec<&Nest> {
+        let own = match &self.engine {
+            Engine::Nest(nest) => std::slice::from_ref(&**nest),
+            Engine::Machine(machine) => &machine.network.regions[..],
+        };
+        own.iter().chain(self.feeders.iter().flat_map(|(_, feeder)| feeder.nests())).collect()
+    }
+}

@@ -1,0 +1,111 @@
+//! Parsing the body of a flow, even one that is half typed.
+
+use crate::errors::{ErrorCode, Mistake};
+use crate::limits;
+use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, Block, Meta, Stmt};
+
+/// The name that stands for what is missing after a trailing dot.
+pub const HOLE: &str = "__flowfuse_hole";
+
+pub struct Body {
+    pub options: Vec<Meta>,
+    pub statements: Vec<Stmt>,
+    /// Whether a [`HOLE`] was filled in.
+    pub has_holes: bool,
+}
+
+impl Body {
+    pub fn parse(tokens: TokenStream) -> Result<Body, Mistake> {
+        let tokens = without_braces(tokens);
+        check_size(tokens.clone(), 0)?;
+        let parser = |input: ParseStream<'_>| {
+            let options =
+                input.call(Attribute::parse_inner)?.into_iter().map(|attribute| attribute.meta).collect();
+            Ok(Body { options, statements: input.call(Block::parse_within)?, has_holes: false })
+        };
+        parser.parse2(tokens.clone()).or_else(|error| {
+            let repaired = parser.parse2(fill_holes(tokens)).map_err(|_| error)?;
+            Ok(Body { has_holes: true, ..repaired })
+        })
+    }
+}
+
+/// `flow!({ .. })` is `flow! { .. }`.
+fn without_braces(tokens: TokenStream) -> TokenStream {
+    let mut trees = tokens.clone().into_iter();
+    match (trees.next(), trees.next()) {
+        (Some(TokenTree::Group(group)), None)
+            if matches!(group.delimiter(), Delimiter::Brace | Delimiter::None) =>
+        {
+            without_braces(group.stream())
+        }
+        _ => tokens,
+    }
+}
+
+/// Refuses syntax so deep that parsing or walking it could overflow the stack.
+pub fn check_size(tokens: TokenStream, depth: usize) -> Result<(), Mistake> {
+    let (mut calls, mut marks, mut after_word) = (0, 0, false);
+    for token in tokens {
+        let too_large = |what: String| Mistake::new(ErrorCode::TooLarge, token.span(), what);
+        match &token {
+            TokenTree::Group(_) if depth >= limits::BRACKET_DEPTH => {
+                let problem = format!("brackets are nested more than {} deep", limits::BRACKET_DEPTH);
+                return Err(too_large(problem).repair("move the inner part into a function"));
+            }
+            TokenTree::Group(group) => {
+                check_size(group.stream(), depth + 1)?;
+                marks += usize::from(!after_word);
+            }
+            TokenTree::Punct(mark) => match mark.as_char() {
+                ';' | ',' => (calls, marks) = (0, 0),
+                '.' => calls += 1,
+                _ => marks += usize::from(mark.spacing() == Spacing::Alone),
+            },
+            TokenTree::Ident(_) | TokenTree::Literal(_) => marks += usize::from(after_word),
+        }
+        after_word = matches!(token, TokenTree::Ident(_));
+        if calls > limits::OPERATORS {
+            let problem = format!("this chain has more than {} operators", limits::OPERATORS);
+            return Err(too_large(problem).repair("merge neighbouring workers, or split the flow in two"));
+        }
+        if marks > limits::EXPRESSION_LENGTH {
+            let problem = format!("this expression has more than {} parts", limits::EXPRESSION_LENGTH);
+            return Err(too_large(problem).repair("move it into a function"));
+        }
+    }
+    Ok(())
+}
+
+/// Puts a [`HOLE`] after each dot that nothing follows.
+fn fill_holes(tokens: TokenStream) -> TokenStream {
+    let mut filled: Vec<TokenTree> = Vec::new();
+    let mut tokens = tokens.into_iter().peekable();
+    while let Some(token) = tokens.next() {
+        let is_dot = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '.');
+        let dangles = is_dot(&token) && !filled.last().is_some_and(is_dot);
+        let span = token.span();
+        filled.push(match token {
+            TokenTree::Group(group) => {
+                let mut new = Group::new(group.delimiter(), fill_holes(group.stream()));
+                new.set_span(span);
+                new.into()
+            }
+            token => token,
+        });
+        let hole = || TokenTree::from(Ident::new(HOLE, span));
+        match tokens.peek() {
+            _ if !dangles => {}
+            None => filled.push(hole()),
+            Some(TokenTree::Punct(next)) if next.as_char() != '.' => filled.push(hole()),
+            Some(TokenTree::Ident(next)) if next != "let" => {}
+            Some(TokenTree::Ident(_) | TokenTree::Group(_)) => {
+                filled.extend([hole(), Punct::new(';', Spacing::Alone).into()]);
+            }
+            Some(_) => {}
+        }
+    }
+    filled.into_iter().collect()
+}

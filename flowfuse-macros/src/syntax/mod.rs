@@ -1,0 +1,166 @@
+//! Tokens to Rust syntax, and the questions that can be answered from syntax alone.
+
+pub mod body;
+pub mod comprehension;
+pub mod definition;
+pub mod names;
+pub mod skeleton;
+
+use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+use syn::{Expr, Macro, Token};
+
+/// A name of flowfuse's own, which the user's code can neither see nor shadow.
+pub fn hidden(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// `expr` without parentheses, and without the invisible ones that `macro_rules!` adds.
+pub fn bare(mut expr: &Expr) -> &Expr {
+    loop {
+        match expr {
+            Expr::Paren(inner) => expr = &inner.expr,
+            Expr::Group(inner) => expr = &inner.expr,
+            _ => return expr,
+        }
+    }
+}
+
+pub fn bare_mut(expr: &mut Expr) -> &mut Expr {
+    match expr {
+        Expr::Paren(inner) => bare_mut(&mut inner.expr),
+        Expr::Group(inner) => bare_mut(&mut inner.expr),
+        _ => expr,
+    }
+}
+
+/// The name that `expr` is, if it is a single one.
+pub fn as_name(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
+        _ => None,
+    }
+}
+
+/// The value of an integer literal.
+pub fn as_count(expr: &Expr) -> Option<usize> {
+    match bare(expr) {
+        Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(literal), .. }) => literal.base10_parse().ok(),
+        _ => None,
+    }
+}
+
+/// Whether a macro is one of `names`, by the last part of its path.
+pub fn is_macro(call: &Macro, names: &[&str]) -> bool {
+    call.path.segments.last().is_some_and(|last| names.iter().any(|name| last.ident == name))
+}
+
+/// A macro's arguments, if they are expressions as `println!` and `vec!` take.
+pub struct MacroArguments {
+    pub expressions: Vec<Expr>,
+    separators: Vec<TokenTree>,
+}
+
+impl MacroArguments {
+    pub fn of(call: &Macro) -> Option<MacroArguments> {
+        if is_macro(call, &["flow", "try_flow", "explain", "stringify", "each"]) {
+            return None;
+        }
+        let parser = |input: syn::parse::ParseStream<'_>| {
+            let mut arguments = MacroArguments { expressions: Vec::new(), separators: Vec::new() };
+            while !input.is_empty() {
+                arguments.expressions.push(input.parse()?);
+                if input.peek(Token![,]) || input.peek(Token![;]) {
+                    arguments.separators.push(input.parse()?);
+                } else if !input.is_empty() {
+                    return Err(input.error("not a list of expressions"));
+                }
+            }
+            Ok(arguments)
+        };
+        parser.parse2(call.tokens.clone()).ok()
+    }
+
+    pub fn into_tokens(self) -> TokenStream {
+        let mut tokens = TokenStream::new();
+        let mut separators = self.separators.into_iter();
+        for expression in self.expressions {
+            expression.to_tokens(&mut tokens);
+            tokens.extend(separators.next());
+        }
+        tokens
+    }
+}
+
+/// `tokens` with each name that `replace` answers for replaced, at any depth.
+pub fn replace_names(
+    tokens: TokenStream,
+    replace: &mut impl FnMut(&Ident) -> Option<TokenStream>,
+) -> TokenStream {
+    let mut replaced = TokenStream::new();
+    for token in tokens {
+        match token {
+            TokenTree::Group(group) => {
+                let mut new =
+                    proc_macro2::Group::new(group.delimiter(), replace_names(group.stream(), replace));
+                new.set_span(group.span());
+                replaced.extend([TokenTree::Group(new)]);
+            }
+            TokenTree::Ident(name) => {
+                replaced.extend(replace(&name).unwrap_or_else(|| name.into_token_stream()))
+            }
+            token => replaced.extend([token]),
+        }
+    }
+    replaced
+}
+
+/// A call as a message quotes it: closures and long arguments become `..`.
+pub fn quote_call(name: &Ident, arguments: &Punctuated<Expr, Token![,]>) -> String {
+    const LONGEST: usize = 40;
+    let mut parts: Vec<String> = Vec::new();
+    for argument in arguments {
+        let mut text = String::new();
+        if !matches!(bare(argument), Expr::Closure(_)) {
+            write_tightly(argument.to_token_stream(), &mut text, LONGEST);
+        }
+        parts.push(if text.is_empty() || text.len() > LONGEST { "..".to_owned() } else { text });
+    }
+    parts.dedup_by(|a, b| a == ".." && b == "..");
+    format!("{name}({})", parts.join(", "))
+}
+
+/// Prints tokens with about the spaces that rustfmt would give them.
+fn write_tightly(tokens: TokenStream, text: &mut String, longest: usize) {
+    let mut after_word = false;
+    for token in tokens {
+        if text.len() > longest {
+            return;
+        }
+        match &token {
+            TokenTree::Group(group) => {
+                let (open, close) = match group.delimiter() {
+                    Delimiter::Parenthesis => ("(", ")"),
+                    Delimiter::Bracket => ("[", "]"),
+                    Delimiter::Brace => ("{ ", " }"),
+                    Delimiter::None => ("", ""),
+                };
+                text.push_str(if after_word && open.is_empty() { " " } else { open });
+                write_tightly(group.stream(), text, longest);
+                text.push_str(close);
+            }
+            TokenTree::Punct(mark) => match mark.as_char() {
+                mark @ (',' | ';') => text.extend([mark, ' ']),
+                mark @ ('+' | '-' | '*' | '/' | '%') if after_word => text.extend([' ', mark, ' ']),
+                mark => text.push(mark),
+            },
+            word => {
+                text.push_str(if after_word { " " } else { "" });
+                text.push_str(&word.to_string());
+            }
+        }
+        after_word = !matches!(token, TokenTree::Punct(_));
+    }
+}
