@@ -150,7 +150,7 @@ impl Emitter<'_> {
                 };
                 (ready, vec![quote!(#to)])
             }
-            Join::ZipShortest | Join::JoinBy => (quote!(#fill_a #fill_b), vec![quote!(#a), quote!(#b)]),
+            Join::ZipShortest | Join::Inner => (quote!(#fill_a #fill_b), vec![quote!(#a), quote!(#b)]),
         }
     }
 }

@@ -139,7 +139,7 @@ impl Primitive {
         match self {
             Primitive::Map(step) | Primitive::Sink(step) => step.has_worker(),
             Primitive::Nest(inner) => *inner != Inner::Element,
-            Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::JoinBy),
+            Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::Inner),
             _ => false,
         }
     }

@@ -64,7 +64,7 @@ pub fn built_in(kind: Join, join: NodeId, [a, b]: [ChannelId; 2], to: ChannelId)
             p.link(compare, first);
             p.take(a, next_b, pull_only_b)
         }
-        Join::JoinBy => {
+        Join::Inner => {
             let compare = p.label();
             let (next_a, next_b) = (p.take(a, compare, finish), p.take(b, compare, finish));
             let pair = send(p, Action::Pair { a, b, to }, begin);

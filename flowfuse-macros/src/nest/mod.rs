@@ -133,9 +133,12 @@ impl Statement {
 
 /// The loops in `block`, at any depth.
 pub fn levels(block: &[Statement]) -> Vec<&Level> {
-    let of_statement = |statement| {
-        let own = if let &Statement::Loop(ref level) = statement { Some(&**level) } else { None };
-        own.into_iter().chain(Statement::blocks(statement).into_iter().flat_map(levels))
-    };
-    block.iter().flat_map(of_statement).collect()
+    let mut found = Vec::new();
+    for statement in block {
+        if let Statement::Loop(level) = statement {
+            found.push(&**level);
+        }
+        found.extend(statement.blocks().into_iter().flat_map(levels));
+    }
+    found
 }

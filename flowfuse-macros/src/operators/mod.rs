@@ -34,7 +34,8 @@ pub enum Join {
     Merge,
     Chain,
     ZipShortest,
-    JoinBy,
+    /// `join_by`
+    Inner,
 }
 
 /// How an operator becomes primitives.

@@ -71,7 +71,7 @@ pub static METHODS: &[Operator] = &[
     operator("merge_by", "a.merge_by(b, |x, y| ..)", 2, Form::Join(Join::Merge)),
     operator("chain", "a.chain(b)", 1, Form::Join(Join::Chain)),
     operator("zip_shortest", "a.zip_shortest(b)", 1, Form::Join(Join::ZipShortest)),
-    operator("join_by", "a.join_by(b, |x, y| ..)", 2, Form::Join(Join::JoinBy)),
+    operator("join_by", "a.join_by(b, |x, y| ..)", 2, Form::Join(Join::Inner)),
 
     operator("collect", "s.collect()", 0, Form::Collect),
     operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step { binder: "collect_into", borrows_output: true, ..COLLECT })),
