@@ -1,0 +1,44 @@
+//! Every benchmark case, defined once: its flow, its peers, its inputs and its goals.
+//!
+//! [`cells`] lists the sweep. The `ratios` and `criterion` benchmarks time it, and a test checks
+//! that all contenders agree. Each flow is a function named `*_flow` that is never inlined, so its
+//! assembly is easy to find.
+
+mod cell;
+mod contest;
+pub mod data;
+#[cfg(feature = "flat")]
+mod flat;
+mod goal;
+#[cfg(feature = "joins")]
+pub mod joins;
+#[cfg(feature = "nested")]
+mod nested;
+#[cfg(feature = "parallel")]
+mod parallel;
+#[cfg(any(feature = "nested", feature = "joins"))]
+mod strymonas;
+pub mod table;
+
+pub use cell::{Cell, size_label, widest_level};
+pub use contest::{Contender, Contest, Peer, Trial, Workload, settle_allocator};
+pub use goal::Goal;
+
+/// The whole sweep, with the cells of one case next to each other.
+pub fn cells() -> Vec<Cell> {
+    let groups: &[fn() -> Vec<Cell>] = &[
+        #[cfg(feature = "flat")]
+        flat::cells,
+        #[cfg(feature = "nested")]
+        nested::cells,
+        #[cfg(feature = "nested")]
+        strymonas::linear::cells,
+        #[cfg(feature = "joins")]
+        joins::cells,
+        #[cfg(feature = "joins")]
+        strymonas::zipped::cells,
+        #[cfg(feature = "parallel")]
+        parallel::cells,
+    ];
+    groups.iter().flat_map(|cells| cells()).collect()
+}
