@@ -82,14 +82,20 @@ pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
 pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |function| {
         no_options(options)?;
-        Definition::process(&function).map(|definition| emit::definitions::process(function, &definition))
+        Ok(match Definition::process(&function) {
+            Ok(definition) => emit::definitions::process(function, &definition),
+            Err(mistake) => emit::definitions::with_error(&function, &mistake),
+        })
     })
 }
 
 pub fn pipeline(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |function| {
         no_options(options)?;
-        Definition::pipeline(&function).map(|_| emit::definitions::pipeline(&function))
+        Ok(match Definition::pipeline(&function) {
+            Ok(_) => emit::definitions::pipeline(&function),
+            Err(mistake) => emit::definitions::with_error(&function, &mistake),
+        })
     })
 }
 

@@ -1,5 +1,6 @@
 //! What `#[process]` and `#[pipeline]` expand to.
 
+use crate::errors::Mistake;
 use crate::syntax::definition::{Definition, Role};
 use crate::syntax::replace_names;
 use crate::syntax::skeleton::{Stop, ports, stop_of};
@@ -27,6 +28,18 @@ pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
 pub fn pipeline(function: &ItemFn) -> TokenStream {
     let docs = function.attrs.iter().filter(|attribute| attribute.path().is_ident("doc"));
     export(function, quote!(pipeline), quote!(#(#docs)* #[doc(inline)]))
+}
+
+/// The error, and a macro that lets the flows which import the operator pass without a second one.
+pub fn with_error(function: &ItemFn, mistake: &Mistake) -> TokenStream {
+    let (messages, name) = (mistake.messages(), &function.sig.ident);
+    quote! {
+        #(#messages)*
+        #[allow(unused_macros)]
+        macro_rules! __flowfuse_mistaken { ($($flow:tt)*) => { ::core::convert::identity(::core::unreachable!()) }; }
+        #[allow(unused_imports)]
+        pub(crate) use __flowfuse_mistaken as #name;
+    }
 }
 
 struct Awaiter(Vec<(Ident, Stop)>);

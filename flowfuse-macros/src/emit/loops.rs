@@ -75,7 +75,8 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         let (name, elements) = (&*pass.graph[sink].origin.call, finish(sink));
         quote!(__flowfuse::Kept::new(__flowfuse::series(#name, #elements).1))
     });
-    quote!(#start #lengths #run (#(#results,)* #(#stores,)*))
+    let values = (!outputs(pass).is_empty()).then(|| quote!((#(#results,)* #(#stores,)*)));
+    quote!(#start #lengths #run #values)
 }
 
 /// Moves all that the loop uses into its block, so that their borrows end with it.

@@ -196,6 +196,9 @@ impl Timeline<'_> {
             };
         }
         let outputs = loops::outputs(&each.pass);
+        if outputs.is_empty() {
+            return quote!({ #body };);
+        }
         let declare = (!self.plan.timeline.shadows).then(|| quote!(let));
         quote!(#declare (#(#outputs,)*) = { #body };)
     }

@@ -4,6 +4,7 @@ use super::{Graph, NodeId};
 use crate::errors::Place;
 use crate::options::Options;
 use crate::syntax::hidden;
+use crate::syntax::names::Variable;
 use proc_macro2::{Ident, TokenStream};
 use std::collections::BTreeSet;
 use syn::PatIdent;
@@ -60,7 +61,7 @@ pub struct Code {
     pub tokens: TokenStream,
     pub inner: Vec<InnerId>,
     /// The variables that it uses.
-    pub uses: BTreeSet<Ident>,
+    pub uses: BTreeSet<Variable>,
     /// The sinks whose results it needs.
     pub needs: BTreeSet<NodeId>,
     /// The variables through which it needs them.

@@ -128,10 +128,9 @@ fn deadlock(network: &Network, full: Option<ChannelId>, empty: Option<ChannelId>
         describe_input(&join.op, at, &network.channels[join.inputs[at].0].series)
     };
     let problem = format!(
-        "{} waits for an element that can come only after {} has taken one, and that may be waiting in turn, \
-         so any number of elements would have to be kept",
-        describe(empty),
-        describe(full)
+        "elements would pile up without bound at {}, while {} waits for later ones from the same source",
+        describe(full),
+        describe(empty)
     );
     let join = &network.joins[full.0];
     let mut mistake = unbounded(&join.op, problem);

@@ -7,8 +7,7 @@ use super::Pass;
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Binding, Flow, Item, NodeId, Primitive, Role, Statement};
 use crate::rates::Rated;
-use crate::syntax::names::plain;
-use proc_macro2::Ident;
+use crate::syntax::names::Variable;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -156,15 +155,15 @@ impl Placer<'_> {
 }
 
 fn shadows(flow: &Flow, entries: &[Entry]) -> bool {
-    let binds = |index: usize| -> Vec<Ident> {
+    let binds = |index: usize| -> Vec<Variable> {
         match &flow.items[index] {
             Item::Statement(Statement { role: Role::Let(names), .. }) => {
-                names.iter().map(|name| plain(&name.ident)).collect()
+                names.iter().map(|name| Variable::of(&name.ident)).collect()
             }
             _ => Vec::new(),
         }
     };
-    let mentions = |index: usize, name: &Ident| match &flow.items[index] {
+    let mentions = |index: usize, name: &Variable| match &flow.items[index] {
         Item::Statement(statement) => statement.code.uses.contains(name) || binds(index).contains(name),
         Item::Bind(_, binding) => binding.code().iter().any(|code| code.uses.contains(name)),
     };

@@ -65,7 +65,10 @@ impl Inference<'_> {
         let (problem, repair) = match why {
             Wanted::Zip(other) => {
                 let other = self.describe(other);
-                let repair = if is_guard(found) || is_guard(wanted) {
+                let skips = |rate: RateId| opener(rate).origin.call.starts_with("skip(");
+                let repair = if skips(found) || skips(wanted) {
+                    "to pair neighbours, use `array_windows::<2>()` or `s.zip_shortest(s.skip(1))`"
+                } else if is_guard(found) || is_guard(wanted) {
                     "zip first and filter the pairs, or `pack` both sides by one `mk_sel(flags)`; to pair unrelated series, use `zip_shortest`"
                 } else if is_descriptor(found) || is_descriptor(wanted) {
                     "bring one value a segment to the data's rate with `replicate(segs)`, or reduce the data with `per(segs)` and a sink"
@@ -124,7 +127,7 @@ impl Inference<'_> {
         let begins = |mistake: Mistake, rate: RateId| {
             mistake.note(
                 opener(rate).origin.place,
-                format!("one rate begins here, with an element for each {}", self.counts(rate)),
+                format!("the rate of each {} begins here", self.counts(rate)),
             )
         };
         [wanted, found]

@@ -18,12 +18,16 @@ pub struct Body {
 
 impl Body {
     pub fn parse(tokens: TokenStream) -> Result<Body, Mistake> {
-        let tokens = without_braces(tokens);
+        let tokens = with_semicolons(without_braces(tokens));
         check_size(tokens.clone(), 0)?;
         let parser = |input: ParseStream<'_>| {
             let options =
                 input.call(Attribute::parse_inner)?.into_iter().map(|attribute| attribute.meta).collect();
-            Ok(Body { options, statements: input.call(Block::parse_within)?, has_holes: false })
+            let mut statements = input.call(Block::parse_within)?;
+            statements.retain(
+                |each| !matches!(each, Stmt::Expr(syn::Expr::Verbatim(empty), _) if empty.is_empty()),
+            );
+            Ok(Body { options, statements, has_holes: false })
         };
         parser.parse2(tokens.clone()).or_else(|error| {
             let repaired = parser.parse2(fill_holes(tokens)).map_err(|_| error)?;
@@ -43,6 +47,23 @@ fn without_braces(tokens: TokenStream) -> TokenStream {
         }
         _ => tokens,
     }
+}
+
+/// A `let` that comes from a `$statement:stmt` needs no `;` of its own in Rust, but does in syn.
+fn with_semicolons(tokens: TokenStream) -> TokenStream {
+    let is_let = |group: &Group| matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "let");
+    let is_semicolon = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ';');
+    let trees = tokens.into_iter().flat_map(|token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None && is_let(&group) => {
+            let mut statement = Vec::from_iter(group.stream());
+            if !statement.last().is_some_and(is_semicolon) {
+                statement.push(Punct::new(';', Spacing::Alone).into());
+            }
+            statement
+        }
+        token => vec![token],
+    });
+    trees.collect()
 }
 
 /// Refuses syntax so deep that parsing or walking it could overflow the stack.

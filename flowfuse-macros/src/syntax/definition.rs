@@ -59,9 +59,8 @@ impl Definition {
     pub fn process(function: &ItemFn) -> Result<Definition, Mistake> {
         let parameters = parameters(function, &[("Input", Role::Input), ("Output", Role::Output)])?;
         let has = |role: Role| parameters.iter().any(|parameter| parameter.role == role);
-        if !has(Role::Input) || !has(Role::Output) || !matches!(function.sig.output, syn::ReturnType::Default)
-        {
-            let problem = "a process has at least one `Input` and one `Output`, and returns nothing";
+        if !has(Role::Output) || !matches!(function.sig.output, syn::ReturnType::Default) {
+            let problem = "a process has at least one `Output`, and returns nothing";
             return Err(Mistake::new(ErrorCode::BadArguments, function.sig.ident.span(), problem)
                 .repair("write `fn name<T>(input: Input<T>, output: Output<T>) { .. }`"));
         }

@@ -2,7 +2,6 @@
 
 use super::{MacroArguments, as_name, comprehension::Comprehension, is_macro};
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
 use syn::{Expr, Pat, PatIdent, Stmt};
 
@@ -10,6 +9,7 @@ use syn::{Expr, Pat, PatIdent, Stmt};
 #[derive(Clone)]
 pub struct Use {
     pub name: Ident,
+    pub variable: Variable,
     /// Whether a method is called on it.
     pub is_receiver: bool,
     pub context: Context,
@@ -33,9 +33,21 @@ pub fn uses_in_statement(statement: &Stmt) -> Vec<Use> {
     Finder::find(|finder| finder.visit_stmt(statement))
 }
 
-/// A name as scopes compare it: `r#x` is `x`.
-pub fn plain(name: &Ident) -> Ident {
-    if name == "$crate" { name.clone() } else { name.unraw() }
+/// A variable as scopes compare it: `r#x` is `x`, and the `x` of a `macro_rules!` is not its caller's.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Variable {
+    text: String,
+    hygiene: Option<u32>,
+}
+
+impl Variable {
+    pub fn of(name: &Ident) -> Variable {
+        // Stable Rust shows a span's hygiene only in its `Debug` form, `#7 bytes(..)`. Where that
+        // is not understood, names are compared by their text alone.
+        let span = format!("{:?}", name.span());
+        let hygiene = span.strip_prefix('#').and_then(|rest| rest.split_once(' ')?.0.parse().ok());
+        Variable { text: name.to_string().trim_start_matches("r#").to_owned(), hygiene }
+    }
 }
 
 /// Whether a name in a pattern is a variable, as opposed to a constant or a variant like `None`.
@@ -47,7 +59,9 @@ pub fn bound_by(pattern: &Pat) -> Vec<PatIdent> {
     struct Bound(Vec<PatIdent>);
     impl Visit<'_> for Bound {
         fn visit_pat_ident(&mut self, pattern: &PatIdent) {
-            if is_variable(&pattern.ident) && self.0.iter().all(|seen| seen.ident != pattern.ident) {
+            if is_variable(&pattern.ident)
+                && self.0.iter().all(|seen| Variable::of(&seen.ident) != Variable::of(&pattern.ident))
+            {
                 self.0.push(pattern.clone());
             }
             visit::visit_pat_ident(self, pattern);
@@ -61,7 +75,7 @@ pub fn bound_by(pattern: &Pat) -> Vec<PatIdent> {
 }
 
 struct Finder {
-    bound: Vec<Ident>,
+    bound: Vec<Variable>,
     context: Context,
     uses: Vec<Use>,
 }
@@ -74,14 +88,14 @@ impl Finder {
     }
 
     fn see(&mut self, name: &Ident, is_receiver: bool) {
-        let name = plain(name);
-        if !self.bound.contains(&name) {
-            self.uses.push(Use { name, is_receiver, context: self.context });
+        let variable = Variable::of(name);
+        if !self.bound.contains(&variable) {
+            self.uses.push(Use { name: name.clone(), variable, is_receiver, context: self.context });
         }
     }
 
     fn bind(&mut self, pattern: &Pat) {
-        self.bound.extend(bound_by(pattern).iter().map(|bound| plain(&bound.ident)));
+        self.bound.extend(bound_by(pattern).iter().map(|bound| Variable::of(&bound.ident)));
         // A guard is part of its pattern.
         visit::visit_pat(self, pattern);
     }
@@ -226,7 +240,7 @@ impl Visit<'_> for Finder {
                     Expr::Assign(assign)
                         if as_name(&assign.left).is_some() && is_format(&arguments.expressions) =>
                     {
-                        named.extend(as_name(&assign.left).map(plain));
+                        named.extend(as_name(&assign.left).map(Variable::of));
                         this.visit_expr(&assign.right);
                     }
                     _ => this.visit_expr(argument),

@@ -257,7 +257,6 @@ macro_rules! fork_by_collecting {
         }
     };
 }
-pub(super) use fork_by_collecting;
 fork_by_collecting!([T] CollectInto<'_, T>);
 fork_by_collecting!([T, C] Extended<T, C>);
 

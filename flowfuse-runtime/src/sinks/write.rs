@@ -1,8 +1,10 @@
 //! Sinks that write into the user's slice.
 
-use super::collect::{Collect, Progress, fork_by_collecting};
+use super::collect::{Collect, Progress};
 use crate::error::{Fault, Length, Name, Outcome};
 use crate::numbers::Index;
+use crate::state::{Fork, fresh};
+use alloc::vec::Vec;
 
 pub struct WriteTo<'a, T> {
     pub(crate) name: Name,
@@ -11,7 +13,36 @@ pub struct WriteTo<'a, T> {
     /// The length of the series, if it is known.
     pub(crate) length: Option<usize>,
 }
-fork_by_collecting!([T] WriteTo<'_, T>);
+
+/// A task's elements, which have room until they are joined.
+pub struct Gathered<T>(Collect<T>);
+fresh!([T] Gathered<T>, |old| Gathered(old.0.fresh()), + Fork);
+
+impl<T> Fork for WriteTo<'_, T> {
+    type Part = Gathered<T>;
+
+    fn fork(&self, _position: usize) -> Gathered<T> {
+        Gathered(Collect::new(Vec::new()))
+    }
+}
+
+impl<T> Gathered<T> {
+    #[inline(always)]
+    pub fn at_most(&mut self, count: usize) {
+        self.0.at_most(count);
+    }
+
+    #[inline(always)]
+    pub fn exactly(&mut self, count: usize) {
+        self.0.exactly(count);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) -> Outcome<()> {
+        self.0.push(element);
+        Ok(())
+    }
+}
 
 impl<T> WriteTo<'_, T> {
     #[inline(always)]
@@ -34,8 +65,8 @@ impl<T> WriteTo<'_, T> {
         Ok(())
     }
 
-    pub fn join(&mut self, part: Collect<T>, _: Progress) -> Outcome<()> {
-        let mut elements = part.vec.into_iter();
+    pub fn join(&mut self, part: Gathered<T>, _: Progress) -> Outcome<()> {
+        let mut elements = part.0.vec.into_iter();
         let free = &mut self.slots[self.filled..];
         self.filled += free.len().min(elements.len());
         free.iter_mut().zip(&mut elements).for_each(|(slot, element)| *slot = element);

@@ -165,7 +165,7 @@ impl Builder<'_, '_> {
             operators::nearest(name, table.iter().map(|operator| operator.name.to_owned()).chain(imported));
         let nearest = nearest.unwrap_or_default();
         let repair = match (operators::substitute(name), operators::function(name)) {
-            (Some(advice), _) => format!("{advice} (the nearest name is `{nearest}`)"),
+            (Some(advice), _) => advice.to_owned(),
             (None, Some(function)) => format!("it is a function: write `{}`", function.usage),
             (None, None) if strsim::damerau_levenshtein(&name.to_string(), &nearest) <= 2 => {
                 format!("did you mean `{nearest}`?")

@@ -61,8 +61,8 @@ impl Builder<'_, '_> {
         code.needs.append(&mut self.lifted);
         let mut is_sound = true;
         for found in uses {
-            code.uses.insert(found.name.clone());
-            match self.meaning(&found.name) {
+            code.uses.insert(found.variable.clone());
+            match self.scope.names.get(&found.variable) {
                 None | Some(Meaning::Worker(_)) => {}
                 Some(Meaning::Value(needs)) => {
                     code.needs.extend(needs);
@@ -123,7 +123,7 @@ fn escape(place: Place, subject: &str, meaning: &Meaning) -> Mistake {
 }
 
 fn misplaced(found: &Use, meaning: &Meaning) -> Mistake {
-    let Use { name, context, is_receiver } = found;
+    let Use { name, context, is_receiver, .. } = found;
     let (under, repair) = match context {
         Context::Branch => (
             "under `if` or `match`",

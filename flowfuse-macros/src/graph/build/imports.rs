@@ -7,7 +7,7 @@ use crate::errors::Place;
 use crate::graph::{Binding, Code, NodeId, Primitive, Process, ProcessArgument, Role as StatementRole};
 use crate::syntax::body::Body;
 use crate::syntax::definition::{Behaviour, Definition, Parameter, Role};
-use crate::syntax::names::{Context, bound_by, plain, uses_in_expr, uses_in_statement};
+use crate::syntax::names::{Context, Variable, bound_by, uses_in_expr, uses_in_statement};
 use crate::syntax::skeleton::Skeleton;
 use crate::syntax::{bare, hidden, replace_names};
 use proc_macro2::{Ident, TokenStream};
@@ -144,11 +144,11 @@ impl<'a> Builder<'a, '_> {
                     }
                     self.scope
                         .names
-                        .extend(parameter.name().map(|name| (plain(name), Meaning::Series(series))));
+                        .extend(parameter.name().map(|name| (Variable::of(name), Meaning::Series(series))));
                 }
                 Argument::Ordinary(code) => match parameter.name() {
                     Some(name) if code.is_closure && annotation.is_none() && is_one_worker(name, body) => {
-                        self.scope.names.insert(plain(name), Meaning::Worker(Box::new(code)));
+                        self.scope.names.insert(Variable::of(name), Meaning::Worker(Box::new(code)));
                     }
                     _ => self.bind_parameter(parameter, annotation, code, place),
                 },
@@ -184,7 +184,7 @@ impl<'a> Builder<'a, '_> {
         code.tokens = quote!(let #pattern #annotation = #value;);
         let bound = bound_by(pattern);
         for name in &bound {
-            self.scope.names.insert(plain(&name.ident), Meaning::Value(code.needs.clone()));
+            self.scope.names.insert(Variable::of(&name.ident), Meaning::Value(code.needs.clone()));
         }
         self.push_statement(StatementRole::Let(bound), code, place);
     }

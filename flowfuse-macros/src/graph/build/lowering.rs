@@ -319,6 +319,16 @@ impl Builder<'_, '_> {
             {
                 Some(quote!(#named))
             }
+            Some(GenericArgument::Type(named))
+                if type_name(named).is_some_and(|last| last.ident == "Result" || last.ident == "Option") =>
+            {
+                let problem = "`collect` does not stop at a failed element".to_owned();
+                return Err(self.bad_call(
+                    Place::of(named),
+                    problem,
+                    "s.try_collect()`, which gives `Result<Vec<T>, E>",
+                ));
+            }
             Some(_) => return self.sink(&table::COLLECT_AS, &[input], origin, turbofish, []),
         };
         let sink = NodeId(self.flow.graph.nodes.len());

@@ -17,7 +17,7 @@ use super::{Binding, Flow, Graph, Item, NodeId, Origin, Primitive, Site};
 use crate::errors::{ErrorCode, Mistake, Mistakes, Place};
 use crate::limits;
 use crate::options::Options;
-use crate::syntax::names::plain;
+use crate::syntax::names::Variable;
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::Stmt;
@@ -49,7 +49,7 @@ impl Meaning {
             Meaning::Series(_) => "a series",
             Meaning::Selector { .. } => "a selector",
             Meaning::Descriptor(_) => "a segment descriptor",
-            Meaning::Several(_) => "several series",
+            Meaning::Several(_) => "a tuple of series",
             Meaning::Value(_) | Meaning::Worker(_) | Meaning::Poison => "an ordinary value",
         }
     }
@@ -62,7 +62,7 @@ impl Meaning {
 
 /// The names that one body sees: a flow's, or an inlined pipeline's.
 struct Scope<'a> {
-    names: BTreeMap<Ident, Meaning>,
+    names: BTreeMap<Variable, Meaning>,
     operators: &'a [Import],
     /// Tells this body's rate labels from those of others.
     number: usize,
@@ -102,7 +102,7 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 
     fn meaning(&self, name: &Ident) -> Option<&Meaning> {
-        self.scope.names.get(&plain(name))
+        self.scope.names.get(&Variable::of(name))
     }
 
     fn report(&mut self, mistake: Mistake) -> Meaning {

@@ -7,7 +7,7 @@ use crate::graph::{Binding, Code, Item, Label, Role, Site, Statement};
 use crate::operators;
 use crate::syntax::bare;
 use crate::syntax::definition::type_name;
-use crate::syntax::names::{bound_by, plain, uses_in_statement};
+use crate::syntax::names::{Variable, bound_by, uses_in_statement};
 use quote::{ToTokens, quote};
 use syn::{Expr, ExprMacro, GenericArgument, Local, Pat, PathArguments, Stmt, Type};
 
@@ -144,7 +144,7 @@ impl Builder<'_, '_> {
             return self.name(&local.pat, poison);
         }
         for name in &bound {
-            self.scope.names.insert(plain(&name.ident), Meaning::Value(code.needs.clone()));
+            self.scope.names.insert(Variable::of(&name.ident), Meaning::Value(code.needs.clone()));
         }
         code.tokens = statement.into_token_stream();
         self.push_statement(Role::Let(bound), code, place);
@@ -193,7 +193,7 @@ impl Builder<'_, '_> {
             (Pat::Paren(inner), meaning) => self.name(&inner.pat, meaning),
             (pattern, Meaning::Poison) => {
                 for name in bound_by(pattern) {
-                    self.scope.names.insert(plain(&name.ident), Meaning::Poison);
+                    self.scope.names.insert(Variable::of(&name.ident), Meaning::Poison);
                 }
             }
             (Pat::Type(typed), meaning) => {
@@ -220,7 +220,7 @@ impl Builder<'_, '_> {
                 {
                     self.flow.graph[node].origin.name.get_or_insert_with(|| name.ident.clone());
                 }
-                self.scope.names.insert(plain(&name.ident), meaning);
+                self.scope.names.insert(Variable::of(&name.ident), meaning);
             }
             (pattern, meaning) => {
                 let problem = format!("this pattern cannot take {} apart", meaning.noun());
