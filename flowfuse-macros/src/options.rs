@@ -56,9 +56,9 @@ impl Options {
         let metas: Vec<NestedMeta> = metas.into_iter().map(NestedMeta::Meta).collect();
         let written = Written::from_list(&metas).unwrap_or_else(|errors| {
             for error in errors.flatten() {
-                mistakes.push(
-                    Mistake::new(ErrorCode::BadArguments, error.span(), error.to_string()).repair(LIST),
-                );
+                let text = error.to_string();
+                let problem = text.split(". Available values").next().unwrap_or(&text);
+                mistakes.push(Mistake::new(ErrorCode::BadArguments, error.span(), problem).repair(LIST));
             }
             Written::default()
         });

@@ -115,6 +115,36 @@ impl Level {
 
 impl Supported {
     #[inline(always)]
+    fn chosen() -> Supported {
+        Supported(match chosen() {
+            level if level == Level::Avx512 as u8 => Level::Avx512,
+            level if level == Level::Avx2 as u8 => Level::Avx2,
+            _ => Level::Base,
+        })
+    }
+
+    /// As [`dispatch`], at this level.
+    #[inline(always)]
+    pub(crate) fn run<S, R>(self, state: S, body: impl FnOnce(Supported, S) -> R) -> R {
+        match self.0 {
+            // SAFETY: this level is supported only if `has_avx512` found all of its features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { run_avx512(state, body) },
+            // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { run_avx2(state, body) },
+            _ => run_base(state, body),
+        }
+    }
+
+    /// Whether the scalar nest would be faster, given how many of a strip's `count` elements its
+    /// guards kept. Without wide vectors, a branch that is nearly never taken beats a compress.
+    #[inline(always)]
+    pub fn prefers_branches(self, kept: usize, count: usize) -> bool {
+        self.0 == Level::Base && kept < count / 32
+    }
+
+    #[inline(always)]
     pub fn level(self) -> Level {
         self.0
     }
@@ -158,13 +188,5 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 /// call. Target features reach only inlined code, so `body` must be `#[inline(always)]`.
 #[inline(always)]
 pub fn dispatch<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
-    match chosen() {
-        // SAFETY: `CHOSEN` holds this level only if `has_avx512` found all of its features.
-        #[cfg(target_arch = "x86_64")]
-        level if level == Level::Avx512 as u8 => unsafe { run_avx512(state, body) },
-        // SAFETY: `CHOSEN` holds this level only if `has_avx2`, or its superset `has_avx512`, held.
-        #[cfg(target_arch = "x86_64")]
-        level if level == Level::Avx2 as u8 => unsafe { run_avx2(state, body) },
-        _ => run_base(state, body),
-    }
+    Supported::chosen().run(state, body)
 }

@@ -52,6 +52,7 @@ pub mod private {
     pub use crate::strip::column::{Column, Sparse, Storage};
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
+    pub use crate::strip::mirror::Mirror;
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::pin;

@@ -71,42 +71,8 @@ macro_rules! integers {
 }
 integers!(i64 i32 u64 u32 usize isize i16 u16 i8 u8);
 
-/// The element types of `fmin` and `fmax`.
-#[diagnostic::on_unimplemented(
-    message = "`fmin` and `fmax` need `f32` or `f64` elements, not `{Self}`",
-    note = "use `min` or `max` for ordered types, and `copied` for references"
-)]
-pub trait Float:
-    Primitive + PartialOrd + core::ops::Add<Output = Self> + core::ops::Mul<Output = Self>
-{
-    const NAN: Self;
-    const INFINITY: Self;
-    const NEG_INFINITY: Self;
-    const ZERO: Self;
-    fn is_nan(self) -> bool;
-}
-
-macro_rules! floats {
-    ($($float:ty)*) => {$(
-        impl Primitive for $float {}
-
-        impl Float for $float {
-            const NAN: Self = <$float>::NAN;
-            const INFINITY: Self = <$float>::INFINITY;
-            const NEG_INFINITY: Self = <$float>::NEG_INFINITY;
-            const ZERO: Self = 0.0;
-
-            #[inline(always)]
-            fn is_nan(self) -> bool {
-                <$float>::is_nan(self)
-            }
-        }
-    )*};
-}
-floats!(f32 f64);
-
 /// An integer that can index a slice.
-#[diagnostic::on_unimplemented(message = "an index must be an integer, not `{Self}`")]
+#[diagnostic::on_unimplemented(message = "an index must be an integer of at most 64 bits, not `{Self}`")]
 pub trait Index: Copy {
     /// The index, or `usize::MAX` if it is negative or too large.
     fn position(self) -> usize;
@@ -129,4 +95,4 @@ macro_rules! indices {
         }
     )*};
 }
-indices!(usize isize u64 i64 u32 i32 u16 u8);
+indices!(usize isize u64 i64 u32 i32 u16 i16 u8 i8);

@@ -6,7 +6,7 @@
 
 use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
-use crate::numbers::{Float, Index};
+use crate::numbers::Index;
 use crate::sinks::collect::{Collect, CollectInto, Extended, TryCollect};
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
 use crate::sinks::fold::{Add, Count, Fold, FoldReduce, ForEach, Last, Multiply, Reduce, Total};
@@ -16,6 +16,7 @@ use crate::sinks::search::{Find, First, Position, Seek, Try, TryFold, TryForEach
 use crate::sinks::write::{ScatterWith, WriteTo};
 use crate::source::Source;
 use crate::steps::*;
+use crate::strip::floats::Float;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::iter::{Product, Sum};

@@ -231,12 +231,17 @@ impl<T: PartialEq> Dedup<T> {
         self.0.take()
     }
 
-    /// Steps over a whole column, and leaves the outputs in it.
+    /// Steps over a whole column, and gives the outputs.
     #[inline(always)]
-    pub fn step_strip(&mut self, cpu: Supported, column: &mut Column<'_, T>, storage: &mut Storage) {
+    pub fn step_strip<'a>(
+        &mut self,
+        cpu: Supported,
+        column: Column<'a, T>,
+        storage: &mut Storage,
+    ) -> Column<'a, T> {
         let mut starts = Column::new(Series::NEW, storage);
         let elements = column.as_slice();
-        let Some(first) = elements.first() else { return };
+        let Some(first) = elements.first() else { return column };
         let mut held = self.0.as_ref().filter(|&held| held == first);
         starts.push(held.is_none());
         if is_integer::<T>() || is_float::<T>() {
@@ -252,8 +257,9 @@ impl<T: PartialEq> Dedup<T> {
                 starts.push(start);
             }
         }
-        column.pack(&Mask::new(cpu, starts), true);
+        let mut column = column.pack(Mask::new(cpu, starts), true);
         column.delay(&mut self.0);
+        column
     }
 }
 

@@ -4,6 +4,7 @@ use super::Fail;
 use super::loops::{call, variables};
 use super::names::{self, count, index, length, offset, pulled, reader, state, window, worker};
 use super::scalar::Scalar;
+use super::strip::plains;
 use crate::graph::{Entry, Exit, Inner, NodeId, Primitive};
 use crate::nest::{Level, levels};
 use proc_macro2::{Ident, TokenStream};
@@ -13,6 +14,10 @@ use quote::quote;
 /// pays for a call.
 const LEAST_OUTERMOST: usize = 32;
 const LEAST_INNER: usize = 16;
+
+/// Strips stop when their guards keep so little that branches are faster. The scalar nest then
+/// takes this many elements, a whole number of blocks, before they are tried again.
+const SCALAR_STRETCH: usize = 1 << 14;
 
 /// What drives a loop.
 enum Head {
@@ -54,6 +59,21 @@ impl<'a> Scalar<'a> {
         let in_closure = |fail: Fail| Scalar { fail, ..self.clone() };
         let run = match (&root.strips, &head) {
             _ if self.is_dense_pipeline() => self.dense_pipeline(),
+            (Ok(stage), Head::Counted { remaining, windows, .. }) if !stage.compresses.is_empty() => {
+                let tallied = |fail: Fail| Scalar { tally: Some(names::local("tally")), ..in_closure(fail) };
+                let strips = dispatch(&variables, self.fail, |fail| tallied(fail).strip_loop(root, &head));
+                let stretch = quote!(__flowfuse::least(#remaining, #SCALAR_STRETCH));
+                let stretch =
+                    Head::Counted { remaining: stretch, windows: windows.clone(), then: TokenStream::new() };
+                let (pays, scalar) =
+                    (self.strips_pay(root, &head, LEAST_OUTERMOST), self.scalar_loop(root, &stretch));
+                let wanted = self.demand(&root.demand);
+                quote!(loop {
+                    if #pays { (#(#variables,)*) = #strips; }
+                    #scalar
+                    if #remaining == 0 || !#wanted { break; }
+                })
+            }
             (Ok(_), Head::Counted { .. }) => {
                 let strips = dispatch(&variables, self.fail, |fail| in_closure(fail).strip_loop(root, &head));
                 let (pays, scalar) =
@@ -251,14 +271,17 @@ impl<'a> Scalar<'a> {
         } else {
             Default::default()
         };
-        let stage = scalar.stage(stage);
+        let (plains, stage) = (plains(stage), scalar.stage(stage));
+        let (cpu, tally) = (names::local("cpu"), self.tally.as_slice());
         quote! {
             let #strip = #length;
             while #remaining >= #least && #wanted {
                 let #count = __flowfuse::least(#remaining, #strip);
                 #advance
-                { #windows #stage }
+                #(let mut #tally = 0usize;)*
+                { #plains #windows #stage }
                 #then #ends
+                #(if #cpu.prefers_branches(#tally, #count) { break; })*
             }
         }
     }

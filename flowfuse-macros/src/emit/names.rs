@@ -44,6 +44,8 @@ names! { NodeId:
     reader,
     /// The function that gives a reader's elements, for one counted loop.
     window,
+    /// The slice that a reader is about to read from, if it has one.
+    plain,
     /// A source that several loops read.
     kept,
     value,

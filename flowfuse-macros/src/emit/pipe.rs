@@ -5,7 +5,7 @@ use super::levels::dispatch;
 use super::loops::variables;
 use super::names::{self, count, index, reader, window, worker};
 use super::scalar::Scalar;
-use super::strip::{column, fitting, new_column};
+use super::strip::{column, fitting, new_column, plains};
 use crate::graph::NodeId;
 use crate::machine::pipe::{Pipe, PipeJoin};
 use crate::operators::Join;
@@ -120,7 +120,8 @@ impl Emitter<'_> {
         scalar.progress = Some(quote!(__flowfuse::Progress { done: #position, total: #total }));
         let (stage, ended) =
             (root.strips.as_deref().ok().map(|stage| scalar.reading(reads).stage(stage)), ended(region));
-        quote!(#head if #count == 0 { #end #ended = true; } else { #opens #stage })
+        let plains = root.strips.as_deref().ok().map(plains);
+        quote!(#head if #count == 0 { #end #ended = true; } else { #plains #opens #stage })
     }
 
     /// Statements that make a join's next elements ready, and the columns that they are then in.

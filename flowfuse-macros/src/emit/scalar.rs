@@ -8,7 +8,7 @@ use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
 use crate::operators::Access;
 use crate::plan::Plan;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeMap;
 
@@ -25,11 +25,22 @@ pub struct Scalar<'a> {
     pub progress: Option<TokenStream>,
     /// Whether an inner pipeline's outlet fills a slot, for a loop that hands on many at once.
     pub is_dense: bool,
+    /// The variable that adds up what the guards of a strip keep.
+    pub tally: Option<Ident>,
 }
 
 impl<'a> Scalar<'a> {
     pub fn new(plan: &'a Plan<'a>, nest: &'a Nest, fail: Fail) -> Scalar<'a> {
-        Scalar { plan, nest, fail, reads: BTreeMap::new(), stage: None, progress: None, is_dense: false }
+        Scalar {
+            plan,
+            nest,
+            fail,
+            reads: BTreeMap::new(),
+            stage: None,
+            progress: None,
+            is_dense: false,
+            tally: None,
+        }
     }
 
     pub fn reading(&self, reads: impl IntoIterator<Item = (NodeId, TokenStream)>) -> Scalar<'a> {

@@ -26,12 +26,43 @@ pub fn new_column(outlet: NodeId, at: usize, typed_by: NodeId) -> TokenStream {
     quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #column = __flowfuse::Column::new(#handle, &mut #storage);)
 }
 
+/// The storage for a column of `count` elements that may be those of `source`, and the column.
+fn new_mirror(
+    outlet: NodeId,
+    at: usize,
+    typed_by: NodeId,
+    source: Option<NodeId>,
+    count: &Ident,
+) -> (TokenStream, TokenStream) {
+    let (storage, handle) = (storage(outlet, at), handle(typed_by));
+    let source = source.map(names::plain).map_or(quote!(__flowfuse::None), |plain| quote!(#plain));
+    (
+        quote!(let mut #storage = __flowfuse::Storage::uninit();),
+        quote!(__flowfuse::Mirror::new(#handle, &mut #storage, #source, #count)),
+    )
+}
+
 /// The longest strip that columns of all these element types hold, or 0.
 pub fn fitting(typed_by: impl IntoIterator<Item = NodeId>) -> TokenStream {
     BTreeSet::from_iter(typed_by)
         .into_iter()
         .map(handle)
         .fold(quote!(#LONGEST_STRIP), |length, handle| quote!(#handle.fit(#length)))
+}
+
+/// Notes where the sources that a stage may mirror lie, before they are read.
+pub fn plains(stage: &Stage) -> TokenStream {
+    let graph = &stage.nest.graph;
+    let exported = stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
+    let laned = graph.select(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Column));
+    let laned = laned
+        .into_iter()
+        .map(|sink| graph.base(graph[sink].inputs[0]))
+        .filter(|&input| graph[input].is_indexed());
+    let sources = BTreeSet::from_iter(exported.chain(laned));
+    let (plains, readers) =
+        (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
+    quote!(#(let #plains = #readers.plain();)*)
 }
 
 pub fn has_lane(step: &Step) -> bool {
@@ -46,7 +77,7 @@ fn compose(
     counter: &impl Fn(NodeId) -> TokenStream,
 ) -> TokenStream {
     match shape {
-        Shape::Column(_) => {
+        Shape::Column(_) | Shape::Mirror { .. } => {
             *at += 1;
             leaf(*at - 1)
         }
@@ -100,7 +131,7 @@ impl<'a> Scalar<'a> {
         }
         for (sink, op) in graph.iter() {
             let Primitive::Sink(step) = op.primitive else { continue };
-            let (lane, state, storage) = (lane(sink), state(sink), storage(sink, 0));
+            let (lane, state, cpu) = (lane(sink), state(sink), names::local("cpu"));
             // Progress through the source says nothing of one segment's length.
             let progress = self
                 .progress
@@ -111,7 +142,13 @@ impl<'a> Scalar<'a> {
                 Lane::Push | Lane::Choice => continue,
                 Lane::Primed => quote!(#state.prime();),
                 Lane::Register => quote!(let mut #lane = #state.open();),
-                Lane::Column => quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #lane = #state.open(&mut #storage);),
+                Lane::Column => {
+                    let input = graph.base(op.inputs[0]);
+                    let takes_all = op.rate == root.rate && stage.nest.demands[sink].is_always();
+                    let source = (takes_all && graph[input].is_indexed()).then_some(input);
+                    let (storage, mirror) = new_mirror(sink, 0, graph[input].typed_by, source, &count);
+                    quote!(#storage let mut #lane = #state.open(#cpu, #mirror);)
+                }
                 Lane::Window => quote!(let mut #lane = #state.open(#count, #progress);),
             });
             after.extend(has_lane(step).then(|| quote!(#lane.close();)));
@@ -135,14 +172,19 @@ impl<'a> Scalar<'a> {
                 .iter()
                 .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
         };
+        let count = count(stage.nest.root.rate);
         let columns = stage.exports.iter().map(|(&outlet, shapes)| {
             if !is_sparse(outlet) {
-                return shapes
-                    .iter()
-                    .flat_map(Shape::columns)
-                    .enumerate()
-                    .map(|(at, typed_by)| new_column(outlet, at, typed_by))
-                    .collect();
+                let declare = |(at, (typed_by, source)): (usize, (NodeId, Option<NodeId>))| {
+                    let (name, (storage, mirror)) =
+                        (column(outlet, at), new_mirror(outlet, at, typed_by, source, &count));
+                    if source.is_some() {
+                        quote!(#storage let mut #name = #mirror;)
+                    } else {
+                        new_column(outlet, at, typed_by)
+                    }
+                };
+                return shapes.iter().flat_map(Shape::columns).enumerate().map(declare).collect();
             }
             let (column, flags, elements, handle) =
                 (column(outlet, 0), storage(outlet, 0), storage(outlet, 1), handle(outlet));
@@ -170,7 +212,7 @@ impl<'a> Scalar<'a> {
             }
             CompressKind::Whole { node, inlet } => {
                 let (state, column) = (state(node), column(inlet, 0));
-                quote!(#state.step_strip(#cpu, &mut #column, &mut __flowfuse::Storage::uninit());)
+                quote!(let mut #column = #state.step_strip(#cpu, #column, &mut __flowfuse::Storage::uninit());)
             }
         };
         let stages = compress.stages.iter().map(|(keep, inner)| {
@@ -183,7 +225,8 @@ impl<'a> Scalar<'a> {
             };
             // The bound is always met, and saying so takes the checks out of the next loop.
             let (count, inner) = (count(inner.nest.root.rate), self.stage(inner));
-            quote!(let #count = __flowfuse::least(#survivors, #strip); if #count > 0 { #inner })
+            let tally = self.tally.iter();
+ quote!(let #count = __flowfuse::least(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
         });
         quote!(#pack #(#stages)*)
     }
@@ -193,9 +236,9 @@ fn pack(stage: &Stage, packed: &Packed, mask: &Ident) -> TokenStream {
     let Some(first) = packed.kept.or(packed.rejected) else { return TokenStream::new() };
     let columns = (0..stage.exports[&first][0].columns().len()).map(|at| {
         let (own, keep) = (column(first, at), packed.kept.is_some());
-        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(#own.pack(&#mask, #keep);) };
+        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(let mut #own = #own.pack(#mask, #keep);) };
         let (other, storage) = (column(rejected, at), storage(rejected, at));
-        quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #other = #own.split(&#mask, &mut #storage);)
+        quote!(let mut #storage = __flowfuse::Storage::uninit(); let (mut #own, mut #other) = #own.split(#mask, &mut #storage);)
     });
     columns.collect()
 }

@@ -251,10 +251,11 @@ fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
     let (own, call, inputs) =
         (name(plan, node), &op.origin.call, list(shown.map(|(_, &input)| element(plan, nest, input))));
     match op.primitive {
-        Primitive::Source(_) if plan.rated.graph.nodes[node.0].inputs.is_empty() => {
-            format!("{own} = next of {call}")
-        }
-        Primitive::Source(_) => format!("{own} = next of its buffer"),
+        Primitive::Source(_) => match plan.rated.graph[node].primitive {
+            Primitive::Source(_) => format!("{own} = next of {call}"),
+            Primitive::Again { of, .. } => format!("{own} = next of {}, read again", name(plan, of)),
+            _ => format!("{own} = next of its buffer"),
+        },
         Primitive::Inlet(Entry::Feeder) => format!("{own} = next of its feeder"),
         Primitive::Inlet(_) => format!("{own} = next of {call}"),
         Primitive::Sink(_) if node.0 >= plan.rated.graph.nodes.len() => format!("buffer takes {inputs}"),

@@ -35,6 +35,11 @@ pub enum Scalar {
 pub enum Shape {
     /// A column with the element type of this node.
     Column(NodeId),
+    /// As `Column`, but the elements are those of this source, which may already lie in a slice.
+    Mirror {
+        source: NodeId,
+        typed_by: NodeId,
+    },
     Tuple(Vec<Shape>),
     /// No column: it is computed from this counter of the stage.
     Counter(NodeId),
@@ -43,10 +48,11 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// The node that gives each column its element type.
-    pub fn columns(&self) -> Vec<NodeId> {
+    /// For each column, the node that gives its element type, and the source that it mirrors.
+    pub fn columns(&self) -> Vec<(NodeId, Option<NodeId>)> {
         match self {
-            Shape::Column(typed_by) => vec![*typed_by],
+            Shape::Column(typed_by) => vec![(*typed_by, None)],
+            Shape::Mirror { source, typed_by } => vec![(*typed_by, Some(*source))],
             Shape::Tuple(parts) => parts.iter().flat_map(Shape::columns).collect(),
             Shape::Counter(_) | Shape::Unused => Vec::new(),
         }
@@ -100,6 +106,7 @@ impl Stage {
             .into_iter()
             .flat_map(|stage| stage.exports.values().flatten())
             .flat_map(Shape::columns)
+            .map(|(typed_by, _)| typed_by)
             .collect()
     }
 }
@@ -202,27 +209,30 @@ impl Stages<'_> {
             && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
     }
 
-    fn shape(&self, id: NodeId) -> Shape {
+    /// The shape of a series in the stage of `rate`.
+    fn shape(&self, id: NodeId, rate: RateId) -> Shape {
         let graph = self.planner.graph;
-        match &graph[graph.base(id)] {
+        let (base, typed_by) = (graph.base(id), graph[id].typed_by);
+        match &graph[base] {
             zip if matches!(zip.primitive, Primitive::Zip) => {
-                Shape::Tuple(zip.inputs.iter().map(|&part| self.shape(part)).collect())
+                Shape::Tuple(zip.inputs.iter().map(|&part| self.shape(part, rate)).collect())
             }
-            _ => Shape::Column(graph[id].typed_by),
+            source if source.is_indexed() && source.rate == rate => Shape::Mirror { source: base, typed_by },
+            _ => Shape::Column(typed_by),
         }
     }
 
     /// The shape of an element that is chosen from a strip at `rate`.
     fn chosen_shape(&self, id: NodeId, rate: RateId) -> Shape {
         match self.inside.get(self.inside.base(id)) {
-            Some(op) if op.rate != rate => self.shape(id),
+            Some(op) if op.rate != rate => self.shape(id, rate),
             Some(zip) if matches!(zip.primitive, Primitive::Zip) => {
                 Shape::Tuple(zip.inputs.iter().map(|&part| self.chosen_shape(part, rate)).collect())
             }
             Some(op) if op.primitive.step().is_some_and(|step| step.counts) => {
                 Shape::Counter(self.inside.base(id))
             }
-            _ => self.shape(id),
+            _ => self.shape(id, rate),
         }
     }
 
@@ -255,7 +265,7 @@ impl Stages<'_> {
             let (op, tested) = (&graph[select], graph[select].inputs[0]);
             let members = graph.select(|member| member.inputs.get(1) == Some(&select));
             let shape = |member: NodeId| {
-                if self.looked_at.contains(&member) { self.shape(member) } else { Shape::Unused }
+                if self.looked_at.contains(&member) { self.shape(member, rate) } else { Shape::Unused }
             };
             let kind = if matches!(op.primitive, Primitive::Select(Test::Present)) {
                 let (inlet, column) = (members[0], vec![Shape::Column(members[0])]);

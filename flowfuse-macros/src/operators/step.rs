@@ -27,7 +27,7 @@ pub enum Lane {
     Primed,
     /// Through `open()`.
     Register,
-    /// Through `open(storage)`.
+    /// Through `open(cpu, mirror)`.
     Column,
     /// Through `open(count, progress)`.
     Window,

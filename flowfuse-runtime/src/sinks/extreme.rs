@@ -3,10 +3,11 @@
 
 use super::collect::Progress;
 use crate::level::Supported;
-use crate::numbers::{Float, copy_integer, integer_bounds, is_integer};
-use crate::series::Series;
+use crate::numbers::{copy_integer, integer_bounds, is_integer};
 use crate::state::{fresh, take};
-use crate::strip::column::{Column, Storage};
+use crate::strip::column::Column;
+use crate::strip::floats::Float;
+use crate::strip::mirror::Mirror;
 use core::cmp::Ordering;
 
 /// Whether a later element replaces the best, given how the best compares with it.
@@ -168,38 +169,8 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
     }
 
     #[inline(always)]
-    pub fn open<'a>(&'a mut self, storage: &'a mut Storage) -> FloatLane<'a, F, MAX> {
-        FloatLane { sink: self, column: Column::new(Series::NEW, storage) }
-    }
-
-    #[inline(always)]
-    fn push_strip(&mut self, elements: &[F]) {
-        const LANES: usize = 16;
-        let worst = if MAX { F::NEG_INFINITY } else { F::INFINITY };
-        // This is exactly the vector instruction, which also passes over a NaN.
-        let better = |best: F, later: F| {
-            let wins = if MAX { later > best } else { later < best };
-            if wins { later } else { best }
-        };
-        let (rows, tail) = elements.as_chunks::<LANES>();
-        let mut lanes = [worst; LANES];
-        for row in rows {
-            for (lane, &element) in lanes.iter_mut().zip(row) {
-                *lane = better(*lane, element);
-            }
-        }
-        let mut best = worst;
-        for &element in lanes.iter().chain(tail) {
-            best = better(best, element);
-        }
-        if best != F::ZERO && best != worst {
-            self.push(best);
-        } else if (if MAX { best >= self.0 } else { best < self.0 }) || self.0.is_nan() {
-            // Lanes lose which zero came first, and whether an infinity came at all.
-            let is_best = |element: &&F| **element == best;
-            let found = if MAX { elements.iter().rfind(is_best) } else { elements.iter().find(is_best) };
-            self.push(found.copied().unwrap_or(F::NAN));
-        }
+    pub fn open<'a>(&'a mut self, cpu: Supported, column: Mirror<'a, F>) -> FloatLane<'a, F, MAX> {
+        FloatLane { sink: self, cpu, column }
     }
 
     pub fn join(&mut self, part: Self, _: Progress) {
@@ -214,7 +185,8 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
 
 pub struct FloatLane<'a, F, const MAX: bool> {
     sink: &'a mut FloatExtreme<F, MAX>,
-    column: Column<'a, F>,
+    cpu: Supported,
+    column: Mirror<'a, F>,
 }
 
 impl<F: Float, const MAX: bool> FloatLane<'_, F, MAX> {
@@ -225,6 +197,6 @@ impl<F: Float, const MAX: bool> FloatLane<'_, F, MAX> {
 
     #[inline(always)]
     pub fn close(self) {
-        self.sink.push_strip(self.column.as_slice());
+        self.sink.push(F::extreme(self.cpu, MAX, self.column.as_slice()));
     }
 }

@@ -2,18 +2,20 @@
 //!
 //! The source's positions are cut into blocks of a fixed size. Each block is folded alone, and the
 //! blocks' results are folded from left to right. Within a block of a float sum or product, the
-//! element that comes `k`th goes to lane `k % LANES`, and the lanes are folded from left to right.
+//! element that comes `k`th goes to lane `k % LANES`, and the lanes are folded as a tree; only the
+//! first `HEAD` elements of the first block are taken in order, which spares short inputs the lanes.
 //! None of that depends on the SIMD level, the back end or the threads, so neither do the bits.
 
 use super::collect::Progress;
 use super::fold::{Arithmetic, FoldReduce, Folder, Reduce, Total};
-use crate::numbers::{Float, from_primitive, is, is_float, to_primitive, to_primitives};
-use crate::series::Series;
+use crate::level::Supported;
+use crate::numbers::{from_primitive, is, is_float, to_primitive, to_primitives};
 use crate::state::Fork;
-use crate::strip::column::{Column, Storage};
+use crate::strip::floats::{Float, LANES, convert, fold_lanes};
+use crate::strip::mirror::Mirror;
 use alloc::vec::Vec;
 
-const LANES: usize = 16;
+const HEAD: usize = 32;
 
 /// The results of finished blocks.
 struct Blocks<T> {
@@ -61,29 +63,11 @@ fork_at!([T, Op: Arithmetic<T>] GroupedTotal<T, Op>);
 fork_at!([T] GroupedReduce<T>);
 fork_at!([A, T] GroupedFoldReduce<A, T>);
 
-/// The lanes of one block. They are `f64` for both float types, which holds any `f32` exactly.
+/// The lanes of one block, once it has used them. They are `f64` for both float types, which holds
+/// any `f32` exactly.
 struct Lanes {
     lanes: [f64; LANES],
     count: usize,
-}
-
-/// A float that is computed in its own precision, and stored in [`Lanes`].
-trait Laned: Float + Into<f64> {
-    fn narrow(lane: f64) -> Self;
-}
-
-impl Laned for f64 {
-    #[inline(always)]
-    fn narrow(lane: f64) -> f64 {
-        lane
-    }
-}
-
-impl Laned for f32 {
-    #[inline(always)]
-    fn narrow(lane: f64) -> f32 {
-        lane as f32
-    }
 }
 
 #[inline(always)]
@@ -98,89 +82,92 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn push<F: Laned>(&mut self, multiplies: bool, element: F) {
+    fn push<F: Float>(&mut self, multiplies: bool, element: F) {
         let lane = &mut self.lanes[self.count % LANES];
         *lane = combine(multiplies, F::narrow(*lane), element).into();
         self.count += 1;
     }
 
-    #[inline(always)]
-    fn push_strip<F: Laned>(&mut self, multiplies: bool, elements: &[F]) {
+    #[inline(never)]
+    fn push_strip<F: Float>(&mut self, cpu: Supported, multiplies: bool, elements: &[F]) {
         let to_first_lane = self.count.wrapping_neg() % LANES;
-        let (head, rest) = elements.split_at(to_first_lane.min(elements.len()));
+        let (front, rest) = elements.split_at(to_first_lane.min(elements.len()));
         let (rows, tail) = rest.as_chunks::<LANES>();
-        for &element in head {
-            self.push(multiplies, element);
-        }
-        let mut lanes = [F::ZERO; LANES];
-        for (lane, stored) in lanes.iter_mut().zip(&self.lanes) {
-            *lane = F::narrow(*stored);
-        }
-        for row in rows {
-            for (lane, &element) in lanes.iter_mut().zip(row) {
-                *lane = combine(multiplies, *lane, element);
-            }
-        }
-        for (&lane, stored) in lanes.iter().zip(&mut self.lanes) {
-            *stored = lane.into();
-        }
+        front.iter().for_each(|&element| self.push(multiplies, element));
+        F::fold_rows(cpu, multiplies, &mut self.lanes, rows);
         self.count += rows.len() * LANES;
-        for &element in tail {
-            self.push(multiplies, element);
-        }
+        tail.iter().for_each(|&element| self.push(multiplies, element));
     }
 
     #[inline(always)]
-    fn finish<F: Laned>(&mut self, multiplies: bool) -> F {
-        let mut total = F::narrow(self.lanes[0]);
-        for &lane in &self.lanes[1..self.count.clamp(1, LANES)] {
-            total = combine(multiplies, total, F::narrow(lane));
-        }
-        *self = Lanes::new(multiplies);
-        total
+    fn total<F: Float>(&self, multiplies: bool) -> F {
+        fold_lanes(convert(&self.lanes, F::narrow), |left, right| combine(multiplies, left, right))
     }
 }
 
-/// `sum` and `product`. Floats use `lanes`, and other types `block`.
+/// `sum` and `product`.
 pub struct GroupedTotal<T, Op> {
-    lanes: Lanes,
-    block: Total<T, Op>,
+    /// What the block has taken in order: for floats, only the head.
+    in_order: Total<T, Op>,
+    head_taken: usize,
+    lanes: Option<Lanes>,
     blocks: Blocks<T>,
 }
 
 impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
     #[inline(always)]
     pub(crate) fn at(position: usize) -> Self {
-        GroupedTotal { lanes: Lanes::new(Op::MULTIPLIES), block: Total::new(), blocks: Blocks::at(position) }
+        let head_taken = if position == 0 { 0 } else { HEAD };
+        GroupedTotal { in_order: Total::new(), head_taken, lanes: None, blocks: Blocks::at(position) }
+    }
+
+    #[inline(always)]
+    fn lanes(&mut self) -> &mut Lanes {
+        self.lanes.get_or_insert_with(|| Lanes::new(Op::MULTIPLIES))
     }
 
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        if is::<T, f64>() {
-            self.lanes.push::<f64>(Op::MULTIPLIES, to_primitive(element));
-        } else if is::<T, f32>() {
-            self.lanes.push::<f32>(Op::MULTIPLIES, to_primitive(element));
+        if self.head_taken < HEAD || !is_float::<T>() {
+            self.head_taken = self.head_taken.wrapping_add(1);
+            self.in_order.push(element);
+        } else if is::<T, f64>() {
+            self.lanes().push::<f64>(Op::MULTIPLIES, to_primitive(element));
         } else {
-            self.block.push(element);
+            self.lanes().push::<f32>(Op::MULTIPLIES, to_primitive(element));
         }
     }
 
     #[inline(always)]
-    pub fn open<'a>(&'a mut self, storage: &'a mut Storage) -> TotalLane<'a, T, Op> {
-        self.block.prime();
-        TotalLane { sink: self, column: Column::new(Series::NEW, storage) }
+    pub fn open<'a>(&'a mut self, cpu: Supported, column: Mirror<'a, T>) -> TotalLane<'a, T, Op> {
+        self.in_order.prime();
+        TotalLane { sink: self, cpu, column }
+    }
+
+    #[inline(always)]
+    fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[T]) {
+        let elements = to_primitives::<T, F>(elements);
+        let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
+        self.head_taken += head.len();
+        head.iter().for_each(|&element| self.in_order.push(from_primitive(element)));
+        if !rest.is_empty() {
+            self.lanes().push_strip(cpu, Op::MULTIPLIES, rest);
+        }
     }
 
     #[inline(always)]
     pub fn end_block(&mut self) {
-        let block = if is::<T, f64>() {
-            from_primitive(self.lanes.finish::<f64>(Op::MULTIPLIES))
-        } else if is::<T, f32>() {
-            from_primitive(self.lanes.finish::<f32>(Op::MULTIPLIES))
-        } else {
-            core::mem::replace(&mut self.block, Total::new()).finish()
-        };
-        self.blocks.add(Some(block), Op::combine);
+        match &self.lanes {
+            Some(lanes) if is::<T, f64>() => {
+                self.in_order.push(from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
+            }
+            Some(lanes) if is::<T, f32>() => {
+                self.in_order.push(from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
+            }
+            _ => {}
+        }
+        (self.head_taken, self.lanes) = (HEAD, None);
+        self.blocks.add(Some(core::mem::replace(&mut self.in_order, Total::new()).finish()), Op::combine);
     }
 
     #[inline(always)]
@@ -198,21 +185,22 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
 
 pub struct TotalLane<'a, T, Op> {
     sink: &'a mut GroupedTotal<T, Op>,
-    column: Column<'a, T>,
+    cpu: Supported,
+    column: Mirror<'a, T>,
 }
 
 impl<T, Op: Arithmetic<T>> TotalLane<'_, T, Op> {
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        if is_float::<T>() { self.column.push(element) } else { self.sink.block.push(element) }
+        if is_float::<T>() { self.column.push(element) } else { self.sink.in_order.push(element) }
     }
 
     #[inline(always)]
     pub fn close(self) {
         if is::<T, f64>() {
-            self.sink.lanes.push_strip::<f64>(Op::MULTIPLIES, to_primitives(self.column.as_slice()));
+            self.sink.push_strip::<f64>(self.cpu, self.column.as_slice());
         } else if is::<T, f32>() {
-            self.sink.lanes.push_strip::<f32>(Op::MULTIPLIES, to_primitives(self.column.as_slice()));
+            self.sink.push_strip::<f32>(self.cpu, self.column.as_slice());
         }
     }
 }

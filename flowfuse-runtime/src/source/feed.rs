@@ -1,7 +1,7 @@
 //! Sources as a loop holds them: with the name and the length that an error would report.
 
 use super::slices::{Refs, RefsMut};
-use super::{Reader, Source, Split};
+use super::{Plain, Reader, Source, Split};
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
 use core::ops::Range;
@@ -73,6 +73,14 @@ impl<R: Reader> Indexed<R> {
     #[inline(always)]
     pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
         self.reader.read(count)
+    }
+
+    #[inline(always)]
+    pub fn plain<'a>(&self) -> Option<Plain<'a, R::Item>>
+    where
+        R: 'a,
+    {
+        self.reader.plain()
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@
 
 use super::feed::Indexed;
 use super::slices::{Cloned, Owned, Refs, inlined};
-use super::{Reader, Source, Split};
+use super::{Plain, Reader, Source, Split};
 use crate::error::Name;
 use crate::state::{SharedElement, empty_slot};
 use alloc::vec::Vec;
@@ -86,10 +86,11 @@ pub trait Holder<T>: Reader {
     type Element;
     fn replayed(element: T) -> Self::Element;
     fn held(element: Self::Item) -> Self::Element;
+    fn replayed_plain(elements: Plain<'_, T>) -> Option<Plain<'_, Self::Element>>;
 }
 
 macro_rules! holder {
-    ([$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr) => {
+    ([$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr, $plain:expr) => {
         impl<$($generics)*> Holder<T> for $holder {
             type Element = $element;
 
@@ -102,12 +103,17 @@ macro_rules! holder {
             fn held(element: Self::Item) -> $element {
                 $held(element)
             }
+
+            #[inline(always)]
+            fn replayed_plain(elements: Plain<'_, T>) -> Option<Plain<'_, $element>> {
+                $plain(elements)
+            }
         }
     };
 }
-holder!([T: Clone] Cloned<'_, T>, T, core::convert::identity, core::convert::identity);
-holder!([T] Owned<T>, T, core::convert::identity, core::convert::identity);
-holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held);
+holder!([T: Clone] Cloned<'_, T>, T, core::convert::identity, core::convert::identity, Some);
+holder!([T] Owned<T>, T, core::convert::identity, core::convert::identity, Some);
+holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None);
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;
@@ -137,6 +143,18 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
                 None => H::held(held(index)),
             },
         )
+    }
+
+    #[inline(always)]
+    fn plain<'a>(&self) -> Option<Plain<'a, H::Element>>
+    where
+        Self: 'a,
+    {
+        match &self.replayed {
+            _ if !R::REPLAYS => None,
+            Some(reader) => H::replayed_plain(reader.plain()?),
+            None => empty_slot(),
+        }
     }
 
     fn replay(&self) -> Option<Self> {

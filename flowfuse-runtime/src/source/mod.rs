@@ -8,6 +8,32 @@ pub mod kept;
 mod ranges;
 pub mod slices;
 
+/// A slice whose elements may be copied as bytes: only a slice of `Copy` elements becomes one.
+pub struct Plain<'a, T>(&'a [T]);
+
+impl<T> Clone for Plain<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Plain<'_, T> {}
+
+impl<'a, T> Plain<'a, T> {
+    #[inline(always)]
+    pub(crate) fn new(elements: &'a [T]) -> Self
+    where
+        T: Copy,
+    {
+        Plain(elements)
+    }
+
+    #[inline(always)]
+    pub(crate) fn elements(self) -> &'a [T] {
+        self.0
+    }
+}
+
 /// Something of known length that `series(..)` can read.
 ///
 /// Slices, arrays, vectors and ranges are sources, and so are [`generate`](crate::generate) and
@@ -56,6 +82,16 @@ pub trait Reader: Sized {
 
     /// A second reader at the same position, if that costs no work.
     fn replay(&self) -> Option<Self> {
+        None
+    }
+
+    /// The remaining elements where they lie, if they are `Copy` and lie in one slice.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn plain<'a>(&self) -> Option<Plain<'a, Self::Item>>
+    where
+        Self: 'a,
+    {
         None
     }
 

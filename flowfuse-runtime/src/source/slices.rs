@@ -1,13 +1,13 @@
 //! Readers of elements that lie in memory.
 
-use super::{Reader, Source, Split};
+use super::{Plain, Reader, Source, Split};
 use crate::state::empty_slot;
 use alloc::boxed::Box;
 use alloc::vec::{self, Vec};
 
 /// Defines a reader of a shared slice, from how it turns a place into an element.
 macro_rules! slice_reader {
-    ($name:ident, [$($bound:tt)*], $item:ty, |$place:ident| $element:expr) => {
+    ($name:ident, [$($bound:tt)*], $item:ty, |$place:ident| $element:expr $(, $plain:item)?) => {
         pub struct $name<'a, T>(pub(crate) &'a [T]);
 
         impl<'a, T: $($bound)*> Reader for $name<'a, T> {
@@ -33,6 +33,8 @@ macro_rules! slice_reader {
             fn replay(&self) -> Option<Self> {
                 Some($name(self.0))
             }
+
+            $($plain)?
         }
 
         impl<T: Sync + $($bound)*> Split for $name<'_, T> {
@@ -44,7 +46,19 @@ macro_rules! slice_reader {
         }
     };
 }
-slice_reader!(Copied, [Copy], T, |place| *place);
+slice_reader!(
+    Copied,
+    [Copy],
+    T,
+    |place| *place,
+    #[inline(always)]
+    fn plain<'b>(&self) -> Option<Plain<'b, T>>
+    where
+        Self: 'b,
+    {
+        Some(Plain::new(self.0))
+    }
+);
 slice_reader!(Cloned, [Clone], T, |place| place.clone());
 slice_reader!(Refs, [Sized], &'a T, |place| place);
 

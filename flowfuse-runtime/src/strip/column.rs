@@ -12,10 +12,10 @@ use crate::source::slices::inlined;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
-/// Room for one column. The spare vector lets kernels read past the last element, and keeps
-/// neighbouring columns from being exactly 4 KiB apart, which would alias in the store buffer.
+/// Room for one column. The spare bytes let kernels read past the last element, and keep the same
+/// place in neighbouring columns from being nearly 4 KiB apart, which would alias in the store buffer.
 #[repr(C, align(64))]
-pub struct Storage(MaybeUninit<[u8; COLUMN_BYTES + VECTOR_BYTES]>);
+pub struct Storage(MaybeUninit<[u8; COLUMN_BYTES + 9 * VECTOR_BYTES]>);
 
 impl Storage {
     #[inline(always)]
@@ -103,32 +103,32 @@ impl<'a, T> Column<'a, T> {
     }
 
     #[inline(always)]
-    fn check(&self, mask: &Mask) {
-        if self.head != 0 || self.len != mask.len() {
+    fn check(&self, mask: Mask<'_>) {
+        if self.head != 0 || self.len != mask.len() || const { capacity::<T>() == 0 } {
             out_of_strip();
         }
     }
 
-    /// Keeps the elements whose flag is `keep`.
+    /// The elements whose flag is `keep`.
     #[inline(always)]
-    pub fn pack(&mut self, mask: &Mask, keep: bool) {
+    pub fn pack(mut self, mask: Mask<'_>, keep: bool) -> Self {
         self.check(mask);
         // SAFETY: the column is a whole `Storage` holding `mask.len()` elements.
         unsafe { compress(mask, keep, self.slots, self.slots) };
         self.len = mask.count(keep);
+        self
     }
 
-    /// Keeps the elements whose flag is set, and gives the others.
+    /// The elements whose flag is set, and the others.
     #[inline(always)]
-    pub fn split<'b>(&mut self, mask: &Mask, storage: &'b mut Storage) -> Column<'b, T> {
+    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Self, Self) {
         self.check(mask);
         let mut rejected = Column::new(Series::NEW, storage);
         // SAFETY: two distinct whole `Storage`s, the first holding `mask.len()` elements. Those
         // that are copied here are the ones that `pack` then forgets.
         unsafe { compress(mask, false, self.slots, rejected.slots) };
         rejected.len = mask.count(false);
-        self.pack(mask, true);
-        rejected
+        (self.pack(mask, true), rejected)
     }
 
     /// Swaps the last element for `held`, which goes to the front.
@@ -179,9 +179,9 @@ impl<'a, T> Sparse<'a, T> {
 
     /// The elements that are present.
     #[inline(always)]
-    pub fn pack(mut self, cpu: Supported) -> Column<'a, T> {
-        self.elements.pack(&Mask::new(cpu, self.flags), true);
+    pub fn pack(self, cpu: Supported) -> Column<'a, T> {
+        let Column { slots, len, .. } = self.elements.pack(Mask::new(cpu, self.flags), true);
         // Only initialised elements are left, and `push` let them in only if `T` has a capacity.
-        Column { slots: self.elements.slots.cast(), head: 0, len: self.elements.len, storage: PhantomData }
+        Column { slots: slots.cast(), head: 0, len, storage: PhantomData }
     }
 }

@@ -9,19 +9,19 @@ const FEW: usize = 24;
 /// `to` is left uninitialised.
 ///
 /// # Safety
-/// `from` and `to` each point to the start of a `Storage`, perhaps the same one, and
-/// `mask.len() <= capacity::<T>()`.
+/// `to` is the start of a `Storage`, and `mask.len() <= capacity::<T>()`. `from` is the same place,
+/// or is apart from it and can be read for `mask.len()` elements, rounded up to a whole word.
 #[inline(always)]
-pub unsafe fn compress<T>(mask: &Mask, keep: bool, from: *const T, to: *mut T) {
+pub unsafe fn compress<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T) {
     // SAFETY: the caller's promise; a capacity means that `mask.len() * size <= COLUMN_BYTES`.
     unsafe {
         match size_of::<T>() {
             0 => {}
-            1 => compress_sized::<1>(mask, keep, from.cast(), to.cast()),
-            2 => compress_sized::<2>(mask, keep, from.cast(), to.cast()),
-            4 => compress_sized::<4>(mask, keep, from.cast(), to.cast()),
-            8 => compress_sized::<8>(mask, keep, from.cast(), to.cast()),
-            16 => compress_sized::<16>(mask, keep, from.cast(), to.cast()),
+            1 => compress_1(mask, keep, from.cast(), to.cast()),
+            2 => compress_2(mask, keep, from.cast(), to.cast()),
+            4 => compress_4(mask, keep, from.cast(), to.cast()),
+            8 => compress_8(mask, keep, from.cast(), to.cast()),
+            16 => compress_16(mask, keep, from.cast(), to.cast()),
             _ => compress_portably(mask, keep, from, to),
         }
     }
@@ -30,11 +30,25 @@ pub unsafe fn compress<T>(mask: &Mask, keep: bool, from: *const T, to: *mut T) {
 /// An element as opaque bytes: copying it keeps padding and pointers as they are.
 type Bytes<const SIZE: usize> = core::mem::MaybeUninit<[u8; SIZE]>;
 
+/// Defines kernels that are compiled here once, and not in each crate that uses them.
+macro_rules! kernels {
+    ($($name:ident: $size:literal),*) => {$(
+        /// # Safety
+        /// As for [`compress`].
+        #[inline(never)]
+        unsafe fn $name(mask: Mask<'_>, keep: bool, from: *const Bytes<$size>, to: *mut Bytes<$size>) {
+            // SAFETY: the caller's promise.
+            unsafe { compress_sized(mask, keep, from, to) }
+        }
+    )*};
+}
+kernels!(compress_1: 1, compress_2: 2, compress_4: 4, compress_8: 8, compress_16: 16);
+
 /// # Safety
 /// As for [`compress`].
-#[inline(never)]
+#[inline(always)]
 unsafe fn compress_sized<const SIZE: usize>(
-    mask: &Mask,
+    mask: Mask<'_>,
     keep: bool,
     from: *const Bytes<SIZE>,
     to: *mut Bytes<SIZE>,
@@ -58,7 +72,7 @@ unsafe fn compress_sized<const SIZE: usize>(
 /// Calls `visit` with the place of each flag that is `keep`. The only branch that depends on the
 /// data is the end of each word.
 #[inline(always)]
-fn for_each_place(mask: &Mask, keep: bool, mut visit: impl FnMut(usize)) {
+fn for_each_place(mask: Mask<'_>, keep: bool, mut visit: impl FnMut(usize)) {
     for (start, mut word) in mask.words(keep) {
         while word != 0 {
             visit(start + word.trailing_zeros() as usize);
@@ -70,7 +84,7 @@ fn for_each_place(mask: &Mask, keep: bool, mut visit: impl FnMut(usize)) {
 /// # Safety
 /// As for [`compress`].
 #[inline(never)]
-unsafe fn compress_portably<T>(mask: &Mask, keep: bool, from: *const T, to: *mut T) {
+unsafe fn compress_portably<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T) {
     let mut kept = 0;
     if mask.count(!keep) * FEW > mask.len() {
         for_each_place(mask, keep, |place| {

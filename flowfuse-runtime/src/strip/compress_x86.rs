@@ -43,7 +43,7 @@ gather!(gather_avx512, "avx512bw,popcnt", __m512i, |bytes| _mm512_test_epi8_mask
 /// `to` never passes `from`, so in place a store reaches only bytes that are already loaded.
 #[inline(always)]
 fn for_each_group<const SIZE: usize>(
-    mask: &Mask,
+    mask: Mask<'_>,
     keep: bool,
     lanes: usize,
     from: *const u8,
@@ -62,7 +62,7 @@ fn for_each_group<const SIZE: usize>(
 /// # Safety
 /// As for `compress`, with elements of `SIZE` bytes, on a CPU with the features.
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vbmi2,bmi2,popcnt")]
-pub unsafe fn compress_avx512<const SIZE: usize>(mask: &Mask, keep: bool, from: *const u8, to: *mut u8) {
+pub unsafe fn compress_avx512<const SIZE: usize>(mask: Mask<'_>, keep: bool, from: *const u8, to: *mut u8) {
     macro_rules! shuffle {
         ($instruction:literal, $bits:expr, $from:expr, $to:expr) => {
             // SAFETY: a capacity is a multiple of `WORD`, so every group lies inside the source
@@ -114,7 +114,7 @@ static TWO_LANES: [[u8; 8]; 4] = table();
 /// # Safety
 /// As for `compress`, with elements of `SIZE` bytes, on a CPU with the features.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub unsafe fn compress_avx2<const SIZE: usize>(mask: &Mask, keep: bool, from: *const u8, to: *mut u8) {
+pub unsafe fn compress_avx2<const SIZE: usize>(mask: Mask<'_>, keep: bool, from: *const u8, to: *mut u8) {
     macro_rules! shuffle {
         ($order:expr, $from:expr, $to:expr, $($instruction:literal),*) => {
             // SAFETY: as in `compress_avx512`; and each load of an order is one row of its table.

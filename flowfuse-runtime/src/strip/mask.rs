@@ -7,51 +7,64 @@ use crate::level::{Level, Supported};
 /// Flags in a word.
 pub(super) const WORD: usize = u64::BITS as usize;
 
-/// Bits at and above `len` are clear, and `set` counts the others.
-pub struct Mask {
-    words: [u64; STRIP / WORD],
-    len: usize,
-    set: usize,
+type Words = [u64; STRIP / WORD];
+
+/// Bits at and above `len` are clear, and `set` counts the others. It is passed in registers.
+#[derive(Clone, Copy)]
+pub struct Mask<'a> {
+    words: &'a Words,
+    len: u16,
+    set: u16,
     pub(super) cpu: Supported,
 }
 
-impl Mask {
+/// Turns the flags of a column into words, which go into its storage after the flags.
+///
+/// # Safety
+/// `bytes` is the start of a `Storage` that holds `len <= STRIP` flags, and is free for `'a`.
+#[inline(never)]
+unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Words, usize) {
+    // SAFETY: the storage is aligned, and has room for a word of flags after the last and for the
+    // words beyond that. Once both are cleared, all that is read is initialised. `cpu` proves the level.
+    unsafe {
+        bytes.add(len).write_bytes(0, WORD);
+        let all = bytes.add(STRIP + WORD).cast::<Words>();
+        all.write([0; STRIP / WORD]);
+        let words = &mut (&mut *all)[..len.div_ceil(WORD)];
+        let set = match cpu.level() {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => super::compress_x86::gather_avx512(bytes, words),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => super::compress_x86::gather_avx2(bytes, words),
+            #[cfg(target_arch = "x86_64")]
+            Level::Base => super::compress_x86::gather_sse2(bytes, words),
+            #[cfg(not(target_arch = "x86_64"))]
+            Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
+        };
+        (&*all, set)
+    }
+}
+
+impl<'a> Mask<'a> {
     #[inline(always)]
-    pub fn new(cpu: Supported, flags: Column<'_, bool>) -> Mask {
+    pub fn new(cpu: Supported, flags: Column<'a, bool>) -> Mask<'a> {
         if flags.head != 0 {
             out_of_strip();
         }
-        let mut mask = Mask { words: [0; STRIP / WORD], len: flags.len, set: 0, cpu };
-        // SAFETY: the column holds `len <= STRIP` flags in a `Storage`, which has more than a word
-        // of room after them. Once that is cleared, every word that holds a flag is initialised.
-        // `cpu` proves the level.
-        mask.set = unsafe {
-            let bytes = flags.slots.cast::<u8>();
-            bytes.add(flags.len).write_bytes(0, WORD);
-            let words = &mut mask.words[..flags.len.div_ceil(WORD)];
-            match cpu.level() {
-                #[cfg(target_arch = "x86_64")]
-                Level::Avx512 => super::compress_x86::gather_avx512(bytes, words),
-                #[cfg(target_arch = "x86_64")]
-                Level::Avx2 => super::compress_x86::gather_avx2(bytes, words),
-                #[cfg(target_arch = "x86_64")]
-                Level::Base => super::compress_x86::gather_sse2(bytes, words),
-                #[cfg(not(target_arch = "x86_64"))]
-                Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
-            }
-        };
-        mask
+        // SAFETY: a column of `bool` holds at most `STRIP`, and this one gives up its storage.
+        let (words, set) = unsafe { gather_at(cpu, flags.slots.cast(), flags.len) };
+        Mask { words, len: flags.len as u16, set: set as u16, cpu }
     }
 
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.len
+        usize::from(self.len)
     }
 
     /// How many flags are `keep`.
     #[inline(always)]
     pub fn count(&self, keep: bool) -> usize {
-        if keep { self.set } else { self.len - self.set }
+        usize::from(if keep { self.set } else { self.len - self.set })
     }
 
     /// The place of the first flag that is set.
@@ -65,9 +78,9 @@ impl Mask {
     #[inline(always)]
     pub(super) fn words(&self, keep: bool) -> impl Iterator<Item = (usize, u64)> {
         let flip = if keep { 0 } else { u64::MAX };
-        self.words[..self.len.div_ceil(WORD)].iter().enumerate().map(move |(index, word)| {
+        self.words[..self.len().div_ceil(WORD)].iter().enumerate().map(move |(index, word)| {
             let start = index * WORD;
-            let beyond = (start + WORD).saturating_sub(self.len);
+            let beyond = (start + WORD).saturating_sub(self.len());
             (start, (word ^ flip) & (u64::MAX >> beyond))
         })
     }

@@ -4,8 +4,10 @@ pub mod column;
 mod compress;
 #[cfg(target_arch = "x86_64")]
 mod compress_x86;
+pub mod floats;
 pub mod join;
 pub mod mask;
+pub mod mirror;
 
 /// The most elements in a strip.
 pub const STRIP: usize = 512;

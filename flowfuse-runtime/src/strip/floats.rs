@@ -1,0 +1,114 @@
+//! Float reductions of one strip. LLVM may not regroup floats, so the lanes are written out. Each
+//! kernel is compiled here once for each level.
+
+use crate::level::Supported;
+use crate::numbers::Primitive;
+use core::ops::{Add, Mul};
+
+/// Two AVX-512 vectors of `f64`.
+pub const LANES: usize = 16;
+
+/// The element types of `fmin` and `fmax`, and those that `#![reassociate]` gives lanes.
+#[diagnostic::on_unimplemented(
+    message = "`fmin` and `fmax` need `f32` or `f64` elements, not `{Self}`",
+    note = "use `min` or `max` for ordered types, and `copied` for references"
+)]
+pub trait Float: Primitive + PartialOrd + Into<f64> + Add<Output = Self> + Mul<Output = Self> {
+    const NAN: Self;
+    fn is_nan(self) -> bool;
+    /// The way back from `into`.
+    fn narrow(wide: f64) -> Self;
+    /// Adds or multiplies each row into the lanes.
+    fn fold_rows(cpu: Supported, multiplies: bool, lanes: &mut [f64; LANES], rows: &[[Self; LANES]]);
+    /// The last greatest or the first least element, or NaN if there is nothing else.
+    fn extreme(cpu: Supported, greatest: bool, elements: &[Self]) -> Self;
+}
+
+#[inline(always)]
+fn fold_rows<F: Copy>(mut lanes: [F; LANES], rows: &[[F; LANES]], combine: impl Fn(F, F) -> F) -> [F; LANES] {
+    for row in rows {
+        for (lane, &element) in lanes.iter_mut().zip(row) {
+            *lane = combine(*lane, element);
+        }
+    }
+    lanes
+}
+
+#[inline(always)]
+pub fn convert<A: Copy, B: Copy>(lanes: &[A; LANES], convert: impl Fn(A) -> B) -> [B; LANES] {
+    let mut converted = [convert(lanes[0]); LANES];
+    for (to, &from) in converted.iter_mut().zip(lanes) {
+        *to = convert(from);
+    }
+    converted
+}
+
+/// Folds the upper half of the lanes into the lower, until one is left.
+#[inline(always)]
+pub fn fold_lanes<F: Copy>(mut lanes: [F; LANES], combine: impl Fn(F, F) -> F) -> F {
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            lanes[lane] = combine(lanes[lane], lanes[lane + half]);
+        }
+    }
+    lanes[0]
+}
+
+/// `wins(a, b)` is a strict comparison, so the choice by it is exactly the vector instruction,
+/// which passes over a NaN.
+#[inline(always)]
+fn extreme<F: Copy>(elements: &[F], worst: F, wins: impl Fn(F, F) -> bool) -> F {
+    let better = |best: F, later: F| if wins(later, best) { later } else { best };
+    let (rows, tail) = elements.as_chunks::<LANES>();
+    // Seeing the tree, LLVM would vectorise the rows only two lanes wide.
+    let mut best = fold_lanes(core::hint::black_box(fold_rows([worst; LANES], rows, better)), better);
+    for &element in tail {
+        best = better(best, element);
+    }
+    best
+}
+
+macro_rules! floats {
+    ($($float:ident)*) => {$(
+        impl Primitive for $float {}
+
+        impl Float for $float {
+            const NAN: Self = $float::NAN;
+
+            #[inline(always)]
+            fn is_nan(self) -> bool {
+                $float::is_nan(self)
+            }
+
+            #[inline(always)]
+            fn narrow(wide: f64) -> Self {
+                wide as $float
+            }
+
+            #[inline(never)]
+            fn fold_rows(cpu: Supported, multiplies: bool, lanes: &mut [f64; LANES], rows: &[[Self; LANES]]) {
+                cpu.run((lanes, rows), #[inline(always)] move |_, (lanes, rows)| {
+                    let own = convert(lanes, Self::narrow);
+                    let own = if multiplies { fold_rows(own, rows, Mul::mul) } else { fold_rows(own, rows, Add::add) };
+                    *lanes = convert(&own, Self::into);
+                });
+            }
+
+            #[inline(never)]
+            fn extreme(cpu: Supported, greatest: bool, elements: &[Self]) -> Self {
+                let best = if greatest {
+                    cpu.run(elements, #[inline(always)] |_, all| extreme(all, $float::NEG_INFINITY, |a, b| a > b))
+                } else {
+                    cpu.run(elements, #[inline(always)] |_, all| extreme(all, $float::INFINITY, |a, b| a < b))
+                };
+                if best != 0.0 && best.is_finite() {
+                    return best;
+                }
+                // Lanes lose which zero came first, and whether an infinity came at all.
+                let mut equals = elements.iter().copied().filter(|&element| element == best);
+                if greatest { equals.next_back() } else { equals.next() }.unwrap_or($float::NAN)
+            }
+        }
+    )*};
+}
+floats!(f32 f64);

@@ -1,0 +1,90 @@
+//! A column of a source's elements, which needs no copy where the source is a slice.
+
+use super::capacity;
+use super::column::{Column, Storage, out_of_strip};
+use super::compress::compress;
+use super::mask::{Mask, WORD};
+use crate::series::Series;
+use crate::source::Plain;
+
+/// It is pushed to like a column, but with `source` it holds that slice's first `count` elements
+/// from the start, and pushes do nothing.
+pub struct Mirror<'a, T> {
+    column: Column<'a, T>,
+    source: Option<Plain<'a, T>>,
+    count: usize,
+}
+
+impl<'a, T> Mirror<'a, T> {
+    #[inline(always)]
+    pub fn new(
+        series: Series<T>,
+        storage: &'a mut Storage,
+        source: Option<Plain<'a, T>>,
+        count: usize,
+    ) -> Self {
+        Mirror { column: Column::new(series, storage), source, count }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        if self.source.is_none() {
+            self.column.push(element);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_slice(&self) -> &[T] {
+        match self.source {
+            Some(source) => &source.elements()[..self.count],
+            None => self.column.as_slice(),
+        }
+    }
+
+    /// As [`Column::pick`].
+    #[inline(always)]
+    pub fn pick(self, index: usize) -> T {
+        match self.source {
+            // SAFETY: a `Plain` holds `Copy` elements.
+            Some(source) => unsafe { core::ptr::read(&source.elements()[index]) },
+            None => self.column.pick(index),
+        }
+    }
+
+    /// Fills the empty `column` with the elements of `source` whose flag is `keep`.
+    #[inline(always)]
+    fn fill(column: &mut Column<'_, T>, source: Plain<'_, T>, mask: Mask<'_>, keep: bool) {
+        let elements = source.elements();
+        if mask.len() > elements.len().min(const { capacity::<T>() }) || const { capacity::<T>() == 0 } {
+            out_of_strip();
+        }
+        let mut from = elements.as_ptr();
+        // SAFETY: the elements are `Copy`, and the column is a whole `Storage` with room for them.
+        // `compress` reads whole words of elements, so a slice that ends within one is copied first.
+        unsafe {
+            if elements.len() < mask.len().next_multiple_of(WORD) {
+                from.copy_to_nonoverlapping(column.slots, mask.len());
+                from = column.slots;
+            }
+            compress(mask, keep, from, column.slots);
+        }
+        column.len = mask.count(keep);
+    }
+
+    /// As [`Column::pack`].
+    #[inline(always)]
+    pub fn pack(mut self, mask: Mask<'_>, keep: bool) -> Column<'a, T> {
+        let Some(source) = self.source else { return self.column.pack(mask, keep) };
+        Mirror::fill(&mut self.column, source, mask, keep);
+        self.column
+    }
+
+    /// As [`Column::split`].
+    #[inline(always)]
+    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
+        let Some(source) = self.source else { return self.column.split(mask, storage) };
+        let mut rejected = Column::new(Series::NEW, storage);
+        Mirror::fill(&mut rejected, source, mask, false);
+        (self.pack(mask, true), rejected)
+    }
+}
