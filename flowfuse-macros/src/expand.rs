@@ -84,7 +84,7 @@ pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
         no_options(options)?;
         Ok(match Definition::process(&function) {
             Ok(definition) => emit::definitions::process(function, &definition),
-            Err(mistake) => emit::definitions::with_error(&function, &mistake),
+            Err(mistake) => emit::definitions::with_error(&function, true, &mistake),
         })
     })
 }
@@ -94,7 +94,7 @@ pub fn pipeline(options: TokenStream, item: TokenStream) -> TokenStream {
         no_options(options)?;
         Ok(match Definition::pipeline(&function) {
             Ok(_) => emit::definitions::pipeline(&function),
-            Err(mistake) => emit::definitions::with_error(&function, &mistake),
+            Err(mistake) => emit::definitions::with_error(&function, false, &mistake),
         })
     })
 }

@@ -28,6 +28,8 @@ struct Written {
     operators: PathList,
 }
 
+const NAMES: [&str; 8] =
+    ["passes", "scalar", "speculate", "reassociate", "parallel", "grain", "format", "operators"];
 const LIST: &str = "the options are `passes = N`, `scalar`, `speculate`, `reassociate`, `parallel`, \
                     `grain = N`, `operators(..)` and, for `explain!`, `format = \"mermaid\"` or `\"dot\"`";
 
@@ -46,9 +48,7 @@ pub struct Options {
 impl Options {
     /// Whether an inner attribute is one of ours, and not, say, a lint's.
     pub fn is_option(path: &Path) -> bool {
-        ["passes", "scalar", "speculate", "reassociate", "parallel", "grain", "format", "operators"]
-            .iter()
-            .any(|name| path.is_ident(name))
+        NAMES.iter().any(|name| path.is_ident(name))
     }
 
     /// The options, and the operators that they import. Those that are wrong keep their defaults.
@@ -57,7 +57,17 @@ impl Options {
         let written = Written::from_list(&metas).unwrap_or_else(|errors| {
             for error in errors.flatten() {
                 let text = error.to_string();
-                let problem = text.split(". Available values").next().unwrap_or(&text);
+                let mut problem = text
+                    .split(". Available values")
+                    .next()
+                    .unwrap_or(&text)
+                    .replace("Unknown field:", "there is no option");
+                if let Some(name) =
+                    text.strip_prefix("Unknown field: `").and_then(|rest| rest.split('`').next())
+                {
+                    let nearest = NAMES.iter().min_by_key(|known| strsim::damerau_levenshtein(name, known));
+                    problem.extend(nearest.map(|nearest| format!("; the nearest is `{nearest}`")));
+                }
                 mistakes.push(Mistake::new(ErrorCode::BadArguments, error.span(), problem).repair(LIST));
             }
             Written::default()

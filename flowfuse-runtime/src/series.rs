@@ -190,8 +190,8 @@ impl<T> Series<T> {
         fn grouped_product[]() -> T where [T: Product] => (), (), GroupedTotal::at(0), GroupedTotal<T, Multiply>;
         fn min[]() -> Option<T> where [T: Ord] => (), (), Extreme(None), Extreme<T, false>;
         fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme(None), Extreme<T, true>;
-        fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme(T::NAN), FloatExtreme<T, false>;
-        fn fmax[]() -> Option<T> where [T: Float] => (), (), FloatExtreme(T::NAN), FloatExtreme<T, true>;
+        fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, false>;
+        fn fmax[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, true>;
         fn min_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;
         fn max_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, true>;
 

@@ -21,7 +21,7 @@ pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
         }
     }
     Awaiter(ports(&definition.parameters)).visit_block_mut(&mut function.block);
-    quote!(#function #exported)
+    quote!(#[allow(clippy::future_not_send, clippy::unused_async)] #function #exported)
 }
 
 /// A pipeline is only its macro: its body is compiled in each flow that uses it.
@@ -31,10 +31,13 @@ pub fn pipeline(function: &ItemFn) -> TokenStream {
 }
 
 /// The error, and a macro that lets the flows which import the operator pass without a second one.
-pub fn with_error(function: &ItemFn, mistake: &Mistake) -> TokenStream {
+pub fn with_error(function: &ItemFn, is_process: bool, mistake: &Mistake) -> TokenStream {
     let (messages, name) = (mistake.messages(), &function.sig.ident);
+    // A process's signature uses its imports; a pipeline's names a type that does not exist.
+    let signature = if is_process { function.sig.to_token_stream() } else { quote!(fn pipeline()) };
     quote! {
         #(#messages)*
+        const _: () = { #[allow(dead_code, unused_variables)] #signature { ::core::unreachable!() } };
         #[allow(unused_macros)]
         macro_rules! __flowfuse_mistaken { ($($flow:tt)*) => { ::core::convert::identity(::core::unreachable!()) }; }
         #[allow(unused_imports)]

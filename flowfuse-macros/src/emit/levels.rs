@@ -1,7 +1,7 @@
 //! The heads of loops: what drives each level of a nest, and where strips take over.
 
 use super::Fail;
-use super::loops::{call, variables};
+use super::loops::{call, moved_variables};
 use super::names::{self, count, index, length, offset, pulled, reader, state, window, worker};
 use super::scalar::Scalar;
 use super::strip::plains;
@@ -45,7 +45,7 @@ impl<'a> Scalar<'a> {
         let (nest, root, pacer) = (self.nest, &self.nest.root, self.nest.pacer());
         let [position, total] = ["position", "total"].map(names::local);
         let has_inner_strips = levels(&root.body).iter().any(|level| level.strips.is_ok());
-        let mut variables = variables(&nest.graph);
+        let mut variables = moved_variables(&nest.graph);
         variables.extend(nest.values.lasting.iter().copied().map(names::value));
         let mut start = self.declare_lasting();
         if root.strips.is_ok() || has_inner_strips || !nest.blocks().is_empty() {

@@ -6,6 +6,7 @@ use super::{Fail, machine, parallel, pipe};
 use crate::graph::{NodeId, Primitive, Process};
 use crate::machine::{Engine, Schedule};
 use crate::nest::Nest;
+use crate::operators::Block;
 use crate::passes::{Op, Pass, Subgraph, Take};
 use crate::plan::{Loop, Plan};
 use proc_macro2::{Ident, TokenStream};
@@ -35,7 +36,14 @@ fn variables_of(id: NodeId, op: &Op) -> impl Iterator<Item = Ident> {
     variables.into_iter().flatten()
 }
 
-pub fn variables(graph: &Subgraph) -> Vec<Ident> {
+/// The variables that move into a dispatch and out again. A state with lanes is too large for
+/// that, and would not be in registers anyway.
+pub fn moved_variables(graph: &Subgraph) -> Vec<Ident> {
+    let has_lanes = |op: &Op| op.primitive.step().is_some_and(|step| step.block == Some(Block::Fine));
+    graph.iter().filter(|(_, op)| !has_lanes(op)).flat_map(|(id, op)| variables_of(id, op)).collect()
+}
+
+fn variables(graph: &Subgraph) -> Vec<Ident> {
     graph.iter().flat_map(|(id, op)| variables_of(id, op)).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use super::Fail;
 use super::levels::dispatch;
-use super::loops::variables;
+use super::loops::moved_variables;
 use super::names::{self, count, index, reader, window, worker};
 use super::scalar::Scalar;
 use super::strip::{column, fitting, new_column, plains};
@@ -39,7 +39,7 @@ pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fa
     let sources =
         regions.iter().filter(|region| region.join.is_none()).map(|region| reader(region.nest.pacer()));
     let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
-    let variables = variables(graph);
+    let variables = moved_variables(graph);
     let strips = dispatch(&variables, fail, |fail| {
         let (step, done) = (Emitter { plan, fail }.step(pipe), self::ended(pipe));
         quote! {

@@ -33,7 +33,7 @@ fn back_end(level: &Level) -> String {
         Err(Scalar::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
         Err(Scalar::Runs) => "each key decides whether a run ends",
         Err(Scalar::Paced) => "a source is read an element at a time, in step with something else",
-        Err(Scalar::HandsOn) => "it hands its elements to another loop",
+        Err(Scalar::HandsOn) => "it hands its elements to another loop, which has its own back end",
         Err(Scalar::NeedsClone) => "strips would clone an element that need not be `Clone`",
         Err(Scalar::TooWide) => "strips would need too many columns",
         Err(Scalar::Unplanned) => "it runs for one element at a time",
@@ -115,9 +115,10 @@ impl Writer<'_> {
             Some(&(_, stored)) => format!("buffer of {}", name(plan, stored)),
             None => graph[sink].origin.call.to_string(),
         };
-        say!(inner, "start {}", list(sinks.iter().map(describe)));
+        let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
+        say!(inner, "start {names}");
         inner.schedule(plan, &each.schedule);
-        say!(inner, "end {}", list(sinks.iter().map(describe)));
+        say!(inner, "end {names}");
     }
 
     fn schedule(&mut self, plan: &Plan, schedule: &Schedule) {
@@ -223,7 +224,10 @@ impl Writer<'_> {
 fn wanted(nest: &Nest, demand: &Demand) -> String {
     let term = |term: &std::collections::BTreeSet<NodeId>| {
         let finishers = term.iter().map(|&finisher| match &nest.graph[finisher] {
-            Op { primitive: Primitive::Outlet(_), .. } => "its consumer".to_owned(),
+            Op { primitive: Primitive::Outlet(_), .. } => format!(
+                "the consumer of {}",
+                nest.graph[nest.graph[finisher].inputs[0]].origin.describe().replace('`', "")
+            ),
             op => op.origin.call.to_string(),
         });
         Vec::from_iter(finishers).join(" and ")
@@ -299,7 +303,9 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Case(Action::Compare { a, b, .. }) => {
             format!("case {} is below | equal to | above {}", channel(a), channel(b))
         }
-        Operation::Case(Action::Resume { join: index, .. }) => format!("case {} stops at", join(index)),
+        Operation::Case(Action::Resume { join: index, .. }) => {
+            format!("case where {} stops next", join(index))
+        }
         Operation::Case(Action::Deliver { join: index, input }) => {
             format!("give {} to {}", channel(network.joins[index].inputs[input]), join(index))
         }

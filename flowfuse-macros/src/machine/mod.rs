@@ -128,15 +128,20 @@ fn deadlock(network: &Network, full: Option<ChannelId>, empty: Option<ChannelId>
         describe_input(&join.op, at, &network.channels[join.inputs[at].0].series)
     };
     let problem = format!(
-        "elements would pile up without bound at {}, while {} waits for later ones from the same source",
+        "elements would pile up without bound at {}, while {} waits for later ones",
         describe(full),
         describe(empty)
     );
     let join = &network.joins[full.0];
-    let mut mistake = unbounded(&join.op, problem);
-    if empty.0 != full.0 {
-        mistake = mistake.note(network.joins[empty.0].op.origin.place, "the other consumer is here");
-    }
+    let other = [empty].into_iter().chain(inputs.iter().copied()).find(|input| input.0 != full.0);
+    let mistake = match other.map(|(other, _)| &network.joins[other].op.origin) {
+        Some(other) => {
+            let problem =
+                format!("`{}` and `{}` wait for each other: {problem}", join.op.origin.call, other.call);
+            unbounded(&join.op, problem).note(other.place, "the other consumer is here")
+        }
+        None => unbounded(&join.op, problem + " from the same source"),
+    };
     Refusal::Deadlock { mistake, process: join.node, input: full.1 }
 }
 

@@ -27,7 +27,7 @@ impl Inference<'_> {
     }
 
     /// What a rate counts, as in "one element for each ..".
-    fn counts(&self, rate: RateId) -> String {
+    fn counts(&self, rate: RateId, with_label: bool) -> String {
         let rate = self.find(rate);
         let node = self.rates[rate.0].origin;
         let origin = &self.graph[node].origin;
@@ -40,10 +40,11 @@ impl Inference<'_> {
             Primitive::Segments => format!("datum that `{call}` covers"),
             Primitive::Runs => format!("run of `{call}`"),
             Primitive::Nest(_) | Primitive::Port(_) => format!("element that `{call}` gives"),
+            _ if call.starts_with("offsets(") => format!("segment of `{call}`"),
             _ => format!("element of `{call}`"),
         };
         let is_labelled = |series: NodeId| self.of_node[series.0].is_some_and(|own| self.find(own) == rate);
-        match self.graph.labels.iter().find(|label| is_labelled(label.series)) {
+        match self.graph.labels.iter().find(|label| is_labelled(label.series)).filter(|_| with_label) {
             Some(label) => format!("{counts} (rate `{}`)", label.label),
             None => counts,
         }
@@ -57,7 +58,10 @@ impl Inference<'_> {
         wanted: RateId,
         why: Wanted,
     ) -> Mistake {
-        let (name, has, wants) = (self.describe(series), self.counts(found), self.counts(wanted));
+        let with_label = !matches!(why, Wanted::Label(..));
+        let (name, has, wants) =
+            (self.describe(series), self.counts(found, with_label), self.counts(wanted, with_label));
+        let has = if has == wants { has.replacen("that `", "that another `", 1) } else { has };
         let opener = |rate: RateId| &self.graph[self.rates[self.find(rate).0].origin];
         let is_guard = |rate: RateId| matches!(opener(rate).primitive, Primitive::Select(_));
         let is_descriptor =
@@ -127,7 +131,7 @@ impl Inference<'_> {
         let begins = |mistake: Mistake, rate: RateId| {
             mistake.note(
                 opener(rate).origin.place,
-                format!("the rate of each {} begins here", self.counts(rate)),
+                format!("the rate of each {} begins here", self.counts(rate, with_label)),
             )
         };
         [wanted, found]

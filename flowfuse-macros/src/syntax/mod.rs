@@ -117,16 +117,14 @@ pub fn replace_names(
     replaced
 }
 
-/// A call as a message quotes it: closures and long arguments become `..`.
+/// A call as a message quotes it: arguments that are long or hold a closure become `..`.
 pub fn quote_call(name: &Ident, arguments: &Punctuated<Expr, Token![,]>) -> String {
     const LONGEST: usize = 40;
     let mut parts: Vec<String> = Vec::new();
     for argument in arguments {
         let mut text = String::new();
-        if !matches!(bare(argument), Expr::Closure(_)) {
-            write_tightly(argument.to_token_stream(), &mut text, LONGEST);
-        }
-        parts.push(if text.is_empty() || text.len() > LONGEST { "..".to_owned() } else { text });
+        write_tightly(argument.to_token_stream(), &mut text, LONGEST);
+        parts.push(if text.contains('|') || text.len() > LONGEST { "..".to_owned() } else { text });
     }
     parts.dedup_by(|a, b| a == ".." && b == "..");
     format!("{name}({})", parts.join(", "))

@@ -156,16 +156,30 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
     }
 }
 
-/// `fmin` and `fmax`. NaN stands for no element yet.
-pub struct FloatExtreme<F, const MAX: bool>(pub(crate) F);
-fresh!([F: Float, const MAX: bool] FloatExtreme<F, MAX>, |_| FloatExtreme(F::NAN), + Fork);
+/// `fmin` and `fmax`.
+pub struct FloatExtreme<F, const MAX: bool> {
+    best: F,
+    /// Whether any element was a number.
+    found: bool,
+}
+fresh!([F: Float, const MAX: bool] FloatExtreme<F, MAX>, |_| FloatExtreme::NEW, + Fork);
 
 impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
+    pub(crate) const NEW: Self =
+        FloatExtreme { best: if MAX { F::NEG_INFINITY } else { F::INFINITY }, found: false };
+
+    /// Written so that one instruction stands between each best and the next.
     #[inline(always)]
     pub fn push(&mut self, element: F) {
-        if (if MAX { element >= self.0 } else { element < self.0 }) || self.0.is_nan() {
-            self.0 = element;
-        }
+        self.found |= !element.is_nan();
+        self.best = if MAX {
+            let element = if element > F::NEG_INFINITY { element } else { F::NEG_INFINITY };
+            if self.best > element { self.best } else { element }
+        } else if element < self.best {
+            element
+        } else {
+            self.best
+        };
     }
 
     #[inline(always)]
@@ -174,12 +188,12 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
     }
 
     pub fn join(&mut self, part: Self, _: Progress) {
-        self.push(part.0);
+        part.finish().into_iter().for_each(|best| self.push(best));
     }
 
     #[inline(always)]
     pub fn finish(self) -> Option<F> {
-        if self.0.is_nan() { None } else { Some(self.0) }
+        self.found.then_some(self.best)
     }
 }
 

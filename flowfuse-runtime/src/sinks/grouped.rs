@@ -140,8 +140,9 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
 
     #[inline(always)]
     pub fn open<'a>(&'a mut self, cpu: Supported, column: Mirror<'a, T>) -> TotalLane<'a, T, Op> {
-        self.in_order.prime();
-        TotalLane { sink: self, cpu, column }
+        let mut in_order = core::mem::replace(&mut self.in_order, Total::new());
+        in_order.prime();
+        TotalLane { sink: self, in_order, cpu, column }
     }
 
     #[inline(always)]
@@ -166,7 +167,8 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
             }
             _ => {}
         }
-        (self.head_taken, self.lanes) = (HEAD, None);
+        self.head_taken = HEAD;
+        self.lanes = None;
         self.blocks.add(Some(core::mem::replace(&mut self.in_order, Total::new()).finish()), Op::combine);
     }
 
@@ -177,14 +179,16 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
     }
 
     #[inline(always)]
-    pub fn finish(mut self) -> T {
+    pub fn finish(&mut self) -> T {
         self.end_block();
-        self.blocks.total.0.unwrap_or_else(Op::identity)
+        self.blocks.total.0.take().unwrap_or_else(Op::identity)
     }
 }
 
 pub struct TotalLane<'a, T, Op> {
     sink: &'a mut GroupedTotal<T, Op>,
+    /// The sink's own, held here so that it can be in a register.
+    in_order: Total<T, Op>,
     cpu: Supported,
     column: Mirror<'a, T>,
 }
@@ -192,11 +196,12 @@ pub struct TotalLane<'a, T, Op> {
 impl<T, Op: Arithmetic<T>> TotalLane<'_, T, Op> {
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        if is_float::<T>() { self.column.push(element) } else { self.sink.in_order.push(element) }
+        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(element) }
     }
 
     #[inline(always)]
     pub fn close(self) {
+        self.sink.in_order = self.in_order;
         if is::<T, f64>() {
             self.sink.push_strip::<f64>(self.cpu, self.column.as_slice());
         } else if is::<T, f32>() {

@@ -29,14 +29,17 @@ pub(crate) fn bind<R: Reader>(name: Name, reader: R) -> Bound<R> {
 }
 
 #[inline(always)]
-pub fn series<S: Source>(name: Name, source: S) -> (Series<S::Item>, Indexed<S::Reader>) {
+pub fn series<T, R: Reader<Item = T>>(
+    name: Name,
+    source: impl Source<Item = T, Reader = R>,
+) -> (Series<T>, Indexed<R>) {
     bind(name, source.reader())
 }
 
 /// What `generate` maps over.
 #[inline(always)]
 pub fn indices(name: Name, length: usize) -> Bound<<Range<usize> as Source>::Reader> {
-    series(name, 0..length)
+    bind(name, (0..length).reader())
 }
 
 #[inline(always)]

@@ -70,6 +70,7 @@ pub fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
 
 macro_rules! slice_sources {
     ($([$($generics:tt)*] $source:ty;)*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<'a, T: Copy, $($generics)*> Source for $source {
             type Item = T;
             type Reader = Copied<'a, T>;

@@ -1,6 +1,7 @@
 //! Float reductions of one strip. LLVM may not regroup floats, so the lanes are written out. Each
 //! kernel is compiled here once for each level.
 
+use super::VECTOR_BYTES;
 use crate::level::Supported;
 use crate::numbers::Primitive;
 use core::ops::{Add, Mul};
@@ -14,7 +15,8 @@ pub const LANES: usize = 16;
     note = "use `min` or `max` for ordered types, and `copied` for references"
 )]
 pub trait Float: Primitive + PartialOrd + Into<f64> + Add<Output = Self> + Mul<Output = Self> {
-    const NAN: Self;
+    const INFINITY: Self;
+    const NEG_INFINITY: Self;
     fn is_nan(self) -> bool;
     /// The way back from `into`.
     fn narrow(wide: f64) -> Self;
@@ -45,13 +47,11 @@ pub fn convert<A: Copy, B: Copy>(lanes: &[A; LANES], convert: impl Fn(A) -> B) -
 
 /// Folds the upper half of the lanes into the lower, until one is left.
 #[inline(always)]
-pub fn fold_lanes<F: Copy>(mut lanes: [F; LANES], combine: impl Fn(F, F) -> F) -> F {
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            lanes[lane] = combine(lanes[lane], lanes[lane + half]);
-        }
-    }
-    lanes[0]
+pub fn fold_lanes<F: Copy>(lanes: [F; LANES], combine: impl Fn(F, F) -> F) -> F {
+    let eight = |lane: usize| combine(lanes[lane], lanes[lane + 8]);
+    let four = |lane: usize| combine(eight(lane), eight(lane + 4));
+    let two = |lane: usize| combine(four(lane), four(lane + 2));
+    combine(two(0), two(1))
 }
 
 /// `wins(a, b)` is a strict comparison, so the choice by it is exactly the vector instruction,
@@ -59,13 +59,15 @@ pub fn fold_lanes<F: Copy>(mut lanes: [F; LANES], combine: impl Fn(F, F) -> F) -
 #[inline(always)]
 fn extreme<F: Copy>(elements: &[F], worst: F, wins: impl Fn(F, F) -> bool) -> F {
     let better = |best: F, later: F| if wins(later, best) { later } else { best };
-    let (rows, tail) = elements.as_chunks::<LANES>();
+    let (Some(first), Some(last)) = (elements.first_chunk::<LANES>(), elements.last_chunk::<LANES>()) else {
+        return elements.iter().copied().fold(worst, better);
+    };
+    // Seeing an element twice is harmless, so the two ends overlap the aligned rows between them.
+    let unaligned = elements.as_ptr().addr().wrapping_neg() % VECTOR_BYTES / size_of::<F>();
+    let lanes = fold_rows([worst; LANES], &[*first, *last], better);
+    let lanes = fold_rows(lanes, elements[unaligned..].as_chunks().0, better);
     // Seeing the tree, LLVM would vectorise the rows only two lanes wide.
-    let mut best = fold_lanes(core::hint::black_box(fold_rows([worst; LANES], rows, better)), better);
-    for &element in tail {
-        best = better(best, element);
-    }
-    best
+    fold_lanes(core::hint::black_box(lanes), better)
 }
 
 macro_rules! floats {
@@ -73,7 +75,8 @@ macro_rules! floats {
         impl Primitive for $float {}
 
         impl Float for $float {
-            const NAN: Self = $float::NAN;
+            const INFINITY: Self = $float::INFINITY;
+            const NEG_INFINITY: Self = $float::NEG_INFINITY;
 
             #[inline(always)]
             fn is_nan(self) -> bool {

@@ -225,7 +225,7 @@ impl Extractor<'_, '_, '_> {
         if !std::mem::replace(&mut self.refused, true) {
             let problem = "a series cannot be chosen by `if` or `match`";
             self.builder.report(Mistake::new(ErrorCode::DynamicGraph, Place::of(series), problem).repair(
-                "choose its source instead, as in `series(if c { a } else { b })`, or end each branch with a sink",
+                "choose inside a worker, as in `filter(|x| !c || ..)`; or choose the source, as in `series(if c { a } else { b })`; or end each branch with a sink",
             ));
         }
     }

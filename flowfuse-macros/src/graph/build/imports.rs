@@ -54,6 +54,12 @@ impl<'a> Builder<'a, '_> {
         let names: Vec<String> =
             parameters.iter().map(|each| each.name().map_or("_".to_owned(), Ident::to_string)).collect();
         let usage = format!("{}({})", import.name, names.join(", "));
+        let as_method = format!(
+            "{}.{}({})",
+            names.first().map_or("s", String::as_str),
+            import.name,
+            names.get(1..).unwrap_or(&[]).join(", ")
+        );
         let mut given = Vec::new();
         if let Some(receiver) = call.receiver {
             if parameters.first().is_none_or(|first| first.role != Role::Input) {
@@ -64,7 +70,11 @@ impl<'a> Builder<'a, '_> {
             parameters.remove(0);
             given.push(Ok(Argument::Series(receiver)));
         }
-        self.check_arity(&call, (parameters.len(), parameters.len()), &usage)?;
+        self.check_arity(
+            &call,
+            (parameters.len(), parameters.len()),
+            if call.receiver.is_some() { &as_method } else { &usage },
+        )?;
         for (parameter, argument) in parameters.into_iter().zip(std::mem::take(&mut call.arguments)) {
             given.push(match parameter.role {
                 Role::Input => self.series(argument).map(Argument::Series),
