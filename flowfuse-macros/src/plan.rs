@@ -1,14 +1,14 @@
 //! Takes a flow, and each flow inside it, from its graph to its schedule.
 
 use crate::errors::{ErrorCode, Mistakes, unless};
-use crate::graph::{Exit, Flow, Graph, NodeId, Primitive, Site};
+use crate::graph::{Exit, Flow, Graph, NodeId, Primitive, Process, Site};
 use crate::machine::pipe::Pipe;
 use crate::machine::{self, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
 use crate::passes::{self, Pass, Timeline};
 use crate::rates::{self, Rated};
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 /// How many inputs of joins may be given a traversal of their own.
 const MOST_REREADS: usize = 16;
@@ -18,8 +18,8 @@ pub struct Plan<'a> {
     pub rated: Rated,
     pub timeline: Timeline,
     pub loops: Vec<Loop>,
-    /// The `flat_map`s whose inner pipelines are coroutines, because their loop is suspended.
-    pub resumable: BTreeSet<NodeId>,
+    /// How each `flat_map` that does not simply call its inner pipeline gets its elements.
+    exits: BTreeMap<NodeId, Exit>,
     pub inner: Vec<Plan<'a>>,
 }
 
@@ -61,33 +61,50 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
         Err(mistakes) => (None, mistakes),
     };
     let loops = own.iter().flat_map(|(_, _, loops)| loops);
-    let resumable: BTreeSet<NodeId> =
-        loops.flat_map(|each| each.schedule.nests()).flat_map(suspended).collect();
+    let exits: BTreeMap<NodeId, Exit> = loops.flat_map(|each| exits(&each.schedule)).collect();
     let mut inner = Vec::new();
     for flow in &flow.inner {
         let exit = match flow.site {
-            Site::Pipeline(nest) if resumable.contains(&nest) => Exit::Suspend,
+            Site::Pipeline(nest) => exits.get(&nest).copied().unwrap_or(Exit::Call),
             Site::Branch => exit,
-            Site::Pipeline(_) | Site::Statement | Site::Worker => Exit::Call,
+            Site::Statement | Site::Worker => Exit::Call,
         };
         plan_with(flow, exit).map_or_else(|more| mistakes.extend(more), |plan| inner.push(plan));
     }
     match own {
         Some((rated, timeline, loops)) => {
-            unless(mistakes, Plan { flow, rated, timeline, loops, resumable, inner })
+            unless(mistakes, Plan { flow, rated, timeline, loops, exits, inner })
         }
         None => Err(mistakes),
     }
 }
 
-/// The `flat_map`s around the point where a nest is suspended.
-fn suspended(nest: &Nest) -> Vec<NodeId> {
-    let outlets = nest.graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Suspend)));
-    outlets
-        .into_iter()
-        .flat_map(|outlet| nest.graph.path(nest.graph[outlet].rate))
-        .map(|(_, opener)| opener)
-        .collect()
+/// The `flat_map`s that a machine pulls from, and those around the point where a nest is suspended.
+fn exits(schedule: &Schedule) -> Vec<(NodeId, Exit)> {
+    let mut found = Vec::from_iter(schedule.feeders.iter().flat_map(|(_, feeder)| exits(feeder)));
+    if let Engine::Machine(machine) = &schedule.engine {
+        found.extend(machine.network.joins.iter().filter_map(|join| match join.op.primitive {
+            Primitive::Process(Process::Flatten { nest, .. }) => Some((nest, Exit::Return)),
+            _ => None,
+        }));
+    }
+    for Nest { graph, .. } in schedule.own_nests() {
+        let outlets = graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Suspend)));
+        found.extend(
+            outlets
+                .into_iter()
+                .flat_map(|outlet| graph.path(graph[outlet].rate))
+                .map(|(_, opener)| (opener, Exit::Suspend)),
+        );
+    }
+    found
+}
+
+impl Plan<'_> {
+    /// How the inner pipeline of a `flat_map` hands on its elements.
+    pub fn exit(&self, nest: NodeId) -> Exit {
+        self.exits.get(&nest).copied().unwrap_or(Exit::Call)
+    }
 }
 
 fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
@@ -143,15 +160,4 @@ fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, mistakes: &mut Mistakes
         _ => None,
     };
     Ok(Loop { pass, schedule, pipe, tasks })
-}
-
-impl Schedule {
-    /// Every nest of the loop, those of its feeders included.
-    pub fn nests(&self) -> Vec<&Nest> {
-        let own = match &self.engine {
-            Engine::Nest(nest) => std::slice::from_ref(&**nest),
-            Engine::Machine(machine) => &machine.network.regions[..],
-        };
-        own.iter().chain(self.feeders.iter().flat_map(|(_, feeder)| feeder.nests())).collect()
-    }
 }

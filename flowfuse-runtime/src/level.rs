@@ -138,10 +138,11 @@ impl Supported {
     }
 
     /// Whether the scalar nest would be faster, given how many of a strip's `count` elements its
-    /// guards kept. Without wide vectors, a branch that is nearly never taken beats a compress.
+    /// guards kept. Without wide vectors, a branch that is nearly never taken beats a compress; and
+    /// one that is nearly always taken beats moving many columns for the sake of a serial sink.
     #[inline(always)]
-    pub fn prefers_branches(self, kept: usize, count: usize) -> bool {
-        self.0 == Level::Base && kept < count / 32
+    pub fn prefers_branches(self, kept: usize, count: usize, is_wide_and_serial: bool) -> bool {
+        self.0 == Level::Base && kept < count / 32 || is_wide_and_serial && kept > count - count / 16
     }
 
     #[inline(always)]

@@ -43,11 +43,14 @@ pub mod private {
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::collect::Progress;
-    pub use crate::source::feed::{Indexed, Stream, indices, refs, refs_mut, repeat_n, series, stream};
+    pub use crate::source::feed::{
+        Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
+    };
     pub use crate::source::kept::Kept;
     pub use crate::source::slices::inlined;
     pub use crate::state::{
-        Fork, Fresh, chunk, clone, impossible, is, is_present, least, peek, restart, result, take, unwrap,
+        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, restart, result, take,
+        unwrap,
     };
     pub use crate::strip::column::{Column, Sparse, Storage};
     pub use crate::strip::join::{forward, merge};

@@ -98,6 +98,15 @@ pub fn is_present<T>(option: &Option<T>) -> bool {
     option.is_some()
 }
 
+/// The next element of the iterator in a slot that the schedule has filled.
+#[inline(always)]
+pub fn next<I: Iterator>(slot: &mut Option<I>) -> Option<I::Item> {
+    match slot {
+        Some(iterator) => iterator.next(),
+        None => empty_slot(),
+    }
+}
+
 /// Whether a slot holds this flag.
 #[inline(always)]
 pub fn is(slot: Option<bool>, flag: bool) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Fail;
 use super::names::{self, handle, reader, state, worker};
-use crate::graph::{Binding, Code, Graph, NodeId, ProcessArgument};
+use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -29,8 +29,8 @@ pub struct Binder<'a> {
     pub graph: &'a Graph,
     pub fail: Fail,
     pub is_parallel: bool,
-    /// Whether a `flat_map`'s inner pipeline is a coroutine.
-    pub is_resumable: bool,
+    /// How a `flat_map`'s inner pipeline hands on its elements.
+    pub exit: Exit,
     /// Gives the tokens of the binding's code, by its place in [`Binding::code`].
     pub code: &'a dyn Fn(usize, &Code) -> TokenStream,
     /// Whether temporaries in the arguments will outlive the loop without help.
@@ -98,7 +98,9 @@ impl Binder<'_> {
                     (self.handle(*receiver, span), self.is_parallel.then(|| quote!(.parallel())));
                 let [port, chunk, emit, abandoned] = ["port", "chunk", "emit", "abandoned"].map(names::local);
                 let body = (self.code)(0, body);
-                let call = if self.is_resumable {
+                let call = if self.exit == Exit::Return {
+                    quote_spanned!(at(span)=> flat_map(#[inline(always)] |#pattern| #body))
+                } else if self.exit == Exit::Suspend {
                     quote_spanned!(at(span)=> flat_map_resumable(async #capture |#pattern, #port| { #body; __flowfuse::Ok(()) }))
                 } else {
                     quote_spanned!(at(span)=> flat_map_pipeline(#[inline(always)] #capture |#pattern, #chunk, #emit| {

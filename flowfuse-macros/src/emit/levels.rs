@@ -7,6 +7,7 @@ use super::scalar::Scalar;
 use super::strip::plains;
 use crate::graph::{Entry, Exit, Inner, NodeId, Primitive};
 use crate::nest::{Level, levels};
+use crate::operators::Lane;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -43,6 +44,10 @@ impl<'a> Scalar<'a> {
     /// The whole nest. A task of a parallel loop starts at the position `origin`.
     pub fn outermost(mut self, origin: Option<&Ident>) -> TokenStream {
         let (nest, root, pacer) = (self.nest, &self.nest.root, self.nest.pacer());
+        if nest.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) {
+            let next = self.scalar_loop(root, &Head::Pulled { node: pacer, pull: self.pull(pacer) });
+            return quote!(__flowfuse::Pulled(#[inline(always)] move || { #next __flowfuse::None }));
+        }
         let [position, total] = ["position", "total"].map(names::local);
         let has_inner_strips = levels(&root.body).iter().any(|level| level.strips.is_ok());
         let mut variables = moved_variables(&nest.graph);
@@ -247,7 +252,14 @@ impl<'a> Scalar<'a> {
 
     fn strips_pay(&self, level: &Level, head: &Head, least: usize) -> TokenStream {
         let (remaining, length) = (Scalar::remaining(head), self.strip_length(level.strips.as_deref().ok()));
-        quote!(__flowfuse::strips_pay(#remaining, #least, #length))
+        // An inner loop that a float fold keeps scalar would only gain a branch on its length.
+        let stage =
+            level.strips.as_deref().ok().filter(|stage| level.opener.is_some() && stage.exports.is_empty());
+        let folds = stage.into_iter().flat_map(|stage| {
+            stage.nest.graph.select(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Primed))
+        });
+        let folds = folds.map(state);
+        quote!(#(#folds.vectorises() &&)* __flowfuse::strips_pay(#remaining, #least, #length))
     }
 
     fn strip_loop(&self, level: &Level, head: &Head) -> TokenStream {
@@ -271,6 +283,7 @@ impl<'a> Scalar<'a> {
         } else {
             Default::default()
         };
+        let is_wide = stage.is_wide_and_serial();
         let (plains, stage) = (plains(stage), scalar.stage(stage));
         let (cpu, tally) = (names::local("cpu"), self.tally.as_slice());
         quote! {
@@ -281,7 +294,7 @@ impl<'a> Scalar<'a> {
                 #(let mut #tally = 0usize;)*
                 { #plains #windows #stage }
                 #then #ends
-                #(if #cpu.prefers_branches(#tally, #count) { break; })*
+                #(if #cpu.prefers_branches(#tally, #count, #is_wide) { break; })*
             }
         }
     }
@@ -318,7 +331,7 @@ impl<'a> Scalar<'a> {
                 let run = self.either_loop(level, &head);
                 quote!(let mut #reader = __flowfuse::series("", #worker(#element)).1; #run)
             }
-            Primitive::Nest(Inner::Pipeline { .. }) if self.plan.resumable.contains(&opener) => {
+            Primitive::Nest(Inner::Pipeline { .. }) if self.plan.exit(opener) == Exit::Suspend => {
                 let (port, coroutine) =
                     (names::numbered("port", opener.0), names::numbered("coroutine", opener.0));
                 let run = pulled(self.fail.check(quote!(#reader.pull())));
@@ -329,7 +342,7 @@ impl<'a> Scalar<'a> {
                     #run
                 }
             }
-            Primitive::Nest(Inner::Pipeline { branches }) => {
+            Primitive::Nest(Inner::Pipeline { branches, .. }) => {
                 self.called_loop(level, opener, element, branches)
             }
             _ => self.segment(level, opener, element),

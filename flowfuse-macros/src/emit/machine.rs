@@ -1,9 +1,9 @@
 //! A fused machine as structured Rust.
 
 use super::Fail;
-use super::names::{self, slot, worker};
+use super::names::{self, reader, slot, worker};
 use super::scalar::Scalar;
-use crate::graph::{Primitive, Process};
+use crate::graph::{Inner, Primitive, Process};
 use crate::machine::Machine;
 use crate::machine::process::{Action, ChannelId, Label, Operation};
 use crate::machine::structure::{Control, structure};
@@ -29,13 +29,19 @@ pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
         quote!(#(let mut #places = #handle.slot();)* let mut #abandoned = false;)
     });
     let lasting = (0..machine.network.regions.len()).map(|region| emitter.region(region).declare_lasting());
+    let flattens = machine
+        .network
+        .joins
+        .iter()
+        .filter(|join| matches!(join.op.primitive, Primitive::Process(Process::Flatten { .. })));
+    let iterators = flattens.map(|join| reader(join.node));
     let (state, whole, start) = (names::local("entry"), names::label("machine", 0), machine.process.start.0);
     let entries = structure(&machine.process).into_iter().map(|(Label(entry), code)| {
         let code = emitter.code(&code);
         quote!(#entry => { #code })
     });
     quote!({
-        #(#channels)* #(#lasting)*
+        #(#channels)* #(#lasting)* #(let mut #iterators = __flowfuse::None;)*
         let mut #state = #start;
         #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
     })
@@ -169,6 +175,23 @@ impl Emitter<'_> {
             Action::First { join, a, b } | Action::Compare { join, a, b } => {
                 let (worker, a, b) = (worker(join), self.received(a), self.received(b));
                 quote!(#worker(__flowfuse::peek(&#a), __flowfuse::peek(&#b)))
+            }
+            Action::Open { join } => {
+                let join = &network.joins[join];
+                let (iterator, received) = (reader(join.node), self.received(join.inputs[0]));
+                let worker = match join.op.primitive {
+                    Primitive::Process(Process::Flatten { nest, inner }) if inner != Inner::Element => {
+                        Some(worker(nest))
+                    }
+                    _ => None,
+                };
+                quote!(#iterator = __flowfuse::Some(::core::iter::IntoIterator::into_iter(#worker(__flowfuse::take(&mut #received)))))
+            }
+            Action::Next { join } => {
+                let join = &network.joins[join];
+                let (iterator, sending) =
+                    (reader(join.node), join.outputs[0].map(|output| self.sending(output)));
+                quote!(#sending = __flowfuse::next(&mut #iterator); #sending.is_some())
             }
             Action::Resume { join, state } => self.resume(join, state),
             Action::Deliver { join, input } => {

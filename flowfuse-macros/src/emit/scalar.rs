@@ -285,6 +285,7 @@ impl<'a> Scalar<'a> {
                 quote!({ let mut #slot = __flowfuse::Some(#element); #abandoned = !#wanted; })
             }
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),
+            Exit::Return => quote!(return __flowfuse::Some(#element);),
             Exit::Suspend => quote!(#port.push(#element).await;),
             Exit::Columns => self.export(node, operands),
         }

@@ -7,7 +7,7 @@ use super::bindings::Binder;
 use super::{Fail, substitute};
 use crate::errors::Mistake;
 use crate::graph::build::POISON;
-use crate::graph::{Code, Flow, Item, Primitive, Role, Site};
+use crate::graph::{Code, Exit, Flow, Item, Primitive, Role, Site};
 use crate::syntax::hidden;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -25,7 +25,7 @@ fn block(flow: &Flow) -> TokenStream {
         graph: &flow.graph,
         fail: Fail::Panic,
         is_parallel: false,
-        is_resumable: false,
+        exit: Exit::Call,
         code: &code,
         keeps_temporaries: false,
     };

@@ -97,10 +97,9 @@ impl Timeline<'_> {
             }
         };
         let (graph, is_parallel) = (&self.plan.flow.graph, self.plan.flow.options.parallel.is_some());
-        let is_resumable = self.plan.resumable.contains(&node);
-        let mut bound =
-            Binder { graph, fail: self.fail, is_parallel, is_resumable, code: &code, keeps_temporaries }
-                .bind(node, binding);
+        let exit = self.plan.exit(node);
+        let mut bound = Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries }
+            .bind(node, binding);
         if self.kept.contains(&node) {
             let (kept, reader) = (names::kept(node), names::reader(node));
             bound.after.extend(quote!(let #kept = __flowfuse::Kept::new(#reader);));
@@ -197,7 +196,8 @@ impl Timeline<'_> {
         }
         let outputs = loops::outputs(&each.pass);
         if outputs.is_empty() {
-            return quote!({ #body };);
+            // A detached pipeline's loop is its value.
+            return quote!({ #body });
         }
         let declare = (!self.plan.timeline.shadows).then(|| quote!(let));
         quote!(#declare (#(#outputs,)*) = { #body };)

@@ -306,6 +306,8 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Case(Action::Resume { join: index, .. }) => {
             format!("case where {} stops next", join(index))
         }
+        Operation::Case(Action::Open { join: index }) => format!("open {}", join(index)),
+        Operation::Case(Action::Next { join: index }) => format!("case {} has an element", join(index)),
         Operation::Case(Action::Deliver { join: index, input }) => {
             format!("give {} to {}", channel(network.joins[index].inputs[input]), join(index))
         }

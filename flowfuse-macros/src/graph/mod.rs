@@ -87,20 +87,28 @@ pub enum Inner {
     Iterator,
     /// The worker gives a range, which is counted.
     Source,
-    /// The worker runs an inner pipeline, in one place or in several branches.
-    Pipeline { branches: bool },
+    /// The worker runs an inner pipeline, in one place or in several branches. A detached one
+    /// borrows nothing from the worker's call.
+    Pipeline { branches: bool, detached: bool },
 }
 
 #[derive(Clone, Debug)]
 pub enum Process {
     Join(Join),
     User(Rc<Skeleton>),
+    /// A `flat_map` above a join, whose inner elements are pulled from an iterator.
+    Flatten {
+        nest: NodeId,
+        inner: Inner,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
     /// From an inner pipeline, by calling the loop body of its `flat_map`.
     Call,
+    /// From a detached inner pipeline, as the `next` of an iterator.
+    Return,
     /// From a coroutine, by suspending it.
     Suspend,
     /// To a channel of a machine.

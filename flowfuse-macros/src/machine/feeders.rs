@@ -1,7 +1,7 @@
 //! Cutting feeders off a graph with joins.
 
-use super::{Ids, Refusal, describe_input, is_process, unbounded};
-use crate::graph::{Entry, Exit, NodeId, Primitive};
+use super::{Ids, Refusal, describe_input, is_join, is_process, unbounded};
+use crate::graph::{Entry, Exit, Inner, NodeId, Primitive, Process};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
 
@@ -21,6 +21,30 @@ fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
     })
 }
 
+/// Turns each `flat_map` above a join into a process, if its inner series can be an iterator.
+pub fn flatten_by_pulling(graph: &Subgraph, ids: &mut Ids) -> Subgraph {
+    let inputs = graph.select(is_process).into_iter().flat_map(|process| &graph[process].inputs);
+    let above: BTreeSet<NodeId> =
+        inputs.flat_map(|&input| graph.path(graph[input].output())).map(|(_, opener)| opener).collect();
+    let mut ops = Vec::new();
+    for (id, op) in graph.iter() {
+        match op.primitive {
+            Primitive::Nest(inner)
+                if above.contains(&id)
+                    && op.view.is_none()
+                    && !matches!(inner, Inner::Pipeline { detached: false, .. }) =>
+            {
+                let (process, primitive) =
+                    (ids.next(), Primitive::Process(Process::Flatten { nest: id, inner }));
+                ops.push((process, Op { primitive, opened: Vec::new(), ..op.clone() }));
+                ops.push((id, op.beside(Primitive::Port(0), vec![process])));
+            }
+            _ => ops.push((id, op.clone())),
+        }
+    }
+    ops.into_iter().collect()
+}
+
 /// The next feeder to cut off: one that holds a join, or that a region could not run in steps.
 pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
     for process in graph.select(is_process).into_iter().rev() {
@@ -29,7 +53,7 @@ pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
             let is_only_use = graph[process].inputs.iter().filter(|&&input| input == series).count() == 1;
             let above = is_only_use.then(|| side_above(graph, series, &BTreeSet::from([process]))).flatten();
             match above {
-                Some(above) if must_cut || above.iter().any(|&id| is_process(&graph[id])) => {
+                Some(above) if must_cut || above.iter().any(|&id| is_join(&graph[id])) => {
                     return Ok(Some(separate(graph, series, &above, ids)));
                 }
                 None if must_cut => return cut_further_up(graph, process, at, ids).map(Some),
@@ -80,6 +104,8 @@ fn cut_further_up(graph: &Subgraph, process: NodeId, at: usize, ids: &mut Ids) -
          so any number would have to be kept",
         describe_input(op, at, &graph[input].origin.describe())
     );
+    let process =
+        if let Primitive::Process(Process::Flatten { nest, .. }) = op.primitive { nest } else { process };
     Err(Refusal::Deadlock { mistake: unbounded(op, problem), process, input: at })
 }
 

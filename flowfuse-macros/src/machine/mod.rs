@@ -24,7 +24,7 @@ mod tests;
 pub use network::Network;
 
 use crate::errors::{ErrorCode, Mistake};
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{self, NodeId, Primitive};
 use crate::limits;
 use crate::nest::Nest;
 use crate::options::Options;
@@ -81,11 +81,17 @@ pub fn is_process(op: &Op) -> bool {
     matches!(op.primitive, Primitive::Process(_))
 }
 
+/// Whether a process is one that the user wrote as such.
+fn is_join(op: &Op) -> bool {
+    matches!(op.primitive, Primitive::Process(graph::Process::Join(_) | graph::Process::User(_)))
+}
+
 pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result<Schedule, Refusal> {
     let mut feeders = Vec::new();
     if !graph.any(is_process) {
         return Ok(Schedule { feeders, engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)) });
     }
+    graph = feeders::flatten_by_pulling(&graph, ids);
     while let Some(cut) = feeders::cut(&graph, ids)? {
         feeders.push((cut.inlet, schedule(cut.feeder, options, ids)?));
         graph = cut.rest;
@@ -97,7 +103,14 @@ pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result
         }
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
         Err(Failure::TooLarge) => {
-            let place = network.joins[network.joins.len() - 1].op.origin.place;
+            let place = network
+                .joins
+                .iter()
+                .max_by_key(|join| is_join(&join.op))
+                .expect("a machine has a process")
+                .op
+                .origin
+                .place;
             let problem = format!(
                 "fusing the joins that share inputs here takes more than {} states",
                 limits::MACHINE_STATES
@@ -155,4 +168,19 @@ fn describe_input(process: &Op, at: usize, series: &str) -> String {
 fn unbounded(process: &Op, problem: String) -> Mistake {
     Mistake::new(ErrorCode::UnboundedBuffer, process.origin.place, problem)
         .repair("allow another traversal with `#![passes = 2]` (or one more than the flow has), or write the source once for each input")
+}
+
+impl Schedule {
+    /// The nests of the loop's own engine.
+    pub fn own_nests(&self) -> &[Nest] {
+        match &self.engine {
+            Engine::Nest(nest) => std::slice::from_ref(nest),
+            Engine::Machine(machine) => &machine.network.regions,
+        }
+    }
+
+    /// Every nest of the loop, those of its feeders included.
+    pub fn nests(&self) -> Vec<&Nest> {
+        self.own_nests().iter().chain(self.feeders.iter().flat_map(|(_, feeder)| feeder.nests())).collect()
+    }
 }

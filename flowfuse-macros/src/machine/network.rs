@@ -1,7 +1,7 @@
 //! A graph with joins, as regions and joins that are linked by channels.
 
 use super::process::ChannelId;
-use super::{Ids, is_process};
+use super::{Ids, is_join, is_process};
 use crate::errors::Mistake;
 use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
 use crate::nest::Nest;
@@ -52,7 +52,7 @@ pub fn split(graph: &Subgraph, exit: Exit, ids: &mut Ids) -> (Vec<Subgraph>, Vec
         };
         let inputs = op.inputs.iter().map(outlet).collect();
         let count = match process {
-            Process::Join(_) => 1,
+            Process::Join(_) | Process::Flatten { .. } => 1,
             Process::User(skeleton) => skeleton.outputs,
         };
         let inlet = |index: usize| {
@@ -110,6 +110,6 @@ impl Network {
             .iter()
             .enumerate()
             .flat_map(|(index, join)| (0..join.inputs.len()).map(move |at| (index, at)));
-        inputs.filter(is_shared).collect()
+        inputs.filter(|&(join, _)| is_join(&self.joins[join].op)).filter(is_shared).collect()
     }
 }

@@ -62,6 +62,10 @@ pub enum Action {
     First { join: NodeId, a: ChannelId, b: ChannelId },
     /// `[less, equal, greater]`
     Compare { join: NodeId, a: ChannelId, b: ChannelId },
+    /// Makes the iterator of a `flat_map` from the element that it received.
+    Open { join: usize },
+    /// `[yes, no]`. Whether that iterator gives an element to send.
+    Next { join: usize },
     /// One arm for each move of this state of its skeleton, and one more that is impossible.
     Resume { join: usize, state: usize },
     /// Hands a user's process what its input received.

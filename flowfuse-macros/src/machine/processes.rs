@@ -19,6 +19,7 @@ pub fn of(network: &Network) -> Vec<Process> {
             [join.inputs[0], join.inputs[1]],
             join.outputs[0].expect("a join is live by its output"),
         ),
+        Primitive::Process(graph::Process::Flatten { .. }) => flatten(index, join),
         _ => unreachable!("a join is a process"),
     });
     regions.chain(joins).collect()
@@ -76,6 +77,21 @@ pub fn built_in(kind: Join, join: NodeId, [a, b]: [ChannelId; 2], to: ChannelId)
     p.link(begin, first);
     p.start = p.while_wanted(begin, finish);
     process
+}
+
+fn flatten(join: usize, node: &JoinNode) -> Process {
+    let (from, to) = (node.inputs[0], node.outputs[0].expect("a `flat_map` is live by its output"));
+    let mut p = Process::new([from], [to]);
+    let (finish, pull, next) = (p.finish(), p.label(), p.label());
+    let probe = p.while_wanted(next, finish);
+    let push = p.add(Operation::Push(to), [probe]);
+    let step = p.case(Action::Next { join }, [push, pull]);
+    let open = p.case(Action::Open { join }, [next]);
+    let take = p.take(from, open, finish);
+    p.link(next, step);
+    p.link(pull, take);
+    p.start = p.while_wanted(pull, finish);
+    p
 }
 
 fn user(join: usize, node: &JoinNode, skeleton: &Skeleton) -> Process {

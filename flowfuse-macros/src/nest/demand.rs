@@ -70,7 +70,7 @@ impl FromIterator<(NodeId, Demand)> for Demands {
 }
 
 fn is_finisher(op: &Op) -> bool {
-    op.finishes() || matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)
+    op.finishes() || matches!(op.primitive, Primitive::Outlet(Exit::Call | Exit::Suspend | Exit::Channel))
 }
 
 impl Demands {

@@ -100,6 +100,16 @@ impl Stage {
         [self].into_iter().chain(below).collect()
     }
 
+    /// Whether its one guard compresses many columns only to feed sinks that take an element at a
+    /// time. That pays only while the guard's branch is hard to predict.
+    pub fn is_wide_and_serial(&self) -> bool {
+        let [_, inner] = self.all()[..] else { return false };
+        let has_vectors = inner.nest.graph.any(|op| {
+            op.primitive.step().is_some_and(|step| !matches!(step.lane, Lane::Push | Lane::Primed))
+        });
+        self.columns().len() > 3 && !has_vectors
+    }
+
     /// The node that gives each column, here or below, its element type.
     pub fn columns(&self) -> Vec<NodeId> {
         self.all()

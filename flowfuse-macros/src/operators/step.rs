@@ -23,7 +23,7 @@ pub enum Worker {
 pub enum Lane {
     /// With `push`, as it does any element.
     Push,
-    /// With `push`, after `prime`.
+    /// With `push`, after `prime`. The state also has `vectorises`.
     Primed,
     /// Through `open()`.
     Register,

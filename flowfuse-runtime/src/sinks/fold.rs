@@ -1,6 +1,7 @@
 //! Sinks that fold their elements in order.
 
 use super::collect::Progress;
+use crate::numbers::is_float;
 use crate::state::{fresh, peek, take};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
@@ -10,6 +11,12 @@ pub struct Fold<A>(pub(crate) Option<A>);
 fresh!([A: Clone] Fold<A>, |old| Fold(old.0.clone()));
 
 impl<A> Fold<A> {
+    /// Whether a dense loop around this sink might be vectorised.
+    #[inline(always)]
+    pub fn vectorises(&self) -> bool {
+        !is_float::<A>()
+    }
+
     #[inline(always)]
     pub fn prime(&mut self) {
         peek(&self.0);
@@ -158,6 +165,12 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
         Total(Some(Op::identity()), PhantomData)
+    }
+
+    /// As [`Fold::vectorises`].
+    #[inline(always)]
+    pub fn vectorises(&self) -> bool {
+        !is_float::<T>()
     }
 
     #[inline(always)]

@@ -175,3 +175,15 @@ impl<I: Iterator> Stream<I> {
         }
     }
 }
+
+/// An iterator whose `next` is compiled into its caller.
+pub struct Pulled<F>(pub F);
+
+impl<T, F: FnMut() -> Option<T>> Iterator for Pulled<F> {
+    type Item = T;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<T> {
+        self.0()
+    }
+}

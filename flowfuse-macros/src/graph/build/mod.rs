@@ -5,6 +5,7 @@
 
 mod chains;
 mod code;
+mod detached;
 mod imports;
 mod lowering;
 mod pipelines;

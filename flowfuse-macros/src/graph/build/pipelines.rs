@@ -1,6 +1,7 @@
 //! The worker of a `flat_map`, which may end in inner pipelines.
 
 use super::chains::Lowering;
+use super::detached::detach;
 use super::lowering::method;
 use super::shapes::Root;
 use super::{Builder, Meaning};
@@ -98,7 +99,8 @@ impl Builder<'_, '_> {
         }
         let is_live = |end: &&mut Expr| as_name(end).is_none_or(|name| name != NOTHING);
         let branches = ends(&mut closure.body).into_iter().filter(is_live).count() > 1;
-        let node = self.node(Primitive::Nest(Inner::Pipeline { branches }), &[input], origin);
+        let detached = detach(&mut closure);
+        let node = self.node(Primitive::Nest(Inner::Pipeline { branches, detached }), &[input], origin);
         body.tokens =
             self.inner_flow(statements(*closure.body), Site::Pipeline(node), &mut body).into_token_stream();
         let pattern = closure.inputs[0].to_token_stream();
