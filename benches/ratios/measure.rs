@@ -67,14 +67,18 @@ pub fn measure(cell: &Cell, levels: Vec<Level>, budget: Duration) -> Result<Meas
 
     let contenders = trial.contenders(&levels);
     let mut seconds_a_pass = vec![f64::INFINITY; contenders.len()];
+    let mut order: Vec<usize> = (0..contenders.len()).collect();
     let start = Instant::now();
     let mut rounds = 0;
     while rounds < LEAST_ROUNDS || start.elapsed() < budget {
-        for (&contender, best) in contenders.iter().zip(&mut seconds_a_pass) {
+        for &index in &order {
+            let best = &mut seconds_a_pass[index];
             let passes = (SAMPLE.as_secs_f64() / best.max(1e-9)).ceil().max(1.0);
-            let time = trial.time(contender, passes as usize * trial.copies());
+            let time = trial.time(contenders[index], passes as usize * trial.copies());
             *best = best.min(time.as_secs_f64() / passes);
         }
+        // A contender inherits caches and freed pages from the one before it, so vary which that is.
+        order.reverse();
         rounds += 1;
     }
 

@@ -13,7 +13,9 @@ pub fn preamble() -> String {
     format!(
         "{}, {} threads. Times are the flow's, in ns an element, with allocation.\n\
          A ratio is the peer's time over the flow's: above 1, flowfuse is faster.\n\
-         Figures with slashes are {}; a single figure is for the widest level timed.\n",
+         Figures with slashes are {}; a single figure is for the widest level timed.\n\
+         A goal against `a+b` is against the faster of the two. A level with no goal of its own\n\
+         must reach 0.91x the first peer (0.83x on 8 elements).\n",
         model.map_or(std::env::consts::ARCH, |(_, name)| name),
         rayon::current_num_threads(),
         Level::available().map(|level| level.name()).join("/"),
