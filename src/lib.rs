@@ -13,11 +13,18 @@
 //! assert_eq!(filter_max(&[4, -3, 7]), (vec![5, 8], 8));
 //! ```
 //!
-//! A series may be used any number of times, and the whole graph still becomes one loop, or the
-//! build fails and says why.
+//! A series can feed any number of consumers, and the input is still read once, with no
+//! intermediate array. A flow that cannot be fused does not compile, and the error says why.
+//!
+//! [`flow!`] has a summary of the language. The [`manual`] has a [tutorial](manual::tutorial), the
+//! [operator reference](manual::operators), and the [error codes](manual::errors).
 
 #![no_std]
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+#[cfg(any(doc, doctest))]
+pub mod manual;
 
 pub use flowfuse_runtime::{
     Error, Generate, Input, Output, Reader, RepeatN, Source, Split, generate, repeat_n,
@@ -38,7 +45,7 @@ pub use flowfuse_runtime::{
 pub use flowfuse_macros::fuse;
 
 /// Defines an operator that pulls from its [`Input`]s and pushes to its [`Output`]s in an order of
-/// its own.
+/// its own. See [custom operators](manual::custom_operators).
 ///
 /// ```
 /// use flowfuse::{Input, Output, flow};
@@ -59,7 +66,8 @@ pub use flowfuse_macros::fuse;
 /// ```
 pub use flowfuse_macros::process;
 
-/// Names a piece of a flow, which is inlined wherever a flow uses it.
+/// Names a piece of a flow, which is inlined wherever a flow uses it. See
+/// [custom operators](manual::custom_operators).
 ///
 /// ```
 /// #[flowfuse::pipeline]
@@ -76,6 +84,40 @@ pub use flowfuse_macros::process;
 pub use flowfuse_macros::pipeline;
 
 /// Runs a flow, and gives its result.
+///
+/// The body is a block of Rust. A *series* starts at a source, passes through operators that read
+/// like an iterator's, and ends in sinks, which give ordinary values. Name a series with `let` to
+/// use it more than once; all its sinks share one loop.
+///
+/// ```
+/// let (prices, counts) = ([2.5, 40.0, 15.0], [4.0, 1.0, 2.0]);
+/// let (total, dearest, large) = flowfuse::flow! {
+///     #![reassociate]
+///     let costs = series(&prices).zip(series(&counts)).map(|(price, count)| price * count);
+///     (costs.sum(), costs.fmax(), costs.filter(|&cost| cost > 20.0).collect())
+/// };
+/// assert_eq!((total, dearest, large), (80.0, Some(40.0), vec![40.0, 30.0]));
+/// ```
+///
+/// | Source | Reads |
+/// | --- | --- |
+/// | `series(x)` | a slice, array, `Vec`, range or other [`Source`], by value |
+/// | `refs(x)`, `refs_mut(x)` | a slice, by reference |
+/// | `generate(n, f)`, `repeat_n(v, n)` | `n` computed or repeated elements |
+/// | `stream(x)` | any iterator |
+///
+/// | Option | Effect |
+/// | --- | --- |
+/// | `#![passes = N]` | allows `N` traversals of a series, not just one |
+/// | `#![scalar]` | runs one element at a time, with side effects in written order |
+/// | `#![speculate]` | lets closures run beyond an early exit, so that searches vectorise |
+/// | `#![reassociate]` | regroups reductions, so that float sums vectorise |
+/// | `#![parallel]` | uses rayon's threads, with the Cargo feature `rayon` |
+/// | `#![operators(..)]` | imports a [`process`] or [`pipeline`] |
+///
+/// Unlike an iterator's, `zip` needs series of equal length, `collect()` always gives a `Vec`, and
+/// `partition` and `unzip` give series. The manual has [every operator](manual::operators) and the
+/// [full rules](manual::language).
 ///
 /// # Panics
 /// With the message of an [`Error`], if the input has the wrong shape. [`try_flow!`] returns it instead.

@@ -5,6 +5,8 @@
 
 mod step;
 pub mod table;
+#[cfg(test)]
+mod tests;
 
 pub use step::{Access, Block, Lane, Step, Threads, Worker};
 

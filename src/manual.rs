@@ -1,0 +1,38 @@
+//! The manual. Start with the [`tutorial`]; [`operators`] is the reference.
+
+/// Makes a module of each page. A page links to others by labels that it defines as file names.
+/// Markdown keeps a label's first definition, so those below redirect the links to the modules.
+macro_rules! pages {
+    ($($module:ident: $file:literal, $summary:literal;)*) => {$(
+        #[doc = $summary]
+        #[doc = ""]
+        #[doc = "[custom-operators]: crate::manual::custom_operators"]
+        #[doc = "[joins]: crate::manual::joins"]
+        #[doc = "[language]: crate::manual::language"]
+        #[doc = "[nesting]: crate::manual::nesting"]
+        #[doc = "[operators]: crate::manual::operators"]
+        #[doc = "[parallel]: crate::manual::parallel"]
+        #[doc = ""]
+        #[doc = include_str!(concat!("../docs/", $file))]
+        pub mod $module {}
+    )*};
+}
+
+pages! {
+    tutorial: "tutorial.md", "A first look, for people who know iterators.";
+    language: "language.md", "Macros, options, statements, rates, passes, guarantees and Cargo features.";
+    operators: "operators.md", "The operator reference.";
+    nesting: "nesting.md", "`flat_map`, comprehensions and segments.";
+    joins: "joins.md", "`merge`, `chain`, `zip_shortest` and `join_by`.";
+    parallel: "parallel.md", "Threads, and how `reassociate` groups.";
+    custom_operators: "custom-operators.md", "Pipelines and processes of your own.";
+    errors: "errors.md", "Every error code with its repair, and the size limits.";
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/compiler.md")]
+mod compiler {}
