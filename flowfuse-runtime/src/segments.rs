@@ -13,36 +13,33 @@ pub struct Offsets<'a, O>(&'a [O]);
 
 /// Checks `offsets` before any worker runs, and reads them as lengths.
 #[inline]
-pub fn offsets<O: Index + Ord>(
-    name: Name,
-    offsets: &[O],
-) -> Outcome<(Series<usize>, Indexed<Offsets<'_, O>>)> {
-    let (Some(first), Some(last)) = (offsets.first(), offsets.last()) else {
+pub fn offsets<O: Index>(name: Name, offsets: &[O]) -> Outcome<(Series<usize>, Indexed<Offsets<'_, O>>)> {
+    let Some((first, rest)) = offsets.split_first() else {
         return Err(Fault::NoOffsets { segments: name }.into());
     };
-    let rises = offsets.iter().zip(&offsets[1..]).fold(true, |rises, (a, b)| rises & (a <= b));
-    if first.widen() == 0 && rises && last.widen() == last.position() as i128 {
-        return Ok(bind(name, Offsets(offsets)));
+    // A negative offset or a fall sets the top bit. Unlike comparing, this vectorises on any CPU.
+    let steps = offsets.iter().zip(rest).map(|(start, end)| (start.widen() as u64, end.widen() as u64));
+    let bits = steps.fold(0, |bits, (start, end)| bits | end | end.wrapping_sub(start));
+    if first.widen() != 0 || bits > isize::MAX as u64 {
+        find_fault(name, offsets)?;
     }
-    Err(first_fault(name, offsets))
+    Ok(bind(name, Offsets(offsets)))
 }
 
 #[cold]
-fn first_fault<O: Index>(segments: Name, offsets: &[O]) -> Error {
+fn find_fault<O: Index>(segments: Name, offsets: &[O]) -> Outcome<()> {
     let mut before = 0;
     for (index, offset) in offsets.iter().map(|offset| offset.widen()).enumerate() {
-        let fault = match index {
-            0 if offset != 0 => Fault::FirstOffset { segments, offset },
-            _ if offset < before => Fault::FallingOffset { segments, index, before, offset },
-            _ if offset > usize::MAX as i128 => Fault::HugeOffset { segments, index, offset },
-            _ => {
-                before = offset;
-                continue;
-            }
-        };
-        return fault.into();
+        if index == 0 && offset != 0 {
+            return Err(Fault::FirstOffset { segments, offset }.into());
+        } else if offset < before {
+            return Err(Fault::FallingOffset { segments, index, before, offset }.into());
+        } else if offset > usize::MAX as i128 {
+            return Err(Fault::HugeOffset { segments, index, offset }.into());
+        }
+        before = offset;
     }
-    unreachable!("`offsets` found a fault")
+    Ok(())
 }
 
 impl<O: Index> Reader for Offsets<'_, O> {

@@ -92,7 +92,13 @@ impl<'a> Scalar<'a> {
                 quote!(let (#(mut #variables,)*) = if #pays { #strips } else { (#(#variables,)*) }; #scalar)
             }
             (Err(_), _) if has_inner_strips => {
-                let nest = dispatch(&variables, self.fail, |fail| in_closure(fail).scalar_loop(root, &head));
+                let primed =
+                    nest.graph.select(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Primed));
+                let primed = primed.into_iter().map(state);
+                let nest = dispatch(&variables, self.fail, |fail| {
+                    let run = in_closure(fail).scalar_loop(root, &head);
+                    quote!(#(#primed.prime();)* #run)
+                });
                 quote!(let (#(mut #variables,)*) = #nest;)
             }
             (Err(_), _) => self.scalar_loop(root, &head),
@@ -250,7 +256,15 @@ impl<'a> Scalar<'a> {
         }
     }
 
+    /// Whether an inner loop is one strip whatever its length. It then has no set-up to pay for.
+    fn is_one_strip(level: &Level, head: &Head) -> bool {
+        let is_counted =
+            level.opener.is_some() && matches!(head, Head::Counted { .. }) && level.demand.is_always();
+        is_counted && level.strips.as_ref().is_ok_and(|stage| stage.is_unbounded())
+    }
+
     fn strips_pay(&self, level: &Level, head: &Head, least: usize) -> TokenStream {
+        let least = if Scalar::is_one_strip(level, head) { 0 } else { least };
         let (remaining, length) = (Scalar::remaining(head), self.strip_length(level.strips.as_deref().ok()));
         // An inner loop that a float fold keeps scalar would only gain a branch on its length.
         let stage =
@@ -285,6 +299,9 @@ impl<'a> Scalar<'a> {
         };
         let is_wide = stage.is_wide_and_serial();
         let (plains, stage) = (plains(stage), scalar.stage(stage));
+        if Scalar::is_one_strip(level, head) {
+            return quote!(let #count = #remaining; #windows #stage);
+        }
         let (cpu, tally) = (names::local("cpu"), self.tally.as_slice());
         quote! {
             let #strip = #length;
@@ -365,8 +382,12 @@ impl<'a> Scalar<'a> {
             let (strip, length, stage) =
                 (names::local("strip"), self.strip_length(Some(stage)), inside.stage(stage));
             let pays = self.strips_pay(level, &head, LEAST_INNER);
-            run = quote!(if #pays { let #strip = #length; let #count = __flowfuse::least(#count, #strip); #stage } else #run);
-            chunk = quote!(__flowfuse::chunk(#length));
+            if Scalar::is_one_strip(level, &head) {
+                run = quote!(if #pays { #stage } else #run);
+            } else {
+                run = quote!(if #pays { let #strip = #length; let #count = __flowfuse::least(#count, #strip); #stage } else #run);
+                chunk = quote!(__flowfuse::chunk(#length));
+            }
         }
         let (wanted, inline) = (
             self.demand(&level.demand),

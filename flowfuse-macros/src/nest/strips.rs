@@ -100,6 +100,18 @@ impl Stage {
         [self].into_iter().chain(below).collect()
     }
 
+    /// Whether it needs no buffer, and so can take any number of elements as one strip.
+    pub fn is_unbounded(&self) -> bool {
+        let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
+        let is_bounded = |(id, op): (NodeId, &Op)| match op.primitive.step().map(|step| step.lane) {
+            Some(Lane::Column) => true,
+            // Room is made for every element, so under a guard memory would not follow the output.
+            Some(Lane::Window) => op.rate != rate || !self.nest.demands[id].is_always(),
+            _ => false,
+        };
+        self.exports.is_empty() && !graph.iter().any(is_bounded)
+    }
+
     /// Whether its one guard compresses many columns only to feed sinks that take an element at a
     /// time. That pays only while the guard's branch is hard to predict.
     pub fn is_wide_and_serial(&self) -> bool {
