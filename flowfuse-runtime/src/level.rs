@@ -191,3 +191,16 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 pub fn dispatch<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
     Supported::chosen().run(state, body)
 }
+
+/// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
+/// setting up vectors and adding their lanes together takes longer than the elements do.
+#[inline(always)]
+pub fn stay_scalar(applies: bool) {
+    if applies {
+        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+        // SAFETY: there is no instruction.
+        unsafe {
+            core::arch::asm!("", options(nomem, nostack, preserves_flags));
+        }
+    }
+}

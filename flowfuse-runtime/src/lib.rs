@@ -37,7 +37,7 @@ pub use source::{Reader, Source, Split};
 pub mod private {
     pub use crate::coroutine::{Feeder, Input, Output, resume};
     pub use crate::error::{Error, Outcome, check};
-    pub use crate::level::{Level, dispatch, set_level, strips_pay};
+    pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, run_tasks};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};

@@ -36,9 +36,9 @@ impl<T> Clone for Series<T> {
 
 impl<T> Copy for Series<T> {}
 
-/// How an inner pipeline hands on its elements: a count, and a function that yields up to that
-/// many. The answer says whether more are wanted. The optimiser resolves both calls.
-pub type Emit<'a, U> = &'a mut dyn FnMut(usize, &mut dyn FnMut(usize) -> Option<U>) -> Outcome<bool>;
+/// How an inner pipeline hands on its elements: whether it may give several at once, a count, and a
+/// function that yields up to that many. The answer says whether more are wanted. The optimiser resolves both calls.
+pub type Emit<'a, U> = &'a mut dyn FnMut(bool, usize, &mut dyn FnMut(usize) -> Option<U>) -> Outcome<bool>;
 
 /// Defines binders from their signatures and the worker and state that they give.
 macro_rules! binders {
@@ -141,7 +141,10 @@ impl<T> Series<T> {
 
     /// Gives the loop body of a `flat_map` the signature that [`Emit`] has.
     #[inline(always)]
-    pub fn emit<F: FnMut(usize, &mut dyn FnMut(usize) -> Option<T>) -> Outcome<bool>>(self, body: F) -> F {
+    pub fn emit<F: FnMut(bool, usize, &mut dyn FnMut(usize) -> Option<T>) -> Outcome<bool>>(
+        self,
+        body: F,
+    ) -> F {
         body
     }
 

@@ -6,8 +6,10 @@ use super::names::{self, count, index, length, offset, pulled, reader, state, wi
 use super::scalar::Scalar;
 use super::strip::plains;
 use crate::graph::{Entry, Exit, Inner, NodeId, Primitive};
+use crate::nest::strips::Stage;
 use crate::nest::{Level, levels};
 use crate::operators::Lane;
+use crate::passes::Op;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -63,7 +65,7 @@ impl<'a> Scalar<'a> {
         let head = self.root_head(pacer);
         let in_closure = |fail: Fail| Scalar { fail, ..self.clone() };
         let run = match (&root.strips, &head) {
-            _ if self.is_dense_pipeline() => self.dense_pipeline(),
+            _ if self.is_dense(root) => self.dense_loop(root, &nest.sources(root.rate)),
             (Ok(stage), Head::Counted { remaining, windows, .. }) if !stage.compresses.is_empty() => {
                 let tallied = |fail: Fail| Scalar { tally: Some(names::local("tally")), ..in_closure(fail) };
                 let strips = dispatch(&variables, self.fail, |fail| tallied(fail).strip_loop(root, &head));
@@ -176,41 +178,7 @@ impl<'a> Scalar<'a> {
         checks.collect()
     }
 
-    /// An inner pipeline with one output for each element of its sources.
-    fn is_dense_pipeline(&self) -> bool {
-        let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
-        let is_dense = |op: &crate::passes::Op| {
-            op.rate == rate
-                && match op.primitive {
-                    Primitive::Map(step) => !step.fallible,
-                    Primitive::Zip | Primitive::Outlet(Exit::Call) => true,
-                    _ => op.is_indexed(),
-                }
-        };
-        graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Call)))
-            && !graph.any(|op| !is_dense(op))
-    }
-
-    /// Hands the `flat_map` a count and a function, so that its own loop is the only one.
-    fn dense_pipeline(&self) -> TokenStream {
-        let root = &self.nest.root;
-        let (count, index, reader) = (count(root.rate), index(root.rate), reader(self.nest.pacer()));
-        let [emit, chunk, abandoned] = ["emit", "chunk", "abandoned"].map(names::local);
-        let (windows, scalar) = self.open_windows(root, &self.nest.sources(root.rate));
-        let body = Scalar { is_dense: true, ..scalar }.body(&root.body);
-        let slot = names::slot(self.nest.graph.select(|op| matches!(op.primitive, Primitive::Outlet(_)))[0]);
-        let elements = quote!(__flowfuse::inlined(#[inline(always)] |#index| { let #slot; #body #slot }));
-        let wanted = self.fail.check(quote!(#emit(#count, &mut #elements)));
-        quote! {
-            loop {
-                let #count = __flowfuse::least(#reader.remaining(), #chunk);
-                { #windows #abandoned = !#wanted; }
-                if #abandoned || #reader.remaining() == 0 { break; }
-            }
-        }
-    }
-
-    fn open_windows(&self, level: &Level, sources: &[NodeId]) -> (TokenStream, Scalar<'a>) {
+    pub fn open_windows(&self, level: &Level, sources: &[NodeId]) -> (TokenStream, Scalar<'a>) {
         let (count, index) = (count(level.rate), index(level.rate));
         let (windows, readers) = (sources.iter().copied().map(window), sources.iter().copied().map(reader));
         let reads = sources.iter().map(|&source| {
@@ -235,7 +203,8 @@ impl<'a> Scalar<'a> {
         match head {
             Head::Counted { remaining, windows, .. } => {
                 let (windows, scalar) = self.open_windows(level, windows);
-                let body = scalar.iteration(level);
+                let (barrier, body) = (self.barrier(level), scalar.iteration(level));
+                let body = quote!(#barrier #body);
                 quote!({ let #count = #remaining; #windows let mut #index = 0usize; while #index < #count && #wanted { #body #index += 1; } })
             }
             Head::Pulled { node, pull } => {
@@ -256,7 +225,7 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// Whether an inner loop is one strip whatever its length. It then has no set-up to pay for.
+    /// Whether an inner loop is one strip whatever its length.
     fn is_one_strip(level: &Level, head: &Head) -> bool {
         let is_counted =
             level.opener.is_some() && matches!(head, Head::Counted { .. }) && level.demand.is_always();
@@ -264,16 +233,38 @@ impl<'a> Scalar<'a> {
     }
 
     fn strips_pay(&self, level: &Level, head: &Head, least: usize) -> TokenStream {
-        let least = if Scalar::is_one_strip(level, head) { 0 } else { least };
+        // Making room once beats checking for it at each element, however few they are.
+        let collects = |stage: &Stage| {
+            stage.nest.graph.any(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Window))
+        };
+        let least = if Scalar::is_one_strip(level, head) && level.strips.as_deref().is_ok_and(collects) {
+            0
+        } else {
+            least
+        };
         let (remaining, length) = (Scalar::remaining(head), self.strip_length(level.strips.as_deref().ok()));
-        // An inner loop that a float fold keeps scalar would only gain a branch on its length.
+        let vectorises = Scalar::vectorises(level);
+        quote!(#vectorises __flowfuse::strips_pay(#remaining, #least, #length))
+    }
+
+    /// The start of a condition. An inner loop that a float fold keeps scalar would gain nothing from
+    /// strips but a branch on its length.
+    fn vectorises(level: &Level) -> TokenStream {
         let stage =
             level.strips.as_deref().ok().filter(|stage| level.opener.is_some() && stage.exports.is_empty());
-        let folds = stage.into_iter().flat_map(|stage| {
-            stage.nest.graph.select(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Primed))
-        });
-        let folds = folds.map(state);
-        quote!(#(#folds.vectorises() &&)* __flowfuse::strips_pay(#remaining, #least, #length))
+        let is_fold = |op: &Op| op.primitive.step().is_some_and(|step| step.lane == Lane::Primed);
+        let folds = stage.into_iter().flat_map(|stage| stage.nest.graph.select(is_fold)).map(state);
+        quote!(#(#folds.vectorises() &&)*)
+    }
+
+    /// Keeps an inner loop scalar when strips take its long runs. If an inner pipeline hands on one
+    /// element at a time, the loop that might be vectorised is that pipeline's.
+    fn barrier(&self, level: &Level) -> Option<TokenStream> {
+        let opener = level.opener.filter(|_| level.strips.is_ok())?;
+        let (vectorises, several) = (Scalar::vectorises(level), names::numbered("several", opener.0));
+        let is_called = matches!(self.nest.graph[opener].primitive, Primitive::Nest(Inner::Pipeline { .. }));
+        let several = if is_called { quote!(#several) } else { quote!(true) };
+        Some(quote!(__flowfuse::stay_scalar(#vectorises #several);))
     }
 
     fn strip_loop(&self, level: &Level, head: &Head) -> TokenStream {
@@ -345,7 +336,11 @@ impl<'a> Scalar<'a> {
                     windows: vec![opener],
                     then: TokenStream::new(),
                 };
-                let run = self.either_loop(level, &head);
+                let run = if self.is_dense(level) {
+                    self.dense_loop(level, &[opener])
+                } else {
+                    self.either_loop(level, &head)
+                };
                 quote!(let mut #reader = __flowfuse::series("", #worker(#element)).1; #run)
             }
             Primitive::Nest(Inner::Pipeline { .. }) if self.plan.exit(opener) == Exit::Suspend => {
@@ -372,13 +367,18 @@ impl<'a> Scalar<'a> {
     /// it stands once however many branches the pipeline has.
     fn called_loop(&self, level: &Level, nest: NodeId, element: TokenStream, branches: bool) -> TokenStream {
         let (count, index, next) = (count(level.rate), index(level.rate), window(nest));
+        let several = names::numbered("several", nest.0);
         let (worker, handle, pulled) = (worker(nest), names::handle(nest), pulled(level.rate));
         let read =
             quote!(match #next(#index) { __flowfuse::Some(#pulled) => #pulled, __flowfuse::None => break });
         let inside = Scalar { fail: self.fail.in_closure(), ..self.reading([(nest, read)]) };
         let head = Head::Counted { remaining: quote!(#count), windows: Vec::new(), then: TokenStream::new() };
         let (mut run, mut chunk) = (inside.scalar_loop(level, &head), quote!(::core::primitive::usize::MAX));
-        if let Ok(stage) = &level.strips {
+        if self.is_dense(level) {
+            let (element, own_chunk) = (quote!(#next(#index)?), names::local("chunk"));
+            run = Scalar { fail: inside.fail, ..self.reading([(nest, element)]) }.hand_on(level);
+            chunk = quote!(#own_chunk);
+        } else if let Ok(stage) = &level.strips {
             let (strip, length, stage) =
                 (names::local("strip"), self.strip_length(Some(stage)), inside.stage(stage));
             let pays = self.strips_pay(level, &head, LEAST_INNER);
@@ -393,7 +393,7 @@ impl<'a> Scalar<'a> {
             self.demand(&level.demand),
             if branches { quote!(#[inline]) } else { quote!(#[inline(always)]) },
         );
-        let body = quote!(#handle.emit(#inline |#count, #next| { #run __flowfuse::Ok(#wanted) }));
+        let body = quote!(#handle.emit(#inline |#several, #count, #next| { #run __flowfuse::Ok(#wanted) }));
         let call = self.fail.check(quote!(#worker(#element, #chunk, &mut #body)));
         quote!(#call;)
     }

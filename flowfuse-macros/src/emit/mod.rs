@@ -3,6 +3,7 @@
 
 mod bindings;
 pub mod definitions;
+mod dense;
 mod levels;
 mod loops;
 mod machine;

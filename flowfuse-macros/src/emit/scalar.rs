@@ -279,9 +279,9 @@ impl<'a> Scalar<'a> {
         let [port, emit, abandoned] = ["port", "emit", "abandoned"].map(names::local);
         match exit {
             Exit::Call if !self.is_dense => {
-                let wanted = self
-                    .fail
-                    .check(quote!(#emit(1, &mut __flowfuse::inlined(#[inline(always)] |_| #slot.take()))));
+                let wanted = self.fail.check(
+                    quote!(#emit(false, 1, &mut __flowfuse::inlined(#[inline(always)] |_| #slot.take()))),
+                );
                 quote!({ let mut #slot = __flowfuse::Some(#element); #abandoned = !#wanted; })
             }
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),
