@@ -1,0 +1,172 @@
+//! Compiles and runs many programs as one executable, and lays each failure at the door of one of
+//! them, be it a compile error, a crash or a hang.
+
+use std::fmt::Write;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use super::toolchain::{Profile, Toolchain};
+use crate::generate::Recipe;
+use crate::harness::PASSED;
+use crate::render::render;
+
+/// How long a compiler or a batch may run before it counts as hung.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+const MAIN: &str = "\
+#![forbid(unsafe_code)]
+#![deny(warnings)]
+
+use flowfuse::__private::{Level, set_level};
+use flowfuse_fuzz::harness::{Entry, Levels, run};
+
+fn main() {
+    let levels: Vec<Level> = Level::available().collect();
+    let names = levels.iter().map(|level| level.name()).collect();
+    run(&Levels { names, set: &|index| set_level(levels[index]) }, ENTRIES);
+}
+";
+
+/// What went wrong with a program: a kind of fault, a colon, and the details.
+pub type Verdict = Result<(), String>;
+
+pub struct Workbench<'a> {
+    toolchain: &'a Toolchain,
+    directory: PathBuf,
+}
+
+impl<'a> Workbench<'a> {
+    pub fn new(toolchain: &'a Toolchain, job: usize) -> io::Result<Self> {
+        let directory = toolchain.scratch.join(format!("job-{job}"));
+        fs::create_dir_all(&directory)?;
+        Ok(Self { toolchain, directory })
+    }
+
+    /// One verdict for each recipe.
+    pub fn check(&self, recipes: &[Recipe], profile: Profile) -> io::Result<Vec<Verdict>> {
+        if recipes.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.write(recipes)?;
+        let executable = self.directory.join("batch");
+        let executable = executable.with_extension(std::env::consts::EXE_EXTENSION);
+        let compiled = self.execute(self.toolchain.rustc(profile, &executable))?;
+        let Some(failure) = compiled.failure else {
+            return self.run(&executable, recipes.len());
+        };
+        let errors: Vec<_> = (0..recipes.len()).map(|index| first_error(&compiled.output, index)).collect();
+        if errors.iter().any(Option::is_some) {
+            let blameless = recipes.iter().zip(&errors).filter(|(_, e)| e.is_none());
+            let rest: Vec<Recipe> = blameless.map(|(recipe, _)| recipe.clone()).collect();
+            let mut rest = self.check(&rest, profile)?.into_iter();
+            let verdicts = errors.into_iter();
+            Ok(verdicts.filter_map(|error| error.map(Err).or_else(|| rest.next())).collect())
+        } else if let [_] = recipes {
+            let message = format!("compiler failure: {failure}\n{}", compiled.output);
+            Ok(vec![Err(message)])
+        } else {
+            let (front, back) = recipes.split_at(recipes.len() / 2);
+            Ok([self.check(front, profile)?, self.check(back, profile)?].concat())
+        }
+    }
+
+    /// Gives each program a file of its own, by which rustc's errors name it.
+    fn write(&self, recipes: &[Recipe]) -> io::Result<()> {
+        let (mut modules, mut entries) = (String::new(), String::new());
+        for (index, recipe) in recipes.iter().enumerate() {
+            let text = render(&recipe.program());
+            let text = format!("use flowfuse_fuzz::harness::prelude::*;\n{text}");
+            fs::write(self.directory.join(format!("p{index}.rs")), text)?;
+            let Recipe { seed, omitted } = recipe;
+            _ = writeln!(modules, "mod p{index};");
+            _ = writeln!(entries, "Entry({seed}, &{omitted:?}, p{index}::program),");
+        }
+        let main = format!("{MAIN}\n{modules}\nconst ENTRIES: &[Entry] = &[\n{entries}];\n");
+        fs::write(self.directory.join("main.rs"), main)
+    }
+
+    fn run(&self, executable: &Path, count: usize) -> io::Result<Vec<Verdict>> {
+        let mut verdicts = Vec::new();
+        while verdicts.len() < count {
+            let mut batch = Command::new(executable);
+            batch.arg(verdicts.len().to_string());
+            batch.env("RAYON_NUM_THREADS", "3").env_remove("FLOWFUSE_SIMD");
+            let finished = self.execute(batch)?;
+            verdicts.extend(finished.verdicts.lines().map(|line| match line {
+                PASSED => Ok(()),
+                fault => Err(fault.to_owned()),
+            }));
+            if let Some(failure) = finished.failure {
+                verdicts.truncate(count - 1);
+                verdicts.push(Err(format!("crash: {failure}\n{}", finished.output)));
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn execute(&self, mut command: Command) -> io::Result<Finished> {
+        let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.directory.join(name));
+        command.current_dir(&self.directory);
+        command.stdout(File::create(&stdout)?);
+        let mut child = command.stderr(File::create(&stderr)?).spawn()?;
+        let start = Instant::now();
+        let failure = loop {
+            match child.try_wait()? {
+                Some(status) => break (!status.success()).then(|| status.to_string()),
+                None if start.elapsed() > PATIENCE => {
+                    child.kill()?;
+                    child.wait()?;
+                    break Some(format!("still running after {PATIENCE:?}"));
+                }
+                None => std::thread::sleep(Duration::from_millis(10)),
+            }
+        };
+        Ok(Finished { failure, verdicts: fs::read_to_string(stdout)?, output: fs::read_to_string(stderr)? })
+    }
+}
+
+struct Finished {
+    failure: Option<String>,
+    /// The standard output.
+    verdicts: String,
+    /// The standard error.
+    output: String,
+}
+
+/// The first error in a program's file. Its code, or else its first words, join the fault's kind,
+/// so that shrinking does not slip from one error to another.
+fn first_error(diagnostics: &str, index: usize) -> Option<String> {
+    let file = format!("p{index}.rs:");
+    let mut lines = diagnostics.lines().filter(|line| line.starts_with(&file));
+    let (_, message) = lines.find_map(|line| line.split_once(" error"))?;
+    let message = message.trim_start_matches([':', ' ']);
+    let code = match message.split_inclusive(']').next() {
+        Some(code) if code.starts_with('[') => code.to_owned(),
+        _ => message.split([' ', ':']).take(2).collect::<Vec<_>>().join(" "),
+    };
+    Some(format!("compile error {code}: {message}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::first_error;
+
+    #[test]
+    fn an_error_is_blamed_on_its_own_file() {
+        let diagnostics = "p12.rs:3:5: error[E0308]: mismatched types\n\
+            p1.rs:4:9: error: [rate-mismatch] `a` and `b` differ\n\
+            error: aborting due to 2 previous errors\n";
+        assert_eq!(
+            first_error(diagnostics, 1).as_deref(),
+            Some("compile error [rate-mismatch]: [rate-mismatch] `a` and `b` differ")
+        );
+        assert_eq!(
+            first_error(diagnostics, 12).as_deref(),
+            Some("compile error [E0308]: [E0308]: mismatched types")
+        );
+        assert_eq!(first_error(diagnostics, 2), None);
+    }
+}

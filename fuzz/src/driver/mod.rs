@@ -1,0 +1,168 @@
+//! Runs a campaign: deals programs into batches, checks them on several threads, and shrinks the
+//! first failures.
+
+mod batch;
+mod toolchain;
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::time::Instant;
+use std::{fmt, io};
+
+use crate::generate::Recipe;
+use crate::render::render;
+use batch::Workbench;
+pub use toolchain::Profile;
+use toolchain::Toolchain;
+
+const DEBUG_BATCH: usize = 100;
+const OPTIMISED_BATCH: usize = 25;
+
+pub struct Campaign {
+    pub programs: u64,
+    /// The seed of the first program. The others count on from it.
+    pub seed: u64,
+    pub jobs: usize,
+    /// Programs whose seed is a multiple of this are optimised. Zero means none.
+    pub optimised_every: u64,
+    /// How many failures to shrink.
+    pub shrink: usize,
+    /// Where builds are kept from one campaign to the next.
+    pub directory: PathBuf,
+}
+
+pub struct Failure {
+    pub profile: Profile,
+    recipe: Recipe,
+    /// A kind of fault, a colon, and the details.
+    fault: String,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub debug: usize,
+    pub optimised: usize,
+    /// How many of the programs, in either profile, say `#![parallel]`.
+    pub parallel: usize,
+    /// In the order of their seeds.
+    pub failures: Vec<Failure>,
+}
+
+impl Campaign {
+    /// Prints its progress on the standard error.
+    pub fn run(&self) -> io::Result<Report> {
+        eprintln!("building flowfuse in {}", self.directory.display());
+        let toolchain = Toolchain::build(&self.directory)?;
+        let (batches, report) = (Mutex::new(self.batches()), Mutex::new(Report::default()));
+        let start = Instant::now();
+        let work = |job| -> io::Result<()> {
+            let bench = Workbench::new(&toolchain, job)?;
+            let next = || batches.lock().expect("no job panics").pop();
+            while let Some((profile, recipes)) = next() {
+                let verdicts = bench.check(&recipes, profile)?;
+                let mut report = report.lock().expect("no job panics");
+                for (recipe, verdict) in recipes.into_iter().zip(verdicts) {
+                    report.record(recipe, profile, verdict.err());
+                }
+                let (done, failed) = (report.debug + report.optimised, report.failures.len());
+                let seconds = start.elapsed().as_secs();
+                eprintln!("{done}/{} in {seconds} s, {failed} failed", self.programs);
+            }
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let spawn = |job| scope.spawn(move || work(job));
+            let jobs: Vec<_> = (0..self.jobs).map(spawn).collect();
+            jobs.into_iter().try_for_each(|job| job.join().expect("no job panics"))
+        })?;
+        let mut report = report.into_inner().expect("no job panics");
+        report.failures.sort_by_key(|failure| failure.recipe.seed);
+        let bench = Workbench::new(&toolchain, 0)?;
+        for failure in report.failures.iter_mut().take(self.shrink) {
+            eprintln!("shrinking seed {}", failure.recipe.seed);
+            failure.shrink(&bench)?;
+        }
+        Ok(report)
+    }
+
+    /// The batches, with the first to run at the end.
+    fn batches(&self) -> Vec<(Profile, Vec<Recipe>)> {
+        let seeds = (0..self.programs).map(|index| self.seed.wrapping_add(index));
+        let (optimised, debug): (Vec<_>, Vec<_>) = seeds
+            .map(Recipe::new)
+            .partition(|recipe| recipe.seed.checked_rem(self.optimised_every) == Some(0));
+        let debug = debug.chunks(DEBUG_BATCH).map(|r| (Profile::Debug, r));
+        let optimised = optimised.chunks(OPTIMISED_BATCH);
+        let all = debug.chain(optimised.map(|recipes| (Profile::Optimised, recipes)));
+        let mut batches: Vec<_> = all.map(|(p, recipes)| (p, recipes.to_vec())).collect();
+        batches.sort_by_key(|(_, recipes)| std::cmp::Reverse(recipes[0].seed));
+        batches
+    }
+}
+
+impl Report {
+    fn record(&mut self, recipe: Recipe, profile: Profile, fault: Option<String>) {
+        match profile {
+            Profile::Debug => self.debug += 1,
+            Profile::Optimised => self.optimised += 1,
+        }
+        self.parallel += usize::from(recipe.program().options.parallel);
+        if let Some(fault) = fault {
+            eprintln!("seed {} failed: {}", recipe.seed, kind(&fault));
+            self.failures.push(Failure { profile, recipe, fault });
+        }
+    }
+}
+
+fn kind(fault: &str) -> &str {
+    fault.split(':').next().unwrap_or(fault)
+}
+
+impl Failure {
+    /// Tries every smaller recipe in one batch, and moves to the shortest program that has the
+    /// same kind of fault, until none has.
+    fn shrink(&mut self, bench: &Workbench) -> io::Result<()> {
+        loop {
+            let candidates = self.recipe.smaller();
+            let verdicts = bench.check(&candidates, self.profile)?;
+            let failing = candidates.into_iter().zip(verdicts);
+            let shortest = failing
+                .filter_map(|(recipe, verdict)| Some((recipe, verdict.err()?)))
+                .filter(|(_, fault)| kind(fault) == kind(&self.fault))
+                .min_by_key(|(recipe, _)| render(&recipe.program()).len());
+            match shortest {
+                Some(smaller) => (self.recipe, self.fault) = smaller,
+                None => return Ok(()),
+            }
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (seed, profile) = (self.recipe.seed, self.profile.name());
+        let shrunk = match self.recipe.omitted.len() {
+            0 => "",
+            _ => ", shrunk",
+        };
+        writeln!(formatter, "seed {seed} ({profile}{shrunk}): {}", self.fault)?;
+        formatter.write_str(&render(&self.recipe.program()))
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        for failure in &self.failures {
+            writeln!(formatter, "{failure}")?;
+        }
+        write!(
+            formatter,
+            "{} programs: {} debug, {} optimised; {} of them parallel; {} failed",
+            self.debug + self.optimised,
+            self.debug,
+            self.optimised,
+            self.parallel,
+            self.failures.len()
+        )
+    }
+}

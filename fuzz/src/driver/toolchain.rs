@@ -1,0 +1,113 @@
+//! Builds flowfuse and the harness once with Cargo, so that a batch needs only one call of rustc.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
+
+const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The compiler and the harness run once for every program, so they are optimised. The runtime is
+/// built as a user's profile would build it.
+const SETTINGS: [&str; 7] = [
+    "profile.dev.debug=false",
+    "profile.dev.incremental=false",
+    "profile.dev.build-override.opt-level=1",
+    "profile.dev.build-override.debug-assertions=false",
+    "profile.dev.package.flowfuse-macros.debug-assertions=true",
+    "profile.dev.package.flowfuse-macros.opt-level=0",
+    "profile.dev.package.flowfuse-fuzz.opt-level=1",
+];
+const OPTIMISED_RUNTIME: [&str; 3] = [
+    "profile.dev.package.flowfuse-runtime.opt-level=3",
+    "profile.dev.package.flowfuse-runtime.debug-assertions=false",
+    "profile.dev.package.flowfuse-runtime.overflow-checks=false",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    Debug,
+    Optimised,
+}
+
+impl Profile {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Debug => "debug",
+            Self::Optimised => "optimised",
+        }
+    }
+}
+
+pub struct Toolchain {
+    /// Cargo's target directory, which is kept from run to run.
+    target: PathBuf,
+    /// This run's files, which are removed at its end.
+    pub scratch: PathBuf,
+}
+
+impl Toolchain {
+    pub fn build(target: &Path) -> io::Result<Self> {
+        let toolchain =
+            Self { target: target.to_owned(), scratch: target.join(format!("run-{}", std::process::id())) };
+        toolchain.build_libraries(Profile::Debug, &[])?;
+        toolchain.build_libraries(Profile::Optimised, &OPTIMISED_RUNTIME)?;
+        Ok(toolchain)
+    }
+
+    fn build_libraries(&self, profile: Profile, settings: &[&str]) -> io::Result<()> {
+        let mut cargo = Command::new(tool("CARGO", "cargo"));
+        cargo.current_dir(PACKAGE);
+        cargo.args(["build", "--quiet", "--lib", "--features", "rayon"]);
+        cargo.args(["-p", "flowfuse", "-p", "flowfuse-fuzz", "--target-dir"]);
+        cargo.arg(&self.target);
+        for setting in SETTINGS.iter().chain(settings) {
+            cargo.args(["--config", setting]);
+        }
+        if !cargo.status()?.success() {
+            return Err(io::Error::other("Cargo could not build flowfuse"));
+        }
+        // The next profile's build replaces these two files, but not what they depend on.
+        let directory = self.scratch.join(profile.name());
+        fs::create_dir_all(&directory)?;
+        for library in ["libflowfuse.rlib", "libflowfuse_fuzz.rlib"] {
+            let built = self.target.join("debug").join(library);
+            fs::copy(built, directory.join(library))?;
+        }
+        Ok(())
+    }
+
+    /// A command that compiles `main.rs` in the directory that it is run in.
+    pub fn rustc(&self, profile: Profile, executable: &Path) -> Command {
+        let mut rustc = Command::new(tool("RUSTC", "rustc"));
+        rustc.args(["main.rs", "--edition=2024", "--error-format=short"]);
+        rustc.args(["-Ccodegen-units=1", "-Cstrip=symbols", "-o"]);
+        rustc.arg(executable);
+        if profile == Profile::Optimised {
+            rustc.arg("-Copt-level=3");
+        }
+        let with_path = |prefix: &str, path: PathBuf| {
+            let mut argument = OsString::from(prefix);
+            argument.push(path);
+            argument
+        };
+        rustc.arg(with_path("-Ldependency=", self.target.join("debug/deps")));
+        for name in ["flowfuse", "flowfuse_fuzz"] {
+            let library = format!("{}/lib{name}.rlib", profile.name());
+            rustc.arg("--extern");
+            rustc.arg(with_path(&format!("{name}="), self.scratch.join(library)));
+        }
+        rustc
+    }
+}
+
+impl Drop for Toolchain {
+    fn drop(&mut self) {
+        // What cannot be removed is only litter in a target directory.
+        let _ = fs::remove_dir_all(&self.scratch);
+    }
+}
+
+fn tool(variable: &str, default: &str) -> OsString {
+    env::var_os(variable).unwrap_or(default.into())
+}

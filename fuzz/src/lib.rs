@@ -1,0 +1,17 @@
+//! Looks for miscompiles in flowfuse, by comparing random flows with an unfused oracle.
+//!
+//! ```text
+//! seed -> generate -> program -> render -> rustc -> harness
+//!                        \-------> oracle ---------/
+//! ```
+//!
+//! The [`driver`] compiles programs in batches. Each batch is an executable that links this crate
+//! and calls the [`harness`], which rebuilds each program from its seed to ask the oracle.
+
+pub mod driver;
+mod generate;
+pub mod harness;
+mod oracle;
+mod program;
+mod random;
+mod render;

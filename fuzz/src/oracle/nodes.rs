@@ -1,0 +1,137 @@
+//! The meaning of each node, as an iterator over iterators.
+
+use std::cmp::Ordering;
+use std::iter::{from_fn, once, repeat_n};
+
+use itertools::Itertools;
+
+use super::operators::{Scope, Stream};
+use super::value::Value;
+use crate::harness::case::Case;
+use crate::program::{Extent, Join, Kind, NodeId, Source};
+use crate::random::mix;
+
+/// The series of a node. A descriptor is a series of lengths paired with keys, a view is a series
+/// of lists, and a sink is a series of one result.
+pub fn stream<'a>(
+    id: NodeId,
+    kind: &'a Kind,
+    mut inputs: Vec<Stream<'a>>,
+    case: &'a Case,
+    scope: Scope<'a>,
+) -> Stream<'a> {
+    if let Kind::Zip = kind {
+        return Box::new(from_fn(move || {
+            let fields = inputs.iter_mut().map(Iterator::next).collect_vec();
+            assert!(fields.iter().map(Option::is_some).all_equal());
+            fields.into_iter().collect::<Option<_>>().map(Value::List)
+        }));
+    }
+    let mut inputs = inputs.into_iter();
+    let mut input = || inputs.next().expect("a node has all its inputs");
+    let segment = |length: Value| Value::list([length, Value::Atom(0)]);
+    let length = |segment: &Value| segment.parts()[0].key() as usize;
+    match *kind {
+        Kind::Source(source, extent) => self::source(id, source, extent, case, scope),
+        Kind::Apply(ref operator) => scope.apply(operator, input()),
+        Kind::Zip | Kind::Unzip | Kind::Selector => input(),
+        Kind::Field(index) => Box::new(input().map(move |pair| pair.parts()[index].clone())),
+        Kind::Partition(worker) => {
+            Box::new(input().map(move |x| Value::list([Value::flag(scope.keeps(worker, &x)), x])))
+        }
+        Kind::Side(side) => {
+            Box::new(input().filter_map(move |pair| {
+                (pair.parts()[0] == Value::flag(side)).then(|| pair.parts()[1].clone())
+            }))
+        }
+        Kind::Pack(side) => {
+            let pairs = input().zip_eq(input());
+            Box::new(pairs.filter_map(move |(x, flag)| (flag == Value::flag(side)).then_some(x)))
+        }
+        Kind::Combine => {
+            let (mut flags, mut yes, mut no) = (input(), input(), input());
+            Box::new(from_fn(move || match flags.next() {
+                Some(flag) if flag == Value::flag(true) => yes.next(),
+                Some(_) => no.next(),
+                None => yes.next().or(no.next()),
+            }))
+        }
+        Kind::Join(join) => self::join(join, input(), input(), scope),
+        Kind::Segments => Box::new(input().map(segment)),
+        Kind::Offsets(group, _) => {
+            let lengths = case.segments(group).iter().copied();
+            Box::new(lengths.map(Value::number).map(segment))
+        }
+        Kind::Runs => {
+            let runs = input().dedup_with_count();
+            Box::new(runs.map(|(length, key)| Value::list([Value::number(length), key])))
+        }
+        Kind::Keys => Box::new(input().map(|segment| segment.parts()[1].clone())),
+        Kind::Indices => Box::new(input().flat_map(move |s| (0..length(&s)).map(Value::number))),
+        Kind::Replicate => {
+            let pairs = input().zip_eq(input());
+            Box::new(pairs.flat_map(move |(x, segment)| repeat_n(x, length(&segment))))
+        }
+        Kind::Per(ref operators) => {
+            let (mut values, mut segments) = (input(), input());
+            Box::new(from_fn(move || {
+                let Some(segment) = segments.next() else {
+                    assert_eq!(values.next(), None, "the segments cover the values");
+                    return None;
+                };
+                let part = Value::list(values.by_ref().take(length(&segment)));
+                let part = scope.chain(operators, Box::new(part.into_parts()));
+                Some(Value::list(part))
+            }))
+        }
+        Kind::PerSink(ref operators, sink) => Box::new(
+            input().map(move |part| scope.sink(sink, scope.chain(operators, Box::new(part.into_parts())))),
+        ),
+        Kind::Concat(ref operators) => {
+            Box::new(input().flat_map(move |part| scope.chain(operators, Box::new(part.into_parts()))))
+        }
+        Kind::Sink(sink) => Box::new(once(input()).map(move |input| scope.sink(sink, input))),
+    }
+}
+
+fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope: Scope<'a>) -> Stream<'a> {
+    let length = case.length(extent);
+    let column = |scalar| {
+        let bits = case.column(id, length).into_iter();
+        bits.map(move |bits| Value::make(scalar, bits))
+    };
+    match source {
+        Source::Slice(scalar) | Source::Vec(scalar) | Source::Refs(scalar) => Box::new(column(scalar)),
+        Source::Range => Box::new((0..length).map(Value::number)),
+        Source::Generate(worker, scalar) => scope.generate(worker, scalar, length),
+        Source::Repeat(scalar) => Box::new(repeat_n(Value::make(scalar, 7), length)),
+        Source::Stream(worker, scalar) => Box::new(scope.workers.pulls(worker.id, column(scalar).collect())),
+        Source::Lengths => {
+            let lengths = case.segments(extent.group()).iter().copied();
+            Box::new(lengths.map(Value::number))
+        }
+    }
+}
+
+fn join<'a>(join: Join, left: Stream<'a>, right: Stream<'a>, scope: Scope<'a>) -> Stream<'a> {
+    match join {
+        Join::Merge(scalar) => Box::new(left.merge_by(right, move |a, b| a.compare(b, scalar).is_le())),
+        Join::MergeBy(worker) => Box::new(left.merge_by(right, move |a, b| scope.prefers(worker, a, b))),
+        Join::Chain => Box::new(left.chain(right)),
+        Join::ZipShortest => Box::new(left.zip(right).map(|(a, b)| Value::list([a, b]))),
+        Join::ByNumber(worker) => {
+            let (mut left, mut right) = (left.peekable(), right.peekable());
+            Box::new(from_fn(move || {
+                loop {
+                    let (a, b) = (left.peek()?, right.peek()?);
+                    scope.workers.value(worker.id, mix(a.key(), b.key()));
+                    match a.parts()[0].key().cmp(&b.parts()[0].key()) {
+                        Ordering::Less => left.next(),
+                        Ordering::Greater => right.next(),
+                        Ordering::Equal => return Some(Value::list([left.next()?, right.next()?])),
+                    };
+                }
+            }))
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! The meaning of each operator and sink, in terms of `std::iter` and itertools.
+
+use itertools::Itertools;
+
+use super::value::Value;
+use crate::harness::prelude::{IDENTITY, SLOTS, TABLE, Workers, compose, list_bits, mix};
+use crate::program::{Capture, Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Worker};
+
+pub type Stream<'a> = Box<dyn Iterator<Item = Value> + 'a>;
+
+/// What a worker can see.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub workers: &'a Workers,
+    /// By node, the key of a sink's result.
+    pub results: &'a [u64],
+    /// The keys of the enclosing workers' arguments, and how many there are.
+    outer: [u64; 4],
+    depth: usize,
+}
+
+pub fn list(scalar: Scalar, length: usize) -> impl Iterator<Item = Value> {
+    let bits = list_bits(length).into_iter();
+    bits.map(move |bits| Value::make(scalar, bits))
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(workers: &'a Workers, results: &'a [u64]) -> Self {
+        Self { workers, results, outer: [0; 4], depth: 0 }
+    }
+
+    /// The key that a worker passes on for this element.
+    pub fn key(self, worker: Worker, element: &Value) -> u64 {
+        element.key()
+            ^ match worker.captures {
+                None => 0,
+                Some(Capture::Result(node)) => self.results[node],
+                Some(Capture::Outer(depth)) => self.outer[depth],
+            }
+    }
+
+    fn value(self, worker: Worker, element: &Value) -> u64 {
+        self.workers.value(worker.id, self.key(worker, element))
+    }
+
+    fn step(self, worker: Worker, state: u64, element: &Value) -> u64 {
+        let key = mix(state, self.key(worker, element));
+        self.workers.value(worker.id, key)
+    }
+
+    pub fn keeps(self, worker: Worker, element: &Value) -> bool {
+        self.workers.keeps(worker.id, self.key(worker, element))
+    }
+
+    pub fn prefers(self, worker: Worker, left: &Value, right: &Value) -> bool {
+        let key = mix(left.key(), self.key(worker, right));
+        self.workers.keeps(worker.id, key)
+    }
+
+    pub fn stops(self, worker: Worker, element: &Value) -> bool {
+        self.workers.stops(worker.id, self.key(worker, element))
+    }
+
+    fn attempt(self, worker: Worker, element: &Value) -> Result<u64, u64> {
+        self.workers.attempt(worker.id, self.key(worker, element))
+    }
+
+    fn attempt_step(self, worker: Worker, state: u64, element: &Value) -> Result<u64, u64> {
+        let key = mix(state, self.key(worker, element));
+        self.workers.attempt(worker.id, key)
+    }
+
+    pub fn index(self, worker: Worker, element: &Value, bound: usize) -> usize {
+        let key = self.key(worker, element);
+        self.workers.index(worker.id, key, bound)
+    }
+
+    pub fn chain(self, operators: &'a [Operator], input: Stream<'a>) -> Stream<'a> {
+        let apply = |stream, operator| self.apply(operator, stream);
+        operators.iter().fold(input, apply)
+    }
+
+    pub fn apply(self, operator: &'a Operator, input: Stream<'a>) -> Stream<'a> {
+        use Operator::*;
+        let make = Value::make;
+        match *operator {
+            Map(f, to) | MapBy(f, to) | MapRef(f, to) => {
+                Box::new(input.map(move |x| make(to, self.value(f, &x))))
+            }
+            Flag(f) => Box::new(input.map(move |x| Value::flag(self.keeps(f, &x)))),
+            Inspect(f) => Box::new(input.inspect(move |x| _ = self.value(f, x))),
+            Enumerate => {
+                let pairs = input.enumerate();
+                Box::new(pairs.map(|(index, x)| Value::list([Value::number(index), x])))
+            }
+            Cloned(_) => input,
+            Gather(f) => {
+                let indices = input.map(move |x| self.index(f, &x, TABLE.len()));
+                Box::new(indices.map(|index| Value::Atom(TABLE[index] as u64)))
+            }
+            Postscan(f, to) => Box::new(input.scan(make(to, 0), move |total, x| {
+                *total = make(to, self.step(f, total.key(), &x));
+                Some(total.clone())
+            })),
+            Prescan(f, to) => Box::new(input.scan(make(to, 0), move |total, x| {
+                let next = make(to, self.step(f, total.key(), &x));
+                Some(std::mem::replace(total, next))
+            })),
+            MapAccum(f, to) => Box::new(input.scan(0, move |state, x| {
+                *state = self.step(f, *state, &x);
+                Some(make(to, *state))
+            })),
+            Number(f) => Box::new(input.scan(0, move |number, x| {
+                *number += 1 + self.index(f, &x, 3);
+                Some(Value::list([Value::number(*number), x]))
+            })),
+            Filter(f) => Box::new(input.filter(move |x| self.keeps(f, x))),
+            FilterMap(f, to) => Box::new(input.filter_map(move |x| {
+                let bits = self.workers.maybe(f.id, self.key(f, &x))?;
+                Some(make(to, bits))
+            })),
+            Take(count) => Box::new(input.take(count)),
+            Skip(count) => Box::new(input.skip(count)),
+            StepBy(step) => Box::new(input.step_by(step)),
+            TakeWhile(f) => Box::new(input.take_while(move |x| !self.stops(f, x))),
+            SkipWhile(f) => Box::new(input.skip_while(move |x| !self.stops(f, x))),
+            MapWhile(f, to) => Box::new(input.map_while(move |x| Some(make(to, self.attempt(f, &x).ok()?)))),
+            Scan(f, to) => Box::new(input.scan(0, move |state, x| {
+                *state = self.attempt_step(f, *state, &x).ok()?;
+                Some(make(to, *state))
+            })),
+            Dedup => Box::new(input.dedup()),
+            Windows(width) => {
+                let mut seen = Vec::new();
+                Box::new(input.filter_map(move |x| {
+                    seen.push(x);
+                    let start = seen.len().checked_sub(width)?;
+                    Some(Value::list(seen[start..].iter().cloned()))
+                }))
+            }
+            Chunks(width) => Box::new(input.batching(move |rest| {
+                Some(Value::list(rest.take(width))).filter(|chunk| chunk.parts().len() == width)
+            })),
+            FlatMapList(f, to) | Flatten(f, to) => {
+                Box::new(input.flat_map(move |x| list(to, self.workers.length(f.id, x.key()))))
+            }
+            FlatMap(chooser, ref arms) => Box::new(input.flat_map(move |x| {
+                let arm = match arms.len() {
+                    1 => 0,
+                    count => self.index(chooser, &x, count),
+                };
+                self.inside(&x).pipeline(&arms[arm], &x)
+            })),
+            InnerFlow(ref pipeline, sink) => Box::new(input.map(move |x| {
+                let inner = self.inside(&x);
+                inner.sink(sink, inner.pipeline(pipeline, &x))
+            })),
+        }
+    }
+
+    fn inside(mut self, argument: &Value) -> Self {
+        self.outer[self.depth] = argument.key();
+        self.depth += 1;
+        self
+    }
+
+    fn pipeline(self, pipeline: &'a Pipeline, outer: &Value) -> Stream<'a> {
+        let length = self.workers.length(pipeline.length.id, outer.key());
+        let numbers = (0..length).map(Value::number);
+        let table = TABLE[..length].iter().map(|&x| Value::Atom(x as u64));
+        let source: Stream = match pipeline.source {
+            InnerSource::Range => Box::new(numbers),
+            InnerSource::InclusiveRange => Box::new((1..=length).map(Value::number)),
+            InnerSource::Table => Box::new(table),
+            InnerSource::Zip => Box::new(numbers.zip(table).map(|(a, b)| Value::list([a, b]))),
+            InnerSource::List(scalar) | InnerSource::Stream(scalar) => Box::new(list(scalar, length)),
+            InnerSource::Generate(worker, scalar) => self.generate(worker, scalar, length),
+            InnerSource::Repeat(scalar) => {
+                let element = Value::make(scalar, outer.key());
+                Box::new(std::iter::repeat_n(element, length))
+            }
+        };
+        self.chain(&pipeline.operators, source)
+    }
+
+    pub fn generate(self, worker: Worker, scalar: Scalar, length: usize) -> Stream<'a> {
+        let indices = (0..length).map(Value::number);
+        Box::new(indices.map(move |index| Value::make(scalar, self.value(worker, &index))))
+    }
+
+    /// The result of a sink. One that fills a buffer gives what it writes there: the elements, or
+    /// pairs of an index and an element.
+    pub fn sink(self, sink: Sink, mut input: Stream<'a>) -> Value {
+        use {Extreme::*, Sink::*, Value::Atom};
+        let make = Value::make;
+        match sink {
+            Collect | CollectDeque | CollectInto(_) | WriteTo(_) => Value::list(input),
+            Scatter(f, _) | ScatterWith(f) => {
+                Value::list(input.map(|x| Value::list([Value::number(self.index(f, &x, SLOTS)), x])))
+            }
+            Count => Value::number(input.count()),
+            Last => Value::list(input.last()),
+            ForEach(f) => {
+                input.for_each(|x| _ = self.value(f, &x));
+                Atom(0)
+            }
+            Fold(f, to) => input.fold(make(to, 0), |total, x| make(to, self.step(f, total.key(), &x))),
+            Reduce(f) => Value::list(input.reduce(|a, b| if self.prefers(f, &a, &b) { a } else { b })),
+            Compose(f) => Value::list(input.map(|x| self.value(f, &x)).reduce(compose).map(Atom)),
+            FoldReduce(f) => Atom(input.map(|x| self.value(f, &x)).fold(IDENTITY, compose)),
+            CollectScan(f) => Value::list(input.scan(None, |total, x| {
+                let next = self.value(f, &x);
+                *total = Some(total.map_or(next, |total| compose(total, next)));
+                total.map(Atom)
+            })),
+            Sum(scalar) => Atom(sum(scalar, input.map(|x| x.key()))),
+            Best(Min, scalar) => Value::list(input.min_by(|a, b| a.compare(b, scalar))),
+            Best(Max, scalar) => Value::list(input.max_by(|a, b| a.compare(b, scalar))),
+            BestBy(extreme, f) => {
+                let compare = |a: &Value, b: &Value| self.workers.compare(f.id, a.key(), b.key());
+                Value::list(match extreme {
+                    Min => input.min_by(compare),
+                    Max => input.max_by(compare),
+                })
+            }
+            BestByKey(extreme, f) => {
+                let rank = |x: &Value| self.workers.rank(f.id, self.key(f, x));
+                Value::list(match extreme {
+                    Min => input.min_by_key(rank),
+                    Max => input.max_by_key(rank),
+                })
+            }
+            Any(f) => Value::flag(input.any(|x| self.stops(f, &x))),
+            All(f) => Value::flag(input.all(|x| !self.stops(f, &x))),
+            Find(f) => Value::list(input.find(|x| self.stops(f, x))),
+            Position(f) => Value::list(input.position(|x| self.stops(f, &x)).map(Value::number)),
+            First => Value::list(input.next()),
+            TryFold(f) => {
+                let total = input.try_fold(0, |total, x| self.attempt_step(f, total, &x));
+                Value::result(total.map(Atom))
+            }
+            TryForEach(f) => {
+                let outcome = input.try_for_each(|x| self.attempt(f, &x).map(drop));
+                Value::result(outcome.map(|()| Atom(0)))
+            }
+            TryCollect(f, to) => {
+                let attempts = input.map(|x| self.attempt(f, &x).map(|bits| make(to, bits)));
+                Value::result(attempts.collect::<Result<_, _>>().map(Value::List))
+            }
+        }
+    }
+}
+
+fn sum(scalar: Scalar, keys: impl Iterator<Item = u64>) -> u64 {
+    match scalar {
+        Scalar::F32 => {
+            let total: f32 = keys.map(|key| f32::from_bits(key as u32)).sum();
+            total.to_bits().into()
+        }
+        Scalar::F64 => keys.map(f64::from_bits).sum::<f64>().to_bits(),
+        _ => keys.fold(0, u64::wrapping_add),
+    }
+}

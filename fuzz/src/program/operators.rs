@@ -1,0 +1,214 @@
+//! Operators and sinks that read one series. They serve alike in a flow, in a `per` view and in an
+//! inner pipeline.
+
+use super::{NodeId, Scalar, Type};
+
+/// A closure that reports each call to the harness, which also decides its result.
+#[derive(Clone, Copy, Debug)]
+pub struct Worker {
+    pub id: usize,
+    pub captures: Option<Capture>,
+    pub is_move: bool,
+}
+
+/// A value from outside a worker that it stirs into its argument.
+#[derive(Clone, Copy, Debug)]
+pub enum Capture {
+    /// The finished result of a sink.
+    Result(NodeId),
+    /// The argument of the enclosing worker at this depth.
+    Outer(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum Operator {
+    Map(Worker, Scalar),
+    /// A `map` whose worker is the result of a call, and not a closure literal.
+    MapBy(Worker, Scalar),
+    MapRef(Worker, Scalar),
+    /// A `map_ref` to the flags of a selector.
+    Flag(Worker),
+    Inspect(Worker),
+    Enumerate,
+    Cloned(Scalar),
+    Gather(Worker),
+    Postscan(Worker, Scalar),
+    Prescan(Worker, Scalar),
+    MapAccum(Worker, Scalar),
+    /// A `map_accum` that pairs each element with a strictly rising number.
+    Number(Worker),
+    Filter(Worker),
+    FilterMap(Worker, Scalar),
+    Take(usize),
+    Skip(usize),
+    StepBy(usize),
+    TakeWhile(Worker),
+    SkipWhile(Worker),
+    MapWhile(Worker, Scalar),
+    Scan(Worker, Scalar),
+    Dedup,
+    Windows(usize),
+    Chunks(usize),
+    /// A `flat_map` to a pipeline. The worker chooses it, if there are several.
+    FlatMap(Worker, Vec<Pipeline>),
+    /// A `flat_map` to a `Vec`.
+    FlatMapList(Worker, Scalar),
+    /// A `map` to a `Vec`, then `flatten`.
+    Flatten(Worker, Scalar),
+    /// A `map` whose worker holds an inner flow.
+    InnerFlow(Box<Pipeline>, Sink),
+}
+
+impl Operator {
+    pub fn keeps_rate(&self) -> bool {
+        use Operator::*;
+        matches!(
+            self,
+            Map(..)
+                | MapBy(..)
+                | MapRef(..)
+                | Flag(_)
+                | Inspect(_)
+                | Enumerate
+                | Cloned(_)
+                | Gather(_)
+                | Postscan(..)
+                | Prescan(..)
+                | MapAccum(..)
+                | Number(_)
+                | InnerFlow(..)
+        )
+    }
+
+    pub fn only_borrows(&self) -> bool {
+        matches!(self, Self::MapRef(..) | Self::Flag(_))
+    }
+
+    pub fn output(&self, input: &Type) -> Type {
+        use Operator::*;
+        match self {
+            Map(_, to) | MapBy(_, to) | MapRef(_, to) | Cloned(to) => (*to).into(),
+            Postscan(_, to) | Prescan(_, to) | MapAccum(_, to) | Scan(_, to) => (*to).into(),
+            FilterMap(_, to) | MapWhile(_, to) => (*to).into(),
+            FlatMapList(_, to) | Flatten(_, to) => (*to).into(),
+            Flag(_) => Scalar::Bool.into(),
+            Gather(_) => Scalar::I64.into(),
+            Enumerate | Number(_) => Type::Tuple(vec![Scalar::Usize.into(), input.clone()]),
+            Windows(width) | Chunks(width) => Type::Array(Box::new(input.clone()), *width),
+            FlatMap(_, arms) => arms[0].output(),
+            InnerFlow(pipeline, sink) => sink.output(&pipeline.output()),
+            Inspect(_) | Filter(_) | TakeWhile(_) | SkipWhile(_) => input.clone(),
+            Take(_) | Skip(_) | StepBy(_) | Dedup => input.clone(),
+        }
+    }
+}
+
+/// The element type after a chain of operators.
+pub fn chain_output(operators: &[Operator], input: Type) -> Type {
+    operators.iter().fold(input, |element, operator| operator.output(&element))
+}
+
+/// A source and a chain of operators, inside a worker.
+#[derive(Clone, Debug)]
+pub struct Pipeline {
+    /// Gives the source's length, from the outer element.
+    pub length: Worker,
+    /// Whether a `let` before the pipeline holds the length.
+    pub in_block: bool,
+    pub source: InnerSource,
+    pub operators: Vec<Operator>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum InnerSource {
+    Range,
+    InclusiveRange,
+    Table,
+    /// A range zipped with the table. It names its length twice, so it needs a block.
+    Zip,
+    List(Scalar),
+    Stream(Scalar),
+    Generate(Worker, Scalar),
+    Repeat(Scalar),
+}
+
+impl Pipeline {
+    pub fn output(&self) -> Type {
+        use InnerSource::*;
+        let source = match self.source {
+            Range | InclusiveRange => Scalar::Usize.into(),
+            Table => Scalar::I64.into(),
+            Zip => Type::Tuple(vec![Scalar::Usize.into(), Scalar::I64.into()]),
+            List(scalar) | Stream(scalar) | Generate(_, scalar) | Repeat(scalar) => scalar.into(),
+        };
+        chain_output(&self.operators, source)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Extreme {
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Sink {
+    Collect,
+    CollectDeque,
+    CollectInto(Scalar),
+    WriteTo(Scalar),
+    Scatter(Worker, Scalar),
+    ScatterWith(Worker),
+    Count,
+    Last,
+    ForEach(Worker),
+    Fold(Worker, Scalar),
+    Reduce(Worker),
+    /// A `map` to affine functions, then `reduce` by composition: associative, not commutative.
+    Compose(Worker),
+    FoldReduce(Worker),
+    CollectScan(Worker),
+    Sum(Scalar),
+    /// `min` and `max` of integers, `fmin` and `fmax` of floats.
+    Best(Extreme, Scalar),
+    BestBy(Extreme, Worker),
+    BestByKey(Extreme, Worker),
+    Any(Worker),
+    All(Worker),
+    Find(Worker),
+    Position(Worker),
+    First,
+    TryFold(Worker),
+    TryForEach(Worker),
+    TryCollect(Worker, Scalar),
+}
+
+impl Sink {
+    /// Whether it writes to a buffer that is declared before the flow.
+    pub fn has_buffer(self) -> bool {
+        use Sink::*;
+        matches!(self, CollectInto(_) | WriteTo(_) | Scatter(..) | ScatterWith(_))
+    }
+
+    pub fn output(self, input: &Type) -> Type {
+        use Sink::*;
+        let boxed = |scalar: Scalar| Box::new(Type::Scalar(scalar));
+        match self {
+            Collect | CollectDeque => Type::Vec(Box::new(input.clone())),
+            CollectInto(_) | Scatter(..) | ScatterWith(_) | ForEach(_) => Scalar::Unit.into(),
+            WriteTo(_) | Count => Scalar::Usize.into(),
+            Last | First | Find(_) | Reduce(_) | Best(..) | BestBy(..) | BestByKey(..) => {
+                Type::Option(Box::new(input.clone()))
+            }
+            Fold(_, scalar) | Sum(scalar) => scalar.into(),
+            Compose(_) => Type::Option(boxed(Scalar::U64)),
+            FoldReduce(_) => Scalar::U64.into(),
+            CollectScan(_) => Type::Vec(boxed(Scalar::U64)),
+            Any(_) | All(_) => Scalar::Bool.into(),
+            Position(_) => Type::Option(boxed(Scalar::Usize)),
+            TryFold(_) => Type::Result(boxed(Scalar::U64)),
+            TryForEach(_) => Type::Result(boxed(Scalar::Unit)),
+            TryCollect(_, scalar) => Type::Result(Box::new(Type::Vec(boxed(scalar)))),
+        }
+    }
+}

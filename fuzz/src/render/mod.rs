@@ -1,0 +1,204 @@
+//! Writes a program as a Rust function around one flow.
+
+mod operators;
+
+use itertools::Itertools;
+
+use crate::program::{Extent, Join, Kind, NodeId, Program, Sink, Source};
+use operators::{chain, fill, generate, operator, sink};
+
+/// A function `program(t, w)`, which needs the names of the harness's prelude.
+pub fn render(program: &Program) -> String {
+    let mut text = Text {
+        program,
+        before: Vec::new(),
+        statements: options(program),
+        results: Vec::new(),
+        after: Vec::new(),
+        expressions: Vec::new(),
+    };
+    for id in 0..program.nodes.len() {
+        text.node(id);
+    }
+    text.finish()
+}
+
+fn options(program: &Program) -> Vec<String> {
+    let (options, passes) = (program.options, program.passes());
+    let all = [
+        options.scalar.then(|| "scalar".to_owned()),
+        options.speculate.then(|| "speculate".to_owned()),
+        options.reassociate.then(|| "reassociate".to_owned()),
+        options.parallel.then(|| "parallel".to_owned()),
+        options.grain.map(|grain| format!("grain = {grain}")),
+        (passes > 1).then(|| format!("passes = {passes}")),
+    ];
+    let set = all.into_iter().flatten();
+    set.map(|option| format!("#![{option}]")).collect()
+}
+
+struct Text<'a> {
+    program: &'a Program,
+    before: Vec<String>,
+    statements: Vec<String>,
+    /// The names of the flow's results, and their expressions.
+    results: Vec<(String, String)>,
+    after: Vec<String>,
+    /// By node, the expression that its consumers write.
+    expressions: Vec<String>,
+}
+
+impl Text<'_> {
+    fn node(&mut self, id: NodeId) {
+        let node = &self.program.nodes[id];
+        let inputs = node.inputs.iter();
+        let inputs = inputs.map(|&i| self.expressions[i].clone()).collect_vec();
+        let (first, last) = (inputs.first(), inputs.last());
+        let [first, last] = [first, last].map(|input| input.map_or("", String::as_str));
+        let expression = match node.kind {
+            Kind::Source(source, extent) => self.source(id, source, extent),
+            Kind::Apply(ref applied) => format!("{first}{}", operator(applied, 0)),
+            Kind::Zip if inputs.len() == 2 && !id.is_multiple_of(3) => format!("{first}.zip({last})"),
+            Kind::Zip => format!("zip({})", inputs.join(", ")),
+            Kind::Unzip => return self.bind_pair(id, format!("{first}.unzip()")),
+            Kind::Partition(worker) => {
+                let call = fill(worker, 0, ".partition(|x| w.keeps($id, $key))");
+                return self.bind_pair(id, format!("{first}{call}"));
+            }
+            Kind::Field(_) | Kind::Side(_) => return self.expressions.push(self.name(id)),
+            Kind::Selector => format!("mk_sel({first})"),
+            Kind::Pack(true) => format!("{first}.pack({last})"),
+            Kind::Pack(false) => format!("{first}.pack(!{last})"),
+            Kind::Combine => format!("combine({})", inputs.join(", ")),
+            Kind::Join(kind) => format!("{first}{}", join(kind, last)),
+            Kind::Segments => format!("segments({first})"),
+            Kind::Offsets(group, integer) => {
+                let offsets = format!("let a{id} = t.offsets::<{integer}>({group});");
+                self.before.push(offsets);
+                format!("offsets(&a{id})")
+            }
+            Kind::Runs => format!("runs({first})"),
+            Kind::Keys => format!("{first}.keys()"),
+            Kind::Indices => format!("{first}.indices()"),
+            Kind::Replicate => format!("{first}.replicate({last})"),
+            Kind::Per(ref operators) => format!("{first}.per({last}){}", chain(operators, 0)),
+            Kind::PerSink(ref operators, end) => {
+                format!("{first}{}{}", chain(operators, 0), sink(end, "", 0))
+            }
+            Kind::Concat(ref operators) => format!("{first}{}.concat()", chain(operators, 0)),
+            Kind::Sink(end) => return self.sink(id, end, first),
+        };
+        if node.inline && self.program.consumers(id) == 1 {
+            self.expressions.push(expression);
+        } else {
+            let name = self.name(id);
+            self.statements.push(format!("let {name} = {expression};"));
+            self.expressions.push(name);
+        }
+    }
+
+    fn name(&self, id: NodeId) -> String {
+        let unused = self.program.consumers(id) == 0;
+        format!("{}s{id}", if unused { "_" } else { "" })
+    }
+
+    /// Binds the two nodes that follow this one.
+    fn bind_pair(&mut self, id: NodeId, expression: String) {
+        let (first, second) = (self.name(id + 1), self.name(id + 2));
+        let statement = format!("let ({first}, {second}) = {expression};");
+        self.statements.push(statement);
+        self.expressions.push(String::new());
+    }
+
+    fn source(&mut self, id: NodeId, source: Source, extent: Extent) -> String {
+        let length = match extent {
+            Extent::Data(group) => format!("t.data({group})"),
+            Extent::Segments(group) => format!("t.segments({group})"),
+        };
+        let (scalar, expression) = match source {
+            Source::Slice(scalar) => (scalar, format!("series(&a{id})")),
+            Source::Vec(scalar) => (scalar, format!("series(a{id})")),
+            Source::Refs(scalar) => (scalar, format!("refs(&a{id})")),
+            Source::Stream(f, scalar) => (scalar, format!("stream(w.pulls({}, a{id}))", f.id)),
+            Source::Range => return format!("series(0..{length})"),
+            Source::Generate(worker, scalar) => return generate(&length, worker, scalar, 0),
+            Source::Repeat(scalar) => {
+                return format!("repeat_n({}::make(7), {length})", scalar.name());
+            }
+            Source::Lengths => return format!("series(t.lengths({}))", extent.group()),
+        };
+        let column = format!("t.column::<{}>({id}, {length})", scalar.type_name());
+        self.before.push(format!("let a{id} = {column};"));
+        expression
+    }
+
+    fn sink(&mut self, id: NodeId, end: Sink, input: &str) {
+        let (result, buffer) = (format!("r{id}"), format!("b{id}"));
+        let expression = format!("{input}{}", sink(end, &buffer, 0));
+        let captured = self.program.captured.contains(&id);
+        self.expressions.push(String::new());
+        if matches!(end, Sink::ForEach(_)) || end.has_buffer() && !matches!(end, Sink::WriteTo(_)) {
+            self.statements.push(format!("{expression};"));
+        } else {
+            self.after.push(format!("t.report(&{result});"));
+            if self.program.nodes[id].inline && !captured {
+                self.results.push((result, expression));
+            } else {
+                self.statements.push(format!("let {result} = {expression};"));
+                self.results.push((result.clone(), result));
+            }
+        }
+        if captured {
+            self.statements.push(format!("let k{id} = r{id}.key();"));
+        }
+        let (element, length) = match end {
+            Sink::CollectInto(scalar) => (scalar.type_name(), "2".to_owned()),
+            Sink::WriteTo(scalar) => (scalar.type_name(), format!("t.room({id})")),
+            Sink::Scatter(_, scalar) => (scalar.type_name(), "SLOTS".to_owned()),
+            Sink::ScatterWith(_) => ("u64".to_owned(), "SLOTS".to_owned()),
+            _ => return,
+        };
+        let declaration = format!("let mut {buffer} = list::<{element}>({length});");
+        self.before.push(declaration);
+        self.after.push(format!("t.report(&{buffer});"));
+    }
+
+    fn finish(mut self) -> String {
+        let (names, values): (Vec<_>, Vec<_>) = self.results.into_iter().unzip();
+        let tuple = |parts: &[String]| match parts {
+            [only] => only.clone(),
+            _ => format!("({})", parts.join(", ")),
+        };
+        if !values.is_empty() {
+            self.statements.push(tuple(&values));
+        }
+        let (open, close) = match self.program.options.fallible {
+            true => ("try_flow! {", "}.unwrap();"),
+            false => ("flow! {", "};"),
+        };
+        let mut lines = self.before;
+        lines.push(format!("let {} = flowfuse::{open}", tuple(&names)));
+        lines.extend(self.statements.iter().map(|line| format!("    {line}")));
+        lines.push(close.to_owned());
+        lines.extend(self.after);
+        let unused = if self.program.worker_count() == 0 { "_" } else { "" };
+        let body = lines.join("\n    ");
+        format!("pub fn program(t: &Trial, {unused}w: &Workers) {{\n    {body}\n}}\n")
+    }
+}
+
+fn join(join: Join, right: &str) -> String {
+    match join {
+        Join::Merge(_) => format!(".merge({right})"),
+        Join::MergeBy(worker) => {
+            let is_first = fill(worker, 0, "|a, x| w.keeps($id, mix(a.key(), $key))");
+            format!(".merge_by({right}, {is_first})")
+        }
+        Join::Chain => format!(".chain({right})"),
+        Join::ZipShortest => format!(".zip_shortest({right})"),
+        Join::ByNumber(worker) => {
+            let compare = "|a, x| { w.value($id, mix(a.key(), $key)); a.0.cmp(&$x.0) }";
+            format!(".join_by({right}, {})", fill(worker, 0, compare))
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The text of operators, sinks and inner pipelines.
+
+use crate::program::{Capture, Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Worker};
+
+/// Fills the template of a worker at `depth`. Its last parameter `x` and `$x` become the element's
+/// name, `$id` the worker's id, and `$key` the element's key, stirred with what the worker captures.
+pub fn fill(worker: Worker, depth: usize, template: &str) -> String {
+    let x = argument(depth);
+    let key = match worker.captures {
+        None => format!("{x}.key()"),
+        Some(Capture::Result(sink)) => format!("{x}.key() ^ k{sink}"),
+        Some(Capture::Outer(depth)) => format!("{x}.key() ^ {}.key()", argument(depth)),
+    };
+    let opening = if worker.is_move { "move |" } else { "|" };
+    let text = template.replacen('|', opening, 1);
+    text.replace("x|", &format!("{x}|"))
+        .replace("$x", x)
+        .replace("$id", &worker.id.to_string())
+        .replace("$key", &key)
+}
+
+fn argument(depth: usize) -> &'static str {
+    ["x", "y", "z", "v"][depth]
+}
+
+pub fn chain(operators: &[Operator], depth: usize) -> String {
+    operators.iter().map(|op| operator(op, depth)).collect()
+}
+
+pub fn operator(operator: &Operator, depth: usize) -> String {
+    use Operator::*;
+    let with = |worker, template: &str| fill(worker, depth, template);
+    let making = |worker, to: Scalar, template: &str| {
+        let text = with(worker, template).replace("$T::", &format!("{}::", to.name()));
+        text.replace("$T", &to.type_name())
+    };
+    let step = "($T::make(0), |total, x| $T::make(w.value($id, mix(total.key(), $key))))";
+    match *operator {
+        Map(f, to) => making(f, to, ".map(|x| $T::make(w.value($id, $key)))"),
+        MapBy(f, to) => making(f, to, ".map(w.mapper::<_, $T>($id))"),
+        MapRef(f, to) => making(f, to, ".map_ref(|x| $T::make(w.value($id, $key)))"),
+        Flag(f) => with(f, ".map_ref(|x| w.keeps($id, $key))"),
+        Inspect(f) => with(f, ".inspect(|x| { w.value($id, $key); })"),
+        Enumerate => ".enumerate()".to_owned(),
+        Cloned(scalar) if scalar.is_copy() => ".copied()".to_owned(),
+        Cloned(_) => ".cloned()".to_owned(),
+        Gather(f) => with(f, ".map(|x| w.index($id, $key, TABLE.len())).gather(&TABLE[..])"),
+        Postscan(f, to) => making(f, to, &format!(".postscan{step}")),
+        Prescan(f, to) => making(f, to, &format!(".prescan{step}")),
+        MapAccum(f, to) => making(
+            f,
+            to,
+            ".map_accum(0, |state: &mut u64, x| \
+             { *state = w.value($id, mix(*state, $key)); $T::make(*state) })",
+        ),
+        Number(f) => {
+            with(f, ".map_accum(0, |n: &mut usize, x| { *n += 1 + w.index($id, $key, 3); (*n, $x) })")
+        }
+        Filter(f) => with(f, ".filter(|x| w.keeps($id, $key))"),
+        FilterMap(f, to) => making(f, to, ".filter_map(|x| w.maybe($id, $key).map($T::make))"),
+        Take(count) => format!(".take({count})"),
+        Skip(count) => format!(".skip({count})"),
+        StepBy(step) => format!(".step_by({step})"),
+        TakeWhile(f) => with(f, ".take_while(|x| !w.stops($id, $key))"),
+        SkipWhile(f) => with(f, ".skip_while(|x| !w.stops($id, $key))"),
+        MapWhile(f, to) => making(f, to, ".map_while(|x| w.attempt($id, $key).ok().map($T::make))"),
+        Scan(f, to) => making(
+            f,
+            to,
+            ".scan(0, |state, x| \
+             { *state = w.attempt($id, mix(*state, $key)).ok()?; Some($T::make(*state)) })",
+        ),
+        Dedup => ".dedup()".to_owned(),
+        Windows(width) => format!(".array_windows::<{width}>()"),
+        Chunks(width) => format!(".array_chunks::<{width}>()"),
+        FlatMapList(f, to) => making(f, to, ".flat_map(|x| list::<$T>(w.length($id, $key)))"),
+        Flatten(f, to) => making(f, to, ".map(|x| list::<$T>(w.length($id, $key))).flatten()"),
+        FlatMap(chooser, ref arms) => {
+            let body = branches(chooser, arms, depth);
+            format!(".flat_map(|{}| {body})", argument(depth))
+        }
+        InnerFlow(ref inner, end) => {
+            let body = pipeline(inner, &sink(end, "", depth + 1), depth);
+            format!(".map(|{}| {body})", argument(depth))
+        }
+    }
+}
+
+fn branches(chooser: Worker, arms: &[Pipeline], depth: usize) -> String {
+    let texts: Vec<String> = arms.iter().map(|arm| pipeline(arm, "", depth)).collect();
+    let choice = fill(chooser, depth, &format!("w.index($id, $key, {})", arms.len()));
+    let bare = |text: &str| text.trim_matches(['{', '}', ' ']).to_owned();
+    match &texts[..] {
+        [only] => only.clone(),
+        [a, b] => format!("if {choice} == 0 {{ {} }} else {{ {} }}", bare(a), bare(b)),
+        [a, b, c] => format!("match {choice} {{ 0 => {a}, 1 => {b}, _ => {c} }}"),
+        _ => unreachable!("a flat_map has one to three arms"),
+    }
+}
+
+/// A pipeline in the body of a worker at `depth`.
+fn pipeline(pipeline: &Pipeline, end: &str, depth: usize) -> String {
+    use InnerSource::*;
+    let length = fill(pipeline.length, depth, "w.length($id, $key)");
+    let n = if pipeline.in_block { "n" } else { &length };
+    let source = match pipeline.source {
+        Range => format!("series(0..{n})"),
+        InclusiveRange => format!("series(1..={n})"),
+        Table => format!("series(&TABLE[..{n}])"),
+        Zip => format!("series(0..{n}).zip(series(&TABLE[..{n}]))"),
+        List(scalar) => format!("series(list::<{}>({n}))", scalar.type_name()),
+        Stream(scalar) => format!("stream(list::<{}>({n}))", scalar.type_name()),
+        Generate(worker, scalar) => generate(n, worker, scalar, depth + 1),
+        Repeat(scalar) => {
+            let (name, x) = (scalar.name(), argument(depth));
+            format!("repeat_n({name}::make({x}.key()), {n})")
+        }
+    };
+    let text = source + &chain(&pipeline.operators, depth + 1) + end;
+    match pipeline.in_block {
+        true => format!("{{ let n = {length}; {text} }}"),
+        false => text,
+    }
+}
+
+pub fn generate(length: &str, worker: Worker, scalar: Scalar, depth: usize) -> String {
+    let template = format!("|x| {}::make(w.value($id, $key))", scalar.name());
+    let closure = fill(worker, depth, &template);
+    format!("generate({length}, {closure})")
+}
+
+pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
+    use Sink::*;
+    let with = |worker, template: &str| fill(worker, depth, template);
+    let making = |worker, to: Scalar, template| with(worker, template).replace("$T", &to.name());
+    let name = |extreme| match extreme {
+        Extreme::Min => "min",
+        Extreme::Max => "max",
+    };
+    let indexed = |worker| with(worker, ".map(|x| (w.index($id, $key, SLOTS), $x))");
+    match sink {
+        Collect => ".collect()".to_owned(),
+        CollectDeque => ".collect::<VecDeque<_>>()".to_owned(),
+        CollectInto(_) => format!(".collect_into(&mut {buffer})"),
+        WriteTo(_) => format!(".write_to(&mut {buffer})"),
+        Scatter(f, _) => format!("{}.scatter(&mut {buffer})", indexed(f)),
+        ScatterWith(f) => format!(
+            "{}.scatter_with(&mut {buffer}, |slot: &mut u64, x| *slot = mix(*slot, x.key()))",
+            indexed(f)
+        ),
+        Count => ".count()".to_owned(),
+        Last => ".last()".to_owned(),
+        ForEach(f) => with(f, ".for_each(|x| { w.value($id, $key); })"),
+        Fold(f, to) => {
+            making(f, to, ".fold($T::make(0), |total, x| $T::make(w.value($id, mix(total.key(), $key))))")
+        }
+        Reduce(f) => with(f, ".reduce(|a, x| if w.keeps($id, mix(a.key(), $key)) { a } else { $x })"),
+        Compose(f) => with(f, ".map(|x| w.value($id, $key)).reduce(compose)"),
+        FoldReduce(f) => {
+            let fold = with(f, "|total, x| compose(total, w.value($id, $key))");
+            format!(".fold_reduce(|| IDENTITY, {fold}, compose)")
+        }
+        CollectScan(f) => with(f, ".map(|x| w.value($id, $key)).collect_scan(compose)"),
+        Sum(_) => ".sum()".to_owned(),
+        Best(extreme, scalar) if scalar.is_float() => format!(".f{}()", name(extreme)),
+        Best(extreme, _) => format!(".{}()", name(extreme)),
+        BestBy(extreme, f) => {
+            let compare = with(f, "|a, x| w.compare($id, a.key(), $key)");
+            format!(".{}_by({compare})", name(extreme))
+        }
+        BestByKey(extreme, f) => {
+            let rank = with(f, "|x| w.rank($id, $key)");
+            format!(".{}_by_key({rank})", name(extreme))
+        }
+        Any(f) => with(f, ".any(|x| w.stops($id, $key))"),
+        All(f) => with(f, ".all(|x| !w.stops($id, $key))"),
+        Find(f) => with(f, ".find(|x| w.stops($id, $key))"),
+        Position(f) => with(f, ".position(|x| w.stops($id, $key))"),
+        First => ".first()".to_owned(),
+        TryFold(f) => with(f, ".try_fold(0, |total, x| w.attempt($id, mix(total, $key)))"),
+        TryForEach(f) => with(f, ".try_for_each(|x| w.attempt($id, $key).map(drop))"),
+        TryCollect(f, to) => making(f, to, ".map(|x| w.attempt($id, $key).map($T::make)).try_collect()"),
+    }
+}
