@@ -5,9 +5,9 @@ use crate::errors::{ErrorCode, Mistake, Mistakes};
 use crate::graph::build::build;
 use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
-use crate::syntax::body::{Body, HOLE, check_size};
+use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
-use crate::syntax::replace_names;
+use crate::syntax::{replace_names, size};
 use crate::{explain, plan};
 use proc_macro_crate::FoundCrate;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -62,6 +62,7 @@ fn missing_feature(options: &Options, mode: Mode) -> Option<Mistake> {
 /// `#[fuse(options)]`: the function's body becomes a `flow!`.
 pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |mut function| {
+        size::check(options.clone())?;
         let mut options = Vec::from_iter(Punctuated::<Meta, Token![,]>::parse_terminated.parse2(options)?);
         let is_option = |attribute: &mut syn::Attribute| {
             matches!(attribute.style, AttrStyle::Inner(_)) && Options::is_option(attribute.path())
@@ -109,6 +110,6 @@ fn with_function(
     item: TokenStream,
     expand: impl FnOnce(ItemFn) -> Result<TokenStream, Mistake>,
 ) -> TokenStream {
-    let function = check_size(item.clone(), 0).and_then(|()| Ok(syn::parse2(item)?));
+    let function = size::check(item.clone()).and_then(|()| Ok(syn::parse2(item)?));
     function.and_then(expand).unwrap_or_else(|mistake| mistake.messages().collect())
 }

@@ -1,7 +1,7 @@
 //! Parsing the body of a flow, even one that is half typed.
 
-use crate::errors::{ErrorCode, Mistake};
-use crate::limits;
+use super::size;
+use crate::errors::Mistake;
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Block, Meta, Stmt};
@@ -18,8 +18,8 @@ pub struct Body {
 
 impl Body {
     pub fn parse(tokens: TokenStream) -> Result<Body, Mistake> {
+        size::check(tokens.clone())?;
         let tokens = with_semicolons(without_braces(tokens));
-        check_size(tokens.clone(), 0)?;
         let parser = |input: ParseStream<'_>| {
             let options =
                 input.call(Attribute::parse_inner)?.into_iter().map(|attribute| attribute.meta).collect();
@@ -64,40 +64,6 @@ fn with_semicolons(tokens: TokenStream) -> TokenStream {
         token => vec![token],
     });
     trees.collect()
-}
-
-/// Refuses syntax so deep that parsing or walking it could overflow the stack.
-pub fn check_size(tokens: TokenStream, depth: usize) -> Result<(), Mistake> {
-    let (mut calls, mut marks, mut after_word) = (0, 0, false);
-    for token in tokens {
-        let too_large = |what: String| Mistake::new(ErrorCode::TooLarge, token.span(), what);
-        match &token {
-            TokenTree::Group(_) if depth >= limits::BRACKET_DEPTH => {
-                let problem = format!("brackets are nested more than {} deep", limits::BRACKET_DEPTH);
-                return Err(too_large(problem).repair("move the inner part into a function"));
-            }
-            TokenTree::Group(group) => {
-                check_size(group.stream(), depth + 1)?;
-                marks += usize::from(!after_word);
-            }
-            TokenTree::Punct(mark) => match mark.as_char() {
-                ';' | ',' => (calls, marks) = (0, 0),
-                '.' => calls += 1,
-                _ => marks += usize::from(mark.spacing() == Spacing::Alone),
-            },
-            TokenTree::Ident(_) | TokenTree::Literal(_) => marks += usize::from(after_word),
-        }
-        after_word = matches!(token, TokenTree::Ident(_));
-        if calls > limits::OPERATORS {
-            let problem = format!("this chain has more than {} operators", limits::OPERATORS);
-            return Err(too_large(problem).repair("merge neighbouring workers, or split the flow in two"));
-        }
-        if marks > limits::EXPRESSION_LENGTH {
-            let problem = format!("this expression has more than {} parts", limits::EXPRESSION_LENGTH);
-            return Err(too_large(problem).repair("move it into a function"));
-        }
-    }
-    Ok(())
 }
 
 /// Puts a [`HOLE`] after each dot that nothing follows.

@@ -4,6 +4,7 @@ pub mod body;
 pub mod comprehension;
 pub mod definition;
 pub mod names;
+pub mod size;
 pub mod skeleton;
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
