@@ -91,6 +91,11 @@ pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result
     if !graph.any(is_process) {
         return Ok(Schedule { feeders, engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)) });
     }
+    if let Some(&join) = graph.select(is_process).get(limits::JOINS) {
+        let problem = format!("this loop has more than {} joins", limits::JOINS);
+        let mistake = Mistake::new(ErrorCode::TooLarge, graph[join].origin.place, problem);
+        return Err(mistake.repair("`collect()` the output of some of them first").into());
+    }
     graph = feeders::flatten_by_pulling(&graph, ids);
     while let Some(cut) = feeders::cut(&graph, ids)? {
         feeders.push((cut.inlet, schedule(cut.feeder, options, ids)?));
