@@ -66,7 +66,8 @@ impl Builder<'_, '_> {
             Stmt::Expr(expr, semicolon) => {
                 let role = if self.is_sink(&expr) { Role::Sink } else { Role::Effect };
                 let mut code = self.code(expr);
-                semicolon.to_tokens(&mut code.tokens);
+                // What replaces a block or a macro may need the semicolon that they do not.
+                semicolon.unwrap_or_default().to_tokens(&mut code.tokens);
                 self.push_statement(role, code, place);
             }
         }
