@@ -60,17 +60,30 @@ fn skip_jumps(process: &Process) -> Process {
 
 /// Moore's algorithm: states stay together until their successors tell them apart.
 fn merge_alike(process: &Process) -> Process {
-    let mut leaders = vec![Label(0); process.instructions.len()];
-    loop {
-        let mut classes: BTreeMap<(Operation, Label, Vec<Label>), Label> = BTreeMap::new();
-        let refined = process.instructions.iter().enumerate().map(|(index, instruction)| {
-            let successors = instruction.next.iter().map(|next| leaders[next.0]).collect();
-            *classes.entry((instruction.operation, leaders[index], successors)).or_insert(Label(index))
-        });
-        let refined: Vec<Label> = refined.collect();
-        if refined == leaders {
-            return rebuild(process, |label| leaders[label.0]);
-        }
-        leaders = refined;
+    let mut by_operation: BTreeMap<(Operation, usize), Vec<Label>> = BTreeMap::new();
+    for (index, instruction) in process.instructions.iter().enumerate() {
+        by_operation.entry((instruction.operation, instruction.next.len())).or_default().push(Label(index));
     }
+    // A class is led by its first state.
+    let mut classes: Vec<Vec<Label>> = by_operation.into_values().collect();
+    let mut leaders = vec![Label(0); process.instructions.len()];
+    classes.iter().for_each(|class| class.iter().for_each(|state| leaders[state.0] = class[0]));
+    let mut is_stable = false;
+    while !std::mem::replace(&mut is_stable, true) {
+        let mut unsettled = std::mem::take(&mut classes);
+        while let Some(mut class) = unsettled.pop() {
+            let model = &process.at(class[0]).next;
+            let differs = |state: &mut Label| {
+                process.at(*state).next.iter().zip(model).any(|(a, b)| leaders[a.0] != leaders[b.0])
+            };
+            let others: Vec<Label> = class.extract_if(1.., differs).collect();
+            if let Some(&leader) = others.first() {
+                others.iter().for_each(|state| leaders[state.0] = leader);
+                unsettled.push(others);
+                is_stable = false;
+            }
+            classes.extend((class.len() > 1).then_some(class));
+        }
+    }
+    rebuild(process, |label| leaders[label.0])
 }
