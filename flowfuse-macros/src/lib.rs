@@ -21,6 +21,8 @@ mod rates;
 mod request;
 mod sets;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro::TokenStream;
 

@@ -1,1 +1,0 @@
-//! Fused and unfused random networks give the same output on every channel.
