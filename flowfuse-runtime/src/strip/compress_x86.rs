@@ -65,8 +65,8 @@ fn for_each_group<const SIZE: usize>(
 pub unsafe fn compress_avx512<const SIZE: usize>(mask: Mask<'_>, keep: bool, from: *const u8, to: *mut u8) {
     macro_rules! shuffle {
         ($instruction:literal, $bits:expr, $from:expr, $to:expr) => {
-            // SAFETY: a capacity is a multiple of `WORD`, so every group lies inside the source
-            // storage, and its store is no further into the destination.
+            // SAFETY: the source can be read up to a whole word. A group's store is no further into
+            // the destination, whose capacity is a multiple of `WORD`.
             unsafe {
                 asm!(
                     "vmovdqu64 {v}, [{from}]",

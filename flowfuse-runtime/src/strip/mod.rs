@@ -27,3 +27,7 @@ pub const fn capacity<T>() -> usize {
         COLUMN_BYTES / size.next_power_of_two()
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("borrows.md")]
+struct Borrows;

@@ -1,0 +1,119 @@
+//! Vectors that are written in place: wrong forecasts, forgotten windows, and panics.
+
+use crate::support::{Ledger, panics};
+use flowfuse_runtime::private::{Progress, Series};
+
+const START: Progress = Progress { done: 0, total: 0 };
+
+#[test]
+fn a_window_takes_no_more_than_its_room() {
+    let panicked = Ledger::audit(None, |ledger| {
+        let (_, (), mut sink) = Series::NEW.collect();
+        for room in [0, 1, 5] {
+            let mut window = sink.open(room, START);
+            assert!(panics(|| (0..=room).for_each(|value| window.push(ledger.make(value)))));
+        }
+        assert_eq!(Vec::from_iter(sink.finish().iter().map(|each| *each.value)), [0, 0, 1, 2, 3, 4]);
+    });
+    assert!(!panicked);
+}
+
+#[test]
+fn a_window_publishes_only_what_was_pushed() {
+    let (_, (), mut sink) = Series::NEW.collect();
+    sink.open(100, START).close();
+    sink.open(100, START).push("kept");
+    let mut forgotten = sink.open(100, START);
+    forgotten.push("lost");
+    std::mem::forget(forgotten);
+    sink.push("last");
+    assert_eq!(sink.finish(), ["kept", "last"]);
+}
+
+#[test]
+fn a_forgotten_sink_leaves_its_target_valid() {
+    let mut target = Vec::new();
+    let (_, (), sink) = Series::NEW.collect_into(&mut target);
+    std::mem::forget(sink);
+    target.push(1);
+    assert_eq!(target, [1]);
+}
+
+#[test]
+fn wrong_forecasts_change_nothing() {
+    let counts = [0, 1, 50, 5000];
+    for (promised, done) in
+        counts.into_iter().flat_map(|count| [0, 1, 999, usize::MAX].map(|done| (count, done)))
+    {
+        for total in [0, 1000, usize::MAX] {
+            let [(_, (), mut exact), (_, (), mut bounded)] = [(); 2].map(|()| Series::NEW.collect());
+            exact.exactly(promised);
+            bounded.at_most(promised);
+            for sink in [&mut exact, &mut bounded] {
+                (0..30).for_each(|number| sink.push(number));
+                let mut window = sink.open(70, Progress { done, total });
+                (30..100).for_each(|number| window.push(number));
+            }
+            exact.join(bounded, Progress { done, total });
+            assert_eq!(exact.finish(), Vec::from_iter((0..100).chain(0..100)));
+        }
+    }
+}
+
+#[test]
+fn room_that_cannot_exist_is_a_panic() {
+    let panicked = Ledger::audit(None, |ledger| {
+        let (_, (), mut sink) = Series::NEW.collect();
+        for count in [usize::MAX, usize::MAX / 2] {
+            sink.push(ledger.make(0));
+            assert!(panics(|| sink.exactly(count)));
+            sink.push(ledger.make(0));
+            assert!(panics(|| sink.open(count, START).close()));
+        }
+    });
+    assert!(!panicked);
+}
+
+#[test]
+fn the_length_of_zero_sized_elements_cannot_wrap() {
+    for by_window in [false, true] {
+        let mut target = Vec::from([(); usize::MAX - 1]);
+        let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
+        let mut push = || if by_window { sink.open(1, START).push(()) } else { sink.push(()) };
+        assert!(!panics(&mut push) && panics(push));
+    }
+}
+
+#[test]
+fn an_output_under_huge_pages_keeps_its_contents() {
+    let (_, (), mut sink) = Series::NEW.collect();
+    (0..3000).for_each(|number| sink.push([number; 1024]));
+    assert!(sink.finish().iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024]));
+}
+
+#[test]
+fn a_panic_in_a_worker_or_a_drop_loses_no_element() {
+    Ledger::audit_each_call(|ledger| {
+        let mut target = vec![ledger.make(0)];
+        let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
+        for value in 0..4 {
+            let (element, mut window) = (ledger.make(value), sink.open(3, START));
+            (0..3).for_each(|_| window.push(element.clone()));
+            window.close();
+            sink.push(element);
+        }
+    });
+}
+
+#[test]
+fn a_panic_in_clone_eq_or_drop_loses_no_element_that_a_step_holds() {
+    Ledger::audit_each_call(|ledger| {
+        let ((_, (), mut dedup), (_, (), mut windows)) =
+            (Series::NEW.dedup(), Series::NEW.array_windows::<3>());
+        let (_, (), mut chunks) = Series::NEW.array_chunks::<2>();
+        for value in 0..14 {
+            let window = dedup.step(ledger.make(value / 2)).and_then(|element| windows.step(element));
+            drop(window.and_then(|window| chunks.step(window)));
+        }
+    });
+}
