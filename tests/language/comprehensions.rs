@@ -1,0 +1,112 @@
+//! `each!`.
+
+use itertools::{Itertools, iproduct};
+
+use crate::support::sweep;
+
+#[test]
+fn one_generator_with_a_guard() {
+    sweep(|xs| {
+        let got = fused! { each![x * x; x in series(xs), if x > 0].collect() };
+        assert_eq!(got, xs.iter().filter(|&&x| x > 0).map(|x| x * x).collect_vec());
+    });
+}
+
+#[test]
+fn later_generators_run_faster() {
+    sweep(|xs| {
+        let got = fused! { each![(x, y); x in series(&[-50, 50]), y in series(xs), if x < y].collect() };
+        assert_eq!(got, iproduct!([-50, 50], xs.iter().copied()).filter(|(x, y)| x < y).collect_vec());
+    });
+}
+
+#[test]
+fn generators_and_lets_see_earlier_names() {
+    let triples = fused! {
+        each![
+            (a, b, c);
+            c in series(1..=20),
+            b in series(1..c),
+            let rest = c * c - b * b,
+            a in series(1..b),
+            if a * a == rest
+        ]
+        .collect()
+    };
+    assert_eq!(triples, [(3, 4, 5), (6, 8, 10), (5, 12, 13), (9, 12, 15), (8, 15, 17), (12, 16, 20)]);
+}
+
+#[test]
+fn a_pattern_that_does_not_match_skips_the_element() {
+    let (options, pairs) = ([Some(1), None, Some(3)], [(0, 'a'), (1, 'b'), (0, 'c')]);
+    let got = fused! { each![(v, c); Some(v) in series(&options), (0, c) in series(&pairs)].collect() };
+    assert_eq!(got, [(1, 'a'), (1, 'c'), (3, 'a'), (3, 'c')]);
+}
+
+#[test]
+fn a_bare_name_that_is_a_variant_is_a_pattern() {
+    assert_eq!(fused! { each![1; None in series(&[Some(1), None, None])].sum() }, 2);
+}
+
+#[test]
+fn a_let_may_destructure_shadow_or_fail_to_match() {
+    let got = fused! {
+        each![x + low; x in series(0..6u8), let Some(x) = x.checked_sub(3), let (x, low) = (x * 10, x % 2)]
+            .collect()
+    };
+    assert_eq!(got, [0, 11, 20]);
+}
+
+#[test]
+fn owned_names_are_borrowed_by_inner_generators() {
+    let got = fused! {
+        each![format!("{word}{i}"); word in stream(["a", "bc"].map(String::from)), i in series(0..word.len())]
+            .collect()
+    };
+    assert_eq!(got, ["a0", "bc0", "bc1"]);
+}
+
+#[test]
+fn the_first_generator_may_be_a_shared_series() {
+    sweep(|xs| {
+        let got = fused! {
+            let s = series(xs);
+            let products = each![x * y; x in s, if x > 0, y in series(0..3)];
+            (products.sum(), products.count(), s.sum())
+        };
+        let positive = xs.iter().filter(|&&x| x > 0).collect_vec();
+        assert_eq!(got, (positive.iter().map(|&x| x * 3).sum(), positive.len() * 3, xs.iter().sum()));
+    });
+}
+
+#[test]
+fn comprehensions_nest_and_stop_early() {
+    let primes = fused! {
+        each![n; n in stream(2u32..), if each![d; d in series(2..n), if n % d == 0].first().is_none()]
+            .take(6)
+            .collect()
+    };
+    assert_eq!(primes, [2, 3, 5, 7, 11, 13]);
+}
+
+#[test]
+fn queens_by_comprehension() {
+    fn placements(size: i32, rows: i32) -> Vec<Vec<i32>> {
+        if rows == 0 {
+            return vec![Vec::new()];
+        }
+        let earlier = placements(size, rows - 1);
+        fused! {
+            each![
+                [&board[..], &[column]].concat();
+                board in refs(&earlier),
+                column in series(0..size),
+                if series(board)
+                    .zip(series(1..rows))
+                    .all(|(c, row)| c != column && (c - column).abs() != rows - row)
+            ]
+            .collect()
+        }
+    }
+    assert_eq!([4, 5, 6, 7].map(|size| placements(size, size).len()), [2, 10, 4, 40]);
+}

@@ -1,0 +1,96 @@
+//! What `?`, `return`, `break` and `.await` act on.
+
+use std::num::ParseIntError;
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
+
+use flowfuse::flow;
+
+#[test]
+fn question_mark_and_return_act_on_the_enclosing_function() {
+    fn scaled_total(scale: &str, words: &[&str]) -> Result<i32, ParseIntError> {
+        let total = flow! {
+            let scale: i32 = scale.parse()?;
+            let s = series(words).map(str::parse::<i32>);
+            let numbers = s.try_collect()?;
+            let Some(_) = s.first() else { return Ok(-1) };
+            if scale == 0 {
+                return Ok(-2);
+            }
+            numbers.iter().sum::<i32>() * scale
+        };
+        Ok(total + 1000)
+    }
+    assert_eq!(scaled_total("2", &["1", "2"]), Ok(1006));
+    assert_eq!(scaled_total("2", &[]), Ok(-1));
+    assert_eq!(scaled_total("0", &["1"]), Ok(-2));
+    assert!(scaled_total("two", &["1"]).is_err());
+    assert!(scaled_total("2", &["1", "x"]).is_err());
+}
+
+#[test]
+fn question_mark_in_a_source_or_an_argument_acts_on_the_function() {
+    fn front(xs: Option<&[i32]>, count: Option<usize>) -> Option<Vec<i32>> {
+        Some(flow! { series(xs?).take(count?).collect() })
+    }
+    assert_eq!(front(Some(&[1, 2, 3]), Some(2)), Some(vec![1, 2]));
+    assert_eq!(front(None, Some(2)), None);
+    assert_eq!(front(Some(&[1]), None), None);
+}
+
+#[test]
+fn question_mark_and_return_in_a_worker_act_on_the_closure() {
+    let got = fused! {
+        series(&["1", "x", "30"])
+            .filter_map(|word| Some(word.parse::<i32>().ok()? + 1))
+            .map(|x| {
+                if x > 10 {
+                    return 10;
+                }
+                x * 2
+            })
+            .collect()
+    };
+    assert_eq!(got, [4, 10]);
+}
+
+#[test]
+fn break_and_continue_act_on_the_enclosing_loop() {
+    let mut totals = Vec::new();
+    for n in 0.. {
+        flow! {
+            let total = series(0..n).sum();
+            if total == 1 {
+                continue;
+            }
+            if total > 6 {
+                break;
+            }
+            totals.push(total);
+        }
+    }
+    assert_eq!(totals, [0, 0, 3, 6]);
+}
+
+#[test]
+fn await_acts_on_the_enclosing_function_which_stays_send() {
+    async fn slowly<T: Copy>(value: T) -> T {
+        let mut polls = [Poll::Pending, Poll::Ready(value)].into_iter();
+        std::future::poll_fn(|_| polls.next().unwrap()).await
+    }
+    async fn run(xs: &[i32]) -> (i32, usize) {
+        flow! {
+            let s = series(slowly(xs).await);
+            let total = slowly(s.sum()).await;
+            let floor = slowly(1).await;
+            (total, s.filter(|&x| x > floor).count())
+        }
+    }
+    fn sendable<F: Future + Send>(future: F) -> F {
+        future
+    }
+    let mut future = pin!(sendable(run(&[1, 2, 3])));
+    let polls: [_; 4] =
+        std::array::from_fn(|_| future.as_mut().poll(&mut Context::from_waker(Waker::noop())));
+    assert_eq!(polls, [Poll::Pending, Poll::Pending, Poll::Pending, Poll::Ready((6, 2))]);
+}

@@ -1,0 +1,32 @@
+//! The sequential language, one topic a module, checked against plain iterator code.
+
+#[macro_use]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod calls;
+mod comprehensions;
+mod control_flow;
+mod drops;
+mod elements;
+mod entry_points;
+mod floats;
+mod hygiene;
+mod joins;
+mod joins_composed;
+mod levels;
+mod nesting;
+mod operators;
+mod ownership;
+mod passes;
+mod pipelines;
+mod plans;
+mod process_syntax;
+mod processes;
+mod segments;
+mod selectors;
+mod shape_errors;
+mod sinks;
+mod source_trait;
+mod sources;
+mod statements;
