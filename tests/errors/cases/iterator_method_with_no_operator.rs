@@ -1,0 +1,7 @@
+fn mistake(xs: &[i64]) {
+    let _ = flowfuse::flow! {
+        series(xs).rev().collect()
+    };
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+fn mistake(xs: &[i64]) {
+    let _ = flowfuse::flow! {
+        series(xs).fitler(|&x| x > 0).collect()
+    };
+}
+
+fn main() {}
