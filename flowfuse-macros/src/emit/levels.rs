@@ -257,10 +257,14 @@ impl<'a> Scalar<'a> {
         quote!(#(#folds.vectorises() &&)*)
     }
 
-    /// Keeps an inner loop scalar when strips take its long runs. If an inner pipeline hands on one
+    /// Keeps a loop scalar when strips take its long runs. If an inner pipeline hands on one
     /// element at a time, the loop that might be vectorised is that pipeline's.
     fn barrier(&self, level: &Level) -> Option<TokenStream> {
-        let opener = level.opener.filter(|_| level.strips.is_ok())?;
+        let stage = level.strips.as_deref().ok()?;
+        let Some(opener) = level.opener else {
+            let length = self.strip_length(Some(stage));
+            return stage.compresses.is_empty().then(|| quote!(__flowfuse::stay_scalar(#length != 0);));
+        };
         let (vectorises, several) = (Scalar::vectorises(level), names::numbered("several", opener.0));
         let is_called = matches!(self.nest.graph[opener].primitive, Primitive::Nest(Inner::Pipeline { .. }));
         let several = if is_called { quote!(#several) } else { quote!(true) };

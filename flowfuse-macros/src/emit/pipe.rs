@@ -36,8 +36,7 @@ pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fa
         .flat_map(|stage| stage.columns());
     let length = fitting(queues().map(|(_, typed_by)| typed_by).chain(staged));
     let ended = regions.iter().map(|region| ended(region));
-    let sources =
-        regions.iter().filter(|region| region.join.is_none()).map(|region| reader(region.nest.pacer()));
+    let sources = regions.iter().flat_map(|region| &region.sources).copied().map(reader);
     let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
     let variables = moved_variables(graph);
     let strips = dispatch(&variables, fail, |fail| {
@@ -81,6 +80,13 @@ impl Emitter<'_> {
 
     /// Runs a region for one strip, or ends it.
     fn step(&self, region: &Pipe) -> TokenStream {
+        let (step, own) = (self.step_reader(region), reader(region.nest.pacer()));
+        let Some((&last, earlier @ [_, ..])) = region.sources.split_last() else { return step };
+        let (earlier, last) = (earlier.iter().copied().map(reader), reader(last));
+        quote!(#(if #earlier.remaining() > 0 { let #own = &mut #earlier; #step } else)* { let #own = &mut #last; #step })
+    }
+
+    fn step_reader(&self, region: &Pipe) -> TokenStream {
         let (nest, root) = (&region.nest, &region.nest.root);
         let [position, total, strip] = ["position", "total", "strip"].map(names::local);
         let (count, index, pacer) = (count(root.rate), index(root.rate), nest.pacer());

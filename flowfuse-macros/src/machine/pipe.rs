@@ -8,9 +8,10 @@ use super::Ids;
 use super::network::{Channel, JoinNode, split};
 use crate::graph::{Exit, NodeId, Primitive, Process};
 use crate::nest::Nest;
-use crate::operators::Join;
+use crate::operators::{Join, Reading};
 use crate::options::Options;
 use crate::passes::{Op, Subgraph};
+use std::collections::BTreeMap;
 
 /// A region, and all that is above it.
 pub struct Pipe {
@@ -19,6 +20,8 @@ pub struct Pipe {
     /// Where its elements go, unless it is the last region.
     pub outlet: Option<NodeId>,
     pub join: Option<Box<PipeJoin>>,
+    /// Without a join, the sources that its first source stands for, one after another.
+    pub sources: Vec<NodeId>,
 }
 
 pub struct PipeJoin {
@@ -39,10 +42,11 @@ impl Pipe {
         if graph.any(prevents) {
             return None;
         }
-        let (regions, joins, channels) = split(graph, Exit::Columns, ids);
+        let (graph, chained) = without_chained_sources(graph);
+        let (regions, joins, channels) = split(&graph, Exit::Columns, ids);
         let last = regions.iter().filter(|region| outlets(region).is_empty()).collect::<Vec<&Subgraph>>();
         let is_tree = last.len() == 1 && regions.iter().all(|region| outlets(region).len() <= 1);
-        Parts { regions: &regions, joins: &joins, channels: &channels, options }
+        Parts { regions: &regions, joins: &joins, channels: &channels, chained: &chained, options }
             .pipe(last.first().filter(|_| is_tree)?, false)
     }
 
@@ -50,6 +54,46 @@ impl Pipe {
     pub fn all(&self) -> Vec<&Pipe> {
         [self].into_iter().chain(self.join.iter().flat_map(|join| &join.inputs).flat_map(Pipe::all)).collect()
     }
+}
+
+/// For each chain of sources, the sources.
+type Chained = BTreeMap<NodeId, Vec<NodeId>>;
+
+/// Makes a chain of bare sources one source. Its region is then emitted once for each, and reads
+/// them where they lie instead of through a column.
+fn without_chained_sources(graph: &Subgraph) -> (Subgraph, Chained) {
+    const MOST_COPIES: usize = 3;
+    let (mut ops, mut chained): (BTreeMap<NodeId, Op>, Chained) =
+        (graph.iter().map(|(id, op)| (id, op.clone())).collect(), BTreeMap::new());
+    for port in graph.select(|op| matches!(op.primitive, Primitive::Port(_))) {
+        let process = graph[port].inputs[0];
+        let is_bare = |&input: &NodeId| {
+            ops[&input].is_indexed()
+                && graph
+                    .select(|op| {
+                        op.rate == graph[input].rate && !super::is_process(op) || op.inputs.contains(&input)
+                    })
+                    .len()
+                    == 2
+        };
+        let inputs = &graph[process].inputs;
+        if !matches!(graph[process].primitive, Primitive::Process(Process::Join(Join::Chain)))
+            || inputs[0] == inputs[1]
+            || !inputs.iter().all(is_bare)
+        {
+            continue;
+        }
+        let sources: Vec<NodeId> = inputs
+            .iter()
+            .flat_map(|input| chained.get(input).cloned().unwrap_or_else(|| vec![*input]))
+            .collect();
+        if sources.len() <= MOST_COPIES {
+            ops.retain(|id, _| *id != process && !inputs.contains(id));
+            ops.insert(port, graph[port].beside(Primitive::Source(Reading::Indexed), Vec::new()));
+            chained.insert(port, sources);
+        }
+    }
+    (ops.into_iter().collect(), chained)
 }
 
 fn outlets(region: &Subgraph) -> Vec<NodeId> {
@@ -60,6 +104,7 @@ struct Parts<'a> {
     regions: &'a [Subgraph],
     joins: &'a [JoinNode],
     channels: &'a [Channel],
+    chained: &'a Chained,
     options: &'a Options,
 }
 
@@ -92,6 +137,10 @@ impl Parts<'_> {
             }
             _ => None,
         };
-        Some(Pipe { nest, outlet: outlets(region).first().copied(), join })
+        let sources = match join {
+            Some(_) => Vec::new(),
+            None => self.chained.get(&nest.pacer()).cloned().unwrap_or_else(|| vec![nest.pacer()]),
+        };
+        Some(Pipe { nest, outlet: outlets(region).first().copied(), join, sources })
     }
 }

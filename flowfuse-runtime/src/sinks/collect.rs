@@ -57,6 +57,7 @@ impl Forecast {
 #[cold]
 #[inline(never)]
 fn grown<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
+    let capacity = capacity.max(crate::pages::rounded(capacity.saturating_mul(size::<T>())) / size::<T>());
     vec.reserve_exact(capacity.saturating_sub(vec.len()));
     crate::pages::advise(vec.as_mut_ptr().cast(), vec.capacity() * size_of::<T>());
     vec

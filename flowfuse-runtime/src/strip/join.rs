@@ -17,7 +17,7 @@ pub fn forward<'a, T>(from: &mut Column<'a, T>, to: &mut Column<'a, T>) {
 ///
 /// The two heads stay in registers and their successors are loaded before the comparison is known,
 /// which takes the loads off the loop's critical path.
-#[inline(always)]
+#[inline(never)]
 pub fn merge<T>(
     a: &mut Column<'_, T>,
     b: &mut Column<'_, T>,
