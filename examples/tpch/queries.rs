@@ -15,8 +15,13 @@ pub const Q6_DISCOUNT: RangeInclusive<i32> = 5..=7;
 pub const Q6_QUANTITY: i32 = 24;
 
 /// Both queries as one flow, handed to `flow` to run it or to `explain` to describe it.
+///
+/// The rows branch five ways, into Q6 and the four groups of Q1, and end in 25 sums.
 macro_rules! q1_and_q6 {
-    ($entry:ident, $table:ident, $groups:ident) => {
+    ($entry:ident, $table:ident) => {
+        q1_and_q6!($entry, $table, a_f = 0, n_f = 1, n_o = 2, r_f = 3)
+    };
+    ($entry:ident, $table:ident, $($group:ident = $index:literal),*) => {
         $entry! {
             let rows = zip(
                 series(&$table.ship_date),
@@ -27,24 +32,32 @@ macro_rules! q1_and_q6 {
                 series(&$table.group),
             )
             .map(Row::from);
-            rows.filter(Row::in_q1).for_each(|row| $groups[usize::from(row.group)].add(row));
-            rows.filter(Row::in_q6).map(Row::revenue).sum()
+            $(let $group = rows.filter(|row| row.in_q1() & (row.group == $index));)*
+            Answers {
+                q1: [$(Totals {
+                    count: $group.count() as i64,
+                    quantity: $group.map(|row| i64::from(row.quantity)).sum(),
+                    price: $group.map(|row| row.price).sum(),
+                    discount: $group.map(|row| i64::from(row.discount)).sum(),
+                    discounted: $group.map(Row::discounted).sum(),
+                    charge: $group.map(Row::charge).sum(),
+                }),*],
+                q6: rows.filter(Row::in_q6).map(Row::revenue).sum(),
+            }
         }
     };
 }
 
 /// How the flow is scheduled.
-pub const PLAN: &str = q1_and_q6!(explain, table, groups);
+pub const PLAN: &str = q1_and_q6!(explain, table);
 
 /// Both queries in one pass over the table.
 #[inline(never)]
 pub fn q1_and_q6_flow(table: &LineItems) -> Answers {
-    let mut q1 = [Totals::default(); GROUPS.len()];
-    let q6 = q1_and_q6!(flow, table, q1);
-    Answers { q1, q6 }
+    q1_and_q6!(flow, table)
 }
 
-/// The same queries as iterator chains, which take a pass each.
+/// The same queries as iterator chains, which take a pass each. Q1 adds each row to its group.
 #[inline(never)]
 pub fn q1_and_q6_iterators(table: &LineItems) -> Answers {
     let mut q1 = [Totals::default(); GROUPS.len()];
@@ -92,6 +105,16 @@ impl Row {
     pub fn revenue(self) -> i64 {
         self.price * i64::from(self.discount)
     }
+
+    /// With four decimals.
+    fn discounted(self) -> i64 {
+        self.price * i64::from(100 - self.discount)
+    }
+
+    /// With six decimals.
+    fn charge(self) -> i64 {
+        self.discounted() * i64::from(100 + self.tax)
+    }
 }
 
 /// The sums of one group of Q1. They fit `i64` up to a scale factor of about 80.
@@ -111,13 +134,12 @@ pub struct Totals {
 
 impl Totals {
     pub fn add(&mut self, row: Row) {
-        let discounted = row.price * i64::from(100 - row.discount);
         self.count += 1;
         self.quantity += i64::from(row.quantity);
         self.price += row.price;
         self.discount += i64::from(row.discount);
-        self.discounted += discounted;
-        self.charge += discounted * i64::from(100 + row.tax);
+        self.discounted += row.discounted();
+        self.charge += row.charge();
     }
 }
 

@@ -28,6 +28,7 @@ pub fn cells() -> Vec<Cell> {
     let mut cells = Vec::from([8, 1 << 10, CACHED].map(|size| Cell::new("tpch_q6", size, q6)));
     cells.push(Cell::new("tpch_q6", ROWS, q6).headline("TPC-H Q6"));
     cells.push(Cell::new("tpch_q1_q6", ROWS, q1_and_q6));
+    cells.push(Cell::new("tpch_q1_q6_indexed", ROWS, q1_and_q6_indexed));
     cells.into_iter().map(|cell| cell.input("lineitem")).collect()
 }
 
@@ -42,6 +43,34 @@ fn q1_and_q6(workload: Workload) -> Contest<LineItems, Answers> {
         .flow(program::q1_and_q6_flow)
         .peer(Peer::Iterators, program::q1_and_q6_iterators)
         .peer(Peer::Hand, q1_and_q6_hand)
+}
+
+/// The flow written as the iterators are: each row is added to its group through an index.
+fn q1_and_q6_indexed(workload: Workload) -> Contest<LineItems, Answers> {
+    batches(workload, |table| table)
+        .flow(q1_and_q6_indexed_flow)
+        .peer(Peer::Iterators, program::q1_and_q6_iterators)
+        .peer(Peer::Hand, q1_and_q6_hand)
+}
+
+#[inline(never)]
+fn q1_and_q6_indexed_flow(table: &LineItems) -> Answers {
+    let LineItems { ship_date, quantity, price, discount, tax, group } = table;
+    let mut q1 = Answers::default().q1;
+    let q6 = flow!({
+        let rows = zip(
+            series(ship_date),
+            series(quantity),
+            series(price),
+            series(discount),
+            series(tax),
+            series(group),
+        )
+        .map(Row::from);
+        rows.filter(Row::in_q1).for_each(|row| q1[usize::from(row.group)].add(row));
+        rows.filter(Row::in_q6).map(Row::revenue).sum()
+    });
+    Answers { q1, q6 }
 }
 
 #[inline(never)]
