@@ -72,7 +72,7 @@ impl Request {
                     limits::IMPORTS
                 );
                 return Err(Mistake::new(ErrorCode::TooLarge, Place::of(&wanted[0]), problem)
-                    .repair("import only what the flow uses"));
+                    .repair("import only what the flow uses; a pipeline cannot be recursive"));
             }
             let (Some(TokenTree::Ident(kind)), Some(TokenTree::Group(function))) =
                 (given.next(), given.next())

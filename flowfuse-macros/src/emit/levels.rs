@@ -292,7 +292,10 @@ impl<'a> Scalar<'a> {
         } else {
             Default::default()
         };
-        let is_wide = stage.is_wide_and_serial();
+        let (is_serial, columns) = (stage.is_serial(), stage.columns().len());
+        let is_wide = quote!(#is_serial && (#columns > 3 || #length < 256));
+        let pacer = self.tally.as_ref().map(|_| reader(self.nest.pacer()));
+        let length = pacer.map_or(length.clone(), |pacer| quote!(#pacer.shorten(#length)));
         let (plains, stage) = (plains(stage), scalar.stage(stage));
         if Scalar::is_one_strip(level, head) {
             return quote!(let #count = #remaining; #windows #stage);

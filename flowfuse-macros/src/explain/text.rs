@@ -200,7 +200,14 @@ impl Writer<'_> {
             say!(self, "region {}", index + 1);
             self.inner().level(plan, region, &region.root);
         }
-        let joins = list(machine.network.joins.iter().map(|join| join.op.origin.call.to_string()));
+        let joins = list(
+            machine
+                .network
+                .joins
+                .iter()
+                .filter(|join| !matches!(join.op.primitive, Primitive::Process(crate::graph::Process::Relay)))
+                .map(|join| join.op.origin.call.to_string()),
+        );
         say!(
             self,
             "machine of {joins}: {} states, channel depth {}",

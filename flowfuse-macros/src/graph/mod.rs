@@ -96,6 +96,8 @@ pub enum Inner {
 pub enum Process {
     Join(Join),
     User(Rc<Skeleton>),
+    /// Passes its input on unchanged, into a region of its own.
+    Relay,
     /// A `flat_map` above a join, whose inner elements are pulled from an iterator.
     Flatten {
         nest: NodeId,

@@ -1,7 +1,8 @@
 //! Cutting feeders off a graph with joins.
 
+use super::rewrite::leading_on;
 use super::{Ids, Refusal, describe_input, is_join, is_process, unbounded};
-use crate::graph::{Entry, Exit, Inner, NodeId, Primitive, Process};
+use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
 
@@ -19,30 +20,6 @@ fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
         // The end of a segment flushes an element in the same step that may give another.
         op.repeats() || op.view.is_some() && (op.delays() || graph[op.inputs[0]].delays())
     })
-}
-
-/// Turns each `flat_map` above a join into a process, if its inner series can be an iterator.
-pub fn flatten_by_pulling(graph: &Subgraph, ids: &mut Ids) -> Subgraph {
-    let inputs = graph.select(is_process).into_iter().flat_map(|process| &graph[process].inputs);
-    let above: BTreeSet<NodeId> =
-        inputs.flat_map(|&input| graph.path(graph[input].output())).map(|(_, opener)| opener).collect();
-    let mut ops = Vec::new();
-    for (id, op) in graph.iter() {
-        match op.primitive {
-            Primitive::Nest(inner)
-                if above.contains(&id)
-                    && op.view.is_none()
-                    && !matches!(inner, Inner::Pipeline { detached: false, .. }) =>
-            {
-                let (process, primitive) =
-                    (ids.next(), Primitive::Process(Process::Flatten { nest: id, inner }));
-                ops.push((process, Op { primitive, opened: Vec::new(), ..op.clone() }));
-                ops.push((id, op.beside(Primitive::Port(0), vec![process])));
-            }
-            _ => ops.push((id, op.clone())),
-        }
-    }
-    ops.into_iter().collect()
 }
 
 /// The next feeder to cut off: one that holds a join, or that a region could not run in steps.
@@ -77,17 +54,10 @@ fn side_above(graph: &Subgraph, series: NodeId, consumers: &BTreeSet<NodeId>) ->
 
 /// When a series in a loop reaches joins by several ways, cuts above the point where they part.
 fn cut_further_up(graph: &Subgraph, process: NodeId, at: usize, ids: &mut Ids) -> Result<Cut, Refusal> {
-    let mut leads_on: BTreeSet<NodeId> = graph
-        .select(|op| is_process(op) || matches!(op.primitive, Primitive::Outlet(_)))
-        .into_iter()
-        .collect();
-    let mut open = Vec::from_iter(leads_on.iter().copied());
-    while let Some(id) = open.pop() {
-        open.extend(graph[id].inputs.iter().filter(|&&input| leads_on.insert(input)));
-    }
+    let leads_on = leading_on(graph);
     let input = graph[process].inputs[at];
     let ancestors = std::iter::successors(Some(input), |&id| {
-        graph[id].inputs.iter().copied().find(|&input| is_series(&graph[input]))
+        graph[id].inputs.iter().copied().find(|&input| graph[input].is_series())
     });
     for series in ancestors
         .take_while(|&series| is_bursty(graph, series))
@@ -107,17 +77,6 @@ fn cut_further_up(graph: &Subgraph, process: NodeId, at: usize, ids: &mut Ids) -
     let process =
         if let Primitive::Process(Process::Flatten { nest, .. }) = op.primitive { nest } else { process };
     Err(Refusal::Deadlock { mistake: unbounded(op, problem), process, input: at })
-}
-
-fn is_series(op: &Op) -> bool {
-    !matches!(
-        op.primitive,
-        Primitive::Select(_)
-            | Primitive::Segments
-            | Primitive::Runs
-            | Primitive::Sink(_)
-            | Primitive::Process(_)
-    )
 }
 
 fn separate(graph: &Subgraph, series: NodeId, above: &BTreeSet<NodeId>, ids: &mut Ids) -> Cut {

@@ -16,6 +16,7 @@ mod network;
 pub mod pipe;
 pub mod process;
 mod processes;
+mod rewrite;
 mod search;
 pub mod structure;
 #[cfg(test)]
@@ -96,12 +97,12 @@ pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result
         let mistake = Mistake::new(ErrorCode::TooLarge, graph[join].origin.place, problem);
         return Err(mistake.repair("`collect()` the output of some of them first").into());
     }
-    graph = feeders::flatten_by_pulling(&graph, ids);
+    graph = rewrite::flatten_by_pulling(&graph, ids);
     while let Some(cut) = feeders::cut(&graph, ids)? {
         feeders.push((cut.inlet, schedule(cut.feeder, options, ids)?));
         graph = cut.rest;
     }
-    let network = Network::of(&graph, options, ids)?;
+    let network = Network::of(&rewrite::relay_forks(graph, ids), options, ids)?;
     match search::fuse_all(&processes::of(&network)) {
         Ok((process, depth)) => {
             Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth }) })

@@ -52,7 +52,7 @@ pub fn split(graph: &Subgraph, exit: Exit, ids: &mut Ids) -> (Vec<Subgraph>, Vec
         };
         let inputs = op.inputs.iter().map(outlet).collect();
         let count = match process {
-            Process::Join(_) | Process::Flatten { .. } => 1,
+            Process::Join(_) | Process::Relay | Process::Flatten { .. } => 1,
             Process::User(skeleton) => skeleton.outputs,
         };
         let inlet = |index: usize| {

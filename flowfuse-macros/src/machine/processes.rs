@@ -3,6 +3,7 @@
 use super::Network;
 use super::network::JoinNode;
 use super::process::{Action, ChannelId, Label, Operation, Process};
+use super::rewrite::lead;
 use crate::graph::{self, Exit, NodeId, Primitive};
 use crate::nest::{Nest, Statement};
 use crate::operators::Join;
@@ -20,6 +21,7 @@ pub fn of(network: &Network) -> Vec<Process> {
             join.outputs[0].expect("a join is live by its output"),
         ),
         Primitive::Process(graph::Process::Flatten { .. }) => flatten(index, join),
+        Primitive::Process(graph::Process::Relay) => relay(join),
         _ => unreachable!("a join is a process"),
     });
     regions.chain(joins).collect()
@@ -77,6 +79,19 @@ pub fn built_in(kind: Join, join: NodeId, [a, b]: [ChannelId; 2], to: ChannelId)
     p.link(begin, first);
     p.start = p.while_wanted(begin, finish);
     process
+}
+
+fn relay(node: &JoinNode) -> Process {
+    let (from, to) = (node.inputs[0], node.outputs[0].expect("a relay is live by its output"));
+    let mut p = Process::new([from], [to]);
+    let (finish, start) = (p.finish(), p.label());
+    let push = p.add(Operation::Push(to), [start]);
+    let forward = p.case(Action::Forward { from, to }, [push]);
+    let take = p.take(from, forward, finish);
+    let probe = p.while_wanted(take, finish);
+    p.link(start, probe);
+    p.start = start;
+    p
 }
 
 fn flatten(join: usize, node: &JoinNode) -> Process {
@@ -145,12 +160,12 @@ impl Network {
 
 fn outlet(network: &Network, nest: &Nest, node: NodeId) -> Option<Outlet> {
     let (graph, channel) = (&nest.graph, network.channel(node)?);
-    let lead = graph.path(graph[node].rate).map(|(_, opener)| match &graph[graph[opener].inputs[0]] {
-        test if test.view.is_some() || !matches!(graph[opener].primitive, Primitive::Select(_)) => None,
-        test if test.finishes() => Some(0),
-        test => test.lead,
-    });
-    Some(Outlet { node, channel, lead: lead.sum(), can_finish: !network.finishers(channel).is_empty() })
+    Some(Outlet {
+        node,
+        channel,
+        lead: lead(graph, graph[node].rate),
+        can_finish: !network.finishers(channel).is_empty(),
+    })
 }
 
 /// The node that a statement of a region's end flushes.

@@ -112,14 +112,14 @@ impl Stage {
         self.exports.is_empty() && !graph.iter().any(is_bounded)
     }
 
-    /// Whether its one guard compresses many columns only to feed sinks that take an element at a
-    /// time. That pays only while the guard's branch is hard to predict.
-    pub fn is_wide_and_serial(&self) -> bool {
+    /// Whether its one guard compresses only to feed sinks that take an element at a
+    /// time. For wide elements, that pays only while the guard's branch is hard to predict.
+    pub fn is_serial(&self) -> bool {
         let [_, inner] = self.all()[..] else { return false };
         let has_vectors = inner.nest.graph.any(|op| {
             op.primitive.step().is_some_and(|step| !matches!(step.lane, Lane::Push | Lane::Primed))
         });
-        self.columns().len() > 3 && !has_vectors
+        !has_vectors
     }
 
     /// The node that gives each column, here or below, its element type.

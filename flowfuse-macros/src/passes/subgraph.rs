@@ -56,6 +56,11 @@ impl Op {
         matches!(self.primitive, Primitive::Source(Reading::Stream))
     }
 
+    pub fn is_series(&self) -> bool {
+        use Primitive::{Outlet, Process, Runs, Segments, Select, Sink};
+        !matches!(self.primitive, Select(_) | Segments | Runs | Sink(_) | Process(_) | Outlet(_))
+    }
+
     /// Whether it opens an inner loop.
     pub fn repeats(&self) -> bool {
         matches!(self.primitive, Primitive::Nest(_) | Primitive::Segments)

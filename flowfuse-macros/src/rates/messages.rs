@@ -131,7 +131,7 @@ impl Inference<'_> {
         let begins = |mistake: Mistake, rate: RateId| {
             mistake.note(
                 opener(rate).origin.place,
-                format!("the rate of each {} begins here", self.counts(rate, with_label)),
+                format!("one rate begins here: an element for each {}", self.counts(rate, with_label)),
             )
         };
         [wanted, found]

@@ -41,7 +41,8 @@ fresh!([] Position, |_| Position { passed: 0, found: false }, + Fork);
 impl Position {
     #[inline(always)]
     pub fn push(&mut self, flag: bool) {
-        if flag { self.found = true } else { self.passed += 1 }
+        self.found |= flag;
+        self.passed += usize::from(!self.found);
     }
 
     /// Passes over a strip up to its first hit, which is the one flag worth pushing.
@@ -104,7 +105,7 @@ fresh!([T] Find<T>, |_| Find(First(None)), + Fork);
 impl<T> Find<T> {
     #[inline(always)]
     pub fn push(&mut self, flag: bool, element: T) {
-        if flag {
+        if flag && !self.is_done() {
             self.0.push(element);
         }
     }

@@ -4,6 +4,7 @@ use super::slices::{Refs, RefsMut};
 use super::{Plain, Reader, Source, Split};
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
+use crate::state::least;
 use core::ops::Range;
 
 /// A source of known length.
@@ -84,6 +85,17 @@ impl<R: Reader> Indexed<R> {
         R: 'a,
     {
         self.reader.plain()
+    }
+
+    /// `strip`, or less for a source that is unlikely to be in any cache. A strip reads in a burst
+    /// and then works in the cache, and only short bursts let the hardware keep fetching ahead.
+    #[inline(always)]
+    pub fn shorten(&self, strip: usize) -> usize {
+        const CACHE_BYTES: usize = 16 << 20;
+        const BURST_BYTES: usize = 1024;
+        let size = size_of::<R::Item>().max(1);
+        let is_far = self.plain().is_some() && self.length > CACHE_BYTES / size;
+        if is_far { least(strip, (BURST_BYTES / size).next_power_of_two().max(128)) } else { strip }
     }
 
     #[inline(always)]
