@@ -159,6 +159,9 @@ macro_rules! explain {
 
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(strips)]
     pub use flowfuse_macros::compile;
+    #[cfg(not(strips))]
+    pub use flowfuse_macros::compile_without_strips as compile;
     pub use flowfuse_runtime::private::*;
 }

@@ -16,19 +16,20 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::{AttrStyle, ItemFn, Meta, Token};
 
-pub fn compile(input: TokenStream) -> TokenStream {
+pub fn compile(input: TokenStream, strips: bool) -> TokenStream {
     match syn::parse2::<Request>(input) {
-        Ok(request) => {
-            flow(&request).unwrap_or_else(|mistake| stub::with_errors(None, &request.runtime, &[mistake]))
-        }
+        Ok(request) => flow(&request, strips)
+            .unwrap_or_else(|mistake| stub::with_errors(None, &request.runtime, &[mistake])),
         Err(error) => error.to_compile_error(),
     }
 }
 
-fn flow(request: &Request) -> Result<TokenStream, Mistake> {
+fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     let mut mistakes = Mistakes::new();
     let Body { options, statements, has_holes } = Body::parse(request.body.clone())?;
     let (options, operators) = Options::parse(options, &mut mistakes);
+    // A plan always shows what an optimised build does.
+    let options = Options { strips: strips || request.mode() == Mode::Explain, ..options };
     let imports = match request.fetch(operators, &mut mistakes)? {
         Fetch::Done(imports) => imports,
         Fetch::Next(call) => return Ok(call),

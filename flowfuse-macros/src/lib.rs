@@ -29,7 +29,13 @@ use proc_macro::TokenStream;
 #[doc(hidden)]
 #[proc_macro]
 pub fn compile(input: TokenStream) -> TokenStream {
-    expand::compile(input.into()).into()
+    expand::compile(input.into(), true).into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile_without_strips(input: TokenStream) -> TokenStream {
+    expand::compile(input.into(), false).into()
 }
 
 #[proc_macro_attribute]

@@ -37,6 +37,8 @@ const LIST: &str = "the options are `passes = N`, `scalar`, `speculate`, `reasso
 pub struct Options {
     pub passes: usize,
     pub scalar: bool,
+    /// Whether this build has the strip back end at all.
+    pub strips: bool,
     pub speculate: bool,
     pub reassociate: bool,
     /// Where `parallel` was asked for.
@@ -88,6 +90,7 @@ impl Options {
         let options = Options {
             passes: written.passes.map_or(1, |passes| (*passes).max(1)),
             scalar: written.scalar.is_present(),
+            strips: true,
             speculate: written.speculate.is_present(),
             reassociate: written.reassociate.is_present() || parallel.is_some(),
             parallel,

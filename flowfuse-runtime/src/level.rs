@@ -15,8 +15,6 @@ pub enum Level {
 pub struct Supported(Level);
 
 const UNCHOSEN: u8 = 0;
-/// Unoptimised code gains nothing from strips, so it takes them only when a level is asked for.
-const NO_STRIPS: u8 = 4;
 
 /// Never holds a level above `Level::detect()`.
 static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
@@ -166,11 +164,7 @@ fn chosen() -> u8 {
 
 #[cold]
 fn choose() -> u8 {
-    let choice = match Level::from_environment() {
-        Some(cap) => cap.min(Level::detect()) as u8,
-        None if cfg!(unoptimised) => NO_STRIPS,
-        None => Level::detect() as u8,
-    };
+    let choice = Level::from_environment().unwrap_or(Level::Avx512).min(Level::detect()) as u8;
     // A `set_level` on another thread wins.
     let raced = CHOSEN.compare_exchange(UNCHOSEN, choice, Ordering::Relaxed, Ordering::Relaxed);
     raced.err().unwrap_or(choice)
@@ -180,7 +174,7 @@ fn choose() -> u8 {
 /// means that some element type does not fit.
 #[inline(always)]
 pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
-    strip != 0 && count >= least && (!cfg!(unoptimised) || chosen() != NO_STRIPS)
+    strip != 0 && count >= least
 }
 
 /// Runs `body` compiled for the chosen level.

@@ -6,12 +6,16 @@ use super::{Fail, machine, parallel, pipe};
 use crate::graph::{NodeId, Primitive, Process};
 use crate::machine::{Engine, Schedule};
 use crate::nest::Nest;
-use crate::operators::Block;
+use crate::operators::{Block, Join};
 use crate::passes::{Op, Pass, Subgraph, Take};
 use crate::plan::{Loop, Plan};
+use crate::rates::RateId;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::collections::BTreeMap;
+
+/// Joins that share inputs can count one source any number of times.
+const MOST_BOUNDING_SOURCES: usize = 32;
 
 fn sinks(pass: &Pass) -> impl Iterator<Item = NodeId> {
     pass.goals.iter().copied().filter(|&goal| matches!(pass.graph[goal].primitive, Primitive::Sink(_)))
@@ -68,10 +72,11 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         _ => {
             let hints: TokenStream =
                 each.schedule.nests().into_iter().map(|nest| size_hints(nest, |_| true)).collect();
+            let bounds = joined_bounds(&pass.graph);
             let run = schedule(plan, &each.schedule, fail);
             let run =
                 each.pipe.as_ref().map_or(run.clone(), |pipe| pipe::emit(plan, &pass.graph, pipe, run, fail));
-            quote!(#hints #run)
+            quote!(#hints #bounds #run)
         }
     };
     let finish = |sink: NodeId| {
@@ -148,6 +153,37 @@ pub fn size_hints(nest: &Nest, wants: impl Fn(&Op) -> bool) -> TokenStream {
             (state(sink), reader(source), if is_exact { quote!(exactly) } else { quote!(at_most) });
         Some(quote!(#state.#hint(#reader.remaining());))
     });
+    hints.collect()
+}
+
+/// Tells each sink below a join the most elements that it can get.
+fn joined_bounds(graph: &Subgraph) -> TokenStream {
+    let port =
+        |rate: RateId| graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Port(_))).pop();
+    // The sources whose lengths add up to a bound for the series at `rate`.
+    let sources = |rate: RateId| {
+        let (mut open, mut found) = (vec![rate], Vec::new());
+        while let Some(rate) = open.pop().filter(|_| found.len() < MOST_BOUNDING_SOURCES) {
+            let root = Some(graph.root_of(rate)).filter(|_| !graph.is_in_loop(rate))?;
+            match port(root).map(|port| &graph[graph[port].inputs[0]]) {
+                Some(Op { primitive: Primitive::Process(Process::Join(join)), inputs, .. }) => {
+                    let counted =
+                        if matches!(join, Join::Merge | Join::Chain) { &inputs[..] } else { &inputs[..1] };
+                    open.extend(counted.iter().map(|&input| graph[input].output()));
+                }
+                Some(_) => return None,
+                None => found.push(reader(graph.select(|op| op.rate == root && op.is_indexed()).pop()?)),
+            }
+        }
+        (found.len() < MOST_BOUNDING_SOURCES).then_some(found)
+    };
+    let sinks = graph.select(|op| op.view.is_none() && op.primitive.step().is_some_and(|step| step.sized));
+    let hints = sinks.into_iter().filter(|&sink| port(graph.root_of(graph[sink].rate)).is_some()).filter_map(
+        |sink| {
+            let (state, sources) = (state(sink), sources(graph[sink].rate)?);
+            Some(quote!(#state.at_most(0usize #(.saturating_add(#sources.remaining()))*);))
+        },
+    );
     hints.collect()
 }
 

@@ -39,7 +39,7 @@ impl Pipe {
             Primitive::Process(_) | Primitive::Outlet(_) => true,
             _ => op.finishes() || op.is_stream() || op.primitive.step().is_some_and(|step| step.fallible),
         };
-        if graph.any(prevents) {
+        if !options.strips || graph.any(prevents) {
             return None;
         }
         let (graph, chained) = without_chained_sources(graph);

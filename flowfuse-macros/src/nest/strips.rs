@@ -164,6 +164,7 @@ impl Planner<'_> {
         let speculates = !level.demand.is_always();
         let refusals = [
             (self.options.scalar, Scalar::Asked),
+ (!self.options.strips, Scalar::Unplanned),
             (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), Scalar::HandsOn),
             (any(&Op::repeats), Scalar::HoldsLoop),
             (any(&|op| matches!(op.primitive, Primitive::Runs)), Scalar::Runs),

@@ -25,7 +25,7 @@ fn expand_with(
 ) -> TokenStream {
     let (mode, mut definitions) = (tokens(mode), TokenStream::new());
     loop {
-        let output = expand::compile(quote!([::flowfuse::__private] #mode { #definitions } #body));
+        let output = expand::compile(quote!([::flowfuse::__private] #mode { #definitions } #body), true);
         let [.., name, TokenTree::Punct(_), TokenTree::Group(_)] = &Vec::from_iter(output.clone())[..] else {
             return output;
         };

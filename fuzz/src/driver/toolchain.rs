@@ -58,7 +58,7 @@ impl Toolchain {
     fn build_libraries(&self, profile: Profile, settings: &[&str]) -> io::Result<()> {
         let mut cargo = Command::new(tool("CARGO", "cargo"));
         cargo.current_dir(PACKAGE);
-        cargo.args(["build", "--quiet", "--lib", "--features", "rayon"]);
+        cargo.args(["build", "--quiet", "--lib", "--features", "debug-strips,rayon"]);
         cargo.args(["-p", "flowfuse", "-p", "flowfuse-fuzz", "--target-dir"]);
         cargo.arg(&self.target);
         for setting in SETTINGS.iter().chain(settings) {

@@ -10,7 +10,7 @@ use crate::syntax::names::{Context, Use, uses_in_expr};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Block, Expr, Macro, Stmt};
+use syn::{Block, Expr, Macro, Stmt};
 
 pub fn poison() -> Expr {
     Expr::Verbatim(hidden(POISON).into_token_stream())
@@ -36,11 +36,6 @@ impl Builder<'_, '_> {
         code.is_closure &= matches!(bare(&expr), Expr::Closure(_));
         code.tokens = if code.is_closure { bare(&expr).to_token_stream() } else { expr.into_token_stream() };
         code
-    }
-
-    /// Replaces each sink that runs whenever `expr` does by its result.
-    pub(super) fn lift(&mut self, expr: &mut Expr) {
-        Lifter(self).visit_expr_mut(expr);
     }
 
     /// Lowers a chain that must give a value.
@@ -130,9 +125,10 @@ fn misplaced(found: &Use, meaning: &Meaning) -> Mistake {
             "name the sinks with `let` first and choose between their results, or make the choice inside a worker",
         ),
         Context::Loop if *is_receiver => ("inside a loop", "name the sink with `let` before the loop"),
-        Context::Block if *is_receiver => {
-            ("inside a nested block", "name the sink with `let` among the flow's own statements")
-        }
+        Context::Block if *is_receiver => (
+            "inside a nested block",
+            "name the sink with `let` among the flow's own statements; it cannot follow a block's effects or use its variables",
+        ),
         Context::Closure if *is_receiver => (
             "inside a closure, which would run it once for each call",
             "name its sink with `let` first, or start an inner flow from a source such as `series(..)`",
@@ -144,69 +140,11 @@ fn misplaced(found: &Use, meaning: &Meaning) -> Mistake {
 }
 
 /// Visits the arguments of a macro like `println!`, and writes them back if `visit` changed any.
-fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr) -> bool) {
+pub(super) fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr) -> bool) {
     let Some(mut arguments) = MacroArguments::of(call) else { return };
     let changes = arguments.expressions.iter_mut().map(&mut visit).filter(|&changed| changed).count();
     if changes > 0 {
         call.tokens = arguments.into_tokens();
-    }
-}
-
-/// Walks the parts of an expression that always run.
-struct Lifter<'a, 'b, 'c>(&'c mut Builder<'a, 'b>);
-
-impl VisitMut for Lifter<'_, '_, '_> {
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        if self.0.root(expr) != Root::Other {
-            if !self.0.stands_alone(expr) {
-                self.0.lift_chain(expr);
-            }
-            return;
-        }
-        match expr {
-            Expr::If(choice) => self.visit_expr_mut(&mut choice.cond),
-            Expr::Match(choice) => self.visit_expr_mut(&mut choice.expr),
-            Expr::ForLoop(each) => self.visit_expr_mut(&mut each.expr),
-            // The right side may name what the left side binds.
-            Expr::Binary(both) if matches!(both.op, BinOp::And(_)) && binds(&both.left) => {
-                self.visit_expr_mut(&mut both.left)
-            }
-            Expr::Block(block) => {
-                if let [Stmt::Expr(only, None)] = &mut block.block.stmts[..] {
-                    self.visit_expr_mut(only);
-                }
-            }
-            Expr::Closure(_)
-            | Expr::Async(_)
-            | Expr::Unsafe(_)
-            | Expr::Const(_)
-            | Expr::While(_)
-            | Expr::Loop(_) => {}
-            _ => visit_mut::visit_expr_mut(self, expr),
-        }
-    }
-
-    fn visit_macro_mut(&mut self, call: &mut Macro) {
-        visit_arguments(call, |argument| {
-            let before = (self.0.shared.operators, self.0.shared.mistakes.len());
-            // In `name = value`, the name may be a format argument's.
-            match argument {
-                Expr::Assign(assign) => self.visit_expr_mut(&mut assign.right),
-                _ => self.visit_expr_mut(argument),
-            }
-            before != (self.0.shared.operators, self.0.shared.mistakes.len())
-        });
-    }
-
-    fn visit_pat_mut(&mut self, _: &mut syn::Pat) {}
-
-    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
-}
-
-fn binds(condition: &Expr) -> bool {
-    match condition {
-        Expr::Binary(both) => binds(&both.left) || binds(&both.right),
-        condition => matches!(condition, Expr::Let(_)),
     }
 }
 

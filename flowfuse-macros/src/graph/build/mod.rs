@@ -7,6 +7,7 @@ mod chains;
 mod code;
 mod detached;
 mod imports;
+mod lifting;
 mod lowering;
 mod pipelines;
 mod shapes;
