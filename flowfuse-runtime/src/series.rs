@@ -46,7 +46,7 @@ macro_rules! binders {
         fn $name:ident [$($generics:tt)*] ($($parameter:ident: $type:ty),*) -> $output:ty
         $(where [$($bounds:tt)*])? => $worker:expr, $worker_type:ty, $state:expr, $state_type:ty;
     )*) => {$(
-        #[inline(always)]
+        #[inline]
         pub fn $name<$($generics)*>(self, $($parameter: $type),*) -> (Series<$output>, $worker_type, $state_type)
         $(where $($bounds)*)?
         {
@@ -134,7 +134,7 @@ impl<T> Series<T> {
     }
 
     /// An empty slot for an element.
-    #[inline(always)]
+    #[inline]
     pub fn slot(self) -> Option<T> {
         None
     }

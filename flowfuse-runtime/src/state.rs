@@ -18,7 +18,7 @@ pub trait Fork {
 macro_rules! fresh {
     ([$($generics:tt)*] $state:ty, |$old:pat_param| $new:expr) => {
         impl<$($generics)*> $crate::state::Fresh for $state {
-            #[inline(always)]
+            #[inline]
             fn fresh(&self) -> Self {
                 let $old = self;
                 $new
@@ -31,7 +31,7 @@ macro_rules! fresh {
         impl<$($generics)*> $crate::state::Fork for $state {
             type Part = Self;
 
-            #[inline(always)]
+            #[inline]
             fn fork(&self, _position: usize) -> Self {
                 $crate::state::Fresh::fresh(self)
             }
@@ -41,7 +41,7 @@ macro_rules! fresh {
 pub(crate) use fresh;
 
 /// Ends a segment: gives its state, and leaves a new one.
-#[inline(always)]
+#[inline]
 pub fn restart<S: Fresh>(state: &mut S, template: &S) -> S {
     core::mem::replace(state, template.fresh())
 }
@@ -73,6 +73,12 @@ pub fn clone<T: SharedElement>(element: &T) -> T {
 #[inline(always)]
 pub fn take<T>(slot: &mut Option<T>) -> T {
     unwrap(slot.take())
+}
+
+/// Moves an element from one place of a channel to the next.
+#[inline]
+pub fn shift<T>(to: &mut Option<T>, from: &mut Option<T>) {
+    *to = from.take();
 }
 
 /// Borrows from a slot that the schedule has filled.
@@ -124,7 +130,7 @@ pub fn least(a: usize, b: usize) -> usize {
 }
 
 /// A sink's result as a temporary, which the user's code may move or mutate.
-#[inline(always)]
+#[inline]
 pub fn result<T>(value: T) -> T {
     value
 }

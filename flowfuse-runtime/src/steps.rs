@@ -226,7 +226,7 @@ impl<T: PartialEq> Dedup<T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn flush(&mut self) -> Option<T> {
         self.0.take()
     }

@@ -166,7 +166,7 @@ impl Emitter<'_> {
             }
             Action::Forward { from, to } => {
                 let (from, to) = (self.received(from), self.sending(to));
-                quote!(#to = #from.take())
+                quote!(__flowfuse::shift(&mut #to, &mut #from))
             }
             Action::Pair { a, b, to } => {
                 let (a, b, to) = (self.received(a), self.received(b), self.sending(to));
@@ -202,12 +202,12 @@ impl Emitter<'_> {
             }
             Action::Send { channel, at } => {
                 let (buffer, sending) = (buffer(channel, at), self.sending(channel));
-                quote!(#buffer = #sending.take())
+                quote!(__flowfuse::shift(&mut #buffer, &mut #sending))
             }
             Action::Receive { channel, held } => {
                 let to = [self.received(channel)].into_iter().chain((0..held).map(|at| buffer(channel, at)));
                 let from = (0..held).map(|at| buffer(channel, at));
-                to.zip(from).map(|(to, from)| quote!(#to = #from.take();)).collect()
+                to.zip(from).map(|(to, from)| quote!(__flowfuse::shift(&mut #to, &mut #from);)).collect()
             }
             Action::Notify(channel) => {
                 let abandoned = names::abandoned(network.channels[channel.0].node);

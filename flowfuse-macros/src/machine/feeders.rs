@@ -29,6 +29,8 @@ pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
             let must_cut = is_bursty(graph, series);
             let is_only_use = graph[process].inputs.iter().filter(|&&input| input == series).count() == 1;
             let above = is_only_use.then(|| side_above(graph, series, &BTreeSet::from([process]))).flatten();
+            // Its own outlet would keep the feeder from cutting such an input off in turn.
+            let above = above.filter(|above| !shares_loop(graph, series, above));
             match above {
                 Some(above) if must_cut || above.iter().any(|&id| is_join(&graph[id])) => {
                     return Ok(Some(separate(graph, series, &above, ids)));
@@ -39,6 +41,14 @@ pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
         }
     }
     Ok(None)
+}
+
+/// Whether a process among `above` reads from within a loop of the region of `series`.
+fn shares_loop(graph: &Subgraph, series: NodeId, above: &BTreeSet<NodeId>) -> bool {
+    let region = |series: NodeId| graph.root_of(graph[series].output());
+    let mut inputs =
+        above.iter().filter(|&&id| is_process(&graph[id])).flat_map(|&process| &graph[process].inputs);
+    inputs.any(|&input| is_bursty(graph, input) && region(input) == region(series))
 }
 
 /// The nodes on the side of `series` if its edges to `consumers` are all that links the two sides.

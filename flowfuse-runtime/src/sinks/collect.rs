@@ -56,10 +56,20 @@ impl Forecast {
 /// Takes and gives the vector by value, so that the caller's copy can stay in registers.
 #[cold]
 #[inline(never)]
-fn grown<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
-    let capacity = capacity.max(crate::pages::rounded(capacity.saturating_mul(size::<T>())) / size::<T>());
+fn grown<T>(vec: Vec<T>, capacity: usize) -> Vec<T> {
+    let mut vec = grown_if_possible(vec, capacity);
     vec.reserve_exact(capacity.saturating_sub(vec.len()));
-    crate::pages::advise(vec.as_mut_ptr().cast(), vec.capacity() * size_of::<T>());
+    vec
+}
+
+/// A length that is wrong and huge must lead to its `Error`, and not to an abort before it.
+#[cold]
+#[inline(never)]
+fn grown_if_possible<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
+    let capacity = capacity.max(crate::pages::rounded(capacity.saturating_mul(size::<T>())) / size::<T>());
+    if vec.try_reserve_exact(capacity.saturating_sub(vec.len())).is_ok() {
+        crate::pages::advise(vec.as_mut_ptr().cast(), vec.capacity() * size_of::<T>());
+    }
     vec
 }
 
@@ -81,7 +91,7 @@ impl<T> Collect<T> {
     }
 
     /// At most `count` elements are coming.
-    #[inline(always)]
+    #[inline]
     pub fn at_most(&mut self, count: usize) {
         self.forecast.bound = self.vec.len().saturating_add(count);
     }
@@ -95,7 +105,7 @@ impl<T> Collect<T> {
         } else if self.vec.capacity() - self.vec.len() < count {
             // Doubling keeps repeated `collect_into` linear.
             let capacity = self.forecast.bound.max(self.vec.len().saturating_mul(2));
-            self.vec = grown(take(&mut self.vec), capacity);
+            self.vec = grown_if_possible(take(&mut self.vec), capacity);
         }
     }
 
@@ -164,7 +174,7 @@ impl<T> Collect<T> {
         vec
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(mut self) -> Vec<T> {
         self.trimmed(0)
     }
@@ -216,10 +226,10 @@ impl<'a, T> CollectInto<'a, T> {
     }
 
     /// A bound would make repeated calls grow the vector a little at a time.
-    #[inline(always)]
+    #[inline]
     pub fn at_most(&mut self, _count: usize) {}
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) {}
 }
 
@@ -280,7 +290,7 @@ impl<T, C: Default + Extend<T>> Extended<T, C> {
         self.0.extend(part.vec);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> C {
         self.0
     }
@@ -317,7 +327,7 @@ impl<T, E> TryCollect<T, E> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Result<Vec<T>, E> {
         self.0.map(Collect::finish)
     }

@@ -28,10 +28,14 @@ fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme(None), + Fork);
 impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        self.0 = Some(match self.0.take() {
-            Some(best) => better::<T, MAX>(best, element),
-            None => element,
-        });
+        if const { size_of::<T>() <= 16 } {
+            self.0 = Some(match self.0.take() {
+                Some(best) => better::<T, MAX>(best, element),
+                None => element,
+            });
+        } else if self.0.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
+            self.0 = Some(element);
+        }
     }
 
     /// An integer's lane starts from the worst value, so that its loop is a plain reduction.
@@ -45,7 +49,7 @@ impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
         part.0.into_iter().for_each(|best| self.push(best));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<T> {
         self.0
     }
@@ -93,7 +97,7 @@ impl<T, const MAX: bool> ExtremeBy<T, MAX> {
         part.0.into_iter().for_each(|best| self.push(compare, best));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(self, _: &mut W) -> Option<T> {
         self.0
     }
@@ -150,7 +154,7 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
         part.0.into_iter().for_each(|(key, element)| self.push(key, element));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<T> {
         self.0.map(|(_, element)| element)
     }
@@ -191,7 +195,7 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
         part.finish().into_iter().for_each(|best| self.push(best));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<F> {
         self.found.then_some(self.best)
     }

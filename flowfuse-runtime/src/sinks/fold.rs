@@ -27,7 +27,7 @@ impl<A> Fold<A> {
         self.0 = Some(worker(take(&mut self.0), element));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(mut self, _: &mut W) -> A {
         take(&mut self.0)
     }
@@ -45,7 +45,7 @@ impl<T> Reduce<T> {
         });
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(self, _: &mut W) -> Option<T> {
         self.0
     }
@@ -97,7 +97,7 @@ impl<A, T> FoldReduce<A, T> {
         self.0 = Some(workers.fold(so_far, element));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self, workers: &mut impl Folder<A, T>) -> A {
         self.0.unwrap_or_else(|| workers.start())
     }
@@ -183,7 +183,7 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
         self.0 = Some(Op::combine(take(&mut self.0), element));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(mut self) -> T {
         take(&mut self.0)
     }
@@ -202,7 +202,7 @@ impl Count {
         self.0 += part.0;
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> usize {
         self.0
     }
@@ -223,7 +223,7 @@ impl<T> Last<T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<T> {
         self.0
     }
@@ -240,6 +240,6 @@ impl ForEach {
 
     pub fn join<W>(&mut self, _: &mut W, _: Self, _: Progress) {}
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(self, _: &mut W) {}
 }

@@ -25,12 +25,12 @@ struct Blocks<T> {
 }
 
 impl<T> Blocks<T> {
-    #[inline(always)]
+    #[inline]
     fn at(position: usize) -> Self {
         Blocks { total: Reduce(None), apart: if position == 0 { None } else { Some(Vec::new()) } }
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, block: Option<T>, mut merge: impl FnMut(T, T) -> T) {
         match (block, &mut self.apart) {
             (None, _) => {}
@@ -39,7 +39,7 @@ impl<T> Blocks<T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn join(&mut self, part: Blocks<T>, mut merge: impl FnMut(T, T) -> T) {
         self.add(part.total.0, &mut merge);
         part.apart.into_iter().flatten().for_each(|block| self.add(Some(block), &mut merge));
@@ -52,7 +52,7 @@ macro_rules! fork_at {
         impl<$($generics)*> Fork for $state {
             type Part = Self;
 
-            #[inline(always)]
+            #[inline]
             fn fork(&self, position: usize) -> Self {
                 Self::at(position)
             }
@@ -115,7 +115,7 @@ pub struct GroupedTotal<T, Op> {
 }
 
 impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn at(position: usize) -> Self {
         let head_taken = if position == 0 { 0 } else { HEAD };
         GroupedTotal { in_order: Total::new(), head_taken, lanes: None, blocks: Blocks::at(position) }
@@ -156,7 +156,7 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn end_block(&mut self) {
         match &self.lanes {
             Some(lanes) if is::<T, f64>() => {
@@ -172,13 +172,13 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
         self.blocks.add(Some(core::mem::replace(&mut self.in_order, Total::new()).finish()), Op::combine);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn join(&mut self, mut part: Self, _: Progress) {
         part.end_block();
         self.blocks.join(part.blocks, Op::combine);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(&mut self) -> T {
         self.end_block();
         self.blocks.total.0.take().unwrap_or_else(Op::identity)
@@ -216,7 +216,7 @@ pub struct GroupedReduce<T> {
 }
 
 impl<T> GroupedReduce<T> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn at(position: usize) -> Self {
         GroupedReduce { block: Reduce(None), blocks: Blocks::at(position) }
     }
@@ -226,7 +226,7 @@ impl<T> GroupedReduce<T> {
         self.block.push(worker, element);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn end_block(&mut self, worker: &mut impl FnMut(T, T) -> T) {
         self.blocks.add(self.block.0.take(), worker);
     }
@@ -236,7 +236,7 @@ impl<T> GroupedReduce<T> {
         self.blocks.join(part.blocks, worker);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(mut self, worker: &mut impl FnMut(T, T) -> T) -> Option<T> {
         self.end_block(worker);
         self.blocks.total.0
@@ -249,7 +249,7 @@ pub struct GroupedFoldReduce<A, T> {
 }
 
 impl<A, T> GroupedFoldReduce<A, T> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn at(position: usize) -> Self {
         GroupedFoldReduce { block: FoldReduce::NEW, blocks: Blocks::at(position) }
     }
@@ -259,7 +259,7 @@ impl<A, T> GroupedFoldReduce<A, T> {
         self.block.push(workers, element);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn end_block(&mut self, workers: &mut impl Folder<A, T>) {
         self.blocks.add(self.block.0.take(), |left, right| workers.merge(left, right));
     }
@@ -269,7 +269,7 @@ impl<A, T> GroupedFoldReduce<A, T> {
         self.blocks.join(part.blocks, |left, right| workers.merge(left, right));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(mut self, workers: &mut impl Folder<A, T>) -> A {
         self.end_block(workers);
         self.blocks.total.0.unwrap_or_else(|| workers.start())

@@ -7,6 +7,9 @@
 //! - `open`, which gives a *lane* that takes one strip's pushes and is then closed;
 //! - `end_block`, for a sink that `#![reassociate]` regroups;
 //! - `join`, which takes the state of the next task of a parallel loop.
+//!
+//! Only what runs for each element is `#[inline(always)]`. A debug build gives every inlined copy
+//! of an element its own stack space, which adds up when elements are large.
 
 pub mod collect;
 pub mod extreme;

@@ -19,7 +19,7 @@ impl<T> CollectScan<T> {
         CollectScan { results: Collect::new(Vec::new()), ends: Vec::new() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at_most(&mut self, count: usize) {
         self.results.at_most(count);
     }
@@ -34,7 +34,7 @@ impl<T> CollectScan<T> {
         &self.results.vec[self.ends.last().copied().unwrap_or(0)..]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn end_block<W>(&mut self, _: &mut W) {
         if !self.block().is_empty() {
             self.ends.push(self.results.vec.len());

@@ -26,7 +26,7 @@ impl<const WANTED: bool> Seek<WANTED> {
         self.0 |= part.0;
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> bool {
         self.0 == WANTED
     }
@@ -68,7 +68,7 @@ impl Position {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<usize> {
         self.found.then_some(self.passed)
     }
@@ -92,7 +92,7 @@ impl<T> First<T> {
         self.0 = self.0.take().or(part.0);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<T> {
         self.0
     }
@@ -125,7 +125,7 @@ impl<T> Find<T> {
         self.0.join(part.0, progress);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> Option<T> {
         self.0.finish()
     }
@@ -189,7 +189,7 @@ impl<A, R: Try<Output = A>> TryFold<A, R> {
         self.stop.is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(mut self, _: &mut W) -> R {
         self.stop.unwrap_or_else(|| R::from_output(take(&mut self.so_far)))
     }
@@ -215,7 +215,7 @@ impl<R: Try<Output = ()>> TryForEach<R> {
         self.0.join(part.0, progress);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(self, _: &mut W) -> R {
         self.0.finish().unwrap_or_else(|| R::from_output(()))
     }

@@ -27,7 +27,7 @@ impl<T> Fork for WriteTo<'_, T> {
 }
 
 impl<T> Gathered<T> {
-    #[inline(always)]
+    #[inline]
     pub fn at_most(&mut self, count: usize) {
         self.0.at_most(count);
     }
@@ -45,7 +45,7 @@ impl<T> Gathered<T> {
 }
 
 impl<T> WriteTo<'_, T> {
-    #[inline(always)]
+    #[inline]
     pub fn at_most(&mut self, _count: usize) {}
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl<T> WriteTo<'_, T> {
         elements.try_for_each(|element| self.push(element))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish(self) -> usize {
         self.filled
     }
@@ -97,6 +97,6 @@ impl<T> ScatterWith<'_, T> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn finish<W>(self, _: &mut W) {}
 }
