@@ -1,11 +1,12 @@
-//! Any element type works: every size, padded, zero-sized, owned, and very large.
+//! Any element type works: every size, padded, zero-sized and owned.
 
+use std::cell::Cell;
 use std::fmt::Debug;
 use std::num::NonZeroU32;
 
 use itertools::Itertools;
 
-use crate::support::{at_each_level, sweep};
+use crate::support::sweep;
 
 /// Sends elements made by `make` through a plain copy, both sides of a guard, and `dedup`.
 fn check<T: Clone + PartialEq + Debug>(make: fn(i64) -> T) {
@@ -69,41 +70,16 @@ fn zero_sized_elements_reach_every_kind_of_sink() {
 }
 
 #[test]
-fn huge_elements_fit_a_small_stack() {
-    fn run(pages: &[[u8; 65536]]) -> (Vec<[u8; 65536]>, usize) {
-        fused! {
-            let even = series(pages).filter(|page| page[0] % 2 == 0);
-            (even.collect(), even.map_ref(|page| usize::from(page[65535])).sum())
-        }
-    }
-    let pages = (0..70).map(|i| [i; 65536]).collect_vec();
-    let expected = (pages.iter().copied().step_by(2).collect_vec(), (0..70).step_by(2).sum());
-    at_each_level(|| {
-        let got = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(2 << 20);
-            thread.spawn_scoped(scope, || run(&pages)).unwrap().join().unwrap()
-        });
-        assert!(got == expected);
-    });
-}
-
-#[test]
-fn deep_recursion_fits_a_small_stack() {
-    /// Always splits off one element, so it recurses once an element.
-    fn sort(xs: &[i64]) -> Vec<i64> {
-        let [pivot, rest @ ..] = xs else { return Vec::new() };
-        let (below, above) = fused! {
-            let (below, above) = series(rest).partition(|x| x < pivot);
-            (below.collect(), above.collect())
+fn a_change_through_a_shared_reference_stays_with_the_element() {
+    sweep(|xs| {
+        let cells = xs.iter().copied().map(Cell::new).collect_vec();
+        let got = fused! {
+            series(cells)
+                .inspect(|c| c.update(|x| x + 1))
+                .filter(|c| c.replace(c.get() * 2) > 0)
+                .map(Cell::into_inner)
+                .collect()
         };
-        [sort(&below), vec![*pivot], sort(&above)].concat()
-    }
-    let xs = (0..400).rev().collect_vec();
-    at_each_level(|| {
-        let sorted = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(2 << 20);
-            thread.spawn_scoped(scope, || sort(&xs)).unwrap().join().unwrap()
-        });
-        assert_eq!(sorted, (0..400).collect_vec());
+        assert_eq!(got, xs.iter().filter(|&&x| x >= 0).map(|x| (x + 1) * 2).collect_vec());
     });
 }

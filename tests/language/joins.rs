@@ -157,3 +157,14 @@ fn join_by_ends_with_its_shorter_side() {
     let got = fused! { stream(0..).join_by(series(&[3, 40, 77]), i32::cmp).collect() };
     assert_eq!(got, [(3, 3), (40, 40), (77, 77)]);
 }
+
+#[test]
+fn merge_places_nan_as_itertools_does() {
+    let floats =
+        |values: &[i64]| values.iter().map(|&x| if x % 7 == 0 { f64::NAN } else { x as f64 }).collect_vec();
+    sweep_sorted_pairs(|xs, ys| {
+        let (xs, ys) = (floats(xs), floats(ys));
+        let got = fused! { series(&xs).merge(series(&ys)).map(f64::to_bits).collect() };
+        assert_eq!(got, xs.iter().merge(&ys).map(|x| x.to_bits()).collect_vec());
+    });
+}

@@ -189,3 +189,13 @@ fn values_must_be_as_many_as_the_keys_of_runs() {
     let sums = try_flow! { series(&values).per(runs(series(&keys))).sum().collect() };
     assert_mentions(sums.unwrap_err(), &["values", "3", "keys", "4"]);
 }
+
+#[test]
+fn an_error_leaves_what_a_vector_already_held() {
+    at_each_level(|| {
+        let (mut before, mut during) = (vec![(7, 7)], vec![(7, 7)]);
+        assert!(try_flow! { series(0..2000).zip(series(0..1000)).collect_into(&mut before) }.is_err());
+        assert!(try_flow! { series(0..2000).zip(stream(0..1000)).collect_into(&mut during) }.is_err());
+        assert_eq!((before, during[0]), (vec![(7, 7)], (7, 7)));
+    });
+}

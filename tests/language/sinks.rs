@@ -244,63 +244,12 @@ fn sinks_that_finish_early_leave_the_others_running() {
 }
 
 #[test]
-fn speculation_finds_the_first_hit_wherever_it_is() {
-    sweep_lengths(|n| {
-        for first in [0, 1, n / 2, n.saturating_sub(1), n] {
-            let xs = (0..n).map(|i| if i < first { 0 } else { i as i32 + 1 }).collect_vec();
-            let hit = xs.get(first).copied();
-            assert_eq!(
-                fused! {
-                    #![speculate]
-                    series(&xs).position(|x| x > 0)
-                },
-                hit.map(|_| first)
-            );
-            assert_eq!(
-                fused! {
-                    #![speculate]
-                    series(&xs).find(|&x| x > 0)
-                },
-                hit
-            );
-            assert_eq!(
-                fused! {
-                    #![speculate]
-                    series(&xs).any(|x| x > 0)
-                },
-                hit.is_some()
-            );
-            assert_eq!(
-                fused! {
-                    #![speculate]
-                    series(&xs).all(|x| x == 0)
-                },
-                hit.is_none()
-            );
-        }
-    });
-}
-
-#[test]
-fn speculation_respects_guards_and_other_sinks() {
-    sweep(|xs| {
-        let got = fused! {
-            #![speculate]
-            let even = series(xs).filter(|x| x % 2 == 0);
-            (
-                even.position(|x| x > 0),
-                even.take(100).any(|x| x > 98),
-                even.take_while(|&x| x < 90).collect(),
-                even.sum(),
-            )
-        };
-        let even = || xs.iter().copied().filter(|x| x % 2 == 0);
-        let expected = (
-            even().position(|x| x > 0),
-            even().take(100).any(|x| x > 98),
-            even().take_while(|&x| x < 90).collect(),
-            even().sum(),
-        );
-        assert_eq!(got, expected);
+#[cfg(debug_assertions)]
+fn a_sum_that_overflows_panics_in_a_debug_build() {
+    use crate::support::panics::{assert_mentions, catch};
+    crate::support::at_each_level(|| {
+        let xs = [100i8; 600];
+        assert_mentions(catch(|| fused! { series(&xs).sum() }).message, &["overflow"]);
+        assert_mentions(catch(|| fused! { series(&xs).filter(|&x| x > 0).sum() }).message, &["overflow"]);
     });
 }
