@@ -218,7 +218,7 @@ pub struct Dedup<T>(pub(crate) Option<T>);
 fresh!([T] Dedup<T>, |_| Dedup(None));
 
 impl<T: PartialEq> Dedup<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(&mut self, element: T) -> Option<T> {
         match &self.0 {
             Some(held) if *held == element => None,

@@ -37,6 +37,7 @@ impl Forecast {
     /// The capacity for a vector that needs `needed`, if the rest of the source yields as the part
     /// since the last growth did. A forecast that is too far off to trust is approached in leaps
     /// that land on it, so that little is copied on the way.
+    #[inline(never)]
     fn capacity(self, needed: usize, size: usize, progress: Progress) -> usize {
         let rate =
             needed.saturating_sub(self.length) as f64 / progress.done.saturating_sub(self.done).max(1) as f64;
@@ -111,14 +112,17 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        let length = self.vec.len();
-        if length == self.vec.capacity() {
-            self.grow_by_one();
-        }
-        // SAFETY: there is room for one more, and it is written before the length covers it.
+        // Few calls, since a debug build makes each of them.
+        let slot: *mut MaybeUninit<T> = loop {
+            match self.vec.spare_capacity_mut() {
+                [slot, ..] => break slot,
+                [] => self.grow_by_one(),
+            }
+        };
+        // SAFETY: the slot is the first after the elements, and is filled before the length covers it.
         unsafe {
-            self.vec.as_mut_ptr().add(length).write(element);
-            self.vec.set_len(length + 1);
+            *slot = MaybeUninit::new(element);
+            self.vec.set_len(self.vec.len() + 1);
         }
     }
 

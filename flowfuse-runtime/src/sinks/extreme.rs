@@ -85,7 +85,7 @@ pub struct ExtremeBy<T, const MAX: bool>(pub(crate) Option<T>);
 fresh!([T, const MAX: bool] ExtremeBy<T, MAX>, |_| ExtremeBy(None), + Fork);
 
 impl<T, const MAX: bool> ExtremeBy<T, MAX> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, element: T) {
         match &self.0 {
             Some(best) if !replaces::<MAX>(compare(best, &element)) => {}
@@ -116,7 +116,7 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, key: K, element: T) {
         if self.wants(&key) {
             self.0 = Some((key, element));

@@ -22,7 +22,7 @@ impl<A> Fold<A> {
         peek(&self.0);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push<T>(&mut self, worker: &mut impl FnMut(A, T) -> A, element: T) {
         self.0 = Some(worker(take(&mut self.0), element));
     }
@@ -37,7 +37,7 @@ pub struct Reduce<T>(pub(crate) Option<T>);
 fresh!([T] Reduce<T>, |_| Reduce(None));
 
 impl<T> Reduce<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
         self.0 = Some(match self.0.take() {
             Some(so_far) => worker(so_far, element),
@@ -88,7 +88,7 @@ fresh!([A, T] FoldReduce<A, T>, |_| FoldReduce::NEW);
 impl<A, T> FoldReduce<A, T> {
     pub(crate) const NEW: Self = FoldReduce(None, PhantomData);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, workers: &mut impl Folder<A, T>, element: T) {
         let so_far = match self.0.take() {
             Some(so_far) => so_far,

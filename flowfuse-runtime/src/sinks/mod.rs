@@ -8,8 +8,9 @@
 //! - `end_block`, for a sink that `#![reassociate]` regroups;
 //! - `join`, which takes the state of the next task of a parallel loop.
 //!
-//! Only what runs for each element is `#[inline(always)]`. A debug build gives every inlined copy
-//! of an element its own stack space, which adds up when elements are large.
+//! A debug build gives every inlined copy of an element its own stack space, which adds up when
+//! elements are large. So only what runs for each element is `#[inline(always)]`, and what moves an
+//! element several times is so only in release builds.
 
 pub mod collect;
 pub mod extreme;
