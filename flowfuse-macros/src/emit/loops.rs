@@ -43,7 +43,7 @@ fn variables_of(id: NodeId, op: &Op) -> impl Iterator<Item = Ident> {
 /// The variables that move into a dispatch and out again. A state with lanes is too large for
 /// that, and would not be in registers anyway.
 pub fn moved_variables(graph: &Subgraph) -> Vec<Ident> {
-    let has_lanes = |op: &Op| op.primitive.step().is_some_and(|step| step.block == Some(Block::Fine));
+    let has_lanes = |op: &Op| op.step_is(|step| step.block == Some(Block::Fine));
     graph.iter().filter(|(_, op)| !has_lanes(op)).flat_map(|(id, op)| variables_of(id, op)).collect()
 }
 
@@ -141,8 +141,7 @@ fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
 /// Tells each sink that `wants` what is known of its length.
 pub fn size_hints(nest: &Nest, wants: impl Fn(&Op) -> bool) -> TokenStream {
     let graph = &nest.graph;
-    let sinks = graph
-        .select(|op| op.view.is_none() && op.primitive.step().is_some_and(|step| step.sized) && wants(op));
+    let sinks = graph.select(|op| op.view.is_none() && op.step_is(|step| step.sized) && wants(op));
     let hints = sinks.into_iter().filter_map(|sink| {
         let guards = graph.path(graph[sink].rate).take_while(|&(_, opener)| !graph[opener].repeats());
         let mut rates = [graph[sink].rate].into_iter().chain(guards.map(|(_, opener)| graph[opener].rate));
@@ -177,7 +176,7 @@ fn joined_bounds(graph: &Subgraph) -> TokenStream {
         }
         (found.len() < MOST_BOUNDING_SOURCES).then_some(found)
     };
-    let sinks = graph.select(|op| op.view.is_none() && op.primitive.step().is_some_and(|step| step.sized));
+    let sinks = graph.select(|op| op.view.is_none() && op.step_is(|step| step.sized));
     let hints = sinks.into_iter().filter(|&sink| port(graph.root_of(graph[sink].rate)).is_some()).filter_map(
         |sink| {
             let (state, sources) = (state(sink), sources(graph[sink].rate)?);

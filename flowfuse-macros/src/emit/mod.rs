@@ -4,10 +4,12 @@
 mod bindings;
 pub mod definitions;
 mod dense;
+mod inner;
 mod levels;
 mod loops;
 mod machine;
 mod names;
+mod outermost;
 mod parallel;
 mod pipe;
 mod scalar;

@@ -72,11 +72,7 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
         let (op, state, worker) = (&graph[sink], state(sink), worker(sink));
         let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
         let join = call(sink, op, quote!(#state), quote!(join), &[quote!(#part), progress]);
-        let join = if op.primitive.step().is_some_and(|step| step.fallible) {
-            Fail::Return.check(join)
-        } else {
-            join
-        };
+        let join = if op.step_is(|step| step.fallible) { Fail::Return.check(join) } else { join };
         let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
         quote!({ #share #join; })
     });
@@ -84,7 +80,7 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     let wanted = outer.demand(&nest.root.demand);
     let join = quote!(|(#end, #(#parts,)*)| { #(#joins)* __flowfuse::Ok(#wanted) });
 
-    let is_fallible = |op: &Op| op.primitive.step().is_some_and(|step| step.fallible);
+    let is_fallible = |op: &Op| op.step_is(|step| step.fallible);
     let (room, spread_hints) = (size_hints(nest, is_fallible), size_hints(nest, |op| !is_fallible(op)));
     let (run, checks) =
         (fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #join))), outer.end_checks());

@@ -1,9 +1,9 @@
 //! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
 
 use super::Fail;
-use super::levels::dispatch;
 use super::loops::moved_variables;
 use super::names::{self, count, index, reader, window, worker};
+use super::outermost::dispatch;
 use super::scalar::Scalar;
 use super::strip::{column, fitting, new_column, plains};
 use crate::graph::NodeId;

@@ -207,7 +207,7 @@ impl<'a> Scalar<'a> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[node]);
         let (own, operands) = (state(node), self.operands(node));
         let checked = |step: TokenStream| {
-            if op.primitive.step().is_some_and(|step| step.fallible) { self.fail.check(step) } else { step }
+            if op.step_is(|step| step.fallible) { self.fail.check(step) } else { step }
         };
         let element = match op.primitive {
             Primitive::Source(_) | Primitive::Inlet(_) => {

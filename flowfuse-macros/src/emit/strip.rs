@@ -54,7 +54,7 @@ pub fn fitting(typed_by: impl IntoIterator<Item = NodeId>) -> TokenStream {
 pub fn plains(stage: &Stage) -> TokenStream {
     let graph = &stage.nest.graph;
     let exported = stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
-    let laned = graph.select(|op| op.primitive.step().is_some_and(|step| step.lane == Lane::Column));
+    let laned = graph.select(|op| op.step_is(|step| step.lane == Lane::Column));
     let laned = laned
         .into_iter()
         .map(|sink| graph.base(graph[sink].inputs[0]))

@@ -37,7 +37,7 @@ impl Pipe {
             // The longer side is read past the end of the shorter.
             Primitive::Process(Process::Join(Join::ZipShortest)) => !options.speculate,
             Primitive::Process(_) | Primitive::Outlet(_) => true,
-            _ => op.finishes() || op.is_stream() || op.primitive.step().is_some_and(|step| step.fallible),
+            _ => op.finishes() || op.is_stream() || op.step_is(|step| step.fallible),
         };
         if !options.strips || graph.any(prevents) {
             return None;

@@ -7,6 +7,7 @@
 mod blocks;
 pub mod demand;
 mod order;
+mod stages;
 pub mod strips;
 pub mod tasks;
 mod values;

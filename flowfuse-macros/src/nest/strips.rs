@@ -5,13 +5,13 @@
 //! rejected element. A stage is itself a scalar nest, from columns to columns and sinks; a guard
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
+use super::stages::Stages;
 use super::{Demand, Demands, Level, Nest, Statement, Values};
-use crate::graph::{Entry, Exit, NodeId, Primitive, Test};
+use crate::graph::{Entry, Exit, NodeId, Primitive};
 use crate::operators::Lane;
 use crate::options::Options;
 use crate::passes::{Op, Subgraph};
-use crate::rates::RateId;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// With 4 KiB to a column, this bounds a loop's stack.
 const MOST_COLUMNS: usize = 64;
@@ -116,9 +116,8 @@ impl Stage {
     /// time. For wide elements, that pays only while the guard's branch is hard to predict.
     pub fn is_serial(&self) -> bool {
         let [_, inner] = self.all()[..] else { return false };
-        let has_vectors = inner.nest.graph.any(|op| {
-            op.primitive.step().is_some_and(|step| !matches!(step.lane, Lane::Push | Lane::Primed))
-        });
+        let has_vectors =
+            inner.nest.graph.any(|op| op.step_is(|step| !matches!(step.lane, Lane::Push | Lane::Primed)));
         !has_vectors
     }
 
@@ -170,11 +169,11 @@ impl Planner<'_> {
             (any(&|op| matches!(op.primitive, Primitive::Runs)), Scalar::Runs),
             (speculates && !self.options.speculate, Scalar::ExitsEarly),
             // Speculation must neither pull a stream once more, nor meet an error past the exit.
-            (speculates && (streams > 0 || any(&|op| op.primitive.step().is_some_and(|step| step.fallible))), Scalar::ExitsEarly),
+            (speculates && (streams > 0 || any(&|op| op.step_is(|step| step.fallible))), Scalar::ExitsEarly),
             (speculates && level.opener.is_some_and(|opener| matches!(self.graph[opener].primitive, Primitive::Nest(inner) if inner != crate::graph::Inner::Source)), Scalar::ExitsEarly),
             (any(&|op| op.inputs.is_empty() && op.rate != level.rate), Scalar::Paced),
             (streams > 0 && (level.opener.is_some() || self.graph.select(|op| op.inputs.is_empty()).len() > 1), Scalar::Paced),
-            (streams > 0 && any(&|op| op.primitive.step().is_some_and(|step| step.block.is_some())), Scalar::Paced),
+            (streams > 0 && any(&|op| op.step_is(|step| step.block.is_some())), Scalar::Paced),
         ];
         if let Some(&(_, reason)) = refusals.iter().find(|(refused, _)| *refused) {
             return Err(reason);
@@ -203,181 +202,5 @@ impl Planner<'_> {
             Some(step) if step.finishes && !step.searches => Demand::until(id),
             _ => Demand::always(),
         }
-    }
-}
-
-/// Cuts one loop into stages.
-struct Stages<'a> {
-    planner: &'a Planner<'a>,
-    inside: &'a Subgraph,
-    demands: &'a Demands,
-    looked_at: BTreeSet<NodeId>,
-    speculates: bool,
-}
-
-impl Stages<'_> {
-    fn is_compressed(&self, select: NodeId) -> bool {
-        let (graph, op) = (self.inside, &self.inside[select]);
-        let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
-        // A sum or a count vectorises under a mask, and is better off without the compress.
-        let is_worth_it = |below: &Op| match below.primitive {
-            Primitive::Sink(step) => !step.cheap,
-            Primitive::Outlet(_) => true,
-            _ => below.delays(),
-        };
-        let is_whole = graph.get(op.inputs[0]).is_some_and(Op::delays);
-        let members = graph.select(|member| member.inputs.get(1) == Some(&select));
-        [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
-            && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.inputs[0] == select)
-            && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
-    }
-
-    /// The shape of a series in the stage of `rate`.
-    fn shape(&self, id: NodeId, rate: RateId) -> Shape {
-        let graph = self.planner.graph;
-        let (base, typed_by) = (graph.base(id), graph[id].typed_by);
-        match &graph[base] {
-            zip if matches!(zip.primitive, Primitive::Zip) => {
-                Shape::Tuple(zip.inputs.iter().map(|&part| self.shape(part, rate)).collect())
-            }
-            source if source.is_indexed() && source.rate == rate => Shape::Mirror { source: base, typed_by },
-            _ => Shape::Column(typed_by),
-        }
-    }
-
-    /// The shape of an element that is chosen from a strip at `rate`.
-    fn chosen_shape(&self, id: NodeId, rate: RateId) -> Shape {
-        match self.inside.get(self.inside.base(id)) {
-            Some(op) if op.rate != rate => self.shape(id, rate),
-            Some(zip) if matches!(zip.primitive, Primitive::Zip) => {
-                Shape::Tuple(zip.inputs.iter().map(|&part| self.chosen_shape(part, rate)).collect())
-            }
-            Some(op) if op.primitive.step().is_some_and(|step| step.counts) => {
-                Shape::Counter(self.inside.base(id))
-            }
-            _ => self.shape(id, rate),
-        }
-    }
-
-    /// The stage of `rate`, whose inlets are `ops`.
-    fn stage(
-        &self,
-        rate: RateId,
-        mut ops: Vec<(NodeId, Op)>,
-        imports: BTreeMap<NodeId, Shape>,
-    ) -> Result<Stage, Scalar> {
-        let (graph, outer) = (self.inside, self.planner.graph);
-        let mut selects = graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Select(_)));
-        selects.retain(|&select| self.is_compressed(select));
-        let (mut exports, mut choices, mut compresses) = (BTreeMap::new(), Vec::new(), Vec::new());
-        let mut export = |id: NodeId, inputs: Vec<NodeId>, shapes: Vec<Shape>| {
-            exports.insert(id, shapes);
-            (
-                id,
-                Op {
-                    primitive: Primitive::Outlet(Exit::Columns),
-                    inputs,
-                    rate,
-                    opened: Vec::new(),
-                    ..graph[id].clone()
-                },
-            )
-        };
-        let mut replaced: BTreeSet<NodeId> = imports.keys().copied().collect();
-        for &select in &selects {
-            let (op, tested) = (&graph[select], graph[select].inputs[0]);
-            let members = graph.select(|member| member.inputs.get(1) == Some(&select));
-            let shape = |member: NodeId| {
-                if self.looked_at.contains(&member) { self.shape(member, rate) } else { Shape::Unused }
-            };
-            let kind = if matches!(op.primitive, Primitive::Select(Test::Present)) {
-                let (inlet, column) = (members[0], vec![Shape::Column(members[0])]);
-                if graph.get(tested).is_some_and(Op::delays) {
-                    replaced.insert(tested);
-                    ops.push(export(inlet, graph[tested].inputs.clone(), column));
-                    CompressKind::Whole { node: tested, inlet }
-                } else {
-                    ops.push(export(inlet, vec![tested], column));
-                    CompressKind::Present(inlet)
-                }
-            } else {
-                ops.push(export(select, vec![tested], vec![Shape::Column(outer[tested].typed_by)]));
-                let mut packed: BTreeMap<NodeId, Packed> = BTreeMap::new();
-                for &member in members.iter().filter(|member| self.looked_at.contains(member)) {
-                    let sides = packed
-                        .entry(graph[member].inputs[0])
-                        .or_insert(Packed { kept: None, rejected: None });
-                    *(if graph[member].rate == op.opened[0] {
-                        &mut sides.kept
-                    } else {
-                        &mut sides.rejected
-                    }) = Some(member);
-                }
-                for (&series, sides) in &packed {
-                    ops.extend(
-                        sides
-                            .kept
-                            .or(sides.rejected)
-                            .map(|first| export(first, vec![series], vec![shape(first)])),
-                    );
-                }
-                CompressKind::Flags(packed.into_values().collect())
-            };
-            let mut stages = Vec::new();
-            for (&side, keep) in op.opened.iter().zip([true, false]) {
-                let inlets = || members.iter().copied().filter(|&member| graph[member].rate == side);
-                let ops = inlets()
-                    .map(|inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())));
-                if inlets().next().is_some() {
-                    stages.push((
-                        keep,
-                        self.stage(
-                            side,
-                            ops.collect(),
-                            inlets().map(|inlet| (inlet, shape(inlet))).collect(),
-                        )?,
-                    ));
-                }
-            }
-            compresses.push(Compress { select, kind, stages });
-            replaced.insert(select);
-        }
-        let is_here = |op: &Op| {
-            graph.is_within(op.rate, rate)
-                && !graph.path(op.rate).any(|(_, select)| selects.contains(&select))
-        };
-        for (id, op) in graph.iter().filter(|(id, op)| is_here(op) && !replaced.contains(id)) {
-            match op.primitive {
-                Primitive::Sink(step)
-                    if step.lane == Lane::Choice
-                        && op.rate == rate
-                        && self.demands[id].is_always()
-                        && (self.speculates || !step.finishes) =>
-                {
-                    let elements = op.inputs[1..].iter().map(|&element| self.chosen_shape(element, rate));
-                    let shapes =
-                        [Shape::Column(outer[op.inputs[0]].typed_by)].into_iter().chain(elements).collect();
-                    ops.push(export(id, op.inputs.clone(), shapes));
-                    choices.push(id);
-                }
-                Primitive::Replicate => {
-                    ops.push((id, Op { inputs: vec![outer.base(op.inputs[0]), op.inputs[1]], ..op.clone() }))
-                }
-                _ => ops.push((id, op.clone())),
-            }
-        }
-        let (values, options) = (self.planner.values, self.planner.options);
-        let nest = Nest::build(ops.into_iter().collect(), self.demands.clone(), Some(values), options)
-            .map_err(|_| Scalar::Unplanned)?;
-        // Strips may not ask more of the element types than the scalar nest does.
-        let plain = outer
-            .select(|op| matches!(op.primitive, Primitive::Select(Test::Flag)))
-            .into_iter()
-            .map(|select| outer.base(outer[select].inputs[0]));
-        let cloneable: BTreeSet<NodeId> = values.cloned(outer).chain(plain).collect();
-        if nest.values.cloned(&nest.graph).any(|value| !cloneable.contains(&outer.base(value))) {
-            return Err(Scalar::NeedsClone);
-        }
-        Ok(Stage { nest, exports, imports, choices, compresses })
     }
 }

@@ -1,7 +1,7 @@
 //! The nodes of one loop, or of a part of one, and the tree that their rates form.
 
 use crate::graph::{NodeId, Origin, Primitive};
-use crate::operators::{Access, Reading};
+use crate::operators::{Access, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
 use std::collections::{BTreeMap, BTreeSet};
@@ -48,6 +48,11 @@ impl Op {
         Op { primitive, inputs, rate: self.output(), opened: Vec::new(), lead: None, ..self.clone() }
     }
 
+    /// Whether it is a map or a sink, and `test` holds of its step.
+    pub fn step_is(&self, test: impl FnOnce(&Step) -> bool) -> bool {
+        self.primitive.step().is_some_and(test)
+    }
+
     pub fn is_indexed(&self) -> bool {
         matches!(self.primitive, Primitive::Source(Reading::Replayable | Reading::Indexed))
     }
@@ -68,11 +73,11 @@ impl Op {
 
     /// Whether it gives a last output after its last input.
     pub fn delays(&self) -> bool {
-        matches!(self.primitive, Primitive::Runs) || self.primitive.step().is_some_and(|step| step.delays)
+        matches!(self.primitive, Primitive::Runs) || self.step_is(|step| step.delays)
     }
 
     pub fn finishes(&self) -> bool {
-        self.primitive.step().is_some_and(|step| step.finishes)
+        self.step_is(|step| step.finishes)
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod body;
 pub mod comprehension;
+mod control_flow;
 pub mod definition;
 pub mod names;
 pub mod size;

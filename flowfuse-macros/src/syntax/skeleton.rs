@@ -4,17 +4,14 @@
 //! which takes every branch as possible, except that it follows whether a `pull` gave `Some` and
 //! counts a `for` over a short literal range.
 
+use super::as_name;
+use super::control_flow::sites;
 use super::definition::{Parameter, Role};
-use super::names::uses_in_expr;
-use super::{as_count, as_name, bare, is_macro};
 use crate::errors::{ErrorCode, Mistake};
 use crate::limits;
 use proc_macro2::Ident;
 use std::collections::BTreeSet;
-use syn::visit::{self, Visit};
-use syn::{BinOp, Block, Expr, Lifetime, Pat, Stmt};
-
-const LONGEST_COUNTED_LOOP: usize = 16;
+use syn::{Block, Expr};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stop {
@@ -40,32 +37,15 @@ pub struct Skeleton {
 }
 
 /// The place just after a stop; for a pull, one for each outcome.
-type Point = usize;
+pub(super) type Point = usize;
 /// The points from which the code being read can be reached without another stop.
-type Reach = BTreeSet<Point>;
+pub(super) type Reach = BTreeSet<Point>;
 
-struct Site {
-    stop: Stop,
-    from: Reach,
-    next: Point,
-    ended: Point,
-}
-
-struct Exits {
-    label: Option<Lifetime>,
-    is_loop: bool,
-    breaks: Reach,
-    continues: Reach,
-}
-
-struct Reader {
-    ports: Vec<(Ident, Stop)>,
-    sites: Vec<Site>,
-    points: usize,
-    here: Reach,
-    returns: Reach,
-    exits: Vec<Exits>,
-    mistake: Option<Mistake>,
+pub(super) struct Site {
+    pub stop: Stop,
+    pub from: Reach,
+    pub next: Point,
+    pub ended: Point,
 }
 
 /// The ports of a process, each with the stop that it makes.
@@ -87,28 +67,14 @@ pub fn stop_of(ports: &[(Ident, Stop)], expr: &Expr) -> Option<Stop> {
 
 impl Skeleton {
     pub fn of(body: &Block, parameters: &[Parameter]) -> Result<Skeleton, Mistake> {
-        let mut reader = Reader {
-            ports: ports(parameters),
-            sites: Vec::new(),
-            points: 1,
-            here: Reach::from([0]),
-            returns: Reach::new(),
-            exits: Vec::new(),
-            mistake: None,
-        };
-        reader.visit_block(body);
-        reader.here.append(&mut reader.returns);
-        reader.stop(Stop::End);
+        let sites = sites(body, parameters)?;
         let too_large = || {
             let problem = format!("this process has more than {} states", limits::MACHINE_STATES);
             Mistake::new(ErrorCode::TooLarge, body.brace_token.span.open(), problem)
                 .repair("split it into several")
         };
         let outputs = parameters.iter().filter(|parameter| parameter.role == Role::Output).count();
-        match reader.mistake {
-            Some(mistake) => Err(mistake),
-            None => Ok(Skeleton { states: determinise(&reader.sites).ok_or_else(too_large)?, outputs }),
-        }
+        Ok(Skeleton { states: determinise(&sites).ok_or_else(too_large)?, outputs })
     }
 }
 
@@ -138,283 +104,4 @@ fn determinise(sites: &[Site]) -> Option<Vec<Vec<Move>>> {
         states.push(moves.collect());
     }
     Some(states)
-}
-
-/// Which outcomes of a pull a pattern can match, and whether it matches all of them.
-struct Outcomes {
-    some: bool,
-    none: bool,
-    always: bool,
-}
-
-fn outcomes(pattern: &Pat) -> Outcomes {
-    let is_open = |pattern: &Pat| match pattern {
-        Pat::Ident(name) => super::names::is_variable(&name.ident) && name.subpat.is_none(),
-        pattern => matches!(pattern, Pat::Wild(_)),
-    };
-    match pattern {
-        Pat::TupleStruct(variant) if variant.path.is_ident("Some") => {
-            Outcomes { some: true, none: false, always: variant.elems.iter().all(is_open) }
-        }
-        Pat::Ident(name) if name.ident == "None" => Outcomes { some: false, none: true, always: true },
-        Pat::Guard(guarded) => Outcomes { always: false, ..outcomes(&guarded.pat) },
-        Pat::Type(typed) => outcomes(&typed.pat),
-        pattern => Outcomes { some: true, none: true, always: is_open(pattern) },
-    }
-}
-
-/// The reach at a value that is being matched, by whether it is `Some` or `None`. For anything but
-/// a pull, the two are the same.
-struct Scrutinee {
-    some: Reach,
-    none: Reach,
-}
-
-impl Scrutinee {
-    /// The reach of the code that `pattern` leads to. What it cannot match stays.
-    fn matching(&mut self, pattern: &Pat, is_pull: bool) -> Reach {
-        let Outcomes { some, none, always } =
-            if is_pull { outcomes(pattern) } else { Outcomes { some: true, none: true, always: false } };
-        let mut matched = Reach::new();
-        for (can_match, reach) in [(some, &mut self.some), (none, &mut self.none)] {
-            if can_match {
-                matched.extend(if always { std::mem::take(reach) } else { reach.clone() });
-            }
-        }
-        matched
-    }
-
-    fn rest(self) -> Reach {
-        &self.some | &self.none
-    }
-}
-
-impl Reader {
-    fn point(&mut self) -> Point {
-        self.points += 1;
-        self.points - 1
-    }
-
-    fn stop(&mut self, stop: Stop) -> Scrutinee {
-        let next = self.point();
-        let ended = if matches!(stop, Stop::Pull(_)) { self.point() } else { next };
-        let from = std::mem::replace(&mut self.here, Reach::from([next, ended]));
-        self.sites.push(Site { stop, from, next, ended });
-        Scrutinee { some: Reach::from([next]), none: Reach::from([ended]) }
-    }
-
-    fn scrutinee(&mut self, expr: &Expr) -> (Scrutinee, bool) {
-        if let Some(stop @ Stop::Pull(_)) = stop_of(&self.ports, bare(expr)) {
-            return (self.stop(stop), true);
-        }
-        self.visit_expr(expr);
-        (Scrutinee { some: self.here.clone(), none: self.here.clone() }, false)
-    }
-
-    /// Leaves `here` at the code that runs if `value` matches, and gives the reach of the rest.
-    fn test_pattern(&mut self, pattern: &Pat, value: &Expr) -> Reach {
-        if let (Pat::Tuple(patterns), Expr::Tuple(values)) = (pattern, bare(value))
-            && patterns.elems.len() == values.elems.len()
-        {
-            // Every part is evaluated, even after one that will not match.
-            let mut failed = Reach::new();
-            for (pattern, value) in patterns.elems.iter().zip(&values.elems) {
-                let matching = std::mem::replace(&mut self.here, failed);
-                self.visit_expr(value);
-                failed = std::mem::replace(&mut self.here, matching);
-                failed.extend(self.test_pattern(pattern, value));
-            }
-            return failed;
-        }
-        let (mut scrutinee, is_pull) = self.scrutinee(value);
-        self.visit_pat(pattern);
-        self.here = scrutinee.matching(pattern, is_pull);
-        scrutinee.rest()
-    }
-
-    /// As `test_pattern`, for a condition.
-    fn test(&mut self, condition: &Expr) -> Reach {
-        match bare(condition) {
-            Expr::Let(test) => self.test_pattern(&test.pat, &test.expr),
-            Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
-                let first = self.test(&both.left);
-                &first | &self.test(&both.right)
-            }
-            condition => {
-                self.visit_expr(condition);
-                self.here.clone()
-            }
-        }
-    }
-
-    /// Reads `body` with `break` and `continue` bound, and gives the reach of the breaks.
-    fn enclose(&mut self, label: &Option<syn::Label>, is_loop: bool, body: &Block) -> Reach {
-        let label = label.as_ref().map(|label| label.name.clone());
-        self.exits.push(Exits { label, is_loop, breaks: Reach::new(), continues: Reach::new() });
-        self.visit_block(body);
-        let Some(Exits { breaks, continues, .. }) = self.exits.pop() else { return Reach::new() };
-        self.here.extend(continues);
-        breaks
-    }
-
-    /// Reads a loop once, from a placeholder for its head, and then fills the placeholder in.
-    fn repeat(&mut self, label: &Option<syn::Label>, body: &Block, test: impl FnOnce(&mut Reader) -> Reach) {
-        let head = self.point();
-        let mut arrivals = std::mem::replace(&mut self.here, Reach::from([head]));
-        let mut leaves = test(self);
-        leaves.extend(self.enclose(label, true, body));
-        arrivals.extend(std::mem::replace(&mut self.here, leaves));
-        arrivals.remove(&head);
-        let exits = self.exits.iter_mut().flat_map(|exits| [&mut exits.breaks, &mut exits.continues]);
-        let sites = self.sites.iter_mut().map(|site| &mut site.from);
-        for reach in sites.chain(exits).chain([&mut self.here, &mut self.returns]) {
-            if reach.remove(&head) {
-                reach.extend(&arrivals);
-            }
-        }
-    }
-
-    fn leave(&mut self, label: &Option<Lifetime>, target: fn(&mut Exits) -> &mut Reach) {
-        let here = std::mem::take(&mut self.here);
-        let is_target =
-            |exits: &&mut Exits| if label.is_some() { exits.label == *label } else { exits.is_loop };
-        if let Some(exits) = self.exits.iter_mut().rfind(is_target) {
-            target(exits).extend(here);
-        }
-    }
-
-    fn refuse_ports(&mut self, expr: &Expr) {
-        let uses = uses_in_expr(expr);
-        uses.iter().for_each(|found| self.refuse_port(&found.name, "cannot be used here"));
-    }
-
-    fn refuse_port(&mut self, name: &Ident, problem: &str) {
-        if self.ports.iter().any(|(port, _)| port == name) {
-            let mistake =
-                Mistake::new(ErrorCode::SeriesEscapes, name.span(), format!("the port `{name}` {problem}"));
-            self.mistake.get_or_insert(mistake.repair(
-                "use a port only as `input.pull()` or `output.push(x)`, outside closures and macros, \
-                 and give its name to nothing else",
-            ));
-        }
-    }
-}
-
-fn literal_count(range: &Expr) -> Option<usize> {
-    let Expr::Range(range) = bare(range) else { return None };
-    let (start, end) = (as_count(range.start.as_ref()?)?, as_count(range.end.as_ref()?)?);
-    let end = end.checked_add(usize::from(matches!(range.limits, syn::RangeLimits::Closed(_))))?;
-    Some(end.saturating_sub(start)).filter(|count| (1..=LONGEST_COUNTED_LOOP).contains(count))
-}
-
-impl Visit<'_> for Reader {
-    fn visit_expr(&mut self, expr: &Expr) {
-        if self.points > 4 * limits::MACHINE_STATES {
-            return;
-        }
-        if let (Some(stop), Expr::MethodCall(call)) = (stop_of(&self.ports, expr), expr) {
-            call.args.iter().for_each(|argument| self.visit_expr(argument));
-            self.stop(stop);
-            return;
-        }
-        match expr {
-            Expr::If(choice) => {
-                let otherwise = self.test(&choice.cond);
-                self.visit_block(&choice.then_branch);
-                let then = std::mem::replace(&mut self.here, otherwise);
-                choice.else_branch.iter().for_each(|(_, otherwise)| self.visit_expr(otherwise));
-                self.here.extend(then);
-            }
-            Expr::Match(choice) => {
-                let (mut scrutinee, is_pull) = self.scrutinee(&choice.expr);
-                let mut ends = Reach::new();
-                for arm in &choice.arms {
-                    self.here = scrutinee.matching(&arm.pat, is_pull);
-                    self.visit_pat(&arm.pat);
-                    self.visit_expr(&arm.body);
-                    ends.append(&mut self.here);
-                }
-                self.here = ends;
-            }
-            Expr::Binary(either) if matches!(either.op, BinOp::And(_) | BinOp::Or(_)) => {
-                self.visit_expr(&either.left);
-                let skipped = self.here.clone();
-                self.visit_expr(&either.right);
-                self.here.extend(skipped);
-            }
-            Expr::Assign(assign) => {
-                self.visit_expr(&assign.right);
-                self.visit_expr(&assign.left);
-            }
-            Expr::Loop(forever) => self.repeat(&forever.label, &forever.body, |_| Reach::new()),
-            Expr::While(until) => self.repeat(&until.label, &until.body, |this| this.test(&until.cond)),
-            Expr::ForLoop(each) => {
-                self.visit_expr(&each.expr);
-                self.visit_pat(&each.pat);
-                let Some(count) = literal_count(&each.expr) else {
-                    return self.repeat(&each.label, &each.body, |this| this.here.clone());
-                };
-                // Even a round without a stop counts towards the limit.
-                self.points += count;
-                let breaks: Reach =
-                    (0..count).flat_map(|_| self.enclose(&each.label, true, &each.body)).collect();
-                self.here.extend(breaks);
-            }
-            Expr::Block(block) => {
-                let breaks = self.enclose(&block.label, false, &block.block);
-                self.here.extend(breaks);
-            }
-            Expr::Break(exit) => {
-                exit.expr.iter().for_each(|value| self.visit_expr(value));
-                self.leave(&exit.label, |exits| &mut exits.breaks);
-            }
-            Expr::Continue(exit) => self.leave(&exit.label, |exits| &mut exits.continues),
-            Expr::Return(exit) => {
-                exit.expr.iter().for_each(|value| self.visit_expr(value));
-                self.returns.append(&mut self.here);
-            }
-            Expr::Await(wait) => {
-                let mistake =
-                    Mistake::new(ErrorCode::BadArguments, wait.await_token.span, "a process cannot await");
-                self.mistake
-                    .get_or_insert(mistake.repair("`pull()` and `push(x)` are written without `.await`"));
-            }
-            Expr::Path(_) | Expr::Closure(_) | Expr::Async(_) => self.refuse_ports(expr),
-            _ => visit::visit_expr(self, expr),
-        }
-    }
-
-    fn visit_stmt(&mut self, statement: &Stmt) {
-        let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = statement else {
-            return visit::visit_stmt(self, statement);
-        };
-        let failed = self.test_pattern(pat, &init.expr);
-        match &init.diverge {
-            Some((_, otherwise)) => {
-                let matched = std::mem::replace(&mut self.here, failed);
-                self.visit_expr(otherwise);
-                self.here = matched;
-            }
-            None => self.here.extend(failed),
-        }
-    }
-
-    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-        self.refuse_port(&pattern.ident, "is shadowed here");
-        visit::visit_pat_ident(self, pattern);
-    }
-
-    fn visit_pat_guard(&mut self, pattern: &syn::PatGuard) {
-        self.visit_pat(&pattern.pat);
-        self.refuse_ports(&pattern.guard);
-    }
-
-    fn visit_macro(&mut self, call: &syn::Macro) {
-        self.refuse_ports(&Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.clone() }));
-        if is_macro(call, &["panic", "unreachable", "todo", "unimplemented"]) {
-            self.here.clear();
-        }
-    }
-
-    fn visit_item(&mut self, _: &syn::Item) {}
 }
