@@ -7,11 +7,11 @@
 
 mod cluster;
 mod dataflow;
-#[path = "../../../examples/tpch/lineitem.rs"]
+#[path = "tpch/lineitem.rs"]
 mod lineitem;
-#[path = "../../../examples/tpch/queries.rs"]
+#[path = "tpch/queries.rs"]
 mod queries;
-#[path = "../../../examples/tpch/report.rs"]
+#[path = "tpch/report.rs"]
 mod report;
 
 use std::error::Error;
