@@ -5,6 +5,7 @@ use darling::FromMeta;
 use darling::ast::NestedMeta;
 use darling::util::{Flag, PathList, SpannedValue};
 use proc_macro2::Span;
+use quote::ToTokens;
 use syn::{Meta, Path};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromMeta)]
@@ -97,6 +98,11 @@ impl Options {
             grain: written.grain.map(|grain| *grain),
             format: written.format,
         };
-        (options, written.operators.to_vec())
+        let mut operators = written.operators.to_vec();
+        // An attribute's path may hold keywords, and an item's may not.
+        operators.retain(|path| {
+            syn::parse2::<Path>(path.to_token_stream()).map_err(|error| mistakes.push(error.into())).is_ok()
+        });
+        (options, operators)
     }
 }

@@ -77,6 +77,14 @@ fn the_corpus_is_valid() {
 }
 
 #[test]
+fn a_keyword_names_no_operator() {
+    for (path, expected) in [("let", "[syntax]"), ("lib::fn", "[syntax]"), ("self::super::group", "ok")] {
+        let flow = tokens(&format!("#![operators({path})] series(xs).sum()"));
+        assert_eq!(verdict(&expand_with("flow", &flow, from_corpus)), expected, "{path}");
+    }
+}
+
+#[test]
 fn mangled_flows_give_rust_or_an_error() {
     let verdicts = tally(1200, |random, input| {
         let flow = random.pick(FLOWS);
