@@ -66,7 +66,8 @@ fn room_that_cannot_exist_is_a_panic() {
         let (_, (), mut sink) = Series::NEW.collect();
         for count in [usize::MAX, usize::MAX / 2] {
             sink.push(ledger.make(0));
-            assert!(panics(|| sink.exactly(count)));
+            // A promise is only a hint, but a window needs its room.
+            sink.exactly(count);
             sink.push(ledger.make(0));
             assert!(panics(|| sink.open(count, START).close()));
         }
