@@ -112,6 +112,12 @@ fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), M
     if let Some(graph) = passes::store_cycles(&rated) {
         rated = rates::infer(graph)?;
     }
+    if flow.options.parallel.is_some()
+        && flow.options.passes > 1
+        && let Some(graph) = passes::store_descriptors(&rated)
+    {
+        rated = rates::infer(graph)?;
+    }
     let mut first_deadlock = None;
     for _ in 0..MOST_REREADS {
         let (passes, timeline) = match passes::schedule(flow, &rated) {

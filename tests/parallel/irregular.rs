@@ -123,3 +123,30 @@ fn a_bad_descriptor_is_an_error() {
         assert_mentions(long.unwrap_err(), &["lengths", "20000"]);
     });
 }
+
+#[test]
+fn computed_lengths_and_keys_take_a_pass_of_their_own() {
+    let lengths: Vec<u32> = (0..9000).map(|row| row % 7).collect();
+    let values = (0..lengths.iter().sum::<u32>()).collect_vec();
+    let (mut rest, mut row_sums) = (&values[..], Vec::new());
+    for &length in &lengths {
+        row_sums.push(rest.split_off(..length as usize).unwrap().iter().sum::<u32>());
+    }
+    on_each_pool(|| {
+        let sums = planned! {
+            loops: 2, buffers: 1;
+            #![parallel]
+            #![passes = 2]
+            series(&values).per(segments(series(&lengths).map(|length| length as usize))).sum().collect()
+        };
+        assert_eq!(sums, row_sums);
+        let counts = planned! {
+            loops: 2, buffers: 1;
+            #![parallel]
+            #![passes = 2]
+            let s = series(&values);
+            s.per(runs(s.map(|x| x / 10))).count().collect()
+        };
+        assert_eq!(counts, values.chunks(10).map(<[u32]>::len).collect_vec());
+    });
+}

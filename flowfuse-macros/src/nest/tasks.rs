@@ -71,7 +71,7 @@ impl Nest {
                     (Some(lengths), data) => tasks.segments.push((lengths, data)),
                     (None, _) => refuse(
                         "has computed lengths, so no task knows where its data starts",
-                        "`collect()` the lengths first, and write `segments(series(lengths))`",
+                        "allow a pass that stores unfiltered lengths with `#![passes = 2]`, or `collect()` them first",
                     ),
                 },
                 (Primitive::Runs, _) if op.view.is_none() => {
@@ -79,7 +79,7 @@ impl Nest {
                         Some(keys) => tasks.keys = Some(keys),
                         None => refuse(
                             "can be cut between runs only if it is the loop's one `runs`, and its keys are a source",
-                            "`collect()` the keys first, and write `runs(series(keys))`",
+                            "allow a pass that stores unfiltered keys with `#![passes = 2]`, or `collect()` them first",
                         ),
                     }
                 }

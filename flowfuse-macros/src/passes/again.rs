@@ -42,6 +42,27 @@ pub fn store_cycles(rated: &Rated) -> Option<Graph> {
     rewritten
 }
 
+/// The graph with a buffer for each descriptor's computed lengths or keys, which a parallel loop must
+/// read ahead in to cut its tasks; or `None` if there are none.
+pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
+    let mut rewritten: Option<Graph> = None;
+    for id in rated
+        .graph
+        .ids()
+        .filter(|&id| matches!(rated.graph[id].primitive, Primitive::Segments | Primitive::Runs))
+    {
+        let series = rated.graph[id].inputs[0];
+        let above = rated.graph.upstream([series], |_| false);
+        // Below a guard, the buffer would have other positions than the source, and floats other bits.
+        let is_at_source_rate = above.iter().all(|&node| rated.rate(node) == rated.rate(series));
+        if above.len() > 1 && is_at_source_rate && rated.graph[series].view.is_none() {
+            let graph = rewritten.get_or_insert_with(|| rated.graph.clone());
+            graph[id].inputs[0] = again(graph, series, id, true);
+        }
+    }
+    rewritten
+}
+
 /// The graph in which input `index` of `process` no longer shares a traversal with anything.
 ///
 /// The cut goes as far up as it can: what feeds only this input moves to the new traversal.

@@ -7,7 +7,7 @@ mod groups;
 mod subgraph;
 mod timeline;
 
-pub use again::{read_again, store_cycles};
+pub use again::{read_again, store_cycles, store_descriptors};
 pub use subgraph::{Op, Subgraph};
 pub use timeline::{Entry, Timeline};
 
