@@ -8,7 +8,7 @@ pub mod kept;
 mod ranges;
 pub mod slices;
 
-/// A slice whose elements may be copied as bytes: only a slice of `Copy` elements becomes one.
+/// A slice whose elements may be copied as bytes: only the reader of a slice of `Copy` elements gives one.
 pub struct Plain<'a, T>(&'a [T]);
 
 impl<T> Clone for Plain<'_, T> {
@@ -20,14 +20,6 @@ impl<T> Clone for Plain<'_, T> {
 impl<T> Copy for Plain<'_, T> {}
 
 impl<'a, T> Plain<'a, T> {
-    #[inline(always)]
-    pub(crate) fn new(elements: &'a [T]) -> Self
-    where
-        T: Copy,
-    {
-        Plain(elements)
-    }
-
     #[inline(always)]
     pub(crate) fn elements(self) -> &'a [T] {
         self.0

@@ -46,17 +46,19 @@ macro_rules! slice_reader {
         }
     };
 }
+// Only a slice of `Copy` elements becomes a `Copied`. Asking for no more than `Clone` here keeps the
+// error for a slice of strings to the one that says what to write.
 slice_reader!(
     Copied,
-    [Copy],
+    [Clone],
     T,
-    |place| *place,
+    |place| place.clone(),
     #[inline(always)]
     fn plain<'b>(&self) -> Option<Plain<'b, T>>
     where
         Self: 'b,
     {
-        Some(Plain::new(self.0))
+        Some(Plain(self.0))
     }
 );
 slice_reader!(Cloned, [Clone], T, |place| place.clone());
@@ -243,6 +245,7 @@ impl<T: Copy + Send, const N: usize> Split for Array<T, N> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Copy, const N: usize> Source for [T; N] {
     type Item = T;
     type Reader = Array<T, N>;
