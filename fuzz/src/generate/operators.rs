@@ -185,7 +185,8 @@ impl Builder<'_> {
         }
         let choices: [Choice<Sink>; 21] = [
             (4 + 12 * outermost, |_| Collect),
-            (outermost, |_| CollectDeque),
+            // `VecDeque<_>` has two ways to `extend` by references, so its type would be ambiguous.
+            (outermost * usize::from(!matches!(input, Type::Ref(_))), |_| CollectDeque),
             (outermost * sequential, |b| ScatterWith(b.worker())),
             (3, |_| Count),
             (2, |_| Last),
