@@ -15,8 +15,8 @@ use batch::Workbench;
 pub use toolchain::Profile;
 use toolchain::Toolchain;
 
-const DEBUG_BATCH: usize = 100;
-const OPTIMISED_BATCH: usize = 25;
+const BATCH_SIZES: [(Profile, usize); 3] =
+    [(Profile::Debug, 100), (Profile::DebugScalar, 100), (Profile::Optimised, 25)];
 
 pub struct Campaign {
     pub programs: u64,
@@ -41,8 +41,9 @@ pub struct Failure {
 #[derive(Default)]
 pub struct Report {
     pub debug: usize,
+    pub debug_scalar: usize,
     pub optimised: usize,
-    /// How many of the programs, in either profile, say `#![parallel]`.
+    /// How many of the programs, in any profile, say `#![parallel]`.
     pub parallel: usize,
     /// In the order of their seeds.
     pub failures: Vec<Failure>,
@@ -64,7 +65,7 @@ impl Campaign {
                 for (recipe, verdict) in recipes.into_iter().zip(verdicts) {
                     report.record(recipe, profile, verdict.err());
                 }
-                let (done, failed) = (report.debug + report.optimised, report.failures.len());
+                let (done, failed) = (report.programs(), report.failures.len());
                 let seconds = start.elapsed().as_secs();
                 eprintln!("{done}/{} in {seconds} s, {failed} failed", self.programs);
             }
@@ -85,25 +86,38 @@ impl Campaign {
         Ok(report)
     }
 
+    /// It depends on the seed, so that one program can be run again alone.
+    fn profile(&self, seed: u64) -> Profile {
+        match (seed.checked_rem(self.optimised_every), seed % 5) {
+            (Some(0), _) => Profile::Optimised,
+            (_, 1) => Profile::DebugScalar,
+            _ => Profile::Debug,
+        }
+    }
+
     /// The batches, with the first to run at the end.
     fn batches(&self) -> Vec<(Profile, Vec<Recipe>)> {
         let seeds = (0..self.programs).map(|index| self.seed.wrapping_add(index));
-        let (optimised, debug): (Vec<_>, Vec<_>) = seeds
-            .map(Recipe::new)
-            .partition(|recipe| recipe.seed.checked_rem(self.optimised_every) == Some(0));
-        let debug = debug.chunks(DEBUG_BATCH).map(|r| (Profile::Debug, r));
-        let optimised = optimised.chunks(OPTIMISED_BATCH);
-        let all = debug.chain(optimised.map(|recipes| (Profile::Optimised, recipes)));
-        let mut batches: Vec<_> = all.map(|(p, recipes)| (p, recipes.to_vec())).collect();
+        let mut batches = Vec::new();
+        for (profile, size) in BATCH_SIZES {
+            let seeds = seeds.clone().filter(|&seed| self.profile(seed) == profile);
+            let recipes: Vec<Recipe> = seeds.map(Recipe::new).collect();
+            batches.extend(recipes.chunks(size).map(|batch| (profile, batch.to_vec())));
+        }
         batches.sort_by_key(|(_, recipes)| std::cmp::Reverse(recipes[0].seed));
         batches
     }
 }
 
 impl Report {
+    fn programs(&self) -> usize {
+        self.debug + self.debug_scalar + self.optimised
+    }
+
     fn record(&mut self, recipe: Recipe, profile: Profile, fault: Option<String>) {
         match profile {
             Profile::Debug => self.debug += 1,
+            Profile::DebugScalar => self.debug_scalar += 1,
             Profile::Optimised => self.optimised += 1,
         }
         self.parallel += usize::from(recipe.program().options.parallel);
@@ -157,9 +171,10 @@ impl fmt::Display for Report {
         }
         write!(
             formatter,
-            "{} programs: {} debug, {} optimised; {} of them parallel; {} failed",
-            self.debug + self.optimised,
+            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel; {} failed",
+            self.programs(),
             self.debug,
+            self.debug_scalar,
             self.optimised,
             self.parallel,
             self.failures.len()

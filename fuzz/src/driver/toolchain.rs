@@ -7,8 +7,8 @@ use std::{env, fs, io};
 
 const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
 
-/// The compiler and the harness run once for every program, so they are optimised. The runtime is
-/// built as a user's profile would build it.
+/// The parser and the harness run for every program and seldom change, so they are optimised. The
+/// runtime is built as a user's profile would build it.
 const SETTINGS: [&str; 7] = [
     "profile.dev.debug=false",
     "profile.dev.incremental=false",
@@ -26,7 +26,10 @@ const OPTIMISED_RUNTIME: [&str; 3] = [
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Profile {
+    /// Unoptimised, with the feature `debug-strips`.
     Debug,
+    /// Unoptimised as users build it, which leaves the strips out.
+    DebugScalar,
     Optimised,
 }
 
@@ -34,6 +37,7 @@ impl Profile {
     pub fn name(self) -> &'static str {
         match self {
             Self::Debug => "debug",
+            Self::DebugScalar => "debug-scalar",
             Self::Optimised => "optimised",
         }
     }
@@ -51,6 +55,7 @@ impl Toolchain {
         let toolchain =
             Self { target: target.to_owned(), scratch: target.join(format!("run-{}", std::process::id())) };
         toolchain.build_libraries(Profile::Debug, &[])?;
+        toolchain.build_libraries(Profile::DebugScalar, &[])?;
         toolchain.build_libraries(Profile::Optimised, &OPTIMISED_RUNTIME)?;
         Ok(toolchain)
     }
@@ -58,7 +63,10 @@ impl Toolchain {
     fn build_libraries(&self, profile: Profile, settings: &[&str]) -> io::Result<()> {
         let mut cargo = Command::new(tool("CARGO", "cargo"));
         cargo.current_dir(PACKAGE);
-        cargo.args(["build", "--quiet", "--lib", "--features", "debug-strips,rayon"]);
+        cargo.args(["build", "--quiet", "--lib", "--features", "rayon"]);
+        if profile != Profile::DebugScalar {
+            cargo.args(["--features", "debug-strips"]);
+        }
         cargo.args(["-p", "flowfuse", "-p", "flowfuse-fuzz", "--target-dir"]);
         cargo.arg(&self.target);
         for setting in SETTINGS.iter().chain(settings) {

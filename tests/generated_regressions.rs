@@ -1,0 +1,71 @@
+//! One small test for each kind of fault that the flow generator in `fuzz/` has found.
+
+#[macro_use]
+mod support;
+
+use itertools::Itertools;
+
+use support::{sweep, sweep_sorted_pairs};
+
+#[test]
+fn a_speculated_position_stops_counting_at_its_hit() {
+    let halve = |x: i64| (x != i64::MIN).then_some(x / 2);
+    sweep(|xs| {
+        let found = fused! {
+            #![speculate]
+            series(xs).map_while(halve).position(|x| x % 7 == 3)
+        };
+        assert_eq!(found, xs.iter().copied().map_while(halve).position(|x| x % 7 == 3));
+    });
+}
+
+#[test]
+fn a_packed_series_fuses_with_its_own_tail() {
+    sweep(|xs| {
+        let pairs = fused! {
+            let all = series(xs);
+            let even = all.pack(mk_sel(all.map(|x| x % 2 == 0)));
+            even.zip_shortest(even.skip(3)).collect()
+        };
+        let even = xs.iter().copied().filter(|x| x % 2 == 0);
+        assert_eq!(pairs, even.clone().zip(even.skip(3)).collect_vec());
+    });
+}
+
+#[test]
+fn a_joined_series_fuses_with_its_own_tail() {
+    sweep_sorted_pairs(|xs, ys| {
+        let pairs = fused! {
+            let union = series(xs).merge(series(ys)).dedup();
+            union.zip_shortest(union.skip(1)).collect()
+        };
+        let union = xs.iter().merge(ys).copied().dedup();
+        assert_eq!(pairs, union.tuple_windows().collect_vec());
+    });
+}
+
+#[test]
+fn a_source_and_its_flat_map_feed_separate_joins() {
+    sweep_sorted_pairs(|xs, ys| {
+        let (nested, flat) = fused! {
+            let shared = series(xs);
+            let expanded = shared.flat_map(|x| series(0..x % 4));
+            (expanded.chain(series(ys)).collect(), series(ys).chain(shared).collect())
+        };
+        assert_eq!(nested, xs.iter().flat_map(|x| 0..x % 4).chain(ys.iter().copied()).collect_vec());
+        assert_eq!(flat, [ys, xs].concat());
+    });
+}
+
+#[test]
+fn the_inner_and_outer_rates_of_segments_feed_separate_joins() {
+    sweep_sorted_pairs(|xs, ys| {
+        let lengths = xs.chunks(3).map(<[i64]>::len).collect_vec();
+        let (data, sums) = fused! {
+            let rows = series(xs).per(segments(series(&lengths)));
+            (series(ys).merge(rows.concat()).collect(), series(ys).merge(rows.sum()).collect())
+        };
+        assert_eq!(data, ys.iter().merge(xs).copied().collect_vec());
+        assert_eq!(sums, ys.iter().copied().merge(xs.chunks(3).map(|row| row.iter().sum())).collect_vec());
+    });
+}
