@@ -56,3 +56,12 @@ fn a_huge_segment_over_a_short_source_is_an_error() {
         assert!(by_offsets.is_err() && by_lengths.is_err());
     });
 }
+
+#[test]
+fn a_huge_length_beside_a_short_stream_is_an_error() {
+    at_each_level(|| {
+        let by_offsets = try_flow! { stream(0..100u64).per(offsets(&[0, HUGE])).collect().collect() };
+        let by_zip = try_flow! { series(0..HUGE).zip(stream(0..100)).collect() };
+        assert!(by_offsets.is_err() && by_zip.is_err());
+    });
+}

@@ -262,3 +262,27 @@ fn an_error_from_a_reader_is_returned() {
     assert_eq!(append(b"a\nb\n", b"c\n").unwrap(), 3);
     assert_eq!(append(b"a\n", b"\xff\n").unwrap_err().kind(), ErrorKind::InvalidData);
 }
+
+#[test]
+fn a_series_below_a_join_and_a_guard_against_its_own_tail() {
+    sweep_sorted_pairs(|xs, ys| {
+        let got = fused! {
+            let s = series(xs).merge(series(ys)).filter(|x| x % 3 == 0);
+            s.zip_shortest(s.skip(3)).collect()
+        };
+        let s = values(xs).merge(values(ys)).filter(|x| x % 3 == 0);
+        assert_eq!(got, s.clone().zip(s.skip(3)).collect_vec());
+    });
+}
+
+#[test]
+fn an_outer_and_an_inner_rate_feed_separate_joins() {
+    sweep_sorted_pairs(|xs, ys| {
+        let got = fused! {
+            let s = series(xs);
+            (s.flat_map(|x| series(0..x % 3)).chain(series(ys)).collect(), series(ys).chain(s).collect())
+        };
+        let inner = values(xs).flat_map(|x| 0..x % 3);
+        assert_eq!(got, (inner.chain(values(ys)).collect(), [ys, xs].concat()));
+    });
+}

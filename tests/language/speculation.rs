@@ -105,3 +105,15 @@ fn a_stream_is_not_pulled_past_the_hit() {
         assert_eq!(naturals.next(), Some(41));
     });
 }
+
+#[test]
+fn position_stops_counting_at_its_hit() {
+    let small = |x: i64| (x < 99).then_some(x);
+    sweep(|xs| {
+        let got = fused! {
+            #![speculate]
+            series(xs).map_while(small).position(|x| x > 50)
+        };
+        assert_eq!(got, xs.iter().copied().map_while(small).position(|x| x > 50));
+    });
+}
