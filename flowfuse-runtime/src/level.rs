@@ -181,7 +181,7 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 ///
 /// The loop's state goes in and out by value, so that it lives in registers on both sides of the
 /// call. Target features reach only inlined code, so `body` must be `#[inline(always)]`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn dispatch<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
     Supported::chosen().run(state, body)
 }

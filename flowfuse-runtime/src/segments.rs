@@ -61,6 +61,11 @@ impl<O: Index> Reader for Offsets<'_, O> {
         )
     }
 
+    #[inline(always)]
+    fn covered(&self) -> Option<usize> {
+        Some(self.0.last()?.position() - self.0.first()?.position())
+    }
+
     fn replay(&self) -> Option<Self> {
         Some(Offsets(self.0))
     }
@@ -125,6 +130,40 @@ impl Segments {
     fn overrun(&self, start: usize, length: usize, data: Name, data_length: usize) -> Error {
         let index = self.begun.wrapping_sub(1);
         Fault::Overrun { segments: self.name, index, start, length, data, data_length }.into()
+    }
+
+    /// Checks before the loop that the segments cover `data`, if that needs no reading.
+    #[inline(always)]
+    pub fn check<R: Reader>(
+        &self,
+        lengths: &Indexed<impl Reader<Item = usize>>,
+        data: &Indexed<R>,
+    ) -> Outcome<()> {
+        match lengths.reader.covered() {
+            Some(covered) if covered != data.length => {
+                Err(Segments::misfit(self.name, lengths.reader.replay(), covered, data.name, data.length))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The error that the loop would have met.
+    #[cold]
+    fn misfit(
+        segments: Name,
+        lengths: Option<impl Reader<Item = usize>>,
+        covered: usize,
+        data: Name,
+        data_length: usize,
+    ) -> Error {
+        let mut start = 0;
+        for (index, length) in lengths.into_iter().flat_map(Reader::into_vec).enumerate() {
+            if length > data_length - start {
+                return Fault::Overrun { segments, index, start, length, data, data_length }.into();
+            }
+            start += length;
+        }
+        Fault::Coverage { segments, covered, data, data_length: Length::Exactly(data_length) }.into()
     }
 
     /// Checks that `data` has a segment of `length` left.

@@ -199,3 +199,12 @@ fn an_error_leaves_what_a_vector_already_held() {
         assert_eq!((before, during[0]), (vec![(7, 7)], (7, 7)));
     });
 }
+
+#[test]
+fn offsets_that_miss_their_data_are_an_error_before_an_early_exit() {
+    let first = flowfuse::try_flow! { series(0..3).per(offsets(&[0, 2, 9])).sum().first() };
+    assert_eq!(
+        first.unwrap_err().to_string(),
+        "segment 1 of `offsets(&[0, 2, 9])` has length 7 and ends at 9, but `series(0..3)` has 3 elements"
+    );
+}

@@ -49,6 +49,28 @@ fn dedup_holds_a_huge_element() {
 }
 
 #[test]
+fn max_holds_a_huge_element() {
+    let pages = pages();
+    on_a_small_stack(|| assert_eq!(fused! { series(&pages).max().map(|page| page[0]) }, Some(69)));
+}
+
+#[test]
+fn a_reassociated_reduce_holds_huge_elements() {
+    let pages = pages();
+    on_a_small_stack(|| {
+        assert_eq!(
+            fused! {
+                #![reassociate]
+                // What a debug build compiles when it has no `debug-strips`.
+                #![scalar]
+                series(&pages).reduce(|_, b| b).map(|page| page[0])
+            },
+            Some(69)
+        );
+    });
+}
+
+#[test]
 fn a_flow_recurses_deeply() {
     /// Recurses once an element, when the input falls.
     fn sort(xs: &[i64]) -> Vec<i64> {

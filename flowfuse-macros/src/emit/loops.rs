@@ -127,7 +127,8 @@ fn start(pass: &Pass) -> TokenStream {
     quote!(#(#variables)* #(let mut #coroutines = __flowfuse::pin!(#coroutines);)*)
 }
 
-/// Sources of one rate have one length, which is checked before any worker runs.
+/// What can be checked before any worker runs: sources of one rate have one length, and offsets
+/// end where their data does.
 fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
     let mut firsts = BTreeMap::new();
     let checks = graph.select(Op::is_indexed).into_iter().filter_map(|source| {
@@ -135,7 +136,14 @@ fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
         let (first_reader, other) = (reader(first), reader(source));
         (first != source).then(|| fail.check(quote!(#first_reader.same_length(&#other))))
     });
-    quote!(#(#checks;)*)
+    let coverage =
+        graph.select(|op| matches!(op.primitive, Primitive::Segments)).into_iter().filter_map(|descriptor| {
+            let lengths = Some(graph[descriptor].inputs[0]).filter(|&lengths| graph[lengths].is_indexed())?;
+            let data = graph.select(|op| op.is_indexed() && op.rate == graph[descriptor].opened[0]).pop()?;
+            let (segments, lengths, data) = (state(descriptor), reader(lengths), reader(data));
+            Some(fail.check(quote!(#segments.check(&#lengths, &#data))))
+        });
+    quote!(#(#checks;)* #(#coverage;)*)
 }
 
 /// Tells each sink that `wants` what is known of its length.

@@ -33,7 +33,7 @@ pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fa
     let staged = regions
         .iter()
         .filter_map(|region| region.nest.root.strips.as_deref().ok())
-        .flat_map(|stage| stage.columns());
+        .flat_map(|stage| stage.element_types());
     let length = fitting(queues().map(|(_, typed_by)| typed_by).chain(staged));
     let ended = regions.iter().map(|region| ended(region));
     let sources = regions.iter().flat_map(|region| &region.sources).copied().map(reader);

@@ -92,7 +92,7 @@ fn compose(
 
 impl<'a> Scalar<'a> {
     pub fn strip_length(&self, stage: Option<&Stage>) -> TokenStream {
-        fitting(stage.into_iter().flat_map(Stage::columns))
+        fitting(stage.into_iter().flat_map(Stage::element_types))
     }
 
     /// Pushes an outlet's operands to its columns.

@@ -121,6 +121,16 @@ impl Stage {
         !has_vectors
     }
 
+    /// The nodes whose element types must fit a strip: those of its columns and of its registers.
+    pub fn element_types(&self) -> Vec<NodeId> {
+        let in_registers = self.all().into_iter().flat_map(|stage| {
+            let graph = &stage.nest.graph;
+            let sinks = graph.select(|op| op.step_is(|step| step.lane == Lane::Register));
+            sinks.into_iter().map(move |sink| graph[graph[sink].inputs[0]].typed_by)
+        });
+        in_registers.chain(self.columns()).collect()
+    }
+
     /// The node that gives each column, here or below, its element type.
     pub fn columns(&self) -> Vec<NodeId> {
         self.all()

@@ -134,9 +134,12 @@ impl<R: Reader> Indexed<R> {
     }
 }
 
-impl<R: Split> Indexed<R> {
+impl<R: Reader> Indexed<R> {
     /// The reader for one task. Data that segments overrun is cut short, for the task to report.
-    pub fn split_front(&mut self, count: usize) -> Self {
+    pub fn split_front(&mut self, count: usize) -> Self
+    where
+        R: Split,
+    {
         Indexed { reader: self.reader.split_front(count.min(self.remaining())), ..*self }
     }
 }

@@ -157,6 +157,11 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
         }
     }
 
+    #[inline(always)]
+    fn covered(&self) -> Option<usize> {
+        self.replayed.as_ref()?.covered()
+    }
+
     fn replay(&self) -> Option<Self> {
         Some(Pass { replayed: self.replayed.as_ref().and_then(R::replay), held: self.held.replay()? })
     }

@@ -87,6 +87,13 @@ pub trait Reader: Sized {
         None
     }
 
+    /// The sum of the remaining elements, if they are lengths and it is known without reading them.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn covered(&self) -> Option<usize> {
+        None
+    }
+
     /// All remaining elements.
     fn into_vec(mut self) -> Vec<Self::Item> {
         let count = self.remaining();
