@@ -7,6 +7,7 @@ use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
 use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
+use crate::syntax::jumps::Jumps;
 use crate::syntax::{replace_names, size};
 use crate::{explain, plan};
 use proc_macro_crate::FoundCrate;
@@ -26,7 +27,7 @@ pub fn compile(input: TokenStream, strips: bool) -> TokenStream {
 
 fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     let mut mistakes = Mistakes::new();
-    let Body { options, statements, has_holes } = Body::parse(request.body.clone())?;
+    let Body { options, mut statements, has_holes } = Body::parse(request.body.clone())?;
     let (options, operators) = Options::parse(options, &mut mistakes);
     // A plan always shows what an optimised build does.
     let options = Options { strips: strips || request.mode() == Mode::Explain, ..options };
@@ -35,6 +36,7 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
         Fetch::Next(call) => return Ok(call),
     };
     mistakes.extend(missing_feature(&options, request.mode()));
+    let jumps = if request.mode() == Mode::Try { Jumps::redirect(&mut statements) } else { Jumps::default() };
     let flow = build(statements, options, &imports, &mut mistakes);
     let tokens = match (plan::plan(&flow, &mut mistakes), request.mode()) {
         (None, Mode::Explain) => stub::with_errors(None, &request.runtime, &mistakes),
@@ -43,6 +45,7 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
         (Some(plan), Mode::Flow) => emit::expansion(&plan, &request.runtime, Fail::Panic),
         (Some(plan), Mode::Try) => emit::expansion(&plan, &request.runtime, Fail::Break),
     };
+    let tokens = jumps.around(tokens);
     // A dot that dangles in ordinary Rust goes back as it was, for an editor to complete.
     Ok(if has_holes {
         replace_names(tokens, &mut |name| (name == HOLE).then(TokenStream::new))

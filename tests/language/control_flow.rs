@@ -94,3 +94,29 @@ fn await_acts_on_the_enclosing_function_which_stays_send() {
         std::array::from_fn(|_| future.as_mut().poll(&mut Context::from_waker(Waker::noop())));
     assert_eq!(polls, [Poll::Pending, Poll::Pending, Poll::Pending, Poll::Ready((6, 2))]);
 }
+
+#[test]
+fn break_and_continue_leave_a_try_flow_for_the_loop_around_it() {
+    let mut seen = Vec::new();
+    for n in 0..9 {
+        seen.push(flowfuse::try_flow! {
+            let s = series(0..n);
+            let Some(high) = s.max() else { continue };
+            if high == 2 {
+                break;
+            }
+            high
+        });
+    }
+    assert_eq!(seen.into_iter().map(Result::unwrap).collect::<Vec<_>>(), [0, 1]);
+
+    let mut n = 0;
+    let first_above = loop {
+        let next = flowfuse::try_flow! {
+            let total = series(0..n).sum();
+            if total > 5 { break total } else { n + 1 }
+        };
+        n = next.unwrap();
+    };
+    assert_eq!(first_above, 6);
+}

@@ -86,7 +86,9 @@ impl<'a> Scalar<'a> {
             .filter(|slot| !self.nest.values.lasting.contains(slot))
             .map(value);
         let block = self.block(block);
-        quote!(#(let mut #slots = __flowfuse::None;)* #block)
+        // Clippy objects to an `if` that fills the variable declared just before it.
+        let last = slots.clone().next_back().into_iter();
+        quote!(#(let mut #slots = __flowfuse::None;)* #(let _ = &#last;)* #block)
     }
 
     /// The slots that `block` fills, other than in its loops and flushes.

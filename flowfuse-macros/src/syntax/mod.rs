@@ -4,6 +4,7 @@ pub mod body;
 pub mod comprehension;
 mod control_flow;
 pub mod definition;
+pub mod jumps;
 pub mod names;
 pub mod size;
 pub mod skeleton;
@@ -12,7 +13,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
-use syn::{Expr, Macro, Token};
+use syn::{Attribute, Expr, Macro, Pat, Token};
 
 /// A name of flowfuse's own, which the user's code can neither see nor shadow.
 pub fn hidden(name: &str) -> Ident {
@@ -63,6 +64,8 @@ pub fn is_macro(call: &Macro, names: &[&str]) -> bool {
 pub struct MacroArguments {
     pub expressions: Vec<Expr>,
     separators: Vec<TokenTree>,
+    /// The pattern of a `matches!` with its guard, which follows the one expression.
+    pub pattern: Option<Pat>,
 }
 
 impl MacroArguments {
@@ -71,8 +74,14 @@ impl MacroArguments {
             return None;
         }
         let parser = |input: syn::parse::ParseStream<'_>| {
-            let mut arguments = MacroArguments { expressions: Vec::new(), separators: Vec::new() };
+            let mut arguments =
+                MacroArguments { expressions: Vec::new(), separators: Vec::new(), pattern: None };
             while !input.is_empty() {
+                if is_macro(call, &["matches"]) && !arguments.expressions.is_empty() {
+                    arguments.pattern = Some(guarded_pattern(input)?);
+                    input.parse::<Option<Token![,]>>()?;
+                    break;
+                }
                 arguments.expressions.push(input.parse()?);
                 if input.peek(Token![,]) || input.peek(Token![;]) {
                     arguments.separators.push(input.parse()?);
@@ -92,8 +101,32 @@ impl MacroArguments {
             expression.to_tokens(&mut tokens);
             tokens.extend(separators.next());
         }
+        self.pattern.to_tokens(&mut tokens);
         tokens
     }
+}
+
+fn guarded_pattern(input: syn::parse::ParseStream<'_>) -> syn::Result<Pat> {
+    let pattern = Pat::parse_multi_with_leading_vert(input)?;
+    let Some(if_token) = input.parse()? else { return Ok(pattern) };
+    Ok(Pat::Guard(syn::PatGuard {
+        attrs: Vec::new(),
+        pat: Box::new(pattern),
+        if_token,
+        guard: input.parse()?,
+    }))
+}
+
+/// The `#[cfg(..)]` attributes that a statement or an expression starts with.
+pub fn conditions(code: &impl ToTokens) -> Vec<Attribute> {
+    let parser = |input: syn::parse::ParseStream<'_>| {
+        let attributes = Attribute::parse_outer(input)?;
+        input.parse::<TokenStream>()?;
+        Ok(attributes)
+    };
+    let mut attributes = parser.parse2(code.to_token_stream()).unwrap_or_default();
+    attributes.retain(|attribute| attribute.path().is_ident("cfg"));
+    attributes
 }
 
 /// `tokens` with each name that `replace` answers for replaced, at any depth.

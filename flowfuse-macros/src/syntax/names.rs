@@ -55,13 +55,25 @@ pub fn is_variable(name: &Ident) -> bool {
     !name.to_string().starts_with(char::is_uppercase)
 }
 
+/// The variables of a pattern that may fail to match.
 pub fn bound_by(pattern: &Pat) -> Vec<PatIdent> {
+    let mut names = names_in(pattern);
+    names.retain(|name| is_variable(&name.ident));
+    names
+}
+
+/// The variables of a `let`. Without `else` its pattern cannot fail, so even `N` is not a constant.
+pub fn bound_by_let(local: &syn::Local) -> Vec<PatIdent> {
+    let may_fail = local.init.as_ref().is_some_and(|init| init.diverge.is_some());
+    if may_fail { bound_by(&local.pat) } else { names_in(&local.pat) }
+}
+
+/// The lone names in a pattern, whether variables or constants.
+pub fn names_in(pattern: &Pat) -> Vec<PatIdent> {
     struct Bound(Vec<PatIdent>);
     impl Visit<'_> for Bound {
         fn visit_pat_ident(&mut self, pattern: &PatIdent) {
-            if is_variable(&pattern.ident)
-                && self.0.iter().all(|seen| Variable::of(&seen.ident) != Variable::of(&pattern.ident))
-            {
+            if self.0.iter().all(|seen| Variable::of(&seen.ident) != Variable::of(&pattern.ident)) {
                 self.0.push(pattern.clone());
             }
             visit::visit_pat_ident(self, pattern);
@@ -95,7 +107,8 @@ impl Finder {
     }
 
     fn bind(&mut self, pattern: &Pat) {
-        self.bound.extend(bound_by(pattern).iter().map(|bound| Variable::of(&bound.ident)));
+        // A name that is a constant here is not a variable further out, so hiding it does no harm.
+        self.bound.extend(names_in(pattern).iter().map(|bound| Variable::of(&bound.ident)));
         // A guard is part of its pattern.
         visit::visit_pat(self, pattern);
     }
@@ -232,6 +245,10 @@ impl Visit<'_> for Finder {
                 .scoped(Context::Block, |this| body.statements.iter().for_each(|s| this.visit_stmt(s)));
         }
         let Some(arguments) = MacroArguments::of(call) else { return self.scan(call.tokens.clone()) };
+        if let Some(pattern) = &arguments.pattern {
+            arguments.expressions.iter().for_each(|tested| self.visit_expr(tested));
+            return self.scoped(Context::Branch, |this| this.bind(pattern));
+        }
         self.scoped(self.context, |this| {
             // A named argument of a format macro hides a variable from the format string.
             let mut named = Vec::new();

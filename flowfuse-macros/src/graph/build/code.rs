@@ -10,7 +10,7 @@ use crate::syntax::names::{Context, Use, uses_in_expr};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, Macro, Stmt};
+use syn::{Attribute, Block, Expr, Macro, Stmt};
 
 pub fn poison() -> Expr {
     Expr::Verbatim(hidden(POISON).into_token_stream())
@@ -148,6 +148,12 @@ pub(super) fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr)
     }
 }
 
+/// Takes the `#[cfg(..)]` off a chain, to put it on the whole flow that the chain becomes.
+fn take_conditions(chain: &mut Expr) -> Vec<Attribute> {
+    let Expr::MethodCall(call) = chain else { return Vec::new() };
+    call.attrs.extract_if(.., |attribute| attribute.path().is_ident("cfg")).collect()
+}
+
 /// Finds the chains and blocks that are flows of their own.
 struct Extractor<'a, 'b, 'c> {
     builder: &'c mut Builder<'a, 'b>,
@@ -179,12 +185,14 @@ impl Extractor<'_, '_, '_> {
 impl VisitMut for Extractor<'_, '_, '_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         if self.builder.root(expr) == Root::Word {
-            let chain = std::mem::replace(expr, poison());
+            let mut chain = std::mem::replace(expr, poison());
             if self.in_branch && self.builder.is_new_series(&chain) && !self.builder.inlines_pipeline(&chain)
             {
                 return self.refuse_choice(&chain);
             }
-            *expr = self.builder.inner_flow(vec![Stmt::Expr(chain, None)], self.site, self.code);
+            let conditions = take_conditions(&mut chain);
+            let flow = self.builder.inner_flow(vec![Stmt::Expr(chain, None)], self.site, self.code);
+            *expr = Expr::Verbatim(quote!(#(#conditions)* #flow));
             return;
         }
         match expr {

@@ -3,7 +3,8 @@
 use super::code::visit_arguments;
 use super::shapes::Root;
 use super::{Builder, Meaning};
-use crate::syntax::names::{Variable, bound_by, uses_in_expr};
+use crate::syntax::conditions;
+use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_expr};
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, Macro, Stmt};
@@ -64,9 +65,10 @@ impl Lifter<'_, '_, '_> {
         let outer = self.in_blocks.len();
         for statement in &mut block.stmts {
             match statement {
+                _ if !conditions(statement).is_empty() => break,
                 Stmt::Local(local) => {
                     local.init.iter_mut().for_each(|init| self.visit_expr_mut(&mut init.expr));
-                    self.in_blocks.extend(bound_by(&local.pat).iter().map(|name| Variable::of(&name.ident)));
+                    self.in_blocks.extend(bound_by_let(local).iter().map(|name| Variable::of(&name.ident)));
                     if local.init.as_ref().is_some_and(|init| init.diverge.is_some()) {
                         break;
                     }
@@ -96,15 +98,15 @@ impl VisitMut for Lifter<'_, '_, '_> {
             Expr::If(choice) => self.visit_expr_mut(&mut choice.cond),
             Expr::Match(choice) => self.visit_expr_mut(&mut choice.expr),
             Expr::ForLoop(each) => self.visit_expr_mut(&mut each.expr),
-            // The right side may name what the left side binds.
-            Expr::Binary(both) if matches!(both.op, BinOp::And(_)) && binds(&both.left) => {
-                self.visit_expr_mut(&mut both.left)
-            }
             // A chain that stands alone there must stay as lazy as it is written.
             Expr::Binary(either) if matches!(either.op, BinOp::And(_) | BinOp::Or(_)) => {
                 self.visit_expr_mut(&mut either.left);
                 let lifts_all = std::mem::replace(&mut self.lifts_all, false);
+                // The right side may name what the left side binds.
+                let outer = self.in_blocks.len();
+                self.in_blocks.extend(bound_in(&either.left));
                 self.visit_expr_mut(&mut either.right);
+                self.in_blocks.truncate(outer);
                 self.lifts_all = lifts_all;
             }
             Expr::Block(block) if self.builder.is_flow_block(&block.block) => {}
@@ -136,9 +138,11 @@ impl VisitMut for Lifter<'_, '_, '_> {
     fn visit_type_mut(&mut self, _: &mut syn::Type) {}
 }
 
-fn binds(condition: &Expr) -> bool {
+/// The variables that the `let`s of a condition bind.
+fn bound_in(condition: &Expr) -> Vec<Variable> {
     match condition {
-        Expr::Binary(both) => binds(&both.left) || binds(&both.right),
-        condition => matches!(condition, Expr::Let(_)),
+        Expr::Binary(both) => [bound_in(&both.left), bound_in(&both.right)].concat(),
+        Expr::Let(test) => names_in(&test.pat).iter().map(|name| Variable::of(&name.ident)).collect(),
+        _ => Vec::new(),
     }
 }

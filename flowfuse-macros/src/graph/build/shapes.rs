@@ -5,7 +5,7 @@ use crate::operators::{self, Form};
 use crate::syntax::body::HOLE;
 use crate::syntax::comprehension::Comprehension;
 use crate::syntax::definition::Behaviour;
-use crate::syntax::names::{bound_by, uses_in_expr};
+use crate::syntax::names::{bound_by_let, uses_in_expr};
 use crate::syntax::{as_name, bare, is_macro};
 use proc_macro2::Ident;
 use syn::{Block, Expr, Member, Stmt, UnOp};
@@ -18,6 +18,17 @@ pub enum Root {
     /// The name of a series, a selector or a descriptor.
     Name,
     Other,
+}
+
+/// A series that a block of a `flat_map` closure has named, and how many views deep it is.
+#[derive(Clone)]
+pub struct Local {
+    name: Ident,
+    views: usize,
+}
+
+fn find<'a>(expr: &Expr, local: &'a [Local]) -> Option<&'a Local> {
+    as_name(expr).and_then(|name| local.iter().find(|known| known.name == *name))
 }
 
 /// The expression that `expr` is a method call, a complement or a half-typed call on.
@@ -60,10 +71,10 @@ impl Builder<'_, '_> {
     }
 
     /// How many views deep the series that `expr` gives is, or `None` if it gives a value.
-    fn views(&self, expr: &Expr) -> Option<usize> {
+    fn views(&self, expr: &Expr, local: &[Local]) -> Option<usize> {
         match bare(expr) {
             Expr::MethodCall(call) => {
-                let views = self.views(&call.receiver)?;
+                let views = self.views(&call.receiver, local)?;
                 match operators::method(&call.method).map(|operator| &operator.form) {
                     Some(Form::Per) => Some(views + 1),
                     Some(Form::Concat) => Some(views.saturating_sub(1)),
@@ -72,9 +83,12 @@ impl Builder<'_, '_> {
                 }
             }
             Expr::Call(call) => {
-                Some(call.args.iter().filter_map(|argument| self.views(argument)).max().unwrap_or(0))
+                Some(call.args.iter().filter_map(|argument| self.views(argument, local)).max().unwrap_or(0))
             }
-            expr => receiver(expr).map_or(Some(0), |inner| self.views(inner)),
+            expr => match receiver(expr) {
+                Some(inner) => self.views(inner, local),
+                None => Some(find(expr, local).map_or(0, |named| named.views)),
+            },
         }
     }
 
@@ -82,7 +96,7 @@ impl Builder<'_, '_> {
     /// it can be a flow of its own, just where it is written.
     pub(super) fn stands_alone(&self, expr: &Expr) -> bool {
         self.root(expr) == Root::Word
-            && self.views(expr).is_none()
+            && self.views(expr, &[]).is_none()
             && (self.scope.names.is_empty()
                 || uses_in_expr(expr)
                     .iter()
@@ -112,12 +126,12 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn is_new_series(&self, expr: &Expr) -> bool {
-        self.root(expr) == Root::Word && self.views(expr).is_some()
+        self.root(expr) == Root::Word && self.views(expr, &[]).is_some()
     }
 
     /// How many of the ends of a `flat_map` closure's body are pipelines. `local` holds the series
     /// that its enclosing blocks have named.
-    pub(super) fn pipeline_ends(&self, body: &Expr, local: &[Ident]) -> usize {
+    pub(super) fn pipeline_ends(&self, body: &Expr, local: &[Local]) -> usize {
         match bare(body) {
             Expr::Block(block) => self.block_ends(&block.block, local),
             Expr::If(choice) => {
@@ -131,22 +145,24 @@ impl Builder<'_, '_> {
                 while let Some(inner) = receiver(root) {
                     root = inner;
                 }
-                let is_local = as_name(root).is_some_and(|name| local.contains(name));
-                usize::from((is_local || self.root(end) == Root::Word) && self.views(end).is_some())
+                let is_local = find(root, local).is_some();
+                usize::from((is_local || self.root(end) == Root::Word) && self.views(end, local).is_some())
             }
         }
     }
 
-    fn block_ends(&self, block: &Block, local: &[Ident]) -> usize {
+    fn block_ends(&self, block: &Block, local: &[Local]) -> usize {
         let mut local = local.to_vec();
         for statement in &block.stmts {
             let Stmt::Local(binding) = statement else { continue };
             let is_series = binding.init.as_ref().is_some_and(|init| {
                 !matches!(bare(&init.expr), Expr::Block(_)) && self.pipeline_ends(&init.expr, &local) > 0
             });
-            for name in bound_by(&binding.pat) {
-                local.retain(|known| *known != name.ident);
-                local.extend(is_series.then_some(name.ident));
+            let views =
+                binding.init.as_ref().filter(|_| is_series).and_then(|init| self.views(&init.expr, &local));
+            for name in bound_by_let(binding) {
+                local.retain(|known| known.name != name.ident);
+                local.extend(views.map(|views| Local { name: name.ident, views }));
             }
         }
         match block.stmts.last() {
@@ -160,7 +176,7 @@ impl Builder<'_, '_> {
     /// A comprehension as a chain.
     pub(super) fn desugar(&self, comprehension: &Comprehension) -> Expr {
         comprehension.desugar(|source| match self.root(source) {
-            Root::Word => self.views(source).is_some(),
+            Root::Word => self.views(source, &[]).is_some(),
             Root::Name => true,
             Root::Other => false,
         })

@@ -5,9 +5,9 @@ use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Item, Label, Role, Site, Statement};
 use crate::operators;
-use crate::syntax::bare;
 use crate::syntax::definition::type_name;
-use crate::syntax::names::{Variable, bound_by, uses_in_statement};
+use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
+use crate::syntax::{bare, conditions};
 use quote::{ToTokens, quote};
 use syn::{Expr, ExprMacro, GenericArgument, Local, Pat, PathArguments, Stmt, Type};
 
@@ -49,6 +49,18 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn statement(&mut self, statement: Stmt) {
+        let (condition, nodes) = (conditions(&statement).pop(), self.flow.graph.nodes.len());
+        self.unconditional_statement(statement);
+        if let Some(condition) = condition.filter(|_| self.flow.graph.nodes.len() > nodes) {
+            let problem = "a series or its sink cannot depend on `cfg`";
+            let mistake = Mistake::new(ErrorCode::DynamicGraph, Place::of(&condition), problem);
+            self.report(
+                mistake.repair("put the attribute on the whole flow, or test `cfg!(..)` in a worker"),
+            );
+        }
+    }
+
+    fn unconditional_statement(&mut self, statement: Stmt) {
         let place = Place::of(&statement);
         match statement {
             Stmt::Local(local) => self.local(local, place),
@@ -61,7 +73,7 @@ impl Builder<'_, '_> {
             }
             Stmt::Macro(call) => {
                 let expr = Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac });
-                self.statement(Stmt::Expr(expr, call.semi_token));
+                self.unconditional_statement(Stmt::Expr(expr, call.semi_token));
             }
             Stmt::Expr(expr, semicolon) => {
                 let role = if self.is_sink(&expr) { Role::Sink } else { Role::Effect };
@@ -92,21 +104,10 @@ impl Builder<'_, '_> {
         if let Some(init) = &mut local.init {
             let meaning = self.flow_thing(&mut init.expr);
             if meaning.is_flow_thing() {
-                if let Some(attribute) = local.attrs.iter().find(|attribute| attribute.path().is_ident("cfg"))
-                {
-                    let mistake = Mistake::new(
-                        ErrorCode::DynamicGraph,
-                        Place::of(attribute),
-                        "a series cannot depend on `cfg`",
-                    );
-                    self.report(
-                        mistake.repair("put the attribute on the whole flow, or test `cfg!(..)` in a worker"),
-                    );
-                }
                 return self.name(&local.pat, meaning);
             }
         }
-        let bound = bound_by(&local.pat);
+        let bound = bound_by_let(&local);
         let mistakes = self.shared.mistakes.len();
         let mut code = Code::default();
         if let Some(init) = &mut local.init {
@@ -193,7 +194,7 @@ impl Builder<'_, '_> {
             (Pat::Wild(_), _) => {}
             (Pat::Paren(inner), meaning) => self.name(&inner.pat, meaning),
             (pattern, Meaning::Poison) => {
-                for name in bound_by(pattern) {
+                for name in names_in(pattern) {
                     self.scope.names.insert(Variable::of(&name.ident), Meaning::Poison);
                 }
             }
