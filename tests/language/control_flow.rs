@@ -120,3 +120,29 @@ fn break_and_continue_leave_a_try_flow_for_the_loop_around_it() {
     };
     assert_eq!(first_above, 6);
 }
+
+#[test]
+fn return_gives_an_inner_pipeline_early() {
+    let expected = [7, 1, 2, 3, 0, 4, 8, 12];
+    macro_rules! check {
+        ($($rest:tt)*) => {{
+            let got = fused! {
+                series(0..5u32).flat_map(|x| {
+                    let Some(below) = x.checked_sub(1) else { return Some(7) };
+                    if below < 2 {
+                        return series(1..x);
+                    }
+                    match x {
+                        3 => return series(0..2).map(|y| y + below),
+                        _ => series(0..x).map(|y| y * x),
+                    }
+                }) $($rest)* .collect()
+            };
+            assert_eq!(got, expected[..got.len()]);
+            got.len()
+        }};
+    }
+    assert_eq!(check!(), 8);
+    assert_eq!(check!(.take(3)), 3);
+    assert_eq!(check!(.zip_shortest(series(0..6)).map(|(x, _)| x)), 6);
+}

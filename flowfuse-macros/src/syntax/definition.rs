@@ -4,6 +4,7 @@
 //! name, which hands the definition's tokens back to the flow that imports it.
 
 use super::body::Body;
+use super::returns::Returns;
 use super::skeleton::Skeleton;
 use crate::errors::{ErrorCode, Mistake, Place};
 use proc_macro2::Ident;
@@ -82,6 +83,12 @@ impl Definition {
             let problem = "a pipeline takes its options from the flow that uses it";
             return Err(Mistake::new(ErrorCode::BadArguments, Place::of(option), problem)
                 .repair("move this option to that flow; only `#![operators(..)]` belongs here"));
+        }
+        if let Some(&exit) = Returns::in_statements(&body.statements).places.first() {
+            let problem =
+                "a pipeline is written out in its caller, so this would leave the caller's function";
+            return Err(Mistake::new(ErrorCode::BadArguments, exit, problem)
+                .repair("name the sinks with `let`, and end in an `if` or `match` on their results"));
         }
         Ok(Definition { parameters, generics: generics(function), behaviour: Behaviour::Pipeline(body) })
     }

@@ -6,6 +6,7 @@ mod control_flow;
 pub mod definition;
 pub mod jumps;
 pub mod names;
+pub mod returns;
 pub mod size;
 pub mod skeleton;
 

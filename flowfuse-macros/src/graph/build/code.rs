@@ -196,6 +196,11 @@ impl VisitMut for Extractor<'_, '_, '_> {
             return;
         }
         match expr {
+            Expr::Return(exit) if self.site == Site::Statement && self.builder.is_in_pipeline() => {
+                if let Some(inner) = exit.expr.take() {
+                    *expr = self.builder.early_end(*inner, self.code);
+                }
+            }
             Expr::Closure(_) | Expr::Async(_) => self.within(Site::Worker, false, expr),
             Expr::If(_) | Expr::Match(_) => self.within(self.site, true, expr),
             _ => visit_mut::visit_expr_mut(self, expr),

@@ -109,6 +109,7 @@ impl VisitMut for Lifter<'_, '_, '_> {
                 self.in_blocks.truncate(outer);
                 self.lifts_all = lifts_all;
             }
+            Expr::Return(_) if self.builder.is_in_pipeline() => {}
             Expr::Block(block) if self.builder.is_flow_block(&block.block) => {}
             Expr::Block(block) => self.lift_in_block(&mut block.block),
             Expr::Closure(_)

@@ -173,7 +173,10 @@ impl Builder<'_, '_> {
             }
             Form::MkSel => {
                 let flags = self.series(next()?)?;
-                self.bind(flags, Binding::Annotation(quote::quote_spanned!(origin.place.start=> bool)));
+                self.bind(
+                    flags,
+                    Binding::Annotation(quote::quote_spanned!(origin.place.start=> ::core::primitive::bool)),
+                );
                 Meaning::Selector {
                     select: self.node(Primitive::Select(Test::Flag), &[flags], origin),
                     keep: true,

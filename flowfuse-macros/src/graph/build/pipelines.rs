@@ -9,6 +9,7 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Exit, Inner, NodeId, Origin, Primitive, Role, Site};
 use crate::syntax::comprehension::{NOTHING, call};
 use crate::syntax::names::uses_in_expr;
+use crate::syntax::returns::{Returns, worker_label};
 use crate::syntax::{as_name, bare, bare_mut, is_macro};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
@@ -59,6 +60,13 @@ fn as_ranges(body: &mut Expr) -> bool {
     true
 }
 
+fn diverges(expr: &Expr) -> bool {
+    match expr {
+        Expr::Macro(call) => is_macro(&call.mac, &["panic", "unreachable", "todo", "unimplemented"]),
+        _ => matches!(expr, Expr::Return(_)),
+    }
+}
+
 fn statements(expr: Expr) -> Vec<Stmt> {
     match bare(&expr) {
         Expr::Block(block) if block.label.is_none() => block.block.stmts.clone(),
@@ -70,9 +78,10 @@ impl Builder<'_, '_> {
     pub(super) fn flat_map(&mut self, input: NodeId, mut worker: Expr, origin: &Origin) -> Lowering<NodeId> {
         let (mut inner, mut binder) = (Inner::Iterator, "flat_map");
         if let Expr::Closure(closure) = bare_mut(&mut worker) {
-            if as_ranges(&mut closure.body) {
+            let returned = Returns::in_expr(&closure.body).values;
+            if returned.is_empty() && as_ranges(&mut closure.body) {
                 (inner, binder) = (Inner::Source, "flat_map_source");
-            } else if self.pipeline_ends(&closure.body, &[]) > 0 {
+            } else if returned.iter().chain([&*closure.body]).any(|end| self.pipeline_ends(end, &[]) > 0) {
                 return self.inner_pipeline(input, closure.clone(), origin);
             }
         }
@@ -98,11 +107,16 @@ impl Builder<'_, '_> {
             return Err(Meaning::Poison);
         }
         let is_live = |end: &&mut Expr| as_name(end).is_none_or(|name| name != NOTHING);
-        let branches = ends(&mut closure.body).into_iter().filter(is_live).count() > 1;
-        let detached = detach(&mut closure);
+        let returns = !Returns::in_expr(&closure.body).values.is_empty();
+        let branches = returns || ends(&mut closure.body).into_iter().filter(is_live).count() > 1;
+        let detached = !returns && detach(&mut closure);
         let node = self.node(Primitive::Nest(Inner::Pipeline { branches, detached }), &[input], origin);
         body.tokens =
             self.inner_flow(statements(*closure.body), Site::Pipeline(node), &mut body).into_token_stream();
+        if returns {
+            let (label, pipeline) = (worker_label(), &body.tokens);
+            body.tokens = quote!(#label: { #pipeline; });
+        }
         let pattern = closure.inputs[0].to_token_stream();
         Ok(self.bind(node, Binding::Pipeline { receiver: input, capture: closure.capture, pattern, body }))
     }
@@ -112,7 +126,7 @@ impl Builder<'_, '_> {
         let place = Place::of(&end);
         match bare(&end) {
             Expr::If(_) | Expr::Match(_) | Expr::Block(_) => return self.branches(end, place),
-            Expr::Macro(call) if is_macro(&call.mac, &["panic", "unreachable", "todo", "unimplemented"]) => {
+            diverging if diverges(diverging) => {
                 let code = self.code(end);
                 return self.push_statement(Role::Result, code, place);
             }
@@ -146,6 +160,17 @@ impl Builder<'_, '_> {
                 );
             }
         }
+    }
+
+    /// Whether `return` here would leave the worker of a `flat_map` that ends in pipelines.
+    pub(super) fn is_in_pipeline(&self) -> bool {
+        matches!(self.flow.site, Site::Pipeline(_) | Site::Branch)
+    }
+
+    /// `return inner` in such a worker: one more branch, after which nothing runs.
+    pub(super) fn early_end(&mut self, inner: Expr, code: &mut Code) -> Expr {
+        let (label, branch) = (worker_label(), self.inner_flow(statements(inner), Site::Branch, code));
+        Expr::Verbatim(quote!({ #branch; break #label }))
     }
 
     /// Makes each branch of `choice` a flow of its own.
