@@ -69,3 +69,17 @@ fn the_inner_and_outer_rates_of_segments_feed_separate_joins() {
         assert_eq!(sums, ys.iter().copied().merge(xs.chunks(3).map(|row| row.iter().sum())).collect_vec());
     });
 }
+
+#[test]
+fn a_source_and_its_segment_sums_feed_separate_joins() {
+    sweep_sorted_pairs(|xs, ys| {
+        let lengths = xs.chunks(3).map(<[i64]>::len).collect_vec();
+        let (data, sums) = fused! {
+            let values = series(xs);
+            let sums = values.per(segments(series(&lengths))).sum();
+            (values.merge(series(ys)).collect(), sums.merge(series(ys)).collect())
+        };
+        assert_eq!(data, xs.iter().merge(ys).copied().collect_vec());
+        assert_eq!(sums, xs.chunks(3).map(|row| row.iter().sum()).merge(ys.iter().copied()).collect_vec());
+    });
+}

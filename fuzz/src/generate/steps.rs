@@ -223,10 +223,13 @@ impl<'a> Builder<'a> {
         Some((self.with_role(id, role), inner))
     }
 
-    /// Threads can share a loop over runs only if a source holds the keys, and nothing else cuts it.
+    /// Threads can share a loop over runs only if no worker makes the keys, and nothing else cuts it.
     fn runs_of_source(&mut self, keys: NodeId, described: bool) -> Option<NodeId> {
         let element = self.element(keys);
-        let is_source = matches!(self.program.nodes[keys].kind, Kind::Source(_, Extent::Data(_)));
+        let is_source = match self.program.nodes[keys].kind {
+            Kind::Source(source, Extent::Data(_)) => !matches!(source, Source::Generate(..)),
+            _ => false,
+        };
         let suits = is_source && !described && element.is_eq() && element.is_clone();
         suits.then(|| self.consume(Kind::Runs, &[keys], element, self.new_rate()))
     }
