@@ -49,8 +49,8 @@ pub mod private {
     pub use crate::source::kept::Kept;
     pub use crate::source::slices::inlined;
     pub use crate::state::{
-        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, restart, result, shift,
-        take, unwrap,
+        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, release, restart, result,
+        shift, take, unwrap,
     };
     pub use crate::strip::column::{Column, Sparse, Storage};
     pub use crate::strip::join::{forward, merge};

@@ -146,3 +146,7 @@ pub fn chunk(strip: usize) -> usize {
 pub fn impossible() -> ! {
     panic!("a flowfuse machine took a path that its processes rule out; this is a bug in flowfuse")
 }
+
+/// Drops what a loop has left of its sources, workers and states.
+#[inline]
+pub fn release<T>(_: T) {}

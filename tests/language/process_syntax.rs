@@ -151,3 +151,21 @@ fn parameters_may_be_mutable_and_the_code_after_the_last_push_runs() {
     };
     assert_eq!((got, total), (vec![1, 2, 3], 1003));
 }
+
+#[test]
+fn a_temporary_lives_as_long_as_the_process_that_reads_it() {
+    #[flowfuse::process]
+    fn with_each(input: flowfuse::Input<i32>, offsets: &[i32], output: flowfuse::Output<i32>) {
+        while let Some(x) = input.pull() {
+            for offset in offsets {
+                output.push(x + offset);
+            }
+        }
+    }
+    let make = |x: i32| vec![x, 2 * x];
+    let got = flowfuse::flow! {
+        #![operators(with_each)]
+        series(make(10).as_slice()).with_each(make(1).as_slice()).collect()
+    };
+    assert_eq!(got, [11, 12, 21, 22]);
+}

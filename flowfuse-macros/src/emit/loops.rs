@@ -88,7 +88,16 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         let (name, elements) = (&*pass.graph[sink].origin.call, finish(sink));
         quote!(__flowfuse::Kept::new(__flowfuse::series(#name, #elements).1))
     });
-    let values = (!outputs(pass).is_empty()).then(|| quote!((#(#results,)* #(#stores,)*)));
+    // If a `Drop` panics while a block's value is on its way out, Rust leaks that value.
+    let is_finished = |op: &Op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none();
+    let leftovers = pass
+        .graph
+        .iter()
+        .flat_map(|(id, op)| variables_of(id, op).filter(move |name| !is_finished(op) || *name != state(id)));
+    let name = names::local("outputs");
+    let values = (!outputs(pass).is_empty()).then(
+        || quote!(let #name = (#(#results,)* #(#stores,)*); __flowfuse::release((#(#leftovers,)*)); #name),
+    );
     quote!(#start #lengths #run #values)
 }
 

@@ -176,8 +176,11 @@ impl Timeline<'_> {
         let (mut body, mut matches) = (loops::emit(self.plan, each, self.fail), 0);
         while let Some(&Entry::Item(item)) = self.plan.timeline.entries[..*end].last()
             && let Item::Bind(node, binding) = &self.plan.flow.items[item]
-            && (each.pass.graph.get(*node).is_some() && !matches!(binding, Binding::Process { .. }))
-            && self.last_use.get(node).is_none_or(|&last| last <= this)
+            && each.pass.graph.get(*node).is_some()
+            && [*node]
+                .into_iter()
+                .chain(binding.outputs())
+                .all(|bound| self.last_use.get(&bound).is_none_or(|&last| last <= this))
             && !(self.kept.contains(node) || self.captured.contains(&item))
         {
             *end -= 1;
@@ -187,8 +190,8 @@ impl Timeline<'_> {
             let bound = self.bind(item, *node, binding, needs_match);
             body = if needs_match {
                 matches += 1;
-                let Bound { pattern, value, .. } = bound;
-                quote!(match (#value) { #pattern => { #body } })
+                let Bound { before, pattern, value, after } = bound;
+                quote!(#before match (#value) { #pattern => { #after #body } })
             } else {
                 let statements = bound.into_statements();
                 quote!(#statements #body)

@@ -120,6 +120,15 @@ pub enum ProcessArgument {
 }
 
 impl Binding {
+    /// The other nodes whose handles it binds.
+    pub fn outputs(&self) -> Vec<NodeId> {
+        let Binding::Process { arguments, .. } = self else { return Vec::new() };
+        let output = |argument: &ProcessArgument| {
+            if let ProcessArgument::Output(port) = *argument { Some(port) } else { None }
+        };
+        arguments.iter().filter_map(output).collect()
+    }
+
     pub fn code(&self) -> Vec<&Code> {
         match self {
             Binding::Source { arguments, .. } | Binding::Method { arguments, .. } => {
