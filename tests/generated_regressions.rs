@@ -83,3 +83,30 @@ fn a_source_and_its_segment_sums_feed_separate_joins() {
         assert_eq!(sums, xs.chunks(3).map(|row| row.iter().sum()).merge(ys.iter().copied()).collect_vec());
     });
 }
+
+#[test]
+fn a_stream_that_falls_short_beside_inner_strips_is_an_error() {
+    let run = |xs: &[i64], steps: i64| {
+        flowfuse::try_flow! { series(xs).zip(stream(0..steps)).flat_map(|(x, n)| series(x..x + n)).collect() }
+    };
+    sweep_sorted_pairs(|xs, _| {
+        let expected = xs.iter().zip(0..).flat_map(|(&x, n)| x..x + n).collect_vec();
+        assert_eq!(run(xs, xs.len() as i64), Ok(expected));
+        assert!(run(xs, xs.len() as i64 + 1).is_err());
+        assert_eq!(run(xs, xs.len() as i64 / 2).is_err(), !xs.is_empty());
+    });
+}
+
+#[test]
+fn the_sides_of_a_partition_go_to_different_passes_without_clone() {
+    #[derive(Debug, PartialEq)]
+    struct Token(usize);
+    let (evens, odds) = flowfuse::flow! {
+        #![passes = 2]
+        let (evens, odds) = series(Vec::from_iter((0..9).map(Token))).partition(|token| token.0 % 2 == 0);
+        let evens = evens.collect();
+        let count = evens.len();
+        (evens, odds.filter(|token| token.0 >= count).collect())
+    };
+    assert_eq!((evens, odds), ([0, 2, 4, 6, 8].map(Token).into(), vec![Token(5), Token(7)]));
+}

@@ -18,9 +18,9 @@ const LEAST_OUTERMOST: usize = 32;
 /// takes this many elements, a whole number of blocks, before they are tried again.
 const SCALAR_STRETCH: usize = 1 << 14;
 
-/// Runs `body` compiled for the CPU, moving `variables` in and out.
-pub fn dispatch(variables: &[Ident], fail: Fail, body: impl FnOnce(Fail) -> TokenStream) -> TokenStream {
-    let (cpu, body) = (names::local("cpu"), body(fail.in_closure()));
+/// Runs `body` compiled for the CPU, moving `variables` in and out. It must fail as in a closure.
+pub fn dispatch(variables: &[Ident], fail: Fail, body: TokenStream) -> TokenStream {
+    let cpu = names::local("cpu");
     let all = quote!((#(#variables,)*));
     let run = |result: TokenStream| quote!(__flowfuse::dispatch(#all, #[inline(always)] |#cpu, (#(mut #variables,)*)| { #body #result }));
     if fail == Fail::Panic {
@@ -50,13 +50,14 @@ impl Scalar<'_> {
             self.progress = Some(quote!(__flowfuse::Progress { done: #position #origin, total: #total }));
             variables.extend([position, total]);
         }
-        let head = self.root_head(pacer);
-        let in_closure = |fail: Fail| Scalar { fail, ..self.clone() };
+        // What reads a source can fail, so it is made again for the inside of a dispatch.
+        let mut inside = Scalar { fail: self.fail.in_closure(), ..self.clone() };
+        let (head, head_inside) = (self.root_head(pacer), inside.root_head(pacer));
         let run = match (&root.strips, &head) {
             _ if self.is_dense(root) => self.dense_loop(root, &nest.sources(root.rate)),
             (Ok(stage), Head::Counted { remaining, windows, .. }) if !stage.compresses.is_empty() => {
-                let tallied = |fail: Fail| Scalar { tally: Some(names::local("tally")), ..in_closure(fail) };
-                let strips = dispatch(&variables, self.fail, |fail| tallied(fail).strip_loop(root, &head));
+                let tallied = Scalar { tally: Some(names::local("tally")), ..inside };
+                let strips = dispatch(&variables, self.fail, tallied.strip_loop(root, &head_inside));
                 let stretch = quote!(__flowfuse::least(#remaining, #SCALAR_STRETCH));
                 let stretch =
                     Head::Counted { remaining: stretch, windows: windows.clone(), then: TokenStream::new() };
@@ -70,13 +71,13 @@ impl Scalar<'_> {
                 })
             }
             (Ok(_), Head::Counted { .. }) => {
-                let strips = dispatch(&variables, self.fail, |fail| in_closure(fail).strip_loop(root, &head));
+                let strips = dispatch(&variables, self.fail, inside.strip_loop(root, &head_inside));
                 let (pays, scalar) =
                     (self.strips_pay(root, &head, LEAST_OUTERMOST), self.scalar_loop(root, &head));
                 quote!(let (#(mut #variables,)*) = if #pays { #strips } else { #scalar (#(#variables,)*) };)
             }
             (Ok(_), Head::Pulled { .. }) => {
-                let strips = dispatch(&variables, self.fail, |fail| in_closure(fail).strip_loop(root, &head));
+                let strips = dispatch(&variables, self.fail, inside.strip_loop(root, &head_inside));
                 let (pays, scalar) =
                     (self.strips_pay(root, &head, LEAST_OUTERMOST), self.scalar_loop(root, &head));
                 quote!(let (#(mut #variables,)*) = if #pays { #strips } else { (#(#variables,)*) }; #scalar)
@@ -84,10 +85,8 @@ impl Scalar<'_> {
             (Err(_), _) if has_inner_strips => {
                 let primed = nest.graph.select(|op| op.step_is(|step| step.lane == Lane::Primed));
                 let primed = primed.into_iter().map(state);
-                let nest = dispatch(&variables, self.fail, |fail| {
-                    let run = in_closure(fail).scalar_loop(root, &head);
-                    quote!(#(#primed.prime();)* #run)
-                });
+                let run = inside.scalar_loop(root, &head_inside);
+                let nest = dispatch(&variables, self.fail, quote!(#(#primed.prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #nest;)
             }
             (Err(_), _) => self.scalar_loop(root, &head),

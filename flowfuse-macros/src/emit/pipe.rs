@@ -39,15 +39,14 @@ pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fa
     let sources = regions.iter().flat_map(|region| &region.sources).copied().map(reader);
     let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
     let variables = moved_variables(graph);
-    let strips = dispatch(&variables, fail, |fail| {
-        let (step, done) = (Emitter { plan, fail }.step(pipe), self::ended(pipe));
-        quote! {
-            let (#strip, #total, mut #position) = (#length, #elements, 0usize);
-            #(#columns)*
-            #(let mut #ended = false;)*
-            while !#done { #step }
-        }
-    });
+    let (step, done) = (Emitter { plan, fail: fail.in_closure() }.step(pipe), self::ended(pipe));
+    let strips = quote! {
+        let (#strip, #total, mut #position) = (#length, #elements, 0usize);
+        #(#columns)*
+        #(let mut #ended = false;)*
+        while !#done { #step }
+    };
+    let strips = dispatch(&variables, fail, strips);
     quote! {
         let (#(mut #variables,)*) = if __flowfuse::strips_pay(#elements, #LEAST_ELEMENTS, #length) {
             #strips

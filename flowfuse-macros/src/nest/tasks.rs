@@ -78,7 +78,7 @@ impl Nest {
                     match source_of(op).filter(|_| self.leading_runs() == Some(id)) {
                         Some(keys) => tasks.keys = Some(keys),
                         None => refuse(
-                            "can be cut between runs only if it is the loop's one `runs`, and its keys are a source",
+                            "can be cut between runs only if it is the loop's one `runs`, and its keys are a slice or a range",
                             "allow a pass that stores unfiltered keys with `#![passes = 2]`, or `collect()` them first",
                         ),
                     }

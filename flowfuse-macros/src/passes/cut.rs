@@ -60,6 +60,10 @@ impl Walk {
                 if !nodes.insert(id) {
                     continue;
                 }
+                if let Some(earlier) = walk.group_of_other_side(rated, id) {
+                    walk.nodes[earlier].insert(id);
+                    walk.first.insert(id, earlier);
+                }
                 let first = *walk.first.entry(id).or_insert(index);
                 if first < index && (walk.stored.contains_key(&id) || !is_replayable(rated, id)) {
                     walk.stored.insert(id, first);
@@ -82,6 +86,22 @@ impl Walk {
             walk.nodes.push(nodes);
         }
         walk
+    }
+
+    /// The earlier group that takes the other side of a partition. It stores this side in place of the
+    /// flags, so that each element is moved once and needs no `Clone`.
+    fn group_of_other_side(&self, rated: &Rated, id: NodeId) -> Option<usize> {
+        let (graph, node) = (&rated.graph, &rated.graph[id]);
+        let is_pack = |id: NodeId| matches!(graph[id].primitive, Primitive::Pack { .. });
+        if !is_pack(id) || self.first.contains_key(&id) || node.view.is_some() {
+            return None;
+        }
+        let group = *self.first.get(&node.inputs[0])?;
+        let is_other_side = |&other: &NodeId| {
+            is_pack(other) && graph[other].inputs == node.inputs && rated.rate(other) != rated.rate(id)
+        };
+        let is_split = self.nodes.get(group)?.iter().any(is_other_side);
+        (is_split && !is_replayable(rated, id)).then_some(group)
     }
 
     fn is_read_back(&self, id: NodeId, group: usize) -> bool {
