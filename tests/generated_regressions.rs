@@ -7,6 +7,10 @@ use itertools::Itertools;
 
 use support::{sweep, sweep_sorted_pairs};
 
+/// An element that is not `Clone`.
+#[derive(Debug, PartialEq)]
+struct Token(usize);
+
 #[test]
 fn a_speculated_position_stops_counting_at_its_hit() {
     let halve = |x: i64| (x != i64::MIN).then_some(x / 2);
@@ -99,8 +103,6 @@ fn a_stream_that_falls_short_beside_inner_strips_is_an_error() {
 
 #[test]
 fn the_sides_of_a_partition_go_to_different_passes_without_clone() {
-    #[derive(Debug, PartialEq)]
-    struct Token(usize);
     let (evens, odds) = flowfuse::flow! {
         #![passes = 2]
         let (evens, odds) = series(Vec::from_iter((0..9).map(Token))).partition(|token| token.0 % 2 == 0);
@@ -109,4 +111,40 @@ fn the_sides_of_a_partition_go_to_different_passes_without_clone() {
         (evens, odds.filter(|token| token.0 >= count).collect())
     };
     assert_eq!((evens, odds), ([0, 2, 4, 6, 8].map(Token).into(), vec![Token(5), Token(7)]));
+}
+
+#[test]
+fn the_halves_of_an_unzip_go_to_different_passes_without_clone() {
+    let (left, right) = flowfuse::flow! {
+        #![passes = 2]
+        let (left, right) = generate(3, Token).zip(stream((1..4).map(Token))).unzip();
+        let left = left.collect();
+        let count = left.len();
+        (left, right.filter(|token| token.0 < count).collect())
+    };
+    assert_eq!((left, right), ([0, 1, 2].map(Token).into(), vec![Token(1), Token(2)]));
+}
+
+#[test]
+fn a_stored_view_keeps_its_place_after_an_early_exit_in_a_segment() {
+    sweep(|xs| {
+        let keys = (0..xs.len()).map(|at| at / 5).collect_vec();
+        let lengths = xs.chunks(5).map(<[i64]>::len).collect_vec();
+        let rows = || xs.chunks(5).map(|row| row.iter().map(|x| x / 2));
+        let count = lengths.len() as i64;
+        let expected = rows().flat_map(|row| row.take_while(|x| x % 3 != 0)).map(|x| x ^ count).collect_vec();
+        let by_runs = flowfuse::flow! {
+            #![passes = 2]
+            let rows = series(xs).per(runs(series(&keys))).map(|x| x / 2);
+            let count = rows.max().count() as i64;
+            rows.take_while(|x| x % 3 != 0).concat().map(|x| x ^ count).collect()
+        };
+        let by_lengths = flowfuse::flow! {
+            #![passes = 2]
+            let rows = series(xs).per(segments(series(&lengths))).map(|x| x / 2);
+            let count = rows.max().count() as i64;
+            rows.take_while(|x| x % 3 != 0).concat().map(|x| x ^ count).collect()
+        };
+        assert_eq!((&by_runs, &by_lengths), (&expected, &expected));
+    });
 }

@@ -102,8 +102,10 @@ impl Demands {
             };
             let passed = guard.into_iter().chain([needed]).filter(|&node| graph[node].finishes());
             // A finisher in a view starts afresh in the next segment, so outside it finishes nothing.
-            let views: Vec<NodeId> =
-                std::iter::successors(graph[needed].view, |&outer| graph[outer].view).collect();
+            // Nor does it stop a stored series of the view, which must keep its place for that segment.
+            let view =
+                graph[needed].view.filter(|_| !matches!(graph[needed].primitive, Primitive::Source(_)));
+            let views: Vec<NodeId> = std::iter::successors(view, |&outer| graph[outer].view).collect();
             let is_felt = |finisher: &NodeId| graph[*finisher].view.is_none_or(|view| views.contains(&view));
             for term in &terms {
                 let term = term.iter().copied().chain(passed.clone()).filter(is_felt).collect();

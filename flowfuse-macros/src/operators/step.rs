@@ -66,6 +66,8 @@ pub struct Step {
     pub finishes: bool,
     /// The state has `flush` and `step_strip`.
     pub delays: bool,
+    /// Each of its consumers takes a different part of its output.
+    pub splits: bool,
     /// The binder takes a name for errors, and the step gives an `Outcome`.
     pub fallible: bool,
     /// The state has `at_most` and `exactly`.
@@ -100,6 +102,7 @@ impl Step {
             state: true,
             finishes: false,
             delays: false,
+            splits: false,
             fallible: false,
             sized: false,
             borrows_output: false,

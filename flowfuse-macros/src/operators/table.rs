@@ -113,7 +113,7 @@ const TEST: Step = Step::call("test");
 
 pub const COUNTER: Step =
     Step { inputs: &[Ignore], counts: true, threads: Threads::AtSourceRate, ..Step::new("enumerate") };
-pub const UNZIP: Step = Step::new("unzip");
+pub const UNZIP: Step = Step { splits: true, ..Step::new("unzip") };
 pub const HALVES: [Step; 2] =
     [Step { inputs: &[Borrow], ..Step::new("left") }, Step { inputs: &[Borrow], ..Step::new("right") }];
 

@@ -7,7 +7,7 @@ use super::groups::{Group, two_descriptors};
 use super::subgraph::{Op, Subgraph};
 use super::{Feed, Pass, Take};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{Flow, NodeId, Primitive};
+use crate::graph::{Flow, Graph, NodeId, Primitive};
 use crate::operators::{Access, Reading, table};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,20 +22,27 @@ pub(super) struct Walk {
 }
 
 /// Whether running a node again calls no worker and reads nothing twice that cannot be.
-fn is_replayable(rated: &Rated, id: NodeId) -> bool {
-    let graph = &rated.graph;
-    let is_free = |id: NodeId| match &graph[id].primitive {
+fn is_free(graph: &Graph, id: NodeId) -> bool {
+    match &graph[id].primitive {
         Primitive::Source(reading) => *reading == Reading::Replayable,
         Primitive::Nest(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
         primitive => !primitive.has_worker(),
-    };
+    }
+}
+
+fn is_free_throughout(graph: &Graph, id: NodeId) -> bool {
+    graph.upstream([id], |_| false).into_iter().all(|above| is_free(graph, above))
+}
+
+/// Whether a later group runs the node again, rather than reading it from a buffer.
+fn is_replayable(graph: &Graph, id: NodeId) -> bool {
     match graph[id].primitive {
         // Storing what a guard keeps takes less room than storing its flags and its input. But a
         // view needs the flags, to know where its segments end.
         Primitive::Pack { .. } | Primitive::Unwrap | Primitive::Combine => {
-            graph[id].view.is_some() || graph.upstream([id], |_| false).into_iter().all(is_free)
+            graph[id].view.is_some() || is_free_throughout(graph, id)
         }
-        _ => is_free(id),
+        _ => is_free(graph, id),
     }
 }
 
@@ -60,12 +67,13 @@ impl Walk {
                 if !nodes.insert(id) {
                     continue;
                 }
-                if let Some(earlier) = walk.group_of_other_side(rated, id) {
+                if let Some(earlier) = walk.group_of_other_part(rated, id) {
                     walk.nodes[earlier].insert(id);
+                    walk.stored.insert(id, earlier);
                     walk.first.insert(id, earlier);
                 }
                 let first = *walk.first.entry(id).or_insert(index);
-                if first < index && (walk.stored.contains_key(&id) || !is_replayable(rated, id)) {
+                if first < index && (walk.stored.contains_key(&id) || !is_replayable(graph, id)) {
                     walk.stored.insert(id, first);
                     // Within a view, the guards above a stored series place it among the segments.
                     let in_view = |above: &NodeId| {
@@ -88,20 +96,20 @@ impl Walk {
         walk
     }
 
-    /// The earlier group that takes the other side of a partition. It stores this side in place of the
-    /// flags, so that each element is moved once and needs no `Clone`.
-    fn group_of_other_side(&self, rated: &Rated, id: NodeId) -> Option<usize> {
+    /// The earlier group that takes the other part of a computed `partition` or `unzip`. It stores this
+    /// part in place of what was split, so that each element is moved once and needs no `Clone`.
+    fn group_of_other_part(&self, rated: &Rated, id: NodeId) -> Option<usize> {
         let (graph, node) = (&rated.graph, &rated.graph[id]);
-        let is_pack = |id: NodeId| matches!(graph[id].primitive, Primitive::Pack { .. });
-        if !is_pack(id) || self.first.contains_key(&id) || node.view.is_some() {
+        if self.first.contains_key(&id) || node.view.is_some() {
             return None;
         }
-        let group = *self.first.get(&node.inputs[0])?;
-        let is_other_side = |&other: &NodeId| {
-            is_pack(other) && graph[other].inputs == node.inputs && rated.rate(other) != rated.rate(id)
+        let is_other_part = |&other: &NodeId| match (&node.primitive, &graph[other].primitive) {
+            _ if graph[other].inputs != node.inputs => false,
+            (Primitive::Pack { keep }, Primitive::Pack { keep: other }) => keep != other,
+            _ => graph[node.inputs[0]].primitive.step().is_some_and(|step| step.splits),
         };
-        let is_split = self.nodes.get(group)?.iter().any(is_other_side);
-        (is_split && !is_replayable(rated, id)).then_some(group)
+        let group = *self.first.get(node.inputs.first()?)?;
+        (self.nodes.get(group)?.iter().any(is_other_part) && !is_free_throughout(graph, id)).then_some(group)
     }
 
     fn is_read_back(&self, id: NodeId, group: usize) -> bool {

@@ -7,7 +7,7 @@ mod builder;
 mod operators;
 mod steps;
 
-use crate::program::{Options, Program, Scalar};
+use crate::program::{Kind, Options, Program, Scalar};
 use builder::Builder;
 
 /// Names a program: the one that the seed gives, less the parts that shrinking has removed.
@@ -33,9 +33,18 @@ impl Recipe {
     }
 
     fn build(&self) -> Builder<'_> {
+        let builder = self.build_where(|_| {});
+        if !may_be_refused(&builder) {
+            return builder;
+        }
+        self.build_where(|builder| (builder.program.options.scalar, builder.theme.passes) = (false, false))
+    }
+
+    fn build_where(&self, restrict: impl FnOnce(&mut Builder)) -> Builder<'_> {
         let mut builder = Builder::new(self);
         builder.program.options = builder.optional(options).unwrap_or_default();
         builder.theme = theme(&mut builder);
+        restrict(&mut builder);
         let steps = builder.random.pick(&[1, 2, 2, 3, 3, 4]);
         if builder.optional(Builder::new_group).is_none() {
             builder.first_slice();
@@ -46,6 +55,18 @@ impl Recipe {
         builder.sink_loose_ends();
         builder
     }
+}
+
+/// Whether the program may meet a documented limit of `scalar` or of passes.
+fn may_be_refused(builder: &Builder) -> bool {
+    let (program, has_passes) = (&builder.program, builder.program.passes() > 1);
+    program.nodes.iter().any(|node| match &node.kind {
+        Kind::Apply(operator) if operator.only_borrows() => {
+            !builder.facts[node.inputs[0]].can_move() && (program.options.scalar || has_passes)
+        }
+        Kind::Combine => program.options.parallel && has_passes,
+        _ => false,
+    })
 }
 
 #[derive(Default)]
