@@ -148,3 +148,18 @@ fn a_stored_view_keeps_its_place_after_an_early_exit_in_a_segment() {
         assert_eq!((&by_runs, &by_lengths), (&expected, &expected));
     });
 }
+
+#[test]
+fn a_source_that_a_later_pass_takes_is_borrowed_under_a_guard() {
+    sweep(|xs| {
+        let (halves, shifted) = flowfuse::flow! {
+            #![passes = 2]
+            let all = series(xs);
+            let halves = all.filter(|x| x % 2 == 0).map_ref(|x| x / 2).collect();
+            let count = halves.len() as i64;
+            (halves, all.map(|x| x ^ count).collect())
+        };
+        assert_eq!(halves, xs.iter().filter(|&x| x % 2 == 0).map(|x| x / 2).collect_vec());
+        assert_eq!(shifted, xs.iter().map(|x| x ^ halves.len() as i64).collect_vec());
+    });
+}

@@ -28,8 +28,11 @@ impl Stages<'_> {
         };
         let is_whole = graph.get(op.inputs[0]).is_some_and(Op::delays);
         let members = graph.select(|member| member.inputs.get(1) == Some(&select));
+        let outer = self.planner.graph;
+        let is_lent = |member: &NodeId| self.looked_at.contains(member) && outer[outer.base(*member)].is_lent;
         [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
             && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.inputs[0] == select)
+            && !members.iter().any(is_lent)
             && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
     }
 

@@ -246,5 +246,8 @@ fn share(flow: &Flow, passes: &mut [Pass]) {
             pass.after.extend(all.iter().chain(storers.get(&feed.kept)).filter(|&&other| other < index));
             all.len() > 1 || is_previewed || storers.contains_key(&feed.kept) || feed.source != feed.kept
         });
+        for feed in pass.feeds.iter().filter(|feed| feed.how == Take::Lent) {
+            pass.graph.lend(feed.source);
+        }
     }
 }

@@ -18,6 +18,8 @@ pub struct Op {
     pub view: Option<NodeId>,
     pub typed_by: NodeId,
     pub lead: Option<usize>,
+    /// A source whose elements a later loop takes, so that they cannot be moved into a column.
+    pub is_lent: bool,
     pub origin: Origin,
 }
 
@@ -34,6 +36,7 @@ impl Op {
             view,
             typed_by,
             lead,
+            is_lent: false,
             origin: node.origin,
         }
     }
@@ -45,7 +48,15 @@ impl Op {
 
     /// Another op at the rate of this one's elements, with their type.
     pub fn beside(&self, primitive: Primitive, inputs: Vec<NodeId>) -> Op {
-        Op { primitive, inputs, rate: self.output(), opened: Vec::new(), lead: None, ..self.clone() }
+        Op {
+            primitive,
+            inputs,
+            rate: self.output(),
+            opened: Vec::new(),
+            lead: None,
+            is_lent: false,
+            ..self.clone()
+        }
     }
 
     /// Whether it is a map or a sink, and `test` holds of its step.
@@ -108,6 +119,10 @@ impl Index<NodeId> for Subgraph {
 impl Subgraph {
     pub fn get(&self, id: NodeId) -> Option<&Op> {
         self.ops.get(&id)
+    }
+
+    pub fn lend(&mut self, source: NodeId) {
+        self.ops.entry(source).and_modify(|op| op.is_lent = true);
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Op)> {

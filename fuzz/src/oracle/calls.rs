@@ -75,6 +75,8 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
         let order = match () {
             () if options.speculate && nested => Order::Unknown,
             () if options.parallel => Order::Unordered,
+            // Past its exit, a worker runs in the strips of long segments but not in short ones.
+            () if options.speculate => Order::Subsequence,
             () if shared_view => Order::Subsequence,
             () => Order::Prefix,
         };
