@@ -112,7 +112,13 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     pub fn push(&mut self, element: T) {
-        // Few calls, since a debug build makes each of them.
+        // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of registers.
+        if cfg!(debug_assertions) {
+            if self.vec.len() == self.vec.capacity() {
+                self.grow_by_one();
+            }
+            return self.vec.push(element);
+        }
         let slot: *mut MaybeUninit<T> = loop {
             match self.vec.spare_capacity_mut() {
                 [slot, ..] => break slot,
