@@ -89,11 +89,9 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         quote!(__flowfuse::Kept::new(__flowfuse::series(#name, #elements).1))
     });
     // If a `Drop` panics while a block's value is on its way out, Rust leaks that value.
-    let is_finished = |op: &Op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none();
-    let leftovers = pass
-        .graph
-        .iter()
-        .flat_map(|(id, op)| variables_of(id, op).filter(move |name| !is_finished(op) || *name != state(id)));
+    let leftovers = pass.graph.iter().flat_map(|(id, op)| {
+        variables_of(id, op).filter(move |name| !op.is_whole_sink() || *name != state(id))
+    });
     let name = names::local("outputs");
     let values = (!outputs(pass).is_empty()).then(
         || quote!(let #name = (#(#results,)* #(#stores,)*); __flowfuse::release((#(#leftovers,)*)); #name),
@@ -213,8 +211,7 @@ fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
     schedule.feeders.iter().rfold(run, |run, (inlet, feeder)| {
         let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
         let (port, body) = (names::local("port"), self::schedule(plan, feeder, Fail::Return));
-        let is_sink = |op: &Op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none();
-        let has_sinks = feeder.nests().iter().any(|nest| nest.graph.any(is_sink));
+        let has_sinks = feeder.nests().iter().any(|nest| nest.graph.any(Op::is_whole_sink));
         let drain = has_sinks.then(|| fail.check(quote!(#reader.drain())));
         quote!({
             let #own = __flowfuse::Output::__new();

@@ -70,17 +70,16 @@ impl Scalar<'_> {
                     if #remaining == 0 || !#wanted { break; }
                 })
             }
-            (Ok(_), Head::Counted { .. }) => {
+            (Ok(_), _) => {
                 let strips = dispatch(&variables, self.fail, inside.strip_loop(root, &head_inside));
                 let (pays, scalar) =
                     (self.strips_pay(root, &head, LEAST_OUTERMOST), self.scalar_loop(root, &head));
-                quote!(let (#(mut #variables,)*) = if #pays { #strips } else { #scalar (#(#variables,)*) };)
-            }
-            (Ok(_), Head::Pulled { .. }) => {
-                let strips = dispatch(&variables, self.fail, inside.strip_loop(root, &head_inside));
-                let (pays, scalar) =
-                    (self.strips_pay(root, &head, LEAST_OUTERMOST), self.scalar_loop(root, &head));
-                quote!(let (#(mut #variables,)*) = if #pays { #strips } else { (#(#variables,)*) }; #scalar)
+                // Strips take all of a counted source, but leave the end of a stream.
+                let (instead, after) = match head {
+                    Head::Counted { .. } => (Some(scalar), None),
+                    Head::Pulled { .. } => (None, Some(scalar)),
+                };
+                quote!(let (#(mut #variables,)*) = if #pays { #strips } else { #instead (#(#variables,)*) }; #after)
             }
             (Err(_), _) if has_inner_strips => {
                 let primed = nest.graph.select(|op| op.step_is(|step| step.lane == Lane::Primed));

@@ -4,7 +4,7 @@ use super::Fail;
 use super::loops::{call, size_hints};
 use super::names::{self, reader, state, template, worker};
 use super::scalar::Scalar;
-use crate::graph::{NodeId, Primitive, Site};
+use crate::graph::{NodeId, Site};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
 use crate::passes::Op;
@@ -28,7 +28,7 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     let block = nest.blocks().into_iter().map(|(_, size)| size).max().unwrap_or(1);
     let (in_views, forked): (Vec<NodeId>, Vec<NodeId>) =
         graph.select(|op| op.primitive.has_state()).into_iter().partition(|&id| graph[id].view.is_some());
-    let sinks = graph.select(|op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none());
+    let sinks = graph.select(Op::is_whole_sink);
 
     // Tasks are forked from a seed, since the sink itself may be joining at the same time.
     let seeds: Vec<Ident> = forked.iter().map(|id| names::numbered("seed", id.0)).collect();

@@ -110,7 +110,7 @@ impl Writer<'_> {
             }
         }
         let (graph, mut inner) = (&each.pass.graph, self.inner());
-        let sinks = graph.select(|op| matches!(op.primitive, Primitive::Sink(_)) && op.view.is_none());
+        let sinks = graph.select(Op::is_whole_sink);
         let describe = |&sink: &NodeId| match each.pass.stores.iter().find(|&&(store, _)| store == sink) {
             Some(&(_, stored)) => format!("buffer of {}", name(plan, stored)),
             None => graph[sink].origin.call.to_string(),

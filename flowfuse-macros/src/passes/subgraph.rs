@@ -72,6 +72,11 @@ impl Op {
         matches!(self.primitive, Primitive::Source(Reading::Stream))
     }
 
+    /// Whether it is a sink with one result for the whole loop, not one for each segment.
+    pub fn is_whole_sink(&self) -> bool {
+        matches!(self.primitive, Primitive::Sink(_)) && self.view.is_none()
+    }
+
     pub fn is_series(&self) -> bool {
         use Primitive::{Outlet, Process, Runs, Segments, Select, Sink};
         !matches!(self.primitive, Select(_) | Segments | Runs | Sink(_) | Process(_) | Outlet(_))
