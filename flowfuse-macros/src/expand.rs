@@ -88,7 +88,7 @@ pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |function| {
         no_options(options)?;
         Ok(match Definition::process(&function) {
-            Ok(definition) => emit::definitions::process(function, &definition),
+            Ok(definition) => emit::process::process(function, &definition),
             Err(mistake) => emit::definitions::with_error(&function, true, &mistake),
         })
     })

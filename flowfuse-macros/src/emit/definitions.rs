@@ -1,28 +1,11 @@
-//! What `#[process]` and `#[pipeline]` expand to.
+//! What `#[pipeline]` expands to, and the macro by which a flow imports any operator.
 
 use crate::errors::Mistake;
-use crate::syntax::definition::{Definition, Role};
 use crate::syntax::replace_names;
-use crate::syntax::skeleton::{Stop, ports, stop_of};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, FnArg, ItemFn, Visibility, parse_quote};
-
-/// The process as an `async fn` that is suspended at each port, and its macro.
-pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
-    let exported = export(&function, quote!(process), quote!(#[doc(hidden)]));
-    function.sig.asyncness = Some(Default::default());
-    for (input, parameter) in function.sig.inputs.iter_mut().zip(&definition.parameters) {
-        if let (FnArg::Typed(input), Role::Input | Role::Output) = (input, parameter.role) {
-            let port = &input.ty;
-            *input.ty = parse_quote!(&#port);
-        }
-    }
-    Awaiter(ports(&definition.parameters)).visit_block_mut(&mut function.block);
-    quote!(#[allow(clippy::future_not_send, clippy::unused_async)] #function #exported)
-}
+use syn::{ItemFn, Visibility};
 
 /// A pipeline is only its macro: its body is compiled in each flow that uses it.
 pub fn pipeline(function: &ItemFn) -> TokenStream {
@@ -45,21 +28,8 @@ pub fn with_error(function: &ItemFn, is_process: bool, mistake: &Mistake) -> Tok
     }
 }
 
-struct Awaiter(Vec<(Ident, Stop)>);
-
-impl VisitMut for Awaiter {
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        visit_mut::visit_expr_mut(self, expr);
-        if stop_of(&self.0, expr).is_some() {
-            *expr = parse_quote!(#expr.await);
-        }
-    }
-
-    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
-}
-
 /// A macro of the function's name, which calls the flow's compiler back with the definition added.
-fn export(function: &ItemFn, kind: TokenStream, attributes: TokenStream) -> TokenStream {
+pub(super) fn export(function: &ItemFn, kind: TokenStream, attributes: TokenStream) -> TokenStream {
     let (name, visibility) = (&function.sig.ident, &function.vis);
     let mut definition = function.clone();
     definition.attrs.retain(|attribute| matches!(attribute.style, syn::AttrStyle::Inner(_)));

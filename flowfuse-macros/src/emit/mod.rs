@@ -12,6 +12,7 @@ mod names;
 mod outermost;
 mod parallel;
 mod pipe;
+pub mod process;
 mod scalar;
 mod strip;
 pub mod stub;
