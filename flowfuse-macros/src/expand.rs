@@ -10,12 +10,9 @@ use crate::syntax::definition::Definition;
 use crate::syntax::jumps::Jumps;
 use crate::syntax::{replace_names, size};
 use crate::{explain, plan};
-use proc_macro_crate::FoundCrate;
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::parse::Parser;
-use syn::punctuated::Punctuated;
-use syn::{AttrStyle, ItemFn, Meta, Token};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::ItemFn;
 
 pub fn compile(input: TokenStream, strips: bool) -> TokenStream {
     match syn::parse2::<Request>(input) {
@@ -63,27 +60,6 @@ fn missing_feature(options: &Options, mode: Mode) -> Option<Mistake> {
     ))
 }
 
-/// `#[fuse(options)]`: the function's body becomes a `flow!`.
-pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
-    with_function(item, |mut function| {
-        size::check(options.clone())?;
-        let mut options = Vec::from_iter(Punctuated::<Meta, Token![,]>::parse_terminated.parse2(options)?);
-        let is_option = |attribute: &mut syn::Attribute| {
-            matches!(attribute.style, AttrStyle::Inner(_)) && Options::is_option(attribute.path())
-        };
-        options.extend(function.attrs.extract_if(.., is_option).map(|attribute| attribute.meta));
-        let name = match proc_macro_crate::crate_name("flowfuse") {
-            Ok(FoundCrate::Name(name)) => name,
-            Ok(FoundCrate::Itself) | Err(_) => "flowfuse".to_owned(),
-        };
-        let (name, statements) =
-            (Ident::new(&name, Span::call_site()), std::mem::take(&mut function.block.stmts));
-        let flow = quote!(::#name::flow! { #(#![#options])* #(#statements)* });
-        function.block.stmts.push(syn::Stmt::Expr(syn::Expr::Verbatim(flow), None));
-        Ok(function.into_token_stream())
-    })
-}
-
 pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |function| {
         no_options(options)?;
@@ -110,7 +86,7 @@ fn no_options(options: TokenStream) -> Result<(), Mistake> {
         .repair("put them on the flow that uses it"))
 }
 
-fn with_function(
+pub fn with_function(
     item: TokenStream,
     expand: impl FnOnce(ItemFn) -> Result<TokenStream, Mistake>,
 ) -> TokenStream {

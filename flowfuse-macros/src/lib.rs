@@ -9,6 +9,7 @@ mod emit;
 mod errors;
 mod expand;
 mod explain;
+mod fuse;
 mod graph;
 mod limits;
 mod machine;
@@ -40,7 +41,7 @@ pub fn compile_without_strips(input: TokenStream) -> TokenStream {
 
 #[proc_macro_attribute]
 pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
-    expand::fuse(options.into(), item.into()).into()
+    fuse::fuse(options.into(), item.into()).into()
 }
 
 #[proc_macro_attribute]

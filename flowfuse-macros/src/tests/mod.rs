@@ -138,7 +138,7 @@ fn mangled_functions_give_rust_or_an_error() {
         };
         *input = format!("#[{attribute}({options})] {function}");
         let output = match attribute {
-            "fuse" => expand::fuse(options, function),
+            "fuse" => crate::fuse::fuse(options, function),
             "process" => expand::process(options, function),
             _ => expand::pipeline(options, function),
         };

@@ -79,7 +79,7 @@ fn attributes_refuse_deep_rust_too() {
         assert_eq!(on_rustc_stack(|| attribute(TokenStream::new(), tokens(&function))), "[too-large]");
     }
     let option = format!("passes = {deep}");
-    assert_eq!(on_rustc_stack(|| expand::fuse(tokens(&option), tokens("fn f() {}"))), "[too-large]");
+    assert_eq!(on_rustc_stack(|| crate::fuse::fuse(tokens(&option), tokens("fn f() {}"))), "[too-large]");
 }
 
 #[test]
