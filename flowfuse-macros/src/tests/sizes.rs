@@ -75,7 +75,7 @@ fn deep_rust_is_refused_before_it_overflows_the_stack() {
 fn attributes_refuse_deep_rust_too() {
     let deep = nested(["|a, b| ", "x", ""], 5000);
     let function = format!("fn f(input: Input<T>, output: Output<T>) {{ {deep} }}");
-    for attribute in [expand::fuse, expand::process, expand::pipeline] {
+    for attribute in [crate::fuse::fuse, expand::process, expand::pipeline] {
         assert_eq!(on_rustc_stack(|| attribute(TokenStream::new(), tokens(&function))), "[too-large]");
     }
     let option = format!("passes = {deep}");
