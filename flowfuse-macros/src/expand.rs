@@ -8,7 +8,7 @@ use crate::request::{Fetch, Mode, Request};
 use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
 use crate::syntax::jumps::Jumps;
-use crate::syntax::{replace_names, size};
+use crate::syntax::{fragments, replace_names, size};
 use crate::{explain, plan};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -90,6 +90,6 @@ pub fn with_function(
     item: TokenStream,
     expand: impl FnOnce(ItemFn) -> Result<TokenStream, Mistake>,
 ) -> TokenStream {
-    let function = size::check(item.clone()).and_then(|()| Ok(syn::parse2(item)?));
+    let function = size::check(item.clone()).and_then(|()| Ok(syn::parse2(fragments::protect(item))?));
     function.and_then(expand).unwrap_or_else(|mistake| mistake.messages().collect())
 }

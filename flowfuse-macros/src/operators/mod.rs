@@ -93,6 +93,53 @@ impl Form {
     }
 }
 
+/// What an operator does with an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Argument {
+    Value,
+    /// It calls it.
+    Worker,
+    /// It writes to it.
+    Output,
+}
+
+impl Step {
+    /// What it does with the argument at `index`, of `count`.
+    pub fn argument(&self, index: usize, count: usize) -> Argument {
+        match index {
+            0 if self.borrows_output => Argument::Output,
+            // Two arguments are a first state and a worker. Any other number are all workers.
+            0 if count == 2 => Argument::Value,
+            _ if self.has_worker() => Argument::Worker,
+            _ => Argument::Value,
+        }
+    }
+}
+
+impl Operator {
+    fn step(&self) -> Option<&'static Step> {
+        match self.form {
+            Form::Map(step) | Form::Filter(step) | Form::Sift(step) | Form::Sink(step) => Some(step),
+            Form::Keyed { key, .. } => Some(key),
+            _ => None,
+        }
+    }
+
+    /// What a method does with the argument at `index`.
+    pub fn argument(&self, index: usize) -> Argument {
+        match (&self.form, index) {
+            (Form::Partition | Form::FlatMap, _) | (Form::Join(_), 1) => Argument::Worker,
+            _ => self.step().map_or(Argument::Value, |step| step.argument(index, self.arity.0)),
+        }
+    }
+
+    /// Whether a method may panic or give an error, whatever its workers do.
+    pub fn may_fail(&self) -> bool {
+        matches!(self.form, Form::Zip | Form::Per | Form::Replicate | Form::Total { .. })
+            || self.step().is_some_and(|step| step.fallible)
+    }
+}
+
 fn find(table: &'static [Operator], name: &Ident) -> Option<&'static Operator> {
     let name = name.to_string();
     table.iter().find(|operator| operator.name == name)

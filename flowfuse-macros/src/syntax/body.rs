@@ -1,6 +1,6 @@
 //! Parsing the body of a flow, even one that is half typed.
 
-use super::size;
+use super::{fragments, size};
 use crate::errors::Mistake;
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
@@ -19,7 +19,7 @@ pub struct Body {
 impl Body {
     pub fn parse(tokens: TokenStream) -> Result<Body, Mistake> {
         size::check(tokens.clone())?;
-        let tokens = with_semicolons(without_braces(tokens));
+        let tokens = with_semicolons(without_braces(fragments::protect(tokens)));
         let parser = |input: ParseStream<'_>| {
             let options =
                 input.call(Attribute::parse_inner)?.into_iter().map(|attribute| attribute.meta).collect();

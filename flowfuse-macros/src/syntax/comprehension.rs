@@ -1,12 +1,12 @@
 //! `each![result; qualifiers]`, which is sugar for `flat_map`, `filter_map` and `map`.
 
-use super::{bare, hidden, names::is_variable};
+use super::names::always_matches;
+use super::{bare, hidden, parenthesised};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::limits;
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use proc_macro2::{Ident, Span};
 use syn::parse::ParseStream;
-use syn::{Expr, Macro, Pat, Token, parse_quote};
+use syn::{Expr, Macro, Pat, Stmt, Token, parse_quote};
 
 /// The name that stands for an inner pipeline with no elements.
 pub const NOTHING: &str = "__flowfuse_nothing";
@@ -80,9 +80,17 @@ impl Comprehension {
         }
     }
 
+    /// The nest of `for` loops that it means.
+    pub fn as_loops(&self) -> Expr {
+        self.generators.iter().rev().fold(self.result.clone(), |inner, generator| {
+            let Generator { pattern, source, .. } = generator;
+            let (source, body) = (parenthesised(source.clone()), generator.body(inner, &parse_quote!(())));
+            parse_quote!(for #pattern in #source { #body })
+        })
+    }
+
     /// The same series as a chain. A source that is not a series is read as a range or an iterator.
     pub fn desugar(&self, is_series: impl Fn(&Expr) -> bool) -> Expr {
-        let (element, result) = (hidden("element"), &self.result);
         let mut inner: Option<Expr> = None;
         for generator in self.generators.iter().rev() {
             let Generator { pattern, source, keyword, .. } = generator;
@@ -92,31 +100,47 @@ impl Comprehension {
                 Expr::Range(range) if range.end.is_some() => call(word("series"), source),
                 _ => call(word("stream"), source),
             };
+            let (result, nothing) = (&self.result, hidden(NOTHING));
             let (method, found, skipped) = match inner {
-                Some(inner) => {
-                    let nothing = hidden(NOTHING);
-                    ("flat_map", quote!(#inner), quote!(#nothing))
+                Some(inner) => ("flat_map", inner, parse_quote!(#nothing)),
+                None if generator.keeps_all() => ("map", result.clone(), parse_quote!(())),
+                None => {
+                    ("filter_map", parse_quote!(__flowfuse::Some(#result)), parse_quote!(__flowfuse::None))
                 }
-                None if generator.keeps_all() => ("map", quote!(#result), quote!()),
-                None => ("filter_map", quote!(__flowfuse::Some(#result)), quote!(__flowfuse::None)),
             };
-            let body = generator.conditions.iter().rev().fold(found, |found, condition| match condition {
-                Condition::If(test) => quote!(if #test { #found } else { #skipped }),
-                Condition::Let(pattern, None, value) => bind(pattern, quote!(#value), found, &skipped),
-                Condition::Let(pattern, Some(annotation), value) => {
-                    let rest = bind(pattern, quote!(#element), found, &skipped);
-                    quote!({ let #element: #annotation = #value; #rest })
-                }
-            });
-            let body = bind(pattern, quote!(#element), body, &skipped);
-            let (method, series) = (word(method), parenthesised(series));
-            inner = Some(syn::parse2(quote!(#series.#method(|#element| #body))).unwrap_or(series));
+            let (element, method, series) = (element(), word(method), parenthesised(series));
+            let body = bind(pattern, parse_quote!(#element), generator.body(found, &skipped), &skipped);
+            inner = Some(parse_quote!(#series.#method(|#element| #body)));
         }
-        inner.unwrap_or_else(|| result.clone())
+        inner.unwrap_or_else(|| self.result.clone())
     }
 }
 
+fn element() -> Ident {
+    hidden("__flowfuse_element")
+}
+
 impl Generator {
+    /// `found` under the conditions. The parts are put together as syntax, and never as text, in
+    /// which a block or a struct literal could run into its neighbour.
+    fn body(&self, found: Expr, skipped: &Expr) -> Expr {
+        self.conditions.iter().rev().fold(found, |found, condition| match condition {
+            Condition::If(test) => {
+                let (mut choice, found): (syn::ExprIf, _) =
+                    (parse_quote!(if true {} else { #skipped }), Stmt::Expr(found, None));
+                *choice.cond = test.clone();
+                choice.then_branch.stmts.push(found);
+                Expr::If(choice)
+            }
+            Condition::Let(pattern, None, value) => bind(pattern, (**value).clone(), found, skipped),
+            Condition::Let(pattern, Some(annotation), value) => {
+                let element = element();
+                let rest = bind(pattern, parse_quote!(#element), found, skipped);
+                parse_quote!({ let #element: #annotation = #value; #rest })
+            }
+        })
+    }
+
     fn keeps_all(&self) -> bool {
         always_matches(&self.pattern)
             && self
@@ -132,25 +156,12 @@ pub fn call(function: Ident, argument: &Expr) -> Expr {
     Expr::Call(call)
 }
 
-fn parenthesised(expr: Expr) -> Expr {
-    Expr::Paren(syn::ExprParen { attrs: Vec::new(), paren_token: Default::default(), expr: Box::new(expr) })
-}
-
-fn bind(pattern: &Pat, value: TokenStream, found: TokenStream, skipped: &TokenStream) -> TokenStream {
+fn bind(pattern: &Pat, value: Expr, found: Expr, skipped: &Expr) -> Expr {
+    let found = Stmt::Expr(found, None);
     if always_matches(pattern) {
-        return quote!({ let #pattern = #value; #found });
+        return parse_quote!({ let #pattern = #value; #found });
     }
     // The guard keeps the last arm reachable when the pattern, say a struct's, cannot fail.
-    quote!(match #value { #pattern if true => #found, _ => #skipped })
-}
-
-fn always_matches(pattern: &Pat) -> bool {
-    match pattern {
-        Pat::Wild(_) | Pat::Rest(_) => true,
-        Pat::Ident(name) => is_variable(&name.ident) && name.subpat.is_none(),
-        Pat::Reference(inner) => always_matches(&inner.pat),
-        Pat::Paren(inner) => always_matches(&inner.pat),
-        Pat::Tuple(tuple) => tuple.elems.iter().all(always_matches),
-        _ => false,
-    }
+    let value = parenthesised(value);
+    parse_quote!(match #value { #pattern if true => { #found }, _ => #skipped })
 }

@@ -4,6 +4,8 @@ pub mod body;
 pub mod comprehension;
 mod control_flow;
 pub mod definition;
+pub mod effects;
+pub mod fragments;
 pub mod jumps;
 pub mod names;
 pub mod returns;
@@ -46,6 +48,27 @@ pub fn as_name(expr: &Expr) -> Option<&Ident> {
         Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
         _ => None,
     }
+}
+
+const MARK: &str = "__flowfuse_mark_";
+
+/// The name that stands for a sink, or for the call of a pipeline, in the code around it.
+pub fn mark(number: usize) -> Ident {
+    hidden(&format!("{MARK}{number}"))
+}
+
+pub fn mark_number(name: &Ident) -> Option<usize> {
+    name.to_string().strip_prefix(MARK)?.parse().ok()
+}
+
+pub fn as_mark(expr: &Expr) -> Option<usize> {
+    as_name(expr).and_then(mark_number)
+}
+
+/// `expr` in parentheses that raise no lint.
+pub fn parenthesised(expr: Expr) -> Expr {
+    let paren_token = syn::token::Paren(Span::mixed_site());
+    Expr::Paren(syn::ExprParen { attrs: Vec::new(), paren_token, expr: Box::new(expr) })
 }
 
 /// The value of an integer literal.
