@@ -3,7 +3,7 @@
 use crate::errors::{ErrorCode, Mistakes, unless};
 use crate::graph::{Exit, Flow, Graph, NodeId, Primitive, Process, Site};
 use crate::machine::pipe::Pipe;
-use crate::machine::{self, Engine, Ids, Refusal, Schedule};
+use crate::machine::{self, Effort, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
 use crate::passes::{self, Pass, Timeline};
@@ -56,7 +56,8 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
         .iter_mut()
         .filter(|node| matches!(node.primitive, Primitive::Outlet(_)))
         .for_each(|node| node.primitive = Primitive::Outlet(exit));
-    let (own, mut mistakes) = match schedule(flow, graph) {
+    let (own, mut mistakes) = match machine::with_least_effort(|effort| schedule(flow, graph.clone(), effort))
+    {
         Ok(own) => (Some(own), Vec::new()),
         Err(mistakes) => (None, mistakes),
     };
@@ -89,7 +90,8 @@ fn exits(schedule: &Schedule) -> Vec<(NodeId, Exit)> {
         }));
     }
     for Nest { graph, .. } in schedule.own_nests() {
-        let outlets = graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Suspend)));
+        let outlets =
+            graph.select(|op| matches!(op.primitive, Primitive::Outlet(Exit::Suspend | Exit::Port)));
         found.extend(
             outlets
                 .into_iter()
@@ -107,7 +109,7 @@ impl Plan<'_> {
     }
 }
 
-fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
+fn schedule(flow: &Flow, graph: Graph, effort: Effort) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
     let mut rated = rates::infer(graph)?;
     if let Some(graph) = passes::store_cycles(&rated) {
         rated = rates::infer(graph)?;
@@ -126,7 +128,7 @@ fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), M
         };
         let (mut loops, mut mistakes, mut reread) = (Vec::new(), Vec::new(), None);
         for pass in passes {
-            match schedule_pass(flow, &rated, pass, &mut mistakes) {
+            match schedule_pass(flow, &rated, pass, effort, &mut mistakes) {
                 Ok(scheduled) => loops.push(scheduled),
                 Err(Refusal::Deadlock { mistake, process, input }) if flow.options.passes > 1 => {
                     first_deadlock.get_or_insert(mistake);
@@ -143,7 +145,13 @@ fn schedule(flow: &Flow, graph: Graph) -> Result<(Rated, Timeline, Vec<Loop>), M
     Err(Vec::from_iter(first_deadlock))
 }
 
-fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+fn schedule_pass(
+    flow: &Flow,
+    rated: &Rated,
+    pass: Pass,
+    effort: Effort,
+    mistakes: &mut Mistakes,
+) -> Result<Loop, Refusal> {
     let options = &flow.options;
     let joins = pass.graph.select(machine::is_process);
     if let Some(&join) = joins.first().filter(|_| options.parallel.is_some()) {
@@ -157,7 +165,7 @@ fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, mistakes: &mut Mistakes
     }
     // The ids up to twice the graph's size belong to stores.
     let mut ids = Ids(2 * rated.graph.nodes.len());
-    let schedule = machine::schedule(pass.graph.clone(), options, &mut ids)?;
+    let schedule = machine::schedule(pass.graph.clone(), options, effort, &mut ids)?;
     let pipe = if joins.is_empty() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
     let tasks = match &schedule.engine {
         Engine::Nest(nest) if options.parallel.is_some() => {

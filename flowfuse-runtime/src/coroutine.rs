@@ -112,6 +112,43 @@ impl<T> Output<T> {
     pub fn __is_abandoned(&self) -> bool {
         self.abandoned.get()
     }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __abandon(&self) {
+        self.abandoned.set(true);
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __is_full(&self) -> bool {
+        let element = self.element.take();
+        let is_full = element.is_some();
+        self.element.set(element);
+        is_full
+    }
+}
+
+/// Whether outputs that get their elements together have got them. Each is `(full, abandoned)`.
+#[inline(always)]
+pub fn are_ready<const N: usize>(outputs: [(bool, bool); N]) -> bool {
+    outputs.iter().any(|&(full, _)| full) && outputs.iter().all(|&(full, abandoned)| full || abandoned)
+}
+
+/// An input as the source of a loop that is a coroutine.
+pub struct Inlet<'a, T>(pub &'a Input<T>);
+
+impl<T> Inlet<'_, T> {
+    #[inline(always)]
+    pub fn pull(&self) -> impl Future<Output = Option<T>> {
+        self.0.pull()
+    }
+
+    /// As for a stream: a guess.
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        0
+    }
 }
 
 /// Runs `future` to its next port, or to its end.
@@ -159,7 +196,7 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
     /// Gives up the output, and lets the loop finish feeding its own sinks.
     #[inline]
     pub fn drain(&mut self) -> Outcome<()> {
-        self.port.abandoned.set(true);
+        self.port.__abandon();
         while self.pull()?.is_some() {}
         Ok(())
     }

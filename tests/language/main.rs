@@ -15,6 +15,7 @@ mod huge_lengths;
 mod hygiene;
 mod joins;
 mod joins_composed;
+mod joins_in_loops;
 mod levels;
 mod lifting;
 mod long_inputs;

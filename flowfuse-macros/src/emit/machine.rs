@@ -28,7 +28,7 @@ pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
             .chain((0..machine.depth).map(|at| buffer(id, at)));
         quote!(#(let mut #places = #handle.slot();)* let mut #abandoned = false;)
     });
-    let lasting = (0..machine.network.regions.len()).map(|region| emitter.region(region).declare_lasting());
+    let regions = (0..machine.network.regions.len()).map(|region| emitter.declare(region));
     let flattens = machine
         .network
         .joins
@@ -41,7 +41,7 @@ pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
         quote!(#entry => { #code })
     });
     quote!({
-        #(#channels)* #(#lasting)* #(let mut #iterators = __flowfuse::None;)*
+        #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)*
         let mut #state = #start;
         #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
     })
@@ -54,6 +54,33 @@ fn buffer(channel: ChannelId, at: u8) -> Ident {
 impl Emitter<'_> {
     fn region(&self, region: usize) -> Scalar<'_> {
         Scalar::new(self.plan, &self.machine.network.regions[region], self.fail)
+    }
+
+    /// What a region keeps from one step to the next, or the coroutine that it is.
+    fn declare(&self, region: usize) -> TokenStream {
+        let (network, scalar) = (&self.machine.network, self.region(region));
+        let ports: Vec<Ident> = network.ports(region).into_iter().map(|channel| self.port(channel)).collect();
+        if ports.is_empty() {
+            return scalar.declare_lasting();
+        }
+        let input = network.channel(scalar.nest.pacer()).map(|channel| {
+            let channel = &network.channels[channel.0];
+            let (port, reader, handle) =
+                (names::port(channel.node), reader(channel.node), names::handle(channel.typed_by));
+            quote!(let #port = __flowfuse::Input::__new(#handle); let #reader = __flowfuse::Inlet(&#port);)
+        });
+        let (coroutine, body) =
+            (names::numbered("region", region), Scalar { fail: Fail::Return, ..scalar }.outermost(None));
+        quote! {
+            #input
+            #(let #ports = __flowfuse::Output::__new();)*
+            let mut #coroutine = __flowfuse::pin!(async { #body __flowfuse::Ok::<(), __flowfuse::Error>(()) });
+        }
+    }
+
+    /// Where a region that is a coroutine meets a channel.
+    fn port(&self, channel: ChannelId) -> Ident {
+        names::port(self.machine.network.channels[channel.0].node)
     }
 
     fn is_outlet(&self, channel: ChannelId) -> bool {
@@ -164,6 +191,31 @@ impl Emitter<'_> {
                 let sending = self.sending(channel);
                 quote!(#sending.is_some())
             }
+            Action::Advance { region } => {
+                let (coroutine, outcome) = (names::numbered("region", region), names::local("outcome"));
+                let check = self.fail.check(quote!(#outcome));
+                quote!(match __flowfuse::resume(#coroutine.as_mut()) {
+                    __flowfuse::Some(#outcome) => { #check; false }
+                    __flowfuse::None => true,
+                })
+            }
+            Action::Ready(channel) => {
+                let ports: Vec<Ident> =
+                    network.in_step_with(channel).into_iter().map(|each| self.port(each)).collect();
+                quote!(__flowfuse::are_ready([#((#ports.__is_full(), #ports.__is_abandoned())),*]))
+            }
+            Action::Fetch(channel) => {
+                let (sending, port) = (self.sending(channel), self.port(channel));
+                quote!(#sending = #port.__fetch())
+            }
+            Action::Asks(channel) => {
+                let port = self.port(channel);
+                quote!(#port.__waits())
+            }
+            Action::Hand(channel) => {
+                let (port, received) = (self.port(channel), self.received(channel));
+                quote!(#port.__deliver(#received.take()))
+            }
             Action::Forward { from, to } => {
                 let (from, to) = (self.received(from), self.sending(to));
                 quote!(__flowfuse::shift(&mut #to, &mut #from))
@@ -208,6 +260,10 @@ impl Emitter<'_> {
                 let to = [self.received(channel)].into_iter().chain((0..held).map(|at| buffer(channel, at)));
                 let from = (0..held).map(|at| buffer(channel, at));
                 to.zip(from).map(|(to, from)| quote!(__flowfuse::shift(&mut #to, &mut #from);)).collect()
+            }
+            Action::Notify(channel) if network.ports(network.region(channel)).contains(&channel) => {
+                let port = self.port(channel);
+                quote!(#port.__abandon())
             }
             Action::Notify(channel) => {
                 let abandoned = names::abandoned(network.channels[channel.0].node);

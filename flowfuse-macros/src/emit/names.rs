@@ -53,6 +53,8 @@ names! { NodeId:
     lane,
     /// What an outlet is about to send, or an inlet has received.
     slot,
+    /// Where a coroutine leaves an element for the code around it.
+    port,
     /// Whether the consumer of an outlet has finished.
     abandoned,
 }

@@ -119,10 +119,11 @@ impl Scalar<'_> {
     pub fn pull(&self, pacer: NodeId) -> TokenStream {
         let reader = reader(pacer);
         let pull = quote!(#reader.pull());
-        if matches!(self.nest.graph[pacer].primitive, Primitive::Inlet(Entry::Feeder)) {
-            self.fail.check(pull)
-        } else {
-            pull
+        match self.nest.graph[pacer].primitive {
+            Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
+            // Only a region that is a coroutine pulls from its channel.
+            Primitive::Inlet(Entry::Channel) => quote!(#pull.await),
+            _ => pull,
         }
     }
 

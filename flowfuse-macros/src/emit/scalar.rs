@@ -67,6 +67,10 @@ impl<'a> Scalar<'a> {
         match self.nest.graph.get(finisher).map(|op| &op.primitive) {
             Some(Primitive::Outlet(Exit::Call)) => quote!(#called),
             Some(Primitive::Outlet(Exit::Suspend)) => quote!(#port.__is_abandoned()),
+            Some(Primitive::Outlet(Exit::Port)) => {
+                let port = names::port(finisher);
+                quote!(#port.__is_abandoned())
+            }
             Some(Primitive::Outlet(Exit::Channel)) => quote!(#abandoned),
             _ => quote!(#state.is_done()),
         }
@@ -289,6 +293,10 @@ impl<'a> Scalar<'a> {
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),
             Exit::Return => quote!(return __flowfuse::Some(#element);),
             Exit::Suspend => quote!(#port.push(#element).await;),
+            Exit::Port => {
+                let port = names::port(node);
+                quote!(#port.push(#element).await;)
+            }
             Exit::Columns => self.export(node, operands),
         }
     }

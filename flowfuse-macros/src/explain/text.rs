@@ -271,7 +271,7 @@ fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
         Primitive::Inlet(_) => format!("{own} = next of {call}"),
         Primitive::Sink(_) if node.0 >= plan.rated.graph.nodes.len() => format!("buffer takes {inputs}"),
         Primitive::Sink(_) => format!("{call} takes {inputs}"),
-        Primitive::Outlet(Exit::Channel) => format!("send {inputs}"),
+        Primitive::Outlet(Exit::Channel | Exit::Port) => format!("send {inputs}"),
         Primitive::Outlet(_) => format!("yield {inputs}"),
         Primitive::Unwrap => format!("{own} = what {inputs} holds"),
         Primitive::Zip => format!("{own} = ({inputs})"),
@@ -300,6 +300,13 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Case(Action::Wanted { region }) => format!("case region {} is wanted", region + 1),
         Operation::Case(Action::Exhausted(outlet)) => format!("case {} is exhausted", channel(outlet)),
         Operation::Case(Action::Holds(outlet)) => format!("case {} has an element", channel(outlet)),
+        Operation::Case(Action::Advance { region }) => {
+            format!("case region {} is suspended | has ended", region + 1)
+        }
+        Operation::Case(Action::Ready(outlet)) => format!("case {} is ready", channel(outlet)),
+        Operation::Case(Action::Fetch(outlet)) => format!("fetch {}", channel(outlet)),
+        Operation::Case(Action::Asks(inlet)) => format!("case {} is awaited", channel(inlet)),
+        Operation::Case(Action::Hand(inlet)) => format!("hand over {}", channel(inlet)),
         Operation::Case(Action::Forward { from, to }) => {
             format!("forward {} to {}", channel(from), channel(to))
         }

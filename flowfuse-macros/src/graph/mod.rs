@@ -113,6 +113,8 @@ pub enum Exit {
     Return,
     /// From a coroutine, by suspending it.
     Suspend,
+    /// To a channel of a machine, from a region that is suspended at each of its outlets.
+    Port,
     /// To a channel of a machine.
     Channel,
     /// To the columns of a later stage of the strip.

@@ -1,7 +1,7 @@
 //! Cutting feeders off a graph with joins.
 
 use super::rewrite::leading_on;
-use super::{Ids, Refusal, describe_input, is_join, is_process, unbounded};
+use super::{Effort, Ids, Refusal, describe_input, is_join, is_process, unbounded};
 use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
@@ -14,7 +14,7 @@ pub struct Cut {
 }
 
 /// Whether a series can have several elements for one step of its region.
-fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
+pub fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
     graph.path(graph[series].output()).any(|(_, opener)| {
         let op = &graph[opener];
         // The end of a segment flushes an element in the same step that may give another.
@@ -23,7 +23,7 @@ fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
 }
 
 /// The next feeder to cut off: one that holds a join, or that a region could not run in steps.
-pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
+pub fn cut(graph: &Subgraph, effort: Effort, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
     for process in graph.select(is_process).into_iter().rev() {
         for (at, &series) in graph[process].inputs.iter().enumerate() {
             let must_cut = is_bursty(graph, series);
@@ -35,7 +35,10 @@ pub fn cut(graph: &Subgraph, ids: &mut Ids) -> Result<Option<Cut>, Refusal> {
                 Some(above) if must_cut || above.iter().any(|&id| is_join(&graph[id])) => {
                     return Ok(Some(separate(graph, series, &above, ids)));
                 }
-                None if must_cut => return cut_further_up(graph, process, at, ids).map(Some),
+                None if must_cut => match cut_further_up(graph, process, at, ids) {
+                    Err(_) if effort == Effort::Thorough => {}
+                    cut => return cut.map(Some),
+                },
                 _ => {}
             }
         }

@@ -19,12 +19,13 @@ mod processes;
 mod rewrite;
 mod search;
 pub mod structure;
+mod suspended;
 #[cfg(test)]
 mod tests;
 
 pub use network::Network;
 
-use crate::errors::{ErrorCode, Mistake};
+use crate::errors::{ErrorCode, Mistake, Mistakes};
 use crate::graph::{self, NodeId, Primitive};
 use crate::limits;
 use crate::nest::Nest;
@@ -68,6 +69,15 @@ impl From<Mistake> for Refusal {
     }
 }
 
+/// How far to go for a single loop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Every region runs in steps, which is fastest.
+    Plain,
+    /// A region may be a coroutine, and each cycle of the graph gets a region of its own.
+    Thorough,
+}
+
 /// Makes ids for the nodes that scheduling adds.
 pub struct Ids(pub usize);
 
@@ -75,6 +85,18 @@ impl Ids {
     fn next(&mut self) -> NodeId {
         self.0 += 1;
         NodeId(self.0)
+    }
+}
+
+/// What `attempt` gives with plain effort or, if that needs an unbounded buffer, with more.
+pub fn with_least_effort<T>(attempt: impl Fn(Effort) -> Result<T, Mistakes>) -> Result<T, Mistakes> {
+    let is_unbounded =
+        |mistakes: &Mistakes| mistakes.iter().any(|each| each.code == ErrorCode::UnboundedBuffer);
+    match attempt(Effort::Plain) {
+        Err(first) if is_unbounded(&first) => {
+            attempt(Effort::Thorough).map_err(|second| if is_unbounded(&second) { second } else { first })
+        }
+        plain => plain,
     }
 }
 
@@ -87,7 +109,12 @@ fn is_join(op: &Op) -> bool {
     matches!(op.primitive, Primitive::Process(graph::Process::Join(_) | graph::Process::User(_)))
 }
 
-pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result<Schedule, Refusal> {
+pub fn schedule(
+    mut graph: Subgraph,
+    options: &Options,
+    effort: Effort,
+    ids: &mut Ids,
+) -> Result<Schedule, Refusal> {
     let mut feeders = Vec::new();
     if !graph.any(is_process) {
         return Ok(Schedule { feeders, engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)) });
@@ -98,11 +125,15 @@ pub fn schedule(mut graph: Subgraph, options: &Options, ids: &mut Ids) -> Result
         return Err(mistake.repair("`collect()` the output of some of them first").into());
     }
     graph = rewrite::flatten_by_pulling(&graph, ids);
-    while let Some(cut) = feeders::cut(&graph, ids)? {
-        feeders.push((cut.inlet, schedule(cut.feeder, options, ids)?));
+    while let Some(cut) = feeders::cut(&graph, effort, ids)? {
+        feeders.push((cut.inlet, schedule(cut.feeder, options, effort, ids)?));
         graph = cut.rest;
     }
-    let network = Network::of(&rewrite::relay_forks(graph, ids), options, ids)?;
+    let graph = match effort {
+        Effort::Plain => rewrite::relay_forks(graph, ids),
+        Effort::Thorough => suspended::relay_cycles(graph, ids),
+    };
+    let network = Network::of(&graph, options, ids)?;
     match search::fuse_all(&processes::of(&network)) {
         Ok((process, depth)) => {
             Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth }) })

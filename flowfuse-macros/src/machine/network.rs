@@ -1,6 +1,7 @@
 //! A graph with joins, as regions and joins that are linked by channels.
 
 use super::process::ChannelId;
+use super::suspended::with_ports;
 use super::{Ids, is_join, is_process};
 use crate::errors::Mistake;
 use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
@@ -73,8 +74,10 @@ pub fn split(graph: &Subgraph, exit: Exit, ids: &mut Ids) -> (Vec<Subgraph>, Vec
 impl Network {
     pub fn of(graph: &Subgraph, options: &Options, ids: &mut Ids) -> Result<Network, Mistake> {
         let (regions, joins, channels) = split(graph, Exit::Channel, ids);
-        let regions =
-            regions.into_iter().map(|region| Nest::scalar(region, options)).collect::<Result<_, _>>()?;
+        let regions = regions
+            .into_iter()
+            .map(|region| Nest::scalar(with_ports(region), options))
+            .collect::<Result<_, _>>()?;
         Ok(Network { regions, joins, channels })
     }
 

@@ -54,6 +54,16 @@ pub enum Action {
     Exhausted(ChannelId),
     /// `[yes, no]`. Whether there is an element to send.
     Holds(ChannelId),
+    /// `[suspended, ended]`. Resumes a region that is a coroutine.
+    Advance { region: usize },
+    /// `[yes, no]`. Whether such a region has filled the ports of this one's rate that are wanted.
+    Ready(ChannelId),
+    /// Makes what is in such a port the next to send.
+    Fetch(ChannelId),
+    /// `[yes, no]`. Whether such a region waits for this, its input.
+    Asks(ChannelId),
+    /// Gives such a region what its input received.
+    Hand(ChannelId),
     /// Makes what one channel received the next to send on another.
     Forward { from: ChannelId, to: ChannelId },
     /// Likewise, for a pair.

@@ -1,9 +1,9 @@
 //! Regions, joins and users' operators, each written as a process.
 
-use super::Network;
 use super::network::JoinNode;
 use super::process::{Action, ChannelId, Label, Operation, Process};
 use super::rewrite::lead;
+use super::{Network, suspended};
 use crate::graph::{self, Exit, NodeId, Primitive};
 use crate::nest::{Nest, Statement};
 use crate::operators::Join;
@@ -11,7 +11,13 @@ use crate::syntax::skeleton::{Skeleton, Stop};
 
 /// The processes of a network: its regions, then its joins.
 pub fn of(network: &Network) -> Vec<Process> {
-    let regions = network.regions.iter().enumerate().map(|(index, nest)| region(network, index, nest));
+    let regions = network.regions.iter().enumerate().map(|(index, nest)| {
+        if network.ports(index).is_empty() {
+            region(network, index, nest)
+        } else {
+            suspended::process(network, index)
+        }
+    });
     let joins = network.joins.iter().enumerate().map(|(index, join)| match &join.op.primitive {
         Primitive::Process(graph::Process::User(skeleton)) => user(index, join, skeleton),
         Primitive::Process(graph::Process::Join(kind)) => built_in(

@@ -85,7 +85,12 @@ fn relay(graph: &Subgraph, series: NodeId, ids: &mut Ids) -> Option<Subgraph> {
     {
         return None;
     }
-    let (process, port) = (ids.next(), ids.next());
+    Some(relayed(graph, series, &below, ids))
+}
+
+/// The graph in which the nodes `below` read `series` through a relay.
+pub fn relayed(graph: &Subgraph, series: NodeId, below: &BTreeSet<NodeId>, ids: &mut Ids) -> Subgraph {
+    let (rate, process, port) = (graph[series].output(), ids.next(), ids.next());
     let relayed = RateId(port.0);
     let moved = graph.iter().map(|(id, op)| {
         let mut op = op.clone();
@@ -99,5 +104,5 @@ fn relay(graph: &Subgraph, series: NodeId, ids: &mut Ids) -> Option<Subgraph> {
         (process, graph[series].beside(Primitive::Process(Process::Relay), vec![series])),
         (port, Op { rate: relayed, ..graph[series].beside(Primitive::Port(0), vec![process]) }),
     ];
-    Some(moved.chain(added).collect())
+    moved.chain(added).collect()
 }

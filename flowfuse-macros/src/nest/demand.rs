@@ -70,7 +70,8 @@ impl FromIterator<(NodeId, Demand)> for Demands {
 }
 
 fn is_finisher(op: &Op) -> bool {
-    op.finishes() || matches!(op.primitive, Primitive::Outlet(Exit::Call | Exit::Suspend | Exit::Channel))
+    op.finishes()
+        || matches!(op.primitive, Primitive::Outlet(Exit::Call | Exit::Suspend | Exit::Port | Exit::Channel))
 }
 
 impl Demands {
