@@ -160,6 +160,17 @@ pub fn resume<F: Future>(future: Pin<&mut F>) -> Option<F::Output> {
     }
 }
 
+/// A machine has no room for what a process did out of sight of the compiler.
+#[cold]
+#[track_caller]
+pub fn stuck() -> ! {
+    panic!(
+        "[unbounded-buffer] a process pulled or pushed in an order that its syntax does not show, and the \
+         series that its inputs share cannot wait for that; write the jump that a macro hides in the \
+         process itself, or `collect()` that series and read the vector once for each input"
+    )
+}
+
 /// A loop with one output, read an element at a time.
 pub struct Feeder<'a, F, T> {
     future: Pin<&'a mut F>,

@@ -25,6 +25,7 @@ mod ownership;
 mod passes;
 mod pipelines;
 mod plans;
+mod process_doubts;
 mod process_syntax;
 mod processes;
 mod pulled_pipelines;

@@ -3,14 +3,14 @@
 use super::Fail;
 use super::names::{self, reader, slot, worker};
 use super::scalar::Scalar;
-use crate::graph::{Inner, Primitive, Process};
+use crate::graph::{Inner, NodeId, Primitive, Process};
 use crate::machine::Machine;
 use crate::machine::process::{Action, ChannelId, Label, Operation};
 use crate::machine::structure::{Control, structure};
 use crate::plan::Plan;
-use crate::syntax::skeleton::Stop;
+use crate::syntax::skeleton::{Skeleton, Stop};
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 struct Emitter<'a> {
     plan: &'a Plan<'a>,
@@ -35,16 +35,27 @@ pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
         .iter()
         .filter(|join| matches!(join.op.primitive, Primitive::Process(Process::Flatten { .. })));
     let iterators = flattens.map(|join| reader(join.node));
+    let users = machine
+        .network
+        .joins
+        .iter()
+        .filter(|join| matches!(join.op.primitive, Primitive::Process(Process::User(_))));
+    let ends = users.map(|join| ended(join.node));
     let (state, whole, start) = (names::local("entry"), names::label("machine", 0), machine.process.start.0);
     let entries = structure(&machine.process).into_iter().map(|(Label(entry), code)| {
         let code = emitter.code(&code);
         quote!(#entry => { #code })
     });
     quote!({
-        #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)*
+        #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)* #(let mut #ends = false;)*
         let mut #state = #start;
         #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
     })
+}
+
+/// Whether a user's process has returned.
+fn ended(process: NodeId) -> Ident {
+    names::numbered("ended", process.0)
 }
 
 fn buffer(channel: ChannelId, at: u8) -> Ident {
@@ -121,6 +132,7 @@ impl Emitter<'_> {
                 }
                 Operation::Jump => TokenStream::new(),
                 Operation::Done => quote!(break #whole;),
+                Operation::Stuck => quote!(__flowfuse::stuck();),
                 _ => quote!(__flowfuse::impossible();),
             },
             Control::Branch(label, arms) => {
@@ -133,7 +145,7 @@ impl Emitter<'_> {
                     Action::Compare { .. } => [quote!(Less), quote!(Equal), quote!(Greater)]
                         .map(|order| quote!(__flowfuse::Ordering::#order))
                         .into(),
-                    Action::Resume { .. } => {
+                    Action::Resume { .. } | Action::Locate { .. } => {
                         (0..arms.len() - 1).map(|arm| quote!(#arm)).chain([quote!(_)]).collect()
                     }
                     _ => vec![quote!(true), quote!(false)],
@@ -245,7 +257,13 @@ impl Emitter<'_> {
                     (reader(join.node), join.outputs[0].map(|output| self.sending(output)));
                 quote!(#sending = __flowfuse::next(&mut #iterator); #sending.is_some())
             }
-            Action::Resume { join, state } => self.resume(join, state),
+            Action::Resume { join, state } => {
+                let moves = &self.skeleton(join).states(self.machine.reading)[state];
+                let (wake, locate) = (self.wake(join), self.locate(join, moves.iter().map(|step| step.stop)));
+                quote!(#wake #locate)
+            }
+            Action::Wake { join } => self.wake(join),
+            Action::Locate { join } => self.locate(join, self.skeleton(join).stops()),
             Action::Deliver { join, input } => {
                 let join = &network.joins[join];
                 let (port, received) =
@@ -272,16 +290,26 @@ impl Emitter<'_> {
         }
     }
 
-    /// Runs a user's process to its next stop, and gives the number of that move.
-    fn resume(&self, join: usize, state: usize) -> TokenStream {
+    fn skeleton(&self, join: usize) -> &Skeleton {
+        match &self.machine.network.joins[join].op.primitive {
+            Primitive::Process(Process::User(skeleton)) => skeleton,
+            _ => unreachable!("only a user's process is resumed"),
+        }
+    }
+
+    /// Runs a user's process to its next stop.
+    fn wake(&self, join: usize) -> TokenStream {
+        let node = self.machine.network.joins[join].node;
+        let (coroutine, ended) = (worker(node), ended(node));
+        quote!(#ended = __flowfuse::resume(#coroutine.as_mut()).is_some();)
+    }
+
+    /// Which of `stops` a user's process is at.
+    fn locate(&self, join: usize, stops: impl Iterator<Item = Stop>) -> TokenStream {
         let join = &self.machine.network.joins[join];
-        let Primitive::Process(Process::User(skeleton)) = &join.op.primitive else {
-            unreachable!("only a user's process is resumed")
-        };
-        let (coroutine, ended) = (worker(join.node), names::local("ended"));
-        let tests = skeleton.states[state].iter().enumerate().map(|(arm, step)| {
-            let test = match step.stop {
-                Stop::End => quote!(#ended),
+        let tests = stops.enumerate().map(|(arm, stop)| {
+            let test = match stop {
+                Stop::End => ended(join.node).into_token_stream(),
                 Stop::Pull(input) => {
                     let port = names::indexed("input", join.node.0, input);
                     quote!(#port.__waits())
@@ -296,6 +324,6 @@ impl Emitter<'_> {
             };
             quote!(if #test { #arm } else)
         });
-        quote!(let #ended = __flowfuse::resume(#coroutine.as_mut()).is_some(); #(#tests)* { ::core::primitive::usize::MAX })
+        quote!(#(#tests)* { ::core::primitive::usize::MAX })
     }
 }

@@ -320,6 +320,10 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Case(Action::Resume { join: index, .. }) => {
             format!("case where {} stops next", join(index))
         }
+        Operation::Case(Action::Wake { join: index }) => format!("resume {}, which has strayed", join(index)),
+        Operation::Case(Action::Locate { join: index }) => {
+            format!("case where {} has strayed to", join(index))
+        }
         Operation::Case(Action::Open { join: index }) => format!("open {}", join(index)),
         Operation::Case(Action::Next { join: index }) => format!("case {} has an element", join(index)),
         Operation::Case(Action::Deliver { join: index, input }) => {
@@ -339,6 +343,7 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Probe(to) => format!("case {} is wanted", channel(to)),
         Operation::Jump => "jump".to_owned(),
         Operation::Done => "done".to_owned(),
+        Operation::Stuck => "panic: no room to follow a process".to_owned(),
         Operation::Impossible => "unreachable".to_owned(),
     }
 }

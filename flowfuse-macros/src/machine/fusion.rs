@@ -44,6 +44,33 @@ struct Pair<'a> {
 /// Fuses `next` into `fused`, with room for `depth` elements in each channel between them.
 /// `budget` is spent by one for each state.
 pub fn fuse(fused: &Process, next: &Process, depth: u8, budget: &mut usize) -> Result<Process, Failure> {
+    fuse_or(fused, next, depth, budget, Err)
+}
+
+/// As [`fuse`], but a deadlock that only a strayed process can reach is left for run time.
+pub fn fuse_or_stick(
+    fused: &Process,
+    next: &Process,
+    depth: u8,
+    budget: &mut usize,
+) -> Result<Process, Failure> {
+    let mut first = None;
+    let result = fuse_or(fused, next, depth, budget, |failure| {
+        first.get_or_insert(failure);
+        Ok((Operation::Stuck, Vec::new()))
+    })?;
+    let is_foreseen =
+        result.foreseen().into_iter().any(|label| result.at(label).operation == Operation::Stuck);
+    first.filter(|_| is_foreseen).map_or(Ok(result), Err)
+}
+
+fn fuse_or(
+    fused: &Process,
+    next: &Process,
+    depth: u8,
+    budget: &mut usize,
+    mut on_deadlock: impl FnMut(Failure) -> Result<Step, Failure>,
+) -> Result<Process, Failure> {
     let (down, up) = (&fused.outputs & &next.inputs, &fused.inputs & &next.outputs);
     let between: BTreeSet<ChannelId> = &down | &up;
     let processes = if up.is_empty() { [next, fused] } else { [fused, next] };
@@ -64,7 +91,7 @@ pub fn fuse(fused: &Process, next: &Process, depth: u8, budget: &mut usize) -> R
         if states.len() > 8 * limits::MACHINE_STATES {
             return Err(Failure::TooLarge);
         }
-        let (operation, successors) = pair.choose(state)?;
+        let (operation, successors) = pair.choose(state).or_else(&mut on_deadlock)?;
         let next = successors.into_iter().map(|successor| {
             *labels.entry(successor).or_insert_with_key(|successor| {
                 states.push(successor.clone());
@@ -114,7 +141,7 @@ impl Pair<'_> {
             Done => return None,
             Pull(channel) | Drop(channel) | Push(channel) | Close(channel) | Abandon(channel)
             | Probe(channel) => self.between.iter().position(|&each| each == channel),
-            Case(_) | Jump | Impossible => None,
+            Case(_) | Jump | Stuck | Impossible => None,
         };
         let Some(index) = shared else {
             return Some((*operation, next.iter().copied().map(moved).collect()));

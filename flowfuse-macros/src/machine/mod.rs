@@ -18,6 +18,7 @@ pub mod process;
 mod processes;
 mod rewrite;
 mod search;
+mod strays;
 pub mod structure;
 mod suspended;
 #[cfg(test)]
@@ -31,6 +32,7 @@ use crate::limits;
 use crate::nest::Nest;
 use crate::options::Options;
 use crate::passes::{Op, Subgraph};
+use crate::syntax::skeleton::Reading;
 use fusion::Failure;
 use process::{ChannelId, Process};
 
@@ -51,6 +53,8 @@ pub struct Machine {
     pub process: Process,
     /// How many elements each channel can hold.
     pub depth: u8,
+    /// Which automaton of each user's process it follows.
+    pub reading: Reading,
 }
 
 pub enum Refusal {
@@ -134,9 +138,9 @@ pub fn schedule(
         Effort::Thorough => suspended::relay_cycles(graph, ids),
     };
     let network = Network::of(&graph, options, ids)?;
-    match search::fuse_all(&processes::of(&network)) {
-        Ok((process, depth)) => {
-            Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth }) })
+    match strays::fuse(&network) {
+        Ok(strays::Fused { process, depth, reading }) => {
+            Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth, reading }) })
         }
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
         Err(Failure::TooLarge) => {

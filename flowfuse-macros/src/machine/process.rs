@@ -33,7 +33,9 @@ pub enum Operation {
     Jump,
     /// `[]`
     Done,
-    /// `[]`. A path that the skeleton of a process allows, and no run takes.
+    /// `[]`. A user's process has strayed from its skeleton, and cannot be followed.
+    Stuck,
+    /// `[]`. A path that no run takes.
     Impossible,
 }
 
@@ -76,8 +78,12 @@ pub enum Action {
     Open { join: usize },
     /// `[yes, no]`. Whether that iterator gives an element to send.
     Next { join: usize },
-    /// One arm for each move of this state of its skeleton, and one more that is impossible.
+    /// One arm for each move of this state of its skeleton, and one more for any other stop.
     Resume { join: usize, state: usize },
+    /// Resumes a user's process that has strayed.
+    Wake { join: usize },
+    /// One arm for each stop that such a process can have made, and one more that is impossible.
+    Locate { join: usize },
     /// Hands a user's process what its input received.
     Deliver { join: usize, input: usize },
     /// What fusion leaves of a push: the element goes into the buffer at this place.
@@ -125,6 +131,18 @@ impl Process {
 
     pub fn at(&self, label: Label) -> &Instruction {
         &self.instructions[label.0]
+    }
+
+    /// The labels that a run can reach while no user's process has strayed.
+    pub fn foreseen(&self) -> BTreeSet<Label> {
+        let (mut found, mut open) = (BTreeSet::new(), vec![self.start]);
+        while let Some(label) = open.pop() {
+            let Instruction { operation, next } = self.at(label);
+            if found.insert(label) && !matches!(operation, Operation::Case(Action::Locate { .. })) {
+                open.extend(next);
+            }
+        }
+        found
     }
 
     pub fn add(&mut self, operation: Operation, next: impl Into<Vec<Label>>) -> Label {

@@ -3,14 +3,15 @@
 use super::network::JoinNode;
 use super::process::{Action, ChannelId, Label, Operation, Process};
 use super::rewrite::lead;
+use super::strays::Strays;
 use super::{Network, suspended};
 use crate::graph::{self, Exit, NodeId, Primitive};
 use crate::nest::{Nest, Statement};
 use crate::operators::Join;
-use crate::syntax::skeleton::{Skeleton, Stop};
+use crate::syntax::skeleton::{Reading, Skeleton, Stop};
 
 /// The processes of a network: its regions, then its joins.
-pub fn of(network: &Network) -> Vec<Process> {
+pub fn of(network: &Network, reading: Reading, strays: Strays) -> Vec<Process> {
     let regions = network.regions.iter().enumerate().map(|(index, nest)| {
         if network.ports(index).is_empty() {
             region(network, index, nest)
@@ -19,7 +20,7 @@ pub fn of(network: &Network) -> Vec<Process> {
         }
     });
     let joins = network.joins.iter().enumerate().map(|(index, join)| match &join.op.primitive {
-        Primitive::Process(graph::Process::User(skeleton)) => user(index, join, skeleton),
+        Primitive::Process(graph::Process::User(skeleton)) => user(index, join, skeleton, reading, strays),
         Primitive::Process(graph::Process::Join(kind)) => built_in(
             *kind,
             join.node,
@@ -115,21 +116,34 @@ fn flatten(join: usize, node: &JoinNode) -> Process {
     p
 }
 
-fn user(join: usize, node: &JoinNode, skeleton: &Skeleton) -> Process {
+fn user(join: usize, node: &JoinNode, skeleton: &Skeleton, reading: Reading, strays: Strays) -> Process {
     let mut p = Process::new(node.inputs.iter().copied(), node.outputs.iter().flatten().copied());
-    let (finish, impossible) = (p.finish(), p.label());
-    let states: Vec<Label> = skeleton.states.iter().map(|_| p.label()).collect();
-    for (state, moves) in skeleton.states.iter().enumerate() {
-        let arms = moves.iter().map(|step| match step.stop {
-            Stop::End => finish,
-            Stop::Push(output) => node.outputs[output]
-                .map_or(states[step.next], |to| p.add(Operation::Push(to), [states[step.next]])),
-            Stop::Pull(input) => {
-                let deliver = p.case(Action::Deliver { join, input }, [states[step.next]]);
-                p.take(node.inputs[input], deliver, states[step.ended])
-            }
-        });
-        let arms: Vec<Label> = arms.chain([impossible]).collect();
+    let finish = p.finish();
+    let serve = |p: &mut Process, stop: Stop, next: Label, ended: Label| match stop {
+        Stop::End => finish,
+        Stop::Push(output) => node.outputs[output].map_or(next, |to| p.add(Operation::Push(to), [next])),
+        Stop::Pull(input) => {
+            let deliver = p.case(Action::Deliver { join, input }, [next]);
+            p.take(node.inputs[input], deliver, ended)
+        }
+    };
+    let strayed = match strays {
+        Strays::Stuck => p.add(Operation::Stuck, []),
+        Strays::Followed => {
+            let (again, impossible) = (p.label(), p.label());
+            let arms = skeleton.stops().map(|stop| serve(&mut p, stop, again, again));
+            let arms: Vec<Label> = arms.chain([impossible]).collect();
+            let locate = p.case(Action::Locate { join }, arms);
+            let wake = p.case(Action::Wake { join }, [locate]);
+            let probe = p.while_wanted(wake, finish);
+            p.link(again, probe);
+            locate
+        }
+    };
+    let states: Vec<Label> = skeleton.states(reading).iter().map(|_| p.label()).collect();
+    for (state, moves) in skeleton.states(reading).iter().enumerate() {
+        let arms = moves.iter().map(|step| serve(&mut p, step.stop, states[step.next], states[step.ended]));
+        let arms: Vec<Label> = arms.chain([strayed]).collect();
         let resume = p.case(Action::Resume { join, state }, arms);
         let probe = p.while_wanted(resume, finish);
         p.link(states[state], probe);

@@ -5,7 +5,7 @@
 //! After that come the other orders, and then deeper channels.
 
 use super::cleanup::clean;
-use super::fusion::{Failure, fuse};
+use super::fusion::{Failure, fuse, fuse_or_stick};
 use super::process::Process;
 use crate::limits;
 
@@ -18,7 +18,7 @@ pub fn fuse_all(processes: &[Process]) -> Result<(Process, u8), Failure> {
     let processes: Vec<Process> = processes.iter().map(clean).collect();
     let mut first_failure = None;
     for depth in [1, 2, 4, limits::CHANNEL_DEPTH] {
-        let mut search = Search { depth, budget: FIRST_BUDGET, failure: None };
+        let mut search = Search { depth, may_stick: false, budget: FIRST_BUDGET, failure: None };
         if let Some(process) = search.extend(None, &processes.iter().collect::<Vec<&Process>>()) {
             return Ok((process, depth));
         }
@@ -29,8 +29,16 @@ pub fn fuse_all(processes: &[Process]) -> Result<(Process, u8), Failure> {
     Err(first_failure.unwrap_or(Failure::TooLarge))
 }
 
+/// The one process at a given depth, if the search finds one.
+pub fn fuse_at(processes: &[Process], depth: u8, may_stick: bool) -> Option<Process> {
+    let processes: Vec<Process> = processes.iter().map(clean).collect();
+    Search { depth, may_stick, budget: FIRST_BUDGET, failure: None }.extend(None, &Vec::from_iter(&processes))
+}
+
 struct Search {
     depth: u8,
+    /// Whether a strayed process may deadlock.
+    may_stick: bool,
     budget: usize,
     /// The failure of the first order.
     failure: Option<Failure>,
@@ -55,6 +63,7 @@ impl Search {
             let result = match fused {
                 None => Ok(rest[index].clone()),
                 Some(fused) => {
+                    let fuse = if self.may_stick { fuse_or_stick } else { fuse };
                     fuse(fused, rest[index], self.depth, &mut self.budget).map(|process| clean(&process))
                 }
             };

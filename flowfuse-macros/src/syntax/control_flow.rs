@@ -1,14 +1,16 @@
 //! Following the control flow of a process's body, to find which stop can come after which.
 
 use super::definition::Parameter;
-use super::names::uses_in_expr;
-use super::skeleton::{Point, Reach, Site, Stop, ports, stop_of};
-use super::{as_count, bare, is_macro};
+use super::effects::{Effects, Manner};
+use super::outcomes::Scrutinee;
+use super::ports::Ports;
+use super::skeleton::{Point, Reach, Reading, Site, Stop};
+use super::{as_count, bare, doubts};
 use crate::errors::{ErrorCode, Mistake};
 use crate::limits;
 use proc_macro2::Ident;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Block, Expr, Lifetime, Pat, Stmt};
+use syn::{BinOp, Block, Expr, Lifetime, Pat};
 
 const LONGEST_COUNTED_LOOP: usize = 16;
 
@@ -20,7 +22,10 @@ struct Exits {
 }
 
 struct Reader {
-    ports: Vec<(Ident, Stop)>,
+    ports: Ports,
+    is_wary: bool,
+    /// The macros that the body defines, and the stops in any of them.
+    macros: (Vec<Ident>, Vec<Stop>),
     sites: Vec<Site>,
     points: usize,
     here: Reach,
@@ -30,9 +35,11 @@ struct Reader {
 }
 
 /// Every stop of `body`, its end included.
-pub(super) fn sites(body: &Block, parameters: &[Parameter]) -> Result<Vec<Site>, Mistake> {
+pub(super) fn sites(body: &Block, parameters: &[Parameter], reading: Reading) -> Result<Vec<Site>, Mistake> {
     let mut reader = Reader {
-        ports: ports(parameters),
+        ports: Ports::of(parameters),
+        is_wary: reading == Reading::Wary,
+        macros: Default::default(),
         sites: Vec::new(),
         points: 1,
         here: Reach::from([0]),
@@ -44,55 +51,6 @@ pub(super) fn sites(body: &Block, parameters: &[Parameter]) -> Result<Vec<Site>,
     reader.here.append(&mut reader.returns);
     reader.stop(Stop::End);
     reader.mistake.map_or(Ok(reader.sites), Err)
-}
-
-/// Which outcomes of a pull a pattern can match, and whether it matches all of them.
-struct Outcomes {
-    some: bool,
-    none: bool,
-    always: bool,
-}
-
-fn outcomes(pattern: &Pat) -> Outcomes {
-    let is_open = |pattern: &Pat| match pattern {
-        Pat::Ident(name) => super::names::is_variable(&name.ident) && name.subpat.is_none(),
-        pattern => matches!(pattern, Pat::Wild(_)),
-    };
-    match pattern {
-        Pat::TupleStruct(variant) if variant.path.is_ident("Some") => {
-            Outcomes { some: true, none: false, always: variant.elems.iter().all(is_open) }
-        }
-        Pat::Ident(name) if name.ident == "None" => Outcomes { some: false, none: true, always: true },
-        Pat::Guard(guarded) => Outcomes { always: false, ..outcomes(&guarded.pat) },
-        Pat::Type(typed) => outcomes(&typed.pat),
-        pattern => Outcomes { some: true, none: true, always: is_open(pattern) },
-    }
-}
-
-/// The reach at a value that is being matched, by whether it is `Some` or `None`. For anything but
-/// a pull, the two are the same.
-struct Scrutinee {
-    some: Reach,
-    none: Reach,
-}
-
-impl Scrutinee {
-    /// The reach of the code that `pattern` leads to. What it cannot match stays.
-    fn matching(&mut self, pattern: &Pat, is_pull: bool) -> Reach {
-        let Outcomes { some, none, always } =
-            if is_pull { outcomes(pattern) } else { Outcomes { some: true, none: true, always: false } };
-        let mut matched = Reach::new();
-        for (can_match, reach) in [(some, &mut self.some), (none, &mut self.none)] {
-            if can_match {
-                matched.extend(if always { std::mem::take(reach) } else { reach.clone() });
-            }
-        }
-        matched
-    }
-
-    fn rest(self) -> Reach {
-        &self.some | &self.none
-    }
 }
 
 impl Reader {
@@ -110,7 +68,7 @@ impl Reader {
     }
 
     fn scrutinee(&mut self, expr: &Expr) -> (Scrutinee, bool) {
-        if let Some(stop @ Stop::Pull(_)) = stop_of(&self.ports, bare(expr)) {
+        if let Some(stop @ Stop::Pull(_)) = self.ports.stop_of(bare(expr)) {
             return (self.stop(stop), true);
         }
         self.visit_expr(expr);
@@ -189,13 +147,13 @@ impl Reader {
         }
     }
 
-    fn refuse_ports(&mut self, expr: &Expr) {
-        let uses = uses_in_expr(expr);
-        uses.iter().for_each(|found| self.refuse_port(&found.name, "cannot be used here"));
+    fn refuse_ports(&mut self, effects: &Effects) {
+        let variables = effects.uses.iter().filter(|found| found.manner != Manner::Named);
+        variables.for_each(|found| self.refuse_port(&found.name, "cannot be used here"));
     }
 
     fn refuse_port(&mut self, name: &Ident, problem: &str) {
-        if self.ports.iter().any(|(port, _)| port == name) {
+        if self.ports.named(name).is_some() {
             let mistake =
                 Mistake::new(ErrorCode::SeriesEscapes, name.span(), format!("the port `{name}` {problem}"));
             self.mistake.get_or_insert(mistake.repair(
@@ -213,12 +171,12 @@ fn literal_count(range: &Expr) -> Option<usize> {
     Some(end.saturating_sub(start)).filter(|count| (1..=LONGEST_COUNTED_LOOP).contains(count))
 }
 
-impl Visit<'_> for Reader {
-    fn visit_expr(&mut self, expr: &Expr) {
+impl Reader {
+    fn expr(&mut self, expr: &Expr) {
         if self.points > 4 * limits::MACHINE_STATES {
             return;
         }
-        if let (Some(stop), Expr::MethodCall(call)) = (stop_of(&self.ports, expr), expr) {
+        if let (Some(stop), Expr::MethodCall(call)) = (self.ports.stop_of(expr), expr) {
             call.args.iter().for_each(|argument| self.visit_expr(argument));
             self.stop(stop);
             return;
@@ -235,7 +193,12 @@ impl Visit<'_> for Reader {
                 let (mut scrutinee, is_pull) = self.scrutinee(&choice.expr);
                 let mut ends = Reach::new();
                 for arm in &choice.arms {
-                    self.here = scrutinee.matching(&arm.pat, is_pull);
+                    let is_certain = !(self.is_wary && doubts::is_conditional(&arm.attrs));
+                    self.here = if is_certain {
+                        scrutinee.matching(&arm.pat, is_pull)
+                    } else {
+                        scrutinee.clone().matching(&arm.pat, is_pull)
+                    };
                     self.visit_pat(&arm.pat);
                     self.visit_expr(&arm.body);
                     ends.append(&mut self.here);
@@ -247,6 +210,18 @@ impl Visit<'_> for Reader {
                 let skipped = self.here.clone();
                 self.visit_expr(&either.right);
                 self.here.extend(skipped);
+            }
+            Expr::Binary(assign) if self.is_wary && doubts::is_compound_assignment(&assign.op) => {
+                let (before, known) = (self.here.clone(), self.sites.len());
+                self.visit_expr(&assign.left);
+                let is_order_seen = self.sites.len() > known;
+                self.visit_expr(&assign.right);
+                if is_order_seen {
+                    let left_first = std::mem::replace(&mut self.here, before);
+                    self.visit_expr(&assign.right);
+                    self.visit_expr(&assign.left);
+                    self.here.extend(left_first);
+                }
             }
             Expr::Assign(assign) => {
                 self.visit_expr(&assign.right);
@@ -260,10 +235,12 @@ impl Visit<'_> for Reader {
                 let Some(count) = literal_count(&each.expr) else {
                     return self.repeat(&each.label, &each.body, |this| this.here.clone());
                 };
-                // Even a round without a stop counts towards the limit.
-                self.points += count;
-                let breaks: Reach =
-                    (0..count).flat_map(|_| self.enclose(&each.label, true, &each.body)).collect();
+                let known = self.sites.len();
+                let mut breaks = self.enclose(&each.label, true, &each.body);
+                // Rounds without a stop are all alike.
+                if self.sites.len() > known {
+                    breaks.extend((1..count).flat_map(|_| self.enclose(&each.label, true, &each.body)));
+                }
                 self.here.extend(breaks);
             }
             Expr::Block(block) => {
@@ -285,16 +262,13 @@ impl Visit<'_> for Reader {
                 self.mistake
                     .get_or_insert(mistake.repair("`pull()` and `push(x)` are written without `.await`"));
             }
-            Expr::Path(_) | Expr::Closure(_) | Expr::Async(_) => self.refuse_ports(expr),
+            Expr::Path(_) | Expr::Closure(_) | Expr::Async(_) => self.refuse_ports(&Effects::of_expr(expr)),
             _ => visit::visit_expr(self, expr),
         }
     }
 
-    fn visit_stmt(&mut self, statement: &Stmt) {
-        let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = statement else {
-            return visit::visit_stmt(self, statement);
-        };
-        let failed = self.test_pattern(pat, &init.expr);
+    fn local(&mut self, pattern: &Pat, init: &syn::LocalInit) {
+        let failed = self.test_pattern(pattern, &init.expr);
         match &init.diverge {
             Some((_, otherwise)) => {
                 let matched = std::mem::replace(&mut self.here, failed);
@@ -305,6 +279,58 @@ impl Visit<'_> for Reader {
         }
     }
 
+    /// Reads code that a `cfg` removes, perhaps, if it `is_conditional`.
+    fn unless_removed(&mut self, is_conditional: bool, read: impl FnOnce(&mut Reader)) {
+        let skipped = (self.is_wary && is_conditional).then(|| self.here.clone());
+        read(self);
+        self.here.extend(skipped.into_iter().flatten());
+    }
+
+    /// Makes any number of `stops`, in any order.
+    fn stop_freely(&mut self, stops: &[Stop]) {
+        let known = self.sites.len();
+        let mut reach = self.here.clone();
+        for &stop in stops {
+            reach.extend(self.stop(stop).rest());
+        }
+        self.sites[known..].iter_mut().for_each(|site| site.from = reach.clone());
+        self.here = reach;
+    }
+
+    /// Goes on, or leaves for wherever a jump from here can lead.
+    fn leave_freely(&mut self) {
+        self.returns.extend(&self.here);
+        for exits in &mut self.exits {
+            if exits.is_loop || exits.label.is_some() {
+                exits.breaks.extend(&self.here);
+            }
+            if exits.is_loop {
+                exits.continues.extend(&self.here);
+            }
+        }
+    }
+}
+
+impl Visit<'_> for Reader {
+    fn visit_expr(&mut self, expr: &Expr) {
+        self.unless_removed(doubts::is_conditional_expr(expr), |this| this.expr(expr));
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        self.unless_removed(doubts::is_conditional(&local.attrs), |this| match &local.init {
+            Some(init) => this.local(&local.pat, init),
+            None => this.visit_pat(&local.pat),
+        });
+    }
+
+    fn visit_stmt_macro(&mut self, call: &syn::StmtMacro) {
+        self.unless_removed(doubts::is_conditional(&call.attrs), |this| this.visit_macro(&call.mac));
+    }
+
+    fn visit_field_value(&mut self, field: &syn::FieldValue) {
+        self.unless_removed(doubts::is_conditional(&field.attrs), |this| this.visit_expr(&field.expr));
+    }
+
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
         self.refuse_port(&pattern.ident, "is shadowed here");
         visit::visit_pat_ident(self, pattern);
@@ -312,15 +338,28 @@ impl Visit<'_> for Reader {
 
     fn visit_pat_guard(&mut self, pattern: &syn::PatGuard) {
         self.visit_pat(&pattern.pat);
-        self.refuse_ports(&pattern.guard);
+        self.refuse_ports(&Effects::of_expr(&pattern.guard));
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        self.refuse_ports(&Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.clone() }));
-        if is_macro(call, &["panic", "unreachable", "todo", "unimplemented"]) {
+        let effects = Effects::of_expr(&Expr::Macro(syn::ExprMacro { attrs: Vec::new(), mac: call.clone() }));
+        self.refuse_ports(&effects);
+        let is_own = self.macros.0.iter().any(|name| call.path.is_ident(name));
+        if self.is_wary && is_own {
+            self.stop_freely(&self.macros.1.clone());
+        }
+        if self.is_wary && (is_own || doubts::may_leave(call, &effects)) {
+            self.leave_freely();
+        }
+        if doubts::panics(call) && !(self.is_wary && is_own) {
             self.here.clear();
         }
     }
 
-    fn visit_item(&mut self, _: &syn::Item) {}
+    fn visit_item(&mut self, item: &syn::Item) {
+        if let syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) = item {
+            self.macros.0.push(name.clone());
+            self.macros.1.extend(self.ports.in_rules(&mac.tokens).1);
+        }
+    }
 }

@@ -2,16 +2,15 @@
 //!
 //! The body stays ordinary Rust, compiled where it is defined. Fusion needs only this automaton,
 //! which takes every branch as possible, except that it follows whether a `pull` gave `Some` and
-//! counts a `for` over a short literal range.
+//! counts a `for` over a short literal range. It decides which flows have bounded memory, but no
+//! answer rests on it: see `machine/strays.rs`.
 
-use super::as_name;
 use super::control_flow::sites;
 use super::definition::{Parameter, Role};
 use crate::errors::{ErrorCode, Mistake};
 use crate::limits;
-use proc_macro2::Ident;
 use std::collections::BTreeSet;
-use syn::{Block, Expr};
+use syn::Block;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stop {
@@ -21,7 +20,7 @@ pub enum Stop {
 }
 
 /// Where a process may stop next, and the state it is then in.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Move {
     pub stop: Stop,
     pub next: usize,
@@ -29,10 +28,22 @@ pub struct Move {
     pub ended: usize,
 }
 
-/// A deterministic automaton, which starts in state 0.
+/// How to take code that may not run as its syntax reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// A macro does nothing, a `cfg` holds, and operands run from left to right.
+    Literal,
+    /// Each of those may go either way.
+    Wary,
+}
+
+/// A deterministic automaton for each reading.
 #[derive(Debug)]
 pub struct Skeleton {
-    pub states: Vec<Vec<Move>>,
+    literal: Vec<Vec<Move>>,
+    /// `None` if it is the same, or too large.
+    wary: Option<Vec<Vec<Move>>>,
+    inputs: usize,
     pub outputs: usize,
 }
 
@@ -48,33 +59,37 @@ pub(super) struct Site {
     pub ended: Point,
 }
 
-/// The ports of a process, each with the stop that it makes.
-pub fn ports(parameters: &[Parameter]) -> Vec<(Ident, Stop)> {
-    let of = |role: Role, stop: fn(usize) -> Stop| {
-        let names = parameters.iter().filter(move |each| each.role == role).filter_map(Parameter::name);
-        names.enumerate().map(move |(index, name)| (name.clone(), stop(index)))
-    };
-    of(Role::Input, Stop::Pull).chain(of(Role::Output, Stop::Push)).collect()
-}
-
-/// The stop that `expr` makes, if it is `input.pull()` or `output.push(..)`.
-pub fn stop_of(ports: &[(Ident, Stop)], expr: &Expr) -> Option<Stop> {
-    let Expr::MethodCall(call) = expr else { return None };
-    let name = as_name(&call.receiver)?;
-    let &(_, stop) = ports.iter().find(|(port, _)| port == name)?;
-    (call.method == if matches!(stop, Stop::Pull(_)) { "pull" } else { "push" }).then_some(stop)
-}
-
 impl Skeleton {
     pub fn of(body: &Block, parameters: &[Parameter]) -> Result<Skeleton, Mistake> {
-        let sites = sites(body, parameters)?;
         let too_large = || {
             let problem = format!("this process has more than {} states", limits::MACHINE_STATES);
             Mistake::new(ErrorCode::TooLarge, body.brace_token.span.open(), problem)
                 .repair("split it into several")
         };
-        let outputs = parameters.iter().filter(|parameter| parameter.role == Role::Output).count();
-        Ok(Skeleton { states: determinise(&sites).ok_or_else(too_large)?, outputs })
+        let literal = determinise(&sites(body, parameters, Reading::Literal)?).ok_or_else(too_large)?;
+        let wary = sites(body, parameters, Reading::Wary).ok().and_then(|sites| determinise(&sites));
+        let count = |role: Role| parameters.iter().filter(|parameter| parameter.role == role).count();
+        Ok(Skeleton {
+            wary: wary.filter(|wary| *wary != literal),
+            literal,
+            inputs: count(Role::Input),
+            outputs: count(Role::Output),
+        })
+    }
+
+    /// The moves of each state. The first state is the start.
+    pub fn states(&self, reading: Reading) -> &[Vec<Move>] {
+        self.wary.as_ref().filter(|_| reading == Reading::Wary).unwrap_or(&self.literal)
+    }
+
+    /// Whether the two readings differ.
+    pub fn is_doubtful(&self) -> bool {
+        self.wary.is_some()
+    }
+
+    /// Every stop that there is.
+    pub fn stops(&self) -> impl Iterator<Item = Stop> + use<> {
+        (0..self.inputs).map(Stop::Pull).chain((0..self.outputs).map(Stop::Push)).chain([Stop::End])
     }
 }
 
