@@ -8,6 +8,8 @@
 mod support;
 
 mod counting;
+#[cfg(all(target_os = "linux", feature = "huge-pages"))]
+mod resident;
 
 use flowfuse::Source;
 

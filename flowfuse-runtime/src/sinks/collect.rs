@@ -68,8 +68,10 @@ fn grown<T>(vec: Vec<T>, capacity: usize) -> Vec<T> {
 #[inline(never)]
 fn grown_if_possible<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
     let capacity = capacity.max(crate::pages::rounded(capacity.saturating_mul(size::<T>())) / size::<T>());
+    // A vector that was finished before has a mapping in pieces, which only a copy could grow.
+    crate::pages::advise(&mut vec);
     if vec.try_reserve_exact(capacity.saturating_sub(vec.len())).is_ok() {
-        crate::pages::advise(vec.as_mut_ptr().cast(), vec.capacity() * size_of::<T>());
+        crate::pages::advise(&mut vec);
     }
     vec
 }
@@ -180,6 +182,9 @@ impl<T> Collect<T> {
         let allowed = vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>());
         if vec.capacity() > allowed {
             vec.shrink_to(least);
+        }
+        if vec.capacity() > least {
+            crate::pages::release_spare(&mut vec);
         }
         vec
     }

@@ -93,6 +93,19 @@ fn an_output_under_huge_pages_keeps_its_contents() {
 }
 
 #[test]
+fn an_output_that_gave_back_its_spare_pages_can_be_filled_again() {
+    let mut rows = Vec::new();
+    for end in [1024, 1100, 1300, 2600] {
+        let start = rows.len();
+        let (_, (), mut sink) = Series::NEW.collect_into(&mut rows);
+        sink.exactly(end - start);
+        (start..end).for_each(|number| sink.push([number as u32; 1024]));
+        sink.finish();
+        assert!(rows.iter().copied().eq((0..end as u32).map(|number| [number; 1024])));
+    }
+}
+
+#[test]
 fn a_panic_in_a_worker_or_a_drop_loses_no_element() {
     Ledger::audit_each_call(|ledger| {
         let mut target = vec![ledger.make(0)];
