@@ -40,7 +40,7 @@ impl<'a> Scalar<'a> {
             return body;
         }
         let ends = self.end_blocks();
-        quote!(#position += 1; #body #ends)
+        quote!(#position = #position.wrapping_add(1); #body #ends)
     }
 
     pub fn scalar_loop(&self, level: &Level, head: &Head) -> TokenStream {
@@ -132,7 +132,7 @@ impl<'a> Scalar<'a> {
             }
         };
         let (advance, ends) = if level.opener.is_none() {
-            (quote!(#position += #count;), self.end_blocks())
+            (quote!(#position = #position.wrapping_add(#count);), self.end_blocks())
         } else {
             Default::default()
         };

@@ -45,7 +45,7 @@ impl Scalar<'_> {
         let mut start = self.declare_lasting();
         if root.strips.is_ok() || has_inner_strips || !nest.blocks().is_empty() {
             let (reader, first) = (reader(pacer), origin.map_or(quote!(0usize), |origin| quote!(#origin)));
-            start.extend(quote!(let mut #position = #first; let mut #total = #reader.remaining();));
+            start.extend(quote!(let mut #position: ::core::primitive::usize = #first; let mut #total = #reader.remaining();));
             let origin = origin.map(|origin| quote!(- #origin));
             self.progress = Some(quote!(__flowfuse::Progress { done: #position #origin, total: #total }));
             variables.extend([position, total]);
@@ -188,6 +188,8 @@ impl Scalar<'_> {
             return TokenStream::new();
         }
         let (position, runs) = (names::local("position"), state(runs));
-        self.end_blocks_where(|size| quote!((#position - 1) / #size != (#position - 1 - #runs.index) / #size))
+        // On a 32-bit target, a stream can outlast the count.
+        let last = quote!(#position.wrapping_sub(1));
+        self.end_blocks_where(|size| quote!(#last / #size != #last.wrapping_sub(#runs.index) / #size))
     }
 }

@@ -105,7 +105,7 @@ impl Emitter<'_> {
                     sources.iter().map(|&source| windows(source, reader_of(source))).unzip();
                 let first = reader(pacer);
                 (
-                    quote!(let #count = __flowfuse::least(#first.remaining(), #strip); #position += #count;),
+                    quote!(let #count = __flowfuse::least(#first.remaining(), #strip); #position = #position.wrapping_add(#count);),
                     opens,
                     sources.into_iter().zip(reads).collect(),
                 )

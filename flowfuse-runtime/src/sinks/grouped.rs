@@ -85,7 +85,7 @@ impl Lanes {
     fn push<F: Float>(&mut self, multiplies: bool, element: F) {
         let lane = &mut self.lanes[self.count % LANES];
         *lane = combine(multiplies, F::narrow(*lane), element).into();
-        self.count += 1;
+        self.count = self.count.wrapping_add(1);
     }
 
     #[inline(never)]
@@ -95,7 +95,7 @@ impl Lanes {
         let (rows, tail) = rest.as_chunks::<LANES>();
         front.iter().for_each(|&element| self.push(multiplies, element));
         F::fold_rows(cpu, multiplies, &mut self.lanes, rows);
-        self.count += rows.len() * LANES;
+        self.count = self.count.wrapping_add(rows.len() * LANES);
         tail.iter().for_each(|&element| self.push(multiplies, element));
     }
 

@@ -34,10 +34,12 @@ integer_steps!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 macro_rules! address_steps {
     ($($address:ty)*) => {$(
         impl Step for $address {
+            #[inline]
             fn distance(self, end: Self) -> u128 {
                 self.to_bits().distance(end.to_bits())
             }
 
+            #[inline]
             fn forward(self, count: usize) -> Self {
                 Self::from_bits(self.to_bits().forward(count))
             }
@@ -69,22 +71,47 @@ impl Step for char {
     }
 }
 
+/// Whether a range has more elements than a `usize` counts. No loop reaches element 2^64, so on a
+/// 64-bit target such a range is as good as endless, and this is empty.
+#[derive(Clone, Copy)]
+struct TooLong(#[cfg(not(target_pointer_width = "64"))] bool);
+
+impl TooLong {
+    #[inline(always)]
+    fn new(_is_so: bool) -> TooLong {
+        TooLong(
+            #[cfg(not(target_pointer_width = "64"))]
+            _is_so,
+        )
+    }
+
+    #[inline(always)]
+    fn is_so(self) -> bool {
+        #[cfg(not(target_pointer_width = "64"))]
+        return self.0;
+        #[cfg(target_pointer_width = "64")]
+        return false;
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Steps<T> {
     next: T,
     remaining: usize,
+    /// If so, the last element that is counted panics, and an early exit still works.
+    too_long: TooLong,
 }
 
-/// No loop reaches element 2^64, so on a 64-bit target a longer range is as good as endless.
+#[cold]
+fn beyond_the_count() -> ! {
+    panic!("this range has more than `usize::MAX` elements; read it with `stream`");
+}
+
 #[inline(always)]
-fn length(count: u128) -> usize {
-    if count <= usize::MAX as u128 {
-        return count as usize;
-    }
-    if usize::BITS < 64 {
-        panic!("this range has more than `usize::MAX` elements; read it with `stream`");
-    }
-    usize::MAX
+fn steps<T>(first: T, count: u128) -> Steps<T> {
+    let too_long = count > usize::MAX as u128;
+    let remaining = if too_long { usize::MAX } else { count as usize };
+    Steps { next: first, remaining, too_long: TooLong::new(too_long) }
 }
 
 impl<T: Step> Source for Range<T> {
@@ -93,12 +120,12 @@ impl<T: Step> Source for Range<T> {
 
     #[inline(always)]
     fn length(&self) -> usize {
-        if self.start < self.end { length(self.start.distance(self.end)) } else { 0 }
+        self.clone().reader().remaining
     }
 
     #[inline(always)]
     fn reader(self) -> Steps<T> {
-        Steps { next: self.start, remaining: self.length() }
+        steps(self.start, if self.start < self.end { self.start.distance(self.end) } else { 0 })
     }
 }
 
@@ -108,22 +135,25 @@ impl<T: Step> Source for RangeInclusive<T> {
 
     #[inline(always)]
     fn length(&self) -> usize {
-        if self.is_empty() { 0 } else { length(self.start().distance(*self.end())).saturating_add(1) }
+        self.clone().reader().remaining
     }
 
     #[inline(always)]
     fn reader(self) -> Steps<T> {
-        Steps { next: *self.start(), remaining: self.length() }
+        let (start, end) = (*self.start(), *self.end());
+        steps(start, if self.is_empty() { 0 } else { start.distance(end).saturating_add(1) })
     }
 }
 
 impl<T: Step> Steps<T> {
+    /// Moves past the next `count` elements, and gives them.
     #[inline(always)]
-    fn advance(&mut self, count: usize) -> T {
-        let start = self.next;
-        self.next = start.forward(count);
+    fn advance(&mut self, count: usize) -> Steps<T> {
+        let too_long = TooLong::new(self.too_long.is_so() && count == self.remaining);
+        let front = Steps { next: self.next, remaining: count, too_long };
+        self.next = self.next.forward(count);
         self.remaining -= count;
-        start
+        front
     }
 }
 
@@ -138,10 +168,19 @@ impl<T: Step> Reader for Steps<T> {
 
     #[inline(always)]
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
-        let start = self.advance(count);
+        let Steps { next: start, too_long, .. } = self.advance(count);
         inlined(
             #[inline(always)]
-            move |index| start.forward(index),
+            move |index| {
+                // The constant keeps the test out of loops that cannot need it.
+                if const { usize::BITS < 64 && size_of::<T>() >= size_of::<usize>() }
+                    && too_long.is_so()
+                    && index == count - 1
+                {
+                    beyond_the_count();
+                }
+                start.forward(index)
+            },
         )
     }
 
@@ -153,6 +192,6 @@ impl<T: Step> Reader for Steps<T> {
 
 impl<T: Step + Send> Split for Steps<T> {
     fn split_front(&mut self, count: usize) -> Self {
-        Steps { next: self.advance(count), remaining: count }
+        self.advance(count)
     }
 }

@@ -7,4 +7,5 @@ mod columns;
 mod kernels;
 mod liars;
 mod outputs;
+mod ranges;
 mod support;
