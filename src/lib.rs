@@ -42,6 +42,10 @@ pub use flowfuse_runtime::{
 ///
 /// assert_eq!(shares(&[1.0, 3.0]), [0.25, 0.75]);
 /// ```
+///
+/// The attribute finds flowfuse under any name that the crate gives it. If another crate re-exports
+/// it, it uses the `flow!` that is exported beside it. Where there is none, `#[fuse(crate = path)]`
+/// names the crate or module that has `flow!`.
 pub use flowfuse_macros::fuse;
 
 /// Defines an operator that pulls from its [`Input`]s and pushes to its [`Output`]s in an order of
@@ -159,9 +163,9 @@ macro_rules! explain {
 
 #[doc(hidden)]
 pub mod __private {
-    #[cfg(strips)]
+    #[cfg(not(feature = "debug-strips"))]
     pub use flowfuse_macros::compile;
-    #[cfg(not(strips))]
-    pub use flowfuse_macros::compile_without_strips as compile;
+    #[cfg(feature = "debug-strips")]
+    pub use flowfuse_macros::compile_with_strips as compile;
     pub use flowfuse_runtime::private::*;
 }

@@ -20,6 +20,7 @@ mod passes;
 mod plan;
 mod rates;
 mod request;
+mod rustc;
 mod sets;
 mod syntax;
 #[cfg(test)]
@@ -27,16 +28,17 @@ mod tests;
 
 use proc_macro::TokenStream;
 
+/// An unoptimised crate gets only scalar nests: strips would take longer to compile and, unvectorised, to run.
 #[doc(hidden)]
 #[proc_macro]
 pub fn compile(input: TokenStream) -> TokenStream {
-    expand::compile(input.into(), true).into()
+    expand::compile(input.into(), rustc::Invocation::current().is_optimised).into()
 }
 
 #[doc(hidden)]
 #[proc_macro]
-pub fn compile_without_strips(input: TokenStream) -> TokenStream {
-    expand::compile(input.into(), false).into()
+pub fn compile_with_strips(input: TokenStream) -> TokenStream {
+    expand::compile(input.into(), true).into()
 }
 
 #[proc_macro_attribute]

@@ -21,7 +21,7 @@ static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
 
 /// Defines the test for a level and the function compiled for it from one list of features, so
 /// that the two cannot disagree.
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 macro_rules! level {
     ($has:ident, $run:ident, $level:expr, $($feature:tt),*) => {
         fn $has() -> bool {
@@ -39,9 +39,9 @@ macro_rules! level {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 level!(has_avx2, run_avx2, Level::Avx2, "avx2", "bmi1", "bmi2", "fma", "lzcnt", "popcnt");
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 level!(
     has_avx512,
     run_avx512,
@@ -86,7 +86,7 @@ impl Level {
     }
 
     fn detect() -> Level {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(x86_vectors)]
         if has_avx512() {
             return Level::Avx512;
         } else if has_avx2() {
@@ -126,10 +126,10 @@ impl Supported {
     pub(crate) fn run<S, R>(self, state: S, body: impl FnOnce(Supported, S) -> R) -> R {
         match self.0 {
             // SAFETY: this level is supported only if `has_avx512` found all of its features.
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Level::Avx512 => unsafe { run_avx512(state, body) },
             // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Level::Avx2 => unsafe { run_avx2(state, body) },
             _ => run_base(state, body),
         }
@@ -165,9 +165,14 @@ fn chosen() -> u8 {
 #[cold]
 fn choose() -> u8 {
     let choice = Level::from_environment().unwrap_or(Level::Avx512).min(Level::detect()) as u8;
-    // A `set_level` on another thread wins.
-    let raced = CHOSEN.compare_exchange(UNCHOSEN, choice, Ordering::Relaxed, Ordering::Relaxed);
-    raced.err().unwrap_or(choice)
+    // A `set_level` on another thread wins. A target that cannot tell has only one level.
+    #[cfg(target_has_atomic = "8")]
+    if let Err(set) = CHOSEN.compare_exchange(UNCHOSEN, choice, Ordering::Relaxed, Ordering::Relaxed) {
+        return set;
+    }
+    #[cfg(not(target_has_atomic = "8"))]
+    CHOSEN.store(choice, Ordering::Relaxed);
+    choice
 }
 
 /// Whether `count` elements should go through strips of `strip` elements, where a `strip` of 0

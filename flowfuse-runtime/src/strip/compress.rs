@@ -30,12 +30,14 @@ pub unsafe fn compress<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T
 /// An element as opaque bytes: copying it keeps padding and pointers as they are.
 type Bytes<const SIZE: usize> = core::mem::MaybeUninit<[u8; SIZE]>;
 
-/// Defines kernels that are compiled here once, and not in each crate that uses them.
+/// Defines kernels that are compiled here once, and not in each crate that uses them, unless this
+/// crate is unoptimised.
 macro_rules! kernels {
     ($($name:ident: $size:literal),*) => {$(
         /// # Safety
         /// As for [`compress`].
-        #[inline(never)]
+        #[cfg_attr(optimised, inline(never))]
+        #[cfg_attr(not(optimised), inline)]
         unsafe fn $name(mask: Mask<'_>, keep: bool, from: *const Bytes<$size>, to: *mut Bytes<$size>) {
             // SAFETY: the caller's promise.
             unsafe { compress_sized(mask, keep, from, to) }
@@ -53,7 +55,7 @@ unsafe fn compress_sized<const SIZE: usize>(
     from: *const Bytes<SIZE>,
     to: *mut Bytes<SIZE>,
 ) {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(x86_vectors)]
     if mask.count(keep) * FEW > mask.len() && mask.count(!keep) != 0 {
         use super::compress_x86::{compress_avx2, compress_avx512};
         use crate::level::Level;

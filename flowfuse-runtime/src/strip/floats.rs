@@ -1,5 +1,5 @@
 //! Float reductions of one strip. LLVM may not regroup floats, so the lanes are written out. Each
-//! kernel is compiled here once for each level.
+//! kernel is compiled here once for each level, unless this crate is unoptimised.
 
 use super::VECTOR_BYTES;
 use crate::level::Supported;
@@ -88,7 +88,8 @@ macro_rules! floats {
                 wide as $float
             }
 
-            #[inline(never)]
+            #[cfg_attr(optimised, inline(never))]
+            #[cfg_attr(not(optimised), inline)]
             fn fold_rows(cpu: Supported, multiplies: bool, lanes: &mut [f64; LANES], rows: &[[Self; LANES]]) {
                 cpu.run((lanes, rows), #[inline(always)] move |_, (lanes, rows)| {
                     let own = convert(lanes, Self::narrow);
@@ -97,7 +98,8 @@ macro_rules! floats {
                 });
             }
 
-            #[inline(never)]
+            #[cfg_attr(optimised, inline(never))]
+            #[cfg_attr(not(optimised), inline)]
             fn extreme(cpu: Supported, greatest: bool, elements: &[Self]) -> Self {
                 let best = if greatest {
                     cpu.run(elements, #[inline(always)] |_, all| extreme(all, $float::NEG_INFINITY, |a, b| a > b))

@@ -15,6 +15,7 @@ pub struct Mask<'a> {
     words: &'a Words,
     len: u16,
     set: u16,
+    #[cfg_attr(not(x86_vectors), expect(dead_code, reason = "there is one kernel to choose from"))]
     pub(super) cpu: Supported,
 }
 
@@ -22,7 +23,8 @@ pub struct Mask<'a> {
 ///
 /// # Safety
 /// `bytes` is the start of a `Storage` that holds `len <= STRIP` flags, and is free for `'a`.
-#[inline(never)]
+#[cfg_attr(optimised, inline(never))]
+#[cfg_attr(not(optimised), inline)]
 unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Words, usize) {
     // SAFETY: the storage is aligned, and has room for a word of flags after the last and for the
     // words beyond that. Once both are cleared, all that is read is initialised. `cpu` proves the level.
@@ -32,13 +34,13 @@ unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Word
         all.write([0; STRIP / WORD]);
         let words = &mut (&mut *all)[..len.div_ceil(WORD)];
         let set = match cpu.level() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Level::Avx512 => super::compress_x86::gather_avx512(bytes, words),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Level::Avx2 => super::compress_x86::gather_avx2(bytes, words),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(x86_vectors)]
             Level::Base => super::compress_x86::gather_sse2(bytes, words),
-            #[cfg(not(target_arch = "x86_64"))]
+            #[cfg(not(x86_vectors))]
             Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
         };
         (&*all, set)
@@ -90,7 +92,8 @@ impl<'a> Mask<'a> {
 ///
 /// # Safety
 /// `bytes` has `WORD` initialised bytes for each of `words`.
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(any(test, not(x86_vectors)))]
+#[inline]
 unsafe fn gather(bytes: *const u8, words: &mut [u64]) -> usize {
     /// Moves the low bit of each byte to the top byte.
     const SPREAD: u64 = 0x0102_0408_1020_4080;

@@ -2,7 +2,7 @@
 
 pub mod column;
 mod compress;
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 mod compress_x86;
 pub mod floats;
 pub mod join;
