@@ -7,10 +7,10 @@ extern crate alloc;
 
 use alloc::vec::Vec;
 
-use flowfuse::{Error, flow, try_flow};
+use flowfuse::{Error, Input, Output, flow, try_flow};
 
 /// `std` has a panic handler too, so this crate stops building if a dependency links `std`.
-#[cfg(not(test))]
+#[cfg(not(any(test, feature = "std")))]
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {
@@ -39,6 +39,39 @@ pub fn timeline(first: &[u32], second: &[u32]) -> Vec<u32> {
     flow!({ series(first).merge(series(second)).dedup().collect() })
 }
 
+/// The samples less their mean, and the largest sample.
+#[flowfuse::fuse(passes = 2, reassociate)]
+pub fn centred(samples: &[f32]) -> (Vec<f32>, Option<f32>) {
+    let s = series(samples);
+    let (mean, largest) = (s.sum() / samples.len() as f32, s.fmax());
+    (s.map(|sample| sample - mean).collect(), largest)
+}
+
+#[flowfuse::process]
+fn escaped(bytes: Input<u8>, line: Output<u8>) {
+    while let Some(byte) = bytes.pull() {
+        if byte == b'\\' {
+            line.push(byte);
+        }
+        line.push(byte);
+    }
+}
+
+#[flowfuse::pipeline]
+fn printable(bytes: Series<u8>) -> Series<u8> {
+    bytes.filter(|byte| byte.is_ascii_graphic())
+}
+
+/// The printable bytes, with each backslash doubled.
+pub fn quoted(bytes: &[u8]) -> Vec<u8> {
+    flow!(
+        {
+            #![operators(escaped, printable)]
+            series(bytes).printable().escaped().collect()
+        }
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -59,5 +92,35 @@ mod tests {
     #[test]
     fn logs_merge() {
         assert_eq!(timeline(&[1, 3, 3, 8], &[2, 3, 9]), [1, 2, 3, 8, 9]);
+    }
+
+    #[test]
+    fn samples_are_centred() {
+        let samples = [1.0, 5.0].repeat(300);
+        assert_eq!(centred(&samples), ([-2.0, 2.0].repeat(300), Some(5.0)));
+    }
+
+    #[test]
+    fn operators_of_ones_own_work() {
+        assert_eq!(quoted(b"a \\b\n"), br"a\\b");
+    }
+
+    #[test]
+    fn an_early_exit_ends_a_range_that_is_too_long_to_count() {
+        assert_eq!(flow!({ series(0..=u32::MAX).find(|&x| x > 700) }), Some(701));
+        assert_eq!(flow!({ series(0..u64::MAX).take(2).collect() }), [0, 1]);
+    }
+
+    #[test]
+    #[cfg(target_pointer_width = "32")]
+    #[should_panic = "more than `usize::MAX` elements"]
+    fn the_end_of_such_a_range_is_a_panic() {
+        flow!({ series(0..=u32::MAX).last() });
+    }
+
+    #[test]
+    #[cfg(target_pointer_width = "32")]
+    fn a_stream_can_be_longer_than_any_range() {
+        assert_eq!(flow!({ stream(0..=1u64 << 32).last() }), Some(1 << 32));
     }
 }
