@@ -7,8 +7,11 @@
 //!
 //! The [`driver`] compiles programs in batches. Each batch is an executable that links this crate
 //! and calls the [`harness`], which rebuilds each program from its seed to ask the oracle.
+//!
+//! A second generator, in [`functions`], writes the ordinary Rust around the loops.
 
 pub mod driver;
+pub mod functions;
 mod generate;
 pub mod harness;
 mod oracle;

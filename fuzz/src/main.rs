@@ -3,29 +3,42 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use flowfuse_fuzz::driver::Campaign;
+use flowfuse_fuzz::driver::{Campaign, functions};
 
 const USAGE: &str = "\
 usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M]
+       flowfuse-fuzz --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
 
   --programs N         check the programs with seeds S to S + N - 1
+  --functions N        check the whole functions with those seeds
   --seed S             the first seed (default 0)
   --jobs J             batches to compile at once (default: the number of CPUs)
   --optimised-every K  optimise the programs whose seed is a multiple of K (default 50; 0 for none)
-  --shrink M           shrink the first M failures (default 3)";
+  --shrink M           shrink the first M failures (default 3); for functions, kinds take turns
+  --checkout DIRECTORY test the flowfuse in that directory (default: this one)";
+
+enum Task {
+    Graphs(Campaign),
+    Functions(functions::Campaign),
+}
 
 fn main() -> ExitCode {
-    let campaign = match parse(std::env::args().skip(1)) {
-        Ok(campaign) => campaign,
+    let outcome = match parse(std::env::args().skip(1)) {
+        Ok(Task::Graphs(campaign)) => {
+            campaign.run().map(|report| (report.to_string(), report.failures.len()))
+        }
+        Ok(Task::Functions(campaign)) => {
+            campaign.run().map(|report| (report.to_string(), report.failures.len()))
+        }
         Err(mistake) => {
             eprintln!("{mistake}\n\n{USAGE}");
             return ExitCode::from(2);
         }
     };
-    match campaign.run() {
-        Ok(report) => {
+    match outcome {
+        Ok((report, failures)) => {
             println!("{report}");
-            ExitCode::from(u8::from(!report.failures.is_empty()))
+            ExitCode::from(u8::from(failures > 0))
         }
         Err(error) => {
             eprintln!("the campaign could not run: {error}");
@@ -34,31 +47,39 @@ fn main() -> ExitCode {
     }
 }
 
-fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Campaign, String> {
-    let mut campaign = Campaign {
-        programs: 0,
-        seed: 0,
-        jobs: std::thread::available_parallelism().map_or(1, usize::from),
-        optimised_every: 50,
-        shrink: 3,
-        directory: build_directory()?,
-    };
+fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
+    let (mut programs, mut functions, mut seed, mut shrink) = (0, 0, 0, 3);
+    let mut jobs = std::thread::available_parallelism().map_or(1, usize::from);
+    let (mut optimised_every, mut checkout) = (None, None);
     while let Some(option) = arguments.next() {
-        let number = arguments.next().and_then(|text| text.parse::<u64>().ok());
+        let value = arguments.next().ok_or(format!("`{option}` needs a value"));
+        let number = value.as_ref().ok().and_then(|text| text.parse::<u64>().ok());
         let number = number.ok_or(format!("`{option}` needs a whole number"));
         match option.as_str() {
-            "--programs" => campaign.programs = number?,
-            "--seed" => campaign.seed = number?,
-            "--jobs" => campaign.jobs = number? as usize,
-            "--optimised-every" => campaign.optimised_every = number?,
-            "--shrink" => campaign.shrink = number? as usize,
+            "--programs" => programs = number?,
+            "--functions" => functions = number?,
+            "--seed" => seed = number?,
+            "--jobs" => jobs = number? as usize,
+            "--optimised-every" => optimised_every = Some(number?),
+            "--shrink" => shrink = number? as usize,
+            "--checkout" => checkout = Some(PathBuf::from(value?)),
             _ => return Err(format!("`{option}` is not an option")),
         }
     }
-    if campaign.programs == 0 || campaign.jobs == 0 {
-        return Err("`--programs` and `--jobs` must be at least 1".to_owned());
+    let directory = build_directory()?;
+    match (programs, functions) {
+        _ if jobs == 0 => Err("`--jobs` must be at least 1".to_owned()),
+        (1.., 0) if checkout.is_some() => Err("`--checkout` goes with `--functions`".to_owned()),
+        (0, 1..) if optimised_every.is_some() => Err("`--optimised-every` goes with `--programs`".to_owned()),
+        (1.., 0) => {
+            let optimised_every = optimised_every.unwrap_or(50);
+            Ok(Task::Graphs(Campaign { programs, seed, jobs, optimised_every, shrink, directory }))
+        }
+        (0, 1..) => {
+            Ok(Task::Functions(functions::Campaign { functions, seed, jobs, shrink, checkout, directory }))
+        }
+        _ => Err("one of `--programs` and `--functions` must be at least 1".to_owned()),
     }
-    Ok(campaign)
 }
 
 /// `target/tmp/fuzz`, which the package's test uses too.

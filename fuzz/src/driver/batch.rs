@@ -2,19 +2,15 @@
 //! them, be it a compile error, a crash or a hang.
 
 use std::fmt::Write;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
 
+use super::child::{Verdict, execute, run};
 use super::toolchain::{Profile, Toolchain};
 use crate::generate::Recipe;
 use crate::harness::PASSED;
 use crate::render::render;
-
-/// How long a compiler or a batch may run before it counts as hung.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 const MAIN: &str = "\
 #![forbid(unsafe_code)]
@@ -29,9 +25,6 @@ fn main() {
     run(&Levels { names, set: &|index| set_level(levels[index]) }, ENTRIES);
 }
 ";
-
-/// What went wrong with a program: a kind of fault, a colon, and the details.
-pub type Verdict = Result<(), String>;
 
 pub struct Workbench<'a> {
     toolchain: &'a Toolchain,
@@ -53,9 +46,9 @@ impl<'a> Workbench<'a> {
         self.write(recipes)?;
         let executable = self.directory.join("batch");
         let executable = executable.with_extension(std::env::consts::EXE_EXTENSION);
-        let compiled = self.execute(self.toolchain.rustc(profile, &executable))?;
+        let compiled = execute(&self.directory, self.toolchain.rustc(profile, &executable))?;
         let Some(failure) = compiled.failure else {
-            return self.run(&executable, recipes.len());
+            return run(&self.directory, &executable, PASSED, recipes.len());
         };
         let errors: Vec<_> = (0..recipes.len()).map(|index| first_error(&compiled.output, index)).collect();
         if errors.iter().any(Option::is_some) {
@@ -87,58 +80,11 @@ impl<'a> Workbench<'a> {
         let main = format!("{MAIN}\n{modules}\nconst ENTRIES: &[Entry] = &[\n{entries}];\n");
         fs::write(self.directory.join("main.rs"), main)
     }
-
-    fn run(&self, executable: &Path, count: usize) -> io::Result<Vec<Verdict>> {
-        let mut verdicts = Vec::new();
-        while verdicts.len() < count {
-            let mut batch = Command::new(executable);
-            batch.arg(verdicts.len().to_string());
-            batch.env("RAYON_NUM_THREADS", "3").env_remove("FLOWFUSE_SIMD");
-            let finished = self.execute(batch)?;
-            verdicts.extend(finished.verdicts.lines().map(|line| match line {
-                PASSED => Ok(()),
-                fault => Err(fault.to_owned()),
-            }));
-            if let Some(failure) = finished.failure {
-                verdicts.truncate(count - 1);
-                verdicts.push(Err(format!("crash: {failure}\n{}", finished.output)));
-            }
-        }
-        Ok(verdicts)
-    }
-
-    fn execute(&self, mut command: Command) -> io::Result<Finished> {
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.directory.join(name));
-        command.current_dir(&self.directory);
-        command.stdout(File::create(&stdout)?);
-        let mut child = command.stderr(File::create(&stderr)?).spawn()?;
-        let start = Instant::now();
-        let failure = loop {
-            match child.try_wait()? {
-                Some(status) => break (!status.success()).then(|| status.to_string()),
-                None if start.elapsed() > PATIENCE => {
-                    child.kill()?;
-                    child.wait()?;
-                    break Some(format!("still running after {PATIENCE:?}"));
-                }
-                None => std::thread::sleep(Duration::from_millis(10)),
-            }
-        };
-        Ok(Finished { failure, verdicts: fs::read_to_string(stdout)?, output: fs::read_to_string(stderr)? })
-    }
-}
-
-struct Finished {
-    failure: Option<String>,
-    /// The standard output.
-    verdicts: String,
-    /// The standard error.
-    output: String,
 }
 
 /// The first error in a program's file. Its code, or else its first words, join the fault's kind,
 /// so that shrinking does not slip from one error to another.
-fn first_error(diagnostics: &str, index: usize) -> Option<String> {
+pub fn first_error(diagnostics: &str, index: usize) -> Option<String> {
     let file = format!("p{index}.rs:");
     let mut lines = diagnostics.lines().filter(|line| line.starts_with(&file));
     let (_, message) = lines.find_map(|line| line.split_once(" error"))?;

@@ -2,6 +2,8 @@
 //! first failures.
 
 mod batch;
+mod child;
+pub mod functions;
 mod toolchain;
 
 use std::path::PathBuf;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
-const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
+pub const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The parser and the harness run for every program and seldom change, so they are optimised. The
 /// runtime is built as a user's profile would build it.
@@ -116,6 +116,6 @@ impl Drop for Toolchain {
     }
 }
 
-fn tool(variable: &str, default: &str) -> OsString {
+pub fn tool(variable: &str, default: &str) -> OsString {
     env::var_os(variable).unwrap_or(default.into())
 }
