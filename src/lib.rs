@@ -137,7 +137,8 @@ macro_rules! flow {
 /// let pairs = flowfuse::try_flow! { series(&a).zip(series(&b)).count() };
 /// assert_eq!(
 ///     pairs.unwrap_err().to_string(),
-///     "lengths differ: `series(&a)` has 3 elements, but `series(&b)` has 2",
+///     "lengths differ: `series(&a)` has 3 elements, but `series(&b)` has 2; \
+///      if a zip should end with the shorter, use `zip_shortest`",
 /// );
 /// ```
 #[macro_export]

@@ -6,6 +6,7 @@ use crate::machine::pipe::Pipe;
 use crate::machine::{self, Effort, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
+use crate::options::Options;
 use crate::passes::{self, Pass, Timeline};
 use crate::rates::{self, Rated};
 use std::collections::BTreeMap;
@@ -29,6 +30,8 @@ pub struct Loop {
     /// The same joins on strips.
     pub pipe: Option<Pipe>,
     pub tasks: Option<Tasks>,
+    /// The loop to run instead if one of these sinks may stop early.
+    pub stopping: Option<(Vec<NodeId>, Box<Loop>)>,
 }
 
 /// The plan, unless there are `mistakes` already or it finds some.
@@ -152,10 +155,23 @@ fn schedule_pass(
     effort: Effort,
     mistakes: &mut Mistakes,
 ) -> Result<Loop, Refusal> {
-    let options = &flow.options;
+    let options = Options { strips: false, ..flow.options };
+    let stopping = passes::stopping::stopping(&pass).and_then(|(sinks, pass)| {
+        Some((sinks, Box::new(schedule_loop(&options, rated, pass, effort, &mut Vec::new()).ok()?)))
+    });
+    Ok(Loop { stopping, ..schedule_loop(&flow.options, rated, pass, effort, mistakes)? })
+}
+
+fn schedule_loop(
+    options: &Options,
+    rated: &Rated,
+    pass: Pass,
+    effort: Effort,
+    mistakes: &mut Mistakes,
+) -> Result<Loop, Refusal> {
     let joins = pass.graph.select(machine::is_process);
     if let Some(&join) = joins.first().filter(|_| options.parallel.is_some()) {
-        let repair = "`collect()` its output in a flow of its own, and go on from that in parallel";
+        let repair = "if its output ends, and may be computed to its end first, `collect()` it in a sequential flow, and go on from that in parallel";
         return Err(not_parallel(
             &pass.graph[join],
             "reads its inputs in an order that depends on their values",
@@ -173,5 +189,5 @@ fn schedule_pass(
         }
         _ => None,
     };
-    Ok(Loop { pass, schedule, pipe, tasks })
+    Ok(Loop { pass, schedule, pipe, tasks, stopping: None })
 }

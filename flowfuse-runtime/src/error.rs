@@ -57,7 +57,8 @@ impl fmt::Display for Error {
         match *self.0 {
             Fault::Lengths { left, left_length, right, right_length } => write!(
                 f,
-                "lengths differ: `{left}` has {left_length} elements, but `{right}` has {right_length}"
+                "lengths differ: `{left}` has {left_length} elements, but `{right}` has {right_length}; \
+                 if a zip should end with the shorter, use `zip_shortest`"
             ),
             Fault::Overrun { segments, index, start, length, data, data_length } => {
                 let end = start as u128 + length as u128;

@@ -45,6 +45,12 @@ pub fn copy_integer<T>(value: &T) -> T {
 
 #[inline(always)]
 pub fn is_integer<T>() -> bool {
+    size_of::<T>() <= size_of::<u64>() && has_bounds::<T>()
+}
+
+/// Apart, so that a debug build spends no stack on the bounds of a large `T`.
+#[inline]
+fn has_bounds<T>() -> bool {
     integer_bounds::<T>().is_some()
 }
 

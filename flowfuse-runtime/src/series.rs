@@ -7,12 +7,14 @@
 use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
 use crate::numbers::Index;
-use crate::sinks::collect::{Collect, CollectInto, Extended, TryCollect};
+use crate::sinks::collect::{Collect, CollectInto, TryCollect};
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
-use crate::sinks::fold::{Add, Count, Fold, FoldReduce, ForEach, Last, Multiply, Reduce, Total};
-use crate::sinks::grouped::{GroupedFoldReduce, GroupedReduce, GroupedTotal};
+use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce};
+use crate::sinks::grouped::GroupedTotal;
+use crate::sinks::grouped_folds::{GroupedFoldReduce, GroupedReduce};
 use crate::sinks::scan::{CollectScan, SharedScan};
 use crate::sinks::search::{Find, First, Position, Seek, Try, TryFold, TryForEach};
+use crate::sinks::total::{Add, Multiply, Total};
 use crate::sinks::write::{ScatterWith, WriteTo};
 use crate::source::Source;
 use crate::steps::*;
@@ -179,7 +181,6 @@ impl<T> Series<T> {
         fn as_product[S: Product<T>]() -> S => as_product::<T, S>, impl Fn(T) -> S + Copy, (), ();
 
         fn collect[]() -> Vec<T> => (), (), Collect::new(Vec::new()), Collect<T>;
-        fn collect_as[C: Default + Extend<T>]() -> C => (), (), Extended::new(), Extended<T, C>;
         fn collect_into['a](vec: &'a mut Vec<T>) -> () => (), (), CollectInto::new(vec), CollectInto<'a, T>;
         fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize

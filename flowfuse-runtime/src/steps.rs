@@ -252,7 +252,7 @@ impl<T: PartialEq> Dedup<T> {
         } else {
             for element in &elements[1..] {
                 let run = held.unwrap_or(first);
-                let start = run != element;
+                let start = !T::eq(run, element);
                 held = Some(core::hint::select_unpredictable(start, element, run));
                 starts.push(start);
             }

@@ -5,6 +5,7 @@
 mod support;
 
 mod calls;
+mod collections;
 mod comprehensions;
 mod control_flow;
 mod drops;
@@ -21,6 +22,7 @@ mod lifting;
 mod long_inputs;
 mod nesting;
 mod operators;
+mod orderings;
 mod ownership;
 mod passes;
 mod pipelines;
@@ -38,3 +40,4 @@ mod sources;
 mod speculation;
 mod stack;
 mod statements;
+mod totals;

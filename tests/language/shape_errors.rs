@@ -10,7 +10,7 @@ use crate::support::{Calls, at_each_level, sweep_lengths};
 fn a_length_error_names_both_sources_and_lengths() {
     let (prices, counts) = (vec![1; 37], vec![2; 41]);
     let error = try_flow! { series(&prices).zip(series(&counts)).collect() }.unwrap_err();
-    assert_mentions(error, &["prices", "37", "counts", "41"]);
+    assert_mentions(error, &["prices", "37", "counts", "41", "zip_shortest"]);
 }
 
 #[test]

@@ -6,7 +6,11 @@ mod support;
 
 mod answers;
 mod bits;
+mod exits;
 mod irregular;
+mod nested_rayon;
+mod sources;
+mod stack;
 mod threads;
 
 use std::sync::LazyLock;

@@ -183,3 +183,22 @@ fn a_search_drops_what_it_never_read() {
         ledger.assert_balanced();
     });
 }
+
+#[test]
+fn a_generating_function_behind_a_reference_is_called_on_all_threads() {
+    let meeting = Meeting::default();
+    let attend = |_| meeting.attend();
+    POOLS[1].install(|| fused! { #![parallel] series(flowfuse::generate(50_000, &attend)).count() });
+    assert_eq!(meeting.size(), 2);
+}
+
+#[test]
+fn the_work_after_a_generating_function_with_state_is_shared_out() {
+    let (meeting, mut count) = (Meeting::default(), 0);
+    let source = flowfuse::generate(50_000, move |_| {
+        count += 1;
+        count
+    });
+    POOLS[1].install(|| fused! { #![parallel] series(source).for_each(|_| meeting.attend()) });
+    assert_eq!(meeting.size(), 2);
+}

@@ -36,6 +36,7 @@ impl<'a> Scalar<'a> {
     /// One iteration. The outermost loop counts its position, and ends blocks by it.
     fn iteration(&self, level: &Level) -> TokenStream {
         let (body, position) = (self.body(&level.body), names::local("position"));
+        let body = if level.opener.is_none() { self.attempt(&level.demand, body) } else { body };
         if level.opener.is_some() || self.progress.is_none() {
             return body;
         }

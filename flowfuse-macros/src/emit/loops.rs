@@ -67,18 +67,13 @@ pub fn call(
 pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
     let pass = &each.pass;
     let (start, lengths) = (start(pass), check_lengths(&pass.graph, fail));
-    let run = match (&each.schedule.engine, &each.tasks) {
-        (Engine::Nest(nest), Some(tasks)) => parallel::emit(plan, nest, tasks, fail),
-        _ => {
-            let hints: TokenStream =
-                each.schedule.nests().into_iter().map(|nest| size_hints(nest, |_| true)).collect();
-            let bounds = joined_bounds(&pass.graph);
-            let run = schedule(plan, &each.schedule, fail);
-            let run =
-                each.pipe.as_ref().map_or(run.clone(), |pipe| pipe::emit(plan, &pass.graph, pipe, run, fail));
-            quote!(#hints #bounds #run)
-        }
-    };
+    let mut run = run(plan, each, fail);
+    if let Some((sinks, stopping)) = &each.stopping {
+        let (sinks, stopping) = (sinks.iter().copied().map(state), self::run(plan, stopping, fail));
+        let variables = moved_variables(&pass.graph);
+        let all = quote!((#(#variables,)*));
+        run = quote!(let (#(mut #variables,)*) = if #(#sinks.may_stop())||* { #stopping #all } else { #run #all };);
+    }
     let finish = |sink: NodeId| {
         let state = state(sink);
         call(sink, &pass.graph[sink], quote!(#state), quote!(finish), &[])
@@ -97,6 +92,19 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         || quote!(let #name = (#(#results,)* #(#stores,)*); __flowfuse::release((#(#leftovers,)*)); #name),
     );
     quote!(#start #lengths #run #values)
+}
+
+/// The statements that take a loop from its first element to its last.
+fn run(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
+    if let (Engine::Nest(nest), Some(tasks)) = (&each.schedule.engine, &each.tasks) {
+        return parallel::emit(plan, nest, tasks, fail);
+    }
+    let graph = &each.pass.graph;
+    let hints: TokenStream =
+        each.schedule.nests().into_iter().map(|nest| size_hints(nest, |_| true)).collect();
+    let (bounds, run) = (joined_bounds(graph), schedule(plan, &each.schedule, fail));
+    let run = each.pipe.as_ref().map_or(run.clone(), |pipe| pipe::emit(plan, graph, pipe, run, fail));
+    quote!(#hints #bounds #run)
 }
 
 /// Moves all that the loop uses into its block, so that their borrows end with it.

@@ -4,6 +4,7 @@
 mod bindings;
 pub mod definitions;
 mod dense;
+mod exits;
 mod inner;
 mod levels;
 mod loops;

@@ -1,6 +1,7 @@
 //! A parallel loop: the sequential nest, run by each task on its own part of the sources.
 
 use super::Fail;
+use super::exits::exits;
 use super::loops::{call, size_hints};
 use super::names::{self, reader, state, template, worker};
 use super::scalar::Scalar;
@@ -23,15 +24,25 @@ pub fn grain(plan: &Plan, nest: &Nest) -> usize {
 
 pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream {
     let graph = &nest.graph;
-    let [shape, task, origin, count, end] = ["tasks", "task", "origin", "count", "end"].map(names::local);
+    let [shape, task, origin, count, end, known] =
+        ["tasks", "task", "origin", "count", "end", "exits"].map(names::local);
     let (length, grain) = (reader(nest.pacer()), grain(plan, nest));
     let block = nest.blocks().into_iter().map(|(_, size)| size).max().unwrap_or(1);
     let (in_views, forked): (Vec<NodeId>, Vec<NodeId>) =
         graph.select(|op| op.primitive.has_state()).into_iter().partition(|&id| graph[id].view.is_some());
-    let sinks = graph.select(Op::is_whole_sink);
 
     // Tasks are forked from a seed, since the sink itself may be joining at the same time.
     let seeds: Vec<Ident> = forked.iter().map(|id| names::numbered("seed", id.0)).collect();
+    let forks: Vec<TokenStream> = forked
+        .iter()
+        .map(|&id| {
+            if is_compact(&graph[id]) {
+                quote!(__flowfuse::Compact::of)
+            } else {
+                quote!(__flowfuse::Fork::fork)
+            }
+        })
+        .collect();
     let (states, view_states): (Vec<Ident>, Vec<Ident>) =
         (forked.into_iter().map(state).collect(), in_views.iter().copied().map(state).collect());
     let templates: Vec<Ident> = in_views.into_iter().map(template).collect();
@@ -56,30 +67,15 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     };
 
     let workers = graph.select(|op| op.primitive.has_worker()).into_iter().map(worker);
-    let (hints, run) =
-        (size_hints(nest, |_| true), Scalar::new(plan, nest, Fail::Return).outermost(Some(&origin)));
-    let sink_states = sinks.iter().copied().map(state);
+    let (run, join) = (run_task(plan, nest), join_task(plan, nest));
     let work = quote! {
-        |(#origin, #end, #(mut #readers,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*)| {
+        |(#origin, #end, #(mut #readers,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*), #known| {
             #(let mut #workers = &#workers;)*
-            #hints #run
-            __flowfuse::Ok((#end, #(#sink_states,)*))
+            #run
         }
     };
 
-    let parts: Vec<Ident> = sinks.iter().map(|id| names::numbered("part", id.0)).collect();
-    let joins = sinks.iter().zip(&parts).map(|(&sink, part)| {
-        let (op, state, worker) = (&graph[sink], state(sink), worker(sink));
-        let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
-        let join = call(sink, op, quote!(#state), quote!(join), &[quote!(#part), progress]);
-        let join = if op.step_is(|step| step.fallible) { Fail::Return.check(join) } else { join };
-        let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
-        quote!({ #share #join; })
-    });
     let outer = Scalar::new(plan, nest, fail);
-    let wanted = outer.demand(&nest.root.demand);
-    let join = quote!(|(#end, #(#parts,)*)| { #(#joins)* __flowfuse::Ok(#wanted) });
-
     let is_fallible = |op: &Op| op.step_is(|step| step.fallible);
     let (room, spread_hints) = (size_hints(nest, is_fallible), size_hints(nest, |op| !is_fallible(op)));
     let (run, checks) =
@@ -89,9 +85,70 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
         #room
         // A lone task's own output becomes the result.
         if #shape.spreads() { #spread_hints }
-        #(let mut #seeds = __flowfuse::Fork::fork(&#states, 0);)*
+        #(let mut #seeds = #forks(&#states, 0);)*
         #run;
         #checks
+    }
+}
+
+/// Whether the op's state in a task may be as large as an element or an accumulator.
+fn is_compact(op: &Op) -> bool {
+    op.is_whole_sink() && !op.step_is(|step| step.sized)
+}
+
+/// The sinks that write to the user's storage, and the others.
+fn sinks(nest: &Nest) -> (Vec<NodeId>, Vec<NodeId>) {
+    let writes = |&sink: &NodeId| nest.graph[sink].step_is(|step| step.borrows_output);
+    nest.graph.select(Op::is_whole_sink).into_iter().partition(writes)
+}
+
+/// The body of a task. What it has for the user's storage is handed in even if it fails.
+fn run_task(plan: &Plan, nest: &Nest) -> TokenStream {
+    let ([origin, end], (writers, others)) = (["origin", "end"].map(names::local), sinks(nest));
+    let has_one_sink = writers.len() + others.len() == 1;
+    let scalar = Scalar { exits: exits(nest), has_one_sink, ..Scalar::new(plan, nest, Fail::Return) };
+    let (hints, run) = (size_hints(nest, |_| true), scalar.outermost(Some(&origin)));
+    let (writers, others): (Vec<Ident>, _) =
+        (writers.into_iter().map(state).collect(), others.into_iter().map(state));
+    if writers.is_empty() {
+        return quote!(#hints #run __flowfuse::Ok((#end, (#(#others,)*))));
+    }
+    let rest = names::local("rest");
+    quote! {
+        let #rest = __flowfuse::catch(|| { #(let mut #writers = &mut #writers;)* #hints #run __flowfuse::Ok((#(#others,)*)) });
+        __flowfuse::Ok((#end, #rest, #(#writers,)*))
+    }
+}
+
+/// The closure that takes what [`run_task`] gives.
+fn join_task(plan: &Plan, nest: &Nest) -> TokenStream {
+    let ([shape, end, rest], (writers, others)) = (["tasks", "end", "rest"].map(names::local), sinks(nest));
+    let part = |sink: &NodeId| names::numbered("part", sink.0);
+    let join = |sink: &NodeId| {
+        let (op, state, worker, part) = (&nest.graph[*sink], state(*sink), worker(*sink), part(sink));
+        let part = if is_compact(op) { quote!(#part.into_inner()) } else { quote!(#part) };
+        let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
+        let join = call(*sink, op, quote!(#state), quote!(join), &[part, progress]);
+        let join = if op.step_is(|step| step.fallible) { Fail::Return.check(join) } else { join };
+        let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
+        quote!({ #share #join; })
+    };
+    let (written, writes) = (writers.iter().map(part), writers.iter().map(join));
+    let (parts, joins) = (others.iter().map(part), others.iter().map(join));
+    let unwrap = (!writers.is_empty()).then(|| {
+        let raised = Fail::Return.check(quote!(__flowfuse::resume_failure(#rest)));
+        quote!(let #rest = #raised;)
+    });
+    let wanted = Scalar::new(plan, nest, Fail::Return).demand(&nest.root.demand);
+    let exits = exits(nest).into_iter().map(state);
+    quote! {
+        |(#end, #rest, #(#written,)*)| {
+            #(#writes)*
+            #unwrap
+            let (#(#parts,)*) = #rest;
+            #(#joins)*
+            __flowfuse::Ok((#wanted, [#(#exits.is_done()),*]))
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::operators::Access;
 use crate::plan::Plan;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone)]
 pub struct Scalar<'a> {
@@ -27,6 +27,10 @@ pub struct Scalar<'a> {
     pub is_dense: bool,
     /// The variable that adds up what the guards of a strip keep.
     pub tally: Option<Ident>,
+    /// In a task of a parallel loop, the sinks that an earlier task may finish.
+    pub exits: Vec<NodeId>,
+    /// Whether the loop has only one sink.
+    pub has_one_sink: bool,
 }
 
 impl<'a> Scalar<'a> {
@@ -40,6 +44,8 @@ impl<'a> Scalar<'a> {
             progress: None,
             is_dense: false,
             tally: None,
+            exits: Vec::new(),
+            has_one_sink: false,
         }
     }
 
@@ -54,11 +60,14 @@ impl<'a> Scalar<'a> {
         if demand.is_always() {
             return quote!(true);
         }
-        let terms = demand.terms().iter().map(|term| {
-            let finished = term.iter().map(|&finisher| self.is_done(finisher));
-            quote!(#(!#finished)&&*)
-        });
+        let terms = demand.terms().iter().map(|term| self.unfinished(term));
         quote!((#(#terms)||*))
+    }
+
+    /// A condition that holds while none of these has finished.
+    pub fn unfinished(&self, finishers: &BTreeSet<NodeId>) -> TokenStream {
+        let finished = finishers.iter().map(|&finisher| self.is_done(finisher));
+        quote!(#(!#finished)&&*)
     }
 
     fn is_done(&self, finisher: NodeId) -> TokenStream {
@@ -72,13 +81,13 @@ impl<'a> Scalar<'a> {
                 quote!(#port.__is_abandoned())
             }
             Some(Primitive::Outlet(Exit::Channel)) => quote!(#abandoned),
-            _ => quote!(#state.is_done()),
+            _ => self.or_closed(finisher, quote!(#state.is_done())),
         }
     }
 
     /// `body` under a demand.
     pub fn wanted(&self, demand: &Demand, body: TokenStream) -> TokenStream {
-        let test = self.demand(demand);
+        let (test, body) = (self.demand(demand), self.attempt(demand, body));
         if demand.is_always() { body } else { quote!(if #test { #body }) }
     }
 
@@ -114,7 +123,11 @@ impl<'a> Scalar<'a> {
     pub fn statement(&self, statement: &Statement) -> TokenStream {
         match statement {
             Statement::Run(node) => self.run(*node),
-            Statement::Element(node) => self.define(*node, self.reads[node].clone()),
+            Statement::Element(node) => {
+                let (refresh, element) =
+                    (self.refresh_exits(*node), self.define(*node, self.reads[node].clone()));
+                quote!(#refresh #element)
+            }
             Statement::Guard { select, keep, body } => {
                 let (test, body) = (self.guard(*select, *keep), self.block(body));
                 quote!(if #test { #body })

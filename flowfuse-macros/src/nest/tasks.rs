@@ -56,22 +56,22 @@ impl Nest {
                 }
                 (_, Some(Threads::AtSourceRate)) if op.rate != self.root.rate => refuse(
                     "counts elements below a guard or in an inner loop, and no task knows how many came before it",
-                    "`enumerate` the source before filtering it, or `collect()` first",
+                    "if its input may be computed to the end, `collect()` it, and `enumerate` that in a second flow",
                 ),
                 _ if op.is_stream() => refuse(
                     "can only be read in order",
-                    "collect the iterator into a `Vec` and use `series(..)`",
+                    "if the iterator ends, and may be read to its end first, collect it into a `Vec` and use `series(..)`",
                 ),
                 (Primitive::Source(_), _) if !is_cut(op) => refuse(
                     "is read at a rate that depends on the data, so no task knows where to start in it",
-                    "`collect()` the series that it is paired with, and zip the two in a second flow",
+                    "if the series that it is paired with may be computed to the end, `collect()` it, and zip the two in a second flow",
                 ),
                 (Primitive::Segments, _) => match (source_of(op), self.sources(op.opened[0])) {
                     (_, data) if data.is_empty() => {}
                     (Some(lengths), data) => tasks.segments.push((lengths, data)),
                     (None, _) => refuse(
                         "has computed lengths, so no task knows where its data starts",
-                        "allow a pass that stores unfiltered lengths with `#![passes = 2]`, or `collect()` them first",
+                        "if they may be computed to the end first, allow a pass that stores unfiltered lengths with `#![passes = 2]`, or `collect()` them first",
                     ),
                 },
                 (Primitive::Runs, _) if op.view.is_none() => {
@@ -79,7 +79,7 @@ impl Nest {
                         Some(keys) => tasks.keys = Some(keys),
                         None => refuse(
                             "can be cut between runs only if it is the loop's one `runs`, and its keys are a slice or a range",
-                            "allow a pass that stores unfiltered keys with `#![passes = 2]`, or `collect()` them first",
+                            "if they may be computed to the end first, allow a pass that stores unfiltered keys with `#![passes = 2]`, or `collect()` them first",
                         ),
                     }
                 }
@@ -94,5 +94,5 @@ impl Nest {
 pub fn not_parallel(op: &Op, why: &str, repair: &str) -> Mistake {
     let problem = format!("`{}` cannot be split between threads: it {why}", op.origin.call);
     Mistake::new(ErrorCode::NotParallel, op.origin.place, problem)
-        .repair(format!("{repair}; or remove `#![parallel]`"))
+        .repair(format!("{repair}; or replace `#![parallel]` with `#![reassociate]`"))
 }

@@ -82,12 +82,16 @@ pub struct Step {
     pub counts: bool,
     /// It takes a const argument by turbofish.
     pub turbofish: bool,
+    /// The binder takes a type by turbofish, and gives a value whose method `choose` does the binding.
+    pub chooses: bool,
     /// It rejects exactly its first `n - offset` elements, where `n` is its argument.
     pub leads: Option<usize>,
     pub lane: Lane,
     pub threads: Threads,
     /// The step that stands in for it under `#![reassociate]`.
     pub regrouped: Option<&'static Step>,
+    /// The step that stands in for it if the state's `may_stop` is true.
+    pub stopping: Option<&'static Step>,
     /// The state has `end_block`.
     pub block: Option<Block>,
 }
@@ -110,10 +114,12 @@ impl Step {
             cheap: false,
             counts: false,
             turbofish: false,
+            chooses: false,
             leads: None,
             lane: Lane::Push,
             threads: Threads::Many,
             regrouped: None,
+            stopping: None,
             block: None,
         }
     }

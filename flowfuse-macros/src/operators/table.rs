@@ -41,7 +41,7 @@ pub static METHODS: &[Operator] = &[
     operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect"))),
     operator("zip", "a.zip(b)", 1, Form::Zip),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
-    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("postscan") })),
+    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan") })),
     operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan") })),
     operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum") })),
     operator("gather", "indices.gather(table)", 1, Form::Map(&Step { fallible: true, ..Step::new("gather") })),
@@ -50,9 +50,9 @@ pub static METHODS: &[Operator] = &[
     operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
     operator("filter", "s.filter(|x: &T| ..)", 1, Form::Filter(&FILTER)),
     operator("filter_map", "s.filter_map(|x| ..)", 1, Form::Sift(&Step::call("filter_map"))),
-    operator("take", "s.take(n)", 1, Form::Filter(&Step { finishes: true, ..counting("take") })),
-    operator("skip", "s.skip(n)", 1, Form::Filter(&Step { leads: Some(0), ..counting("skip") })),
-    operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by"))),
+    operator("take", "s.take(n)", 1, Form::Filter(&Step { finishes: true, ..counting("take", TAKE) })),
+    operator("skip", "s.skip(n)", 1, Form::Filter(&Step { leads: Some(0), ..counting("skip", SKIP) })),
+    operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by", STEP_BY))),
     operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], finishes: true, ..in_order("take_while") })),
     operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while") })),
     operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { finishes: true, ..in_order("map_while") })),
@@ -101,7 +101,7 @@ pub static METHODS: &[Operator] = &[
     operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { lane: Lane::Choice, ..search("position") } }),
     operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { finishes: true, searches: true, ..choosing("find") } }),
     operator("first", "s.first()", 0, Form::Sink(&Step { finishes: true, ..Step::new("first") })),
-    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { finishes: true, threads: FOLD, ..Step::working("try_fold") })),
+    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { finishes: true, threads: TRY_FOLD, ..Step::working("try_fold") })),
     operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { finishes: true, ..Step::working("try_for_each") })),
     operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { finishes: true, ..Step::new("try_collect") })),
 ];
@@ -118,28 +118,53 @@ pub const HALVES: [Step; 2] =
     [Step { inputs: &[Borrow], ..Step::new("left") }, Step { inputs: &[Borrow], ..Step::new("right") }];
 
 pub const COLLECT: Step = Step { sized: true, lane: Lane::Window, ..Step::new("collect") };
-pub const COLLECT_AS: Step = Step::new("collect_as");
+pub const COLLECT_AS: Step = Step { chooses: true, ..Step::new("collect_as") };
+pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
 const COLLECT_SCAN: Step = Step { sized: true, ..Step::working("collect_scan") };
 const GROUPED_SCAN: Step = Step { block: Some(Block::Coarse), ..COLLECT_SCAN };
 
-const FOLD: Threads = Threads::One("use `fold_reduce(|| init, |acc, x| .., |a, b| ..)`, which can be split");
-const SCAN: Threads = Threads::One("for an associative operator, use `collect_scan(|a, b| ..)`");
-const DEDUP: Threads = Threads::One("for the keys of a slice, use `runs(series(keys)).keys()`");
+const FOLD: Threads = Threads::One(
+    "if neighbouring parts can each be folded from a neutral start and then merged, use \
+     `fold_reduce(|| neutral, |acc, x| .., |a, b| ..)`",
+);
+const TRY_FOLD: Threads = Threads::One(
+    "if a failure does not depend on the accumulator, `map` to `Result`s, `try_collect()` them, and fold the vector",
+);
+const POSTSCAN: Threads = Threads::One(
+    "if the worker is associative and the initial value is neutral, `collect_scan(|a, b| ..)` gives the same \
+     elements as a `Vec`",
+);
+const SCAN: Threads = Threads::One(
+    "if its input may be computed to the end, `collect()` that, and go on from it in a sequential flow",
+);
+const DEDUP: Threads = Threads::One("if its input is `series(keys)`, use `runs(series(keys)).keys()`");
+const TAKE: Threads = Threads::One(
+    "if no guard or `flat_map` is above it, and nothing else uses the source, read only `&xs[..n.min(xs.len())]`",
+);
+const SKIP: Threads = Threads::One(
+    "if no guard or `flat_map` is above it, use `enumerate().filter(|(i, _)| *i >= n).map(|(_, x)| x)`",
+);
+const STEP_BY: Threads = Threads::One(
+    "if no guard or `flat_map` is above it, use `enumerate().filter(|(i, _)| i % n == 0).map(|(_, x)| x)`",
+);
 
-const fn counting(binder: &'static str) -> Step {
-    let threads = Threads::One("slice the source instead, or `enumerate` and `filter` by the index");
+const fn counting(binder: &'static str, threads: Threads) -> Step {
     Step { inputs: &[Ignore], threads, ..Step::new(binder) }
 }
 
 const fn in_order(binder: &'static str) -> Step {
-    Step {
-        threads: Threads::One("find the `position` first, and slice the source there"),
-        ..Step::working(binder)
-    }
+    let threads = Threads::One(
+        "if it reads a slice directly and its worker has no effects, find the `position` of the first element that \
+         fails, and cut the slice there, or at its end if none does",
+    );
+    Step { threads, ..Step::working(binder) }
 }
 
 const fn arrays(binder: &'static str) -> Step {
-    let threads = Threads::One("use `generate(n, |i| ..)` and index the slice in the worker");
+    let threads = Threads::One(
+        "if it reads a slice directly, use `generate(n, |i| ..)` with the number of whole arrays, and index the slice \
+         in the worker",
+    );
     Step { turbofish: true, threads, ..Step::new(binder) }
 }
 
@@ -148,7 +173,9 @@ const fn writing(binder: &'static str) -> Step {
 }
 
 const fn scattering(binder: &'static str) -> Step {
-    let threads = Threads::One("fill one table a task with `fold_reduce`, and merge the tables");
+    let threads = Threads::One(
+        "if every index is in bounds, `collect()` the pairs, and scatter them in a sequential flow",
+    );
     Step { worker: Worker::Local, threads, ..writing(binder) }
 }
 
@@ -157,11 +184,13 @@ const fn converting(binder: &'static str) -> Step {
 }
 
 const fn total(binder: &'static str) -> Step {
-    Step { cheap: true, lane: Lane::Primed, ..Step::new(binder) }
+    const STOPPING: Step = Step { finishes: true, ..Step::new("total") };
+    Step { cheap: true, lane: Lane::Primed, stopping: Some(&STOPPING), ..Step::new(binder) }
 }
 
 const fn laned(binder: &'static str) -> Step {
-    Step { lane: Lane::Column, block: Some(Block::Fine), ..Step::new(binder) }
+    const STOPPING: Step = Step { finishes: true, block: Some(Block::Fine), ..Step::new("grouped_total") };
+    Step { lane: Lane::Column, block: Some(Block::Fine), stopping: Some(&STOPPING), ..Step::new(binder) }
 }
 
 const fn coarse(binder: &'static str) -> Step {

@@ -4,6 +4,7 @@
 mod again;
 mod cut;
 mod groups;
+pub mod stopping;
 mod subgraph;
 mod timeline;
 
@@ -17,6 +18,7 @@ use crate::rates::Rated;
 use std::collections::BTreeSet;
 
 /// One outermost loop.
+#[derive(Clone)]
 pub struct Pass {
     pub graph: Subgraph,
     /// Sources that read something which other loops read too.
@@ -31,6 +33,7 @@ pub struct Pass {
     pub after: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub struct Feed {
     pub source: NodeId,
     /// The source or the stored node that it reads.

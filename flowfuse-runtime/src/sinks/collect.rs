@@ -284,32 +284,7 @@ macro_rules! fork_by_collecting {
     };
 }
 fork_by_collecting!([T] CollectInto<'_, T>);
-fork_by_collecting!([T, C] Extended<T, C>);
-
-/// `collect::<C>()`.
-pub struct Extended<T, C>(C, core::marker::PhantomData<fn(T)>);
-fresh!([T, C: Default + Extend<T>] Extended<T, C>, |_| Extended::new());
-
-impl<T, C: Default + Extend<T>> Extended<T, C> {
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        Extended(C::default(), core::marker::PhantomData)
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        self.0.extend(core::iter::once(element));
-    }
-
-    pub fn join(&mut self, part: Collect<T>, _: Progress) {
-        self.0.extend(part.vec);
-    }
-
-    #[inline]
-    pub fn finish(self) -> C {
-        self.0
-    }
-}
+pub(super) use fork_by_collecting;
 
 pub struct TryCollect<T, E>(Result<Collect<T>, E>);
 fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);

@@ -16,9 +16,16 @@ fn replaces<const MAX: bool>(best_to_later: Ordering) -> bool {
     matches!(best_to_later, Ordering::Greater) != MAX
 }
 
+/// Iterators go by `cmp`, from which a type's `Ord::min` and `Ord::max` may differ. An integer's do
+/// not, and vectorise.
 #[inline(always)]
 fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
-    if MAX { best.max(later) } else { best.min(later) }
+    match (is_integer::<T>(), MAX) {
+        (true, true) => best.max(later),
+        (true, false) => best.min(later),
+        (false, true) => core::cmp::max_by(best, later, T::cmp),
+        (false, false) => core::cmp::min_by(best, later, T::cmp),
+    }
 }
 
 /// `min` and `max`.
@@ -46,7 +53,9 @@ impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
     }
 
     pub fn join(&mut self, part: Self, _: Progress) {
-        part.0.into_iter().for_each(|best| self.push(best));
+        if let Some(best) = part.0 {
+            self.push(best);
+        }
     }
 
     #[inline]
@@ -94,7 +103,9 @@ impl<T, const MAX: bool> ExtremeBy<T, MAX> {
     }
 
     pub fn join(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, part: Self, _: Progress) {
-        part.0.into_iter().for_each(|best| self.push(compare, best));
+        if let Some(best) = part.0 {
+            self.push(compare, best);
+        }
     }
 
     #[inline]
@@ -151,7 +162,9 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
     }
 
     pub fn join(&mut self, part: Self, _: Progress) {
-        part.0.into_iter().for_each(|(key, element)| self.push(key, element));
+        if let Some((key, element)) = part.0 {
+            self.push(key, element);
+        }
     }
 
     #[inline]

@@ -3,7 +3,6 @@
 use super::collect::Progress;
 use crate::numbers::is_float;
 use crate::state::{fresh, peek, take};
-use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
 /// The accumulator is absent only while the worker has it.
@@ -100,92 +99,6 @@ impl<A, T> FoldReduce<A, T> {
     #[inline]
     pub fn finish(self, workers: &mut impl Folder<A, T>) -> A {
         self.0.unwrap_or_else(|| workers.start())
-    }
-}
-
-/// Addition or multiplication, as `Sum` and `Product` define them. Going through those traits
-/// accepts the types that std accepts, and keeps their overflow checks and their `-0.0`.
-pub trait Arithmetic<T> {
-    const MULTIPLIES: bool;
-    fn identity() -> T;
-    fn combine(left: T, right: T) -> T;
-}
-
-pub struct Add;
-pub struct Multiply;
-
-/// Two operands as an iterator whose `fold` has no loop.
-struct Operands<T>(Option<T>, Option<T>);
-
-impl<T> Iterator for Operands<T> {
-    type Item = T;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<T> {
-        self.0.take().or_else(|| self.1.take())
-    }
-
-    #[inline(always)]
-    fn fold<A, F: FnMut(A, T) -> A>(self, mut so_far: A, mut worker: F) -> A {
-        if let Some(left) = self.0 {
-            so_far = worker(so_far, left);
-        }
-        if let Some(right) = self.1 {
-            so_far = worker(so_far, right);
-        }
-        so_far
-    }
-}
-
-macro_rules! arithmetic {
-    ($operation:ty, $multiplies:literal, $bound:ident :: $method:ident) => {
-        impl<T: $bound> Arithmetic<T> for $operation {
-            const MULTIPLIES: bool = $multiplies;
-
-            #[inline(always)]
-            fn identity() -> T {
-                T::$method(Operands(None, None))
-            }
-
-            #[inline(always)]
-            fn combine(left: T, right: T) -> T {
-                T::$method(Operands(Some(left), Some(right)))
-            }
-        }
-    };
-}
-arithmetic!(Add, false, Sum::sum);
-arithmetic!(Multiply, true, Product::product);
-
-/// `sum` and `product`.
-pub struct Total<T, Op>(Option<T>, PhantomData<Op>);
-fresh!([T, Op: Arithmetic<T>] Total<T, Op>, |_| Total::new());
-
-impl<T, Op: Arithmetic<T>> Total<T, Op> {
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        Total(Some(Op::identity()), PhantomData)
-    }
-
-    /// As [`Fold::vectorises`].
-    #[inline(always)]
-    pub fn vectorises(&self) -> bool {
-        !is_float::<T>()
-    }
-
-    #[inline(always)]
-    pub fn prime(&mut self) {
-        peek(&self.0);
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        self.0 = Some(Op::combine(take(&mut self.0), element));
-    }
-
-    #[inline]
-    pub fn finish(mut self) -> T {
-        take(&mut self.0)
     }
 }
 

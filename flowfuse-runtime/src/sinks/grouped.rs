@@ -1,4 +1,4 @@
-//! The sinks that `#![reassociate]` regroups.
+//! `sum` and `product` as `#![reassociate]` regroups them.
 //!
 //! The source's positions are cut into blocks of a fixed size. Each block is folded alone, and the
 //! blocks' results are folded from left to right. Within a block of a float sum or product, the
@@ -7,10 +7,10 @@
 //! None of that depends on the SIMD level, the back end or the threads, so neither do the bits.
 
 use super::collect::Progress;
-use super::fold::{Arithmetic, FoldReduce, Folder, Reduce, Total};
+use super::fold::Reduce;
+use super::total::{Arithmetic, Total};
 use crate::level::Supported;
 use crate::numbers::{from_primitive, is, is_float, to_primitive, to_primitives};
-use crate::state::Fork;
 use crate::strip::floats::{Float, LANES, convert, fold_lanes};
 use crate::strip::mirror::Mirror;
 use alloc::vec::Vec;
@@ -46,10 +46,10 @@ impl<T> Blocks<T> {
     }
 }
 
-/// Implements [`Fork`] for a state with a constructor `at(position)`.
+/// Implements `Fork` for a state with a constructor `at(position)`.
 macro_rules! fork_at {
     ([$($generics:tt)*] $state:ty) => {
-        impl<$($generics)*> Fork for $state {
+        impl<$($generics)*> $crate::state::Fork for $state {
             type Part = Self;
 
             #[inline]
@@ -60,8 +60,7 @@ macro_rules! fork_at {
     };
 }
 fork_at!([T, Op: Arithmetic<T>] GroupedTotal<T, Op>);
-fork_at!([T] GroupedReduce<T>);
-fork_at!([A, T] GroupedFoldReduce<A, T>);
+pub(super) use fork_at;
 
 /// The lanes of one block, once it has used them. They are `f64` for both float types, which holds
 /// any `f32` exactly.
@@ -111,6 +110,8 @@ pub struct GroupedTotal<T, Op> {
     in_order: Total<T, Op>,
     head_taken: usize,
     lanes: Option<Lanes>,
+    /// Whether a finished block wanted no more elements.
+    stopped: bool,
     blocks: Blocks<T>,
 }
 
@@ -118,7 +119,13 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
     #[inline]
     pub(crate) fn at(position: usize) -> Self {
         let head_taken = if position == 0 { 0 } else { HEAD };
-        GroupedTotal { in_order: Total::new(), head_taken, lanes: None, blocks: Blocks::at(position) }
+        GroupedTotal {
+            in_order: Total::new(),
+            head_taken,
+            lanes: None,
+            stopped: false,
+            blocks: Blocks::at(position),
+        }
     }
 
     #[inline(always)]
@@ -169,12 +176,24 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
         }
         self.head_taken = HEAD;
         self.lanes = None;
-        self.blocks.add(Some(core::mem::replace(&mut self.in_order, Total::new()).finish()), Op::combine);
+        self.stopped = self.is_done();
+        self.blocks.add(core::mem::replace(&mut self.in_order, Total::new()).so_far, Op::combine);
+    }
+
+    #[inline(always)]
+    pub fn may_stop(&self) -> bool {
+        self.in_order.may_stop()
+    }
+
+    #[inline(always)]
+    pub fn is_done(&self) -> bool {
+        self.stopped || self.in_order.is_done()
     }
 
     #[inline]
     pub fn join(&mut self, mut part: Self, _: Progress) {
         part.end_block();
+        self.stopped |= part.stopped;
         self.blocks.join(part.blocks, Op::combine);
     }
 
@@ -207,71 +226,5 @@ impl<T, Op: Arithmetic<T>> TotalLane<'_, T, Op> {
         } else if is::<T, f32>() {
             self.sink.push_strip::<f32>(self.cpu, self.column.as_slice());
         }
-    }
-}
-
-pub struct GroupedReduce<T> {
-    block: Reduce<T>,
-    blocks: Blocks<T>,
-}
-
-impl<T> GroupedReduce<T> {
-    #[inline]
-    pub(crate) fn at(position: usize) -> Self {
-        GroupedReduce { block: Reduce(None), blocks: Blocks::at(position) }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
-        self.block.push(worker, element);
-    }
-
-    #[inline]
-    pub fn end_block(&mut self, worker: &mut impl FnMut(T, T) -> T) {
-        self.blocks.add(self.block.0.take(), worker);
-    }
-
-    pub fn join(&mut self, worker: &mut impl FnMut(T, T) -> T, mut part: Self, _: Progress) {
-        part.end_block(worker);
-        self.blocks.join(part.blocks, worker);
-    }
-
-    #[inline]
-    pub fn finish(mut self, worker: &mut impl FnMut(T, T) -> T) -> Option<T> {
-        self.end_block(worker);
-        self.blocks.total.0
-    }
-}
-
-pub struct GroupedFoldReduce<A, T> {
-    block: FoldReduce<A, T>,
-    blocks: Blocks<A>,
-}
-
-impl<A, T> GroupedFoldReduce<A, T> {
-    #[inline]
-    pub(crate) fn at(position: usize) -> Self {
-        GroupedFoldReduce { block: FoldReduce::NEW, blocks: Blocks::at(position) }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, workers: &mut impl Folder<A, T>, element: T) {
-        self.block.push(workers, element);
-    }
-
-    #[inline]
-    pub fn end_block(&mut self, workers: &mut impl Folder<A, T>) {
-        self.blocks.add(self.block.0.take(), |left, right| workers.merge(left, right));
-    }
-
-    pub fn join(&mut self, workers: &mut impl Folder<A, T>, mut part: Self, _: Progress) {
-        part.end_block(workers);
-        self.blocks.join(part.blocks, |left, right| workers.merge(left, right));
-    }
-
-    #[inline]
-    pub fn finish(mut self, workers: &mut impl Folder<A, T>) -> A {
-        self.end_block(workers);
-        self.blocks.total.0.unwrap_or_else(|| workers.start())
     }
 }

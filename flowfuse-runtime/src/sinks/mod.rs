@@ -13,9 +13,12 @@
 //! element several times is so only in release builds.
 
 pub mod collect;
+pub mod collection;
 pub mod extreme;
 pub mod fold;
 pub mod grouped;
+pub mod grouped_folds;
 pub mod scan;
 pub mod search;
+pub mod total;
 pub mod write;

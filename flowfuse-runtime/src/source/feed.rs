@@ -1,7 +1,7 @@
 //! Sources as a loop holds them: with the name and the length that an error would report.
 
 use super::slices::{Refs, RefsMut};
-use super::{Plain, Reader, Source, Split};
+use super::{Plain, Reader, Source};
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
 use crate::state::least;
@@ -131,16 +131,6 @@ impl<R: Reader> Indexed<R> {
                 Err(unequal(pace, Length::Exactly(taken), self.name, Length::Exactly(self.length)))
             }
         }
-    }
-}
-
-impl<R: Reader> Indexed<R> {
-    /// The reader for one task. Data that segments overrun is cut short, for the task to report.
-    pub fn split_front(&mut self, count: usize) -> Self
-    where
-        R: Split,
-    {
-        Indexed { reader: self.reader.split_front(count.min(self.remaining())), ..*self }
     }
 }
 

@@ -13,6 +13,9 @@ pub struct Generate<F> {
 }
 
 /// A [`Source`] of `function(0)` to `function(length - 1)`, to hand to a function that runs a flow.
+///
+/// A function that captures anything may keep state, so even a parallel flow calls it in order, and
+/// shares out only the work after it. Pass `&function` to have it called on all threads.
 pub fn generate<T, F: FnMut(usize) -> T>(length: usize, function: F) -> Generate<F> {
     Generate { next: 0, end: length, function }
 }
@@ -52,12 +55,18 @@ impl<T, F: FnMut(usize) -> T> Reader for Generate<F> {
     }
 }
 
-/// Each task gets a clone of the function.
+/// The front gets a clone of the function.
 impl<T, F: FnMut(usize) -> T + Clone + Send> Split for Generate<F> {
     fn split_front(&mut self, count: usize) -> Self {
         let next = self.next;
         self.next += count;
         Generate { next, end: self.next, function: self.function.clone() }
+    }
+
+    /// Only a function that holds nothing, or is behind a shared reference, is known to keep no state.
+    #[inline(always)]
+    fn is_ordered() -> bool {
+        size_of::<F>() != 0 && !matches!(core::any::type_name::<F>().as_bytes(), [b'&', ..])
     }
 }
 

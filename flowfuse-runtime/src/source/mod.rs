@@ -109,4 +109,11 @@ pub trait Reader: Sized {
 pub trait Split: Reader + Send {
     /// Moves past the next `count` elements, and gives a reader for just those.
     fn split_front(&mut self, count: usize) -> Self;
+
+    /// Whether reading may change what later elements are, so that they must be read in order.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_ordered() -> bool {
+        false
+    }
 }

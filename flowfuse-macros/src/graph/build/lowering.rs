@@ -232,11 +232,12 @@ impl Builder<'_, '_> {
         turbofish: Option<GenericArgument>,
         arguments: impl IntoIterator<Item = Expr>,
     ) -> Binding {
+        let choice = step.chooses.then(|| quote::quote_spanned!(origin.place.start=> ().choose));
         Binding::Method {
             receiver: inputs[0],
             binder: Ident::new(step.binder, origin.place.start),
             shared: step.worker == Worker::Shared && self.flow.options.parallel.is_some(),
-            turbofish: turbofish.map(|argument| quote!(::<#argument>)),
+            turbofish: turbofish.map(|argument| quote!(::<#argument> #choice)),
             named: step.fallible,
             handles: inputs[1..].to_vec(),
             arguments: arguments.into_iter().map(|argument| self.code(argument)).collect(),
@@ -331,6 +332,9 @@ impl Builder<'_, '_> {
                     problem,
                     "s.try_collect()`, which gives `Result<Vec<T>, E>",
                 ));
+            }
+            Some(GenericArgument::Type(syn::Type::Infer(_))) => {
+                return self.sink(&table::COLLECT_INFERRED, &[input], origin, turbofish, []);
             }
             Some(_) => return self.sink(&table::COLLECT_AS, &[input], origin, turbofish, []),
         };

@@ -1,0 +1,66 @@
+//! Early exits in a task of a parallel loop, where an earlier task may turn out to have finished a sink.
+//!
+//! The runtime's `Exits` numbers those sinks, and holds the failures that count only if it has not.
+
+use super::names;
+use super::scalar::Scalar;
+use crate::graph::NodeId;
+use crate::nest::{Demand, Nest};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// The sinks of the whole loop that can finish early.
+pub fn exits(nest: &Nest) -> Vec<NodeId> {
+    nest.graph.select(|op| op.is_whole_sink() && op.finishes())
+}
+
+impl Scalar<'_> {
+    /// The numbers of the exits that `demand` depends on.
+    fn exits_of(&self, demand: &Demand) -> Vec<usize> {
+        let is_named = |&number: &usize| demand.terms().iter().any(|term| term.contains(&self.exits[number]));
+        (0..self.exits.len()).filter(is_named).collect()
+    }
+
+    /// Widens the test that `finisher` is done to what the task knows of other tasks.
+    pub fn or_closed(&self, finisher: NodeId, is_done: TokenStream) -> TokenStream {
+        let exits = names::local("exits");
+        match self.exits.iter().position(|&exit| exit == finisher) {
+            Some(number) => quote!((#is_done || #exits.is_closed(#number))),
+            None => is_done,
+        }
+    }
+
+    /// Lets the loop of a `flat_map` end once an earlier task has finished its sinks. In a view it
+    /// runs on, since workers would see the result of half a segment.
+    pub fn refresh_exits(&self, flat_map: NodeId) -> TokenStream {
+        if self.exits.is_empty() || self.nest.graph[flat_map].view.is_some() {
+            return TokenStream::new();
+        }
+        let (exits, numbers) = (names::local("exits"), self.exits_of(&self.nest.demands[flat_map]));
+        quote!(#(#exits.refresh(#numbers);)*)
+    }
+
+    /// `body`, which runs for `demand`, with its failure set aside for the sinks that want it.
+    pub fn attempt(&self, demand: &Demand, body: TokenStream) -> TokenStream {
+        // If one sink is all that the loop is for, the driver never looks at a task after its exit.
+        if self.has_one_sink || self.exits_of(demand).is_empty() {
+            return body;
+        }
+        // The terms that name this exit, or none. They are tested first, as `body` may end them.
+        let holds = |exit: Option<&NodeId>| {
+            let terms =
+                demand.terms().iter().filter(|term| self.exits.iter().find(|id| term.contains(id)) == exit);
+            let terms = terms.map(|term| self.unfinished(term));
+            quote!(false #(|| #terms)*)
+        };
+        let (is_needed, sinks) = (holds(None), self.exits.iter().map(|exit| holds(Some(exit))));
+        let [exits, failure, needed, wanted] = ["exits", "failure", "needed", "wanted"].map(names::local);
+        let fail = self.fail.check(quote!(#exits.fail(#failure, #needed, #wanted)));
+        quote! {
+            let (#needed, #wanted) = (#is_needed, [#(#sinks),*]);
+            if let __flowfuse::Err(#failure) = __flowfuse::catch(#[inline(always)] || { #body __flowfuse::Ok(()) }) {
+                #fail;
+            }
+        }
+    }
+}

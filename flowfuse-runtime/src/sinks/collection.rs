@@ -1,0 +1,229 @@
+//! `collect::<C>()`, which gives what `C`'s `FromIterator` gives.
+//!
+//! A loop pushes its elements, and `FromIterator` pulls them, so in general they wait in a vector.
+//! Where the same collection is known to come from adding them one at a time, they do not. Method
+//! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
+//! the next, and the first whose bound holds supplies `choose`.
+
+use super::collect::{Collect, Progress, fork_by_collecting};
+use crate::series::Series;
+use crate::state::fresh;
+use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+type Types<T, C> = PhantomData<fn(T) -> C>;
+
+pub struct ByAdding<T, C>(ByBuffering<T, C>);
+pub struct ByBuffering<T, C>(ByExtending<T, C>);
+pub struct ByExtending<T, C>(Types<T, C>);
+
+impl<T> Series<T> {
+    #[inline(always)]
+    pub fn collect_as<C>(self) -> ByAdding<T, C> {
+        ByAdding(ByBuffering(ByExtending(PhantomData)))
+    }
+
+    /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
+    #[inline(always)]
+    pub fn collect_inferred<C>(self) -> ByExtending<T, C> {
+        ByExtending(PhantomData)
+    }
+}
+
+impl<T, C> core::ops::Deref for ByAdding<T, C> {
+    type Target = ByBuffering<T, C>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, C> core::ops::Deref for ByBuffering<T, C> {
+    type Target = ByExtending<T, C>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, C> ByAdding<T, C>
+where
+    Adding: Fill<T, C>,
+{
+    #[inline]
+    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
+        (Series::NEW, (), Filled::new())
+    }
+}
+
+impl<T, C: FromIterator<T>> ByBuffering<T, C> {
+    #[inline]
+    pub fn choose(&self) -> (Series<C>, (), Buffered<T, C>) {
+        (Series::NEW, (), Buffered::new())
+    }
+}
+
+impl<T, C> ByExtending<T, C> {
+    #[inline]
+    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Extending>)
+    where
+        C: Default + Extend<T>,
+    {
+        (Series::NEW, (), Filled::new())
+    }
+}
+
+/// A way to put elements into a `C`.
+pub trait Fill<T, C> {
+    /// The collection while it is being filled.
+    type Partial: Default + Into<C>;
+
+    fn fill(collection: &mut Self::Partial, elements: impl Iterator<Item = T>);
+}
+
+/// Serves the collections of std, and leaves them as their `FromIterator` would.
+pub struct Adding;
+/// Serves a collection that has no `FromIterator` to agree with.
+pub struct Extending;
+
+macro_rules! fill_by_extending {
+    ($($way:ty: [$($generics:tt)*] $collection:ty;)*) => {$(
+        impl<T, $($generics)*> Fill<T, $collection> for $way
+        where
+            $collection: Default + Extend<T>,
+        {
+            type Partial = $collection;
+
+            #[inline(always)]
+            fn fill(collection: &mut $collection, elements: impl Iterator<Item = T>) {
+                collection.extend(elements);
+            }
+        }
+    )*};
+}
+fill_by_extending! {
+    Extending: [C] C;
+    Adding: [U] Vec<U>;
+    Adding: [U] VecDeque<U>;
+    Adding: [U] LinkedList<U>;
+    Adding: [] String;
+    Adding: [] ();
+    Adding: [A, B] (A, B);
+    Adding: [A, B, C] (A, B, C);
+}
+#[cfg(feature = "std")]
+fill_by_extending! {
+    Adding: [K, S] std::collections::HashSet<K, S>;
+    Adding: [K, V, S] std::collections::HashMap<K, V, S>;
+    Adding: [] std::path::PathBuf;
+}
+
+/// A heap that is ordered once has another layout than one that is ordered at each push.
+impl<T, U: Ord> Fill<T, BinaryHeap<U>> for Adding
+where
+    Vec<U>: Extend<T>,
+{
+    type Partial = Vec<U>;
+
+    #[inline(always)]
+    fn fill(vec: &mut Vec<U>, elements: impl Iterator<Item = T>) {
+        vec.extend(elements);
+    }
+}
+
+/// Of equal keys, a B-tree's `FromIterator` keeps the last, and its `Extend` the first.
+impl<K: Ord> Fill<K, BTreeSet<K>> for Adding {
+    type Partial = BTreeSet<K>;
+
+    #[inline]
+    fn fill(set: &mut BTreeSet<K>, elements: impl Iterator<Item = K>) {
+        elements.for_each(|key| drop(set.replace(key)));
+    }
+}
+
+impl<'a, K: Ord + Copy> Fill<&'a K, BTreeSet<K>> for Adding {
+    type Partial = BTreeSet<K>;
+
+    #[inline]
+    fn fill(set: &mut BTreeSet<K>, elements: impl Iterator<Item = &'a K>) {
+        <Adding as Fill<K, BTreeSet<K>>>::fill(set, elements.copied());
+    }
+}
+
+impl<K: Ord, V> Fill<(K, V), BTreeMap<K, V>> for Adding {
+    type Partial = BTreeMap<K, V>;
+
+    #[inline]
+    fn fill(map: &mut BTreeMap<K, V>, elements: impl Iterator<Item = (K, V)>) {
+        for (key, value) in elements {
+            // Equal integers cannot be told apart.
+            if !crate::numbers::is_integer::<K>() {
+                map.remove(&key);
+            }
+            map.insert(key, value);
+        }
+    }
+}
+
+impl<'a, K: Ord + Copy, V: Copy> Fill<(&'a K, &'a V), BTreeMap<K, V>> for Adding {
+    type Partial = BTreeMap<K, V>;
+
+    #[inline]
+    fn fill(map: &mut BTreeMap<K, V>, elements: impl Iterator<Item = (&'a K, &'a V)>) {
+        <Adding as Fill<(K, V), BTreeMap<K, V>>>::fill(map, elements.map(|(&key, &value)| (key, value)));
+    }
+}
+
+/// A collection that takes each element as it comes.
+pub struct Filled<T, C, Way: Fill<T, C>>(Way::Partial);
+fresh!([T, C, Way: Fill<T, C>] Filled<T, C, Way>, |_| Filled::new());
+fork_by_collecting!([T, C, Way: Fill<T, C>] Filled<T, C, Way>);
+
+impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
+    #[inline(always)]
+    fn new() -> Self {
+        Filled(Default::default())
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        Way::fill(&mut self.0, core::iter::once(element));
+    }
+
+    pub fn join(&mut self, part: Collect<T>, _: Progress) {
+        Way::fill(&mut self.0, part.vec.into_iter());
+    }
+
+    #[inline]
+    pub fn finish(self) -> C {
+        self.0.into()
+    }
+}
+
+/// The elements for a collection that must get them all at once.
+pub struct Buffered<T, C>(Collect<T>, Types<T, C>);
+fresh!([T, C: FromIterator<T>] Buffered<T, C>, |_| Buffered::new());
+fork_by_collecting!([T, C] Buffered<T, C>);
+
+impl<T, C: FromIterator<T>> Buffered<T, C> {
+    #[inline(always)]
+    fn new() -> Self {
+        Buffered(Collect::new(Vec::new()), PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) {
+        self.0.push(element);
+    }
+
+    pub fn join(&mut self, part: Collect<T>, progress: Progress) {
+        self.0.join(part, progress);
+    }
+
+    #[inline]
+    pub fn finish(self) -> C {
+        self.0.finish().into_iter().collect()
+    }
+}
