@@ -165,9 +165,9 @@ pub fn resume<F: Future>(future: Pin<&mut F>) -> Option<F::Output> {
 #[track_caller]
 pub fn stuck() -> ! {
     panic!(
-        "[unbounded-buffer] a process pulled or pushed in an order that its syntax does not show, and the \
-         series that its inputs share cannot wait for that; write the jump that a macro hides in the \
-         process itself, or `collect()` that series and read the vector once for each input"
+        "[unbounded-buffer] a process pulled or pushed in an order that its syntax does not show, and a \
+         series that reaches it by two routes cannot wait for that; `collect()` that series in a flow \
+         of its own, and read the vector once for each route"
     )
 }
 

@@ -5,21 +5,23 @@ use super::names::{self, reader, slot, worker};
 use super::scalar::Scalar;
 use crate::graph::{Inner, NodeId, Primitive, Process};
 use crate::machine::Machine;
-use crate::machine::process::{Action, ChannelId, Label, Operation};
+use crate::machine::process::{self, Action, ChannelId, Label, Operation};
 use crate::machine::structure::{Control, structure};
 use crate::plan::Plan;
 use crate::syntax::skeleton::{Skeleton, Stop};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
+#[derive(Clone, Copy)]
 struct Emitter<'a> {
     plan: &'a Plan<'a>,
     machine: &'a Machine,
+    process: &'a process::Process,
     fail: Fail,
 }
 
 pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
-    let emitter = Emitter { plan, machine, fail };
+    let emitter = Emitter { plan, machine, process: &machine.process, fail };
     let channels = machine.network.channels.iter().enumerate().map(|(index, channel)| {
         let (id, handle, abandoned) =
             (ChannelId(index), names::handle(channel.typed_by), names::abandoned(channel.node));
@@ -41,16 +43,15 @@ pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
         .iter()
         .filter(|join| matches!(join.op.primitive, Primitive::Process(Process::User(_))));
     let ends = users.map(|join| ended(join.node));
-    let (state, whole, start) = (names::local("entry"), names::label("machine", 0), machine.process.start.0);
-    let entries = structure(&machine.process).into_iter().map(|(Label(entry), code)| {
-        let code = emitter.code(&code);
-        quote!(#entry => { #code })
-    });
-    quote!({
-        #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)* #(let mut #ends = false;)*
-        let mut #state = #start;
-        #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
-    })
+    let mut run = emitter.run();
+    if let Some(process) = &machine.strayed {
+        let (arm, all, foreseen) =
+            (names::local("stray"), names::label("all", 0), names::label("foreseen", 0));
+        let strayed = Emitter { process, ..emitter }.run();
+        run =
+            quote!(#all: { let #arm: ::core::primitive::usize = #foreseen: { #run break #all; }; #strayed });
+    }
+    quote!({ #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)* #(let mut #ends = false;)* #run })
 }
 
 /// Whether a user's process has returned.
@@ -63,6 +64,15 @@ fn buffer(channel: ChannelId, at: u8) -> Ident {
 }
 
 impl Emitter<'_> {
+    fn run(&self) -> TokenStream {
+        let (state, whole, start) = (names::local("entry"), names::label("machine", 0), self.process.start.0);
+        let entries = structure(self.process).into_iter().map(|(Label(entry), code)| {
+            let code = self.code(&code);
+            quote!(#entry => { #code })
+        });
+        quote!(let mut #state = #start; #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } })
+    }
+
     fn region(&self, region: usize) -> Scalar<'_> {
         Scalar::new(self.plan, &self.machine.network.regions[region], self.fail)
     }
@@ -125,18 +135,22 @@ impl Emitter<'_> {
             (|label: &Label| names::label("loop", label.0), |label: &Label| names::label("block", label.0));
         let (state, whole) = (names::local("entry"), names::label("machine", 0));
         match control {
-            Control::Run(label) => match self.machine.process.at(*label).operation {
+            Control::Run(label) => match self.process.at(*label).operation {
                 Operation::Case(action) => {
                     let action = self.action(action);
                     quote!({ #action };)
                 }
                 Operation::Jump => TokenStream::new(),
                 Operation::Done => quote!(break #whole;),
+                Operation::Stray(arm) => {
+                    let foreseen = names::label("foreseen", 0);
+                    quote!(break #foreseen #arm;)
+                }
                 Operation::Stuck => quote!(__flowfuse::stuck();),
                 _ => quote!(__flowfuse::impossible();),
             },
             Control::Branch(label, arms) => {
-                let Operation::Case(action) = self.machine.process.at(*label).operation else {
+                let Operation::Case(action) = self.process.at(*label).operation else {
                     unreachable!("fusion leaves only cases")
                 };
                 let (test, arms): (TokenStream, Vec<TokenStream>) =
@@ -145,7 +159,7 @@ impl Emitter<'_> {
                     Action::Compare { .. } => [quote!(Less), quote!(Equal), quote!(Greater)]
                         .map(|order| quote!(__flowfuse::Ordering::#order))
                         .into(),
-                    Action::Resume { .. } | Action::Locate { .. } => {
+                    Action::Resume { .. } | Action::Locate { .. } | Action::Strayed => {
                         (0..arms.len() - 1).map(|arm| quote!(#arm)).chain([quote!(_)]).collect()
                     }
                     _ => vec![quote!(true), quote!(false)],
@@ -262,6 +276,7 @@ impl Emitter<'_> {
                 let (wake, locate) = (self.wake(join), self.locate(join, moves.iter().map(|step| step.stop)));
                 quote!(#wake #locate)
             }
+            Action::Strayed => names::local("stray").into_token_stream(),
             Action::Wake { join } => self.wake(join),
             Action::Locate { join } => self.locate(join, self.skeleton(join).stops()),
             Action::Deliver { join, input } => {

@@ -343,6 +343,8 @@ fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
         Operation::Probe(to) => format!("case {} is wanted", channel(to)),
         Operation::Jump => "jump".to_owned(),
         Operation::Done => "done".to_owned(),
+        Operation::Case(Action::Strayed) => "case where the machine was left".to_owned(),
+        Operation::Stray(_) => "follow a process that has left its skeleton".to_owned(),
         Operation::Stuck => "panic: no room to follow a process".to_owned(),
         Operation::Impossible => "unreachable".to_owned(),
     }

@@ -141,7 +141,7 @@ impl Pair<'_> {
             Done => return None,
             Pull(channel) | Drop(channel) | Push(channel) | Close(channel) | Abandon(channel)
             | Probe(channel) => self.between.iter().position(|&each| each == channel),
-            Case(_) | Jump | Stuck | Impossible => None,
+            Case(_) | Jump | Stray(_) | Stuck | Impossible => None,
         };
         let Some(index) = shared else {
             return Some((*operation, next.iter().copied().map(moved).collect()));

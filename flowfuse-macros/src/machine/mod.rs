@@ -51,6 +51,8 @@ pub enum Engine {
 pub struct Machine {
     pub network: Network,
     pub process: Process,
+    /// What takes over once a user's process has left its skeleton.
+    pub strayed: Option<Process>,
     /// How many elements each channel can hold.
     pub depth: u8,
     /// Which automaton of each user's process it follows.
@@ -139,9 +141,10 @@ pub fn schedule(
     };
     let network = Network::of(&graph, options, ids)?;
     match strays::fuse(&network) {
-        Ok(strays::Fused { process, depth, reading }) => {
-            Ok(Schedule { feeders, engine: Engine::Machine(Machine { network, process, depth, reading }) })
-        }
+        Ok(strays::Fused { process, strayed, depth, reading }) => Ok(Schedule {
+            feeders,
+            engine: Engine::Machine(Machine { network, process, strayed, depth, reading }),
+        }),
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
         Err(Failure::TooLarge) => {
             let place = network

@@ -33,6 +33,8 @@ pub enum Operation {
     Jump,
     /// `[]`
     Done,
+    /// `[]`. A user's process has strayed, and the run goes on at this arm of another machine.
+    Stray(usize),
     /// `[]`. A user's process has strayed from its skeleton, and cannot be followed.
     Stuck,
     /// `[]`. A path that no run takes.
@@ -80,6 +82,8 @@ pub enum Action {
     Next { join: usize },
     /// One arm for each move of this state of its skeleton, and one more for any other stop.
     Resume { join: usize, state: usize },
+    /// One arm for each `Stray` that leads to this machine, and one more that is impossible.
+    Strayed,
     /// Resumes a user's process that has strayed.
     Wake { join: usize },
     /// One arm for each stop that such a process can have made, and one more that is impossible.

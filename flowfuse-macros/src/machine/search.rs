@@ -10,8 +10,8 @@ use super::process::Process;
 use crate::limits;
 
 /// The states that the first order may explore, and that the search at one depth may.
-const FIRST_BUDGET: usize = 40 * limits::MACHINE_STATES;
-const SEARCH_BUDGET: usize = 5 * limits::MACHINE_STATES;
+pub const FIRST_BUDGET: usize = 40 * limits::MACHINE_STATES;
+pub const SEARCH_BUDGET: usize = 5 * limits::MACHINE_STATES;
 
 /// The one process that a connected network becomes, and the depth that its channels needed.
 pub fn fuse_all(processes: &[Process]) -> Result<(Process, u8), Failure> {
@@ -30,9 +30,9 @@ pub fn fuse_all(processes: &[Process]) -> Result<(Process, u8), Failure> {
 }
 
 /// The one process at a given depth, if the search finds one.
-pub fn fuse_at(processes: &[Process], depth: u8, may_stick: bool) -> Option<Process> {
+pub fn fuse_at(processes: &[Process], depth: u8, may_stick: bool, budget: usize) -> Option<Process> {
     let processes: Vec<Process> = processes.iter().map(clean).collect();
-    Search { depth, may_stick, budget: FIRST_BUDGET, failure: None }.extend(None, &Vec::from_iter(&processes))
+    Search { depth, may_stick, budget, failure: None }.extend(None, &Vec::from_iter(&processes))
 }
 
 struct Search {

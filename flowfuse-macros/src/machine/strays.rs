@@ -5,12 +5,13 @@
 //! *strayed*. From then on the machine looks at all its ports after each stop. Only if it then
 //! needs more room than a channel has is the machine *stuck*, which takes shared inputs.
 
+use super::cleanup::clean;
 use super::fusion::Failure;
-use super::process::Process;
-use super::search::{fuse_all, fuse_at};
+use super::process::{Action, Instruction, Label, Operation, Process};
+use super::search::{FIRST_BUDGET, SEARCH_BUDGET, fuse_all, fuse_at};
 use super::{Network, processes};
 use crate::graph::{self, Primitive};
-use crate::syntax::skeleton::{Reading, Skeleton};
+use crate::syntax::skeleton::Reading;
 
 /// What a machine does when a process has strayed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,34 +22,51 @@ pub enum Strays {
 
 pub struct Fused {
     pub process: Process,
+    /// What takes over once a user's process has strayed.
+    pub strayed: Option<Process>,
     /// How many elements each channel can hold.
     pub depth: u8,
-    /// Which automaton of each skeleton the process follows.
+    /// Which automaton of each skeleton it follows.
     pub reading: Reading,
 }
 
 pub fn fuse(network: &Network) -> Result<Fused, Failure> {
-    let skeletons: Vec<&Skeleton> = network
-        .joins
-        .iter()
-        .filter_map(|join| match &join.op.primitive {
-            Primitive::Process(graph::Process::User(skeleton)) => Some(&**skeleton),
-            _ => None,
-        })
-        .collect();
-    let foreseen = |reading: Reading| {
-        let (process, depth) = fuse_all(&processes::of(network, reading, Strays::Stuck))?;
-        Ok(Fused { process, depth, reading })
-    };
-    let fused = match foreseen(Reading::Wary) {
-        Err(_) if skeletons.iter().any(|skeleton| skeleton.is_doubtful()) => foreseen(Reading::Literal),
+    let skeletons = network.joins.iter().filter_map(|join| match &join.op.primitive {
+        Primitive::Process(graph::Process::User(skeleton)) => Some(skeleton),
+        _ => None,
+    });
+    let (has_users, is_doubtful) =
+        (skeletons.clone().count() > 0, skeletons.clone().any(|each| each.is_doubtful()));
+    let foreseen =
+        |reading: Reading| Ok((fuse_all(&processes::of(network, reading, Strays::Stuck))?, reading));
+    let ((process, depth), reading) = match foreseen(Reading::Wary) {
+        Err(_) if is_doubtful => foreseen(Reading::Literal),
         fused => fused,
     }?;
-    if skeletons.is_empty() {
-        return Ok(fused);
+    let followed = has_users.then(|| {
+        let may_stick = !network.shared_inputs().is_empty();
+        // A large machine is not worth compiling for processes that show no sign of straying.
+        let budget = if may_stick && !is_doubtful { SEARCH_BUDGET } else { FIRST_BUDGET };
+        fuse_at(&processes::of(network, reading, Strays::Followed), depth, may_stick, budget)
+    });
+    let (process, strayed) = match followed.flatten().map(split) {
+        Some((foreseen, strayed)) => (foreseen, Some(strayed)),
+        None => (process, None),
+    };
+    Ok(Fused { process, strayed, depth, reading })
+}
+
+/// The machine up to the first stray, and from there on. In one loop with the second, the first
+/// is optimised far worse.
+fn split(whole: Process) -> (Process, Process) {
+    let is_locate =
+        |label: &Label| matches!(whole.at(*label).operation, Operation::Case(Action::Locate { .. }));
+    let mut arms: Vec<Label> = whole.foreseen().into_iter().filter(is_locate).collect();
+    let (mut foreseen, mut strayed) = (whole.clone(), whole);
+    for (arm, label) in arms.iter().enumerate() {
+        foreseen.instructions[label.0] = Instruction { operation: Operation::Stray(arm), next: Vec::new() };
     }
-    let processes = processes::of(network, fused.reading, Strays::Followed);
-    let may_stick = !network.shared_inputs().is_empty();
-    let followed = fuse_at(&processes, fused.depth, may_stick);
-    Ok(Fused { process: followed.unwrap_or(fused.process), ..fused })
+    arms.push(strayed.label());
+    strayed.start = strayed.case(Action::Strayed, arms);
+    (clean(&foreseen), clean(&strayed))
 }

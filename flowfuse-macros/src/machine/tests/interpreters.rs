@@ -27,7 +27,7 @@ pub fn run_unfused(processes: &[Process], store: &mut Store) {
                 Operation::Case(action) => arm = store.act(action),
                 Operation::Drop(_) | Operation::Abandon(_) | Operation::Probe(_) | Operation::Jump => {}
                 Operation::Done => break,
-                Operation::Stuck | Operation::Impossible => {
+                Operation::Stray(_) | Operation::Stuck | Operation::Impossible => {
                     panic!("an unfused process took an impossible path")
                 }
             }
