@@ -32,6 +32,8 @@ pub struct Loop {
     pub tasks: Option<Tasks>,
     /// The loop to run instead if one of these sinks may stop early.
     pub stopping: Option<(Vec<NodeId>, Box<Loop>)>,
+    /// One for each producer that the pass starts.
+    pub producers: Vec<Schedule>,
 }
 
 /// The plan, unless there are `mistakes` already or it finds some.
@@ -65,7 +67,8 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
         Err(mistakes) => (None, mistakes),
     };
     let loops = own.iter().flat_map(|(_, _, loops)| loops);
-    let exits: BTreeMap<NodeId, Exit> = loops.flat_map(|each| exits(&each.schedule)).collect();
+    let exits: BTreeMap<NodeId, Exit> =
+        loops.flat_map(|each| each.producers.iter().chain([&each.schedule])).flat_map(exits).collect();
     let mut inner = Vec::new();
     for flow in &flow.inner {
         let exit = match flow.site {
@@ -189,5 +192,11 @@ fn schedule_loop(
         }
         _ => None,
     };
-    Ok(Loop { pass, schedule, pipe, tasks, stopping: None })
+    let producers = pass
+        .lazily
+        .producers
+        .iter()
+        .map(|each| machine::schedule(each.graph.clone(), options, effort, &mut ids));
+    let producers = producers.collect::<Result<_, _>>()?;
+    Ok(Loop { pass, schedule, pipe, tasks, stopping: None, producers })
 }

@@ -47,6 +47,7 @@ pub mod private {
         Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
     };
     pub use crate::source::kept::Kept;
+    pub use crate::source::lazy::{Held, Lazy};
     pub use crate::source::slices::inlined;
     pub use crate::state::{
         Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, release, restart, result,

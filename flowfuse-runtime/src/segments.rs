@@ -147,6 +147,17 @@ impl Segments {
         }
     }
 
+    /// As [`check`](Self::check), for lengths that are stored lazily.
+    #[inline(always)]
+    pub fn check_total<R>(&self, lengths: &Indexed<impl Reader>, data: &Indexed<R>) -> Outcome<()> {
+        match lengths.reader.covered() {
+            Some(covered) if covered != data.length => {
+                Err(Segments::misfit(self.name, None::<Offsets<usize>>, covered, data.name, data.length))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The error that the loop would have met.
     #[cold]
     fn misfit(

@@ -162,6 +162,13 @@ impl TakeWhile {
         !self.0
     }
 
+    /// Takes an output that an earlier pass stored, and finishes where that pass did.
+    #[inline(always)]
+    pub fn replay(&mut self, passes: bool) -> bool {
+        self.0 = !passes;
+        passes
+    }
+
     #[inline(always)]
     pub fn is_done(&self) -> bool {
         self.0
@@ -187,7 +194,12 @@ fresh!([] MapWhile, |_| MapWhile(false));
 impl MapWhile {
     #[inline(always)]
     pub fn step<T, U>(&mut self, worker: &mut impl FnMut(T) -> Option<U>, element: T) -> Option<U> {
-        let output = worker(element);
+        self.replay(worker(element))
+    }
+
+    /// As [`TakeWhile::replay`].
+    #[inline(always)]
+    pub fn replay<U>(&mut self, output: Option<U>) -> Option<U> {
         self.0 = output.is_none();
         output
     }
@@ -205,6 +217,12 @@ impl<S> Scan<S> {
     #[inline(always)]
     pub fn step<T, U>(&mut self, worker: &mut impl FnMut(&mut S, T) -> Option<U>, element: T) -> Option<U> {
         self.1.step(&mut |element| worker(&mut self.0, element), element)
+    }
+
+    /// As [`TakeWhile::replay`].
+    #[inline(always)]
+    pub fn replay<U>(&mut self, output: Option<U>) -> Option<U> {
+        self.1.replay(output)
     }
 
     #[inline(always)]

@@ -101,7 +101,7 @@ fn a_stream_is_stored() {
 }
 
 #[test]
-fn a_first_pass_that_finishes_early_still_stores_everything() {
+fn a_first_pass_that_finishes_early_stores_all_that_the_second_reads() {
     sweep(|xs| {
         let got = planned! {
             loops: 2, buffers: 1;

@@ -23,7 +23,7 @@ impl Scalar<'_> {
         let is_dense = |op: &Op| match op.primitive {
             Primitive::Map(step) => !step.fallible && op.view.is_none(),
             Primitive::Zip | Primitive::Outlet(_) => true,
-            _ => op.is_indexed(),
+            _ => op.is_indexed() && op.held.is_none(),
         };
         self.outlet_at(level).is_some() && !self.nest.graph.any(|op| op.rate == level.rate && !is_dense(op))
     }

@@ -2,7 +2,7 @@
 
 use super::names::{self, handle, reader, state, template, worker};
 use super::scalar::Scalar;
-use super::{Fail, machine, parallel, pipe};
+use super::{Fail, lazy, machine, parallel, pipe};
 use crate::graph::{NodeId, Primitive, Process};
 use crate::machine::{Engine, Schedule};
 use crate::nest::Nest;
@@ -26,6 +26,7 @@ pub fn outputs(pass: &Pass) -> Vec<Ident> {
     sinks(pass)
         .map(NodeId::result)
         .chain(pass.stores.iter().map(|&(_, stored)| names::kept(stored)))
+        .chain(pass.lazily.handed_on.iter().copied().map(names::lazy))
         .collect()
 }
 
@@ -66,7 +67,13 @@ pub fn call(
 /// The statements of a loop, ending in the tuple for its [`outputs`].
 pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
     let pass = &each.pass;
-    let (start, lengths) = (start(pass), check_lengths(&pass.graph, fail));
+    let (start, pins) = (start(pass, &pass.graph, &pass.lazily.reads), pin_processes(&pass.graph));
+    let (producers, lengths) = (lazy::start(plan, each, fail), check_lengths(&pass.graph, fail));
+    let zipped = pass.zipped.iter().map(|zipped| {
+        let later = if zipped.is_kept { names::kept(zipped.later) } else { reader(zipped.later) };
+        let own = reader(zipped.own);
+        fail.check(quote!(#own.same_extent(#later.extent())))
+    });
     let mut run = run(plan, each, fail);
     if let Some((sinks, stopping)) = &each.stopping {
         let (sinks, stopping) = (sinks.iter().copied().map(state), self::run(plan, stopping, fail));
@@ -87,11 +94,12 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
     let leftovers = pass.graph.iter().flat_map(|(id, op)| {
         variables_of(id, op).filter(move |name| !op.is_whole_sink() || *name != state(id))
     });
-    let name = names::local("outputs");
+    let (name, lazy) = (names::local("outputs"), pass.lazily.handed_on.iter().copied().map(names::lazy));
+    let ended = pass.lazily.ended.iter().copied().map(names::lazy);
     let values = (!outputs(pass).is_empty()).then(
-        || quote!(let #name = (#(#results,)* #(#stores,)*); __flowfuse::release((#(#leftovers,)*)); #name),
+        || quote!(let #name = (#(#results,)* #(#stores,)* #(#lazy,)*); __flowfuse::release((#(#leftovers,)*)); #name),
     );
-    quote!(#start #lengths #run #values)
+    quote!(#producers #start #(__flowfuse::release(#ended);)* #pins #lengths #(#zipped;)* #run #values)
 }
 
 /// The statements that take a loop from its first element to its last.
@@ -107,44 +115,54 @@ fn run(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
     quote!(#hints #bounds #run)
 }
 
-/// Moves all that the loop uses into its block, so that their borrows end with it.
-fn start(pass: &Pass) -> TokenStream {
+/// Moves all that `graph`, of the pass or of one of its producers, uses into its block, so that their
+/// borrows end with it. `reads` has its readers of lazily stored series.
+pub fn start(pass: &Pass, graph: &Subgraph, reads: &BTreeMap<NodeId, NodeId>) -> TokenStream {
     let mut values: BTreeMap<Ident, TokenStream> = BTreeMap::new();
-    for feed in &pass.feeds {
+    for feed in pass.feeds.iter().filter(|feed| graph.get(feed.source).is_some()) {
         let kept = names::kept(feed.kept);
-        let take = match feed.how {
-            Take::Cloned => quote!(cloned),
-            Take::Lent => quote!(lent),
-            Take::Moved => quote!(moved),
+        let take = match (feed.how, feed.is_lazy) {
+            (Take::Cloned, false) => quote!(cloned),
+            (Take::Lent, false) => quote!(lent),
+            (Take::Moved, false) => quote!(moved),
+            (Take::Cloned, true) => quote!(lazily_cloned),
+            (Take::Lent, true) => quote!(lazily_lent),
+            (Take::Moved, true) => quote!(lazily_moved),
         };
-        values.insert(reader(feed.source), quote!(#kept.#take()));
+        let uncounted = graph[feed.source].is_stream().then(|| quote!(.uncounted()));
+        values.insert(reader(feed.source), quote!(#kept.#take() #uncounted));
+    }
+    for (&source, &series) in reads {
+        let lazy = names::lazy(series);
+        values.insert(reader(source), quote!(#lazy.reader()));
     }
     for &(sink, _) in &pass.stores {
         let series = handle(pass.graph[sink].typed_by);
         values.insert(state(sink), quote!(#series.collect().2));
     }
-    for (id, op) in pass.graph.iter().filter(|(_, op)| op.primitive.has_state()) {
+    for (id, op) in graph.iter().filter(|(_, op)| op.primitive.has_state()) {
         let own = state(id);
         let fresh = quote!(__flowfuse::Fresh::fresh(&#own));
         values.extend(op.view.map(|_| (template(id), fresh.clone())));
         values.extend(pass.replayed.contains(&id).then_some((own, fresh)));
     }
     // In reverse, so that a template is made before its state has moved.
-    let variables = variables(&pass.graph).into_iter().rev().map(|name| match values.get(&name) {
+    let variables = variables(graph).into_iter().rev().map(|name| match values.get(&name) {
         Some(value) => quote!(let mut #name = #value;),
         None => quote!(let mut #name = #name;),
     });
-    let coroutines = pass
-        .graph
-        .select(|op| matches!(op.primitive, Primitive::Process(Process::User(_))))
-        .into_iter()
-        .map(worker);
-    quote!(#(#variables)* #(let mut #coroutines = __flowfuse::pin!(#coroutines);)*)
+    variables.collect()
+}
+
+pub fn pin_processes(graph: &Subgraph) -> TokenStream {
+    let processes = graph.select(|op| matches!(op.primitive, Primitive::Process(Process::User(_))));
+    let coroutines = processes.into_iter().map(worker);
+    quote!(#(let mut #coroutines = __flowfuse::pin!(#coroutines);)*)
 }
 
 /// What can be checked before any worker runs: sources of one rate have one length, and offsets
 /// end where their data does.
-fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
+pub fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
     let mut firsts = BTreeMap::new();
     let checks = graph.select(Op::is_indexed).into_iter().filter_map(|source| {
         let first = *firsts.entry(graph[source].rate).or_insert(source);
@@ -155,8 +173,9 @@ fn check_lengths(graph: &Subgraph, fail: Fail) -> TokenStream {
         graph.select(|op| matches!(op.primitive, Primitive::Segments)).into_iter().filter_map(|descriptor| {
             let lengths = Some(graph[descriptor].inputs[0]).filter(|&lengths| graph[lengths].is_indexed())?;
             let data = graph.select(|op| op.is_indexed() && op.rate == graph[descriptor].opened[0]).pop()?;
+            let check = if graph[lengths].held.is_some() { quote!(check_total) } else { quote!(check) };
             let (segments, lengths, data) = (state(descriptor), reader(lengths), reader(data));
-            Some(fail.check(quote!(#segments.check(&#lengths, &#data))))
+            Some(fail.check(quote!(#segments.#check(&#lengths, &#data))))
         });
     quote!(#(#checks;)* #(#coverage;)*)
 }
@@ -210,7 +229,7 @@ fn joined_bounds(graph: &Subgraph) -> TokenStream {
 }
 
 /// Runs a schedule whose variables are in scope.
-fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
+pub fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
     let run = match &schedule.engine {
         Engine::Nest(nest) => Scalar::new(plan, nest, fail).outermost(None),
         Engine::Machine(machine) => machine::emit(plan, machine, fail),

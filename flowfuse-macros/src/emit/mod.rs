@@ -6,6 +6,7 @@ pub mod definitions;
 mod dense;
 mod exits;
 mod inner;
+mod lazy;
 mod levels;
 mod loops;
 mod machine;

@@ -48,6 +48,8 @@ names! { NodeId:
     plain,
     /// A source that several loops read.
     kept,
+    /// A series that is stored as far as it is read.
+    lazy,
     value,
     /// What takes a sink's pushes during one strip.
     lane,

@@ -7,7 +7,7 @@ use super::names::{self, count, reader, state};
 use super::scalar::Scalar;
 use crate::graph::{Entry, Exit, NodeId, Primitive};
 use crate::nest::levels;
-use crate::operators::Lane;
+use crate::operators::{Lane, Reading};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -123,8 +123,26 @@ impl Scalar<'_> {
             Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
             // Only a region that is a coroutine pulls from its channel.
             Primitive::Inlet(Entry::Channel) => quote!(#pull.await),
+            Primitive::Source(Reading::Stream) if self.nest.graph[pacer].held.is_some() => {
+                self.pull_if_wanted(pacer, pull)
+            }
             _ => pull,
         }
+    }
+
+    /// Once nothing wants a lazily stored series, another that is wanted says when the loop ends.
+    fn pull_if_wanted(&self, pacer: NodeId, pull: TokenStream) -> TokenStream {
+        let (nest, own) = (self.nest, reader(pacer));
+        if nest.root.demand.implies(&nest.demands[pacer]) {
+            return pull;
+        }
+        let is_other = |&source: &NodeId| source != pacer && nest.graph[source].held.is_some();
+        let others = nest.sources(nest.root.rate).into_iter().filter(is_other).map(|source| {
+            let (wanted, other) = (self.demand(&nest.demands[source]), reader(source));
+            quote!(if #wanted { #other.goes_on().then(|| #own.pass_over()) } else)
+        });
+        let wanted = self.demand(&nest.demands[pacer]);
+        quote!(if #wanted { #pull } else #(#others)* { __flowfuse::None })
     }
 
     /// What decides how many elements a source must have, as an error names it.
@@ -161,7 +179,12 @@ impl Scalar<'_> {
                 Some(self.wanted(&self.nest.demands[source], quote!(#check;)))
             },
         );
-        checks.collect()
+        let producers = graph.select(|op| op.held.is_some() && op.is_indexed()).into_iter().map(|source| {
+            let reader = reader(source);
+            let check = self.fail.check(quote!(#reader.end()));
+            self.wanted(&self.nest.demands[source], quote!(#check;))
+        });
+        checks.chain(producers).collect()
     }
 
     fn end_blocks_where(&self, is_end: impl Fn(usize) -> TokenStream) -> TokenStream {

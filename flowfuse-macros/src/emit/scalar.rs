@@ -7,6 +7,7 @@ use crate::graph::{Exit, NodeId, Primitive, Test};
 use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
 use crate::operators::Access;
+use crate::passes::{REPLAY, Take};
 use crate::plan::Plan;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -202,7 +203,20 @@ impl<'a> Scalar<'a> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[user]);
         let (base, span) = (graph.base(op.inputs[at]), Span::mixed_site().located_at(op.origin.place.start));
         let name = value(base);
-        if self.nest.values.clones.contains(&(user, at)) || matches!(op.primitive, Primitive::Replicate) {
+        let is_cloned =
+            self.nest.values.clones.contains(&(user, at)) || matches!(op.primitive, Primitive::Replicate);
+        if let Some(how) = graph.get(base).and_then(|source| source.held) {
+            let held = self.borrowed(base, span);
+            match op.primitive.access(at) {
+                Access::Borrow if !is_cloned => quote_spanned!(span=> &*__flowfuse::Held::lent(#held)),
+                _ if is_cloned || how == Take::Cloned => {
+                    quote_spanned!(span=> __flowfuse::Held::cloned(#held))
+                }
+                _ => quote_spanned!(span=> __flowfuse::Held::moved(#held)),
+            }
+        } else if op.until.is_empty() && graph.stores_finisher(user) && self.is_slot(base) {
+            quote!(#name.take().unwrap_or_default())
+        } else if is_cloned {
             let borrowed = self.borrowed(base, span);
             quote_spanned!(span=> __flowfuse::clone(#borrowed))
         } else if op.primitive.access(at) == Access::Borrow {
@@ -225,13 +239,22 @@ impl<'a> Scalar<'a> {
     fn run(&self, node: NodeId) -> TokenStream {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[node]);
         let (own, operands) = (state(node), self.operands(node));
-        let checked = |step: TokenStream| {
-            if op.step_is(|step| step.fallible) { self.fail.check(step) } else { step }
+        let checked = |step: TokenStream| match self.stage.filter(|stage| stage.defers_failure) {
+            _ if !op.step_is(|step| step.fallible) => step,
+            Some(stage) => strip::defer_failure(stage, step),
+            None => self.fail.check(step),
         };
         let element = match op.primitive {
             Primitive::Source(_) | Primitive::Inlet(_) => {
-                self.reads.get(&node).cloned().unwrap_or_else(|| self.follow(node, quote!(__flowfuse::None)))
+                let read = self.reads.get(&node).cloned();
+                let read = read.unwrap_or_else(|| self.follow(node, quote!(__flowfuse::None)));
+                if op.held.is_some() {
+                    self.fail.check(quote!(__flowfuse::Held::computed(#read)))
+                } else {
+                    read
+                }
             }
+            Primitive::Map(step) if std::ptr::eq(step, &REPLAY) => quote!(#own.replay(#(#operands)*)),
             Primitive::Map(step) if step.state => {
                 checked(call(node, op, quote!(#own), quote!(step), &operands))
             }
@@ -244,7 +267,14 @@ impl<'a> Scalar<'a> {
                 // A step that has finished leaves its slot empty, and passes nothing.
                 let base = graph.base(op.inputs[0]);
                 let tested = value(base);
+                let is_held = graph.get(base).is_some_and(|source| source.held.is_some());
+                let lent = || {
+                    let held = self.borrowed(base, Span::mixed_site());
+                    quote!(*__flowfuse::Held::lent(#held))
+                };
                 match (test, self.is_slot(base)) {
+                    (Test::Flag, _) if is_held => lent(),
+                    (Test::Present, _) if is_held => quote!(__flowfuse::is_present(#(#operands)*)),
                     (Test::Flag, false) => quote!(#tested),
                     (Test::Flag, true) => quote!(__flowfuse::is(#tested, true)),
                     (Test::Present, false) => quote!(__flowfuse::is_present(&#tested)),
@@ -285,6 +315,12 @@ impl<'a> Scalar<'a> {
                 let target =
                     if self.stage.is_some() && strip::has_lane(step) { names::lane(node) } else { own };
                 let push = checked(call(node, op, quote!(#target), quote!(push), &operands));
+                // A store takes the elements that were computed, which `until` has cut short.
+                let stored = graph.base(op.inputs[0]);
+                if !op.until.is_empty() && self.is_slot(stored) {
+                    let stored = value(stored);
+                    return quote!(if #stored.is_some() { #push; });
+                }
                 return quote!(#push;);
             }
             Primitive::Outlet(exit) => return self.outlet(node, exit, &operands),

@@ -69,6 +69,19 @@ pub fn has_lane(step: &Step) -> bool {
     matches!(step.lane, Lane::Register | Lane::Column | Lane::Window)
 }
 
+fn outcome(stage: &Stage) -> Ident {
+    names::numbered("outcome", stage.nest.root.rate.0)
+}
+
+/// The value of a fallible step. An error ends the stage's loop, and waits for the stages below.
+pub fn defer_failure(stage: &Stage, step: TokenStream) -> TokenStream {
+    let (outcome, value, error) = (outcome(stage), names::local("value"), names::local("error"));
+    quote!(match #step {
+        __flowfuse::Ok(#value) => #value,
+        __flowfuse::Err(#error) => { #outcome = __flowfuse::Err(#error); break }
+    })
+}
+
 /// An expression or pattern of the shape, from one for each column and one for a counter.
 fn compose(
     shape: &Shape,
@@ -156,11 +169,18 @@ impl<'a> Scalar<'a> {
         let body = Scalar { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
+        let run = quote!(#before let mut #index = 0usize; while #index < #count { #body #index += 1; });
+        if !stage.defers_failure {
+            return quote!(#run #after #(#choices)* #(#compresses)*);
+        }
+        let outcome = outcome(stage);
+        let check = self.fail.check(quote!(#outcome));
         quote! {
-            #before
-            let mut #index = 0usize;
-            while #index < #count { #body #index += 1; }
-            #after #(#choices)* #(#compresses)*
+            let mut #outcome = __flowfuse::Ok::<(), __flowfuse::Error>(());
+            #run
+            if #outcome.is_ok() { #after #(#choices)* }
+            #(#compresses)*
+            #check;
         }
     }
 

@@ -11,8 +11,11 @@ use std::fmt::Write;
 pub fn explain(plan: &Plan) -> String {
     let flows = outermost(plan);
     let loops: usize = flows.iter().map(|plan| plan.loops.len()).sum();
-    let buffers: usize =
-        all(plan).iter().flat_map(|plan| &plan.loops).map(|each| each.pass.stores.len()).sum();
+    let buffers: usize = all(plan)
+        .iter()
+        .flat_map(|plan| &plan.loops)
+        .map(|each| each.pass.stores.len() + each.producers.len())
+        .sum();
     let summary = format!("loops: {loops}, buffers: {buffers}");
     match plan.flow.options.format {
         Format::Text => {

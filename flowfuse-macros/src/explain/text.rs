@@ -35,6 +35,7 @@ fn back_end(level: &Level) -> String {
         Err(Scalar::Paced) => "a source is read an element at a time, in step with something else",
         Err(Scalar::HandsOn) => "it hands its elements to another loop, which has its own back end",
         Err(Scalar::NeedsClone) => "strips would clone an element that need not be `Clone`",
+        Err(Scalar::Fails) => "strips could not stop its effects at the element that fails",
         Err(Scalar::TooWide) => "strips would need too many columns",
         Err(Scalar::Unplanned) => "it runs for one element at a time",
     };
@@ -116,6 +117,10 @@ impl Writer<'_> {
             None => graph[sink].origin.call.to_string(),
         };
         let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
+        for (producer, schedule) in each.pass.lazily.producers.iter().zip(&each.producers) {
+            say!(inner, "buffer of {}, filled as far as it is read by", name(plan, producer.series));
+            inner.inner().schedule(plan, schedule);
+        }
         say!(inner, "start {names}");
         inner.schedule(plan, &each.schedule);
         say!(inner, "end {names}");

@@ -94,8 +94,11 @@ impl Demands {
     /// Passes the demand for `id` on to what it needs, and says whether anything changed.
     fn spread(&mut self, graph: &Subgraph, id: NodeId) -> bool {
         let (op, terms, mut changed) = (&graph[id], self[id].0.clone(), false);
-        let opener = graph.opener(op.rate).filter(|_| op.inputs.is_empty());
-        for (at, &needed) in op.inputs.iter().chain(&opener).chain(&op.view).enumerate() {
+        let is_padded = op.until.is_empty() && graph.stores_finisher(id);
+        let opener = graph.opener(op.rate).filter(|_| op.inputs.is_empty() || is_padded);
+        // A store and its readers leave out the same elements only if both run these finishers.
+        let needs = op.inputs.iter().chain(&opener).chain(&op.view).chain(&op.until);
+        for (at, &needed) in needs.enumerate() {
             // What `take` packs is wanted only until `take` has finished.
             let guard = match op.primitive {
                 Primitive::Pack { .. } if at == 0 => Some(graph[op.inputs[1]].inputs[0]),
@@ -109,7 +112,8 @@ impl Demands {
             let views: Vec<NodeId> = std::iter::successors(view, |&outer| graph[outer].view).collect();
             let is_felt = |finisher: &NodeId| graph[*finisher].view.is_none_or(|view| views.contains(&view));
             for term in &terms {
-                let term = term.iter().copied().chain(passed.clone()).filter(is_felt).collect();
+                let finishers = term.iter().chain(&op.until).copied().chain(passed.clone());
+                let term = &finishers.filter(is_felt).collect() | &graph[needed].until;
                 changed |= self.0.entry(needed).or_default().allow(term);
             }
         }

@@ -6,6 +6,7 @@
 
 mod blocks;
 pub mod demand;
+mod failures;
 mod order;
 mod stages;
 pub mod strips;
@@ -110,8 +111,10 @@ impl Nest {
         let rank = |&id: &NodeId| match &self.graph[id] {
             op if matches!(op.primitive, Primitive::Inlet(Entry::Feeder | Entry::Channel)) => 0,
             op if op.is_indexed() => 1,
+            op if !op.until.is_empty() => 5,
             _ if self.root.demand.implies(&self.demands[id]) => 2,
-            _ => 3,
+            op if op.held.is_none() => 3,
+            _ => 4,
         };
         let heads = self.graph.select(|op| op.rate == self.root.rate && op.inputs.is_empty());
         heads.into_iter().min_by_key(rank).expect("a root rate has a source")

@@ -1,7 +1,7 @@
 //! Cutting one loop into the stages of a strip.
 
 use super::strips::{Compress, CompressKind, Packed, Planner, Scalar, Shape, Stage};
-use super::{Demands, Nest};
+use super::{Demands, Nest, failures};
 use crate::graph::{Entry, Exit, NodeId, Primitive, Test};
 use crate::operators::Lane;
 use crate::passes::{Op, Subgraph};
@@ -33,6 +33,7 @@ impl Stages<'_> {
         [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
             && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.inputs[0] == select)
             && !members.iter().any(is_lent)
+            && failures::allow_compress(graph, select)
             && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
     }
 
@@ -180,6 +181,10 @@ impl Stages<'_> {
         if nest.values.cloned(&nest.graph).any(|value| !cloneable.contains(&outer.base(value))) {
             return Err(Scalar::NeedsClone);
         }
-        Ok(Stage { nest, exports, imports, choices, compresses })
+        let defers_failure = !compresses.is_empty() && failures::can_defer(&nest);
+        if !defers_failure && !compresses.is_empty() && failures::must_defer(graph, &nest) {
+            return Err(Scalar::Fails);
+        }
+        Ok(Stage { defers_failure, nest, exports, imports, choices, compresses })
     }
 }

@@ -28,6 +28,7 @@ pub enum Scalar {
     HandsOn,
     NeedsClone,
     TooWide,
+    Fails,
 }
 
 /// How an element is spread over columns: a zip stays apart, and is a tuple only in registers.
@@ -68,6 +69,8 @@ pub struct Stage {
     /// The outlets that stand for sinks which choose one element of the strip.
     pub choices: Vec<NodeId>,
     pub compresses: Vec<Compress>,
+    /// Whether the stages below get the elements before one that fails here, ahead of the error.
+    pub defers_failure: bool,
 }
 
 /// A guard between two stages.
@@ -175,6 +178,7 @@ impl Planner<'_> {
             (self.options.scalar, Scalar::Asked),
  (!self.options.strips, Scalar::Unplanned),
             (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), Scalar::HandsOn),
+            (self.graph.any(|op| op.held.is_some()), Scalar::Paced),
             (any(&Op::repeats), Scalar::HoldsLoop),
             (any(&|op| matches!(op.primitive, Primitive::Runs)), Scalar::Runs),
             (speculates && !self.options.speculate, Scalar::ExitsEarly),

@@ -1,188 +1,211 @@
-//! Cutting the graph between groups.
-//!
-//! A worker runs at most once for each element, so a node with a worker that a later group needs is
-//! stored by the first. A slice or a range is read again, and a node without a worker is run again.
+//! Cutting the graph between groups, into one [`Pass`] for each loop.
 
 use super::groups::{Group, two_descriptors};
+use super::lazy::{self, Lazily, Producers};
+use super::needs::Needs;
 use super::subgraph::{Op, Subgraph};
-use super::{Feed, Pass, Take};
+pub(super) use super::walk::Walk;
+use super::{Feed, Pass, Take, Zipped, captures, ownership};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{Flow, Graph, NodeId, Primitive};
-use crate::operators::{Access, Reading, table};
+use crate::graph::{Flow, NodeId, Primitive};
+use crate::operators::{Access, Reading, Step, table};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The nodes that each group runs or reads back.
-pub(super) struct Walk {
-    nodes: Vec<BTreeSet<NodeId>>,
-    /// The group that first runs each node.
-    first: BTreeMap<NodeId, usize>,
-    /// The nodes that are stored, by that group.
-    pub stored: BTreeMap<NodeId, usize>,
+/// Stands for a finisher in a view whose outputs are read back, and finishes where that did.
+pub static REPLAY: Step = Step { finishes: true, ..Step::new("replay") };
+
+/// Each try cuts the whole graph.
+const MOST_LAZY_TRIES: usize = 64;
+
+struct Cut<'a> {
+    flow: &'a Flow,
+    rated: &'a Rated,
+    groups: &'a [Group],
+    needs: &'a Needs,
+    walk: Walk,
+    producers: Producers,
 }
 
-/// Whether running a node again calls no worker and reads nothing twice that cannot be.
-fn is_free(graph: &Graph, id: NodeId) -> bool {
-    match &graph[id].primitive {
-        Primitive::Source(reading) => *reading == Reading::Replayable,
-        Primitive::Nest(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
-        primitive => !primitive.has_worker(),
-    }
-}
-
-fn is_free_throughout(graph: &Graph, id: NodeId) -> bool {
-    graph.upstream([id], |_| false).into_iter().all(|above| is_free(graph, above))
-}
-
-/// Whether a later group runs the node again, rather than reading it from a buffer.
-fn is_replayable(graph: &Graph, id: NodeId) -> bool {
-    match graph[id].primitive {
-        // Storing what a guard keeps takes less room than storing its flags and its input. But a
-        // view needs the flags, to know where its segments end.
-        Primitive::Pack { .. } | Primitive::Unwrap | Primitive::Combine => {
-            graph[id].view.is_some() || is_free_throughout(graph, id)
-        }
-        _ => is_free(graph, id),
-    }
-}
-
-impl Walk {
-    pub(super) fn of(rated: &Rated, groups: &[Group]) -> Walk {
-        let graph = &rated.graph;
-        let mut walk = Walk { nodes: Vec::new(), first: BTreeMap::new(), stored: BTreeMap::new() };
-        for (index, group) in groups.iter().enumerate() {
-            let mut open = Vec::new();
-            for &goal in &group.goals {
-                match (&graph[goal].primitive, graph[goal].inputs[0]) {
-                    (Primitive::Store, series) => {
-                        let storer = *walk.first.get(&series).unwrap_or(&index);
-                        walk.stored.insert(series, storer);
-                        open.extend((storer == index).then_some(series));
-                    }
-                    _ => open.push(goal),
-                }
-            }
-            let mut nodes = BTreeSet::new();
-            while let Some(id) = open.pop() {
-                if !nodes.insert(id) {
-                    continue;
-                }
-                if let Some(earlier) = walk.group_of_other_part(rated, id) {
-                    walk.nodes[earlier].insert(id);
-                    walk.stored.insert(id, earlier);
-                    walk.first.insert(id, earlier);
-                }
-                let first = *walk.first.entry(id).or_insert(index);
-                if first < index && (walk.stored.contains_key(&id) || !is_replayable(graph, id)) {
-                    walk.stored.insert(id, first);
-                    // Within a view, the guards above a stored series place it among the segments.
-                    let in_view = |above: &NodeId| {
-                        graph[*above].view.is_some() && rated.opened(*above).contains(&rated.rate(id))
-                    };
-                    open.extend(
-                        graph
-                            .upstream([id], |_| false)
-                            .into_iter()
-                            .filter(in_view)
-                            .filter(|_| graph[id].view.is_some()),
-                    );
-                } else {
-                    open.extend(&graph[id].inputs);
-                }
-                open.extend(graph[id].view);
-            }
-            walk.nodes.push(nodes);
-        }
-        walk
-    }
-
-    /// The earlier group that takes the other part of a computed `partition` or `unzip`. It stores this
-    /// part in place of what was split, so that each element is moved once and needs no `Clone`.
-    fn group_of_other_part(&self, rated: &Rated, id: NodeId) -> Option<usize> {
-        let (graph, node) = (&rated.graph, &rated.graph[id]);
-        if self.first.contains_key(&id) || node.view.is_some() {
-            return None;
-        }
-        let is_other_part = |&other: &NodeId| match (&node.primitive, &graph[other].primitive) {
-            _ if graph[other].inputs != node.inputs => false,
-            (Primitive::Pack { keep }, Primitive::Pack { keep: other }) => keep != other,
-            _ => graph[node.inputs[0]].primitive.step().is_some_and(|step| step.splits),
-        };
-        let group = *self.first.get(node.inputs.first()?)?;
-        (self.nodes.get(group)?.iter().any(is_other_part) && !is_free_throughout(graph, id)).then_some(group)
-    }
-
-    fn is_read_back(&self, id: NodeId, group: usize) -> bool {
-        self.stored.get(&id).is_some_and(|&storer| storer < group)
-    }
-}
-
+/// The passes, with as many series stored lazily as need it and can be.
 pub(super) fn passes(flow: &Flow, rated: &Rated, groups: &[Group]) -> Result<Vec<Pass>, Mistakes> {
-    let (graph, walk) = (&rated.graph, Walk::of(rated, groups));
-    let store_of = |series: NodeId| NodeId(graph.nodes.len() + series.0);
-    let (mut passes, mut mistakes): (Vec<Pass>, Mistakes) = (Vec::new(), Vec::new());
-    let mut last_of_family: BTreeMap<NodeId, usize> = BTreeMap::new();
-    for (index, (group, nodes)) in groups.iter().zip(&walk.nodes).enumerate() {
+    let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
+    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default() };
+    let eager = cut.passes(false)?;
+    let (mut best, mut tried) = (None, BTreeSet::new());
+    // The tasks of a parallel loop overshoot anyway, and must know where each starts.
+    while flow.options.parallel.is_none()
+        && tried.len() < MOST_LAZY_TRIES
+        && let Some(series) = lazy::overshooting(rated, needs, &cut.walk).find(|&series| tried.insert(series))
+    {
+        if let Some((lazier, passes)) = cut.with_lazy(series, &eager) {
+            tried.extend(lazier.producers.series());
+            (cut, best) = (lazier, Some(passes));
+        }
+    }
+    Ok(best.unwrap_or(eager))
+}
+
+/// The error for a `flat_map` in a view that is read back.
+pub(super) fn check_placed(op: &Op) -> Option<Mistake> {
+    let problem = "a later pass cannot tell which segment each element of this `flat_map` came from";
+    let mistake = Mistake::new(ErrorCode::NeedsPass, op.origin.place, problem);
+    (op.repeats() && op.view.is_some())
+        .then(|| mistake.repair("write the `flat_map` once for each pass, or `collect()` each segment"))
+}
+
+impl Cut<'_> {
+    /// The cut in which `series` is stored lazily too, if that compiles wherever the `eager` one does.
+    fn with_lazy(&self, series: NodeId, eager: &[Pass]) -> Option<(Self, Vec<Pass>)> {
+        let wanted = &self.producers.series() | &BTreeSet::from([series]);
+        let producers = Producers::of(self.rated, self.groups, self.needs, wanted)?;
+        let cut = Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
+        // A loop that only borrows an element may have to precede one that takes it.
+        let passes = [false, true].into_iter().find_map(|shallow_first| {
+            let mut passes = cut.passes(shallow_first).ok()?;
+            ownership::settle(&self.needs.whole, eager, &mut passes).then_some(passes)
+        })?;
+        captures::may_wait(self.flow, eager, &passes).then_some((cut, passes))
+    }
+
+    /// With `shallow_first`, the loops of a group that resume the fewest producers run first.
+    fn passes(&self, shallow_first: bool) -> Result<Vec<Pass>, Mistakes> {
+        let (mut passes, mut mistakes): (Vec<Pass>, Mistakes) = (Vec::new(), Vec::new());
+        let mut last_of_family: BTreeMap<NodeId, usize> = BTreeMap::new();
+        for (index, group) in self.groups.iter().enumerate() {
+            let (whole, kept) = self.graph(index, &mut mistakes);
+            mistakes.extend(check_descriptors(self.rated, &whole));
+            // What is read back may no longer be linked, and then it is read by separate loops.
+            let parts = whole.linked(|_, _| true).partition(whole.iter().map(|(id, _)| id));
+            let mut parts = Vec::from_iter(parts.iter().map(|part| self.pass(group, &whole, &kept, part)));
+            if shallow_first {
+                parts.sort_by_key(|pass| self.producers.reached(&pass.lazily.reads).len());
+            }
+            for pass in parts {
+                let after = Vec::from_iter(last_of_family.insert(group.family, passes.len()));
+                passes.push(Pass { after, ..pass });
+            }
+        }
+        self.producers.place(&mut passes);
+        share(self.flow, &mut passes);
+        self.check_lengths_early(&mut passes);
+        mistakes.extend(check_traversals(self.flow, &passes));
+        unless(mistakes, passes)
+    }
+
+    /// The id of the sink that stores `series`, or in a later loop, of what reads a finisher back.
+    fn store_of(&self, series: NodeId) -> NodeId {
+        NodeId(self.rated.graph.nodes.len() + series.0)
+    }
+
+    /// The finishers after which the rest of a segment of a stored series is left out.
+    fn until(&self, series: NodeId) -> BTreeSet<NodeId> {
+        // Tasks are cut by position, so a parallel loop stores something for every element.
+        let Some(&storer) = self.walk.stored.get(&series).filter(|_| self.flow.options.parallel.is_none())
+        else {
+            return BTreeSet::new();
+        };
+        &(&self.needs.ends_in_segment(series) & &self.walk.nodes[storer]) - &self.producers.series()
+    }
+
+    /// The ops of a group, and for each source among them, what it reads.
+    fn graph(&self, index: usize, mistakes: &mut Mistakes) -> (Subgraph, BTreeMap<NodeId, NodeId>) {
         let (mut ops, mut kept) = (Vec::new(), BTreeMap::new());
+        let nodes = &self.walk.nodes[index];
+        let can_fail =
+            nodes.iter().any(|&id| self.rated.graph[id].primitive.step().is_some_and(|step| step.fallible));
         for &id in nodes {
-            let op = Op::of(rated, id);
-            let read = op.beside(Primitive::Source(Reading::Replayable), Vec::new());
-            if walk.stored.get(&id) == Some(&index) {
-                ops.push((
-                    store_of(id),
-                    Op { view: None, ..op.beside(Primitive::Sink(&table::COLLECT), vec![id]) },
-                ));
+            let writes =
+                can_fail && self.rated.graph[id].primitive.has_worker() && captures::writes(self.flow, id);
+            let (op, until) = (Op { writes, ..Op::of(self.rated, id) }, self.until(id));
+            if self.walk.stored.get(&id) == Some(&index) {
+                let store = op.beside(Primitive::Sink(&table::COLLECT), vec![id]);
+                ops.push((self.store_of(id), Op { view: None, until: until.clone(), ..store }));
+            }
+            let reading = if until.is_empty() { Reading::Replayable } else { Reading::Stream };
+            let read = Op { until, ..op.beside(Primitive::Source(reading), Vec::new()) };
+            if let Some(reader) = self.producers.reader(id, &op) {
+                ops.push((id, reader));
+                continue;
             }
             match op.primitive {
-                _ if walk.is_read_back(id, index) => {
-                    if op.repeats() && op.view.is_some() {
-                        let problem = "a later pass cannot tell which segment each element of this `flat_map` came from";
-                        let mistake = Mistake::new(ErrorCode::NeedsPass, op.origin.place, problem);
-                        mistakes.push(
-                            mistake.repair(
-                                "write the `flat_map` once for each pass, or `collect()` each segment",
-                            ),
-                        );
-                    }
-                    kept.insert(id, id);
-                    ops.push((id, read));
+                _ if self.walk.is_read_back(id, index) => {
+                    mistakes.extend(check_placed(&op));
+                    let source = if read.until.contains(&id) { self.store_of(id) } else { id };
+                    ops.extend(
+                        (source != id).then(|| (id, op.beside(Primitive::Map(&REPLAY), vec![source]))),
+                    );
+                    kept.insert(source, id);
+                    ops.push((source, read));
                 }
                 Primitive::Again { of, .. } => {
                     kept.insert(id, of);
-                    ops.push((id, read));
+                    ops.push((id, op.beside(Primitive::Source(Reading::Replayable), Vec::new())));
                 }
                 Primitive::Source(_) => {
-                    kept.extend((!walk.stored.contains_key(&id)).then_some((id, id)));
+                    kept.extend((!self.walk.stored.contains_key(&id)).then_some((id, id)));
                     ops.push((id, op));
                 }
                 _ => ops.push((id, op)),
             }
         }
-        let whole: Subgraph = ops.into_iter().collect();
-        mistakes.extend(check_descriptors(rated, &whole));
-        // What is read back may no longer be linked, and then it is read by separate loops.
-        for part in whole.linked(|_, _| true).partition(whole.iter().map(|(id, _)| id)) {
-            let stores =
-                part.iter().filter_map(|&id| Some((id, NodeId(id.0.checked_sub(graph.nodes.len())?))));
-            let feeds = part
-                .iter()
-                .filter_map(|&source| Some(Feed { source, kept: *kept.get(&source)?, how: Take::Cloned }));
-            passes.push(Pass {
-                graph: whole.cloned(part.iter().copied()).collect(),
-                feeds: feeds.collect(),
-                stores: stores.collect(),
-                replayed: BTreeSet::new(),
-                goals: group.goals.iter().copied().filter(|goal| part.contains(goal)).collect(),
-                after: Vec::from_iter(last_of_family.insert(group.family, passes.len())),
-            });
+        (ops.into_iter().collect(), kept)
+    }
+
+    fn pass(
+        &self,
+        group: &Group,
+        whole: &Subgraph,
+        kept: &BTreeMap<NodeId, NodeId>,
+        part: &[NodeId],
+    ) -> Pass {
+        let graph: Subgraph = whole.cloned(part.iter().copied()).collect();
+        let stores = graph.iter().filter(|(id, op)| op.is_whole_sink() && *id >= self.store_of(NodeId(0)));
+        let feeds = part.iter().filter_map(|&source| {
+            let kept = *kept.get(&source)?;
+            let is_lazy = self.flow.options.parallel.is_none()
+                && !self.walk.stored.contains_key(&kept)
+                && !self.needs.is_exhausted(kept);
+            Some(Feed { source, kept, how: Take::Cloned, is_lazy })
+        });
+        Pass {
+            feeds: feeds.collect(),
+            stores: stores.map(|(id, op)| (id, op.inputs[0])).collect(),
+            goals: group.goals.iter().copied().filter(|goal| part.contains(goal)).collect(),
+            lazily: Lazily { reads: lazy::reads(self.rated, &graph), ..Lazily::default() },
+            graph,
+            ..Pass::default()
         }
     }
-    share(flow, &mut passes);
-    mistakes.extend(check_traversals(flow, &passes));
-    unless(mistakes, passes)
+
+    /// Lets each pass check the sources of later ones that have been zipped with its own by then.
+    fn check_lengths_early(&self, passes: &mut [Pass]) {
+        let (whole, graph) = (&self.needs.whole, &self.rated.graph);
+        let kept = BTreeSet::from_iter(passes.iter().flat_map(|pass| &pass.feeds).map(|feed| feed.kept));
+        let mut unread = whole.select(Op::is_indexed);
+        unread.retain(|&source| graph[source].needs.is_empty());
+        for pass in passes {
+            unread.retain(|&source| {
+                pass.graphs().all(|graph| graph.get(source).is_none())
+                    && pass.feeds.iter().all(|feed| feed.kept != source)
+            });
+            let Some(&last) = pass.goals.iter().max() else { continue };
+            let mut linked = None;
+            for &later in unread.iter().filter(|&&later| later < last) {
+                let own = pass.graph.select(|op| op.is_indexed() && op.rate == whole[later].rate);
+                let Some(&own) = own.first() else { continue };
+                let linked = linked.get_or_insert_with(|| whole.joined_before(last));
+                if linked.find(own) == linked.find(later) {
+                    let is_kept = kept.contains(&later) && !self.walk.stored.contains_key(&later);
+                    pass.zipped.push(Zipped { own, later, is_kept });
+                }
+            }
+            unread.retain(|&source| pass.zipped.iter().all(|zipped| zipped.later != source));
+        }
+    }
 }
 
-fn check_descriptors(rated: &Rated, graph: &Subgraph) -> Option<Mistake> {
+pub(super) fn check_descriptors(rated: &Rated, graph: &Subgraph) -> Option<Mistake> {
     let (first, second) = graph.iter().find_map(|(id, op)| {
         let second = graph.opener(*op.opened.first()?)?;
         (second != id).then_some((id, second))
@@ -210,18 +233,15 @@ fn share(flow: &Flow, passes: &mut [Pass]) {
     let mut readers: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
     let mut runners: BTreeMap<NodeId, usize> = BTreeMap::new();
     let mut storers: BTreeMap<NodeId, usize> = BTreeMap::new();
+    let stateful = |graph: &Subgraph| graph.select(|op| op.primitive.has_state());
     for (index, pass) in passes.iter().enumerate() {
         pass.feeds.iter().for_each(|feed| readers.entry(feed.kept).or_default().push(index));
-        pass.graph
-            .select(|op| op.primitive.has_state())
-            .into_iter()
-            .for_each(|id| *runners.entry(id).or_default() += 1);
+        pass.graphs().flat_map(stateful).for_each(|id| *runners.entry(id).or_default() += 1);
         storers.extend(pass.stores.iter().map(|&(_, series)| (series, index)));
     }
     for (index, pass) in passes.iter_mut().enumerate() {
         let graph = &pass.graph;
-        pass.replayed =
-            graph.select(|op| op.primitive.has_state()).into_iter().filter(|id| runners[id] > 1).collect();
+        pass.replayed = pass.graphs().flat_map(stateful).filter(|id| runners[id] > 1).collect();
         let taken = |test: &dyn Fn(&Op, Access) -> bool| -> BTreeSet<NodeId> {
             graph
                 .uses()

@@ -2,13 +2,20 @@
 //! statements go.
 
 mod again;
+mod captures;
 mod cut;
 mod groups;
+mod lazy;
+mod needs;
+mod ownership;
 pub mod stopping;
 mod subgraph;
 mod timeline;
+mod walk;
 
 pub use again::{read_again, store_cycles, store_descriptors};
+pub use cut::REPLAY;
+pub use lazy::{Lazily, Producer};
 pub use subgraph::{Op, Subgraph};
 pub use timeline::{Entry, Timeline};
 
@@ -18,7 +25,7 @@ use crate::rates::Rated;
 use std::collections::BTreeSet;
 
 /// One outermost loop.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Pass {
     pub graph: Subgraph,
     /// Sources that read something which other loops read too.
@@ -31,6 +38,17 @@ pub struct Pass {
     pub goals: Vec<NodeId>,
     /// The passes that must run first.
     pub after: Vec<usize>,
+    pub lazily: Lazily,
+    /// Sources of later passes that must have the length of one of this pass's.
+    pub zipped: Vec<Zipped>,
+}
+
+#[derive(Clone)]
+pub struct Zipped {
+    pub own: NodeId,
+    pub later: NodeId,
+    /// Whether several loops read the later source.
+    pub is_kept: bool,
 }
 
 #[derive(Clone)]
@@ -39,9 +57,11 @@ pub struct Feed {
     /// The source or the stored node that it reads.
     pub kept: NodeId,
     pub how: Take,
+    /// Whether every pass may stop before its end.
+    pub is_lazy: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Take {
     Cloned,
     Lent,

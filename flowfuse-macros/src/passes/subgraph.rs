@@ -1,6 +1,7 @@
 //! The nodes of one loop, or of a part of one, and the tree that their rates form.
 
-use crate::graph::{NodeId, Origin, Primitive};
+use super::Take;
+use crate::graph::{Exit, NodeId, Origin, Primitive};
 use crate::operators::{Access, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
@@ -20,6 +21,13 @@ pub struct Op {
     pub lead: Option<usize>,
     /// A source whose elements a later loop takes, so that they cannot be moved into a column.
     pub is_lent: bool,
+    /// In a loop that can fail, whether its worker evidently changes something.
+    pub writes: bool,
+    /// For a reader of a lazily stored series, how a consumer gets an element by value.
+    pub held: Option<Take>,
+    /// For the store or a reader of a series in a view, the finishers after any of which the rest
+    /// of a segment is not stored.
+    pub until: BTreeSet<NodeId>,
     pub origin: Origin,
 }
 
@@ -37,6 +45,9 @@ impl Op {
             typed_by,
             lead,
             is_lent: false,
+            writes: false,
+            held: None,
+            until: BTreeSet::new(),
             origin: node.origin,
         }
     }
@@ -55,6 +66,9 @@ impl Op {
             opened: Vec::new(),
             lead: None,
             is_lent: false,
+            writes: false,
+            held: None,
+            until: BTreeSet::new(),
             ..self.clone()
         }
     }
@@ -130,6 +144,10 @@ impl Subgraph {
         self.ops.entry(source).and_modify(|op| op.is_lent = true);
     }
 
+    pub fn hold(&mut self, source: NodeId, how: Take) {
+        self.ops.entry(source).and_modify(|op| op.held = Some(how));
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Op)> {
         self.ops.iter().map(|(&id, op)| (id, op))
     }
@@ -184,6 +202,14 @@ impl Subgraph {
         id
     }
 
+    /// Whether `id` keeps the flags or options of a finisher in a view, which has none for the rest
+    /// of a segment once it has finished.
+    pub fn stores_finisher(&self, id: NodeId) -> bool {
+        let op = &self[id];
+        matches!(op.primitive, Primitive::Sink(_) | Primitive::Outlet(Exit::Suspend))
+            && self.get(op.inputs[0]).is_some_and(|input| input.finishes() && input.view.is_some())
+    }
+
     /// Each use of an element: who uses it, as which input, and how.
     pub fn uses(&self) -> impl Iterator<Item = (NodeId, usize, Access)> {
         let consumers = self.iter().filter(|(_, op)| !op.primitive.is_alias());
@@ -204,7 +230,17 @@ impl Subgraph {
         seen
     }
 
+    /// Sets of nodes that are linked by the inputs of those written before `end`.
+    pub fn joined_before(&self, end: NodeId) -> Sets {
+        let mut sets = Sets::default();
+        for (&id, op) in self.ops.range(..end) {
+            op.inputs.iter().for_each(|&input| sets.join(input, id));
+        }
+        sets
+    }
+
     /// Sets of nodes that are linked by an edge that `follows` accepts, or by being sources of one rate.
+    /// A lazily stored series is kept apart from other sources, which may be read further.
     pub fn linked(&self, follows: impl Fn(NodeId, NodeId) -> bool) -> Sets {
         let (mut sets, mut sources) = (Sets::default(), BTreeMap::new());
         for (id, op) in self.iter() {
@@ -215,7 +251,9 @@ impl Subgraph {
                 op.primitive,
                 Primitive::Source(_) | Primitive::Inlet(_) | Primitive::Port(_) | Primitive::Again { .. }
             ) {
-                sets.join(id, *sources.entry(op.rate).or_insert(id));
+                if op.held.is_none() {
+                    sets.join(id, *sources.entry(op.rate).or_insert(id));
+                }
                 self.opener(op.rate).into_iter().for_each(|opener| sets.join(id, opener));
             }
         }

@@ -1,5 +1,6 @@
 //! Sources as a loop holds them: with the name and the length that an error would report.
 
+use super::lazy::Extent;
 use super::slices::{Refs, RefsMut};
 use super::{Plain, Reader, Source};
 use crate::error::{Error, Fault, Length, Name, Outcome};
@@ -16,7 +17,7 @@ pub struct Indexed<R> {
 
 /// A source of unknown length.
 pub struct Stream<I> {
-    iterator: I,
+    pub(super) iterator: I,
     pub(crate) name: Name,
     pub(crate) taken: usize,
     ended: bool,
@@ -101,6 +102,23 @@ impl<R: Reader> Indexed<R> {
     #[inline(always)]
     pub fn pull(&mut self) -> Option<R::Item> {
         if self.remaining() == 0 { None } else { Some(self.read(1)(0)) }
+    }
+
+    #[inline(always)]
+    pub fn extent(&self) -> Extent {
+        Extent { name: self.name, length: self.length, covered: self.reader.covered() }
+    }
+
+    /// The elements as a stream, for a loop that does not take one in each iteration.
+    #[inline(always)]
+    pub fn uncounted(mut self) -> Stream<impl Iterator<Item = R::Item>> {
+        stream(self.name, Pulled(move || self.pull())).1
+    }
+
+    /// The check that zipping two sources makes, with one that another loop reads.
+    #[inline(always)]
+    pub fn same_extent(&self, Extent { name, length, .. }: Extent) -> Outcome<()> {
+        self.same_length(&Indexed { reader: (), name, length })
     }
 
     /// The check that zipping two sources makes.

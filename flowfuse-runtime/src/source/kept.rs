@@ -2,19 +2,26 @@
 //!
 //! The macro cannot tell a slice from an owned vector or a generic source, so the choice between
 //! reading again and holding the elements is the constant `Reader::REPLAYS`. An owned vector is
-//! held where it is; only a source that computes its elements is stored.
+//! held where it is; only a source that computes its elements is stored. If no pass is sure to
+//! read such a source to its end, the passes read it *lazily*, and store only what they need.
 
 use super::feed::Indexed;
+use super::lazy::Extent;
+use super::shelf::Shelf;
 use super::slices::{Cloned, Owned, Refs, inlined};
 use super::{Plain, Reader, Source, Split};
 use crate::error::Name;
 use crate::state::{SharedElement, empty_slot};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::ops::Deref;
+use core::cell::{OnceCell, RefCell};
+use core::ops::{Deref, Range};
 
 pub struct Kept<R: Reader> {
-    replayed: Option<R>,
-    held: Vec<R::Item>,
+    /// It is at the start if it replays, and otherwise after the elements on the shelf.
+    reader: RefCell<Option<R>>,
+    held: OnceCell<Vec<R::Item>>,
+    shelf: OnceCell<Box<Shelf<R::Item>>>,
     name: Name,
     length: usize,
 }
@@ -22,16 +29,45 @@ pub struct Kept<R: Reader> {
 impl<R: Reader> Kept<R> {
     #[inline(always)]
     pub fn new(Indexed { reader, name, length }: Indexed<R>) -> Self {
-        if R::REPLAYS {
-            Kept { replayed: Some(reader), held: Vec::new(), name, length }
-        } else {
-            Kept { replayed: None, held: reader.into_vec(), name, length }
+        Kept {
+            reader: RefCell::new(Some(reader)),
+            held: OnceCell::new(),
+            shelf: OnceCell::new(),
+            name,
+            length,
         }
     }
 
     #[inline(always)]
+    pub fn extent(&self) -> Extent {
+        Extent { name: self.name, length: self.length, covered: None }
+    }
+
+    /// All the elements, unless they are replayed.
+    #[inline(always)]
+    fn held(&self) -> &[R::Item] {
+        if R::REPLAYS {
+            return &[];
+        }
+        self.held.get_or_init(|| self.reader.take().map_or(Vec::new(), R::into_vec))
+    }
+
+    /// One element, computed now unless a pass has needed it before.
+    #[inline(always)]
+    fn element(&self, index: usize) -> &R::Item {
+        if R::HOLDS {
+            return &self.held()[index];
+        }
+        let next = || match &mut *self.reader.borrow_mut() {
+            Some(reader) => reader.read(1)(0),
+            None => empty_slot(),
+        };
+        self.shelf.get_or_init(|| Box::new(Shelf::new())).reach(index, next)
+    }
+
+    #[inline(always)]
     fn again<H>(&self, held: H) -> Indexed<Pass<R, H>> {
-        let replayed = self.replayed.as_ref().and_then(R::replay);
+        let replayed = if R::REPLAYS { self.reader.borrow().as_ref().and_then(R::replay) } else { None };
         Indexed { reader: Pass { replayed, held }, name: self.name, length: self.length }
     }
 
@@ -41,20 +77,121 @@ impl<R: Reader> Kept<R> {
     where
         R::Item: SharedElement,
     {
-        self.again(Cloned(&self.held))
+        self.again(Cloned(self.held()))
     }
 
     /// For a pass that only borrows the elements.
     #[inline(always)]
     pub fn lent(&self) -> Indexed<Pass<R, Refs<'_, R::Item>>> {
-        self.again(Refs(&self.held))
+        self.again(Refs(self.held()))
     }
 
     /// For the last pass, which gets the move.
     #[inline(always)]
     pub fn moved(self) -> Indexed<Pass<R, Owned<R::Item>>> {
-        let reader = Pass { replayed: self.replayed, held: self.held.reader() };
+        self.held();
+        let held = self.held.into_inner().unwrap_or_default().reader();
+        let reader = Pass { replayed: self.reader.into_inner(), held };
         Indexed { reader, name: self.name, length: self.length }
+    }
+
+    #[inline(always)]
+    pub fn lazily_cloned(&self) -> Indexed<Pass<R, LazilyCloned<'_, R>>>
+    where
+        R::Item: SharedElement,
+    {
+        self.again(LazilyCloned(LazilyLent { kept: self, unread: 0..self.length }))
+    }
+
+    #[inline(always)]
+    pub fn lazily_lent(&self) -> Indexed<Pass<R, LazilyLent<'_, R>>> {
+        self.again(LazilyLent { kept: self, unread: 0..self.length })
+    }
+
+    #[inline(always)]
+    pub fn lazily_moved(self) -> Indexed<Pass<R, LazilyMoved<R>>> {
+        let shelved = || self.shelf.into_inner().map_or(Vec::new(), |shelf| shelf.into_vec());
+        let stored = self.held.into_inner().unwrap_or_else(shelved).reader();
+        let reader = self.reader.into_inner();
+        let (replayed, rest) = if R::REPLAYS { (reader, None) } else { (None, reader) };
+        Indexed {
+            reader: Pass { replayed, held: LazilyMoved { stored, rest } },
+            name: self.name,
+            length: self.length,
+        }
+    }
+}
+
+pub struct LazilyLent<'a, R: Reader> {
+    kept: &'a Kept<R>,
+    unread: Range<usize>,
+}
+
+impl<'a, R: Reader> Reader for LazilyLent<'a, R> {
+    type Item = &'a R::Item;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.unread.len()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'a R::Item {
+        let (kept, start) = (self.kept, self.unread.start);
+        self.unread.start += count;
+        inlined(
+            #[inline(always)]
+            move |index| kept.element(start + index),
+        )
+    }
+}
+
+pub struct LazilyCloned<'a, R: Reader>(LazilyLent<'a, R>);
+
+impl<R: Reader<Item: Clone>> Reader for LazilyCloned<'_, R> {
+    type Item = R::Item;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.0.remaining()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        let mut lent = self.0.read(count);
+        inlined(
+            #[inline(always)]
+            move |index| lent(index).clone(),
+        )
+    }
+}
+
+/// The elements that earlier passes have stored, and then the rest of the source.
+pub struct LazilyMoved<R: Reader> {
+    stored: Owned<R::Item>,
+    rest: Option<R>,
+}
+
+impl<R: Reader> Reader for LazilyMoved<R> {
+    type Item = R::Item;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.stored.remaining() + self.rest.as_ref().map_or(0, R::remaining)
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        let front = count.min(self.stored.remaining());
+        let mut stored = self.stored.read(front);
+        let mut rest = self.rest.as_mut().map(|rest| rest.read(count - front));
+        inlined(
+            #[inline(always)]
+            move |index| match &mut rest {
+                Some(rest) if index >= front => rest(index - front),
+                _ => stored(index),
+            },
+        )
     }
 }
 
@@ -114,6 +251,9 @@ macro_rules! holder {
 holder!([T: Clone] Cloned<'_, T>, T, core::convert::identity, core::convert::identity, Some);
 holder!([T] Owned<T>, T, core::convert::identity, core::convert::identity, Some);
 holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None);
+holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, core::convert::identity, core::convert::identity, Some);
+holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, core::convert::identity, core::convert::identity, Some);
+holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None);
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;

@@ -5,7 +5,9 @@ use alloc::vec::Vec;
 pub mod feed;
 pub mod generated;
 pub mod kept;
+pub mod lazy;
 mod ranges;
+mod shelf;
 pub mod slices;
 
 /// A slice whose elements may be copied as bytes: only the reader of a slice of `Copy` elements gives one.
@@ -60,6 +62,10 @@ pub trait Reader: Sized {
     /// Whether [`replay`](Self::replay) gives `Some`. If not, a flow that needs several passes
     /// stores the elements first.
     const REPLAYS: bool = false;
+
+    /// Whether the elements exist already, so that [`into_vec`](Self::into_vec) computes nothing.
+    #[doc(hidden)]
+    const HOLDS: bool = false;
 
     /// The number of elements not yet read.
     fn remaining(&self) -> usize;

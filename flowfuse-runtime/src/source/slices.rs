@@ -157,6 +157,7 @@ impl<T> Owned<T> {
 
 impl<T> Reader for Owned<T> {
     type Item = T;
+    const HOLDS: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {

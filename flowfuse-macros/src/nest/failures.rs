@@ -1,0 +1,67 @@
+//! Run-time errors on strips, which must leave the effects that the scalar nest would.
+//!
+//! One stage takes each element through all its nodes, so it stops where the scalar nest does. A
+//! stage above another runs ahead of it, so it may have no effect that a failure below would have
+//! prevented. If it fails itself, the stages below first get the elements before the one that failed.
+
+use super::{Nest, Statement};
+use crate::graph::{Exit, NodeId, Primitive};
+use crate::passes::{Op, Subgraph};
+use std::collections::BTreeSet;
+
+fn is_fallible(op: &Op) -> bool {
+    op.step_is(|step| step.fallible)
+}
+
+fn has_effect(op: &Op) -> bool {
+    let is_for_effect = |binder| matches!(binder, "for_each" | "try_for_each" | "inspect");
+    op.writes || op.is_stream() || op.step_is(|step| step.borrows_output || is_for_effect(step.binder))
+}
+
+fn upstream(graph: &Subgraph, id: NodeId) -> BTreeSet<NodeId> {
+    let (mut found, mut open) = (BTreeSet::new(), vec![id]);
+    while let Some(id) = open.pop() {
+        open.extend(graph.get(id).filter(|_| found.insert(id)).into_iter().flat_map(|op| &op.inputs));
+    }
+    found
+}
+
+/// Whether each side of a guard may be a stage of its own.
+pub fn allow_compress(graph: &Subgraph, select: NodeId) -> bool {
+    let fallible = graph.select(is_fallible);
+    if fallible.is_empty() || fallible.len() == 1 && !graph.any(has_effect) {
+        return true;
+    }
+    let above = upstream(graph, select);
+    graph[select].opened.iter().all(|&side| {
+        let is_below = |op: &Op| graph.is_within(op.rate, side);
+        let outside = || fallible.iter().filter(|&&id| !is_below(&graph[id]));
+        let can_fail = outside().count() < fallible.len();
+        !graph.any(is_below)
+            || outside().all(|id| above.contains(id))
+                && !(can_fail && graph.any(|op| has_effect(op) && !is_below(op)))
+    })
+}
+
+/// Whether a stage can fail, and does so before it has put any of that element into a column.
+pub fn can_defer(stage: &Nest) -> bool {
+    fn flatten(block: &[Statement], nodes: &mut Vec<NodeId>) {
+        for statement in block {
+            nodes.extend(if let Statement::Run(node) = statement { Some(*node) } else { None });
+            statement.blocks().into_iter().for_each(|block| flatten(block, nodes));
+        }
+    }
+    let mut nodes = Vec::new();
+    flatten(&stage.root.body, &mut nodes);
+    let is_export = |&id: &NodeId| matches!(stage.graph[id].primitive, Primitive::Outlet(Exit::Columns));
+    let last = nodes.iter().rposition(|&id| is_fallible(&stage.graph[id]));
+    last.is_some_and(|last| !nodes[..last].iter().any(is_export))
+}
+
+/// Whether a stage of `graph` can fail, and it matters what a stage below has done by then.
+pub fn must_defer(graph: &Subgraph, stage: &Nest) -> bool {
+    let is_below =
+        |id: NodeId, op: &Op| stage.graph.get(id).is_none() && graph.is_within(op.rate, stage.root.rate);
+    stage.graph.any(is_fallible)
+        && graph.iter().any(|(id, op)| is_below(id, op) && (has_effect(op) || is_fallible(op)))
+}

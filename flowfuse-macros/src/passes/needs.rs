@@ -1,0 +1,78 @@
+//! How far the sinks of all passes, taken together, read each series.
+
+use super::subgraph::{Op, Subgraph};
+use super::walk::is_free;
+use crate::graph::{Exit, Graph, NodeId, Primitive, Process};
+use crate::nest::Demands;
+use crate::operators::{Join, Step};
+use crate::rates::Rated;
+use std::collections::BTreeSet;
+
+/// Stands for a join that may end before its inputs do.
+static ENDS_EARLY: Step = Step { finishes: true, ..Step::new("join") };
+
+pub(super) struct Needs {
+    /// Every node that leads to a sink. A second traversal has its series as an input.
+    pub whole: Subgraph,
+    demands: std::cell::OnceCell<Demands>,
+}
+
+impl Needs {
+    pub fn of(rated: &Rated) -> Needs {
+        let graph = &rated.graph;
+        let is_store = |id: &NodeId| matches!(graph[*id].primitive, Primitive::Store);
+        let mut live = graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false);
+        let source_of = |id: &NodeId| match graph[*id].primitive {
+            Primitive::Again { of, .. } => Some(of),
+            _ => None,
+        };
+        live.extend(Vec::from_iter(live.iter().filter_map(source_of)));
+        let op = |id: NodeId| {
+            let mut op = Op::of(rated, id);
+            op.inputs.extend(source_of(&id));
+            match op.primitive {
+                Primitive::Process(Process::Join(Join::ZipShortest | Join::Inner) | Process::User(_)) => {
+                    op.primitive = Primitive::Map(&ENDS_EARLY)
+                }
+                Primitive::Outlet(_) => op.primitive = Primitive::Outlet(Exit::Call),
+                _ => {}
+            }
+            (id, op)
+        };
+        let whole = live.into_iter().filter(|id| !is_store(id)).map(op).collect();
+        Needs { whole, demands: Default::default() }
+    }
+
+    fn terms(&self, id: NodeId) -> &[BTreeSet<NodeId>] {
+        self.whole.get(id).map_or(&[], |_| self.demands.get_or_init(|| Demands::of(&self.whole))[id].terms())
+    }
+
+    /// Whether some sink reads the series to its end, or in a view, to its last segment.
+    pub fn is_exhausted(&self, id: NodeId) -> bool {
+        self.terms(id).iter().any(|term| term.iter().all(|&finisher| self.whole[finisher].view.is_some()))
+    }
+
+    /// Whether computing all of a series could do anything that the sinks do not ask for.
+    pub fn could_overshoot(&self, graph: &Graph, series: NodeId) -> bool {
+        let does_work = |id: NodeId| match graph[id].primitive {
+            Primitive::Source(reading) => reading != crate::operators::Reading::Indexed,
+            Primitive::Map(step) if step.fallible => true,
+            Primitive::Again { .. } => true,
+            _ => !is_free(graph, id),
+        };
+        let above = graph.upstream([series], |id| self.is_exhausted(id));
+        above.into_iter().any(|id| !self.is_exhausted(id) && does_work(id))
+    }
+
+    /// The finishers after any of which no sink needs the rest of a segment of `series`.
+    pub fn ends_in_segment(&self, series: NodeId) -> BTreeSet<NodeId> {
+        let is_read_again =
+            self.whole.any(|op| matches!(op.primitive, Primitive::Again { of, .. } if of == series));
+        if is_read_again || self.whole.get(series).is_none_or(|op| op.view.is_none()) {
+            return BTreeSet::new();
+        }
+        let mut common = self.terms(series).iter().cloned().reduce(|a, b| &a & &b).unwrap_or_default();
+        common.retain(|&finisher| self.whole[finisher].view.is_some());
+        common
+    }
+}

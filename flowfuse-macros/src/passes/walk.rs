@@ -1,0 +1,124 @@
+//! Which nodes each group runs, and which it reads back.
+//!
+//! A worker runs at most once for each element, so a node with a worker that a later group needs is
+//! stored by the first. A slice or a range is read again, and a node without a worker is run again.
+
+use super::groups::Group;
+use crate::graph::{Graph, NodeId, Primitive};
+use crate::operators::Reading;
+use crate::rates::Rated;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The nodes that each group runs or reads back.
+pub(super) struct Walk {
+    pub nodes: Vec<BTreeSet<NodeId>>,
+    /// The group that first runs each node.
+    first: BTreeMap<NodeId, usize>,
+    /// The nodes that are stored, by that group.
+    pub stored: BTreeMap<NodeId, usize>,
+}
+
+/// Whether running a node again calls no worker and reads nothing twice that cannot be.
+pub(super) fn is_free(graph: &Graph, id: NodeId) -> bool {
+    match &graph[id].primitive {
+        Primitive::Source(reading) => *reading == Reading::Replayable,
+        Primitive::Nest(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
+        primitive => !primitive.has_worker(),
+    }
+}
+
+fn is_free_throughout(graph: &Graph, id: NodeId) -> bool {
+    graph.upstream([id], |_| false).into_iter().all(|above| is_free(graph, above))
+}
+
+/// Whether a later group runs the node again, rather than reading it from a buffer.
+pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
+    match graph[id].primitive {
+        // Storing what a guard keeps takes less room than storing its flags and its input. But a
+        // view needs the flags, to know where its segments end.
+        Primitive::Pack { .. } | Primitive::Unwrap | Primitive::Combine => {
+            graph[id].view.is_some() || is_free_throughout(graph, id)
+        }
+        _ => is_free(graph, id),
+    }
+}
+
+/// What a loop must run beside a series that it reads back. Within a view, the guards above the
+/// series place it among the segments.
+pub(super) fn placing(rated: &Rated, id: NodeId) -> Vec<NodeId> {
+    let graph = &rated.graph;
+    let Some(view) = graph[id].view else { return Vec::new() };
+    let places =
+        |above: &NodeId| graph[*above].view.is_some() && rated.opened(*above).contains(&rated.rate(id));
+    graph.upstream([id], |_| false).into_iter().filter(places).chain([view]).collect()
+}
+
+impl Walk {
+    pub(super) fn of(rated: &Rated, groups: &[Group]) -> Walk {
+        Walk::below(rated, groups, &BTreeSet::new())
+    }
+
+    /// The walk in which every group reads the `lazy` series back.
+    pub(super) fn below(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Walk {
+        let graph = &rated.graph;
+        let mut walk = Walk { nodes: Vec::new(), first: BTreeMap::new(), stored: BTreeMap::new() };
+        for (index, group) in groups.iter().enumerate() {
+            let mut open = Vec::new();
+            for &goal in &group.goals {
+                match (&graph[goal].primitive, graph[goal].inputs[0]) {
+                    (Primitive::Store, series) if lazy.contains(&series) => {}
+                    (Primitive::Store, series) => {
+                        let storer = *walk.first.get(&series).unwrap_or(&index);
+                        walk.stored.insert(series, storer);
+                        open.extend((storer == index).then_some(series));
+                    }
+                    _ => open.push(goal),
+                }
+            }
+            let mut nodes = BTreeSet::new();
+            while let Some(id) = open.pop() {
+                if !nodes.insert(id) {
+                    continue;
+                }
+                if lazy.contains(&id) {
+                    open.extend(placing(rated, id));
+                    continue;
+                }
+                if let Some(earlier) = walk.group_of_other_part(rated, id) {
+                    walk.nodes[earlier].insert(id);
+                    walk.stored.insert(id, earlier);
+                    walk.first.insert(id, earlier);
+                }
+                let first = *walk.first.entry(id).or_insert(index);
+                if first < index && (walk.stored.contains_key(&id) || !is_replayable(graph, id)) {
+                    walk.stored.insert(id, first);
+                    open.extend(placing(rated, id));
+                } else {
+                    open.extend(graph[id].inputs.iter().chain(&graph[id].view));
+                }
+            }
+            walk.nodes.push(nodes);
+        }
+        walk
+    }
+
+    /// The earlier group that takes the other part of a computed `partition` or `unzip`. It stores this
+    /// part in place of what was split, so that each element is moved once and needs no `Clone`.
+    fn group_of_other_part(&self, rated: &Rated, id: NodeId) -> Option<usize> {
+        let (graph, node) = (&rated.graph, &rated.graph[id]);
+        if self.first.contains_key(&id) || node.view.is_some() {
+            return None;
+        }
+        let is_other_part = |&other: &NodeId| match (&node.primitive, &graph[other].primitive) {
+            _ if graph[other].inputs != node.inputs => false,
+            (Primitive::Pack { keep }, Primitive::Pack { keep: other }) => keep != other,
+            _ => graph[node.inputs[0]].primitive.step().is_some_and(|step| step.splits),
+        };
+        let group = *self.first.get(node.inputs.first()?)?;
+        (self.nodes.get(group)?.iter().any(is_other_part) && !is_free_throughout(graph, id)).then_some(group)
+    }
+
+    pub fn is_read_back(&self, id: NodeId, group: usize) -> bool {
+        self.stored.get(&id).is_some_and(|&storer| storer < group)
+    }
+}

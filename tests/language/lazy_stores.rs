@@ -1,0 +1,224 @@
+//! A series that crosses passes is computed only as far as some pass needs it, each element once.
+
+use flowfuse::flow;
+use itertools::Itertools;
+
+use crate::support::inputs::{rows, segment_lengths};
+use crate::support::ledger::Unique;
+use crate::support::{Calls, sweep, sweep_lengths};
+
+#[test]
+fn an_endless_stream_ends_if_every_pass_does() {
+    let got = planned! {
+        loops: 2, buffers: 1;
+        #![passes = 2]
+        let s = stream(1u64..);
+        let total = s.take(3).sum();
+        s.take(3).map(|x| x * total).collect()
+    };
+    assert_eq!(got, [6, 12, 18]);
+
+    let got = flow! {
+        #![passes = 3]
+        let s = stream(1u64..).flat_map(|n| series(0..n).map(move |i| i * n)).merge(stream((0..).step_by(7)));
+        let at = s.position(|x| x > 10).unwrap();
+        let total = s.take(at).sum();
+        s.find(|&x| x > total)
+    };
+    let s = || (1u64..).flat_map(|n| (0..n).map(move |i| i * n)).merge((0..).step_by(7));
+    let total = s().take_while(|&x| x <= 10).sum();
+    assert_eq!(got, s().find(|&x| x > total));
+}
+
+#[test]
+fn a_worker_is_called_as_far_as_the_furthest_pass_reads() {
+    for (first, second) in [0, 1, 5, 40, 600].into_iter().cartesian_product([0, 2, 40, 700]) {
+        let calls = Calls::new();
+        let got = flow! {
+            #![passes = 2]
+            let s = series(0..650).map(|x| calls.note(x) * 2);
+            let total = s.take(first).sum();
+            s.take(second).map(|x| x + total).collect()
+        };
+        let total: usize = (0..first).map(|x| x * 2).sum();
+        assert_eq!(got, (0..second.min(650)).map(|x| x * 2 + total).collect_vec());
+        assert_eq!(calls.take(), (0..first.max(second).min(650)).collect_vec());
+    }
+}
+
+#[test]
+fn a_sink_beside_a_stored_series_does_not_drag_it_along() {
+    let got = flow! {
+        #![passes = 2]
+        let s = series([1, 2, 0]);
+        let shares = s.map(|x| 10 / x);
+        let (first, total) = (shares.first().unwrap(), s.sum());
+        shares.take(2).map(|x| x + first + total).collect()
+    };
+    assert_eq!(got, [23, 18]);
+}
+
+#[test]
+fn two_stored_series_are_each_read_to_their_own_end() {
+    let (a_calls, b_calls) = (Calls::new(), Calls::new());
+    let got = flow! {
+        #![passes = 2]
+        let s = stream(0..);
+        let (a, b) = (s.map(|x| a_calls.note(x) + 1), s.map(|x| b_calls.note(x) * 2));
+        let total = a.zip(b).take(2).map(|(x, y)| x + y).sum();
+        (a.take(3).fold(total, |t, x| t + x), b.take(5).fold(total, |t, x| t + x), a.zip(b).find(|p| p.0 < total))
+    };
+    assert_eq!(got, (11, 25, Some((1, 0))));
+    assert_eq!((a_calls.take(), b_calls.take()), (vec![0, 1, 2], vec![0, 1, 2, 3, 4]));
+}
+
+#[test]
+fn a_source_that_cannot_be_replayed_is_read_as_far_as_a_pass_needs() {
+    sweep_lengths(|n| {
+        let calls = Calls::new();
+        let got = flow! {
+            #![passes = 3]
+            let s = series(flowfuse::generate(usize::MAX, |i| calls.note(i).to_string()));
+            let width = s.take(n / 2).map_ref(String::len).sum();
+            let last = s.take(n).filter(|text| text.len() <= width + 1).last();
+            s.take(n + 2).filter(|text| Some(text) != last.as_ref()).count()
+        };
+        assert_eq!((got, calls.take()), (n + 2 - n.min(1), (0..n + 2).collect_vec()));
+    });
+}
+
+#[test]
+fn laziness_asks_for_no_clone() {
+    let got = flow! {
+        #![passes = 2]
+        let s = stream(0..).map(Unique::new);
+        let count = s.take_while(|x| *x != Unique::new(2)).count();
+        s.take(count + 1).collect()
+    };
+    assert_eq!(got, [0, 1, 2].map(Unique::new));
+
+    let got = flow! {
+        #![passes = 2]
+        let (one, others) = stream(0..).map(Unique::new).partition(|x| *x == Unique::new(1));
+        let count = one.take(1).collect().len();
+        others.take(count + 1).collect()
+    };
+    assert_eq!(got, [0, 2].map(Unique::new));
+}
+
+#[test]
+fn an_endless_series_can_follow_itself() {
+    let got = flow! {
+        #![passes = 2]
+        let s = stream(1..);
+        s.take_while(|&x| x < 4).chain(s).take(5).collect()
+    };
+    assert_eq!(got, [1, 2, 3, 1, 2]);
+}
+
+#[test]
+fn a_process_is_resumed_by_a_later_pass() {
+    #[flowfuse::process]
+    fn doubled(input: flowfuse::Input<i32>, output: flowfuse::Output<i32>) {
+        while let Some(x) = input.pull() {
+            output.push(x);
+            output.push(x);
+        }
+    }
+    let got = flow! {
+        #![passes = 2]
+        #![operators(doubled)]
+        let s = stream(1..).doubled();
+        let total = s.take(3).sum();
+        s.take(5).map(|x| x * total).collect()
+    };
+    assert_eq!(got, [4, 4, 8, 8, 12]);
+}
+
+#[test]
+fn an_inner_pipeline_may_store_lazily() {
+    let got = flow! {
+        #![passes = 2]
+        series(1..3)
+            .flat_map(|n| {
+                let s = stream(n..);
+                let total = s.take(2).sum();
+                s.take(2).map(move |x| x * total)
+            })
+            .collect()
+    };
+    assert_eq!(got, [3, 6, 10, 15]);
+}
+
+#[test]
+fn a_variable_that_a_stored_worker_writes_can_be_read_between_the_passes() {
+    let mut calls = 0;
+    let got = flow! {
+        #![passes = 2]
+        let s = series([1, 2]).inspect(|_| calls += 1);
+        let total = s.take(2).sum();
+        let seen = calls;
+        s.take(1).map(|x| x + total + seen).collect()
+    };
+    assert_eq!(got, [6]);
+}
+
+#[test]
+fn a_shared_reference_lets_the_workers_of_two_passes_use_one_value() {
+    let calls = Calls::new();
+    let got = flow! {
+        #![passes = 2]
+        let calls = &calls;
+        let s = stream(1..).map(|x| calls.note(x));
+        let total = s.take(2).sum();
+        s.take(1).map(|x| calls.note(x * total)).collect()
+    };
+    assert_eq!((got, calls.take()), (vec![3], vec![1, 2, 3]));
+}
+
+#[test]
+fn a_view_that_exits_early_keeps_its_place_in_a_later_pass() {
+    let got = flow! {
+        #![passes = 2]
+        let v = series([0, 5, 2, 3]).per(offsets(&[0, 2, 4])).filter(|&x| x < 9).take_while(|&x| x != 0);
+        let count = v.concat().count();
+        v.concat().map(|x| (x, count)).first()
+    };
+    assert_eq!(got, Some((2, 2)));
+
+    sweep(|xs| {
+        let (lengths, calls) = (segment_lengths(xs.len()), Calls::new());
+        let got = flow! {
+            #![passes = 2]
+            let v = series(xs).per(segments(series(&lengths))).map(|x| calls.note(x)).take_while(|&x| x % 5 != 0);
+            let total = v.concat().sum();
+            v.map(|x| x + total).collect().collect()
+        };
+        let table = rows(xs, &lengths);
+        let kept = table
+            .iter()
+            .map(|row| row.iter().copied().take_while(|&x| x % 5 != 0).collect_vec())
+            .collect_vec();
+        let total: i64 = kept.iter().flatten().sum();
+        assert_eq!(got, kept.iter().map(|row| row.iter().map(|x| x + total).collect_vec()).collect_vec());
+        let needed = table.iter().zip(&kept).flat_map(|(row, kept)| row.iter().take(kept.len() + 1));
+        assert_eq!(calls.take(), needed.copied().collect_vec());
+    });
+}
+
+#[test]
+fn a_view_of_runs_that_exits_early_keeps_its_place_on_threads_too() {
+    macro_rules! scanned {
+        ($($option:tt)*) => {
+            flow! {
+                #![passes = 2]
+                $($option)*
+                let v = series([1, 0, 5, 2, 3]).per(runs(series(b"aaabb"))).scan(0, |t, x| { *t += x; (x > 0).then_some(*t) });
+                let total = v.concat().sum();
+                v.concat().map(|x| x + total).collect()
+            }
+        };
+    }
+    assert_eq!(scanned!(), [9, 10, 13]);
+    assert_eq!(scanned!(#![parallel]), [9, 10, 13]);
+}
