@@ -88,7 +88,7 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
 
 /// The `flat_map`s that a machine pulls from, and those around the point where a nest is suspended.
 fn exits(schedule: &Schedule) -> Vec<(NodeId, Exit)> {
-    let mut found = Vec::from_iter(schedule.feeders.iter().flat_map(|(_, feeder)| exits(feeder)));
+    let mut found = Vec::from_iter(schedule.parts().flat_map(exits));
     if let Engine::Machine(machine) = &schedule.engine {
         found.extend(machine.network.joins.iter().filter_map(|join| match join.op.primitive {
             Primitive::Process(Process::Flatten { nest, .. }) => Some((nest, Exit::Return)),

@@ -1,4 +1,4 @@
-//! Code that a machine stops and resumes: user-defined processes, and the loops that feed a join.
+//! Code that a machine stops and resumes: user-defined processes, and the loops around a join.
 //!
 //! Each is an `async` block on the stack, polled by the machine. It has no executor and no waker,
 //! and it is suspended only at a port.
@@ -166,8 +166,8 @@ pub fn resume<F: Future>(future: Pin<&mut F>) -> Option<F::Output> {
 pub fn stuck() -> ! {
     panic!(
         "[unbounded-buffer] a process pulled or pushed in an order that its syntax does not show, and a \
-         series that reaches it by two routes cannot wait for that; `collect()` that series in a flow \
-         of its own, and read the vector once for each route"
+         series that it shares cannot wait for that; write out in its body what a macro, a `cfg` or a \
+         constant hides there, and the compiler will say what the flow needs"
     )
 }
 
@@ -209,6 +209,51 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
     pub fn drain(&mut self) -> Outcome<()> {
         self.port.__abandon();
         while self.pull()?.is_some() {}
+        Ok(())
+    }
+}
+
+/// A loop with one input, given an element at a time. Its only stop is at that input.
+pub struct Consumer<'a, F, T> {
+    future: Pin<&'a mut F>,
+    port: &'a Input<T>,
+    ended: bool,
+}
+
+impl<'a, F: Future<Output = Outcome<()>>, T> Consumer<'a, F, T> {
+    #[inline(always)]
+    pub fn new(future: Pin<&'a mut F>, port: &'a Input<T>) -> Self {
+        Consumer { future, port, ended: false }
+    }
+
+    /// Runs the loop until it needs an element, or ends.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Outcome<()> {
+        let outcome = resume(self.future.as_mut());
+        self.ended = outcome.is_some();
+        outcome.unwrap_or(Ok(()))
+    }
+
+    #[inline(always)]
+    pub fn is_done(&self) -> bool {
+        self.ended
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: T) -> Outcome<()> {
+        if self.ended {
+            return Ok(());
+        }
+        self.port.__deliver(Some(element));
+        self.advance()
+    }
+
+    /// Ends the input, and lets the loop finish.
+    #[inline]
+    pub fn finish(&mut self) -> Outcome<()> {
+        while !self.ended {
+            self.advance()?;
+        }
         Ok(())
     }
 }

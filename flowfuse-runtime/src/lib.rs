@@ -35,7 +35,7 @@ pub use source::{Reader, Source, Split};
 /// What expansions call.
 #[doc(hidden)]
 pub mod private {
-    pub use crate::coroutine::{Feeder, Inlet, Input, Output, are_ready, resume, stuck};
+    pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]

@@ -122,3 +122,32 @@ fn a_side_of_a_selector_and_its_combination_each_meet_their_tails() {
     };
     assert_eq!(got, (vec![(1, 3), (3, 5)], vec![(1, -2), (-2, 3), (3, -4), (-4, 5)]));
 }
+
+#[test]
+fn joins_that_only_read_one_series_do_not_multiply_their_states() {
+    sweep(|xs| {
+        let got = fused! {
+            let s = series(xs).filter(|x| x % 5 != 0);
+            let (a, b, c) = (s.map(|x| x + 1), s.map(|x| x + 2), s.map(|x| x + 3));
+            (
+                a.zip_shortest(a.skip(8)).collect(),
+                b.zip_shortest(b.skip(7)).collect(),
+                c.zip_shortest(c.skip(6)).take(4).collect(),
+            )
+        };
+        let plus = |n: i64| xs.iter().filter(|&x| x % 5 != 0).map(|x| x + n).collect_vec();
+        let first_four = pairs(&plus(3), 6).into_iter().take(4).collect();
+        assert_eq!(got, (pairs(&plus(1), 8), pairs(&plus(2), 7), first_four));
+    });
+}
+
+#[test]
+fn series_of_different_rates_in_one_loop_meet_in_a_second_pass() {
+    let got = planned! {
+        loops: 2, buffers: 1;
+        #![passes = 2]
+        let s = series(1..5).map(|x| x * 10);
+        s.per(offsets(&[0, 2, 4])).sum().zip_shortest(s).collect()
+    };
+    assert_eq!(got, [(30, 10), (70, 20)]);
+}

@@ -235,7 +235,7 @@ pub fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
         Engine::Machine(machine) => machine::emit(plan, machine, fail),
     };
     // A later feeder may read from an earlier one, so it is declared inside and drained first.
-    schedule.feeders.iter().rfold(run, |run, (inlet, feeder)| {
+    let run = schedule.feeders.iter().rfold(run, |run, (inlet, feeder)| {
         let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
         let (port, body) = (names::local("port"), self::schedule(plan, feeder, Fail::Return));
         let has_sinks = feeder.nests().iter().any(|nest| nest.graph.any(Op::is_whole_sink));
@@ -250,6 +250,22 @@ pub fn schedule(plan: &Plan, schedule: &Schedule, fail: Fail) -> TokenStream {
             let mut #reader = __flowfuse::Feeder::new(#coroutine, &#own);
             #run
             #drain;
+        })
+    });
+    // Likewise, a later consumer may write to an earlier one.
+    schedule.consumers.iter().rfold(run, |run, (link, consumer)| {
+        let (port, coroutine, reader) = (names::port(link.inlet), worker(link.inlet), reader(link.inlet));
+        let (handle, own, body) =
+            (handle(link.typed_by), state(link.outlet), self::schedule(plan, consumer, Fail::Return));
+        let (start, finish) = (fail.check(quote!(#own.advance())), fail.check(quote!(#own.finish())));
+        quote!({
+            let #port = __flowfuse::Input::__new(#handle);
+            let #reader = __flowfuse::Inlet(&#port);
+            let #coroutine = __flowfuse::pin!(async { #body __flowfuse::Ok::<(), __flowfuse::Error>(()) });
+            let mut #own = __flowfuse::Consumer::new(#coroutine, &#port);
+            #start;
+            #run
+            #finish;
         })
     })
 }

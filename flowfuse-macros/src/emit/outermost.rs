@@ -121,8 +121,8 @@ impl Scalar<'_> {
         let pull = quote!(#reader.pull());
         match self.nest.graph[pacer].primitive {
             Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
-            // Only a region that is a coroutine pulls from its channel.
-            Primitive::Inlet(Entry::Channel) => quote!(#pull.await),
+            // Only a coroutine pulls from these.
+            Primitive::Inlet(Entry::Channel | Entry::Consumer) => quote!(#pull.await),
             Primitive::Source(Reading::Stream) if self.nest.graph[pacer].held.is_some() => {
                 self.pull_if_wanted(pacer, pull)
             }

@@ -342,6 +342,11 @@ impl<'a> Scalar<'a> {
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),
             Exit::Return => quote!(return __flowfuse::Some(#element);),
             Exit::Suspend => quote!(#port.push(#element).await;),
+            Exit::Consumer => {
+                let consumer = state(node);
+                let push = self.fail.check(quote!(#consumer.push(#element)));
+                quote!(#push;)
+            }
             Exit::Port => {
                 let port = names::port(node);
                 quote!(#port.push(#element).await;)

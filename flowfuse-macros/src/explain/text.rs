@@ -135,6 +135,10 @@ impl Writer<'_> {
             Engine::Nest(nest) => self.level(plan, nest, &nest.root),
             Engine::Machine(machine) => self.machine(plan, machine),
         }
+        for (link, consumer) in &schedule.consumers {
+            say!(self, "consumer of {}, resumed with each element", name(plan, link.inlet));
+            self.inner().schedule(plan, consumer);
+        }
     }
 
     fn level(&mut self, plan: &Plan, nest: &Nest, level: &Level) {
@@ -272,6 +276,7 @@ fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
             Primitive::Again { of, .. } => format!("{own} = next of {}, read again", name(plan, of)),
             _ => format!("{own} = next of its buffer"),
         },
+        Primitive::Inlet(Entry::Consumer) => format!("{own} = next that is yielded"),
         Primitive::Inlet(Entry::Feeder) => format!("{own} = next of its feeder"),
         Primitive::Inlet(_) => format!("{own} = next of {call}"),
         Primitive::Sink(_) if node.0 >= plan.rated.graph.nodes.len() => format!("buffer takes {inputs}"),

@@ -113,6 +113,8 @@ pub enum Exit {
     Return,
     /// From a coroutine, by suspending it.
     Suspend,
+    /// To a coroutine, by resuming it.
+    Consumer,
     /// To a channel of a machine, from a region that is suspended at each of its outlets.
     Port,
     /// To a channel of a machine.
@@ -125,6 +127,8 @@ pub enum Exit {
 pub enum Entry {
     /// From a coroutine.
     Feeder,
+    /// Into a coroutine, which is suspended until one comes.
+    Consumer,
     /// From a channel of a machine.
     Channel,
     /// From the head of a `flat_map`'s loop.

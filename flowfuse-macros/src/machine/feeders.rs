@@ -55,13 +55,16 @@ fn shares_loop(graph: &Subgraph, series: NodeId, above: &BTreeSet<NodeId>) -> bo
 }
 
 /// The nodes on the side of `series` if its edges to `consumers` are all that links the two sides.
-/// An outlet stays on the other side, since a feeder can have only its own.
+/// An outlet stays on the other side, since a feeder can have only its own. So does a
+/// consumer's inlet.
 fn side_above(graph: &Subgraph, series: NodeId, consumers: &BTreeSet<NodeId>) -> Option<BTreeSet<NodeId>> {
     let mut sets = graph.linked(|from, to| from != series || !consumers.contains(&to));
     let leader = sets.find(series);
     let above: BTreeSet<NodeId> =
         graph.iter().map(|(id, _)| id).filter(|&id| sets.find(id) == leader).collect();
-    let has_outlet = above.iter().any(|&id| matches!(graph[id].primitive, Primitive::Outlet(_)));
+    let has_outlet = above
+        .iter()
+        .any(|&id| matches!(graph[id].primitive, Primitive::Outlet(_) | Primitive::Inlet(Entry::Consumer)));
     (above.is_disjoint(consumers) && !has_outlet).then_some(above)
 }
 

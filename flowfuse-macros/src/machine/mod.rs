@@ -10,6 +10,7 @@
 //! element. A tree of joins thus costs one small machine for each.
 
 mod cleanup;
+mod consumers;
 mod feeders;
 mod fusion;
 mod network;
@@ -36,11 +37,12 @@ use crate::syntax::skeleton::Reading;
 use fusion::Failure;
 use process::{ChannelId, Process};
 
-/// A loop, with the loops that feed it.
+/// A loop, with the loops that feed it and those that it feeds.
 pub struct Schedule {
     /// Each with the inlet that it fills.
     pub feeders: Vec<(NodeId, Schedule)>,
     pub engine: Engine,
+    pub consumers: Vec<(consumers::Link, Schedule)>,
 }
 
 pub enum Engine {
@@ -80,7 +82,7 @@ impl From<Mistake> for Refusal {
 pub enum Effort {
     /// Every region runs in steps, which is fastest.
     Plain,
-    /// A region may be a coroutine, and each cycle of the graph gets a region of its own.
+    /// Regions and consumers may be coroutines, and each cycle of the graph gets a region of its own.
     Thorough,
 }
 
@@ -94,13 +96,13 @@ impl Ids {
     }
 }
 
-/// What `attempt` gives with plain effort or, if that needs an unbounded buffer, with more.
+/// What `attempt` gives with plain effort or, if no machine comes of that, with more.
 pub fn with_least_effort<T>(attempt: impl Fn(Effort) -> Result<T, Mistakes>) -> Result<T, Mistakes> {
-    let is_unbounded =
-        |mistakes: &Mistakes| mistakes.iter().any(|each| each.code == ErrorCode::UnboundedBuffer);
+    let has = |mistakes: &Mistakes, code: ErrorCode| mistakes.iter().any(|each| each.code == code);
     match attempt(Effort::Plain) {
-        Err(first) if is_unbounded(&first) => {
-            attempt(Effort::Thorough).map_err(|second| if is_unbounded(&second) { second } else { first })
+        Err(first) if has(&first, ErrorCode::UnboundedBuffer) || has(&first, ErrorCode::TooLarge) => {
+            attempt(Effort::Thorough)
+                .map_err(|second| if has(&second, ErrorCode::UnboundedBuffer) { second } else { first })
         }
         plain => plain,
     }
@@ -121,16 +123,29 @@ pub fn schedule(
     effort: Effort,
     ids: &mut Ids,
 ) -> Result<Schedule, Refusal> {
-    let mut feeders = Vec::new();
+    let (mut feeders, mut consumers) = (Vec::new(), Vec::new());
     if !graph.any(is_process) {
-        return Ok(Schedule { feeders, engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)) });
+        return Ok(Schedule {
+            feeders,
+            consumers,
+            engine: Engine::Nest(Box::new(Nest::with_strips(graph, options)?)),
+        });
     }
     if let Some(&join) = graph.select(is_process).get(limits::JOINS) {
         let problem = format!("this loop has more than {} joins", limits::JOINS);
         let mistake = Mistake::new(ErrorCode::TooLarge, graph[join].origin.place, problem);
-        return Err(mistake.repair("`collect()` the output of some of them first").into());
+        return Err(mistake
+            .repair("`collect()` the output of a join that is read to its end, in a flow of its own")
+            .into());
     }
     graph = rewrite::flatten_by_pulling(&graph, ids);
+    if effort == Effort::Thorough {
+        graph = suspended::relay_cycles(graph, ids);
+        while let Some(cut) = consumers::cut(&graph, ids) {
+            consumers.push((cut.link, schedule(cut.consumer, options, effort, ids)?));
+            graph = cut.rest;
+        }
+    }
     while let Some(cut) = feeders::cut(&graph, effort, ids)? {
         feeders.push((cut.inlet, schedule(cut.feeder, options, effort, ids)?));
         graph = cut.rest;
@@ -143,6 +158,7 @@ pub fn schedule(
     match strays::fuse(&network) {
         Ok(strays::Fused { process, strayed, depth, reading }) => Ok(Schedule {
             feeders,
+            consumers,
             engine: Engine::Machine(Machine { network, process, strayed, depth, reading }),
         }),
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
@@ -161,7 +177,7 @@ pub fn schedule(
             );
             let mistake = Mistake::new(ErrorCode::TooLarge, place, problem);
             Err(mistake
-                .repair("write a shared source once for each join, or `collect()` one join's output first")
+                .repair("`collect()` the output of a join that is read to its end, in a flow of its own")
                 .into())
         }
     }
@@ -211,7 +227,7 @@ fn describe_input(process: &Op, at: usize, series: &str) -> String {
 
 fn unbounded(process: &Op, problem: String) -> Mistake {
     Mistake::new(ErrorCode::UnboundedBuffer, process.origin.place, problem)
-        .repair("allow another traversal with `#![passes = 2]` (or one more than the flow has), or write the source once for each input")
+        .repair("allow another traversal with `#![passes = 2]` (or one more than the flow has)")
 }
 
 impl Schedule {
@@ -223,8 +239,16 @@ impl Schedule {
         }
     }
 
-    /// Every nest of the loop, those of its feeders included.
+    /// Its feeders and consumers.
+    pub fn parts(&self) -> impl Iterator<Item = &Schedule> {
+        self.feeders
+            .iter()
+            .map(|(_, feeder)| feeder)
+            .chain(self.consumers.iter().map(|(_, consumer)| consumer))
+    }
+
+    /// Every nest of the loop, those of its parts included.
     pub fn nests(&self) -> Vec<&Nest> {
-        self.own_nests().iter().chain(self.feeders.iter().flat_map(|(_, feeder)| feeder.nests())).collect()
+        self.own_nests().iter().chain(self.parts().flat_map(Schedule::nests)).collect()
     }
 }

@@ -4,9 +4,10 @@
 //! number, so its region is suspended at each outlet instead. Fusion then knows only that outlets
 //! of one rate have their elements together, and takes the rates to come in any order.
 
+use super::consumers::is_anchored;
 use super::feeders::is_bursty;
 use super::process::{Action, ChannelId, Operation, Process};
-use super::rewrite::{lead, relayed};
+use super::rewrite::relayed;
 use super::{Ids, Network, is_process};
 use crate::graph::{Exit, NodeId, Primitive};
 use crate::passes::{Op, Subgraph};
@@ -21,7 +22,8 @@ fn must_suspend(graph: &Subgraph, rate: RateId) -> bool {
 }
 
 /// Moves into regions of their own the routes that part at one series and meet again, so that
-/// fusion can count how far one is ahead. Whatever else reads that series stays where it is.
+/// fusion can count how far one is ahead, and they can be cut off. Whatever else reads that series
+/// stays where it is.
 pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
     for series in graph.select(|op| op.is_series() && op.view.is_none()).into_iter().rev() {
         while let Some(below) = cycle_below(&graph, series) {
@@ -29,7 +31,7 @@ pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
         }
     }
     // A feeder's own outlet suspends the whole machine, which a coroutine within it cannot do.
-    for outlet in graph.select(|op| matches!(op.primitive, Primitive::Outlet(_))) {
+    for outlet in graph.select(|op| is_anchored(op) && !op.inputs.is_empty()) {
         if must_suspend(&graph, graph[outlet].rate) {
             graph = relayed(&graph, graph[outlet].inputs[0], &BTreeSet::from([outlet]), ids);
         }
@@ -37,13 +39,9 @@ pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
     graph
 }
 
-/// The nodes from `series` to some processes whose inputs it links, if its region hides their order.
+/// The nodes from `series` to some processes whose inputs it links. A coroutine keeps one rate in step itself.
 fn cycle_below(graph: &Subgraph, series: NodeId) -> Option<BTreeSet<NodeId>> {
-    let rate = graph[series].output();
-    let is_suspended = must_suspend(graph, rate);
-    if !is_suspended && lead(graph, rate).is_some() {
-        return None;
-    }
+    let is_suspended = must_suspend(graph, graph[series].output());
     let mut parts = graph.linked(|from, _| from != series);
     let mut regions =
         graph.linked(|from, to| from != series && !is_process(&graph[from]) && !is_process(&graph[to]));

@@ -71,7 +71,10 @@ impl FromIterator<(NodeId, Demand)> for Demands {
 
 fn is_finisher(op: &Op) -> bool {
     op.finishes()
-        || matches!(op.primitive, Primitive::Outlet(Exit::Call | Exit::Suspend | Exit::Port | Exit::Channel))
+        || matches!(
+            op.primitive,
+            Primitive::Outlet(Exit::Call | Exit::Suspend | Exit::Consumer | Exit::Port | Exit::Channel)
+        )
 }
 
 impl Demands {
