@@ -66,6 +66,16 @@ fn series_of_one_rate_meet_in_one_join() {
 }
 
 #[test]
+fn a_series_meets_the_head_and_the_tail_of_what_its_view_gives() {
+    let got = fused! {
+        let s = series(1..5);
+        let totals = s.per(offsets(&[0, 2, 4])).postscan(0, |total, x| total + x).concat();
+        (s.zip_shortest(totals.skip(1)).collect(), totals.take(3).zip_shortest(s).collect())
+    };
+    assert_eq!(got, (vec![(1, 3), (2, 3), (3, 7)], vec![(1, 1), (3, 2), (3, 3)]));
+}
+
+#[test]
 fn a_series_and_its_inner_pipeline_feed_two_joins() {
     let got = fused! {
         let s = series([2usize, 0, 3]);
@@ -142,9 +152,19 @@ fn joins_that_only_read_one_series_do_not_multiply_their_states() {
 }
 
 #[test]
+fn a_second_pass_for_a_join_runs_no_worker_again() {
+    let calls = Calls::new();
+    let got = flow! {
+        #![passes = 2]
+        let s = series(1..4).map(|x| calls.note(x));
+        s.chain(s).collect()
+    };
+    assert_eq!((got, calls.take()), (vec![1, 2, 3, 1, 2, 3], vec![1, 2, 3]));
+}
+
+#[test]
 fn series_of_different_rates_in_one_loop_meet_in_a_second_pass() {
-    let got = planned! {
-        loops: 2, buffers: 1;
+    let got = flow! {
         #![passes = 2]
         let s = series(1..5).map(|x| x * 10);
         s.per(offsets(&[0, 2, 4])).sum().zip_shortest(s).collect()

@@ -60,7 +60,14 @@ fn cycle_below(graph: &Subgraph, series: NodeId) -> Option<BTreeSet<NodeId>> {
         });
         let rates: Vec<RateId> = exits.collect();
         let is_in_step = is_suspended && rates.iter().all(|&each| each == rates[0]);
-        (rates.len() > 1 && !is_in_step).then_some(below)
+        // A coroutine does not show fusion what a `skip` or a `take` on a cycle lets through.
+        let is_counted =
+            |&id: &NodeId| below.contains(&id) && (graph[id].lead.is_some() || graph[id].finishes());
+        let hides_count = is_suspended
+            && !rates.is_empty()
+            && consumers.iter().any(is_counted)
+            && parts.find(first) == parts.find(series);
+        (rates.len() > 1 && !is_in_step || hides_count).then_some(below)
     })
 }
 
