@@ -6,7 +6,9 @@ use std::{fs, io};
 
 use crate::driver::toolchain::{PACKAGE, tool};
 
-/// The macros run for every function, so they are optimised.
+/// The number of functions from which optimising the macros saves more time than it takes.
+const LONG_CAMPAIGN: u64 = 4000;
+
 const SETTINGS: [&str; 5] = [
     "profile.dev.debug=false",
     "profile.dev.incremental=false",
@@ -23,7 +25,7 @@ pub struct Libraries {
 }
 
 impl Libraries {
-    pub fn build(directory: &Path, checkout: Option<&Path>) -> io::Result<Self> {
+    pub fn build(directory: &Path, checkout: Option<&Path>, functions: u64) -> io::Result<Self> {
         // Cargo names a workspace's files by relative path, so two checkouts cannot share its directory.
         let name = checkout.map(fs::canonicalize).transpose()?.unwrap_or_default();
         let name = name.to_string_lossy().replace(|letter: char| !letter.is_alphanumeric(), "-");
@@ -35,6 +37,9 @@ impl Libraries {
         cargo.current_dir(checkout.unwrap_or(Path::new(PACKAGE)));
         cargo.args(["build", "--quiet", "--lib", "-p", "flowfuse", "--features", "debug-strips"]);
         cargo.args(SETTINGS.iter().flat_map(|setting| ["--config", setting]));
+        if functions < LONG_CAMPAIGN {
+            cargo.args(["--config", "profile.dev.package.flowfuse-macros.opt-level=0"]);
+        }
         succeed(cargo.arg("--target-dir").arg(&libraries.target), "Cargo could not build flowfuse")?;
         fs::copy(
             libraries.target.join("debug/libflowfuse.rlib"),

@@ -57,7 +57,7 @@ impl Campaign {
     /// Prints its progress on the standard error.
     pub fn run(&self) -> io::Result<Report> {
         eprintln!("building flowfuse in {}", self.directory.display());
-        let libraries = Libraries::build(&self.directory, self.checkout.as_deref())?;
+        let libraries = Libraries::build(&self.directory, self.checkout.as_deref(), self.functions)?;
         let recipes: Vec<_> =
             (0..self.functions).map(|index| Recipe::new(self.seed.wrapping_add(index))).collect();
         let mut report = Report::default();
