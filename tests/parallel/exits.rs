@@ -30,6 +30,20 @@ fn an_error_beyond_an_exit_spares_the_other_sinks() {
 }
 
 #[test]
+fn an_error_beyond_any_or_all_spares_the_other_sinks() {
+    let indices = marked(5000..LENGTH);
+    on_each_pool(|| {
+        let got = try_flow! {
+            #![parallel]
+            let s = series(&indices);
+            let looked_up = s.gather(&[1]).enumerate();
+            (looked_up.any(|(i, _)| i == 4999), looked_up.all(|(i, _)| i < 9), s.any(|i| i == 1), s.max())
+        };
+        assert_eq!(got, Ok((true, false, false, Some(LENGTH - 1))));
+    });
+}
+
+#[test]
 fn an_error_beyond_one_search_spares_a_longer_one() {
     let indices = marked(5000..LENGTH);
     on_each_pool(|| {

@@ -21,12 +21,27 @@ impl Scalar<'_> {
         (0..self.exits.len()).filter(is_named).collect()
     }
 
+    /// Whether the sink is one flag. It is closed by setting that, as a second flag would keep its
+    /// loop from being vectorised.
+    fn is_flag(&self, exit: NodeId) -> bool {
+        self.plan.rated.graph[exit].primitive.step().is_some_and(|step| step.searches && step.cheap)
+    }
+
+    /// Tells those sinks what the task now knows.
+    pub fn close_flags(&self) -> TokenStream {
+        let exits = names::local("exits");
+        let flags = self.exits.iter().enumerate().filter(|&(_, &exit)| self.is_flag(exit));
+        let (numbers, states): (Vec<_>, Vec<_>) =
+            flags.map(|(number, &exit)| (number, names::state(exit))).unzip();
+        quote!(#(#states.close_if(#exits.is_closed(#numbers));)*)
+    }
+
     /// Widens the test that `finisher` is done to what the task knows of other tasks.
     pub fn or_closed(&self, finisher: NodeId, is_done: TokenStream) -> TokenStream {
         let exits = names::local("exits");
         match self.exits.iter().position(|&exit| exit == finisher) {
-            Some(number) => quote!((#is_done || #exits.is_closed(#number))),
-            None => is_done,
+            Some(number) if !self.is_flag(finisher) => quote!((#is_done || #exits.is_closed(#number))),
+            _ => is_done,
         }
     }
 
@@ -37,7 +52,8 @@ impl Scalar<'_> {
             return TokenStream::new();
         }
         let (exits, numbers) = (names::local("exits"), self.exits_of(&self.nest.demands[flat_map]));
-        quote!(#(#exits.refresh(#numbers);)*)
+        let close = self.close_flags();
+        quote!(#(#exits.refresh(#numbers);)* #close)
     }
 
     /// `body`, which runs for `demand`, with its failure set aside for the sinks that want it.
@@ -56,10 +72,12 @@ impl Scalar<'_> {
         let (is_needed, sinks) = (holds(None), self.exits.iter().map(|exit| holds(Some(exit))));
         let [exits, failure, needed, wanted] = ["exits", "failure", "needed", "wanted"].map(names::local);
         let fail = self.fail.check(quote!(#exits.fail(#failure, #needed, #wanted)));
+        let close = self.close_flags();
         quote! {
             let (#needed, #wanted) = (#is_needed, [#(#sinks),*]);
             if let __flowfuse::Err(#failure) = __flowfuse::catch(#[inline(always)] || { #body __flowfuse::Ok(()) }) {
                 #fail;
+                #close
             }
         }
     }

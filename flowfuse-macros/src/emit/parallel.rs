@@ -8,6 +8,7 @@ use super::scalar::Scalar;
 use crate::graph::{NodeId, Site};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
+use crate::operators::Block;
 use crate::passes::Op;
 use crate::plan::Plan;
 use proc_macro2::{Ident, TokenStream};
@@ -91,9 +92,10 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     }
 }
 
-/// Whether the op's state in a task may be as large as an element or an accumulator.
+/// Whether the op's state in a task may be as large as an element or an accumulator. A state with
+/// lanes is larger than the room for one, but stays out of the dispatch.
 fn is_compact(op: &Op) -> bool {
-    op.is_whole_sink() && !op.step_is(|step| step.sized)
+    op.is_whole_sink() && !op.step_is(|step| step.sized || step.block == Some(Block::Fine))
 }
 
 /// The sinks that write to the user's storage, and the others.
@@ -107,7 +109,9 @@ fn run_task(plan: &Plan, nest: &Nest) -> TokenStream {
     let ([origin, end], (writers, others)) = (["origin", "end"].map(names::local), sinks(nest));
     let has_one_sink = writers.len() + others.len() == 1;
     let scalar = Scalar { exits: exits(nest), has_one_sink, ..Scalar::new(plan, nest, Fail::Return) };
-    let (hints, run) = (size_hints(nest, |_| true), scalar.outermost(Some(&origin)));
+    let (hints, close) = (size_hints(nest, |_| true), scalar.close_flags());
+    let run = scalar.outermost(Some(&origin));
+    let run = quote!(#close #run);
     let (writers, others): (Vec<Ident>, _) =
         (writers.into_iter().map(state).collect(), others.into_iter().map(state));
     if writers.is_empty() {

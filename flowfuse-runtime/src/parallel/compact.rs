@@ -11,7 +11,7 @@ use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ops::{Deref, DerefMut};
 
 /// It is a cell because what it holds may contain one.
-type Room = UnsafeCell<MaybeUninit<[u128; 16]>>;
+type Room = UnsafeCell<MaybeUninit<[u128; 8]>>;
 
 /// The room holds an `S` if that fits, and a `Box<S>` if not.
 pub struct Compact<S>(Room, PhantomData<(S, fn(S))>);

@@ -22,6 +22,12 @@ impl<const WANTED: bool> Seek<WANTED> {
         self.0
     }
 
+    /// Ends a task's search, if its answer will not count.
+    #[inline(always)]
+    pub fn close_if(&mut self, is_closed: bool) {
+        self.0 |= is_closed;
+    }
+
     pub fn join(&mut self, part: Self, _: Progress) {
         self.0 |= part.0;
     }

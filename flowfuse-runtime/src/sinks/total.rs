@@ -114,8 +114,8 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
     /// other, that total need not be neutral, and the first element stands alone.
     #[inline(always)]
     pub fn prime(&mut self) {
-        if self.so_far.is_none() && const { !core::mem::needs_drop::<T>() } && !self.may_stop() {
-            self.so_far = Some(Op::identity());
+        if const { !core::mem::needs_drop::<T>() } && !self.may_stop() {
+            self.so_far = Some(self.so_far.take().unwrap_or_else(Op::identity));
         }
     }
 
