@@ -112,6 +112,18 @@ fn a_join_that_stops_leaves_the_other_its_elements_and_the_loop_stops_with_both(
 }
 
 #[test]
+fn either_join_goes_on_after_the_other_has_ended() {
+    for (left, right) in [(1, 3), (6, 1)] {
+        let got = fused! {
+            let s = series(1..7);
+            let sums = s.per(offsets(&[0, 2, 4, 6])).sum();
+            (series(0..left).zip_shortest(s).count(), series(0..right).zip_shortest(sums).count())
+        };
+        assert_eq!(got, (left, right));
+    }
+}
+
+#[test]
 fn an_error_in_the_loop_is_reported() {
     let got = try_flow! {
         let s = series([1, 2, 3]);

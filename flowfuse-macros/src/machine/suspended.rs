@@ -119,7 +119,8 @@ pub fn process(network: &Network, region: usize) -> Process {
         });
         next = p.case(Action::Ready(first), [send, next]);
     }
-    if !nest.graph.any(Op::is_whole_sink) {
+    let is_goal = |op: &Op| op.is_whole_sink() || matches!(op.primitive, Primitive::Outlet(Exit::Consumer));
+    if !nest.graph.any(is_goal) {
         next = p.while_wanted(next, finish);
     }
     p.link(start, next);
