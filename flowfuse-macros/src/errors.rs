@@ -1,4 +1,4 @@
-//! Compile errors. Each phase gathers all the mistakes it can see before the driver stops.
+//! Compile errors and warnings. Each phase gathers all the mistakes it can see before the driver stops.
 
 use proc_macro2::{Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -17,6 +17,9 @@ pub enum ErrorCode {
     NotParallel,
     TooLarge,
     Syntax,
+    Reordered,
+    LostExit,
+    NothingFused,
 }
 
 impl fmt::Display for ErrorCode {
@@ -33,6 +36,9 @@ impl fmt::Display for ErrorCode {
             ErrorCode::NotParallel => "[not-parallel]",
             ErrorCode::TooLarge => "[too-large]",
             ErrorCode::Syntax => "[syntax]",
+            ErrorCode::Reordered => "[reordered]",
+            ErrorCode::LostExit => "[lost-exit]",
+            ErrorCode::NothingFused => "[nothing-fused]",
         })
     }
 }
@@ -67,7 +73,7 @@ impl From<Span> for Place {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Mistake {
     pub code: ErrorCode,
     place: Place,
@@ -91,12 +97,17 @@ impl Mistake {
         self
     }
 
-    /// One `compile_error!` for the mistake, and one for each note.
-    pub fn messages(&self) -> impl Iterator<Item = TokenStream> {
+    /// The text of the mistake and of each note, with its place.
+    pub fn texts(&self) -> impl Iterator<Item = (Place, String)> {
         let Mistake { code, problem, .. } = self;
         let help = self.repair.as_ref().map(|repair| format!("\nhelp: {repair}")).unwrap_or_default();
-        let notes = self.notes.iter().map(move |(place, note)| place.error(format!("{code} note: {note}")));
-        std::iter::once(self.place.error(format!("{code} {problem}{help}"))).chain(notes)
+        let notes = self.notes.iter().map(move |(place, note)| (*place, format!("{code} note: {note}")));
+        std::iter::once((self.place, format!("{code} {problem}{help}"))).chain(notes)
+    }
+
+    /// One `compile_error!` for the mistake, and one for each note.
+    pub fn messages(&self) -> impl Iterator<Item = TokenStream> {
+        self.texts().map(|(place, text)| place.error(text))
     }
 }
 

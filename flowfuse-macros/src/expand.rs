@@ -2,14 +2,14 @@
 
 use crate::emit::{self, Fail, stub};
 use crate::errors::{ErrorCode, Mistake, Mistakes};
-use crate::graph::build::build;
+use crate::graph::build::{Built, build};
 use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
 use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
 use crate::syntax::jumps::Jumps;
 use crate::syntax::{fragments, replace_names, size};
-use crate::{explain, plan};
+use crate::{explain, plan, unfused};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ItemFn;
@@ -34,13 +34,29 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     };
     mistakes.extend(missing_feature(&options, request.mode()));
     let jumps = if request.mode() == Mode::Try { Jumps::redirect(&mut statements) } else { Jumps::default() };
-    let flow = build(statements, options, &imports, &mut mistakes);
-    let tokens = match (plan::plan(&flow, &mut mistakes), request.mode()) {
-        (None, Mode::Explain) => stub::with_errors(None, &request.runtime, &mistakes),
-        (None, _) => stub::with_errors(Some(&flow), &request.runtime, &mistakes),
-        (Some(plan), Mode::Explain) => explain::explain(&plan).into_token_stream(),
-        (Some(plan), Mode::Flow) => emit::expansion(&plan, &request.runtime, Fail::Panic),
-        (Some(plan), Mode::Try) => emit::expansion(&plan, &request.runtime, Fail::Break),
+    let options = Options { returns_errors: request.mode() == Mode::Try, ..options };
+    let expand = |assumes_worst: bool| {
+        let Built { flow, mistakes: more, mut warnings, doubts } =
+            build(statements.clone(), options, &imports, assumes_worst);
+        let mut mistakes: Mistakes = mistakes.iter().cloned().chain(more).collect();
+        let Some(plan) = plan::plan(&flow, &mut mistakes) else {
+            let flow = Some(&flow).filter(|_| request.mode() != Mode::Explain);
+            return Err((stub::with_errors(flow, &request.runtime, &mistakes), !doubts.is_empty()));
+        };
+        warnings.extend(unfused::warning(&flow, &statements));
+        let warnings = warnings.iter().chain(plan.warnings()).map(emit::warnings::warning);
+        let doubts = doubts.iter().filter(|_| !assumes_worst).map(emit::warnings::doubt);
+        let warnings = warnings.chain(doubts).collect();
+        Ok(match request.mode() {
+            Mode::Explain => explain::explain(&plan).into_token_stream(),
+            Mode::Flow => emit::expansion(&plan, &request.runtime, Fail::Panic, warnings),
+            Mode::Try => emit::expansion(&plan, &request.runtime, Fail::Break, warnings),
+        })
+    };
+    // A name that only may be a result is taken for one, unless the flow then cannot be planned.
+    let tokens = match expand(true) {
+        Ok(tokens) | Err((tokens, false)) => tokens,
+        Err((errors, true)) => expand(false).unwrap_or(errors),
     };
     let tokens = jumps.around(tokens);
     // A dot that dangles in ordinary Rust goes back as it was, for an editor to complete.

@@ -25,6 +25,8 @@ mod sets;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod timeline;
+mod unfused;
 
 use proc_macro::TokenStream;
 

@@ -40,6 +40,8 @@ pub struct Options {
     pub scalar: bool,
     /// Whether this build has the strip back end at all.
     pub strips: bool,
+    /// Whether run-time errors are returned, as in `try_flow!`.
+    pub returns_errors: bool,
     pub speculate: bool,
     pub reassociate: bool,
     /// Where `parallel` was asked for.
@@ -92,6 +94,7 @@ impl Options {
             passes: written.passes.map_or(1, |passes| (*passes).max(1)),
             scalar: written.scalar.is_present(),
             strips: true,
+            returns_errors: false,
             speculate: written.speculate.is_present(),
             reassociate: written.reassociate.is_present() || parallel.is_some(),
             parallel,

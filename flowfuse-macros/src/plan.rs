@@ -1,14 +1,15 @@
 //! Takes a flow, and each flow inside it, from its graph to its schedule.
 
-use crate::errors::{ErrorCode, Mistakes, unless};
+use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Exit, Flow, Graph, NodeId, Primitive, Process, Site};
 use crate::machine::pipe::Pipe;
 use crate::machine::{self, Effort, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
 use crate::options::Options;
-use crate::passes::{self, Pass, Timeline};
+use crate::passes::{self, Pass};
 use crate::rates::{self, Rated};
+use crate::timeline::{self, Timeline};
 use std::collections::BTreeMap;
 
 /// How many inputs of joins may be given a traversal of their own.
@@ -61,8 +62,15 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
         .iter_mut()
         .filter(|node| matches!(node.primitive, Primitive::Outlet(_)))
         .for_each(|node| node.primitive = Primitive::Outlet(exit));
-    let (own, mut mistakes) = match machine::with_least_effort(|effort| schedule(flow, graph.clone(), effort))
-    {
+    let scheduled = |may_add_passes: bool| {
+        machine::with_least_effort(|effort| schedule(flow, graph.clone(), effort, may_add_passes))
+    };
+    // A pass that only keeps the written order is not worth an error of its own.
+    let scheduled = scheduled(true).or_else(|mistakes| match flow.options.passes {
+        1 => Err(mistakes),
+        _ => scheduled(false).map_err(|_| mistakes),
+    });
+    let (own, mut mistakes) = match scheduled {
         Ok(own) => (Some(own), Vec::new()),
         Err(mistakes) => (None, mistakes),
     };
@@ -109,13 +117,23 @@ fn exits(schedule: &Schedule) -> Vec<(NodeId, Exit)> {
 }
 
 impl Plan<'_> {
+    /// Its warnings, and those of the flows inside it.
+    pub fn warnings(&self) -> Vec<&Mistake> {
+        self.timeline.warnings.iter().chain(self.inner.iter().flat_map(Plan::warnings)).collect()
+    }
+
     /// How the inner pipeline of a `flat_map` hands on its elements.
     pub fn exit(&self, nest: NodeId) -> Exit {
         self.exits.get(&nest).copied().unwrap_or(Exit::Call)
     }
 }
 
-fn schedule(flow: &Flow, graph: Graph, effort: Effort) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
+fn schedule(
+    flow: &Flow,
+    graph: Graph,
+    effort: Effort,
+    may_add_passes: bool,
+) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
     let mut rated = rates::infer(graph)?;
     if let Some(graph) = passes::store_cycles(&rated) {
         rated = rates::infer(graph)?;
@@ -128,7 +146,7 @@ fn schedule(flow: &Flow, graph: Graph, effort: Effort) -> Result<(Rated, Timelin
     }
     let mut first_deadlock = None;
     for _ in 0..MOST_REREADS {
-        let (passes, timeline) = match passes::schedule(flow, &rated) {
+        let (passes, timeline) = match timeline::schedule(flow, &rated, may_add_passes) {
             Ok(scheduled) => scheduled,
             Err(mistakes) => return Err(first_deadlock.map_or(mistakes, |deadlock| vec![deadlock])),
         };

@@ -14,6 +14,7 @@ extern crate std;
 
 mod coroutine;
 mod error;
+mod exits;
 mod level;
 mod numbers;
 mod pages;
@@ -37,6 +38,7 @@ pub use source::{Reader, Source, Split};
 pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
+    pub use crate::exits::{branch, call, exit, exited, no_exit, unreachable};
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};

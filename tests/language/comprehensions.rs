@@ -110,3 +110,51 @@ fn queens_by_comprehension() {
     }
     assert_eq!([4, 5, 6, 7].map(|size| placements(size, size).len()), [2, 10, 4, 40]);
 }
+
+#[test]
+fn a_block_or_a_struct_literal_does_not_run_into_its_neighbour() {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    struct Point {
+        x: i32,
+    }
+    let got = fused! { each![if x % 2 == 0 { 10 } else { 20 } + x; x in series([1, 2, 3])].collect() };
+    assert_eq!(got, [21, 12, 23]);
+    let got = fused! {
+        each![
+            match x { 1 => 5, _ => 7 } * x;
+            point in series([Point { x: 0 }, Point { x: 1 }, Point { x: 2 }]),
+            if point != Point { x: 0 },
+            if let Point { x: 0.. } = Point { ..point },
+            let Point { x: x @ 1.. } = Point { ..point }
+        ]
+        .collect()
+    };
+    assert_eq!(got, [5, 14]);
+}
+
+#[test]
+fn a_question_mark_or_a_return_leaves_the_function() {
+    fn numbers(words: &[&str], seen: &mut usize) -> Option<Vec<i32>> {
+        Some(
+            fused! { each![{ *seen += 1; word.parse::<i32>().ok()? }; word in series(words), if !word.is_empty()].collect() },
+        )
+    }
+    let mut seen = 0;
+    assert_eq!((numbers(&["1", "", "x", "3"], &mut seen), seen), (None, 2));
+    assert_eq!(numbers(&["1", "", "3"], &mut seen), Some(vec![1, 3]));
+
+    fn pairs(words: &[&str]) -> Result<(usize, u8), Box<dyn std::error::Error>> {
+        fused! {
+            let all = each![
+                u8::try_from(i * 100)?;
+                word in series(words),
+                if if word.is_empty() { return Ok((0, 0)) } else { true },
+                i in series(0..word.parse::<u32>()?)
+            ];
+            Ok((all.count(), all.max().unwrap_or(0)))
+        }
+    }
+    assert_eq!((pairs(&["2", "3"]).ok(), pairs(&["2", "", "x"]).ok()), (Some((5, 200)), Some((0, 0))));
+    assert!(pairs(&["x", "4"]).is_err_and(|error| error.is::<std::num::ParseIntError>()));
+    assert!(pairs(&["4", "x"]).is_err_and(|error| error.is::<std::num::TryFromIntError>()));
+}

@@ -78,6 +78,7 @@ fn await_acts_on_the_enclosing_function_which_stays_send() {
         let mut polls = [Poll::Pending, Poll::Ready(value)].into_iter();
         std::future::poll_fn(|_| polls.next().unwrap()).await
     }
+    #[expect(deprecated, reason = "`floor` is awaited before `total`")]
     async fn run(xs: &[i32]) -> (i32, usize) {
         flow! {
             let s = series(slowly(xs).await);

@@ -126,7 +126,8 @@ fn later_statements_see_all_the_effects_of_a_loop() {
 }
 
 #[test]
-fn between_sinks_a_let_waits_only_if_it_needs_a_result() {
+#[expect(deprecated, reason = "`scale` overtakes the loop")]
+fn between_sinks_a_let_runs_first_only_if_an_operator_needs_it() {
     let order = Calls::new();
     let got = fused! {
         let s = series(1..=2).inspect(|_| {
@@ -358,4 +359,16 @@ fn a_borrow_ends_with_its_loop() {
         data
     };
     assert_eq!(got, [2, 3, 4]);
+}
+
+#[test]
+fn a_source_that_two_passes_read_may_be_annotated() {
+    let got = planned! {
+        loops: 2, buffers: 0;
+        #![passes = 2]
+        let s: Series<u8> = series([1, 2]);
+        let total = s.sum();
+        s.map(|x| x + total).collect()
+    };
+    assert_eq!(got, [4, 5]);
 }

@@ -3,7 +3,7 @@
 use super::Fail;
 use super::names::{self, handle, reader, state, worker};
 use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 /// `let pattern = value;`, with what must stand before and after it.
@@ -173,7 +173,10 @@ impl Binder<'_> {
     }
 }
 
-/// A worker, marked so that it is compiled into each SIMD level's loop.
-pub fn inlined(code: &Code, tokens: TokenStream) -> TokenStream {
-    if code.is_closure { quote!(#[inline(always)] #tokens) } else { tokens }
+/// A worker, marked so that it is compiled into each SIMD level's loop, and as `move` if it `must_own`.
+pub fn inlined(code: &Code, tokens: TokenStream, must_own: bool) -> TokenStream {
+    let starts_bare =
+        matches!(tokens.clone().into_iter().next(), Some(TokenTree::Punct(mark)) if mark.as_char() == '|');
+    let capture = (must_own && starts_bare).then(|| quote!(move));
+    if code.is_closure { quote!(#[inline(always)] #capture #tokens) } else { tokens }
 }

@@ -19,12 +19,14 @@ mod scalar;
 mod strip;
 pub mod stub;
 mod timeline;
+pub mod warnings;
 
-use crate::graph::{Code, InnerId, Site};
+use crate::graph::{Code, InnerId, MarkKind, Site};
 use crate::plan::Plan;
+use crate::syntax::effects::Piece;
 use crate::syntax::replace_names;
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
 
 /// What generated code does with an `Error`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,26 +57,46 @@ impl Fail {
 }
 
 /// A whole macro call.
-pub fn expansion(plan: &Plan, runtime: &TokenStream, fail: Fail) -> TokenStream {
+pub fn expansion(plan: &Plan, runtime: &TokenStream, fail: Fail, warnings: TokenStream) -> TokenStream {
     let (flow, label) = (timeline::flow(plan, fail), names::flow_label());
     let flow = if fail == Fail::Break {
         quote!(#label: { __flowfuse::Ok::<_, __flowfuse::Error>(#flow) })
     } else {
         flow
     };
-    quote!({ use #runtime as __flowfuse; #flow })
+    quote!({ use #runtime as __flowfuse; #warnings #flow })
 }
 
-/// The user's code, with `inner` in place of each inner flow.
-fn substitute(code: &Code, inner: &dyn Fn(InnerId) -> TokenStream) -> TokenStream {
-    if code.inner.is_empty() {
-        return code.tokens.clone();
-    }
+/// The user's code, with `inner` in place of each inner flow and `mark` in place of each mark.
+fn substitute(
+    code: &Code,
+    inner: &dyn Fn(InnerId) -> TokenStream,
+    mark: &dyn Fn(&Ident) -> Option<TokenStream>,
+) -> TokenStream {
     let parenthesised = |id: InnerId| {
         let flow = inner(id);
         quote!((#flow))
     };
-    replace_names(code.tokens.clone(), &mut |name| InnerId::from_placeholder(name).map(parenthesised))
+    let mut tokens = code.tokens.clone();
+    if !code.inner.is_empty() {
+        tokens = replace_names(tokens, &mut |name| InnerId::from_placeholder(name).map(parenthesised));
+    }
+    // The branch of an inner pipeline may hold a mark of the flow around it.
+    if code.pieces.iter().any(|piece| matches!(piece, Piece::Mark(..))) {
+        tokens = replace_names(tokens, &mut |name| mark(name));
+    }
+    tokens
+}
+
+/// The value of a mark as a temporary, which the user's code may move or mutate.
+fn result(kind: &MarkKind, span: Span) -> TokenStream {
+    let mut name = match kind {
+        MarkKind::Sink(sink) => sink.result(),
+        MarkKind::Call(value) => value.clone(),
+        MarkKind::Series => return quote!({}),
+    };
+    name.set_span(span);
+    quote_spanned!(span=> __flowfuse::result(#name))
 }
 
 /// An inner flow, which fails as the code around it can.

@@ -4,12 +4,12 @@
 //! check them. Results have the error type, which keeps rustc from reporting anything that follows.
 
 use super::bindings::Binder;
-use super::{Fail, substitute};
+use super::{Fail, result, substitute};
 use crate::errors::Mistake;
 use crate::graph::build::POISON;
-use crate::graph::{Code, Exit, Flow, Item, Primitive, Role, Site};
-use crate::syntax::hidden;
-use proc_macro2::TokenStream;
+use crate::graph::{Code, Declared, Exit, Flow, Item, Primitive, Role, Site};
+use crate::syntax::{hidden, mark_number};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 pub fn with_errors(flow: Option<&Flow>, runtime: &TokenStream, mistakes: &[Mistake]) -> TokenStream {
@@ -20,7 +20,8 @@ pub fn with_errors(flow: Option<&Flow>, runtime: &TokenStream, mistakes: &[Mista
 
 fn block(flow: &Flow) -> TokenStream {
     let poison = hidden(POISON);
-    let code = |_: usize, code: &Code| substitute(code, &|id| block(&flow.inner[id.0]));
+    let mark = |name: &Ident| Some(result(&flow.marks.get(&mark_number(name)?)?.kind, name.span()));
+    let code = |_: usize, code: &Code| substitute(code, &|id| block(&flow.inner[id.0]), &mark);
     let binder = Binder {
         graph: &flow.graph,
         fail: Fail::Panic,
@@ -29,8 +30,14 @@ fn block(flow: &Flow) -> TokenStream {
         code: &code,
         keeps_temporaries: false,
     };
+    let nothing = |_: usize, _: &Code| quote!(#poison);
+    let poisoned = Binder { code: &nothing, ..binder };
     let items = flow.items.iter().map(|item| match item {
         Item::Bind(node, binding) => {
+            // The names of a block are not in scope out here.
+            let is_inner =
+                |code: &&Code| code.names.iter().any(|(_, declared)| *declared == Declared::InBlock);
+            let binder = if binding.code().iter().any(is_inner) { &poisoned } else { &binder };
             let (bound, result) = (binder.bind(*node, binding).into_statements(), node.result());
             let result = matches!(flow.graph[*node].primitive, Primitive::Sink(_))
                 .then(|| quote!(let #result = #poison;));

@@ -1,13 +1,14 @@
 //! A flow as a block: the user's statements, the bindings and the loops, in their scheduled order.
 
 use super::bindings::{Binder, Bound, inlined};
-use super::{Fail, inner_flow, loops, names, substitute};
-use crate::graph::{Binding, Code, Item, NodeId, Role, Statement};
-use crate::passes::Entry;
+use super::{Fail, inner_flow, loops, names, result, substitute};
+use crate::graph::{Binding, Code, Exit, Item, MarkKind, NodeId, Primitive, Role, Statement};
 use crate::plan::Plan;
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use crate::syntax::conditions;
+use crate::timeline::{Entry, Own};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 /// Each is one more level of `match` for the compiler to descend.
 const MOST_KEPT_TEMPORARIES: usize = 24;
@@ -17,90 +18,87 @@ struct Timeline<'a> {
     fail: Fail,
     /// The items whose code is captured where it was written.
     captured: BTreeSet<usize>,
-    /// The last entry that names each node's variables.
-    last_use: BTreeMap<NodeId, usize>,
+    /// The loops whose outputs are declared before they run.
+    declared: BTreeSet<usize>,
     /// The sources that several loops read.
     kept: BTreeSet<NodeId>,
 }
 
 pub fn flow(plan: &Plan, fail: Fail) -> TokenStream {
-    let entries = &plan.timeline.entries;
-    let waiting =
-        entries.iter().filter_map(|entry| if let Entry::Waits(index) = *entry { Some(index) } else { None });
-    let mut timeline = Timeline {
-        plan,
-        fail,
-        captured: waiting.filter(|_| plan.timeline.shadows).collect(),
-        last_use: BTreeMap::new(),
-        kept: BTreeSet::new(),
-    };
-    for (at, &entry) in entries.iter().enumerate() {
-        timeline.last_use.extend(
-            timeline.named_by(entry).into_iter().map(|node| (node, at)).collect::<Vec<(NodeId, usize)>>(),
-        );
-    }
-    timeline.kept = plan.loops.iter().flat_map(|each| &each.pass.feeds).map(|feed| feed.kept).collect();
+    let (captured, declared, mut kept): (_, _, BTreeSet<NodeId>) = Default::default();
+    kept.extend(plan.loops.iter().flat_map(|each| &each.pass.feeds).map(|feed| feed.kept));
     for (_, stored) in plan.loops.iter().flat_map(|each| &each.pass.stores) {
-        timeline.kept.remove(stored);
+        kept.remove(stored);
     }
-
-    let (mut pieces, mut end) = (Vec::new(), entries.len());
-    while let Some(&entry) = entries[..end].last() {
-        end -= 1;
-        pieces.push(match entry {
-            Entry::Item(index) => timeline.item(index),
-            Entry::Waits(index) => timeline.capture(index),
-            Entry::Loop(index) => timeline.run(index, &mut end),
-        });
+    let mut timeline = Timeline { plan, fail, captured, declared, kept };
+    for entry in plan.timeline.all() {
+        match *entry {
+            Entry::Capture(item) => drop(timeline.captured.insert(item)),
+            Entry::Declare(index) => drop(timeline.declared.insert(index)),
+            Entry::Item(_) | Entry::Loop(..) => {}
+        }
     }
-    pieces.reverse();
-    // Captured code can name only what is declared before it.
-    let results =
-        plan.loops.iter().filter(|_| plan.timeline.shadows).flat_map(|each| loops::outputs(&each.pass));
-    quote!({ #(let #results;)* #(#pieces)* })
-}
-
-/// Whether evaluating an argument may make a temporary that the loop then borrows from.
-fn may_borrow_temporary(code: &Code) -> bool {
-    !code.is_closure && code.tokens.clone().into_iter().any(|token| matches!(token, TokenTree::Group(_)))
+    let entries = timeline.entries(&plan.timeline.entries);
+    quote!({ #entries })
 }
 
 impl Timeline<'_> {
-    fn named_by(&self, entry: Entry) -> Vec<NodeId> {
-        let graph = &self.plan.flow.graph;
-        match entry {
-            Entry::Item(index) => match &self.plan.flow.items[index] {
-                Item::Bind(node, _) => {
-                    graph[*node].inputs.iter().chain([node]).map(|&each| graph[each].typed_by).collect()
-                }
-                Item::Statement(_) => Vec::new(),
-            },
-            Entry::Loop(index) => {
-                self.plan.loops[index].pass.graph.iter().flat_map(|(id, op)| [id, op.typed_by]).collect()
+    fn entries(&self, entries: &[Entry]) -> TokenStream {
+        let pieces = entries.iter().map(|entry| match entry {
+            Entry::Item(index) => self.item(*index),
+            Entry::Capture(index) => self.capture(*index),
+            Entry::Declare(index) => {
+                let outputs = loops::outputs(&self.plan.loops[*index].pass);
+                quote!(#(let #outputs;)*)
             }
-            Entry::Waits(_) => Vec::new(),
-        }
+            Entry::Loop(index, own) => self.run(*index, own),
+        });
+        pieces.collect()
     }
 
     fn code(&self, code: &Code) -> TokenStream {
-        substitute(code, &|id| inner_flow(self.plan, id, self.fail))
+        substitute(code, &|id| inner_flow(self.plan, id, self.fail), &|mark| self.mark(mark))
+    }
+
+    /// What stands at a mark: its value, after what runs in place there.
+    fn mark(&self, mark: &Ident) -> Option<TokenStream> {
+        let (number, timeline) = (crate::syntax::mark_number(mark)?, &self.plan.timeline);
+        let kind = &self.plan.flow.marks.get(&number)?.kind;
+        let value = result(kind, mark.span());
+        let Some(entries) = timeline.in_place.get(&number) else { return Some(value) };
+        let entries = self.entries(entries);
+        Some(match kind {
+            MarkKind::Call(_) if timeline.closures.contains(&number) => {
+                quote!(__flowfuse::call(#[inline(always)] || { #entries #value }))
+            }
+            _ => quote!(__flowfuse::result({ #entries #value })),
+        })
     }
 
     fn bind(&self, index: usize, node: NodeId, binding: &Binding, keeps_temporaries: bool) -> Bound {
         let is_captured = self.captured.contains(&index);
+        // A detached pipeline outlives the variables of its closure.
+        let graph = &self.plan.flow.graph;
+        let is_detached = || {
+            self.plan
+                .rated
+                .graph
+                .nodes
+                .iter()
+                .any(|node| matches!(node.primitive, Primitive::Outlet(Exit::Return)))
+        };
         let code = |at: usize, code: &Code| {
             let name = names::indexed("waits", index, at);
             if is_captured && !matches!(binding, Binding::Pipeline { .. }) {
                 quote!(#name!())
             } else {
-                inlined(code, self.code(code))
+                inlined(code, self.code(code), code.is_closure && is_detached())
             }
         };
-        let (graph, is_parallel) = (&self.plan.flow.graph, self.plan.flow.options.parallel.is_some());
-        let exit = self.plan.exit(node);
+        let (is_parallel, exit) = (self.plan.flow.options.parallel.is_some(), self.plan.exit(node));
         let mut bound = Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries }
             .bind(node, binding);
-        if self.kept.contains(&node) {
+        if self.kept.contains(&node) && !matches!(binding, Binding::Annotation(_)) {
             let (kept, reader) = (names::kept(node), names::reader(node));
             bound.after.extend(quote!(let #kept = __flowfuse::Kept::new(#reader);));
         }
@@ -118,10 +116,7 @@ impl Timeline<'_> {
                 quote!(let #pattern = #name!(#receiver);)
             }
             Item::Bind(node, binding) => self.bind(index, *node, binding, false).into_statements(),
-            Item::Statement(_) if self.captured.contains(&index) => {
-                let assign = names::numbered("assigns", index);
-                quote!(#assign!(#name!());)
-            }
+            Item::Statement(_) if self.captured.contains(&index) => quote!(#name!();),
             Item::Statement(statement) => self.code(&statement.code),
         }
     }
@@ -130,12 +125,9 @@ impl Timeline<'_> {
         names::handle(self.plan.flow.graph[series].typed_by)
     }
 
-    /// Keeps a waiting item's code in a `macro_rules!`, whose hygiene makes its variables those of
-    /// this place, whatever shadows them before it runs. A `let` declares its names here.
+    /// Keeps an item's code in a `macro_rules!`, whose hygiene makes its variables those of this
+    /// place, whatever shadows them before it runs. A `let` declares its names here.
     fn capture(&self, index: usize) -> TokenStream {
-        if !self.captured.contains(&index) {
-            return TokenStream::new();
-        }
         let name = names::numbered("waits", index);
         match &self.plan.flow.items[index] {
             Item::Bind(node, binding @ Binding::Pipeline { receiver, .. }) => {
@@ -150,9 +142,9 @@ impl Timeline<'_> {
                 });
                 macros.collect()
             }
-            Item::Statement(Statement { role, code, .. }) => {
-                let bound = if let Role::Let(bound) = role { &bound[..] } else { &[] };
-                let (code, assign) = (self.code(code), names::numbered("assigns", index));
+            Item::Statement(Statement { role: Role::Let(bound), code, .. }) => {
+                let (condition, code) = (conditions(&code.tokens), self.code(code));
+                let (condition, assign) = (quote!(#(#condition)*), names::numbered("assigns", index));
                 let names: Vec<&Ident> = bound.iter().map(|each| &each.ident).collect();
                 let mutability = bound.iter().map(|each| each.mutability.filter(|_| each.by_ref.is_none()));
                 // The inner copy of a `mut` name is never mutated; this keeps it from being reported.
@@ -160,41 +152,33 @@ impl Timeline<'_> {
                     .iter()
                     .filter(|each| each.mutability.is_some() && each.by_ref.is_none())
                     .map(|each| &each.ident);
+                let all = quote!((#(#names,)*));
+                // The statement is not put in a block, which would end the temporaries that it extends.
                 quote! {
-                    macro_rules! #name { () => {{ #code #(let _ = &mut #touched;)* (#(#names,)*) }}; }
-                    #(let #mutability #names;)*
-                    macro_rules! #assign { ($values:expr) => { (#(#names,)*) = $values }; }
+                    macro_rules! #name { () => { #code #condition { #(let _ = &mut #touched;)* #assign!(#all); } }; }
+                    #(#condition let #mutability #names;)*
+                    macro_rules! #assign { ($values:expr) => { #all = $values }; }
                 }
+            }
+            Item::Statement(statement) => {
+                let code = self.code(&statement.code);
+                quote!(macro_rules! #name { () => { #code }; })
             }
         }
     }
 
-    /// A loop, with the bindings just before it that nothing later needs. They go inside its
-    /// statement, so that a temporary in `series(&make())` lives as long as it would in a chain.
-    fn run(&self, index: usize, end: &mut usize) -> TokenStream {
-        let (this, each) = (*end, &self.plan.loops[index]);
+    /// A loop, with its own items inside its statement.
+    fn run(&self, index: usize, own: &[Own]) -> TokenStream {
+        let each = &self.plan.loops[index];
         let (mut body, mut matches) = (loops::emit(self.plan, each, self.fail), 0);
-        while let Some(&Entry::Item(item)) = self.plan.timeline.entries[..*end].last()
-            && let Item::Bind(node, binding) = &self.plan.flow.items[item]
-            && each.pass.graph.get(*node).is_some()
-            && [*node]
-                .into_iter()
-                .chain(binding.outputs())
-                .all(|bound| self.last_use.get(&bound).is_none_or(|&last| last <= this))
-            && !(self.kept.contains(node) || self.captured.contains(&item))
-        {
-            *end -= 1;
-            let needs_match = matches < MOST_KEPT_TEMPORARIES
-                && binding.code().into_iter().any(may_borrow_temporary)
-                && !matches!(binding, Binding::Pipeline { .. });
-            let bound = self.bind(item, *node, binding, needs_match);
-            body = if needs_match {
-                matches += 1;
-                let Bound { before, pattern, value, after } = bound;
-                quote!(#before match (#value) { #pattern => { #after #body } })
-            } else {
-                let statements = bound.into_statements();
-                quote!(#statements #body)
+        for &Own { item, keeps_temporaries } in own.iter().rev() {
+            body = match &self.plan.flow.items[item] {
+                Item::Bind(node, binding) if keeps_temporaries && matches < MOST_KEPT_TEMPORARIES => {
+                    matches += 1;
+                    let Bound { before, pattern, value, after } = self.bind(item, *node, binding, true);
+                    quote!(#before match (#value) { #pattern => { #after #body } })
+                }
+                _ => self.item(item).into_iter().chain(body).collect(),
             };
         }
         let outputs = loops::outputs(&each.pass);
@@ -202,7 +186,7 @@ impl Timeline<'_> {
             // A detached pipeline's loop is its value.
             return quote!({ #body });
         }
-        let declare = (!self.plan.timeline.shadows).then(|| quote!(let));
+        let declare = (!self.declared.contains(&index)).then(|| quote!(let));
         quote!(#declare (#(#outputs,)*) = { #body };)
     }
 }

@@ -7,8 +7,10 @@ use crate::machine::{Engine, Machine, Schedule};
 use crate::nest::strips::{Scalar, Stage};
 use crate::nest::{Demand, Level, Nest, Statement};
 use crate::operators::Access;
-use crate::passes::{Entry as Step, Op};
+use crate::passes::Op;
 use crate::plan::{Loop, Plan};
+use crate::syntax::effects::Piece;
+use crate::timeline::Entry as Step;
 
 pub struct Writer<'a> {
     pub text: &'a mut String,
@@ -57,28 +59,9 @@ impl Writer<'_> {
     }
 
     /// `number` counts the loops so far.
-    pub fn flow(&mut self, plan: &Plan, number: &mut usize) {
-        let mut inner_flows: Vec<Option<&Plan>> = plan.inner.iter().map(Some).collect();
+    pub fn flow<'p>(&mut self, plan: &'p Plan<'p>, number: &mut usize) {
         let mut in_workers = Vec::new();
-        for &entry in &plan.timeline.entries {
-            match entry {
-                Step::Loop(index) => {
-                    *number += 1;
-                    self.outermost(plan, &plan.loops[index], *number);
-                }
-                Step::Item(index) => {
-                    let flows = plan.flow.items[index].code().into_iter().flat_map(|code| &code.inner);
-                    for inner in flows.filter_map(|id| inner_flows[id.0].take()) {
-                        if inner.flow.site == Site::Statement {
-                            self.flow(inner, number)
-                        } else {
-                            in_workers.push(inner)
-                        }
-                    }
-                }
-                Step::Waits(_) => {}
-            }
-        }
+        self.entries(plan, &plan.timeline.entries, number, &mut in_workers);
         for inner in in_workers {
             match inner.flow.site {
                 Site::Pipeline(nest) => say!(self, "inner pipeline of {}", name(plan, nest)),
@@ -86,6 +69,51 @@ impl Writer<'_> {
                 Site::Worker | Site::Statement => say!(self, "inner flow in a worker"),
             }
             self.inner().flow(inner, &mut 0);
+        }
+    }
+
+    fn entries<'p>(
+        &mut self,
+        plan: &'p Plan<'p>,
+        entries: &[Step],
+        number: &mut usize,
+        in_workers: &mut Vec<&'p Plan<'p>>,
+    ) {
+        for entry in entries {
+            match entry {
+                Step::Loop(index, own) => {
+                    own.iter().for_each(|own| self.item(plan, own.item, number, in_workers));
+                    *number += 1;
+                    self.outermost(plan, &plan.loops[*index], *number);
+                }
+                Step::Item(index) => self.item(plan, *index, number, in_workers),
+                Step::Capture(_) | Step::Declare(_) => {}
+            }
+        }
+    }
+
+    fn item<'p>(
+        &mut self,
+        plan: &'p Plan<'p>,
+        index: usize,
+        number: &mut usize,
+        in_workers: &mut Vec<&'p Plan<'p>>,
+    ) {
+        for code in plan.flow.items[index].code() {
+            for piece in &code.pieces {
+                if let Piece::Mark(mark, _) = piece
+                    && let Some(entries) = plan.timeline.in_place.get(mark)
+                {
+                    self.entries(plan, entries, number, in_workers);
+                }
+            }
+            for inner in code.inner.iter().map(|id| &plan.inner[id.0]) {
+                if inner.flow.site == Site::Statement {
+                    self.flow(inner, number);
+                } else if !in_workers.iter().any(|&seen| std::ptr::eq(seen, inner)) {
+                    in_workers.push(inner);
+                }
+            }
         }
     }
 

@@ -3,10 +3,13 @@
 use super::{Graph, NodeId};
 use crate::errors::Place;
 use crate::options::Options;
+use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
 use crate::syntax::names::Variable;
+use crate::syntax::temporaries::Borrows;
 use proc_macro2::{Ident, TokenStream};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use syn::PatIdent;
 
 pub struct Flow {
@@ -15,7 +18,45 @@ pub struct Flow {
     pub graph: Graph,
     /// In written order.
     pub items: Vec<Item>,
+    /// By their numbers, which no two flows of one macro call share.
+    pub marks: BTreeMap<usize, Mark>,
     pub inner: Vec<Flow>,
+}
+
+/// What stands in ordinary code for a part of the graph that was written there.
+pub struct Mark {
+    pub kind: MarkKind,
+    /// The items that were written there, those of the marks within them included.
+    pub items: Range<usize>,
+    /// The sinks whose results it is computed from.
+    pub needs: BTreeSet<NodeId>,
+}
+
+pub enum MarkKind {
+    Sink(NodeId),
+    /// The call of a pipeline that gives a value. Its last item is the `let` of this variable.
+    Call(Ident),
+    /// A `let` that names a series in a nested block.
+    Series,
+}
+
+/// A name that may or may not be a result of the flow, where only rustc can tell.
+pub enum Doubt {
+    /// A proc macro made up one of the two.
+    Hygiene { used: Ident, bound: Ident },
+    /// It is a word in the body of a `macro_rules!`.
+    InMacro(Ident),
+}
+
+/// Where a name that some code uses is bound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Declared {
+    #[default]
+    Outside,
+    /// By this item.
+    By(usize),
+    /// Within the statement that the code was lifted out of.
+    InBlock,
 }
 
 /// Where a flow stands in the one around it.
@@ -55,13 +96,19 @@ impl NodeId {
     }
 }
 
-/// The user's code, with sinks and inner flows replaced by names.
+/// The user's code, with marks for its sinks and placeholders for its inner flows.
 #[derive(Clone, Default)]
 pub struct Code {
     pub tokens: TokenStream,
     pub inner: Vec<InnerId>,
-    /// The variables that it uses.
-    pub uses: BTreeSet<Variable>,
+    /// The names that it uses.
+    pub names: Vec<(Variable, Declared)>,
+    /// What evaluating it does.
+    pub pieces: Vec<Piece>,
+    /// For an argument: what a call of it does, and what running through it does.
+    pub called: Effects,
+    pub iterated: Effects,
+    pub borrows: Borrows,
     /// The sinks whose results it needs.
     pub needs: BTreeSet<NodeId>,
     /// The variables through which it needs them.
@@ -153,21 +200,38 @@ pub struct Statement {
     pub role: Role,
     pub code: Code,
     pub place: Place,
+    /// Whether it belongs to the body of a pipeline.
+    pub is_inlined: bool,
 }
 
 pub enum Role {
     Let(Vec<PatIdent>),
     /// A statement that is itself a sink.
     Sink,
-    /// A `fn`, `use` or other item, which does nothing at run time.
-    Declaration,
-    /// Any other statement: it may not stand inside a loop's stretch of sinks.
+    /// What does nothing at run time: an item, or a `let` without a value. It has the names of its
+    /// macro or its variables.
+    Declaration(Vec<Variable>),
+    /// Any other statement.
     Effect,
     /// The flow's value.
     Result,
 }
 
+impl Role {
+    pub fn binds(&self) -> Vec<Variable> {
+        match self {
+            Role::Let(names) => names.iter().map(|name| Variable::of(&name.ident)).collect(),
+            Role::Declaration(names) => names.clone(),
+            Role::Sink | Role::Effect | Role::Result => Vec::new(),
+        }
+    }
+}
+
 impl Item {
+    pub fn statement(&self) -> Option<&Statement> {
+        if let Item::Statement(statement) = self { Some(statement) } else { None }
+    }
+
     pub fn code(&self) -> Vec<&Code> {
         match self {
             Item::Bind(_, binding) => binding.code(),

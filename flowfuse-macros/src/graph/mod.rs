@@ -3,7 +3,10 @@
 pub mod build;
 mod flow;
 
-pub use flow::{Binding, Code, Flow, InnerId, Item, ProcessArgument, Role, Site, Statement};
+pub use flow::{
+    Binding, Code, Declared, Doubt, Flow, InnerId, Item, Mark, MarkKind, ProcessArgument, Role, Site,
+    Statement,
+};
 
 use crate::errors::Place;
 use crate::operators::{Access, Join, Reading, Step};

@@ -114,6 +114,27 @@ impl Step {
             _ => Argument::Value,
         }
     }
+
+    /// Whether it is a sink that gives `None` if, and only if, it has seen no element.
+    pub fn is_none_only_if_empty(&self) -> bool {
+        const SINKS: &[&str] = &[
+            "first",
+            "last",
+            "min",
+            "max",
+            "min_by",
+            "max_by",
+            "min_by_key",
+            "max_by_key",
+            "reduce",
+            "grouped_reduce",
+        ];
+        SINKS.contains(&self.binder)
+    }
+
+    pub fn is_zero_only_if_empty(&self) -> bool {
+        self.binder == "count"
+    }
 }
 
 impl Operator {

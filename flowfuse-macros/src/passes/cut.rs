@@ -32,7 +32,8 @@ pub(super) fn passes(flow: &Flow, rated: &Rated, groups: &[Group]) -> Result<Vec
     let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
     let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default() };
     let eager = cut.passes(false)?;
-    let (mut best, mut tried) = (None, BTreeSet::new());
+    let (mut best, mut tried) =
+        (None, BTreeSet::from_iter(groups.iter().flat_map(|group| &group.stores).copied()));
     // The tasks of a parallel loop overshoot anyway, and must know where each starts.
     while flow.options.parallel.is_none()
         && tried.len() < MOST_LAZY_TRIES
@@ -83,7 +84,7 @@ impl Cut<'_> {
             }
             for pass in parts {
                 let after = Vec::from_iter(last_of_family.insert(group.family, passes.len()));
-                passes.push(Pass { after, ..pass });
+                passes.push(Pass { after, group: Some((group.family, index)), ..pass });
             }
         }
         self.producers.place(&mut passes);

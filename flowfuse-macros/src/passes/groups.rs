@@ -17,6 +17,23 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Group {
     pub family: NodeId,
     pub goals: Vec<NodeId>,
+    /// Series that it stores although none of its sinks reads them.
+    pub stores: Vec<NodeId>,
+}
+
+/// What the order of effects asks of the groups.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cuts {
+    /// The first sink of each pair runs in a later group than the second.
+    pub after: BTreeSet<(NodeId, NodeId)>,
+    /// The first sink of each pair runs in no earlier group than the second.
+    pub not_before: BTreeSet<(NodeId, NodeId)>,
+    /// Each of these sinks shares its group only with those of the same number.
+    pub apart: BTreeMap<NodeId, usize>,
+    /// Whether no sink moves to a later group to save a buffer.
+    pub keeps_early: bool,
+    /// Whether what a group that is apart would store for others gets a group of its own before it.
+    pub stores_ahead: bool,
 }
 
 struct Goal {
@@ -26,22 +43,66 @@ struct Goal {
     descriptors: Vec<NodeId>,
     /// How many effect statements are written before it.
     epoch: usize,
+    apart: Option<usize>,
 }
 
 type Goals = BTreeMap<NodeId, Goal>;
 
-pub fn fewest(flow: &Flow, rated: &Rated) -> Result<Vec<Group>, Mistakes> {
-    let goals = goals(flow, rated);
+pub fn fewest(flow: &Flow, rated: &Rated, cuts: &Cuts, budget: usize) -> Result<Vec<Group>, Mistakes> {
+    let mut goals = goals(flow, rated);
+    for (&id, goal) in &mut goals {
+        goal.needs.extend(cuts.after.iter().filter(|(later, _)| *later == id).map(|&(_, earlier)| earlier));
+        goal.apart = cuts.apart.get(&id).copied();
+    }
+    for (later, earlier) in &cuts.not_before {
+        let needs = goals[earlier].needs.clone();
+        goals.entry(*later).and_modify(|goal| goal.needs.extend(needs));
+    }
     let mut groups = schedule(rated, &goals, |_| 0);
-    if is_one_pass(&groups) {
-        return check(flow, rated, &goals, groups);
+    // Cuts may ask for a circle.
+    if groups.iter().map(|group| group.goals.len()).sum::<usize>() < goals.len() {
+        return Err(Vec::new());
+    }
+    if cuts.stores_ahead {
+        let groups = with_stores_ahead(rated, &goals, groups);
+        let fits =
+            |group: &Group| groups.iter().filter(|other| other.family == group.family).count() <= budget;
+        return if groups.iter().all(fits) { Ok(groups) } else { Err(Vec::new()) };
+    }
+    if is_one_pass(&groups) || cuts.keeps_early {
+        return check(flow, rated, &goals, groups, budget);
     }
     // A statement between two passes is in no loop's way, if the sinks can be grouped around it.
     let around_statements = schedule(rated, &goals, |goal| goal.epoch);
     if around_statements.len() <= groups.len() {
         groups = around_statements;
     }
-    check(flow, rated, &goals, save_buffers(rated, &goals, groups))
+    check(flow, rated, &goals, save_buffers(rated, &goals, groups), budget)
+}
+
+fn with_stores_ahead(rated: &Rated, goals: &Goals, groups: Vec<Group>) -> Vec<Group> {
+    let stored = Walk::of(rated, &groups).stored;
+    let split = |(index, group): (usize, Group)| {
+        let is_apart = group.goals.iter().any(|goal| goals[goal].apart.is_some());
+        let own = stored.iter().filter(|&(_, &storer)| is_apart && storer == index);
+        let ahead = Group {
+            family: group.family,
+            goals: Vec::new(),
+            stores: own.map(|(&series, _)| series).collect(),
+        };
+        Some(ahead).filter(|ahead| !ahead.stores.is_empty()).into_iter().chain([group])
+    };
+    groups.into_iter().enumerate().flat_map(split).collect()
+}
+
+/// The most times that `passes` traverse one series.
+pub fn traversals(passes: &[super::Pass]) -> usize {
+    let groups: BTreeSet<(NodeId, usize)> = passes.iter().filter_map(|pass| pass.group).collect();
+    groups
+        .iter()
+        .map(|(family, _)| groups.iter().filter(|(other, _)| other == family).count())
+        .max()
+        .unwrap_or(0)
 }
 
 fn is_one_pass(groups: &[Group]) -> bool {
@@ -79,7 +140,7 @@ fn goals(flow: &Flow, rated: &Rated) -> Goals {
                 .unwrap_or(0),
             _ => epochs.get(&id).copied().unwrap_or(epoch),
         };
-        (id, Goal { family: families.find(id), needs, descriptors: special, epoch })
+        (id, Goal { family: families.find(id), needs, descriptors: special, epoch, apart: None })
     };
     ids.into_iter().map(goal).collect()
 }
@@ -105,8 +166,10 @@ fn schedule(rated: &Rated, goals: &Goals, epoch: impl Fn(&Goal) -> usize) -> Vec
         else {
             break;
         };
-        let mut group = Group { family: first.family, goals: Vec::new() };
-        for (&id, goal) in ready().filter(|(_, goal)| goal.family == first.family) {
+        let mut group = Group { family: first.family, goals: Vec::new(), stores: Vec::new() };
+        for (&id, goal) in
+            ready().filter(|(_, goal)| goal.family == first.family && goal.apart == first.apart)
+        {
             if goal.descriptors.is_empty()
                 || group.goals.iter().all(|other| clash(rated, goal, &goals[other]).is_none())
             {
@@ -161,28 +224,31 @@ fn save_buffers(rated: &Rated, goals: &Goals, earliest: Vec<Group>) -> Vec<Group
     best.1
 }
 
-fn check(flow: &Flow, rated: &Rated, goals: &Goals, groups: Vec<Group>) -> Result<Vec<Group>, Mistakes> {
+fn check(
+    flow: &Flow,
+    rated: &Rated,
+    goals: &Goals,
+    groups: Vec<Group>,
+    budget: usize,
+) -> Result<Vec<Group>, Mistakes> {
     let (graph, mut mistakes) = (&rated.graph, Vec::new());
     let families: BTreeSet<NodeId> = groups.iter().map(|group| group.family).collect();
     for family in families {
         let own: Vec<&Group> = groups.iter().filter(|group| group.family == family).collect();
-        let Some(late) = own.get(flow.options.passes) else { continue };
-        let early: Vec<NodeId> =
-            own[..flow.options.passes].iter().flat_map(|group| &group.goals).copied().collect();
+        let Some(late) = own.get(budget) else { continue };
+        let early: Vec<NodeId> = own[..budget].iter().flat_map(|group| &group.goals).copied().collect();
         let repair = format!("add `#![passes = {}]` at the top of the flow", own.len());
         let clashing = early.iter().find_map(|early| clash(rated, &goals[early], &goals[&late.goals[0]]));
-        mistakes.push(
-            match (waiting(flow, rated, late.goals[0], &own[flow.options.passes - 1].goals), clashing) {
-                (Some(mistake), _) => mistake.repair(repair),
-                (None, Some((first, second))) => two_descriptors(rated, first, second).repair(repair),
-                (None, None) => {
-                    let origin = &graph[late.goals[0]].origin;
-                    let problem =
-                        format!("`{}` needs a result that its own source must be traversed for", origin.call);
-                    Mistake::new(ErrorCode::NeedsPass, origin.place, problem).repair(repair)
-                }
-            },
-        );
+        mistakes.push(match (waiting(flow, rated, late.goals[0], &own[budget - 1].goals), clashing) {
+            (Some(mistake), _) => mistake.repair(repair),
+            (None, Some((first, second))) => two_descriptors(rated, first, second).repair(repair),
+            (None, None) => {
+                let origin = &graph[late.goals[0]].origin;
+                let problem =
+                    format!("`{}` needs a result that its own source must be traversed for", origin.call);
+                Mistake::new(ErrorCode::NeedsPass, origin.place, problem).repair(repair)
+            }
+        });
     }
     unless(mistakes, groups)
 }

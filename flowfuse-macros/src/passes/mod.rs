@@ -1,5 +1,4 @@
-//! Which nodes share a loop, what crosses from one loop to the next, and where the user's
-//! statements go.
+//! Which nodes share a loop, and what crosses from one loop to the next.
 
 mod again;
 mod captures;
@@ -10,14 +9,13 @@ mod needs;
 mod ownership;
 pub mod stopping;
 mod subgraph;
-mod timeline;
 mod walk;
 
 pub use again::{read_again, store_cycles, store_descriptors};
 pub use cut::REPLAY;
+pub use groups::{Cuts, traversals};
 pub use lazy::{Lazily, Producer};
 pub use subgraph::{Op, Subgraph};
-pub use timeline::{Entry, Timeline};
 
 use crate::errors::Mistakes;
 use crate::graph::{Flow, NodeId};
@@ -38,6 +36,8 @@ pub struct Pass {
     pub goals: Vec<NodeId>,
     /// The passes that must run first.
     pub after: Vec<usize>,
+    /// Its family of sinks, and the number of the traversal that it is, or is a part of.
+    pub group: Option<(NodeId, usize)>,
     pub lazily: Lazily,
     /// Sources of later passes that must have the length of one of this pass's.
     pub zipped: Vec<Zipped>,
@@ -68,9 +68,7 @@ pub enum Take {
     Moved,
 }
 
-pub fn schedule(flow: &Flow, rated: &Rated) -> Result<(Vec<Pass>, Timeline), Mistakes> {
-    let groups = groups::fewest(flow, rated)?;
-    let passes = cut::passes(flow, rated, &groups)?;
-    let timeline = timeline::place(flow, rated, &passes)?;
-    Ok((passes, timeline))
+/// The fewest loops that respect `cuts`, if they traverse no series more than `budget` times.
+pub fn schedule(flow: &Flow, rated: &Rated, cuts: &Cuts, budget: usize) -> Result<Vec<Pass>, Mistakes> {
+    cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?)
 }

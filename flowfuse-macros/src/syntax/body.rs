@@ -1,6 +1,6 @@
 //! Parsing the body of a flow, even one that is half typed.
 
-use super::{fragments, size};
+use super::{fragments, size, words};
 use crate::errors::Mistake;
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
@@ -27,6 +27,7 @@ impl Body {
             statements.retain(
                 |each| !matches!(each, Stmt::Expr(syn::Expr::Verbatim(empty), _) if empty.is_empty()),
             );
+            words::unreserve(&mut statements);
             Ok(Body { options, statements, has_holes: false })
         };
         parser.parse2(tokens.clone()).or_else(|error| {

@@ -4,7 +4,8 @@ use super::names::always_matches;
 use super::{bare, hidden, parenthesised};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::limits;
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
 use syn::{Expr, Macro, Pat, Stmt, Token, parse_quote};
 
@@ -80,6 +81,36 @@ impl Comprehension {
         }
     }
 
+    /// Every expression in it.
+    pub fn parts(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let generators = self.generators.iter_mut().flat_map(|Generator { source, conditions, .. }| {
+            [source].into_iter().chain(conditions.iter_mut().map(Condition::value))
+        });
+        generators.chain([&mut self.result])
+    }
+
+    /// The expressions that become parts of workers. Each comes with what its worker gives for a lone
+    /// `None`, once [`give_options`](Self::give_options) has made the elements `Option`s.
+    pub fn inner_parts(&mut self) -> impl Iterator<Item = (&mut Expr, Expr)> {
+        let of_outer: Expr = parse_quote!([__flowfuse::None]);
+        let of_last: Expr = match self.generators.last().is_some_and(Generator::keeps_all) {
+            true => parse_quote!(__flowfuse::None),
+            false => parse_quote!(__flowfuse::Some(__flowfuse::None)),
+        };
+        let (count, mut parts) = (self.generators.len(), Vec::new());
+        for (index, Generator { source, conditions, .. }) in self.generators.iter_mut().enumerate() {
+            parts.extend((index > 0).then(|| (source, of_outer.clone())));
+            let stop = if index + 1 == count { &of_last } else { &of_outer };
+            parts.extend(conditions.iter_mut().map(|condition| (condition.value(), stop.clone())));
+        }
+        parts.into_iter().chain([(&mut self.result, of_last)])
+    }
+
+    pub fn give_options(&mut self) {
+        let result = &self.result;
+        self.result = parse_quote!(__flowfuse::Some(#result));
+    }
+
     /// The nest of `for` loops that it means.
     pub fn as_loops(&self) -> Expr {
         self.generators.iter().rev().fold(self.result.clone(), |inner, generator| {
@@ -113,6 +144,33 @@ impl Comprehension {
             inner = Some(parse_quote!(#series.#method(|#element| #body)));
         }
         inner.unwrap_or_else(|| self.result.clone())
+    }
+}
+
+impl ToTokens for Comprehension {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let generators = self.generators.iter().map(|Generator { pattern, keyword, source, conditions }| {
+            let conditions = conditions.iter().map(|condition| match condition {
+                Condition::If(test) => quote!(if #test),
+                Condition::Let(pattern, None, value) => quote!(let #pattern = #value),
+                Condition::Let(pattern, Some(annotation), value) => {
+                    quote!(let #pattern: #annotation = #value)
+                }
+            });
+            let keyword = Token![in](*keyword);
+            quote!(#pattern #keyword #source #(, #conditions)*)
+        });
+        let result = &self.result;
+        tokens.extend(quote!(#result; #(#generators),*));
+    }
+}
+
+impl Condition {
+    fn value(&mut self) -> &mut Expr {
+        match self {
+            Condition::If(test) => test,
+            Condition::Let(_, _, value) => value,
+        }
     }
 }
 

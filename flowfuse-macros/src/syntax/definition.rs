@@ -4,7 +4,7 @@
 //! name, which hands the definition's tokens back to the flow that imports it.
 
 use super::body::Body;
-use super::returns::Returns;
+use super::effects::Effects;
 use super::skeleton::Skeleton;
 use crate::errors::{ErrorCode, Mistake, Place};
 use proc_macro2::Ident;
@@ -84,11 +84,12 @@ impl Definition {
             return Err(Mistake::new(ErrorCode::BadArguments, Place::of(option), problem)
                 .repair("move this option to that flow; only `#![operators(..)]` belongs here"));
         }
-        if let Some(&exit) = Returns::in_statements(&body.statements).places.first() {
-            let problem =
-                "a pipeline is written out in its caller, so this would leave the caller's function";
+        let exit =
+            body.statements.iter().flat_map(|statement| Effects::of_statement(statement).returns).next();
+        if let Some(exit) = exit.filter(|_| gives_series(&function.sig.output)) {
+            let problem = "a pipeline that gives a series cannot return early, since the graph is fixed";
             return Err(Mistake::new(ErrorCode::BadArguments, exit, problem)
-                .repair("name the sinks with `let`, and end in an `if` or `match` on their results"));
+                .repair("make the choice inside a worker, or in the flow that calls it"));
         }
         Ok(Definition { parameters, generics: generics(function), behaviour: Behaviour::Pipeline(body) })
     }
@@ -97,6 +98,16 @@ impl Definition {
     pub fn arguments(&self) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().filter(|parameter| parameter.role != Role::Output)
     }
+}
+
+fn gives_series(output: &syn::ReturnType) -> bool {
+    fn holds_series(given: &Type) -> bool {
+        match given {
+            Type::Tuple(parts) => parts.elems.iter().any(holds_series),
+            _ => type_name(given).is_some_and(|last| last.ident == "Series"),
+        }
+    }
+    matches!(output, syn::ReturnType::Type(_, given) if holds_series(given))
 }
 
 fn generics(function: &ItemFn) -> Vec<Ident> {

@@ -83,7 +83,7 @@ impl VisitMut for Jumps {
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         let Some(mut arguments) = MacroArguments::of(call) else { return };
         let before = self.count;
-        arguments.expressions.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+        arguments.all().for_each(|argument| self.visit_expr_mut(argument));
         if self.count > before {
             call.tokens = arguments.into_tokens();
         }

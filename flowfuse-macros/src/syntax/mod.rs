@@ -14,6 +14,8 @@ pub mod ports;
 pub mod returns;
 pub mod size;
 pub mod skeleton;
+pub mod temporaries;
+mod words;
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -119,6 +121,15 @@ impl MacroArguments {
             Ok(arguments)
         };
         parser.parse2(call.tokens.clone()).ok()
+    }
+
+    /// The expressions, and the guard of the pattern.
+    pub fn all(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let guard = match &mut self.pattern {
+            Some(Pat::Guard(guarded)) => Some(&mut *guarded.guard),
+            _ => None,
+        };
+        self.expressions.iter_mut().chain(guard)
     }
 
     pub fn into_tokens(self) -> TokenStream {

@@ -51,6 +51,10 @@ impl Variable {
         Variable::new(name, Namespace::Macros)
     }
 
+    pub fn name(&self) -> Ident {
+        Ident::new_raw(&self.text, self.span)
+    }
+
     /// Whether it is spelled as a variable is, and not as a constant or a static.
     pub fn is_lowercase(&self) -> bool {
         matches!(self.namespace, Namespace::Variables(_)) && !self.text.starts_with(char::is_uppercase)

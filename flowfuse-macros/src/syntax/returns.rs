@@ -1,46 +1,29 @@
-//! The places where a piece of Rust leaves the function or closure that it stands in.
+//! What the worker of a `flat_map` gives early.
 
 use super::MacroArguments;
 use proc_macro2::Span;
 use syn::visit::{self, Visit};
-use syn::{Expr, Lifetime, Macro, Stmt};
-
-#[derive(Default)]
-pub struct Returns {
-    /// Each `return` and `?`.
-    pub places: Vec<Span>,
-    /// What each `return` gives.
-    pub values: Vec<Expr>,
-}
+use syn::{Expr, Lifetime, Macro};
 
 /// The block around an inner pipeline, which a `return` in its worker leaves.
 pub fn worker_label() -> Lifetime {
     Lifetime::new("'_worker", Span::mixed_site())
 }
 
-impl Returns {
-    pub fn in_expr(expr: &Expr) -> Returns {
-        let mut returns = Returns::default();
-        returns.visit_expr(expr);
-        returns
-    }
-
-    pub fn in_statements(statements: &[Stmt]) -> Returns {
-        let mut returns = Returns::default();
-        statements.iter().for_each(|statement| returns.visit_stmt(statement));
-        returns
-    }
+/// The value of each `return` that leaves `body`.
+pub fn returned(body: &Expr) -> Vec<Expr> {
+    let mut values = Values(Vec::new());
+    values.visit_expr(body);
+    values.0
 }
 
-impl Visit<'_> for Returns {
+struct Values(Vec<Expr>);
+
+impl Visit<'_> for Values {
     fn visit_expr(&mut self, expr: &Expr) {
         match expr {
             Expr::Closure(_) | Expr::Async(_) => return,
-            Expr::Try(failure) => self.places.push(failure.question_token.span),
-            Expr::Return(exit) => {
-                self.places.push(exit.return_token.span);
-                self.values.extend(exit.expr.as_deref().cloned());
-            }
+            Expr::Return(exit) => self.0.extend(exit.expr.as_deref().cloned()),
             _ => {}
         }
         visit::visit_expr(self, expr);

@@ -3,6 +3,7 @@
 
 mod corpus;
 mod mangle;
+mod order;
 pub mod random;
 mod sizes;
 

@@ -1,6 +1,9 @@
 #[flowfuse::pipeline]
-fn spread(s: Series<i64>) -> Option<i64> {
-    Some(s.max()? - s.min()?)
+fn scaled(s: Series<i64>, factor: i64) -> Series<i64> {
+    if factor == 1 {
+        return s;
+    }
+    s.map(move |x| x * factor)
 }
 
 fn main() {}

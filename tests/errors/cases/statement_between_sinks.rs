@@ -3,7 +3,7 @@ fn mistake(xs: &[i64]) {
         let s = series(xs);
         let total = s.sum();
         println!("{total}");
-        s.count()
+        s.for_each(|x| println!("{x}"))
     };
 }
 

@@ -2,12 +2,11 @@
 
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{NodeId, Origin};
+use crate::graph::{MarkKind, NodeId, Origin};
 use crate::operators::{self, Operator, table};
 use crate::syntax::comprehension::Comprehension;
 use crate::syntax::{as_name, bare_mut, quote_call};
 use proc_macro2::{Ident, Span};
-use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{AngleBracketedGenericArguments, Expr, Token};
 
@@ -47,16 +46,16 @@ impl Builder<'_, '_> {
     /// is replaced by the sink's result, and what follows is ordinary Rust.
     pub(super) fn chain(&mut self, expr: &mut Expr) -> Meaning {
         let expr = bare_mut(expr);
-        // Sinks in the arguments are needed by those arguments, and not by the code around.
-        let around = std::mem::take(&mut self.lifted);
-        let lowered = self.link(expr);
-        self.lifted.extend(around);
-        match lowered {
-            Ok(Some(Lowered::Value(result))) => *expr = *result,
+        let start = self.flow.items.len();
+        match self.link(expr) {
+            Ok(Some(Lowered::Value(result))) => {
+                self.own_items(start);
+                *expr = *result;
+            }
             Ok(Some(Lowered::Thing(meaning))) | Err(meaning) => return meaning,
             Ok(None) => {}
         }
-        Meaning::Value(Default::default())
+        Meaning::value()
     }
 
     /// Lowers the last link of a chain, or gives `None` if that is ordinary Rust.
@@ -110,8 +109,7 @@ impl Builder<'_, '_> {
             Expr::Macro(each) => {
                 let comprehension =
                     Comprehension::parse(&each.mac).map_err(|mistake| self.report(mistake))?;
-                let mut chain = self.desugar(&comprehension);
-                self.chain(&mut chain)
+                self.comprehension(comprehension)
             }
             _ => match as_name(expr).and_then(|name| self.meaning(name)) {
                 Some(meaning) if meaning.is_flow_thing() => meaning.clone(),
@@ -258,11 +256,8 @@ impl Builder<'_, '_> {
 
     /// The expression that stands for a sink's result.
     pub(super) fn result(&mut self, sink: NodeId, place: Place) -> Lowered {
-        self.lifted.insert(sink);
-        self.lifted.extend(&self.flow.graph[sink].needs);
-        let mut result = sink.result();
-        result.set_span(result.span().located_at(place.start));
-        let call = quote::quote_spanned!(result.span()=> __flowfuse::result(#result));
-        Lowered::Value(Box::new(Expr::Verbatim(quote!(#call))))
+        let needs = self.flow.graph[sink].needs.iter().copied().chain([sink]).collect();
+        let mark = self.mark(MarkKind::Sink(sink), needs, place);
+        Lowered::Value(Box::new(self.after_exits(sink, mark)))
     }
 }

@@ -1,13 +1,15 @@
 //! Ordinary Rust in a flow: sinks are lifted out of it, inner flows are cut out of it, and no series
 //! may be left in it.
 
+use super::names::escape;
 use super::shapes::Root;
 use super::{Builder, Meaning, POISON};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Code, InnerId, Site};
 use crate::options::Options;
-use crate::syntax::effects::{Context, Use};
-use crate::syntax::names::uses_in_expr;
+use crate::syntax::effects::Effects;
+use crate::syntax::names::{Variable, uses_in_expr};
+use crate::syntax::temporaries::borrows;
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
@@ -18,18 +20,34 @@ pub fn poison() -> Expr {
 }
 
 impl Builder<'_, '_> {
-    /// An expression as the emitter needs it.
+    /// An argument of an operator, as the emitter needs it.
     pub(super) fn code(&mut self, mut expr: Expr) -> Code {
         if let Some(Meaning::Worker(worker)) = as_name(&expr).and_then(|name| self.meaning(name)) {
             return (**worker).clone();
         }
+        self.lift(&mut expr);
+        let lookup = |variable: &Variable| self.known(variable);
+        let (called, iterated) = match bare(&expr) {
+            Expr::Closure(_) => (Effects::of_call(&expr, &lookup), Effects::default()),
+            _ => (Effects::of_call(&expr, &lookup), Effects::of_iteration(&expr, &lookup)),
+        };
+        Code { called, iterated, borrows: borrows(&expr), ..self.lifted_code(expr) }
+    }
+
+    /// An expression that is a statement, or the value of the flow.
+    pub(super) fn statement_code(&mut self, mut expr: Expr) -> Code {
+        self.lift(&mut expr);
+        self.lifted_code(expr)
+    }
+
+    fn lifted_code(&mut self, mut expr: Expr) -> Code {
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
             ..Code::default()
         };
-        self.lift(&mut expr);
         if self.resolve(&uses_in_expr(&expr), &mut code) {
+            self.trace(&expr, &mut code);
             self.extract(&mut expr, &mut code);
         } else {
             expr = poison();
@@ -44,7 +62,9 @@ impl Builder<'_, '_> {
         let place = Place::of(expr);
         let meaning = self.chain(expr);
         if meaning.is_flow_thing() {
-            if !matches!(meaning, Meaning::Poison) {
+            if self.in_branch && !matches!(meaning, Meaning::Poison) {
+                self.refuse_choice(place);
+            } else if !matches!(meaning, Meaning::Poison) {
                 let subject = as_name(expr).map_or("this".to_owned(), |name| format!("`{name}`"));
                 self.report(escape(place, &subject, &meaning));
             }
@@ -52,37 +72,23 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Records what the names in some code stand for, and says whether it can be emitted.
-    pub(super) fn resolve(&mut self, uses: &[Use], code: &mut Code) -> bool {
-        code.needs.append(&mut self.lifted);
-        let mut is_sound = true;
-        for found in uses {
-            code.uses.insert(found.variable.clone());
-            match self.scope.names.get(&found.variable) {
-                None | Some(Meaning::Worker(_)) => {}
-                Some(Meaning::Value(needs)) => {
-                    code.needs.extend(needs);
-                    code.carriers.extend((!needs.is_empty()).then(|| (found.name.clone(), needs.clone())));
-                }
-                Some(Meaning::Poison) => is_sound = false,
-                Some(meaning) => {
-                    // One message for a choice between two series is enough.
-                    if is_sound {
-                        self.report(misplaced(found, meaning));
-                    }
-                    is_sound = false;
-                }
-            }
+    /// One message for all the branches of a choice is enough.
+    fn refuse_choice(&mut self, series: Place) {
+        if std::mem::replace(&mut self.refused_choice, true) {
+            return;
         }
-        is_sound
+        let problem = "a series cannot be chosen by `if` or `match`";
+        self.report(Mistake::new(ErrorCode::DynamicGraph, series, problem).repair(
+            "end each branch with a sink; or choose inside a worker, as in `filter(|x| !c || ..)`; \
+             or choose the source, as in `series(if c { a } else { b })`",
+        ));
     }
 
     /// Replaces each flow inside `expr` by a placeholder.
     pub(super) fn extract(&mut self, expr: &mut Expr, code: &mut Code) {
         // Names are resolved by now, and an inner flow sees none of this one's series.
         let names = std::mem::take(&mut self.scope.names);
-        Extractor { builder: self, code, site: Site::Statement, in_branch: false, refused: false }
-            .visit_expr_mut(expr);
+        Extractor { builder: self, code, site: Site::Statement, in_branch: false }.visit_expr_mut(expr);
         self.scope.names = names;
     }
 
@@ -106,44 +112,11 @@ impl Builder<'_, '_> {
     }
 }
 
-fn escape(place: Place, subject: &str, meaning: &Meaning) -> Mistake {
-    let problem = format!("{subject} is {}, but it is used as a plain value", meaning.noun());
-    Mistake::new(ErrorCode::SeriesEscapes, place, problem).repair(match meaning {
-        Meaning::Selector { .. } => "use it in `s.pack(sel)` or `combine(sel, a, b)`",
-        Meaning::Descriptor(_) => "use it in `values.per(segs)` or `outer.replicate(segs)`",
-        Meaning::Several(_) => {
-            "name them with `let (a, b) = ..;` and end each with a sink such as `collect()`"
-        }
-        _ => "a series exists only inside its loop; end it with a sink such as `collect()` or `sum()`",
-    })
-}
-
-fn misplaced(found: &Use, meaning: &Meaning) -> Mistake {
-    let Use { name, context, is_receiver, .. } = found;
-    let (under, repair) = match context {
-        Context::Branch => (
-            "under `if` or `match`",
-            "name the sinks with `let` first and choose between their results, or make the choice inside a worker",
-        ),
-        Context::Loop if *is_receiver => ("inside a loop", "name the sink with `let` before the loop"),
-        Context::Block if *is_receiver => (
-            "inside a nested block",
-            "name the sink with `let` among the flow's own statements; it cannot follow a block's effects or use its variables",
-        ),
-        Context::Closure if *is_receiver => (
-            "inside a closure, which would run it once for each call",
-            "name its sink with `let` first, or start an inner flow from a source such as `series(..)`",
-        ),
-        _ => return escape(name.span().into(), &format!("`{name}`"), meaning),
-    };
-    let problem = format!("`{name}` is {} of this flow, so it cannot be used {under}", meaning.noun());
-    Mistake::new(ErrorCode::DynamicGraph, name.span(), problem).repair(repair)
-}
-
 /// Visits the arguments of a macro like `println!`, and writes them back if `visit` changed any.
-pub(super) fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr) -> bool) {
+pub(super) fn visit_arguments(call: &mut Macro, with_guard: bool, mut visit: impl FnMut(&mut Expr) -> bool) {
     let Some(mut arguments) = MacroArguments::of(call) else { return };
-    let changes = arguments.expressions.iter_mut().map(&mut visit).filter(|&changed| changed).count();
+    let count = if with_guard { usize::MAX } else { arguments.expressions.len() };
+    let changes = arguments.all().take(count).map(&mut visit).filter(|&changed| changed).count();
     if changes > 0 {
         call.tokens = arguments.into_tokens();
     }
@@ -161,20 +134,9 @@ struct Extractor<'a, 'b, 'c> {
     code: &'c mut Code,
     site: Site,
     in_branch: bool,
-    /// One message for all the branches of a choice is enough.
-    refused: bool,
 }
 
 impl Extractor<'_, '_, '_> {
-    fn refuse_choice(&mut self, series: &Expr) {
-        if !std::mem::replace(&mut self.refused, true) {
-            let problem = "a series cannot be chosen by `if` or `match`";
-            self.builder.report(Mistake::new(ErrorCode::DynamicGraph, Place::of(series), problem).repair(
-                "choose inside a worker, as in `filter(|x| !c || ..)`; or choose the source, as in `series(if c { a } else { b })`; or end each branch with a sink",
-            ));
-        }
-    }
-
     fn within(&mut self, site: Site, in_branch: bool, expr: &mut Expr) {
         let outer = (self.site, self.in_branch);
         (self.site, self.in_branch) = (site, in_branch);
@@ -189,7 +151,7 @@ impl VisitMut for Extractor<'_, '_, '_> {
             let mut chain = std::mem::replace(expr, poison());
             if self.in_branch && self.builder.is_new_series(&chain) && !self.builder.inlines_pipeline(&chain)
             {
-                return self.refuse_choice(&chain);
+                return self.builder.refuse_choice(Place::of(&chain));
             }
             let conditions = take_conditions(&mut chain);
             let flow = self.builder.inner_flow(vec![Stmt::Expr(chain, None)], self.site, self.code);
@@ -217,7 +179,7 @@ impl VisitMut for Extractor<'_, '_, '_> {
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        visit_arguments(call, |argument| {
+        visit_arguments(call, true, |argument| {
             let before = self.code.inner.len();
             self.visit_expr_mut(argument);
             before != self.code.inner.len()

@@ -6,19 +6,14 @@
 //! has none: the test may say no in vain, but never changes what a program means.
 
 use crate::operators::{self, Form};
+use crate::syntax::effects::{Manner, Use};
 use crate::syntax::names::{Variable, bound_by, is_variable, uses_in_expr};
-use crate::syntax::{as_name, bare, bare_mut};
+use crate::syntax::{as_name, bare};
 use syn::{Expr, ExprClosure, Pat, Stmt};
 
-/// Says whether the closure's pipeline is detached, having marked its workers `move` where that
-/// makes it so and changes nothing else.
-pub fn detach(closure: &mut ExprClosure) -> bool {
-    let mut copy = closure.clone();
-    let is_detached = closure.capture.is_none() && Locals::default().closure(&mut copy);
-    if is_detached {
-        *closure = copy;
-    }
-    is_detached
+/// Whether the closure's pipeline can be returned from it, if its workers are marked `move`.
+pub fn is_detached(closure: &ExprClosure) -> bool {
+    closure.capture.is_none() && Locals::default().closure(closure)
 }
 
 /// The variables that live only as long as one call of the closure.
@@ -30,8 +25,8 @@ struct Locals {
 }
 
 impl Locals {
-    fn closure(&mut self, closure: &mut ExprClosure) -> bool {
-        closure.inputs.iter().all(|input| self.bind(input)) && self.body(&mut closure.body)
+    fn closure(&mut self, closure: &ExprClosure) -> bool {
+        closure.inputs.iter().all(|input| self.bind(input)) && self.body(&closure.body)
     }
 
     fn bind(&mut self, pattern: &Pat) -> bool {
@@ -40,9 +35,9 @@ impl Locals {
         bound.iter().all(|name| name.by_ref.is_none())
     }
 
-    fn body(&mut self, body: &mut Expr) -> bool {
-        let Expr::Block(block) = bare_mut(body) else { return self.chain(body) };
-        let Some((Stmt::Expr(tail, None), lets)) = block.block.stmts.split_last_mut() else { return false };
+    fn body(&mut self, body: &Expr) -> bool {
+        let Expr::Block(block) = bare(body) else { return self.chain(body) };
+        let Some((Stmt::Expr(tail, None), lets)) = block.block.stmts.split_last() else { return false };
         let is_plain = |statement: &Stmt| match statement {
             Stmt::Local(syn::Local { pat, init: Some(init), .. }) => {
                 init.diverge.is_none() && self.is_value(&init.expr) && self.bind(pat)
@@ -53,37 +48,39 @@ impl Locals {
     }
 
     /// One source, then operators that give at most one element for each.
-    fn chain(&mut self, chain: &mut Expr) -> bool {
-        match bare_mut(chain) {
+    fn chain(&mut self, chain: &Expr) -> bool {
+        match bare(chain) {
             Expr::MethodCall(call) => {
                 let is_simple = operators::method(&call.method).is_some_and(|operator| match operator.form {
                     Form::Map(step) | Form::Filter(step) | Form::Sift(step) => !step.fallible && !step.delays,
                     ref form => matches!(form, Form::Enumerate),
                 });
                 is_simple
-                    && call.args.iter_mut().rev().all(|argument| self.argument(argument))
-                    && self.chain(&mut call.receiver)
+                    && call.args.iter().rev().all(|argument| self.argument(argument))
+                    && self.chain(&call.receiver)
             }
             Expr::Call(call) => {
                 let is_shared =
                     |name| ["series", "refs", "repeat_n", "generate"].iter().any(|word| name == word);
                 as_name(&call.func).is_some_and(is_shared)
-                    && call.args.iter_mut().rev().all(|argument| self.argument(argument))
+                    && call.args.iter().rev().all(|argument| self.argument(argument))
             }
             _ => false,
         }
     }
 
-    fn argument(&mut self, argument: &mut Expr) -> bool {
+    fn argument(&mut self, argument: &Expr) -> bool {
         let mut uses = uses_in_expr(argument);
-        uses.retain(|found| is_variable(&found.name));
-        let is_detached = match bare_mut(argument) {
-            Expr::Closure(worker) if worker.capture.is_none() => {
-                worker.capture = Some(Default::default());
-                uses.iter().all(|found| {
-                    self.bound.contains(&found.variable) && !self.used_later.contains(&found.variable)
-                })
-            }
+        // A name spelled as a constant may be a variable all the same, of which `move` makes a copy. That
+        // cannot be seen as long as it is only read.
+        let is_read = |found: &Use| {
+            matches!(found.manner, Manner::Copied | Manner::Moved | Manner::Borrowed | Manner::Inspected)
+        };
+        uses.retain(|found| found.manner != Manner::Named && (is_variable(&found.name) || !is_read(found)));
+        let is_detached = match bare(argument) {
+            Expr::Closure(worker) if worker.capture.is_none() => uses.iter().all(|found| {
+                self.bound.contains(&found.variable) && !self.used_later.contains(&found.variable)
+            }),
             Expr::Closure(_) => true,
             value => self.is_value(value),
         };

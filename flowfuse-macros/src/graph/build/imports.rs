@@ -4,11 +4,13 @@ use super::chains::{Call, Lowered, Lowering};
 use super::statements::{arguments, take_tail};
 use super::{Builder, Meaning, Scope};
 use crate::errors::Place;
-use crate::graph::{Binding, Code, NodeId, Primitive, Process, ProcessArgument, Role as StatementRole};
+use crate::graph::{
+    Binding, Code, Item, MarkKind, NodeId, Primitive, Process, ProcessArgument, Role as StatementRole,
+};
 use crate::syntax::body::Body;
 use crate::syntax::definition::{Behaviour, Definition, Parameter, Role};
-use crate::syntax::effects::Context;
-use crate::syntax::names::{Variable, bound_by, uses_in_expr, uses_in_statement};
+use crate::syntax::effects::{Context, Known};
+use crate::syntax::names::{Variable, bound_by, names_in, uses_in_expr, uses_in_statement};
 use crate::syntax::skeleton::Skeleton;
 use crate::syntax::{bare, hidden, replace_names};
 use proc_macro2::{Ident, TokenStream};
@@ -145,6 +147,7 @@ impl<'a> Builder<'a, '_> {
         given: Vec<Argument>,
         place: Place,
     ) -> Lowered {
+        let start = self.flow.items.len();
         for (parameter, argument) in definition.parameters.iter().zip(given) {
             let annotation = Some(&parameter.annotation)
                 .filter(|annotation| is_concrete(annotation, &definition.generics));
@@ -175,12 +178,13 @@ impl<'a> Builder<'a, '_> {
         }
         // A pipeline that ends in sinks gives their value through a variable of its own.
         let value = hidden(&format!("_value{}", self.scope.number));
-        let mut code = self.code(tail);
-        let (tokens, needs) = (&code.tokens, code.needs.clone());
+        let mut code = self.statement_code(tail);
+        let tokens = &code.tokens;
         code.tokens = quote!(let #value = #tokens;);
         self.push_statement(StatementRole::Let(bound_by(&syn::parse_quote!(#value))), code, place);
-        self.lifted.extend(needs);
-        Lowered::Value(Box::new(Expr::Verbatim(quote!(__flowfuse::result(#value)))))
+        let statements = self.flow.items[start..].iter().filter_map(Item::statement);
+        let needs = statements.flat_map(|statement| &statement.code.needs).copied().collect();
+        Lowered::Value(Box::new(self.mark(MarkKind::Call(value), needs, place)))
     }
 
     fn bind_parameter(
@@ -193,11 +197,8 @@ impl<'a> Builder<'a, '_> {
         let (pattern, value) = (&parameter.pattern, &code.tokens);
         let annotation = annotation.map(|annotation| quote!(: #annotation));
         code.tokens = quote!(let #pattern #annotation = #value;);
-        let bound = bound_by(pattern);
-        for name in &bound {
-            self.scope.names.insert(Variable::of(&name.ident), Meaning::Value(code.needs.clone()));
-        }
-        self.push_statement(StatementRole::Let(bound), code, place);
+        let known = code.is_closure.then(|| Known::Closure(code.called.clone()));
+        self.declare(StatementRole::Let(names_in(pattern)), code, place, known);
     }
 }
 

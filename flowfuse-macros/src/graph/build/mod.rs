@@ -5,24 +5,27 @@
 
 mod chains;
 mod code;
+mod comprehensions;
 mod detached;
 mod imports;
 mod lifting;
 mod lowering;
+mod names;
 mod pipelines;
 mod shapes;
 mod statements;
 
 pub use imports::{Import, Imports};
 
-use super::{Binding, Flow, Graph, Item, NodeId, Origin, Primitive, Site};
+use super::{Binding, Declared, Doubt, Flow, Graph, Item, Mark, MarkKind, NodeId, Origin, Primitive, Site};
 use crate::errors::{ErrorCode, Mistake, Mistakes, Place};
 use crate::limits;
 use crate::options::Options;
+use crate::syntax::effects::Known;
 use crate::syntax::names::Variable;
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
-use syn::Stmt;
+use syn::{Expr, Stmt};
 
 pub const POISON: &str = "__flowfuse_poison";
 
@@ -37,15 +40,27 @@ enum Meaning {
     Descriptor(NodeId),
     /// What `unzip`, `partition` and some user-defined operators give.
     Several(Vec<Meaning>),
-    /// An ordinary Rust value, and the sinks that it is computed from.
-    Value(BTreeSet<NodeId>),
+    Value(Value),
     /// A worker that a pipeline was given, which is written out where the pipeline uses it.
     Worker(Box<super::Code>),
     /// Its mistake has been reported.
     Poison,
 }
 
+/// An ordinary Rust value.
+#[derive(Clone, Default)]
+struct Value {
+    /// The sinks that it is computed from.
+    needs: BTreeSet<NodeId>,
+    declared: Declared,
+    known: Option<Known>,
+}
+
 impl Meaning {
+    fn value() -> Meaning {
+        Meaning::Value(Value::default())
+    }
+
     fn noun(&self) -> &'static str {
         match self {
             Meaning::Series(_) => "a series",
@@ -74,33 +89,65 @@ struct Scope<'a> {
 struct Shared<'a> {
     imports: &'a Imports,
     mistakes: Mistakes,
+    warnings: Mistakes,
+    doubts: Vec<Doubt>,
+    assumes_worst: bool,
     operators: usize,
     depth: usize,
     scopes: usize,
+    marks: usize,
 }
 
 struct Builder<'a, 'b> {
     shared: &'b mut Shared<'a>,
     flow: Flow,
     scope: Scope<'a>,
-    /// Sinks lifted out of the code that is being read.
-    lifted: BTreeSet<NodeId>,
+    /// Whether the code that is being read is in a branch.
+    in_branch: bool,
+    /// Whether the statement that is being read has been found to choose between series.
+    refused_choice: bool,
+    /// The series of each comprehension with a `?` or a `return`, and the statement that makes it again.
+    exits: Vec<(NodeId, Stmt)>,
 }
 
-pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, mistakes: &mut Mistakes) -> Flow {
-    let mut shared = Shared { imports, mistakes: Vec::new(), operators: 0, depth: 0, scopes: 0 };
+pub struct Built {
+    pub flow: Flow,
+    pub mistakes: Mistakes,
+    pub warnings: Mistakes,
+    pub doubts: Vec<Doubt>,
+}
+
+/// If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
+pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, assumes_worst: bool) -> Built {
+    let (mistakes, warnings, doubts) = Default::default();
+    let mut shared = Shared {
+        imports,
+        mistakes,
+        warnings,
+        doubts,
+        assumes_worst,
+        operators: 0,
+        depth: 0,
+        scopes: 0,
+        marks: 0,
+    };
     let mut builder = Builder::new(&mut shared, options, Site::Statement, &imports.of_flow);
     builder.body(statements);
-    let flow = builder.flow;
-    mistakes.append(&mut shared.mistakes);
-    flow
+    Built { flow: builder.flow, mistakes: shared.mistakes, warnings: shared.warnings, doubts: shared.doubts }
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
     fn new(shared: &'b mut Shared<'a>, options: Options, site: Site, operators: &'a [Import]) -> Self {
-        let flow = Flow { options, site, graph: Graph::default(), items: Vec::new(), inner: Vec::new() };
+        let flow = Flow {
+            options,
+            site,
+            graph: Graph::default(),
+            items: Vec::new(),
+            marks: BTreeMap::new(),
+            inner: Vec::new(),
+        };
         let scope = Scope { names: BTreeMap::new(), operators, number: 0 };
-        Builder { shared, flow, scope, lifted: BTreeSet::new() }
+        Builder { shared, flow, scope, in_branch: false, refused_choice: false, exits: Vec::new() }
     }
 
     fn meaning(&self, name: &Ident) -> Option<&Meaning> {
@@ -143,6 +190,22 @@ impl<'a, 'b> Builder<'a, 'b> {
         let built = build(self);
         self.shared.depth -= 1;
         Ok(built)
+    }
+
+    /// Adds a mark, and gives the expression that stands for it.
+    fn mark(&mut self, kind: MarkKind, needs: BTreeSet<NodeId>, place: Place) -> Expr {
+        let mut name = crate::syntax::mark(self.shared.marks);
+        name.set_span(name.span().located_at(place.start));
+        self.flow.marks.insert(self.shared.marks, Mark { kind, items: 0..0, needs });
+        self.shared.marks += 1;
+        Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.into() })
+    }
+
+    /// Gives the newest mark the items from `start` on.
+    fn own_items(&mut self, start: usize) {
+        if let Some(mark) = self.flow.marks.values_mut().next_back() {
+            mark.items = start..self.flow.items.len();
+        }
     }
 
     fn node(&mut self, primitive: Primitive, inputs: &[NodeId], origin: &Origin) -> NodeId {

@@ -1,15 +1,15 @@
 //! The worker of a `flat_map`, which may end in inner pipelines.
 
 use super::chains::Lowering;
-use super::detached::detach;
+use super::detached::is_detached;
 use super::lowering::method;
-use super::shapes::Root;
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Exit, Inner, NodeId, Origin, Primitive, Role, Site};
 use crate::syntax::comprehension::{NOTHING, call};
+use crate::syntax::effects::Effects;
 use crate::syntax::names::uses_in_expr;
-use crate::syntax::returns::{Returns, worker_label};
+use crate::syntax::returns::{returned, worker_label};
 use crate::syntax::{as_name, bare, bare_mut, is_macro};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
@@ -78,10 +78,10 @@ impl Builder<'_, '_> {
     pub(super) fn flat_map(&mut self, input: NodeId, mut worker: Expr, origin: &Origin) -> Lowering<NodeId> {
         let (mut inner, mut binder) = (Inner::Iterator, "flat_map");
         if let Expr::Closure(closure) = bare_mut(&mut worker) {
-            let returned = Returns::in_expr(&closure.body).values;
-            if returned.is_empty() && as_ranges(&mut closure.body) {
+            let early = returned(&closure.body);
+            if early.is_empty() && as_ranges(&mut closure.body) {
                 (inner, binder) = (Inner::Source, "flat_map_source");
-            } else if returned.iter().chain([&*closure.body]).any(|end| self.pipeline_ends(end, &[]) > 0) {
+            } else if early.iter().chain([&*closure.body]).any(|end| self.pipeline_ends(end, &[]) > 0) {
                 return self.inner_pipeline(input, closure.clone(), origin);
             }
         }
@@ -106,10 +106,13 @@ impl Builder<'_, '_> {
         if !self.resolve(&uses_in_expr(&Expr::Closure(closure.clone())), &mut body) {
             return Err(Meaning::Poison);
         }
+        let whole = Expr::Closure(closure.clone());
+        self.trace(&whole, &mut body);
+        body.called = Effects::of_call(&whole, &|variable| self.known(variable));
         let is_live = |end: &&mut Expr| as_name(end).is_none_or(|name| name != NOTHING);
-        let returns = !Returns::in_expr(&closure.body).values.is_empty();
+        let returns = !returned(&closure.body).is_empty();
         let branches = returns || ends(&mut closure.body).into_iter().filter(is_live).count() > 1;
-        let detached = !returns && detach(&mut closure);
+        let detached = !returns && is_detached(&closure);
         let node = self.node(Primitive::Nest(Inner::Pipeline { branches, detached }), &[input], origin);
         body.tokens =
             self.inner_flow(statements(*closure.body), Site::Pipeline(node), &mut body).into_token_stream();
@@ -127,7 +130,7 @@ impl Builder<'_, '_> {
         match bare(&end) {
             Expr::If(_) | Expr::Match(_) | Expr::Block(_) => return self.branches(end, place),
             diverging if diverges(diverging) => {
-                let code = self.code(end);
+                let code = self.statement_code(end);
                 return self.push_statement(Role::Result, code, place);
             }
             _ if as_name(&end).is_some_and(|name| name == NOTHING) => return,
@@ -137,11 +140,7 @@ impl Builder<'_, '_> {
         if !meaning.is_flow_thing() {
             // Beside pipelines, an ordinary iterator is a pipeline of one source.
             let word = if as_range(&end).is_some() { "series" } else { "stream" };
-            let lifted = std::mem::take(&mut self.lifted);
             meaning = self.chain(&mut call(Ident::new(word, place.start), &end));
-            if let Meaning::Series(source) = meaning {
-                self.flow.graph[source].needs.extend(lifted);
-            }
         }
         match meaning {
             Meaning::Series(series) => {
@@ -176,12 +175,11 @@ impl Builder<'_, '_> {
     /// Makes each branch of `choice` a flow of its own.
     fn branches(&mut self, mut choice: Expr, place: Place) {
         let mut code = Code::default();
-        if self.root(&choice) == Root::Other {
-            self.lift(&mut choice);
-        }
+        self.lift(&mut choice);
         if !self.resolve(&uses_in_expr(&choice), &mut code) {
             return;
         }
+        self.trace(&choice, &mut code);
         self.branch(bare_mut(&mut choice), &mut code);
         code.tokens = quote!(#choice);
         self.push_statement(Role::Result, code, place);

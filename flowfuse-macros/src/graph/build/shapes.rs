@@ -5,6 +5,7 @@ use crate::operators::{self, Form};
 use crate::syntax::body::HOLE;
 use crate::syntax::comprehension::Comprehension;
 use crate::syntax::definition::Behaviour;
+use crate::syntax::effects::Use;
 use crate::syntax::names::{bound_by_let, uses_in_expr};
 use crate::syntax::{as_name, bare, is_macro};
 use proc_macro2::Ident;
@@ -97,11 +98,25 @@ impl Builder<'_, '_> {
     pub(super) fn stands_alone(&self, expr: &Expr) -> bool {
         self.root(expr) == Root::Word
             && self.views(expr, &[]).is_none()
-            && (self.scope.names.is_empty()
-                || uses_in_expr(expr)
-                    .iter()
-                    .all(|found| matches!(self.meaning(&found.name), None | Some(Meaning::Value(_)))))
+            && !self.uses_series(expr)
             && !self.inlines_pipeline(expr)
+    }
+
+    /// Whether `expr` names anything that exists only in this flow's graph.
+    pub(super) fn uses_series(&self, expr: &Expr) -> bool {
+        !self.scope.names.is_empty() && uses_in_expr(expr).iter().any(|found| self.is_series_name(found))
+    }
+
+    pub(super) fn block_uses_series(&self, block: &Block) -> bool {
+        self.uses_series(&Expr::Block(syn::ExprBlock {
+            attrs: Vec::new(),
+            label: None,
+            block: block.clone(),
+        }))
+    }
+
+    fn is_series_name(&self, found: &Use) -> bool {
+        !found.is_guess && !matches!(self.scope.names.get(&found.variable), None | Some(Meaning::Value(_)))
     }
 
     /// A pipeline may end in a sink or enter a view, which its name does not show.

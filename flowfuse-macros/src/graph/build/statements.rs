@@ -1,13 +1,15 @@
 //! The statements of a flow, and the names that they bind.
 
 use super::shapes::{Root, receiver};
-use super::{Builder, Meaning};
+use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Binding, Code, Item, Label, Role, Site, Statement};
+use crate::graph::{Binding, Code, Declared, Item, Label, Role, Site, Statement};
 use crate::operators;
 use crate::syntax::definition::type_name;
+use crate::syntax::effects::{Effects, Known};
 use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
-use crate::syntax::{bare, conditions};
+use crate::syntax::temporaries::kept_by_let;
+use crate::syntax::{as_mark, bare, conditions};
 use quote::{ToTokens, quote};
 use syn::{Expr, ExprMacro, GenericArgument, Local, Pat, PathArguments, Stmt, Type};
 
@@ -37,7 +39,7 @@ impl Builder<'_, '_> {
                 if self.root(&tail) != Root::Other {
                     self.lift_chain(&mut tail);
                 }
-                let code = self.code(tail);
+                let code = self.statement_code(tail);
                 self.push_statement(Role::Result, code, place);
             }
             (None, _) => {}
@@ -45,11 +47,40 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn push_statement(&mut self, role: Role, code: Code, place: Place) {
-        self.flow.items.push(Item::Statement(Statement { role, code, place }));
+        let is_inlined = self.scope.number != 0;
+        self.flow.items.push(Item::Statement(Statement { role, code, place, is_inlined }));
+    }
+
+    /// Adds a statement, and brings the names that it binds into scope.
+    pub(super) fn declare(&mut self, role: Role, code: Code, place: Place, known: Option<Known>) {
+        let value = Value { needs: code.needs.clone(), declared: Declared::By(self.flow.items.len()), known };
+        self.scope.names.extend(role.binds().into_iter().map(|name| (name, Meaning::Value(value.clone()))));
+        self.push_statement(role, code, place);
+    }
+
+    fn item(&mut self, item: syn::Item, place: Place) {
+        let mut code = Code { tokens: item.to_token_stream(), ..Code::default() };
+        let name = match &item {
+            syn::Item::Macro(definition) => definition.ident.as_ref().map(Variable::of_macro),
+            _ => None,
+        };
+        self.resolve(&uses_in_statement(&Stmt::Item(item)), &mut code);
+        self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(Known::Macro));
+    }
+
+    /// What the analysis of later code can take for granted about the variable of a `let`.
+    fn known_of(&self, local: &Local) -> Option<Known> {
+        let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
+        let (Pat::Ident(name), Some(init)) = (pattern, &local.init) else { return None };
+        match bare(&init.expr) {
+            Expr::Closure(_) => Some(Known::Closure(Effects::of_call(&init.expr, &|name| self.known(name)))),
+            value => as_mark(value).filter(|_| name.mutability.is_none()).map(Known::Result),
+        }
     }
 
     pub(super) fn statement(&mut self, statement: Stmt) {
         let (condition, nodes) = (conditions(&statement).pop(), self.flow.graph.nodes.len());
+        self.refused_choice = false;
         self.unconditional_statement(statement);
         if let Some(condition) = condition.filter(|_| self.flow.graph.nodes.len() > nodes) {
             let problem = "a series or its sink cannot depend on `cfg`";
@@ -64,20 +95,14 @@ impl Builder<'_, '_> {
         let place = Place::of(&statement);
         match statement {
             Stmt::Local(local) => self.local(local, place),
-            Stmt::Item(item) => {
-                self.push_statement(
-                    Role::Declaration,
-                    Code { tokens: item.into_token_stream(), ..Code::default() },
-                    place,
-                );
-            }
+            Stmt::Item(item) => self.item(item, place),
             Stmt::Macro(call) => {
                 let expr = Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac });
                 self.unconditional_statement(Stmt::Expr(expr, call.semi_token));
             }
             Stmt::Expr(expr, semicolon) => {
                 let role = if self.is_sink(&expr) { Role::Sink } else { Role::Effect };
-                let mut code = self.code(expr);
+                let mut code = self.statement_code(expr);
                 // What replaces a block or a macro may need the semicolon that they do not.
                 semicolon.unwrap_or_default().to_tokens(&mut code.tokens);
                 self.push_statement(role, code, place);
@@ -112,11 +137,15 @@ impl Builder<'_, '_> {
         let mut code = Code::default();
         if let Some(init) = &mut local.init {
             self.lift(&mut init.expr);
+            init.diverge.iter_mut().for_each(|(_, otherwise)| self.lift_in_branch(otherwise));
         }
+        let (known, has_value) = (self.known_of(&local), local.init.is_some());
         let mut statement = Stmt::Local(local);
         let is_sound = self.resolve(&uses_in_statement(&statement), &mut code);
+        self.trace_statement(&statement, &mut code);
         let Stmt::Local(local) = &mut statement else { return };
         if let Some(init) = &mut local.init {
+            code.borrows = kept_by_let(&init.expr);
             if is_sound {
                 self.extract(&mut init.expr, &mut code);
                 init.diverge.iter_mut().for_each(|(_, otherwise)| self.extract(otherwise, &mut code));
@@ -145,11 +174,9 @@ impl Builder<'_, '_> {
                 ));
             return self.name(&local.pat, poison);
         }
-        for name in &bound {
-            self.scope.names.insert(Variable::of(&name.ident), Meaning::Value(code.needs.clone()));
-        }
         code.tokens = statement.into_token_stream();
-        self.push_statement(Role::Let(bound), code, place);
+        let role = Role::Let(bound);
+        self.declare(if has_value { role } else { Role::Declaration(role.binds()) }, code, place, known);
     }
 
     /// Lowers `expr` if it belongs to the graph. If it gives a value, it is left as ordinary code.
@@ -161,7 +188,7 @@ impl Builder<'_, '_> {
             return Meaning::Several(tuple.elems.iter_mut().map(|part| self.flow_thing(part)).collect());
         }
         if self.root(expr) == Root::Other || self.stands_alone(expr) {
-            return Meaning::Value(Default::default());
+            return Meaning::value();
         }
         self.chain(expr)
     }

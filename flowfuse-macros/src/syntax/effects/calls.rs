@@ -2,7 +2,7 @@
 
 use super::known::{self, Function, Method};
 use super::walk::Walker;
-use super::{Cells, Effects, Known, Manner, Use};
+use super::{Cells, Effects, Known, Manner};
 use crate::operators;
 use crate::syntax::names::Variable;
 use crate::syntax::{as_mark, as_name, bare, is_macro};
@@ -26,6 +26,15 @@ fn is_open_iterator(expr: &Expr) -> bool {
         Expr::Reference(reference) => reference.mutability.is_none(),
         Expr::Macro(call) => is_macro(&call.mac, &["vec"]),
         expr => matches!(expr, Expr::Range(_) | Expr::Array(_) | Expr::Repeat(_)) || as_mark(expr).is_some(),
+    }
+}
+
+/// Whether `expr` is a variable or a field of one.
+fn is_variable_part(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Field(syn::ExprField { base: expr, .. }) => is_variable_part(expr),
+        Expr::Unary(deref) if matches!(deref.op, syn::UnOp::Deref(_)) => is_variable_part(&deref.expr),
+        expr => as_name(expr).is_some() && as_mark(expr).is_none(),
     }
 }
 
@@ -58,7 +67,10 @@ impl Walker<'_> {
     /// Reads what names a function, and says what a call of it does besides.
     fn function(&mut self, function: &Expr, arguments: Option<usize>) -> Function {
         let closure = as_name(function).and_then(|name| self.known(&Variable::of(name)));
-        self.expr(function, if closure.is_some() { Manner::Borrowed } else { Manner::Called });
+        self.expr(
+            function,
+            if matches!(closure, Some(Known::Closure(_))) { Manner::Borrowed } else { Manner::Called },
+        );
         match (closure, bare(function)) {
             (Some(Known::Closure(effects)), _) => {
                 self.effects().add(&effects);
@@ -93,8 +105,25 @@ impl Walker<'_> {
             _ => self.function(&call.func, Some(call.args.len())),
         };
         let manner = if kind == Function::Unknown { Manner::Passed } else { Manner::Moved };
-        call.args.iter().for_each(|argument| self.expr(argument, manner));
+        self.arguments(call.args.iter(), manner);
         self.enter(kind);
+    }
+
+    /// Reads the arguments of a call. What it does to a variable, it does after all are evaluated.
+    pub(super) fn arguments<'e>(&mut self, arguments: impl Iterator<Item = &'e Expr>, manner: Manner) {
+        let mut variables = Vec::new();
+        for argument in arguments {
+            match bare(argument) {
+                Expr::Reference(borrow) if self.is_traced && is_variable_part(&borrow.expr) => {}
+                _ if self.is_traced && is_variable_part(argument) => self.expr(argument, Manner::Moved),
+                _ => {
+                    self.expr(argument, manner);
+                    continue;
+                }
+            }
+            variables.push(argument);
+        }
+        variables.into_iter().for_each(|variable| self.expr(variable, manner));
     }
 
     /// A source of a flow that runs within the code.
@@ -145,18 +174,21 @@ impl Walker<'_> {
             Method::Locks { .. } => (Manner::Locked, false),
             Method::Unknown => (Manner::Handled, false),
         };
-        self.place(&call.receiver, manner, true);
-        // `take`, `replace` and `swap` are also methods on `&mut self`.
-        if ["take", "replace", "swap"].iter().any(|name| call.method == name) && kind == Method::WritesCell {
-            let uses = Effects::of_expr(&call.receiver).uses.into_iter().take(1);
-            uses.for_each(|found| self.see(Use { manner: Manner::Handled, context: self.context, ..found }));
+        let is_borrowed = manner.may_write_cell() && self.is_traced && is_variable_part(&call.receiver);
+        if !is_borrowed {
+            self.place(&call.receiver, manner, true);
         }
-        for (index, argument) in call.args.iter().enumerate() {
-            if calls && index + 1 == call.args.len() {
-                self.callee(argument);
-            } else {
-                self.expr(argument, if kind == Method::Unknown { Manner::Passed } else { Manner::Moved });
-            }
+        let function = call.args.last().filter(|_| calls);
+        let values = call.args.iter().take(call.args.len() - usize::from(function.is_some()));
+        self.arguments(values, if kind == Method::Unknown { Manner::Passed } else { Manner::Moved });
+        function.into_iter().for_each(|function| self.callee(function));
+        if is_borrowed {
+            self.place(&call.receiver, manner, true);
+        }
+        // These are also methods on `&mut self`.
+        let may_mutate = ["take", "replace", "swap"].iter().any(|name| call.method == name);
+        if may_mutate && kind == Method::WritesCell && is_variable_part(&call.receiver) {
+            self.expr(&call.receiver, Manner::Handled);
         }
         let cells = match kind {
             Method::ReadsCell | Method::Locks { writes: false } if !self.is_own(&call.receiver, call) => {

@@ -24,9 +24,6 @@ impl Walker<'_> {
     fn see_macro(&mut self, name: &Ident) -> bool {
         let variable = Variable::of_macro(name);
         let is_own = self.local(&variable).is_some() || self.known(&variable).is_some();
-        if let Some(super::Known::Closure(body)) = self.known(&variable) {
-            self.effects().add(&body);
-        }
         self.see(Use { variable, ..self.found(name, Manner::Named) });
         is_own
     }
@@ -48,7 +45,6 @@ impl Walker<'_> {
         match (kind, MacroArguments::of(call)) {
             (MacroKind::Constant, _) => {}
             (MacroKind::Unknown, Some(arguments)) => {
-                self.unknown_macro();
                 let values = &arguments.expressions;
                 self.guarded(guard(GuardKind::Macro), |this| this.format(values, Manner::Handled));
                 self.unknown_macro();
@@ -120,14 +116,17 @@ impl Walker<'_> {
         let texts: Vec<&LitStr> = texts.collect();
         // A named argument hides a variable from the format string.
         let mut named = Vec::new();
-        for argument in arguments {
-            match argument {
-                Expr::Assign(assign) if as_name(&assign.left).is_some() && !texts.is_empty() => {
-                    named.extend(as_name(&assign.left).map(Ident::to_string));
-                    self.expr(&assign.right, manner);
-                }
-                _ => self.expr(argument, manner),
+        let values = Vec::from_iter(arguments.iter().map(|argument| match argument {
+            Expr::Assign(assign) if as_name(&assign.left).is_some() && !texts.is_empty() => {
+                named.extend(as_name(&assign.left).map(Ident::to_string));
+                &*assign.right
             }
+            _ => argument,
+        }));
+        if is_guess {
+            self.arguments(values.into_iter(), manner);
+        } else {
+            values.into_iter().for_each(|value| self.expr(value, manner));
         }
         for text in texts {
             self.captures(text, &named, Manner::Inspected, is_guess);

@@ -107,6 +107,13 @@ impl Use {
             && self.fields.iter().zip(&other.fields).all(|(a, b)| a == b)
     }
 
+    /// Whether this use may move away what `borrower` would otherwise still find.
+    pub fn takes_away(&self, borrower: &Use) -> bool {
+        matches!(self.manner, Manner::Moved | Manner::Passed)
+            && !matches!(borrower.manner, Manner::Copied | Manner::Moved)
+            && self.overlaps(borrower)
+    }
+
     /// Whether this use may change what `other` sees. If they `coexist`, one is borrowed while the
     /// other runs, so that rustc rules out a `&mut` which the syntax does not show.
     fn may_change(&self, other: &Use, coexist: bool) -> bool {
@@ -163,6 +170,8 @@ pub enum Known {
     Closure(Effects),
     /// The result of the sink with this mark.
     Result(usize),
+    /// A `macro_rules!`, which hides any of std.
+    Macro,
 }
 
 /// Looks a variable up among the statements before some code.

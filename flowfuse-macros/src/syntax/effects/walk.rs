@@ -21,6 +21,8 @@ pub(super) struct Walker<'a> {
     targets: Vec<(Option<Lifetime>, bool)>,
     /// The one case in which the code being read runs, if there is just one.
     only_if: Option<Empty>,
+    /// Whether the code is cut at its marks, so that it matters what comes before them.
+    pub is_traced: bool,
 }
 
 impl<'a> Walker<'a> {
@@ -34,6 +36,7 @@ impl<'a> Walker<'a> {
             context: Context::Direct,
             targets,
             only_if: None,
+            is_traced: false,
         }
     }
 
@@ -43,6 +46,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn pieces(mut self, walk: impl FnOnce(&mut Self)) -> Vec<Piece> {
+        self.is_traced = true;
         walk(&mut self);
         self.trace.into_pieces()
     }

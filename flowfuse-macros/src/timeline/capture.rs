@@ -1,0 +1,178 @@
+//! Scopes, once the order is known: which items are captured where they were written, and which end
+//! with their loop.
+
+use super::script::Script;
+use super::tasks::{Task, Tasks};
+use super::{Entry, Own, Timeline};
+use crate::graph::{Binding, Declared, Item, MarkKind, Role};
+use crate::passes::Pass;
+use crate::syntax::names::Variable;
+use crate::syntax::temporaries::Borrows;
+use std::collections::BTreeSet;
+
+/// `None` if some name cannot be given its written meaning.
+pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Timeline) -> Option<()> {
+    let is_shadowed = !names_hold(script, timeline, &timeline.entries, &mut Vec::new());
+    if is_shadowed || drops_swap(script, &timeline.entries) {
+        match captured(script, timeline) {
+            Some(entries) => timeline.entries = entries,
+            None if is_shadowed => return None,
+            None => {}
+        }
+    }
+    let kept: BTreeSet<usize> = passes
+        .iter()
+        .flat_map(|pass| &pass.feeds)
+        .filter_map(|feed| script.binders.get(&feed.kept))
+        .copied()
+        .collect();
+    let captured = timeline
+        .entries
+        .iter()
+        .filter_map(|entry| if let Entry::Capture(item) = *entry { Some(item) } else { None });
+    let stays: BTreeSet<usize> = captured.chain(kept).collect();
+    for entries in [&mut timeline.entries].into_iter().chain(timeline.in_place.values_mut()) {
+        *entries = with_own_items(script, tasks, std::mem::take(entries), &stays);
+    }
+    Some(())
+}
+
+/// Whether each name in `entries` finds the item that it found as written.
+fn names_hold(
+    script: &Script,
+    timeline: &Timeline,
+    entries: &[Entry],
+    scope: &mut Vec<(Variable, usize)>,
+) -> bool {
+    entries.iter().all(|entry| {
+        let Entry::Item(index) = *entry else { return true };
+        let item = &script.flow.items[index];
+        let mut names = item.code().into_iter().flat_map(|code| &code.names);
+        let holds = names.all(|(name, declared)| {
+            let found = scope
+                .iter()
+                .rfind(|(bound, _)| bound == name)
+                .map_or(Declared::Outside, |&(_, item)| Declared::By(item));
+            *declared == Declared::InBlock || found == *declared
+        });
+        let within = script.marks(index).filter_map(|mark| timeline.in_place.get(&mark)).all(|entries| {
+            let outer = scope.len();
+            let holds = names_hold(script, timeline, entries, scope);
+            scope.truncate(outer);
+            holds
+        });
+        scope.extend(
+            item.statement().into_iter().flat_map(|each| each.role.binds()).map(|name| (name, index)),
+        );
+        holds && within
+    })
+}
+
+/// Whether the variables of a statement may hold something whose `Drop` is the user's.
+pub fn may_hold_drops(script: &Script, item: usize) -> bool {
+    let may_own = |mark: usize| match script.flow.marks[&mark].kind {
+        MarkKind::Sink(sink) => !script.flow.graph[sink].primitive.step().is_some_and(|step| step.cheap),
+        MarkKind::Call(_) | MarkKind::Series => true,
+    };
+    script.flow.items[item].statement().is_some_and(|statement| matches!(statement.role, Role::Let(_)))
+        && (script.effects(item).may_construct || script.marks(item).any(may_own))
+}
+
+/// Whether two variables that may have a `Drop` are declared, and so dropped, out of order.
+fn drops_swap(script: &Script, entries: &[Entry]) -> bool {
+    let mut latest = 0;
+    entries.iter().any(|entry| match *entry {
+        Entry::Item(item) if may_hold_drops(script, item) => {
+            latest = latest.max(if script.effects(item).may_construct { item } else { 0 });
+            item < latest
+        }
+        _ => false,
+    })
+}
+
+/// The outermost entries, with each item that is overtaken captured where it was written.
+fn captured(script: &Script, timeline: &Timeline) -> Option<Vec<Entry>> {
+    let item_of = |entry: &Entry| if let Entry::Item(item) = *entry { Some(item) } else { None };
+    let mut unwritten: BTreeSet<usize> = timeline.entries.iter().filter_map(item_of).collect();
+    let is_declaration = |item: usize| {
+        script.flow.items[item].statement().is_some_and(|each| matches!(each.role, Role::Declaration(_)))
+    };
+    // Captured code can name only what is declared before it.
+    let loops = timeline.entries.iter().filter_map(|entry| match *entry {
+        Entry::Loop(index, _) | Entry::Declare(index) => Some(Entry::Declare(index)),
+        _ => None,
+    });
+    let mut entries: Vec<Entry> = loops.collect();
+    for entry in timeline.entries.iter().filter(|entry| !matches!(entry, Entry::Declare(_))) {
+        if let Some(item) = item_of(entry) {
+            while let Some(overtaken) = unwritten.first().copied().filter(|&first| first < item) {
+                if script.marks(overtaken).any(|mark| timeline.in_place.contains_key(&mark)) {
+                    return None;
+                }
+                unwritten.remove(&overtaken);
+                entries.push(if is_declaration(overtaken) {
+                    Entry::Item(overtaken)
+                } else {
+                    Entry::Capture(overtaken)
+                });
+            }
+            if !unwritten.remove(&item) && is_declaration(item) {
+                continue;
+            }
+        }
+        entries.push(entry.clone());
+    }
+    Some(entries)
+}
+
+/// Moves into each loop the items just before it that nothing later needs. What they borrow or lock
+/// is then free again when the loop ends, and their temporaries can last until it does.
+fn with_own_items(
+    script: &Script,
+    tasks: &Tasks,
+    entries: Vec<Entry>,
+    stays: &BTreeSet<usize>,
+) -> Vec<Entry> {
+    let mut done: Vec<Entry> = Vec::new();
+    for entry in entries {
+        let Entry::Loop(index, mut own) = entry else {
+            done.push(entry);
+            continue;
+        };
+        let mut inside = BTreeSet::from([Task::Loop(index)]);
+        while let Some(&Entry::Item(item)) = done.last()
+            && !stays.contains(&item)
+            && tasks.users(Task::Item(item)).all(|user| inside.contains(&user))
+            && script.flow.items[item]
+                .statement()
+                .is_none_or(|each| each.is_inlined && matches!(each.role, Role::Let(_)))
+        {
+            done.pop();
+            inside.insert(Task::Item(item));
+            own.insert(0, Own { item, keeps_temporaries: keeps_temporaries(script, item) });
+        }
+        // A result may borrow from a pipeline's variable, so those end early only if they hold a lock.
+        let is_statement = |own: &Own| script.flow.items[own.item].statement().is_some();
+        let first_lock =
+            own.iter().position(|own| is_statement(own) && script.locks(own.item).next().is_some());
+        let outside =
+            own[..first_lock.unwrap_or(own.len())].iter().rposition(is_statement).map_or(0, |last| last + 1);
+        done.extend(own.drain(..outside).map(|own| Entry::Item(own.item)));
+        done.push(Entry::Loop(index, own));
+    }
+    done
+}
+
+/// The temporaries of a sink's own statement last as they do in Rust. Those of a `let` that names a
+/// series end with it, unless the series may borrow from them.
+fn keeps_temporaries(script: &Script, item: usize) -> bool {
+    let Item::Bind(_, binding) = &script.flow.items[item] else { return false };
+    let is_in_statement =
+        script.owners[item].is_some_and(|mark| !matches!(script.flow.marks[&mark].kind, MarkKind::Series));
+    let keeps = |code: &&crate::graph::Code| {
+        let has_calls =
+            || code.tokens.clone().into_iter().any(|token| matches!(token, proc_macro2::TokenTree::Group(_)));
+        !code.is_closure && (code.borrows == Borrows::Temporary || is_in_statement && has_calls())
+    };
+    !matches!(binding, Binding::Pipeline { .. }) && binding.code().iter().any(keeps)
+}

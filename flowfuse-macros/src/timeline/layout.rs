@@ -1,0 +1,436 @@
+//! An order in which a flow can run.
+//!
+//! Items run in written order. When one reaches a mark, what the mark needs runs first: *in front* of
+//! the item, or *in place* at the mark if the item was chosen for that and the names allow it.
+
+use super::script::{Actor, At, Beat, Script};
+use super::tasks::{Task, Tasks};
+use super::{Entry, Timeline, capture};
+use crate::graph::{Item, MarkKind, Role};
+use crate::passes::Pass;
+use crate::syntax::effects::Effects;
+use crate::syntax::temporaries::Borrows;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Layout {
+    pub timeline: Timeline,
+    /// The mark at which each task runs, if it runs in place.
+    pub marks: BTreeMap<Task, Option<usize>>,
+    /// When each stretch of code runs, and when each loop does.
+    pub events: BTreeMap<At, usize>,
+    pub loops: Vec<usize>,
+}
+
+/// The entries of the flow, or of one mark.
+struct Scope {
+    mark: Option<usize>,
+    entries: Vec<Entry>,
+}
+
+struct Placer<'a> {
+    script: &'a Script<'a>,
+    passes: &'a [Pass],
+    tasks: &'a Tasks,
+    in_place: &'a BTreeSet<usize>,
+    scopes: Vec<Scope>,
+    started: BTreeSet<Task>,
+    placed: BTreeMap<Task, Option<usize>>,
+    timeline: Timeline,
+}
+
+/// `None` if there is no such order. The marks of the items `in_place` run in place where they can.
+pub fn layout(script: &Script, passes: &[Pass], tasks: &Tasks, in_place: &BTreeSet<usize>) -> Option<Layout> {
+    let (started, placed, timeline) = Default::default();
+    let scopes = vec![Scope { mark: None, entries: Vec::new() }];
+    let mut placer = Placer { script, passes, tasks, in_place, scopes, started, placed, timeline };
+    let (owned, outermost): (Vec<usize>, Vec<usize>) =
+        (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
+    let is_result = |&item: &usize| {
+        script.flow.items[item].statement().is_some_and(|each| matches!(each.role, Role::Result))
+    };
+    for item in outermost {
+        if is_result(&item) {
+            // What is left of a series that no sink reads must not follow the flow's value.
+            placer.run_all(
+                owned
+                    .iter()
+                    .copied()
+                    .filter(|&left| left < item && !placer.is_within(left, item))
+                    .map(Task::Item)
+                    .collect(),
+            )?;
+        }
+        placer.run(Task::Item(item))?;
+    }
+    placer.run_all((0..passes.len()).map(Task::Loop).collect())?;
+    let Placer { mut scopes, placed, mut timeline, .. } = placer;
+    timeline.entries = scopes.pop()?.entries;
+    capture::finish(script, passes, tasks, &mut timeline)?;
+    let mut layout = Layout {
+        timeline: Timeline::default(),
+        marks: placed,
+        events: BTreeMap::new(),
+        loops: vec![0; passes.len()],
+    };
+    layout.clock(script, &timeline, &timeline.entries, &mut 0);
+    Some(Layout { timeline, ..layout })
+}
+
+impl Layout {
+    fn clock(&mut self, script: &Script, timeline: &Timeline, entries: &[Entry], now: &mut usize) {
+        for entry in entries {
+            match entry {
+                Entry::Item(item) => self.clock_item(script, timeline, *item, now),
+                Entry::Loop(index, own) => {
+                    own.iter().for_each(|own| self.clock_item(script, timeline, own.item, now));
+                    *now += 1;
+                    self.loops[*index] = *now;
+                }
+                Entry::Capture(_) | Entry::Declare(_) => {}
+            }
+        }
+    }
+
+    fn clock_item(&mut self, script: &Script, timeline: &Timeline, item: usize, now: &mut usize) {
+        for beat in &script.beats[item] {
+            match *beat {
+                Beat::Event(at) => {
+                    *now += 1;
+                    self.events.insert(at, *now);
+                }
+                Beat::Mark(mark) => {
+                    self.clock(
+                        script,
+                        timeline,
+                        timeline.in_place.get(&mark).map_or(&[], Vec::as_slice),
+                        now,
+                    );
+                }
+            }
+        }
+    }
+}
+
+impl Placer<'_> {
+    fn is_within(&self, item: usize, outer: usize) -> bool {
+        std::iter::successors(self.script.host(item), |&host| self.script.host(host))
+            .any(|host| host == outer)
+    }
+
+    fn pending(&self, tasks: Vec<Task>) -> BTreeSet<Task> {
+        self.tasks.closure(self.script, tasks, |task| self.placed.contains_key(&task))
+    }
+
+    /// Whether what `task` declares can be named in the current scope. What runs in place within an
+    /// item has not run yet for anything in front of that item.
+    fn is_visible(&self, task: Task) -> bool {
+        let Some(mark) = self.placed[&task] else { return true };
+        let host = self.script.spots[&mark].host;
+        let is_open = |scope: &Scope| scope.mark.is_some_and(|open| self.script.spots[&open].host == host);
+        self.scopes.iter().any(is_open) || self.placed.contains_key(&Task::Item(host))
+    }
+
+    /// Runs `tasks` and all that they need, as nearly in written order as can be.
+    fn run_all(&mut self, tasks: Vec<Task>) -> Option<()> {
+        if !tasks.iter().all(|task| !self.placed.contains_key(task) || self.is_visible(*task)) {
+            return None;
+        }
+        let pending = self.pending(tasks);
+        let is_left_to_host = |&task: &Task| match task {
+            Task::Item(item) => {
+                self.script.host(item).is_some_and(|host| pending.contains(&Task::Item(host)))
+            }
+            Task::Loop(_) => false,
+        };
+        let order: Vec<Task> = pending.iter().copied().filter(|task| !is_left_to_host(task)).collect();
+        for task in self.lets_first(order) {
+            self.run(task)?;
+        }
+        Some(())
+    }
+
+    /// Moves each statement ahead of the bindings just before it that cannot tell, so that those stay
+    /// next to their loop and can keep their temporaries.
+    fn lets_first(&self, mut order: Vec<Task>) -> Vec<Task> {
+        let items = &self.script.flow.items;
+        for at in 1..order.len() {
+            let Task::Item(item) = order[at] else { continue };
+            let Some(statement) = items[item].statement() else { continue };
+            let (effects, names) = (self.script.effects(item), statement.role.binds());
+            let can_pass = |task: &&Task| match **task {
+                Task::Item(bind) if items[bind].statement().is_none() => {
+                    !items[bind]
+                        .code()
+                        .iter()
+                        .flat_map(|code| &code.names)
+                        .any(|(name, _)| names.contains(name))
+                        && is_unseen(&self.script.effects(bind), &effects)
+                }
+                _ => false,
+            };
+            let passed = order[..at].iter().rev().take_while(can_pass).count();
+            order[at - passed..=at].rotate_right(1);
+        }
+        order
+    }
+
+    fn run(&mut self, task: Task) -> Option<()> {
+        if self.placed.contains_key(&task) {
+            return Some(());
+        }
+        if !self.started.insert(task) {
+            return None;
+        }
+        self.run_all(self.tasks.before(task).collect())?;
+        let entry = match task {
+            Task::Loop(index) => {
+                let is_barrier =
+                    |scope: &&mut Scope| scope.mark.is_none_or(|mark| self.timeline.closures.contains(&mark));
+                let innermost = self.scopes.last()?.mark;
+                let barrier = self.scopes.iter_mut().rfind(is_barrier)?;
+                barrier.entries.extend((barrier.mark != innermost).then_some(Entry::Declare(index)));
+                Entry::Loop(index, Vec::new())
+            }
+            Task::Item(item) => {
+                for mark in self.script.marks(item) {
+                    if self.in_place.contains(&item) {
+                        self.run_in_place(mark)?
+                    } else {
+                        self.run_in_front(mark)?
+                    }
+                }
+                Entry::Item(item)
+            }
+        };
+        let scope = self.scopes.last_mut()?;
+        scope.entries.push(entry);
+        self.placed.insert(task, scope.mark);
+        Some(())
+    }
+
+    fn run_in_front(&mut self, mark: usize) -> Option<()> {
+        let tasks = self.tasks.of_mark(self.script, mark);
+        let quiet = self.quiet_lets(mark, &self.pending(tasks.clone()));
+        self.run_all([quiet, tasks].concat())
+    }
+
+    /// The `let`s among the sinks of the `pending` loops that nothing can see run first. They do, since
+    /// they may hold the last use of a borrow that a later operator would clash with.
+    fn quiet_lets(&self, mark: usize, pending: &BTreeSet<Task>) -> Vec<Task> {
+        let (script, mut quiet) = (self.script, Vec::new());
+        let loops = pending
+            .iter()
+            .filter_map(|task| if let Task::Loop(index) = task { Some(&self.passes[*index]) } else { None });
+        let last = loops
+            .flat_map(|pass| &pass.goals)
+            .filter_map(|goal| script.goals.get(goal))
+            .map(|(at, _)| *at)
+            .max();
+        let top = script.events.get(script.spots[&mark].events.start).map_or(usize::MAX, |event| event.top);
+        let Some(last) = last.filter(|_| self.scopes.len() == 1 && top < script.owners.len()) else {
+            return quiet;
+        };
+        let (mut passed, mut names) = (Effects::default(), Vec::new());
+        for item in top..script.owners.len() {
+            if script.owners[item].is_some() || self.placed.contains_key(&Task::Item(item)) {
+                continue;
+            } else if script.starts[item] > last {
+                break;
+            }
+            let (effects, role) =
+                (script.effects(item), script.flow.items[item].statement().map(|each| &each.role));
+            let is_ready = |need: Task| self.placed.contains_key(&need) || quiet.contains(&need);
+            let is_quiet = matches!(role, Some(role @ Role::Let(_)) if role.binds().iter().all(|name| !names.contains(name)))
+                && item > top
+                && self.tasks.needs(script, Task::Item(item)).into_iter().all(is_ready)
+                && script.marks(item).next().is_none()
+                && is_unseen(&passed, &effects)
+                && !(passed.may_panic && (effects.writes() || !effects.jumps.is_empty()))
+                && !(passed.writes() && effects.may_panic)
+                && !(passed.may_construct && effects.may_construct);
+            if is_quiet {
+                quiet.push(Task::Item(item));
+                continue;
+            }
+            script.events[script.starts[item]..]
+                .iter()
+                .take_while(|event| event.top == item)
+                .for_each(|event| passed.add(&event.effects));
+            passed.may_construct |= capture::may_hold_drops(script, item);
+            names.extend(role.into_iter().flat_map(Role::binds));
+            let within = (0..=item).filter(|&inner| inner == item || self.is_within(inner, item));
+            names.extend(
+                within
+                    .flat_map(|inner| script.flow.items[inner].code())
+                    .flat_map(|code| &code.names)
+                    .map(|(name, _)| name.clone()),
+            );
+        }
+        quiet
+    }
+
+    fn run_in_place(&mut self, mark: usize) -> Option<()> {
+        let script = self.script;
+        if matches!(script.flow.marks[&mark].kind, MarkKind::Series) {
+            return Some(());
+        }
+        let tasks = self.tasks.of_mark(script, mark);
+        let mut pending = self.pending(tasks.clone());
+        let delayed = self.take_back(mark, &pending);
+        pending.extend(&delayed);
+        let is_closure = script.returns_early(mark)
+            && !script.owned(mark).into_iter().any(|item| script.effects(item).awaits);
+        let inside = self.inside(mark, &pending, is_closure);
+        self.run_all(Vec::from_iter(&pending - &inside))?;
+        if inside.is_empty() {
+            return Some(());
+        }
+        self.timeline.closures.extend(is_closure.then_some(mark));
+        self.scopes.push(Scope { mark: Some(mark), entries: Vec::new() });
+        self.run_all(inside.into_iter().chain(tasks).collect())?;
+        let entries = self.scopes.pop()?.entries;
+        self.timeline.in_place.insert(mark, entries);
+        Some(())
+    }
+
+    /// What the host of `mark` does before it gets there.
+    fn prefix(&self, mark: usize) -> Effects {
+        let (spot, mut prefix) = (&self.script.spots[&mark], Effects::default());
+        let events = self.script.events[self.script.starts[spot.host]..spot.events.start].iter();
+        events
+            .filter(|event| event.actor == Actor::Item(spot.host))
+            .for_each(|event| prefix.add(&event.effects));
+        prefix
+    }
+
+    /// Undoes the bindings that were placed last, if they can as well wait for a loop at `mark`. They
+    /// then borrow nothing while the code before the mark runs, and can keep their temporaries.
+    fn take_back(&mut self, mark: usize, pending: &BTreeSet<Task>) -> Vec<Task> {
+        let (script, prefix) = (self.script, self.prefix(mark));
+        let is_guarded = script.spots[&mark].guard.is_some() || !prefix.jumps.is_empty();
+        let Some(scope) = self.scopes.last_mut() else { return Vec::new() };
+        let binds = scope.entries.iter().rev().map_while(|entry| match *entry {
+            Entry::Item(item)
+                if script.flow.items[item].statement().is_none() && script.marks(item).next().is_none() =>
+            {
+                Some(item)
+            }
+            _ => None,
+        });
+        let binds: Vec<usize> = binds
+            .take_while(|&item| {
+                self.tasks
+                    .users(Task::Item(item))
+                    .all(|user| pending.contains(&user) || self.placed.contains_key(&user))
+            })
+            .collect();
+        let can_wait = |&&item: &&usize| {
+            let effects = script.effects(item);
+            is_unseen(&effects, &prefix) && (!is_guarded || effects.is_harmless())
+        };
+        let must_wait = |&item: &usize| {
+            script.flow.items[item].code().iter().any(|code| code.borrows == Borrows::Temporary)
+        };
+        let count = binds
+            .iter()
+            .take_while(can_wait)
+            .count()
+            .max(binds.iter().rposition(must_wait).map_or(0, |at| at + 1));
+        scope.entries.truncate(scope.entries.len() - count);
+        let taken: Vec<Task> = binds[..count].iter().copied().map(Task::Item).collect();
+        for task in &taken {
+            self.started.remove(task);
+            self.placed.remove(task);
+        }
+        taken
+    }
+
+    /// The most of the `pending` tasks that can run at `mark`.
+    fn inside(&self, mark: usize, pending: &BTreeSet<Task>, is_closure: bool) -> BTreeSet<Task> {
+        let (script, tasks) = (self.script, self.tasks);
+        let (spot, flow, prefix) = (&script.spots[&mark], script.flow, self.prefix(mark));
+        // A macro may paste its argument in twice, which only a result survives.
+        if spot.in_macro && flow.options.passes == 1 {
+            return BTreeSet::new();
+        }
+        let reached_with = match (is_closure, spot.own_guard.and_then(|at| script.events[at].fence.as_ref()))
+        {
+            (true, _) => spot.events.clone(),
+            (false, Some(fence)) => spot.events.start..fence.until,
+            (false, None) => 0..At::MAX,
+        };
+        // The error of a `try_flow!` cannot leave a closure.
+        let is_sealed = is_closure && flow.options.returns_errors;
+        let mut inside = pending.clone();
+        inside.retain(|&task| match task {
+            Task::Item(item) => {
+                let is_own = flow.marks[&mark].items.contains(&item);
+                let can_fail = || {
+                    flow.items[item].statement().is_none()
+                        || flow.items[item].code().iter().any(|code| !code.inner.is_empty())
+                };
+                flow.items[item].statement().is_none_or(|statement| statement.is_inlined)
+                    && (is_own
+                        || script.fits(item, Some(mark))
+                            && !(is_closure && !script.effects(item).jumps.is_empty()))
+                    && !(is_sealed && can_fail())
+            }
+            Task::Loop(index) => {
+                let goals = self.passes[index].goals.iter().filter_map(|goal| script.goals.get(goal));
+                !is_sealed && goals.clone().all(|(at, _)| reached_with.contains(at))
+            }
+        });
+        let value = Task::Item(flow.marks[&mark].items.end.wrapping_sub(1));
+        let is_used_inside = |inside: &BTreeSet<Task>, task: Task| match task {
+            Task::Item(_) => tasks
+                .users(task)
+                .all(|user| inside.contains(&user) || task == value && user == Task::Item(spot.host)),
+            Task::Loop(_) => {
+                reached_with.end == At::MAX || tasks.users(task).all(|user| inside.contains(&user))
+            }
+        };
+        // What stays outside is borrowed while the code before the mark runs.
+        let clashes = |inside: &BTreeSet<Task>, task: Task| {
+            let held =
+                tasks.before(task).filter(|need| matches!(task, Task::Loop(_)) && !inside.contains(need));
+            held.filter_map(|need| if let Task::Item(item) = need { Some(item) } else { None })
+                .any(|item| self.is_excluded(item, &prefix))
+        };
+        loop {
+            let needed_before: BTreeSet<Task> =
+                pending.difference(&inside).flat_map(|&task| tasks.needs(script, task)).collect();
+            let stays = |&task: &Task| {
+                !needed_before.contains(&task) && is_used_inside(&inside, task) && !clashes(&inside, task)
+            };
+            let next: BTreeSet<Task> = inside.iter().copied().filter(stays).collect();
+            if next.len() == inside.len() {
+                return inside;
+            }
+            inside = next;
+        }
+    }
+
+    /// Whether `code` may need a variable to itself that the binding `item` holds.
+    fn is_excluded(&self, item: usize, code: &Effects) -> bool {
+        use crate::syntax::effects::Manner::{Copied, Locked, Moved};
+        let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
+        let mut held = self.script.effects(item);
+        held.uses.retain(|found| found.manner != Copied);
+        binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
+        let excludes =
+            |found: &&crate::syntax::effects::Use| found.manner.may_exclude() || found.manner == Locked;
+        code.uses.iter().filter(excludes).any(|found| {
+            held.uses
+                .iter()
+                .any(|other| found.overlaps(other) && !(found.manner == Moved && other.manner == Copied))
+        })
+    }
+}
+
+/// Whether nothing could show that `later` ran before `earlier`.
+pub fn is_unseen(earlier: &Effects, later: &Effects) -> bool {
+    !earlier.interferes(later, false)
+        && (earlier.jumps.is_empty() || later.is_harmless())
+        && (later.jumps.is_empty() || !earlier.writes())
+        && !earlier.uses.iter().any(|used| later.uses.iter().any(|moved| moved.takes_away(used)))
+}

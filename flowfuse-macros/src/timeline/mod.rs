@@ -1,0 +1,73 @@
+//! When each statement, binding and loop runs.
+//!
+//! A flow means what its statements give from top to bottom. A loop runs where its *first* sink is
+//! written, so its later sinks, and what they need, *overtake* the code in between. This phase lists
+//! what is written ([`script`]), puts it in an order that can run ([`layout`]), and finds each
+//! *hazard*: a place where that order could be seen ([`hazards`]). It removes those that it can
+//! ([`remedies`]), and reports the rest ([`messages`]).
+
+mod capture;
+mod hazards;
+mod layout;
+mod messages;
+mod remedies;
+mod runs;
+mod script;
+mod tasks;
+
+use crate::errors::Mistakes;
+use crate::graph::Flow;
+use crate::passes::Pass;
+use crate::rates::Rated;
+use remedies::Attempt;
+use script::Script;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// An index into the flow's items.
+    Item(usize),
+    /// Where an item was written that is overtaken. Its code is captured here, with the names that it
+    /// sees, and its own names are declared.
+    Capture(usize),
+    /// Declares the outputs of a loop that runs within a later entry.
+    Declare(usize),
+    /// An index into the passes, and the items that only this loop needs, which end when it does.
+    Loop(usize, Vec<Own>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Own {
+    pub item: usize,
+    /// Whether its temporaries last until the loop has run.
+    pub keeps_temporaries: bool,
+}
+
+#[derive(Default)]
+pub struct Timeline {
+    pub entries: Vec<Entry>,
+    /// What runs *in place*, at a mark within an item.
+    pub in_place: BTreeMap<usize, Vec<Entry>>,
+    /// The marks of the calls that run as closures, because they can return early.
+    pub closures: BTreeSet<usize>,
+    /// The sinks that run even if their result is never reached.
+    pub unreached: BTreeSet<crate::graph::NodeId>,
+    pub warnings: Mistakes,
+}
+
+impl Timeline {
+    /// The entries of every scope.
+    pub fn all(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().chain(self.in_place.values().flatten())
+    }
+}
+
+/// The loops of a flow, and their place among its statements. Unless it `may_add_passes`, a hazard
+/// never gets a pass of its own.
+pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec<Pass>, Timeline), Mistakes> {
+    let script = Script::of(flow, rated);
+    let settled = Attempt::first(&script)?.settle(&script, may_add_passes.then_some(flow.options.passes));
+    let (errors, warnings) = messages::report(&script, &settled, may_add_passes);
+    let Attempt { passes, layout, .. } = settled;
+    crate::errors::unless(errors, (passes, Timeline { warnings, ..layout.timeline }))
+}

@@ -1,0 +1,252 @@
+//! Removing hazards, by the cheapest means first: running a loop in place, running a `let` before the
+//! loop, grouping the sinks differently, and spending a pass.
+
+use super::hazards::{self, Hazard, Overtaking};
+use super::layout::{Layout, layout};
+use super::script::{Actor, At, Script};
+use super::tasks::{Task, Tasks};
+use crate::errors::Mistakes;
+use crate::graph::{NodeId, Role};
+use crate::passes::{self, Cuts, Pass};
+use crate::syntax::effects::Manner;
+use std::collections::BTreeSet;
+
+/// Bounds the search, each try of which lays the whole flow out.
+const MOST_TRIES: usize = 400;
+
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Choices {
+    /// The items whose marks run in place.
+    in_place: BTreeSet<usize>,
+    /// Items that run before an event which is written after them, although nothing else asks for it.
+    before: BTreeSet<(usize, At)>,
+    cuts: Cuts,
+}
+
+pub struct Attempt {
+    choices: Choices,
+    tasks: Tasks,
+    pub passes: Vec<Pass>,
+    pub layout: Layout,
+    pub hazards: BTreeSet<Hazard>,
+}
+
+/// Choices to try, and whether they count only if they bring no new hazard.
+struct Remedy(Choices, bool);
+
+impl Attempt {
+    /// The fewest loops, each in front of the statement of its first sink.
+    pub fn first(script: &Script) -> Result<Attempt, Mistakes> {
+        let choices = Choices::default();
+        let passes = passes::schedule(script.flow, script.rated, &choices.cuts, script.flow.options.passes)?;
+        Ok(Attempt::with(script, choices, passes).expect("the groups are in an order that can run"))
+    }
+
+    fn with(script: &Script, choices: Choices, passes: Vec<Pass>) -> Option<Attempt> {
+        let mut tasks = Tasks::of(script, &passes);
+        for &(item, event) in &choices.before {
+            let second = match script.events[event].actor {
+                Actor::Item(item) => Task::Item(item),
+                Actor::Node { node, goal } => match script.binders.get(&node) {
+                    Some(&binder) if binder > item => Task::Item(binder),
+                    _ => Task::Loop(*tasks.loops.get(&goal)?),
+                },
+            };
+            tasks.order(Task::Item(item), second);
+        }
+        let mut layout = layout(script, &passes, &tasks, &choices.in_place)?;
+        layout.timeline.unreached = hazards::unreached(script, &layout, &tasks.loops);
+        let hazards = hazards::find(script, &passes, &layout);
+        Some(Attempt { choices, tasks, passes, layout, hazards })
+    }
+
+    /// Removes the hazards that can be. A series may be traversed up to `budget` times for that.
+    pub fn settle(mut self, script: &Script, budget: Option<usize>) -> Attempt {
+        let (mut left, mut tries) = (BTreeSet::new(), 0);
+        let mut refused: BTreeSet<Choices> = BTreeSet::new();
+        let urgency = |hazard: &&Hazard| {
+            (super::messages::error_code(script, **hazard).is_none(), !hazard.is_reported())
+        };
+        while let Some(&hazard) =
+            self.hazards.difference(&left).min_by_key(urgency).filter(|_| tries < MOST_TRIES)
+        {
+            let mut attempts =
+                self.remedies(script, hazard, budget.is_some_and(|budget| budget > 1)).into_iter();
+            let better = attempts.find_map(|Remedy(choices, must_be_clean)| {
+                if choices == self.choices || refused.contains(&choices) {
+                    return None;
+                }
+                tries += 1;
+                let passes = passes::schedule(
+                    script.flow,
+                    script.rated,
+                    &choices.cuts,
+                    budget.unwrap_or(script.flow.options.passes),
+                );
+                let Some(next) =
+                    passes.ok().and_then(|passes| Attempt::with(script, choices.clone(), passes))
+                else {
+                    refused.insert(choices);
+                    return None;
+                };
+                let mut new = next.hazards.difference(&self.hazards);
+                let is_worse = new
+                    .any(|&new| must_be_clean && new.is_reported() || matches!(new, Hazard::Unscoped { .. }));
+                (!next.hazards.contains(&hazard) && !is_worse).then_some(next)
+            });
+            match better {
+                Some(better) => self = better,
+                None => drop(left.insert(hazard)),
+            }
+        }
+        self
+    }
+
+    /// The choices so far, with every item around `item` and `item` itself in place.
+    fn in_place(&self, script: &Script, item: usize) -> Choices {
+        let mut choices = self.choices.clone();
+        choices.in_place.extend(std::iter::successors(Some(item), |&item| script.host(item)));
+        choices
+    }
+
+    fn remedies(&self, script: &Script, hazard: Hazard, has_passes: bool) -> Vec<Remedy> {
+        let (item, earlier, later, how) = match hazard {
+            Hazard::StillLocked { .. } => return Vec::new(),
+            Hazard::Lingers { mark } => {
+                return vec![Remedy(self.in_place(script, script.spots[&mark].host), true)];
+            }
+            Hazard::Unscoped { item } | Hazard::LostExit { item } => {
+                let Some(host) = script.host(item) else { return Vec::new() };
+                (
+                    Some(host),
+                    script.starts[item].saturating_sub(1),
+                    script.starts[item],
+                    Overtaking::Unskipped,
+                )
+            }
+            Hazard::Overtakes { how, later, earlier } => match script.events[earlier].actor {
+                Actor::Item(item) => (Some(item), earlier, later, how),
+                Actor::Node { .. } => (None, earlier, later, how),
+            },
+        };
+        let mut remedies = Vec::new();
+        // The statement that holds both, if one does.
+        let writer = match script.events[later].actor {
+            Actor::Item(item) => Some(item),
+            Actor::Node { goal, .. } => script.binders.get(&goal).copied(),
+        };
+        let hosts =
+            std::iter::successors(writer.and_then(|item| script.host(item)), |&item| script.host(item));
+        let shared = hosts.clone().next().filter(|_| {
+            script.events[earlier].top == script.events[later].top
+                || item.is_some() && !matches!(hazard, Hazard::Overtakes { .. })
+        });
+        let in_place = shared.map_or(self.choices.clone(), |host| self.in_place(script, host));
+        remedies.push(Remedy(in_place.clone(), !hazard.is_reported()));
+
+        let role = item.and_then(|item| script.flow.items[item].statement()).map(|statement| &statement.role);
+        let can_go_first = matches!(hazard, Hazard::Overtakes { .. })
+            && shared.is_none()
+            && (how == Overtaking::Moves || !matches!(role, Some(Role::Effect)));
+        let first = item.filter(|_| can_go_first).map(|item| {
+            let mut choices = self.choices.clone();
+            choices.before.insert((item, later));
+            choices
+        });
+        remedies.extend(first.clone().map(|first| Remedy(first, true)));
+
+        if has_passes || self.passes.len() > 1 {
+            remedies.extend(
+                self.regroupings(script, hazard, in_place, [earlier, later])
+                    .into_iter()
+                    .map(|choices| Remedy(choices, false)),
+            );
+        }
+        // Otherwise the `let` could not run after the loop and still compile, or give the operator its value.
+        let (used, taken) = (&script.events[earlier].effects.uses, &script.events[later].effects.uses);
+        let is_by_name = used.iter().any(|a| {
+            taken.iter().any(|b| {
+                a.overlaps(b)
+                    && (a.manner.may_exclude() || b.manner.may_exclude() || a.manner == Manner::SetThrough)
+            })
+        });
+        remedies.extend(
+            first
+                .filter(|_| is_by_name && matches!(role, Some(Role::Let(_))))
+                .map(|first| Remedy(first, false)),
+        );
+        remedies
+    }
+
+    /// Ways to group the sinks so that the event `later` need not run before `earlier`.
+    fn regroupings(
+        &self,
+        script: &Script,
+        hazard: Hazard,
+        mut choices: Choices,
+        [earlier, later]: [At; 2],
+    ) -> Vec<Choices> {
+        let mut ways = Vec::new();
+        choices.cuts.keeps_early = true;
+        ways.push(choices.clone());
+        if let (Actor::Node { goal: first, .. }, Actor::Node { goal: second, .. }) =
+            (script.events[earlier].actor, script.events[later].actor)
+        {
+            let mut together = choices.clone();
+            together.cuts.not_before.insert((second, first));
+            ways.push(together);
+        }
+        let at = |goal: &NodeId| script.goals.get(goal).map(|(at, _)| *at);
+        let split = match script.events[earlier].actor {
+            Actor::Node { goal, .. } => at(&goal).unwrap_or(earlier),
+            Actor::Item(_) => earlier,
+        };
+        let mut culprits: Vec<NodeId> = Vec::new();
+        for pass in &self.passes {
+            let (above, below): (Vec<NodeId>, Vec<NodeId>) =
+                pass.goals.iter().filter(|goal| at(goal).is_some()).partition(|goal| at(goal) <= Some(split));
+            for goal in below.into_iter().filter(|&goal| self.needs(script, goal, later)) {
+                choices.cuts.after.extend(above.iter().map(|&first| (goal, first)));
+                culprits.push(goal);
+            }
+        }
+        ways.push(choices.clone());
+        // What may be skipped can share its loop only with what is skipped together with it.
+        let marks = script.spots.iter().filter(|(_, spot)| spot.events.contains(&later));
+        let region = marks.filter_map(|(&mark, spot)| match spot.own_guard {
+            _ if script.returns_early(mark) => Some(spot.events.clone()),
+            guard => Some(guard?..script.events[guard?].fence.as_ref()?.until),
+        });
+        let Some(region) = region.max_by_key(|region| region.start).filter(|_| hazard.is_reported()) else {
+            return ways;
+        };
+        culprits.retain(|goal| at(goal).is_some_and(|at| region.contains(&at)));
+        choices.cuts.apart.extend(culprits.iter().map(|&goal| (goal, region.start)));
+        ways.push(choices.clone());
+        // A loop that may be skipped cannot store anything for the sinks after it. Either those go
+        // first, or the storing gets a loop of its own.
+        let mut ahead = choices.clone();
+        ahead.cuts.stores_ahead = true;
+        let family = |goal: NodeId| self.tasks.loops.get(&goal).map(|&index| &self.passes[index].goals);
+        for &goal in &culprits {
+            let after = family(goal).into_iter().flatten().filter(|other| at(other) >= Some(region.end));
+            choices.cuts.after.extend(after.map(|&other| (goal, other)));
+        }
+        ways.extend([choices, ahead]);
+        ways
+    }
+
+    /// Whether `goal` cannot run until the event `at` has.
+    fn needs(&self, script: &Script, goal: NodeId, at: At) -> bool {
+        let above = &script.goals[&goal].1;
+        let binders = above.iter().filter_map(|node| script.binders.get(node)).copied().map(Task::Item);
+        let needed = || self.tasks.closure(script, binders.clone().collect(), |_| false);
+        match script.events[at].actor {
+            Actor::Item(item) => needed().contains(&Task::Item(item)),
+            Actor::Node { node, .. } => {
+                let runs = |task: &Task| matches!(*task, Task::Loop(index) if self.passes[index].graphs().any(|graph| graph.get(node).is_some()));
+                above.contains(&node) || needed().iter().any(runs)
+            }
+        }
+    }
+}

@@ -1,0 +1,323 @@
+//! A flow as it is written: its events, in the order in which plain Rust would meet them.
+
+use super::runs;
+use crate::errors::Place;
+use crate::graph::{Binding, Flow, Item, MarkKind, NodeId, Primitive};
+use crate::rates::Rated;
+use crate::syntax::effects::{Effects, Empty, GuardKind, Jump, Local, Manner, Piece};
+use crate::syntax::names::Variable;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+/// The position of an event in the script.
+pub type At = usize;
+
+pub struct Event {
+    pub actor: Actor,
+    pub effects: Effects,
+    pub place: Place,
+    /// The outermost item that it is written in.
+    pub top: usize,
+    pub fence: Option<Fence>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Actor {
+    /// A stretch of this item's code.
+    Item(usize),
+    /// A node takes its elements. That is written where `goal`, the first sink to need it, is.
+    Node { node: NodeId, goal: NodeId },
+}
+
+/// What may keep the events after it from happening.
+pub struct Fence {
+    /// `None` for a jump.
+    pub guard: Option<GuardKind>,
+    /// The first event that happens whatever the fence does.
+    pub until: At,
+    /// The cases in which it skips them, if those are all known.
+    pub only_if: Option<Vec<Empty>>,
+}
+
+/// One step in evaluating an item.
+#[derive(Clone, Copy)]
+pub enum Beat {
+    Event(At),
+    Mark(usize),
+}
+
+/// A name that is bound within an item: the item, and the binding.
+pub type Inner = (usize, Local);
+
+/// Where a mark stands.
+pub struct Spot {
+    pub host: usize,
+    pub events: Range<At>,
+    /// The innermost guard around it, in its host or further out.
+    pub guard: Option<At>,
+    /// The same, within its host.
+    pub own_guard: Option<At>,
+    pub in_macro: bool,
+    pub locals: Vec<Inner>,
+}
+
+pub struct Script<'a> {
+    pub flow: &'a Flow,
+    pub rated: &'a Rated,
+    pub events: Vec<Event>,
+    /// For each item: its beats, its first event, and the innermost mark that it was written at.
+    pub beats: Vec<Vec<Beat>>,
+    pub starts: Vec<At>,
+    pub owners: Vec<Option<usize>>,
+    pub spots: BTreeMap<usize, Spot>,
+    /// The item that binds each node's handle.
+    pub binders: BTreeMap<NodeId, usize>,
+    /// The event of each sink and outlet, and the nodes that it needs.
+    pub goals: BTreeMap<NodeId, (At, BTreeSet<NodeId>)>,
+    /// The event of each node that some goal needs.
+    pub nodes: BTreeMap<NodeId, At>,
+}
+
+/// What is around the item that is being read.
+#[derive(Clone, Default)]
+struct Around {
+    top: usize,
+    guard: Option<At>,
+    in_macro: bool,
+    locals: Vec<Inner>,
+}
+
+impl<'a> Script<'a> {
+    pub fn of(flow: &'a Flow, rated: &'a Rated) -> Script<'a> {
+        let count = flow.items.len();
+        let (events, spots, binders, goals, nodes) = Default::default();
+        let (beats, starts, owners) = (vec![Vec::new(); count], vec![0; count], vec![None; count]);
+        let mut script = Script { flow, rated, events, beats, starts, owners, spots, binders, goals, nodes };
+        // A mark is numbered after those within it.
+        let pieces = flow.items.iter().flat_map(Item::code).flat_map(|code| &code.pieces);
+        let placed: BTreeSet<usize> = pieces
+            .filter_map(|piece| if let Piece::Mark(mark, _) = piece { Some(*mark) } else { None })
+            .collect();
+        for (&number, mark) in flow.marks.iter().rev().filter(|(number, _)| placed.contains(number)) {
+            script.owners[mark.items.clone()].fill(Some(number));
+        }
+        for (index, item) in flow.items.iter().enumerate() {
+            match item {
+                Item::Bind(_, Binding::Annotation(_)) | Item::Statement(_) => {}
+                Item::Bind(node, binding) => {
+                    script
+                        .binders
+                        .extend([*node].into_iter().chain(binding.outputs()).map(|node| (node, index)));
+                }
+            }
+        }
+        for top in 0..count {
+            if script.owners[top].is_none() {
+                script.item(top, &Around { top, ..Around::default() });
+            }
+        }
+        // An inner pipeline's outlet stands at its very end.
+        for outlet in flow.graph.ids().filter(|&id| matches!(flow.graph[id].primitive, Primitive::Outlet(_)))
+        {
+            script.goal(outlet, count);
+        }
+        script
+    }
+
+    fn push(&mut self, actor: Actor, mut effects: Effects, place: Place, top: usize) -> At {
+        effects.uses.retain(|found| found.manner != Manner::Named);
+        let only_if = effects.jumps.iter().map(|jump| match jump {
+            Jump::Always => None,
+            Jump::OnlyIf(empty) => Some(*empty),
+        });
+        let jumps = matches!(actor, Actor::Item(_)) && !effects.jumps.is_empty();
+        let fence = jumps.then(|| Fence { guard: None, until: At::MAX, only_if: only_if.collect() });
+        self.events.push(Event { actor, effects, place, top, fence });
+        self.events.len() - 1
+    }
+
+    fn item(&mut self, index: usize, around: &Around) {
+        let (flow, mut guards) = (self.flow, Vec::<At>::new());
+        self.starts[index] = self.events.len();
+        let (place, fallible) = match &flow.items[index] {
+            Item::Statement(statement) => (statement.place, false),
+            Item::Bind(node, binding) => {
+                (flow.graph[*node].origin.place, matches!(binding, Binding::Source { fallible: true, .. }))
+            }
+        };
+        let event = |this: &mut Self, effects: Effects, place: Place| {
+            let at = this.push(Actor::Item(index), effects, place, around.top);
+            this.beats[index].push(Beat::Event(at));
+            at
+        };
+        for piece in flow.items[index].code().into_iter().flat_map(|code| &code.pieces) {
+            match piece {
+                Piece::Code(effects) => drop(event(self, effects.clone(), place)),
+                Piece::Enter(guard) => {
+                    let at = event(self, Effects::default(), guard.place);
+                    let only_if = guard.only_if.map(|empty| vec![empty]);
+                    self.events[at].fence = Some(Fence { guard: Some(guard.kind), until: At::MAX, only_if });
+                    guards.push(at);
+                }
+                Piece::Leave => {
+                    let end = self.events.len();
+                    guards
+                        .pop()
+                        .and_then(|at| self.events[at].fence.as_mut())
+                        .into_iter()
+                        .for_each(|fence| fence.until = end);
+                }
+                Piece::Mark(mark, locals) if flow.marks.contains_key(mark) => {
+                    let is_macro = |&at: &At| {
+                        self.events[at]
+                            .fence
+                            .as_ref()
+                            .is_some_and(|fence| fence.guard == Some(GuardKind::Macro))
+                    };
+                    let inside = Around {
+                        top: around.top,
+                        guard: guards.last().copied().or(around.guard),
+                        in_macro: around.in_macro || guards.iter().any(is_macro),
+                        locals: around
+                            .locals
+                            .iter()
+                            .cloned()
+                            .chain(locals.iter().map(|local| (index, local.clone())))
+                            .collect(),
+                    };
+                    self.mark(*mark, index, guards.last().copied(), inside);
+                    self.beats[index].push(Beat::Mark(*mark));
+                }
+                Piece::Mark(..) => {}
+            }
+        }
+        // The guards that the arguments of its sinks took are released at its end.
+        let owned = self.marks(index).flat_map(|mark| self.owned(mark));
+        let held = owned.flat_map(|item| self.locks(item)).cloned().collect();
+        event(self, Effects { uses: held, may_panic: fallible, ..Effects::default() }, place);
+    }
+
+    fn mark(&mut self, number: usize, host: usize, own_guard: Option<At>, around: Around) {
+        let start = self.events.len();
+        for item in self.owned(number) {
+            self.item(item, &around);
+        }
+        match self.flow.marks[&number].kind {
+            MarkKind::Sink(sink) => self.goal(sink, around.top),
+            // What returns from a pipeline skips only the rest of it.
+            MarkKind::Call(_) => {
+                let (end, first) = (self.events.len(), self.first_inlined(number));
+                let fences =
+                    self.events[first.unwrap_or(end)..].iter_mut().filter_map(|event| event.fence.as_mut());
+                fences.for_each(|fence| fence.until = fence.until.min(end));
+            }
+            MarkKind::Series => {}
+        }
+        let Around { guard, in_macro, locals, .. } = around;
+        self.spots.insert(
+            number,
+            Spot { host, events: start..self.events.len(), guard, own_guard, in_macro, locals },
+        );
+    }
+
+    /// The first event in the body of the pipeline that a mark calls.
+    fn first_inlined(&self, mark: usize) -> Option<At> {
+        let is_inlined =
+            |&item: &usize| self.flow.items[item].statement().is_some_and(|each| each.is_inlined);
+        self.owned(mark).into_iter().find(is_inlined).map(|item| self.starts[item])
+    }
+
+    fn goal(&mut self, goal: NodeId, top: usize) {
+        let graph = &self.flow.graph;
+        let above = graph.upstream([goal], |_| false);
+        for &node in &above {
+            if !self.nodes.contains_key(&node) {
+                let effects = runs::effects(self.flow, self.binding(node), node, &above);
+                let at = self.push(Actor::Node { node, goal }, effects, graph[node].origin.place, top);
+                self.nodes.insert(node, at);
+            }
+        }
+        self.goals.insert(goal, (self.nodes[&goal], above));
+    }
+
+    pub fn binding(&self, node: NodeId) -> Option<&'a Binding> {
+        match &self.flow.items[*self.binders.get(&node)?] {
+            Item::Bind(bound, binding) if *bound == node => Some(binding),
+            _ => None,
+        }
+    }
+
+    /// The items that were written at `mark`, and at no mark within it.
+    pub fn owned(&self, mark: usize) -> Vec<usize> {
+        self.flow.marks[&mark].items.clone().filter(|&item| self.owners[item] == Some(mark)).collect()
+    }
+
+    /// The marks in an item, in the order in which it reaches them.
+    pub fn marks(&self, item: usize) -> impl Iterator<Item = usize> + '_ {
+        self.beats[item]
+            .iter()
+            .filter_map(|beat| if let Beat::Mark(mark) = *beat { Some(mark) } else { None })
+    }
+
+    /// The events of an item's own code.
+    pub fn own_events(&self, item: usize) -> impl Iterator<Item = &Event> {
+        self.beats[item]
+            .iter()
+            .filter_map(|beat| if let Beat::Event(at) = *beat { Some(&self.events[at]) } else { None })
+    }
+
+    /// What an item's own code does.
+    pub fn effects(&self, item: usize) -> Effects {
+        let mut all = Effects::default();
+        self.own_events(item).for_each(|event| all.add(&event.effects));
+        all
+    }
+
+    /// The locks whose guards an item takes.
+    pub fn locks(&self, item: usize) -> impl Iterator<Item = &'a crate::syntax::effects::Use> + use<'a> {
+        let pieces = self.flow.items[item].code().into_iter().flat_map(|code| &code.pieces);
+        let effects =
+            pieces.filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None });
+        effects.flat_map(|effects| effects.with_manner(Manner::Locked))
+    }
+
+    /// The item whose code holds the mark that `item` was written at.
+    pub fn host(&self, item: usize) -> Option<usize> {
+        Some(self.spots.get(&self.owners[item]?)?.host)
+    }
+
+    /// Whether an item sees, among the names that code binds within itself, the same at `mark` as
+    /// where it was written. `None` is a place where there are no such names.
+    pub fn fits(&self, item: usize, mark: Option<usize>) -> bool {
+        let locals = |mark: Option<usize>| {
+            mark.and_then(|mark| self.spots.get(&mark)).map_or(&[][..], |spot| &spot.locals)
+        };
+        let (written, there) = (locals(self.owners[item]), locals(mark));
+        let find = |locals: &'_ [Inner], name: Option<&Variable>| {
+            locals
+                .iter()
+                .rfind(|(_, local)| local.variable.as_ref() == name)
+                .map(|(item, local)| (*item, local.number))
+        };
+        let codes = self.flow.items[item].code();
+        let names = codes.iter().flat_map(|code| &code.names).map(|(name, _)| Some(name));
+        written == there
+            || codes.is_empty()
+            || names.chain([None]).all(|name| find(written, name) == find(there, name))
+    }
+
+    /// Whether the pipeline that `mark` calls may return before its end.
+    pub fn returns_early(&self, mark: usize) -> bool {
+        matches!(self.flow.marks[&mark].kind, MarkKind::Call(_))
+            && self.owned(mark).into_iter().any(|item| self.may_return(item))
+    }
+
+    /// Whether an item is a statement of a pipeline's body that may return from it.
+    pub fn may_return(&self, item: usize) -> bool {
+        self.flow.items[item].statement().is_some_and(|statement| statement.is_inlined)
+            && self.own_events(item).any(|event| {
+                let Effects { returns, names_anything, jumps, .. } = &event.effects;
+                !returns.is_empty() || *names_anything && !jumps.is_empty()
+            })
+    }
+}

@@ -1,0 +1,110 @@
+//! A pipeline's call is evaluated where it is written, and ends as a function's does.
+
+#![deny(deprecated)]
+
+use std::cell::RefCell;
+
+use flowfuse::{flow, pipeline, try_flow};
+
+#[pipeline]
+fn doubled(s: Series<i32>) -> Series<i32> {
+    s.map(|x| x * 2)
+}
+
+#[pipeline]
+fn looked_up(s: Series<usize>, table: &RefCell<Vec<i32>>) -> Series<i32> {
+    let guard = table.borrow_mut();
+    s.map(|i| guard[i])
+}
+
+#[pipeline]
+fn total(s: Series<usize>, table: &RefCell<Vec<i32>>) -> i32 {
+    let guard = table.borrow_mut();
+    s.map(|i| guard[i]).sum()
+}
+
+macro_rules! ensure {
+    ($test:expr) => {
+        if !$test {
+            return None;
+        }
+    };
+}
+
+#[pipeline]
+fn mean(s: Series<i32>) -> Option<i32> {
+    let count = s.count() as i32;
+    let total = s.sum();
+    ensure!(count > 0);
+    Some(total / count)
+}
+
+#[pipeline]
+fn spread(s: Series<i32>) -> Option<i32> {
+    if s.any(|x| x < 0) {
+        return None;
+    }
+    Some(s.max()? - s.min()?)
+}
+
+#[pipeline]
+fn shares(s: Series<i32>, parts: i32) -> Option<i32> {
+    ensure!(parts > 0);
+    Some(s.map(|x| x / parts).sum())
+}
+
+#[test]
+fn a_call_that_is_not_reached_does_not_run() {
+    let (is_dry, mut out) = (true, [0; 2]);
+    assert!(flow! { #![operators(doubled)] is_dry || series([1, 2]).doubled().write_to(&mut out) == 2 });
+    assert!(
+        flow! { #![operators(doubled)] let s = series([1, 2]); is_dry || s.doubled().write_to(&mut out) == 2 }
+    );
+    assert_eq!(out, [0, 0]);
+}
+
+#[test]
+fn its_variables_end_with_it() {
+    let table = RefCell::new(vec![1, 2]);
+    let got = planned! {
+        loops: 2, buffers: 0;
+        #![operators(total, looked_up)]
+        let s = series([0, 1]);
+        let first = s.total(&table);
+        table.borrow_mut().push(first);
+        let second = series([2]).looked_up(&table).sum();
+        table.borrow_mut().push(second);
+        s.count()
+    };
+    assert_eq!((got, table.take()), (2, vec![1, 2, 3, 3]));
+}
+
+#[test]
+fn a_return_leaves_the_pipeline_and_not_its_caller() {
+    fn both(xs: &[i32]) -> Option<(i32, i32, usize)> {
+        Some(fused! {
+            #![operators(mean, spread)]
+            let s = series(xs);
+            (s.mean().unwrap_or(-1), s.spread().unwrap_or(-1), s.count())
+        })
+    }
+    assert_eq!(
+        [both(&[]), both(&[1, 5]), both(&[-2])],
+        [Some((-1, -1, 0)), Some((3, 4, 2)), Some((-2, -1, 1))]
+    );
+    assert_eq!(try_flow! { #![operators(mean)] series(0..0).mean() }, Ok(None));
+}
+
+#[test]
+fn a_return_skips_the_sinks_after_it() {
+    for (parts, expected) in [(0, None), (2, Some(3))] {
+        assert_eq!(fused! { #![operators(shares)] series([2, 4]).shares(parts) }, expected);
+        let got = flow! {
+            #![operators(shares)]
+            #![passes = 2]
+            let s = series([2, 4]);
+            (s.count(), s.shares(parts), s.max())
+        };
+        assert_eq!(got, (2, expected, Some(4)));
+    }
+}
