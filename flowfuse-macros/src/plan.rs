@@ -119,7 +119,13 @@ fn exits(schedule: &Schedule) -> Vec<(NodeId, Exit)> {
 impl Plan<'_> {
     /// Its warnings, and those of the flows inside it.
     pub fn warnings(&self) -> Vec<&Mistake> {
-        self.timeline.warnings.iter().chain(self.inner.iter().flat_map(Plan::warnings)).collect()
+        let schedules = self.loops.iter().flat_map(|each| each.producers.iter().chain([&each.schedule]));
+        self.timeline
+            .warnings
+            .iter()
+            .chain(schedules.flat_map(Schedule::warnings))
+            .chain(self.inner.iter().flat_map(Plan::warnings))
+            .collect()
     }
 
     /// How the inner pipeline of a `flat_map` hands on its elements.

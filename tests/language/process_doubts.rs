@@ -43,6 +43,7 @@ fn a_macro_returns() {
         }
     }
     assert_eq!(through!(small, 1..6), [1, 2]);
+    #[expect(deprecated, reason = "the macro might continue")]
     let shared = fused! {
         #![operators(small)]
         let s = series(1..6);
@@ -191,7 +192,7 @@ fn pulls_of_shared_inputs_under_one_cfg_stay_in_step() {
             output.push(x + y);
         }
     }
-    #[allow(deprecated)]
+    #[expect(deprecated, reason = "only one of the two might be removed")]
     let got = fused! { #![operators(add)] let s = series(1..4); add(s, s).collect() };
     assert_eq!(got, [2, 4, 6]);
 }
@@ -347,7 +348,7 @@ fn long_counted_loops_without_a_stop_hide_nothing() {
 }
 
 #[test]
-#[allow(deprecated)]
+#[expect(deprecated, reason = "the flow may panic")]
 fn a_hidden_jump_with_shared_inputs_is_followed_as_far_as_there_is_room() {
     #[process]
     fn add(a: Input<i32>, b: Input<i32>, output: Output<i32>) {

@@ -59,6 +59,7 @@ pub struct Machine {
     pub depth: u8,
     /// Which automaton of each user's process it follows.
     pub reading: Reading,
+    pub warning: Option<Mistake>,
 }
 
 pub enum Refusal {
@@ -156,10 +157,10 @@ pub fn schedule(
     };
     let network = Network::of(&graph, options, ids)?;
     match strays::fuse(&network) {
-        Ok(strays::Fused { process, strayed, depth, reading }) => Ok(Schedule {
+        Ok(strays::Fused { process, strayed, depth, reading, warning }) => Ok(Schedule {
             feeders,
             consumers,
-            engine: Engine::Machine(Machine { network, process, strayed, depth, reading }),
+            engine: Engine::Machine(Machine { network, process, strayed, depth, reading, warning }),
         }),
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
         Err(Failure::TooLarge) => {
@@ -237,6 +238,15 @@ impl Schedule {
             Engine::Nest(nest) => std::slice::from_ref(nest),
             Engine::Machine(machine) => &machine.network.regions,
         }
+    }
+
+    /// Its warnings, and those of its parts.
+    pub fn warnings(&self) -> Vec<&Mistake> {
+        let own = match &self.engine {
+            Engine::Nest(_) => None,
+            Engine::Machine(machine) => machine.warning.as_ref(),
+        };
+        own.into_iter().chain(self.parts().flat_map(Schedule::warnings)).collect()
     }
 
     /// Its feeders and consumers.

@@ -10,8 +10,10 @@ use super::fusion::Failure;
 use super::process::{Action, Instruction, Label, Operation, Process};
 use super::search::{FIRST_BUDGET, SEARCH_BUDGET, fuse_all, fuse_at};
 use super::{Network, processes};
+use crate::errors::{ErrorCode, Mistake};
 use crate::graph::{self, Primitive};
-use crate::syntax::skeleton::Reading;
+use crate::passes::Op;
+use crate::syntax::skeleton::{Reading, Skeleton};
 
 /// What a machine does when a process has strayed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,15 +30,17 @@ pub struct Fused {
     pub depth: u8,
     /// Which automaton of each skeleton it follows.
     pub reading: Reading,
+    pub warning: Option<Mistake>,
 }
 
 pub fn fuse(network: &Network) -> Result<Fused, Failure> {
-    let skeletons = network.joins.iter().filter_map(|join| match &join.op.primitive {
-        Primitive::Process(graph::Process::User(skeleton)) => Some(skeleton),
-        _ => None,
-    });
-    let (has_users, is_doubtful) =
-        (skeletons.clone().count() > 0, skeletons.clone().any(|each| each.is_doubtful()));
+    let find = |test: fn(&Skeleton) -> bool| {
+        network.joins.iter().find(
+            |join| matches!(&join.op.primitive, Primitive::Process(graph::Process::User(user)) if test(user)),
+        )
+    };
+    let doubtful = find(Skeleton::is_doubtful);
+    let (has_users, is_doubtful) = (find(|_| true).is_some(), doubtful.is_some());
     let foreseen =
         |reading: Reading| Ok((fuse_all(&processes::of(network, reading, Strays::Stuck))?, reading));
     let ((process, depth), reading) = match foreseen(Reading::Wary) {
@@ -53,7 +57,22 @@ pub fn fuse(network: &Network) -> Result<Fused, Failure> {
         Some((foreseen, strayed)) => (foreseen, Some(strayed)),
         None => (process, None),
     };
-    Ok(Fused { process, strayed, depth, reading })
+    let can_stick = strayed
+        .as_ref()
+        .is_none_or(|strayed| strayed.instructions.iter().any(|each| each.operation == Operation::Stuck));
+    let warning = doubtful.filter(|_| reading == Reading::Literal && can_stick).map(|join| warning(&join.op));
+    Ok(Fused { process, strayed, depth, reading, warning })
+}
+
+fn warning(process: &Op) -> Mistake {
+    let problem = format!(
+        "a macro, a `cfg` or a compound assignment in `{}` may change the order of its pulls and pushes; \
+         a series that it shares could not wait for that, and the flow would panic",
+        process.origin.call
+    );
+    Mistake::new(ErrorCode::UnboundedBuffer, process.origin.place, problem).repair(
+        "write out what that code does in the process, or move it to a function if it has no jump or port",
+    )
 }
 
 /// The machine up to the first stray, and from there on. In one loop with the second, the first
