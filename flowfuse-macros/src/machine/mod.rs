@@ -47,7 +47,7 @@ pub struct Schedule {
 
 pub enum Engine {
     Nest(Box<Nest>),
-    Machine(Machine),
+    Machine(Box<Machine>),
 }
 
 pub struct Machine {
@@ -160,7 +160,7 @@ pub fn schedule(
         Ok(strays::Fused { process, strayed, depth, reading, warning }) => Ok(Schedule {
             feeders,
             consumers,
-            engine: Engine::Machine(Machine { network, process, strayed, depth, reading, warning }),
+            engine: Engine::Machine(Box::new(Machine { network, process, strayed, depth, reading, warning })),
         }),
         Err(Failure::Deadlock { full, empty }) => Err(deadlock(&network, full, empty)),
         Err(Failure::TooLarge) => {
