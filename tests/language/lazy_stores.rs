@@ -177,6 +177,18 @@ fn a_shared_reference_lets_the_workers_of_two_passes_use_one_value() {
 }
 
 #[test]
+fn the_workers_of_two_passes_over_an_open_range_can_call_one_function() {
+    let is_prime = |n: u32| (2..n).all(|d| !n.is_multiple_of(d));
+    let twin = flow! {
+        #![passes = 2]
+        let primes = stream(2..).filter(|&n| is_prime(n));
+        let total = primes.take(4).sum();
+        primes.find(|&p| p > total && is_prime(p + 2))
+    };
+    assert_eq!(twin, Some(29));
+}
+
+#[test]
 fn a_view_that_exits_early_keeps_its_place_in_a_later_pass() {
     let got = flow! {
         #![passes = 2]
@@ -204,6 +216,20 @@ fn a_view_that_exits_early_keeps_its_place_in_a_later_pass() {
         let needed = table.iter().zip(&kept).flat_map(|(row, kept)| row.iter().take(kept.len() + 1));
         assert_eq!(calls.take(), needed.copied().collect_vec());
     });
+}
+
+#[test]
+fn a_producer_may_follow_the_runs_of_an_earlier_loop() {
+    let got = flow! {
+        #![passes = 2]
+        let keys = stream(0..).map(|x| x / 3);
+        let v = keys.per(runs(keys));
+        let sums = v.sum().take(2).collect();
+        let flat = v.concat();
+        let total = flat.take(7).sum();
+        (sums, flat.position(|x| x == total))
+    };
+    assert_eq!(got, (vec![0, 3], Some(15)));
 }
 
 #[test]

@@ -278,3 +278,14 @@ fn the_sieve_scatters_multiples() {
     let by_division = (2..100).filter(|&n| (2..n).all(|d| n % d != 0));
     assert_eq!((2..100).filter(|&n| prime[n]).collect_vec(), by_division.collect_vec());
 }
+
+#[test]
+fn a_view_with_an_inner_loop_crosses_passes_by_its_concat() {
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let s = series([1, 2, 3]).per(offsets(&[0, 2, 3])).flat_map(|n| 0..n).skip(1).concat();
+        let total = s.sum();
+        s.map(|x| x + total).collect()
+    };
+    assert_eq!(got, [4, 5, 5, 6]);
+}

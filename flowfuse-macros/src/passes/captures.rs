@@ -1,7 +1,7 @@
 //! What the code that is bound to nodes does with the variables around it.
 
-use super::Pass;
-use crate::graph::{Code, Flow, Item, NodeId};
+use super::{Pass, Producer};
+use crate::graph::{Code, Flow, Item, NodeId, Primitive};
 use crate::syntax::effects::{Context, Effects, Manner, Use};
 use crate::syntax::names::Variable;
 use syn::parse::Parser;
@@ -63,8 +63,35 @@ fn is_shared_reference(items: &[Item], variable: &Variable) -> bool {
     })
 }
 
-/// Whether rustc may refuse `later` while a worker or source holds on to `held`.
-fn may_conflict(held: &Use, later: &Use) -> bool {
+/// Whether the syntax of an iterator shows that it has no end.
+fn is_endless(iterator: &Expr) -> bool {
+    const KEEP_GOING: [&str; 7] = ["map", "filter", "filter_map", "step_by", "copied", "cloned", "enumerate"];
+    match iterator {
+        Expr::Range(range) => range.end.is_none(),
+        Expr::Paren(inner) => is_endless(&inner.expr),
+        Expr::Group(inner) => is_endless(&inner.expr),
+        Expr::MethodCall(call) => {
+            KEEP_GOING.iter().any(|name| call.method == name) && is_endless(&call.receiver)
+        }
+        _ => false,
+    }
+}
+
+/// Whether storing all of the producer's series would evidently never end.
+fn never_ends(flow: &Flow, producer: &Producer) -> bool {
+    let graph = &producer.graph;
+    let sources = flow
+        .items
+        .iter()
+        .filter(|item| bound_by(item).and_then(|node| graph.get(node)).is_some_and(|op| op.is_stream()));
+    let mut iterators = sources.flat_map(Item::code).filter_map(|code| syn::parse2(code.tokens.clone()).ok());
+    !graph.any(|op| op.finishes() || matches!(op.primitive, Primitive::Process(_)))
+        && iterators.any(|iterator| is_endless(&iterator))
+}
+
+/// Whether rustc may refuse `later` while a worker or source holds on to `held`. A `trusting`
+/// answer takes unknown code to need only `&`.
+fn may_conflict(held: &Use, later: &Use, trusting: bool) -> bool {
     let is_write = |found: &Use| matches!(found.manner, Manner::Assigned | Manner::Mutated);
     let is_number =
         [held, later].iter().any(|found| found.manner == Manner::Copied) && held.fields == later.fields;
@@ -73,7 +100,7 @@ fn may_conflict(held: &Use, later: &Use) -> bool {
         |found: &Use| found.manner.may_exclude() && !(is_number && found.manner != Manner::Handled);
     held.overlaps(later)
         && !holds_nothing
-        && [held, later].into_iter().any(|found| is_write(found) || may_exclude(found))
+        && [held, later].into_iter().any(|found| is_write(found) || !trusting && may_exclude(found))
 }
 
 /// Whether the producers of `lazy` can keep their sources and workers until the last pass that may
@@ -88,6 +115,8 @@ pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass]) -> bool {
     lazy.iter().flat_map(|pass| &pass.lazily.producers).all(|producer| {
         let last = lazy.iter().rfind(|pass| pass.lazily.resumes.contains(&producer.series));
         let end = last.and_then(end_of).unwrap_or(items.len());
+        // A flow that could not have worked eagerly has nothing to lose.
+        let trusting = never_ends(flow, producer);
         let own = items.iter().enumerate().filter_map(|(at, item)| Some((at, bound_by(item)?)));
         own.filter(|&(_, node)| producer.graph.get(node).is_some_and(|op| op.held.is_none())).all(
             |(at, node)| {
@@ -97,8 +126,9 @@ pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass]) -> bool {
                     .filter(|&later| !bound_by(&items[later]).is_some_and(is_beside));
                 let is_held = |held: &&Use| !is_shared_reference(&items[..at], &held.variable);
                 later.all(|later| {
-                    let conflicts =
-                        |held: &&Use| effects[later].uses.iter().any(|later| may_conflict(held, later));
+                    let conflicts = |held: &&Use| {
+                        effects[later].uses.iter().any(|later| may_conflict(held, later, trusting))
+                    };
                     !effects[later].awaits
                         && !effects[at].uses.iter().filter(conflicts).any(|held| is_held(&held))
                 })

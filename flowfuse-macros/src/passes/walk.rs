@@ -39,6 +39,16 @@ pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
         Primitive::Pack { .. } | Primitive::Unwrap | Primitive::Combine => {
             graph[id].view.is_some() || is_free_throughout(graph, id)
         }
+        // The elements of a `flat_map` cannot be placed among the segments, but `concat` need not.
+        Primitive::View { enters: false } if graph[id].view.is_none() => {
+            let is_outside = |above: NodeId| {
+                above != id
+                    && (graph[above].view.is_none() || matches!(graph[above].primitive, Primitive::Results))
+            };
+            let is_inner_loop =
+                |&above: &NodeId| !is_outside(above) && matches!(graph[above].primitive, Primitive::Nest(_));
+            !graph.upstream([id], is_outside).iter().any(is_inner_loop)
+        }
         _ => is_free(graph, id),
     }
 }
