@@ -74,10 +74,10 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(recipe: &'a Recipe) -> Self {
+    pub fn new(recipe: &'a Recipe, seed: u64) -> Self {
         Self {
             recipe,
-            random: Random::new(recipe.seed),
+            random: Random::new(seed),
             theme: Theme::default(),
             program: Program::default(),
             facts: Vec::new(),
@@ -146,12 +146,17 @@ impl<'a> Builder<'a> {
         if wanted && !self.outer.is_empty() {
             worker.captures = Some(Capture::Outer(depth % self.outer.len()));
         } else if let Some(result) = result.filter(|_| wanted && self.theme.passes) {
-            worker.captures = Some(Capture::Result(result));
-            self.pass = self.pass.max(self.program.nodes[result].pass + 1);
-            self.program.captured.push(result);
+            self.capture(&mut worker, result);
         }
         worker.is_move = self.random.percent(30) && self.outer.iter().all(Type::is_copy);
         worker
+    }
+
+    /// Makes the worker use a sink's result, and so wait for a later pass.
+    pub fn capture(&mut self, worker: &mut Worker, result: NodeId) {
+        worker.captures = Some(Capture::Result(result));
+        self.pass = self.pass.max(self.program.nodes[result].pass + 1);
+        self.program.captured.push(result);
     }
 
     /// A worker that borrows from a series. One that waited for a later pass would need a clone,
@@ -244,6 +249,7 @@ impl<'a> Builder<'a> {
             (2, 4),
             (usize::from(scalar.is_clone()), 5),
             (2 * streams, 6),
+            (streams, 7),
         ]);
         let (source, element) = match choice {
             0 => (Source::Slice(scalar), scalar.into()),
@@ -252,7 +258,8 @@ impl<'a> Builder<'a> {
             3 => (Source::Range, Scalar::Usize.into()),
             4 => (Source::Generate(self.plain_worker(), scalar), scalar.into()),
             5 => (Source::Repeat(scalar), scalar.into()),
-            _ => (Source::Stream(self.plain_worker(), scalar), scalar.into()),
+            6 => (Source::Stream(self.plain_worker(), scalar), scalar.into()),
+            _ => (Source::Generated(self.plain_worker(), scalar), scalar.into()),
         };
         let kind = Kind::Source(source, extent);
         self.add(kind, &[], element, Rate::Source(extent))

@@ -2,13 +2,19 @@
 //!
 //! Each program has a theme: a few element types and a few families of operators. Small programs
 //! then still put the members of one family together ("Swarm Testing", Groce and others).
+//! Each seed also names a pair of features, and programs are drawn until one combines the two.
 
 mod builder;
 mod operators;
+mod passes;
 mod steps;
 
-use crate::program::{Kind, Options, Program, Scalar};
+use crate::program::{Feature, Kind, NodeId, Operator, Options, Program, Scalar};
+use crate::random::mix;
 use builder::Builder;
+
+/// Far more draws than the rarest pair of features needs.
+const MOST_DRAWS: u64 = 100_000;
 
 /// Names a program: the one that the seed gives, less the parts that shrinking has removed.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,18 +38,32 @@ impl Recipe {
         parts.map(|part| Self { seed: self.seed, omitted: [&self.omitted[..], &[part]].concat() }).collect()
     }
 
+    /// The features that the whole program combines. Consecutive seeds go through all the pairs.
+    fn pair(&self) -> [Feature; 2] {
+        let pairs = Feature::pairs();
+        pairs[(self.seed % pairs.len() as u64) as usize]
+    }
+
     fn build(&self) -> Builder<'_> {
-        let builder = self.build_where(|_| {});
+        let (whole, pair) = (Recipe::new(self.seed), self.pair());
+        let suits = |&draw: &u64| {
+            let builder = whole.draw(draw, pair, |_| {});
+            !may_be_refused(&builder) && builder.program.combines(&pair)
+        };
+        let draw = (0..MOST_DRAWS).find(suits).unwrap_or_else(|| panic!("no program combines {pair:?}"));
+        let builder = self.draw(draw, pair, |_| {});
         if !may_be_refused(&builder) {
             return builder;
         }
-        self.build_where(|builder| (builder.program.options.scalar, builder.theme.passes) = (false, false))
+        self.draw(draw, pair, |builder| {
+            (builder.program.options.scalar, builder.theme.passes) = (false, false)
+        })
     }
 
-    fn build_where(&self, restrict: impl FnOnce(&mut Builder)) -> Builder<'_> {
-        let mut builder = Builder::new(self);
-        builder.program.options = builder.optional(options).unwrap_or_default();
-        builder.theme = theme(&mut builder);
+    fn draw(&self, draw: u64, pair: [Feature; 2], restrict: impl FnOnce(&mut Builder)) -> Builder<'_> {
+        let mut builder = Builder::new(self, mix(self.seed, draw));
+        builder.program.options = builder.optional(|builder| options(builder, pair)).unwrap_or_default();
+        builder.theme = theme(&mut builder, pair);
         restrict(&mut builder);
         let steps = builder.random.pick(&[1, 2, 2, 3, 3, 4]);
         if builder.optional(Builder::new_group).is_none() {
@@ -60,13 +80,29 @@ impl Recipe {
 /// Whether the program may meet a documented limit of `scalar` or of passes.
 fn may_be_refused(builder: &Builder) -> bool {
     let (program, has_passes) = (&builder.program, builder.program.passes() > 1);
-    program.nodes.iter().any(|node| match &node.kind {
+    program.nodes.iter().enumerate().any(|(id, node)| match &node.kind {
         Kind::Apply(operator) if operator.only_borrows() => {
             !builder.facts[node.inputs[0]].can_move() && (program.options.scalar || has_passes)
+        }
+        Kind::Per(operators) if operators.iter().any(Operator::opens_loop) => program.may_cross(id),
+        Kind::Per(_) | Kind::Concat(_) if program.options.parallel => {
+            let mut guarded = view_operators(program, id).into_iter().skip_while(|each| each.keeps_rate());
+            guarded.nth(1).is_some() && program.may_cross(id)
         }
         Kind::Combine => program.options.parallel && has_passes,
         _ => false,
     })
+}
+
+/// The operators from a view's `per` down to this node.
+fn view_operators(program: &Program, id: NodeId) -> Vec<&Operator> {
+    match &program.nodes[id].kind {
+        Kind::Per(own) => own.iter().collect(),
+        Kind::Concat(own) => {
+            view_operators(program, program.nodes[id].inputs[0]).into_iter().chain(own).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 #[derive(Default)]
@@ -79,35 +115,43 @@ struct Theme {
     segments: bool,
     joins: bool,
     passes: bool,
+    endless: bool,
 }
 
-fn options(builder: &mut Builder) -> Options {
-    let random = &mut builder.random;
-    let parallel = random.percent(12);
-    let scalar = !parallel && random.percent(8);
+fn options(builder: &mut Builder, pair: [Feature; 2]) -> Options {
+    let mut has = |feature: Feature, chance: usize| {
+        let is_drawn = builder.random.percent(chance) && pair.iter().all(|other| other.suits(feature));
+        is_drawn || pair.contains(&feature)
+    };
+    let parallel = has(Feature::Parallel, 12);
+    let scalar = has(Feature::Scalar, 8) && !parallel;
     Options {
         scalar,
         parallel,
-        speculate: !scalar && random.percent(12),
-        reassociate: !scalar && random.percent(12),
-        grain: random.pick(&[None, Some(1), Some(100), Some(1024)]).filter(|_| parallel),
-        fallible: random.percent(15),
+        speculate: has(Feature::Speculate, 12) && !scalar,
+        reassociate: has(Feature::Reassociate, 12) && !scalar,
+        fallible: has(Feature::TryFlow, 15),
+        grain: builder.random.pick(&[None, Some(1), Some(100), Some(1024)]).filter(|_| parallel),
     }
 }
 
-fn theme(builder: &mut Builder) -> Theme {
+fn theme(builder: &mut Builder, pair: [Feature; 2]) -> Theme {
+    use Feature::*;
     let palette = builder.optional(palette);
     let sequential = !builder.program.options.parallel;
-    let random = &mut builder.random;
+    let mut has = |features: &[Feature], chance: usize| {
+        builder.random.percent(chance) || pair.iter().any(|feature| features.contains(feature))
+    };
     Theme {
-        palette: palette.unwrap_or(vec![Scalar::I64]),
-        selectors: random.percent(45),
-        stateful: random.percent(45) && sequential,
-        early_exits: random.percent(45),
-        nesting: random.percent(25),
-        segments: random.percent(25),
-        joins: random.percent(25) && sequential,
-        passes: random.percent(20),
+        palette: palette.unwrap_or(vec![crate::program::Scalar::I64]),
+        selectors: has(&[Selector, Combine], 45),
+        stateful: has(&[Stateful, Dedup], 45) && sequential,
+        early_exits: has(&[EarlyExit, Search, ExitInView, ExitsInPasses], 45),
+        nesting: has(&[FlatMap, InnerFlow], 25),
+        segments: has(&[View, Runs, Replicate, ExitInView, ViewInPasses], 25),
+        joins: has(&[Join], 25) && sequential,
+        passes: has(&[Passes, ViewInPasses, ExitsInPasses], 20),
+        endless: has(&[Endless], 3) && sequential,
     }
 }
 
@@ -129,7 +173,7 @@ fn palette(builder: &mut Builder) -> Vec<Scalar> {
 
 #[cfg(test)]
 mod tests {
-    use super::Recipe;
+    use super::{Feature, Recipe};
     use crate::render::render;
 
     #[test]
@@ -147,6 +191,24 @@ mod tests {
             let called = |before| text.contains(&format!("{before}{word}("));
             assert!(called('.') || called(' '), "`{word}` never appears");
         }
+    }
+
+    #[test]
+    fn every_two_features_meet_in_any_round_of_seeds() {
+        let pairs = Feature::pairs();
+        let seeds = (5000..).take(pairs.len());
+        let programs: Vec<_> = seeds.map(|seed| Recipe::new(seed).program()).collect();
+        for pair in pairs {
+            assert!(programs.iter().any(|program| program.combines(&pair)), "{pair:?} never meet");
+        }
+    }
+
+    #[test]
+    fn a_view_that_exits_early_often_crosses_passes() {
+        let crosses =
+            |&seed: &u64| Recipe::new(seed).program().combines(&[Feature::ViewInPasses, Feature::ExitInView]);
+        let count = (0..1000).filter(crosses).count();
+        assert!(count >= 20, "only {count} of 1,000 programs");
     }
 
     #[test]

@@ -4,7 +4,7 @@ use super::builder::Builder;
 use crate::program::{Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Type, Worker};
 
 /// Counts for `take` and `skip`, on both sides of the strip threshold and a strip's length.
-const COUNTS: [usize; 12] = [0, 1, 2, 3, 7, 31, 33, 64, 100, 511, 512, 600];
+pub const COUNTS: [usize; 12] = [0, 1, 2, 3, 7, 31, 33, 64, 100, 511, 512, 600];
 const SHORT_COUNTS: [usize; 6] = [0, 1, 1, 2, 3, 40];
 const DEEPEST_NESTING: usize = 3;
 

@@ -14,7 +14,7 @@ impl<'a> Builder<'a> {
         let selectors = usize::from(theme.selectors);
         let segments = usize::from(theme.segments);
         let joins = usize::from(theme.joins);
-        let steps: [(usize, Step<'a>); 13] = [
+        let steps: [(usize, Step<'a>); 16] = [
             (20, Self::extend),
             (4 + 10 * usize::from(theme.passes), Self::sink_any),
             (5, Self::zip),
@@ -28,6 +28,9 @@ impl<'a> Builder<'a> {
             (20 * joins, Self::join),
             (4 * joins, Self::zip_with_tail),
             (usize::from(theme.passes), Self::new_group),
+            (12 * usize::from(theme.passes), Self::series_in_passes),
+            (12 * usize::from(theme.passes) * segments, Self::view_in_passes),
+            (16 * usize::from(theme.endless), Self::endless),
         ];
         self.random.weighted(&steps)(self);
     }
@@ -60,14 +63,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn place(&self, id: NodeId) -> Place {
+    pub(super) fn place(&self, id: NodeId) -> Place {
         match self.facts[id].rate {
             Rate::Source(_) if !self.theme.segments => Place::Indexed,
             _ => Place::Guarded,
         }
     }
 
-    fn element(&self, id: NodeId) -> Type {
+    pub(super) fn element(&self, id: NodeId) -> Type {
         self.facts[id].element.clone()
     }
 
@@ -90,7 +93,7 @@ impl<'a> Builder<'a> {
         Some(self.sink_series(input))
     }
 
-    fn sink_series(&mut self, input: NodeId) -> NodeId {
+    pub(super) fn sink_series(&mut self, input: NodeId) -> NodeId {
         let sink = match self.facts[input].can_move() {
             true => self.sink(&self.element(input), self.place(input)),
             false => Sink::Count,
@@ -251,7 +254,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A view that is free to move, and its outer rate.
-    fn view(&mut self) -> Option<(NodeId, Rate)> {
+    pub(super) fn view(&mut self) -> Option<(NodeId, Rate)> {
         let existing = self.pick(|f| matches!(f.role, Role::View { .. }) && f.can_move());
         if let (Some(id), true) = (existing, self.random.percent(50))
             && let Role::View { outer } = self.facts[id].role
@@ -260,14 +263,15 @@ impl<'a> Builder<'a> {
         }
         let (descriptor, inner) = self.descriptor()?;
         let values = self.free_series_at(inner)?;
-        let operators = self.chain(self.element(values), 1);
+        let most = 1 + 2 * usize::from(self.theme.passes);
+        let operators = self.chain(self.element(values), most);
         let view = self.through(values, &[values, descriptor], operators, Kind::Per);
         let outer = self.facts[descriptor].rate;
         Some((self.with_role(view, Role::View { outer }), outer))
     }
 
     /// Adds a node that passes the elements of `values` through a chain of operators.
-    fn through(
+    pub(super) fn through(
         &mut self,
         values: NodeId,
         inputs: &[NodeId],
@@ -284,17 +288,25 @@ impl<'a> Builder<'a> {
 
     fn reduce_segments(&mut self) -> Option<NodeId> {
         let (view, outer) = self.view()?;
+        Some(self.results_of(view, outer))
+    }
+
+    pub(super) fn results_of(&mut self, view: NodeId, outer: Rate) -> NodeId {
         let operators = self.chain(self.element(view), 1);
         let element = chain_output(&operators, self.element(view));
         let sink = self.sink(&element, Place::Nested);
         let result = sink.output(&element);
-        Some(self.consume(Kind::PerSink(operators, sink), &[view], result, outer))
+        self.consume(Kind::PerSink(operators, sink), &[view], result, outer)
     }
 
     fn concat(&mut self) -> Option<NodeId> {
         let (view, _) = self.view()?;
+        Some(self.concat_of(view))
+    }
+
+    pub(super) fn concat_of(&mut self, view: NodeId) -> NodeId {
         let operators = self.chain(self.element(view), 2);
-        Some(self.through(view, &[view], operators, Kind::Concat))
+        self.through(view, &[view], operators, Kind::Concat)
     }
 
     /// `indices`, `keys` or `replicate`.

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use super::case::Case;
 use super::elements::{Keyed, Make};
+use crate::program::ENDLESS;
 use crate::random::mix;
 
 /// Far more calls than any case needs: a loop that gets here will not end.
@@ -115,6 +116,14 @@ impl Workers {
 
     pub fn mapper<A: Keyed, B: Make>(&self, id: usize) -> impl Fn(A) -> B + Copy {
         move |x| B::make(self.value(id, x.key()))
+    }
+
+    /// An iterator without end, which logs each pull.
+    pub fn endless<T: Make>(&self, id: usize) -> impl Iterator<Item = T> {
+        (0..).map(move |index| {
+            assert!(index < 100 * ENDLESS as u64, "the endless stream of worker {id} is drained");
+            T::make(self.value(id, index))
+        })
     }
 
     /// An iterator that logs each pull, the one that finds the end too.

@@ -147,8 +147,7 @@ fn may_run_to_the_end(program: &Program, id: NodeId) -> bool {
         let groups = program.nodes.iter().map(|other| group(&other.kind));
         groups.filter(|&other| other == group(&node.kind)).count() > 1
     };
-    // A series is stored for a later pass before anything knows how much that will need.
-    let may_be_stored = node.pass + 1 < program.passes();
+    let may_be_stored = super::stores::may_be_stored_whole(program, id);
     // A descriptor checks that it covers its data, for as long as anything reads that data.
     let checks_cover = matches!(node.kind, Kind::Segments);
     program.options.speculate || program.options.parallel || shares_loop || may_be_stored || checks_cover

@@ -3,6 +3,7 @@
 mod calls;
 mod nodes;
 mod operators;
+mod stores;
 mod value;
 
 use std::cell::Cell;

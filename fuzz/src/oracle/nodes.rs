@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::operators::{Scope, Stream};
 use super::value::Value;
 use crate::harness::case::Case;
-use crate::program::{Extent, Join, Kind, NodeId, Source};
+use crate::program::{ENDLESS, Extent, Join, Kind, NodeId, Source};
 use crate::random::mix;
 
 /// The series of a node. A descriptor is a series of lengths paired with keys, a view is a series
@@ -103,7 +103,10 @@ fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope:
     match source {
         Source::Slice(scalar) | Source::Vec(scalar) | Source::Refs(scalar) => Box::new(column(scalar)),
         Source::Range => Box::new((0..length).map(Value::number)),
-        Source::Generate(worker, scalar) => scope.generate(worker, scalar, length),
+        Source::Generate(worker, scalar) | Source::Generated(worker, scalar) => {
+            scope.generate(worker, scalar, length)
+        }
+        Source::Endless(worker, scalar) => scope.generate(worker, scalar, ENDLESS),
         Source::Repeat(scalar) => Box::new(repeat_n(Value::make(scalar, 7), length)),
         Source::Stream(worker, scalar) => Box::new(scope.workers.pulls(worker.id, column(scalar).collect())),
         Source::Lengths => {

@@ -1,10 +1,12 @@
 //! A generated flow, as a graph in which every node follows its inputs.
 
+mod features;
 mod operators;
 mod types;
 
 use std::ops::Range;
 
+pub use features::Feature;
 pub use operators::{Capture, Extreme, InnerSource, Operator, Pipeline, Sink, Worker, chain_output};
 pub use types::{Scalar, Type};
 
@@ -12,6 +14,9 @@ pub type NodeId = usize;
 
 /// The most groups of sources in a program. A group has one data length and one set of segments.
 pub const GROUPS: usize = 4;
+
+/// How much of an endless stream the oracle computes.
+pub const ENDLESS: usize = 700;
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -74,9 +79,13 @@ pub enum Source {
     Refs(Scalar),
     Range,
     Generate(Worker, Scalar),
+    /// `series` of `flowfuse::generate`, a `Source` that cannot be replayed.
+    Generated(Worker, Scalar),
     Repeat(Scalar),
     /// Each pull counts as a call of the worker.
     Stream(Worker, Scalar),
+    /// A stream without end, of which no sink needs [`ENDLESS`] elements. Each pull calls the worker.
+    Endless(Worker, Scalar),
     /// The lengths of the group's segments.
     Lengths,
 }
@@ -140,6 +149,18 @@ impl Program {
             Kind::Sink(sink) => Some((id, sink)),
             _ => None,
         })
+    }
+
+    /// By node, whether `id` is that node or reads from it.
+    pub fn upstream(&self, id: NodeId) -> Vec<bool> {
+        let mut found = vec![false; self.nodes.len()];
+        found[id] = true;
+        for (id, node) in self.nodes.iter().enumerate().rev() {
+            if found[id] {
+                node.inputs.iter().for_each(|&input| found[input] = true);
+            }
+        }
+        found
     }
 
     pub fn consumers(&self, id: NodeId) -> usize {

@@ -80,6 +80,20 @@ impl Operator {
         )
     }
 
+    pub fn opens_loop(&self) -> bool {
+        matches!(self, Self::FlatMap(..) | Self::FlatMapList(..) | Self::Flatten(..))
+    }
+
+    pub fn exits_early(&self) -> bool {
+        matches!(self, Self::Take(_) | Self::TakeWhile(_) | Self::MapWhile(..) | Self::Scan(..))
+    }
+
+    /// Whether its output is some of its input's elements, which it does not take by value.
+    pub fn only_guards(&self) -> bool {
+        use Operator::*;
+        matches!(self, Filter(_) | Take(_) | Skip(_) | StepBy(_) | TakeWhile(_) | SkipWhile(_))
+    }
+
     pub fn only_borrows(&self) -> bool {
         matches!(self, Self::MapRef(..) | Self::Flag(_))
     }
@@ -188,6 +202,14 @@ impl Sink {
     pub fn has_buffer(self) -> bool {
         use Sink::*;
         matches!(self, CollectInto(_) | WriteTo(_) | Scatter(..) | ScatterWith(_))
+    }
+
+    pub fn exits_early(self) -> bool {
+        use Sink::*;
+        matches!(
+            self,
+            Any(_) | All(_) | Find(_) | Position(_) | First | TryFold(_) | TryForEach(_) | TryCollect(..)
+        )
     }
 
     pub fn output(self, input: &Type) -> Type {

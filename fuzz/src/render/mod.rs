@@ -120,6 +120,12 @@ impl Text<'_> {
             Source::Vec(scalar) => (scalar, format!("series(a{id})")),
             Source::Refs(scalar) => (scalar, format!("refs(&a{id})")),
             Source::Stream(f, scalar) => (scalar, format!("stream(w.pulls({}, a{id}))", f.id)),
+            Source::Endless(f, scalar) => {
+                return format!("stream(w.endless::<{}>({}))", scalar.type_name(), f.id);
+            }
+            Source::Generated(f, scalar) => {
+                return format!("series(flowfuse::{})", generate(&length, f, scalar, 0));
+            }
             Source::Range => return format!("series(0..{length})"),
             Source::Generate(worker, scalar) => return generate(&length, worker, scalar, 0),
             Source::Repeat(scalar) => {
@@ -172,6 +178,18 @@ impl Text<'_> {
         if !values.is_empty() {
             self.statements.push(tuple(&values));
         }
+        // The compiler must see that the workers of several passes can share these.
+        let is_named = |name: &str| self.statements.iter().any(|line| line.contains(name));
+        let shared = [
+            ("t.data(", "let t = &*t;"),
+            ("w.", "let w = &*w;"),
+            ("mix(", "let mix = &mix;"),
+            ("compose", "let compose = &compose;"),
+        ];
+        let shared = shared.iter().filter(|(name, _)| self.program.passes() > 1 && is_named(name));
+        let (shared, start) =
+            (shared.map(|(_, line)| line.to_string()).collect_vec(), options(self.program).len());
+        self.statements.splice(start..start, shared);
         let (open, close) = match self.program.options.fallible {
             true => ("try_flow! {", "}.unwrap();"),
             false => ("flow! {", "};"),
