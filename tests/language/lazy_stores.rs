@@ -233,6 +233,18 @@ fn a_producer_may_follow_the_runs_of_an_earlier_loop() {
 }
 
 #[test]
+fn a_pass_may_only_borrow_from_a_view_that_exits_early() {
+    let got = flow! {
+        #![passes = 3]
+        let v = series([1, 0, 5, 7]).per(offsets(&[0, 3, 4])).map(|x| x * 2).take_while(|&x| x != 0);
+        let count = v.concat().count();
+        let total = v.map_ref(|x| x + count).concat().sum();
+        v.concat().map(|x| x + total).collect()
+    };
+    assert_eq!(got, [22, 34]);
+}
+
+#[test]
 fn a_view_of_runs_that_exits_early_keeps_its_place_on_threads_too() {
     macro_rules! scanned {
         ($($option:tt)*) => {

@@ -170,6 +170,10 @@ impl<'a> Scalar<'a> {
         self.nest.values.slots.contains(&node)
     }
 
+    fn is_lent(&self, node: NodeId) -> bool {
+        self.nest.graph.get(node).is_some_and(|op| op.is_lent)
+    }
+
     fn guard(&self, select: NodeId, keep: bool) -> TokenStream {
         let flag = value(select);
         match (self.is_slot(select), keep) {
@@ -191,7 +195,10 @@ impl<'a> Scalar<'a> {
     fn borrowed(&self, base: NodeId, span: Span) -> TokenStream {
         let mut name = value(base);
         name.set_span(span);
-        if self.is_slot(base) {
+        if self.is_slot(base) && self.is_lent(base) {
+            // The reborrow keeps the expected type from `peek`, so that a lent element can coerce to it.
+            quote_spanned!(span=> &*__flowfuse::peek(&#name))
+        } else if self.is_slot(base) {
             quote_spanned!(span=> __flowfuse::peek(&#name))
         } else {
             quote_spanned!(span=> &#name)
@@ -274,7 +281,9 @@ impl<'a> Scalar<'a> {
                 };
                 match (test, self.is_slot(base)) {
                     (Test::Flag, _) if is_held => lent(),
-                    (Test::Present, _) if is_held => quote!(__flowfuse::is_present(#(#operands)*)),
+                    (Test::Present, _) if is_held || self.is_lent(base) => {
+                        quote!(__flowfuse::is_present(#(#operands)*))
+                    }
                     (Test::Flag, false) => quote!(#tested),
                     (Test::Flag, true) => quote!(__flowfuse::is(#tested, true)),
                     (Test::Present, false) => quote!(__flowfuse::is_present(&#tested)),

@@ -15,7 +15,7 @@ use crate::program::Program;
 use crate::random::mix;
 use case::Case;
 use prelude::Trial;
-use workers::{PlannedPanic, Workers};
+use workers::{Call, PlannedPanic, Workers};
 
 /// The line of a program that passed. Any other is a kind of fault, a colon and its details.
 pub(crate) const PASSED: &str = "passed";
@@ -113,7 +113,10 @@ impl Subject<'_> {
             return Ok(());
         };
         let call = (bits >> 32) as usize % calls.least;
-        let workers = Workers::new(self.case, self.program.worker_count(), Some((id, call)));
+        // On threads, a call's number does not say whether its element is before an early exit.
+        let at =
+            if self.program.options.parallel { Call::With(calls.argument(call)) } else { Call::Number(call) };
+        let workers = Workers::new(self.case, self.program.worker_count(), Some((id, at)));
         let answers = self.run(&workers);
         let drops = ledger::settle();
         let cause = format!("call {call} of worker {id} panicked");

@@ -15,17 +15,25 @@ const RUNAWAY_CALLS: usize = 1 << 23;
 /// The payload of a panic that the harness asked for.
 pub struct PlannedPanic;
 
+/// Names calls of a worker.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Call {
+    Number(usize),
+    /// All those with this key.
+    With(u64),
+}
+
 pub struct Workers {
     salt: u64,
     long_worker: Option<usize>,
     /// For each worker, the keys that it was called with.
     logs: Vec<Mutex<Vec<u64>>>,
     /// A worker, and the call at which it panics.
-    panic_at: Option<(usize, usize)>,
+    panic_at: Option<(usize, Call)>,
 }
 
 impl Workers {
-    pub(crate) fn new(case: &Case, count: usize, panic_at: Option<(usize, usize)>) -> Self {
+    pub(crate) fn new(case: &Case, count: usize, panic_at: Option<(usize, Call)>) -> Self {
         Self {
             salt: case.salt,
             long_worker: case.long_worker,
@@ -59,7 +67,7 @@ impl Workers {
             log.len() - 1
         };
         assert!(call < RUNAWAY_CALLS, "worker {id} is called without end");
-        if self.panic_at == Some((id, call)) {
+        if [Call::Number(call), Call::With(key)].iter().any(|&call| self.panic_at == Some((id, call))) {
             std::panic::resume_unwind(Box::new(PlannedPanic));
         }
         self.hash(id, key)

@@ -31,6 +31,10 @@ impl Calls {
         self.possible.len()
     }
 
+    pub fn argument(&self, call: usize) -> u64 {
+        self.possible[call]
+    }
+
     pub fn check(&self, mut calls: Vec<u64>) -> Result<(), String> {
         let (count, least, most) = (calls.len(), self.least, self.most());
         if count < least || (count > most && self.order != Order::Unknown) {
