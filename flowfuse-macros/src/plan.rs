@@ -7,7 +7,10 @@ use crate::machine::{self, Effort, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
 use crate::options::Options;
-use crate::passes::{self, Pass};
+use crate::passes::cells::SharedCells;
+use crate::passes::{self, Op, Pass, Sharing};
+use crate::syntax::effects::Use;
+use proc_macro2::Span;
 use crate::rates::{self, Rated};
 use crate::timeline::{self, Timeline};
 use std::collections::BTreeMap;
@@ -33,8 +36,19 @@ pub struct Loop {
     pub tasks: Option<Tasks>,
     /// The loop to run instead if one of these sinks may stop early.
     pub stopping: Option<(Vec<NodeId>, Box<Loop>)>,
+    /// The loop to run instead if its workers share a cell, where the types decide that.
+    pub in_order: Option<InOrder>,
     /// One for each producer that the pass starts.
     pub producers: Vec<Schedule>,
+}
+
+/// A loop whose workers take each element in written order, and when to run it.
+pub struct InOrder {
+    pub run: Box<Loop>,
+    /// One of these must be a cell, unless there are none.
+    pub suspects: Vec<(NodeId, Use)>,
+    /// The elements of these must be `Clone`, each for the sake of the consumer at this place.
+    pub clones: Vec<(NodeId, Span)>,
 }
 
 /// The plan, unless there are `mistakes` already or it finds some.
@@ -123,6 +137,7 @@ impl Plan<'_> {
         self.timeline
             .warnings
             .iter()
+            .chain(&self.timeline.lending.warnings)
             .chain(schedules.flat_map(Schedule::warnings))
             .chain(self.inner.iter().flat_map(Plan::warnings))
             .collect()
@@ -175,18 +190,50 @@ fn schedule(
     Err(Vec::from_iter(first_deadlock))
 }
 
-fn schedule_pass(
-    flow: &Flow,
-    rated: &Rated,
-    pass: Pass,
-    effort: Effort,
-    mistakes: &mut Mistakes,
-) -> Result<Loop, Refusal> {
-    let options = Options { strips: false, ..flow.options };
+fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, effort: Effort, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+    let options = flow.options;
+    // A loop that is an iterator cannot have two types, and takes one element at a time anyway.
+    let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
+    let is_open = !options.scalar && options.parallel.is_none() && !is_iterator;
+    let Some(cells) = is_open.then(|| SharedCells::of(flow, &pass)).flatten() else {
+        return with_stopping(&options, rated, pass, effort, mistakes);
+    };
+    let strips = options.strips && !cells.are_evident;
+    let usual = with_stopping(&Options { strips, ..options }, rated, pass.clone(), effort, mistakes)?;
+    let lenient = |(id, op): (NodeId, &Op)| {
+        let sharing = if op.sharing == Sharing::Cloned { Sharing::ClonedIfPossible } else { op.sharing };
+        (id, Op { sharing, ..op.clone() })
+    };
+    let scalar = Options { scalar: true, ..options };
+    let ordered = |pass: Pass| with_stopping(&scalar, rated, pass, effort, &mut Vec::new());
+    let Ok(run) = ordered(Pass { graph: pass.graph.iter().map(lenient).collect(), ..pass.clone() }) else { return Ok(usual) };
+    let needed = clones(&usual);
+    let clones: Vec<(NodeId, Span)> = clones(&run).into_iter().filter(|(series, _)| !needed.contains_key(series)).collect();
+    if cells.are_evident && clones.is_empty() {
+        return ordered(pass);
+    }
+    Ok(Loop { in_order: Some(InOrder { run: Box::new(run), suspects: cells.suspects, clones }), ..usual })
+}
+
+/// The handle of each series that a loop clones, with the place of the last consumer that borrows it.
+fn clones(each: &Loop) -> BTreeMap<NodeId, Span> {
+    let mut found = BTreeMap::new();
+    for Nest { graph, values, .. } in each.schedule.nests() {
+        for &(user, at) in values.clones.iter().filter(|(user, _)| graph[*user].sharing != Sharing::Lent) {
+            let base = graph.base(graph[user].inputs[at]);
+            let last = graph.uses().filter(|&(other, at, _)| graph.base(graph[other].inputs[at]) == base).last();
+            found.extend(graph.get(base).map(|op| (op.typed_by, graph[last.map_or(user, |(last, ..)| last)].origin.place.start)));
+        }
+    }
+    found
+}
+
+fn with_stopping(options: &Options, rated: &Rated, pass: Pass, effort: Effort, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+    let scalar = Options { strips: false, ..*options };
     let stopping = passes::stopping::stopping(&pass).and_then(|(sinks, pass)| {
-        Some((sinks, Box::new(schedule_loop(&options, rated, pass, effort, &mut Vec::new()).ok()?)))
+        Some((sinks, Box::new(schedule_loop(&scalar, rated, pass, effort, &mut Vec::new()).ok()?)))
     });
-    Ok(Loop { stopping, ..schedule_loop(&flow.options, rated, pass, effort, mistakes)? })
+    Ok(Loop { stopping, ..schedule_loop(options, rated, pass, effort, mistakes)? })
 }
 
 fn schedule_loop(
@@ -222,5 +269,5 @@ fn schedule_loop(
         .iter()
         .map(|each| machine::schedule(each.graph.clone(), options, effort, &mut ids));
     let producers = producers.collect::<Result<_, _>>()?;
-    Ok(Loop { pass, schedule, pipe, tasks, stopping: None, producers })
+    Ok(Loop { pass, schedule, pipe, tasks, stopping: None, in_order: None, producers })
 }

@@ -20,6 +20,7 @@ mod numbers;
 mod pages;
 #[cfg(feature = "rayon")]
 mod parallel;
+mod probe;
 mod segments;
 mod series;
 mod sinks;
@@ -42,6 +43,8 @@ pub mod private {
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
+    pub use crate::probe::shared;
+    pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::collect::Progress;
@@ -52,7 +55,7 @@ pub mod private {
     pub use crate::source::lazy::{Held, Lazy};
     pub use crate::source::slices::inlined;
     pub use crate::state::{
-        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, release, restart, result,
+        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart, result,
         shift, take, unwrap,
     };
     pub use crate::strip::column::{Column, Sparse, Storage};

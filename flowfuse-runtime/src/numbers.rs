@@ -77,6 +77,9 @@ macro_rules! integers {
 }
 integers!(i64 i32 u64 u32 usize isize i16 u16 i8 u8);
 
+impl Primitive for i128 {}
+impl Primitive for u128 {}
+
 /// An integer that can index a slice.
 #[diagnostic::on_unimplemented(message = "an index must be an integer of at most 64 bits, not `{Self}`")]
 pub trait Index: Copy {

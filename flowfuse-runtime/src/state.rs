@@ -90,6 +90,14 @@ pub fn peek<T>(slot: &Option<T>) -> &T {
     }
 }
 
+#[inline(always)]
+pub fn peek_mut<T>(slot: &mut Option<T>) -> &mut T {
+    match slot {
+        Some(value) => value,
+        None => empty_slot(),
+    }
+}
+
 /// The element of an option that a guard has found present.
 #[inline(always)]
 pub fn unwrap<T>(option: Option<T>) -> T {

@@ -227,3 +227,15 @@ fn an_error_in_a_sink_that_is_not_reached_is_not_reported() {
     };
     assert_eq!((got(false), got(true).is_err()), (Ok((2, false)), true));
 }
+
+#[test]
+fn a_sum_overflows_only_if_it_is_reached() {
+    let total = |xs: [u8; 2], limit: u8| {
+        fused! {
+            let s = series(xs);
+            if s.max() < Some(limit) { s.sum() + s.product() } else { 0 }
+        }
+    };
+    assert_eq!((total([200, 200], 100), total([3, 4], 100)), (0, 19));
+    assert_eq!(std::panic::catch_unwind(|| total([200, 200], 255)).is_err(), cfg!(debug_assertions));
+}

@@ -49,3 +49,4 @@ mod stack;
 mod statements;
 mod temporaries;
 mod totals;
+mod shared_state;

@@ -1,6 +1,7 @@
 //! Binding each source, worker and argument once, where it is written.
 
-use super::Fail;
+use super::{Fail, sharing};
+use crate::passes::lending::{Holds, Leading};
 use super::names::{self, handle, reader, state, worker};
 use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -35,6 +36,8 @@ pub struct Binder<'a> {
     pub code: &'a dyn Fn(usize, &Code) -> TokenStream,
     /// Whether temporaries in the arguments will outlive the loop without help.
     pub keeps_temporaries: bool,
+    /// How the worker is lent its elements, if it is.
+    pub lent: Option<&'a (Holds, Leading)>,
 }
 
 /// A span of our own that is shown at the user's tokens, so errors land there and lints do not.
@@ -83,15 +86,16 @@ impl Binder<'_> {
                 Bound::new(quote!((#own, #reader)), if *fallible { self.fail.check(source) } else { source })
             }
             Binding::Method { receiver, binder, shared, turbofish, named, handles, arguments: codes } => {
-                let (receiver, shared) = (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
+                let (receiver, parallel) = (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
                 let handles =
                     handles.iter().map(|&other| self.handle(other, self.graph[other].origin.place.start));
                 let arguments =
-                    named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes));
-                Bound::new(
-                    triple(),
-                    quote_spanned!(at(span)=> #receiver #shared .#binder #turbofish (#(#arguments),*)),
-                )
+                    Vec::from_iter(named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)));
+                let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #receiver #parallel .#binder #turbofish (#(#arguments),*));
+                Bound::new(triple(), match self.lent {
+                    Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
+                    None => call(&arguments),
+                })
             }
             Binding::Pipeline { receiver, capture, pattern, body } => {
                 let (receiver, shared) =
@@ -133,6 +137,10 @@ impl Binder<'_> {
                     quote!(_),
                     quote_spanned!(at(span)=> __flowfuse::Series::<#element>::NEW.same(#series)),
                 )
+            }
+            Binding::Signature(declared) => {
+                let (declared, series) = ((self.code)(0, declared), self.handle(node, span));
+                Bound::new(quote!(_), quote_spanned!(at(span)=> #declared.same(#series)))
             }
             Binding::Process { function, arguments } => return self.process(node, function, arguments),
         };

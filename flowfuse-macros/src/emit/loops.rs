@@ -2,7 +2,7 @@
 
 use super::names::{self, handle, reader, state, template, worker};
 use super::scalar::Scalar;
-use super::{Fail, lazy, machine, parallel, pipe};
+use super::{Fail, lazy, machine, parallel, pipe, sharing};
 use crate::graph::{NodeId, Primitive, Process};
 use crate::machine::{Engine, Schedule};
 use crate::nest::Nest;
@@ -74,13 +74,7 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         let own = reader(zipped.own);
         fail.check(quote!(#own.same_extent(#later.extent())))
     });
-    let mut run = run(plan, each, fail);
-    if let Some((sinks, stopping)) = &each.stopping {
-        let (sinks, stopping) = (sinks.iter().copied().map(state), self::run(plan, stopping, fail));
-        let variables = moved_variables(&pass.graph);
-        let all = quote!((#(#variables,)*));
-        run = quote!(let (#(mut #variables,)*) = if #(#sinks.may_stop())||* { #stopping #all } else { #run #all };);
-    }
+    let run = choose(plan, each, fail);
     let finish = |sink: NodeId| {
         let state = state(sink);
         call(sink, &pass.graph[sink], quote!(#state), quote!(finish), &[])
@@ -100,6 +94,24 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
         || quote!(let #name = (#(#results,)* #(#stores,)* #(#lazy,)*); __flowfuse::release((#(#leftovers,)*)); #name),
     );
     quote!(#producers #start #(__flowfuse::release(#ended);)* #pins #lengths #(#zipped;)* #run #values)
+}
+
+/// Runs the form of a loop that its types call for.
+fn choose(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
+    let variables = moved_variables(&each.pass.graph);
+    let either = |test: TokenStream, then: TokenStream, otherwise: TokenStream| {
+        let all = quote!((#(#variables,)*));
+        quote!(let (#(mut #variables,)*) = if #test { #then #all } else { #otherwise #all };)
+    };
+    let mut run = run(plan, each, fail);
+    if let Some((sinks, stopping)) = &each.stopping {
+        let sinks = sinks.iter().copied().map(state);
+        run = either(quote!(#(#sinks.may_stop())||*), self::run(plan, stopping, fail), run);
+    }
+    match &each.in_order {
+        Some(in_order) => either(sharing::is_in_order(in_order), choose(plan, &in_order.run, fail), run),
+        None => run,
+    }
 }
 
 /// The statements that take a loop from its first element to its last.
@@ -125,6 +137,7 @@ pub fn start(pass: &Pass, graph: &Subgraph, reads: &BTreeMap<NodeId, NodeId>) ->
             (Take::Cloned, false) => quote!(cloned),
             (Take::Lent, false) => quote!(lent),
             (Take::Moved, false) => quote!(moved),
+            (Take::Reborrowed, _) => quote!(reborrowed),
             (Take::Cloned, true) => quote!(lazily_cloned),
             (Take::Lent, true) => quote!(lazily_lent),
             (Take::Moved, true) => quote!(lazily_moved),

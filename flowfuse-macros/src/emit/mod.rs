@@ -16,6 +16,7 @@ mod parallel;
 mod pipe;
 pub mod process;
 mod scalar;
+mod sharing;
 mod strip;
 pub mod stub;
 mod timeline;

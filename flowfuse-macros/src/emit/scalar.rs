@@ -8,6 +8,9 @@ use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
 use crate::operators::Access;
 use crate::passes::{REPLAY, Take};
+use super::sharing::reborrow;
+use crate::passes::Sharing;
+use crate::passes::lending::{Holds, holds};
 use crate::plan::Plan;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -225,7 +228,17 @@ impl<'a> Scalar<'a> {
             quote!(#name.take().unwrap_or_default())
         } else if is_cloned {
             let borrowed = self.borrowed(base, span);
-            quote_spanned!(span=> __flowfuse::clone(#borrowed))
+            match op.sharing {
+                Sharing::Lent if holds(graph, base) != Holds::Nothing => {
+                    let element = if self.is_slot(base) { quote!((*__flowfuse::peek_mut(&mut #name))) } else { quote!(#name) };
+                    reborrow(element, &holds(graph, base), span)
+                }
+                Sharing::ClonedIfPossible if op.primitive.access(at) == Access::Move && graph.get(base).is_some() => {
+                    let handle = names::handle(graph[base].typed_by);
+                    quote!(#handle.if_clone().cloned(#borrowed))
+                }
+                _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
+            }
         } else if op.primitive.access(at) == Access::Borrow {
             self.borrowed(base, span)
         } else if self.is_slot(base) {

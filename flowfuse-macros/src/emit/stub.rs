@@ -29,6 +29,7 @@ fn block(flow: &Flow) -> TokenStream {
         exit: Exit::Call,
         code: &code,
         keeps_temporaries: false,
+        lent: None,
     };
     let nothing = |_: usize, _: &Code| quote!(#poison);
     let poisoned = Binder { code: &nothing, ..binder };

@@ -1,13 +1,13 @@
 //! A flow as a block: the user's statements, the bindings and the loops, in their scheduled order.
 
 use super::bindings::{Binder, Bound, inlined};
-use super::{Fail, inner_flow, loops, names, result, substitute};
+use super::{Fail, inner_flow, loops, names, result, sharing, substitute};
 use crate::graph::{Binding, Code, Exit, Item, MarkKind, NodeId, Primitive, Role, Statement};
 use crate::plan::Plan;
 use crate::syntax::conditions;
 use crate::timeline::{Entry, Own};
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
 
 /// Each is one more level of `match` for the compiler to descend.
@@ -46,7 +46,7 @@ impl Timeline<'_> {
     fn entries(&self, entries: &[Entry]) -> TokenStream {
         let pieces = entries.iter().map(|entry| match entry {
             Entry::Item(index) => self.item(*index),
-            Entry::Capture(index) => self.capture(*index),
+            Entry::Capture(index) => self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect(),
             Entry::Declare(index) => {
                 let outputs = loops::outputs(&self.plan.loops[*index].pass);
                 quote!(#(let #outputs;)*)
@@ -64,7 +64,10 @@ impl Timeline<'_> {
     fn mark(&self, mark: &Ident) -> Option<TokenStream> {
         let (number, timeline) = (crate::syntax::mark_number(mark)?, &self.plan.timeline);
         let kind = &self.plan.flow.marks.get(&number)?.kind;
-        let value = result(kind, mark.span());
+        let mut value = result(kind, mark.span());
+        if matches!(*kind, MarkKind::Sink(sink) if self.defers_overflow(sink)) {
+            value = quote_spanned!(mark.span()=> __flowfuse::reached(#value));
+        }
         let Some(entries) = timeline.in_place.get(&number) else { return Some(value) };
         let entries = self.entries(entries);
         Some(match kind {
@@ -96,13 +99,30 @@ impl Timeline<'_> {
             }
         };
         let (is_parallel, exit) = (self.plan.flow.options.parallel.is_some(), self.plan.exit(node));
-        let mut bound = Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries }
+        let lent = self.plan.timeline.lending.workers.get(&node);
+        let mut bound = Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries, lent }
             .bind(node, binding);
-        if self.kept.contains(&node) && !matches!(binding, Binding::Annotation(_)) {
+        if binding.is_check() {
+            return bound;
+        }
+        for (name, probe) in sharing::probes(self.plan, node) {
+            bound.before.extend(if is_captured { quote!(let #name = #name!();) } else { quote!(let #name = #probe;) });
+        }
+        if self.defers_overflow(node) {
+            let state = names::state(node);
+            bound.after.extend(quote!(let #state = __flowfuse::unreached(#state);));
+        }
+        if self.kept.contains(&node) {
             let (kept, reader) = (names::kept(node), names::reader(node));
-            bound.after.extend(quote!(let #kept = __flowfuse::Kept::new(#reader);));
+            bound.after.extend(quote!(let mut #kept = __flowfuse::Kept::new(#reader);));
         }
         bound
+    }
+
+    /// Whether `node` is a sum or a product that runs although its result may not be reached.
+    fn defers_overflow(&self, node: NodeId) -> bool {
+        let step = self.plan.flow.graph[node].primitive.step();
+        self.plan.timeline.unreached.contains(&node) && step.is_some_and(|step| step.stopping.is_some() && step.block.is_none())
     }
 
     fn item(&self, index: usize) -> TokenStream {
@@ -111,9 +131,8 @@ impl Timeline<'_> {
             Item::Bind(node, binding @ Binding::Pipeline { receiver, .. })
                 if self.captured.contains(&index) =>
             {
-                let (pattern, receiver) =
-                    (self.bind(index, *node, binding, false).pattern, self.receiver(*receiver));
-                quote!(let #pattern = #name!(#receiver);)
+                let (Bound { before, pattern, .. }, receiver) = (self.bind(index, *node, binding, false), self.receiver(*receiver));
+ quote!(#before let #pattern = #name!(#receiver);)
             }
             Item::Bind(node, binding) => self.bind(index, *node, binding, false).into_statements(),
             Item::Statement(_) if self.captured.contains(&index) => quote!(#name!();),
@@ -123,6 +142,14 @@ impl Timeline<'_> {
 
     fn receiver(&self, series: NodeId) -> Ident {
         names::handle(self.plan.flow.graph[series].typed_by)
+    }
+
+    fn capture_probes(&self, index: usize) -> TokenStream {
+        let probes = match &self.plan.flow.items[index] {
+            Item::Bind(node, binding) if !binding.is_check() => sharing::probes(self.plan, *node),
+            _ => Vec::new(),
+        };
+        probes.into_iter().map(|(name, probe)| quote!(macro_rules! #name { () => { #probe }; })).collect()
     }
 
     /// Keeps an item's code in a `macro_rules!`, whose hygiene makes its variables those of this

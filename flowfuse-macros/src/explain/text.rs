@@ -28,7 +28,8 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
 fn back_end(level: &Level) -> String {
     let reason = match &level.strips {
         Ok(stage) => return strips(stage),
-        Err(Scalar::Asked) => "the flow says `#![scalar]`",
+        Err(Scalar::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
+        Err(Scalar::Lends) => "one consumer of `refs_mut` writes what another reads",
         Err(Scalar::ExitsEarly) => {
             "it can finish early, and no worker may run past that (`#![speculate]` allows it for counted sources)"
         }

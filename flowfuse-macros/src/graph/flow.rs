@@ -154,6 +154,8 @@ pub enum Binding {
     Indices,
     /// Checks the element type.
     Annotation(TokenStream),
+    /// Checks that it is that of the handle which this code gives.
+    Signature(Code),
     Process {
         function: TokenStream,
         arguments: Vec<ProcessArgument>,
@@ -167,6 +169,11 @@ pub enum ProcessArgument {
 }
 
 impl Binding {
+    /// Whether it only checks the type of a node that is bound elsewhere.
+    pub fn is_check(&self) -> bool {
+        matches!(self, Binding::Annotation(_) | Binding::Signature(_))
+    }
+
     /// The other nodes whose handles it binds.
     pub fn outputs(&self) -> Vec<NodeId> {
         let Binding::Process { arguments, .. } = self else { return Vec::new() };
@@ -181,7 +188,7 @@ impl Binding {
             Binding::Source { arguments, .. } | Binding::Method { arguments, .. } => {
                 arguments.iter().collect()
             }
-            Binding::Pipeline { body, .. } => vec![body],
+            Binding::Pipeline { body, .. } | Binding::Signature(body) => vec![body],
             Binding::Process { arguments, .. } => {
                 let ordinary = arguments.iter().filter_map(|argument| match argument {
                     ProcessArgument::Ordinary(code) => Some(code),
@@ -215,6 +222,16 @@ pub enum Role {
     Effect,
     /// The flow's value.
     Result,
+}
+
+impl Flow {
+    /// How `node` gets its handle.
+    pub fn binding(&self, node: NodeId) -> Option<&Binding> {
+        self.items.iter().find_map(|item| match item {
+            Item::Bind(bound, binding) if *bound == node && !binding.is_check() => Some(binding),
+            _ => None,
+        })
+    }
 }
 
 impl Role {

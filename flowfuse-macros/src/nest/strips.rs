@@ -10,7 +10,7 @@ use super::{Demand, Demands, Level, Nest, Statement, Values};
 use crate::graph::{Entry, Exit, NodeId, Primitive};
 use crate::operators::Lane;
 use crate::options::Options;
-use crate::passes::{Op, Subgraph};
+use crate::passes::{Op, Sharing, Subgraph};
 use std::collections::BTreeMap;
 
 /// With 4 KiB to a column, this bounds a loop's stack.
@@ -21,6 +21,7 @@ const MOST_COLUMNS: usize = 64;
 pub enum Scalar {
     Unplanned,
     Asked,
+    Lends,
     ExitsEarly,
     HoldsLoop,
     Runs,
@@ -176,6 +177,7 @@ impl Planner<'_> {
         let speculates = !level.demand.is_always();
         let refusals = [
             (self.options.scalar, Scalar::Asked),
+            (self.graph.any(|op| op.sharing == Sharing::Lent), Scalar::Lends),
  (!self.options.strips, Scalar::Unplanned),
             (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), Scalar::HandsOn),
             (self.graph.any(|op| op.held.is_some()), Scalar::Paced),

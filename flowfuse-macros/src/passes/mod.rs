@@ -2,9 +2,11 @@
 
 mod again;
 mod captures;
+pub mod cells;
 mod cut;
 mod groups;
 mod lazy;
+pub mod lending;
 mod needs;
 mod ownership;
 pub mod stopping;
@@ -15,11 +17,12 @@ pub use again::{read_again, store_cycles, store_descriptors};
 pub use cut::REPLAY;
 pub use groups::{Cuts, traversals};
 pub use lazy::{Lazily, Producer};
-pub use subgraph::{Op, Subgraph};
+pub use subgraph::{Op, Sharing, Subgraph};
 
 use crate::errors::Mistakes;
 use crate::graph::{Flow, NodeId};
 use crate::rates::Rated;
+use lending::Lending;
 use std::collections::BTreeSet;
 
 /// One outermost loop.
@@ -66,9 +69,13 @@ pub enum Take {
     Cloned,
     Lent,
     Moved,
+    /// The elements are `&mut`s, and each is reborrowed.
+    Reborrowed,
 }
 
 /// The fewest loops that respect `cuts`, if they traverse no series more than `budget` times.
-pub fn schedule(flow: &Flow, rated: &Rated, cuts: &Cuts, budget: usize) -> Result<Vec<Pass>, Mistakes> {
-    cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?)
+pub fn schedule(flow: &Flow, rated: &Rated, lending: &Lending, cuts: &Cuts, budget: usize) -> Result<Vec<Pass>, Mistakes> {
+    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?)?;
+    // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
+    if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }
 }

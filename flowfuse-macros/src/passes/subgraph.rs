@@ -28,7 +28,20 @@ pub struct Op {
     /// For the store or a reader of a series in a view, the finishers after any of which the rest
     /// of a segment is not stored.
     pub until: BTreeSet<NodeId>,
+    /// The consumers of its input that must have had each element before it does.
+    pub follows: BTreeSet<NodeId>,
+    pub sharing: Sharing,
     pub origin: Origin,
+}
+
+/// How a node takes an element that a later consumer needs too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    Cloned,
+    /// As `Cloned`, in a loop that runs only if the element is `Clone`.
+    ClonedIfPossible,
+    /// By a reborrow of each `&mut` in it.
+    Lent,
 }
 
 impl Op {
@@ -48,6 +61,8 @@ impl Op {
             writes: false,
             held: None,
             until: BTreeSet::new(),
+            follows: BTreeSet::new(),
+            sharing: Sharing::Cloned,
             origin: node.origin,
         }
     }
@@ -69,6 +84,7 @@ impl Op {
             writes: false,
             held: None,
             until: BTreeSet::new(),
+            follows: BTreeSet::new(),
             ..self.clone()
         }
     }

@@ -32,6 +32,8 @@ pub enum Overtaking {
     Seen,
     /// The later may move what the earlier borrows. If it does, rustc says so.
     Moves,
+    /// The later may panic, and then the earlier would not have had its effect.
+    Preempts,
     /// Two workers of one loop cannot both have a variable. rustc says so.
     Excludes,
 }
@@ -138,7 +140,7 @@ impl Finder<'_> {
             Some(Overtaking::Seen)
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
-            (is_code && pairs().any(|(used, moved)| moved.takes_away(used))).then_some(Overtaking::Moves)
+            (is_code && pairs().any(|(used, moved)| moved.takes_away(used))).then_some(Overtaking::Moves).or((second.effects.may_panic && first.effects.writes()).then_some(Overtaking::Preempts))
         }
     }
 
@@ -170,7 +172,6 @@ impl Finder<'_> {
             return false;
         }
         let Actor::Node { node, .. } = event.actor else { return true };
-        // A panic that the user did not write out holds back only what writes.
         let mut needing = script.goals.values().filter(|(_, above)| above.contains(&node));
         needing.all(|(goal, _)| (at..fence.until).contains(goal))
             && !fence.only_if.as_ref().is_some_and(|cases| cases.iter().all(|&case| self.is_idle(case, node)))
@@ -284,7 +285,7 @@ impl Hazard {
     pub fn is_reported(self) -> bool {
         !matches!(
             self,
-            Hazard::Lingers { .. } | Hazard::Overtakes { how: Overtaking::Moves | Overtaking::Excludes, .. }
+            Hazard::Lingers { .. } | Hazard::Overtakes { how: Overtaking::Moves | Overtaking::Preempts | Overtaking::Excludes, .. }
         )
     }
 }

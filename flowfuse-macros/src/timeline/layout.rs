@@ -32,6 +32,7 @@ struct Placer<'a> {
     passes: &'a [Pass],
     tasks: &'a Tasks,
     in_place: &'a BTreeSet<usize>,
+    has_passes: bool,
     scopes: Vec<Scope>,
     started: BTreeSet<Task>,
     placed: BTreeMap<Task, Option<usize>>,
@@ -39,10 +40,10 @@ struct Placer<'a> {
 }
 
 /// `None` if there is no such order. The marks of the items `in_place` run in place where they can.
-pub fn layout(script: &Script, passes: &[Pass], tasks: &Tasks, in_place: &BTreeSet<usize>) -> Option<Layout> {
+pub fn layout(script: &Script, passes: &[Pass], tasks: &Tasks, in_place: &BTreeSet<usize>, has_passes: bool) -> Option<Layout> {
     let (started, placed, timeline) = Default::default();
     let scopes = vec![Scope { mark: None, entries: Vec::new() }];
-    let mut placer = Placer { script, passes, tasks, in_place, scopes, started, placed, timeline };
+    let mut placer = Placer { script, passes, tasks, in_place, has_passes, scopes, started, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {
@@ -350,7 +351,7 @@ impl Placer<'_> {
         let (script, tasks) = (self.script, self.tasks);
         let (spot, flow, prefix) = (&script.spots[&mark], script.flow, self.prefix(mark));
         // A macro may paste its argument in twice, which only a result survives.
-        if spot.in_macro && flow.options.passes == 1 {
+        if spot.in_macro && !self.has_passes {
             return BTreeSet::new();
         }
         let reached_with = match (is_closure, spot.own_guard.and_then(|at| script.events[at].fence.as_ref()))

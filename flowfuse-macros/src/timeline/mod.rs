@@ -16,7 +16,9 @@ mod script;
 mod tasks;
 
 use crate::errors::Mistakes;
-use crate::graph::Flow;
+use crate::graph::{Flow, NodeId};
+use crate::passes::lending::Lending;
+use crate::syntax::effects::Effects;
 use crate::passes::Pass;
 use crate::rates::Rated;
 use remedies::Attempt;
@@ -51,7 +53,8 @@ pub struct Timeline {
     /// The marks of the calls that run as closures, because they can return early.
     pub closures: BTreeSet<usize>,
     /// The sinks that run even if their result is never reached.
-    pub unreached: BTreeSet<crate::graph::NodeId>,
+    pub unreached: BTreeSet<NodeId>,
+    pub lending: Lending,
     pub warnings: Mistakes,
 }
 
@@ -62,6 +65,11 @@ impl Timeline {
     }
 }
 
+/// What `node` does as its loop runs.
+pub fn effects_of(flow: &Flow, node: NodeId) -> Effects {
+    if node.0 < flow.graph.nodes.len() { runs::own_effects(&flow.graph, flow.binding(node), node) } else { Effects::default() }
+}
+
 /// The loops of a flow, and their place among its statements. Unless it `may_add_passes`, a hazard
 /// never gets a pass of its own.
 pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec<Pass>, Timeline), Mistakes> {
@@ -69,5 +77,5 @@ pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec
     let settled = Attempt::first(&script)?.settle(&script, may_add_passes.then_some(flow.options.passes));
     let (errors, warnings) = messages::report(&script, &settled, may_add_passes);
     let Attempt { passes, layout, .. } = settled;
-    crate::errors::unless(errors, (passes, Timeline { warnings, ..layout.timeline }))
+    crate::errors::unless(errors, (passes, Timeline { warnings, lending: script.lending, ..layout.timeline }))
 }

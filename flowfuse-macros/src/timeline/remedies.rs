@@ -21,6 +21,8 @@ struct Choices {
     /// Items that run before an event which is written after them, although nothing else asks for it.
     before: BTreeSet<(usize, At)>,
     cuts: Cuts,
+    /// Whether a series may be traversed more than once.
+    has_passes: bool,
 }
 
 pub struct Attempt {
@@ -38,7 +40,7 @@ impl Attempt {
     /// The fewest loops, each in front of the statement of its first sink.
     pub fn first(script: &Script) -> Result<Attempt, Mistakes> {
         let choices = Choices::default();
-        let passes = passes::schedule(script.flow, script.rated, &choices.cuts, script.flow.options.passes)?;
+        let passes = passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, script.flow.options.passes)?;
         Ok(Attempt::with(script, choices, passes).expect("the groups are in an order that can run"))
     }
 
@@ -54,7 +56,7 @@ impl Attempt {
             };
             tasks.order(Task::Item(item), second);
         }
-        let mut layout = layout(script, &passes, &tasks, &choices.in_place)?;
+        let mut layout = layout(script, &passes, &tasks, &choices.in_place, choices.has_passes)?;
         layout.timeline.unreached = hazards::unreached(script, &layout, &tasks.loops);
         let hazards = hazards::find(script, &passes, &layout);
         Some(Attempt { choices, tasks, passes, layout, hazards })
@@ -62,6 +64,7 @@ impl Attempt {
 
     /// Removes the hazards that can be. A series may be traversed up to `budget` times for that.
     pub fn settle(mut self, script: &Script, budget: Option<usize>) -> Attempt {
+        self.choices.has_passes = budget.is_some_and(|budget| budget > 1);
         let (mut left, mut tries) = (BTreeSet::new(), 0);
         let mut refused: BTreeSet<Choices> = BTreeSet::new();
         let urgency = |hazard: &&Hazard| {
@@ -71,15 +74,13 @@ impl Attempt {
             self.hazards.difference(&left).min_by_key(urgency).filter(|_| tries < MOST_TRIES)
         {
             let mut attempts =
-                self.remedies(script, hazard, budget.is_some_and(|budget| budget > 1)).into_iter();
+                self.remedies(script, hazard).into_iter();
             let better = attempts.find_map(|Remedy(choices, must_be_clean)| {
                 if choices == self.choices || refused.contains(&choices) {
                     return None;
                 }
                 tries += 1;
-                let passes = passes::schedule(
-                    script.flow,
-                    script.rated,
+                let passes = passes::schedule(script.flow, script.rated, &script.lending,
                     &choices.cuts,
                     budget.unwrap_or(script.flow.options.passes),
                 );
@@ -109,7 +110,7 @@ impl Attempt {
         choices
     }
 
-    fn remedies(&self, script: &Script, hazard: Hazard, has_passes: bool) -> Vec<Remedy> {
+    fn remedies(&self, script: &Script, hazard: Hazard) -> Vec<Remedy> {
         let (item, earlier, later, how) = match hazard {
             Hazard::StillLocked { .. } => return Vec::new(),
             Hazard::Lingers { mark } => {
@@ -155,7 +156,7 @@ impl Attempt {
         });
         remedies.extend(first.clone().map(|first| Remedy(first, true)));
 
-        if has_passes || self.passes.len() > 1 {
+        if self.choices.has_passes || self.passes.len() > 1 {
             remedies.extend(
                 self.regroupings(script, hazard, in_place, [earlier, later])
                     .into_iter()
@@ -229,7 +230,7 @@ impl Attempt {
         ahead.cuts.stores_ahead = true;
         let family = |goal: NodeId| self.tasks.loops.get(&goal).map(|&index| &self.passes[index].goals);
         for &goal in &culprits {
-            let after = family(goal).into_iter().flatten().filter(|other| at(other) >= Some(region.end));
+            let after = family(goal).into_iter().flatten().filter(|other| at(other) >= Some(region.end) && !script.is_guarded(**other));
             choices.cuts.after.extend(after.map(|&other| (goal, other)));
         }
         ways.extend([choices, ahead]);

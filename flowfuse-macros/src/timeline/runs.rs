@@ -8,15 +8,11 @@ use std::collections::BTreeSet;
 /// The effects of `node`. The nodes `above` its goal show what its elements may be references to.
 pub fn effects(flow: &Flow, binding: Option<&Binding>, node: NodeId, above: &BTreeSet<NodeId>) -> Effects {
     let mut effects = own_effects(&flow.graph, binding, node);
-    if effects.writes() && flow.graph[node].primitive.has_worker() {
-        for item in &flow.items {
-            if let crate::graph::Item::Bind(source, binding) = item
-                && above.contains(source)
-                && matches!(flow.graph[*source].primitive, Primitive::Source(Reading::Indexed))
-            {
-                effects.uses.extend(binding.code().into_iter().flat_map(written));
-            }
-        }
+    let manner = if effects.writes() { Manner::Mutated } else { Manner::Inspected };
+    let is_unique = |source: &&NodeId| matches!(flow.graph[**source].primitive, Primitive::Source(Reading::Indexed));
+    if flow.graph[node].primitive.has_worker() {
+        let sources = above.iter().filter(is_unique).filter_map(|&source| flow.binding(source));
+        effects.uses.extend(sources.flat_map(Binding::code).flat_map(written).map(|found| Use { manner, ..found }));
     }
     effects
 }

@@ -3,6 +3,7 @@
 use super::runs;
 use crate::errors::Place;
 use crate::graph::{Binding, Flow, Item, MarkKind, NodeId, Primitive};
+use crate::passes::lending::Lending;
 use crate::rates::Rated;
 use crate::syntax::effects::{Effects, Empty, GuardKind, Jump, Local, Manner, Piece};
 use crate::syntax::names::Variable;
@@ -64,6 +65,7 @@ pub struct Spot {
 pub struct Script<'a> {
     pub flow: &'a Flow,
     pub rated: &'a Rated,
+    pub lending: Lending,
     pub events: Vec<Event>,
     /// For each item: its beats, its first event, and the innermost mark that it was written at.
     pub beats: Vec<Vec<Beat>>,
@@ -92,7 +94,7 @@ impl<'a> Script<'a> {
         let count = flow.items.len();
         let (events, spots, binders, goals, nodes) = Default::default();
         let (beats, starts, owners) = (vec![Vec::new(); count], vec![0; count], vec![None; count]);
-        let mut script = Script { flow, rated, events, beats, starts, owners, spots, binders, goals, nodes };
+        let mut script = Script { flow, rated, lending: Lending::of(flow, rated), events, beats, starts, owners, spots, binders, goals, nodes };
         // A mark is numbered after those within it.
         let pieces = flow.items.iter().flat_map(Item::code).flat_map(|code| &code.pieces);
         let placed: BTreeSet<usize> = pieces
@@ -103,7 +105,8 @@ impl<'a> Script<'a> {
         }
         for (index, item) in flow.items.iter().enumerate() {
             match item {
-                Item::Bind(_, Binding::Annotation(_)) | Item::Statement(_) => {}
+                Item::Statement(_) => {}
+                Item::Bind(_, binding) if binding.is_check() => {}
                 Item::Bind(node, binding) => {
                     script
                         .binders
@@ -191,10 +194,13 @@ impl<'a> Script<'a> {
                 Piece::Mark(..) => {}
             }
         }
-        // The guards that the arguments of its sinks took are released at its end.
-        let owned = self.marks(index).flat_map(|mark| self.owned(mark));
-        let held = owned.flat_map(|item| self.locks(item)).cloned().collect();
-        event(self, Effects { uses: held, may_panic: fallible, ..Effects::default() }, place);
+        // The temporaries of its sinks' arguments are dropped at its end.
+        let owned = Vec::from_iter(self.marks(index).flat_map(|mark| self.owned(mark)));
+        let drops = owned.iter().any(|&item| flow.items[item].statement().is_none() && self.effects(item).makes_temporary);
+        let mut end = if drops { Effects { may_panic: false, ..Effects::unknown() } } else { Effects::default() };
+        end.uses.extend(owned.into_iter().flat_map(|item| self.locks(item)).cloned());
+        end.may_panic = fallible;
+        event(self, end, place);
     }
 
     fn mark(&mut self, number: usize, host: usize, own_guard: Option<At>, around: Around) {
@@ -278,7 +284,13 @@ impl<'a> Script<'a> {
         let pieces = self.flow.items[item].code().into_iter().flat_map(|code| &code.pieces);
         let effects =
             pieces.filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None });
-        effects.flat_map(|effects| effects.with_manner(Manner::Locked))
+        effects.flat_map(Effects::guards)
+    }
+
+    /// Whether a guard stands around `sink`.
+    pub fn is_guarded(&self, sink: NodeId) -> bool {
+        let mark = self.binders.get(&sink).and_then(|&item| self.spots.get(&self.owners[item]?));
+        mark.is_some_and(|spot| spot.guard.is_some())
     }
 
     /// The item whose code holds the mark that `item` was written at.

@@ -1,7 +1,7 @@
 //! What must run before what, whatever the effects.
 
 use super::script::Script;
-use crate::graph::{Binding, Declared, Item, MarkKind, NodeId};
+use crate::graph::{Declared, Item, MarkKind, NodeId};
 use crate::passes::{Pass, Subgraph};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -38,7 +38,7 @@ impl Tasks {
                     })
                     .collect();
             if let Item::Bind(node, binding) = item {
-                let named = if matches!(binding, Binding::Annotation(_)) {
+                let named = if binding.is_check() {
                     &[*node][..]
                 } else {
                     &flow.graph[*node].inputs
@@ -60,7 +60,7 @@ impl Tasks {
                 nodes.chain(pass.feeds.iter().map(|feed| feed.kept)).filter_map(binder).collect();
             // An annotation may be what settles the element type.
             let annotations = flow.items.iter().enumerate().filter(|&(at, item)| {
-                matches!(item, Item::Bind(node, Binding::Annotation(_)) if pass.graphs().any(|graph| graph.get(*node).is_some()))
+                matches!(item, Item::Bind(node, binding) if binding.is_check() && pass.graphs().any(|graph| graph.get(*node).is_some()))
                     && bound.last().is_some_and(|&last| Task::Item(at - 1) <= last)
             });
             let annotations: Vec<Task> = annotations.map(|(at, _)| Task::Item(at)).collect();

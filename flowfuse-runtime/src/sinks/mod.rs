@@ -21,4 +21,5 @@ pub mod grouped_folds;
 pub mod scan;
 pub mod search;
 pub mod total;
+pub mod unreached;
 pub mod write;

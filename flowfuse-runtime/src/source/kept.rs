@@ -8,7 +8,7 @@
 use super::feed::Indexed;
 use super::lazy::Extent;
 use super::shelf::Shelf;
-use super::slices::{Cloned, Owned, Refs, inlined};
+use super::slices::{Cloned, Owned, Refs, RefsMut, inlined};
 use super::{Plain, Reader, Source, Split};
 use crate::error::Name;
 use crate::state::{SharedElement, empty_slot};
@@ -119,6 +119,42 @@ impl<R: Reader> Kept<R> {
             name: self.name,
             length: self.length,
         }
+    }
+}
+
+impl<'a, T> Kept<RefsMut<'a, T>> {
+    /// For a pass that writes to the elements and leaves them to a later one.
+    #[inline(always)]
+    pub fn reborrowed(&mut self) -> Indexed<Reborrowed<'_, 'a, T>> {
+        self.held();
+        let reader = Reborrowed(RefsMut(self.held.get_mut().map_or(&mut [], Vec::as_mut_slice)));
+        Indexed { reader, name: self.name, length: self.length }
+    }
+}
+
+pub struct Reborrowed<'k, 'a, T>(RefsMut<'k, &'a mut T>);
+
+impl<'k, T> Reader for Reborrowed<'k, '_, T> {
+    type Item = &'k mut T;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.0.remaining()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'k mut T {
+        let mut next = self.0.read(count);
+        inlined(
+            #[inline(always)]
+            move |index| &mut **next(index),
+        )
+    }
+}
+
+impl<T: Send> Split for Reborrowed<'_, '_, T> {
+    fn split_front(&mut self, count: usize) -> Self {
+        Reborrowed(self.0.split_front(count))
     }
 }
 

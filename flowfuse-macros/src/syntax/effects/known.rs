@@ -59,7 +59,7 @@ const MUTATES: &str = "append as_mut as_mut_slice by_ref clear copy_from_slice d
     pop_front push push_back push_front push_str remove reserve resize reverse sort sort_unstable split_at_mut \
     swap_remove truncate";
 const MUTATES_CALLING: &str = "retain sort_by sort_by_key sort_unstable_by sort_unstable_by_key";
-const WRITES_CELL: &str = "compare_exchange compare_exchange_weak replace set store";
+const WRITES_CELL: &str = "compare_exchange compare_exchange_weak set store";
 
 const PRIMITIVES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize str u8 u16 u32 u64 u128 usize";
 const STD_PATHS: &str = "Arc AtomicBool AtomicI32 AtomicI64 AtomicU32 AtomicU64 AtomicUsize BTreeMap BTreeSet \
@@ -76,8 +76,8 @@ pub fn method(name: &Ident, arguments: usize) -> Method {
     let name = name.to_string();
     match (name.as_str(), arguments) {
         ("get", 0) | ("load", 1) | ("clone" | "to_string", 0) => Method::ReadsCell,
-        ("get" | "max" | "min" | "take", 1) | ("last", 0) => Method::Harmless,
-        ("take", 0) | ("swap", _) => Method::WritesCell,
+        ("get" | "max" | "min" | "take", 1) | ("last", 0) | ("replace", 2) => Method::Harmless,
+        ("take", 0) | ("replace", 1) | ("swap", _) => Method::WritesCell,
         ("borrow" | "try_borrow", 0) => Method::Locks { writes: false },
         ("borrow_mut" | "try_borrow_mut" | "lock" | "try_lock" | "read" | "write", 0) => {
             Method::Locks { writes: true }

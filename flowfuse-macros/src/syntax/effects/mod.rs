@@ -161,6 +161,8 @@ pub struct Effects {
     pub awaits: bool,
     /// It may make a value whose `Drop` is the user's.
     pub may_construct: bool,
+    /// It may leave such a value to be dropped at the end of the statement that it is in.
+    pub makes_temporary: bool,
 }
 
 /// What the statements before some code have made of a name.
@@ -219,10 +221,12 @@ impl Effects {
         self.returns.extend(&other.returns);
         self.awaits |= other.awaits;
         self.may_construct |= other.may_construct;
+        self.makes_temporary |= other.makes_temporary;
     }
 
-    pub fn with_manner(&self, manner: Manner) -> impl Iterator<Item = &Use> {
-        self.uses.iter().filter(move |found| found.manner == manner)
+    /// The locks whose guards may outlast it.
+    pub fn guards(&self) -> impl Iterator<Item = &Use> {
+        self.uses.iter().filter(|found| found.manner == Manner::Locked && found.context == Context::Direct)
     }
 
     /// Whether it may change anything that outlasts it.

@@ -1,6 +1,6 @@
 //! Code that holds marks, cut at them. A *mark* stands where a sink or a pipeline's call was written.
 
-use super::{Effects, Empty, Manner, Use};
+use super::{Effects, Empty, Use};
 use crate::errors::Place;
 use crate::syntax::names::Variable;
 
@@ -93,7 +93,7 @@ impl Trace {
         let (mut locks, mut seen) = (Vec::new(), Vec::new());
         for piece in &self.finished {
             match piece {
-                Piece::Code(effects) => locks.extend(effects.with_manner(Manner::Locked).cloned()),
+                Piece::Code(effects) => locks.extend(effects.guards().cloned()),
                 Piece::Mark(_, locals) => seen.extend(locals.iter().filter_map(|each| each.variable.clone())),
                 Piece::Enter(_) | Piece::Leave => {}
             }

@@ -1,5 +1,6 @@
 //! Walking expressions and statements in the order in which they run.
 
+use super::known::{self, Function};
 use super::trace::Trace;
 use super::{
     Cells, Context, Effects, Empty, Guard, GuardKind, Jump, Known, Local, Lookup, Manner, Piece, Use,
@@ -254,6 +255,12 @@ impl<'a> Walker<'a> {
             None => {
                 self.effects().writes_through |= manner == Manner::Assigned && !is_direct;
                 self.rvalue(root, manner);
+                let is_consumed = fields.is_empty() && matches!(manner, Manner::Moved | Manner::Passed | Manner::Copied);
+                let is_made = match root {
+                    Expr::Call(call) => !matches!(bare(&call.func), Expr::Path(path) if known::function(&path.path, Some(call.args.len())) == Function::Harmless),
+                    _ => matches!(root, Expr::Struct(_)),
+                };
+                self.trace.current.makes_temporary |= is_made && !is_consumed && self.context == Context::Direct;
             }
         }
         for index in indices {

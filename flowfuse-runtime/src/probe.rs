@@ -1,0 +1,141 @@
+//! Questions about a type that an expansion can ask, although its macro sees no types.
+//!
+//! Each is a method whose `impl` has a bound, with a method of the same name one `Deref` further on.
+//! rustc takes the first that applies.
+
+use crate::series::Series;
+use crate::state::empty_slot;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+/// Defines a probe, and the one that answers where its bounds are not met.
+macro_rules! probe {
+    ($name:ident $(=> $next:ident)?) => {
+        pub struct $name<T: ?Sized>(PhantomData<fn(&T)>);
+
+        probe!(@next $name $($next)?);
+    };
+    (@next $name:ident) => {};
+    (@next $name:ident $next:ident) => {
+        impl<T: ?Sized> Deref for $name<T> {
+            type Target = $next<T>;
+
+            #[inline(always)]
+            fn deref(&self) -> &$next<T> {
+                &$next(PhantomData)
+            }
+        }
+    };
+}
+probe!(IfLock => IfSync);
+probe!(IfSync => Unsynced);
+probe!(Unsynced);
+probe!(IfClone => Unique);
+probe!(Unique);
+
+/// A lock or an atomic, or a way to reach one.
+pub trait Lock {}
+
+macro_rules! locks {
+    ($($(#[$condition:meta])* [$($generics:tt)*] $lock:ty;)*) => {$($(#[$condition])* impl<$($generics)*> Lock for $lock {})*};
+}
+locks! {
+    [T: Lock + ?Sized] &T;
+    [T: Lock + ?Sized] &mut T;
+    [T: Lock + ?Sized] Box<T>;
+    [T: Lock] Vec<T>;
+    [T: Lock] [T];
+    [T: Lock, const N: usize] [T; N];
+    #[cfg(target_has_atomic = "ptr")] [T: Lock + ?Sized] alloc::sync::Arc<T>;
+    #[cfg(feature = "std")] [T: ?Sized] std::sync::Mutex<T>;
+    #[cfg(feature = "std")] [T: ?Sized] std::sync::RwLock<T>;
+    #[cfg(feature = "std")] [T] std::sync::OnceLock<T>;
+    #[cfg(feature = "std")] [T: Lock, F] std::sync::LazyLock<T, F>;
+    #[cfg(feature = "std")] [T] std::sync::mpsc::Sender<T>;
+    #[cfg(feature = "std")] [T] std::thread::LocalKey<T>;
+    #[cfg(target_has_atomic = "8")] [] core::sync::atomic::AtomicBool;
+    #[cfg(target_has_atomic = "8")] [] core::sync::atomic::AtomicI8;
+    #[cfg(target_has_atomic = "8")] [] core::sync::atomic::AtomicU8;
+    #[cfg(target_has_atomic = "16")] [] core::sync::atomic::AtomicI16;
+    #[cfg(target_has_atomic = "16")] [] core::sync::atomic::AtomicU16;
+    #[cfg(target_has_atomic = "32")] [] core::sync::atomic::AtomicI32;
+    #[cfg(target_has_atomic = "32")] [] core::sync::atomic::AtomicU32;
+    #[cfg(target_has_atomic = "64")] [] core::sync::atomic::AtomicI64;
+    #[cfg(target_has_atomic = "64")] [] core::sync::atomic::AtomicU64;
+    #[cfg(target_has_atomic = "ptr")] [] core::sync::atomic::AtomicIsize;
+    #[cfg(target_has_atomic = "ptr")] [] core::sync::atomic::AtomicUsize;
+}
+
+/// The probe of a variable that two workers share. It keeps no borrow.
+#[inline(always)]
+pub fn shared<T: ?Sized>(_: &T) -> IfLock<T> {
+    IfLock(PhantomData)
+}
+
+impl<T: Lock + ?Sized> IfLock<T> {
+    /// Whether it can be written through `&`: it is a lock or an atomic, or is not `Sync`.
+    #[inline(always)]
+    pub fn is_cell(&self) -> bool {
+        true
+    }
+}
+
+impl<T: Sync + ?Sized> IfSync<T> {
+    #[inline(always)]
+    pub fn is_cell(&self) -> bool {
+        false
+    }
+}
+
+impl<T: ?Sized> Unsynced<T> {
+    #[inline(always)]
+    pub fn is_cell(&self) -> bool {
+        true
+    }
+}
+
+impl<T> Series<T> {
+    #[inline(always)]
+    pub fn if_clone(self) -> IfClone<T> {
+        IfClone(PhantomData)
+    }
+}
+
+impl<T: Clone> IfClone<T> {
+    #[inline(always)]
+    pub fn can_clone(&self) -> bool {
+        true
+    }
+
+    /// As `can_clone`, where the user must be told if it cannot.
+    #[inline(always)]
+    pub fn must_clone(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    pub fn cloned(&self, element: &T) -> T {
+        element.clone()
+    }
+}
+
+impl<T> Unique<T> {
+    #[inline(always)]
+    pub fn can_clone(&self) -> bool {
+        false
+    }
+
+    #[deprecated(note = "[reordered] this worker borrows an element, so it runs before one that is written \
+        above it and takes the element; the two share a cell\nhelp: make the element `Clone`")]
+    #[inline(always)]
+    pub fn must_clone(&self) -> bool {
+        false
+    }
+
+    /// Stands in a loop that `can_clone` keeps from running.
+    pub fn cloned(&self, _: &T) -> T {
+        empty_slot()
+    }
+}
