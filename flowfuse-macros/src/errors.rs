@@ -20,6 +20,7 @@ pub enum ErrorCode {
     Reordered,
     LostExit,
     NothingFused,
+    PrivateName,
 }
 
 impl fmt::Display for ErrorCode {
@@ -37,6 +38,7 @@ impl fmt::Display for ErrorCode {
             ErrorCode::TooLarge => "[too-large]",
             ErrorCode::Syntax => "[syntax]",
             ErrorCode::Reordered => "[reordered]",
+            ErrorCode::PrivateName => "[private-name]",
             ErrorCode::LostExit => "[lost-exit]",
             ErrorCode::NothingFused => "[nothing-fused]",
         })

@@ -7,6 +7,7 @@ use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
 use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
+use crate::syntax::enclosure::Enclosure;
 use crate::syntax::jumps::Jumps;
 use crate::syntax::{fragments, replace_names, size};
 use crate::{explain, plan, unfused};
@@ -36,21 +37,26 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     let jumps = if request.mode() == Mode::Try { Jumps::redirect(&mut statements) } else { Jumps::default() };
     let options = Options { returns_errors: request.mode() == Mode::Try, ..options };
     let expand = |assumes_worst: bool| {
-        let Built { flow, mistakes: more, mut warnings, doubts } =
+        let Built { flow, mistakes: more, mut warnings, doubts, inlined } =
             build(statements.clone(), options, &imports, assumes_worst);
         let mut mistakes: Mistakes = mistakes.iter().cloned().chain(more).collect();
+        let items =
+            emit::definitions::items(inlined.into_iter().map(|number| &imports.definitions[number].0));
         let Some(plan) = plan::plan(&flow, &mut mistakes) else {
             let flow = Some(&flow).filter(|_| request.mode() != Mode::Explain);
-            return Err((stub::with_errors(flow, &request.runtime, &mistakes), !doubts.is_empty()));
+            return Err((
+                stub::with_errors(flow.map(|flow| (flow, items)), &request.runtime, &mistakes),
+                !doubts.is_empty(),
+            ));
         };
         warnings.extend(unfused::warning(&flow, &statements));
         let warnings = warnings.iter().chain(plan.warnings()).map(emit::warnings::warning);
         let doubts = doubts.iter().filter(|_| !assumes_worst).map(emit::warnings::doubt);
-        let warnings = warnings.chain(doubts).collect();
+        let items = warnings.chain(doubts).chain([items]).collect();
         Ok(match request.mode() {
             Mode::Explain => explain::explain(&plan).into_token_stream(),
-            Mode::Flow => emit::expansion(&plan, &request.runtime, Fail::Panic, warnings),
-            Mode::Try => emit::expansion(&plan, &request.runtime, Fail::Break, warnings),
+            Mode::Flow => emit::expansion(&plan, &request.runtime, Fail::Panic, items),
+            Mode::Try => emit::expansion(&plan, &request.runtime, Fail::Break, items),
         })
     };
     // A name that only may be a result is taken for one, unless the flow then cannot be planned.
@@ -89,7 +95,7 @@ pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
 pub fn pipeline(options: TokenStream, item: TokenStream) -> TokenStream {
     with_function(item, |function| {
         no_options(options)?;
-        Ok(match Definition::pipeline(&function) {
+        Ok(match Definition::pipeline(&function, Enclosure::default()) {
             Ok(_) => emit::definitions::pipeline(&function),
             Err(mistake) => emit::definitions::with_error(&function, false, &mistake),
         })

@@ -9,10 +9,10 @@ use crate::nest::tasks::{Tasks, not_parallel};
 use crate::options::Options;
 use crate::passes::cells::SharedCells;
 use crate::passes::{self, Op, Pass, Sharing};
-use crate::syntax::effects::Use;
-use proc_macro2::Span;
 use crate::rates::{self, Rated};
+use crate::syntax::effects::Use;
 use crate::timeline::{self, Timeline};
+use proc_macro2::Span;
 use std::collections::BTreeMap;
 
 /// How many inputs of joins may be given a traversal of their own.
@@ -190,7 +190,13 @@ fn schedule(
     Err(Vec::from_iter(first_deadlock))
 }
 
-fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, effort: Effort, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+fn schedule_pass(
+    flow: &Flow,
+    rated: &Rated,
+    pass: Pass,
+    effort: Effort,
+    mistakes: &mut Mistakes,
+) -> Result<Loop, Refusal> {
     let options = flow.options;
     // A loop that is an iterator cannot have two types, and takes one element at a time anyway.
     let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
@@ -206,9 +212,12 @@ fn schedule_pass(flow: &Flow, rated: &Rated, pass: Pass, effort: Effort, mistake
     };
     let scalar = Options { scalar: true, ..options };
     let ordered = |pass: Pass| with_stopping(&scalar, rated, pass, effort, &mut Vec::new());
-    let Ok(run) = ordered(Pass { graph: pass.graph.iter().map(lenient).collect(), ..pass.clone() }) else { return Ok(usual) };
+    let Ok(run) = ordered(Pass { graph: pass.graph.iter().map(lenient).collect(), ..pass.clone() }) else {
+        return Ok(usual);
+    };
     let needed = clones(&usual);
-    let clones: Vec<(NodeId, Span)> = clones(&run).into_iter().filter(|(series, _)| !needed.contains_key(series)).collect();
+    let clones: Vec<(NodeId, Span)> =
+        clones(&run).into_iter().filter(|(series, _)| !needed.contains_key(series)).collect();
     if cells.are_evident && clones.is_empty() {
         return ordered(pass);
     }
@@ -221,14 +230,25 @@ fn clones(each: &Loop) -> BTreeMap<NodeId, Span> {
     for Nest { graph, values, .. } in each.schedule.nests() {
         for &(user, at) in values.clones.iter().filter(|(user, _)| graph[*user].sharing != Sharing::Lent) {
             let base = graph.base(graph[user].inputs[at]);
-            let last = graph.uses().filter(|&(other, at, _)| graph.base(graph[other].inputs[at]) == base).last();
-            found.extend(graph.get(base).map(|op| (op.typed_by, graph[last.map_or(user, |(last, ..)| last)].origin.place.start)));
+            let last =
+                graph.uses().filter(|&(other, at, _)| graph.base(graph[other].inputs[at]) == base).last();
+            found.extend(
+                graph
+                    .get(base)
+                    .map(|op| (op.typed_by, graph[last.map_or(user, |(last, ..)| last)].origin.place.start)),
+            );
         }
     }
     found
 }
 
-fn with_stopping(options: &Options, rated: &Rated, pass: Pass, effort: Effort, mistakes: &mut Mistakes) -> Result<Loop, Refusal> {
+fn with_stopping(
+    options: &Options,
+    rated: &Rated,
+    pass: Pass,
+    effort: Effort,
+    mistakes: &mut Mistakes,
+) -> Result<Loop, Refusal> {
     let scalar = Options { strips: false, ..*options };
     let stopping = passes::stopping::stopping(&pass).and_then(|(sinks, pass)| {
         Some((sinks, Box::new(schedule_loop(&scalar, rated, pass, effort, &mut Vec::new()).ok()?)))

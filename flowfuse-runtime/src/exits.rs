@@ -1,4 +1,4 @@
-//! A `?` or a `return` on its way out of a comprehension or a pipeline.
+//! What makes a comprehension or a pipeline behave as a loop or a function does: `?`, `return` and types.
 
 use core::cell::Cell;
 use core::convert::Infallible;
@@ -70,6 +70,19 @@ pub fn exited<T>(slot: &Cell<Option<T>>) -> Option<T> {
 /// Takes what `?` gives for a failure, which is nothing.
 #[inline(always)]
 pub fn unreachable(_: Infallible) {}
+
+/// An argument or the result of a pipeline, as the type that its signature gives.
+#[inline(always)]
+pub fn typed<T>(_declared: crate::series::Series<T>, value: T) -> T {
+    value
+}
+
+/// As [`typed`]. A closure learns its signature only from the very type that has the bound, and
+/// `Cell` is invariant, so that no subtype of it stands in between.
+#[inline(always)]
+pub fn typed_closure<F>(_declared: crate::series::Series<core::cell::Cell<F>>, closure: F) -> F {
+    closure
+}
 
 /// Runs the body of a pipeline that can return early.
 #[inline(always)]

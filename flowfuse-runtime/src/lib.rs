@@ -39,15 +39,15 @@ pub use source::{Reader, Source, Split};
 pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
-    pub use crate::exits::{branch, call, exit, exited, no_exit, unreachable};
+    pub use crate::exits::{branch, call, exit, exited, no_exit, typed, typed_closure, unreachable};
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
     pub use crate::probe::shared;
-    pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::collect::Progress;
+    pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::feed::{
         Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
     };
@@ -55,8 +55,8 @@ pub mod private {
     pub use crate::source::lazy::{Held, Lazy};
     pub use crate::source::slices::inlined;
     pub use crate::state::{
-        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart, result,
-        shift, take, unwrap,
+        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
+        result, shift, take, unwrap,
     };
     pub use crate::strip::column::{Column, Sparse, Storage};
     pub use crate::strip::join::{forward, merge};

@@ -127,7 +127,7 @@ fn a_zip_with_refs_mut_may_have_several_consumers() {
 fn a_later_pass_over_refs_mut_sees_an_earlier_one() {
     fn normalise(xs: &mut [i32]) -> Result<i32, i32> {
         planned! {
-            loops: 2, buffers: 0;
+            loops: 2, buffers: 1;
             #![passes = 2]
             let s = refs_mut(xs);
             s.try_for_each(|x| if *x < 0 { Err(*x) } else { *x += 1; Ok(()) })?;

@@ -1,9 +1,9 @@
 //! Binding each source, worker and argument once, where it is written.
 
-use super::{Fail, sharing};
-use crate::passes::lending::{Holds, Leading};
 use super::names::{self, handle, reader, state, worker};
+use super::{Fail, sharing};
 use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
+use crate::passes::lending::{Holds, Leading};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
@@ -86,16 +86,21 @@ impl Binder<'_> {
                 Bound::new(quote!((#own, #reader)), if *fallible { self.fail.check(source) } else { source })
             }
             Binding::Method { receiver, binder, shared, turbofish, named, handles, arguments: codes } => {
-                let (receiver, parallel) = (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
+                let (receiver, parallel) =
+                    (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
                 let handles =
                     handles.iter().map(|&other| self.handle(other, self.graph[other].origin.place.start));
-                let arguments =
-                    Vec::from_iter(named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)));
+                let arguments = Vec::from_iter(
+                    named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)),
+                );
                 let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #receiver #parallel .#binder #turbofish (#(#arguments),*));
-                Bound::new(triple(), match self.lent {
-                    Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
-                    None => call(&arguments),
-                })
+                Bound::new(
+                    triple(),
+                    match self.lent {
+                        Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
+                        None => call(&arguments),
+                    },
+                )
             }
             Binding::Pipeline { receiver, capture, pattern, body } => {
                 let (receiver, shared) =

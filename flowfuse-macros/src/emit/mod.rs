@@ -5,6 +5,7 @@ mod bindings;
 pub mod definitions;
 mod dense;
 mod exits;
+pub mod home;
 mod inner;
 mod lazy;
 mod levels;
@@ -57,15 +58,15 @@ impl Fail {
     }
 }
 
-/// A whole macro call.
-pub fn expansion(plan: &Plan, runtime: &TokenStream, fail: Fail, warnings: TokenStream) -> TokenStream {
+/// A whole macro call. The `items` are its warnings, and what its pipelines declare.
+pub fn expansion(plan: &Plan, runtime: &TokenStream, fail: Fail, items: TokenStream) -> TokenStream {
     let (flow, label) = (timeline::flow(plan, fail), names::flow_label());
     let flow = if fail == Fail::Break {
         quote!(#label: { __flowfuse::Ok::<_, __flowfuse::Error>(#flow) })
     } else {
         flow
     };
-    quote!({ use #runtime as __flowfuse; #warnings #flow })
+    quote!({ use #runtime as __flowfuse; #items #flow })
 }
 
 /// The user's code, with `inner` in place of each inner flow and `mark` in place of each mark.

@@ -2,15 +2,15 @@
 
 use super::loops::call;
 use super::names::{self, state, template, value, worker};
+use super::sharing::reborrow;
 use super::{Fail, strip};
 use crate::graph::{Exit, NodeId, Primitive, Test};
 use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
 use crate::operators::Access;
-use crate::passes::{REPLAY, Take};
-use super::sharing::reborrow;
 use crate::passes::Sharing;
 use crate::passes::lending::{Holds, holds};
+use crate::passes::{REPLAY, Take};
 use crate::plan::Plan;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -230,10 +230,16 @@ impl<'a> Scalar<'a> {
             let borrowed = self.borrowed(base, span);
             match op.sharing {
                 Sharing::Lent if holds(graph, base) != Holds::Nothing => {
-                    let element = if self.is_slot(base) { quote!((*__flowfuse::peek_mut(&mut #name))) } else { quote!(#name) };
+                    let element = if self.is_slot(base) {
+                        quote!((*__flowfuse::peek_mut(&mut #name)))
+                    } else {
+                        quote!(#name)
+                    };
                     reborrow(element, &holds(graph, base), span)
                 }
-                Sharing::ClonedIfPossible if op.primitive.access(at) == Access::Move && graph.get(base).is_some() => {
+                Sharing::ClonedIfPossible
+                    if op.primitive.access(at) == Access::Move && graph.get(base).is_some() =>
+                {
                     let handle = names::handle(graph[base].typed_by);
                     quote!(#handle.if_clone().cloned(#borrowed))
                 }

@@ -9,7 +9,11 @@ use quote::{format_ident, quote, quote_spanned};
 
 /// Notes the type of each variable that the worker of `node` is about to capture and may share.
 pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream)> {
-    let suspects = plan.loops.iter().filter_map(|each| each.in_order.as_ref()).flat_map(|each| each.suspects.iter().enumerate());
+    let suspects = plan
+        .loops
+        .iter()
+        .filter_map(|each| each.in_order.as_ref())
+        .flat_map(|each| each.suspects.iter().enumerate());
     let probe = |(number, (_, found)): (usize, &(NodeId, crate::syntax::effects::Use))| {
         let (name, fields) = (&found.name, &found.fields);
         (names::indexed("shared", node.0, number), quote!(__flowfuse::shared(&#name #(.#fields)*)))
@@ -19,10 +23,18 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream
 
 /// Whether to run the loop that keeps the workers in written order.
 pub fn is_in_order(in_order: &InOrder) -> TokenStream {
-    let suspects = in_order.suspects.iter().enumerate().map(|(number, (node, _))| names::indexed("shared", node.0, number));
+    let suspects = in_order
+        .suspects
+        .iter()
+        .enumerate()
+        .map(|(number, (node, _))| names::indexed("shared", node.0, number));
     let clones = in_order.clones.iter().map(|&(typed_by, span)| {
         let handle = names::handle(typed_by);
-        let test = if in_order.suspects.is_empty() { format_ident!("must_clone", span = span) } else { format_ident!("can_clone") };
+        let test = if in_order.suspects.is_empty() {
+            format_ident!("must_clone", span = span)
+        } else {
+            format_ident!("can_clone")
+        };
         quote!(#handle.if_clone().#test())
     });
     let shares = (!in_order.suspects.is_empty()).then(|| quote!((#(#suspects.is_cell())||*)));
@@ -72,7 +84,8 @@ pub fn lent(
     let kind = if is_shared { quote!(Fn) } else { quote!(FnMut) };
     let (first, names) = (first.as_slice(), [names::local("first"), names::local("worker")]);
     let names: Vec<TokenStream> = names[1 - first.len()..].iter().map(|name| quote!(#name)).collect();
-    let (types, call) = (first.iter().cloned().chain([quote!(F)]).collect::<Vec<TokenStream>>(), call(&names));
+    let (types, call) =
+        (first.iter().cloned().chain([quote!(F)]).collect::<Vec<TokenStream>>(), call(&names));
     quote!(match {
         #[inline(always)]
         fn lent<#(#parameters,)* #(#first,)* U, F: ::core::ops::#kind(#before #element) -> U>(

@@ -12,9 +12,16 @@ use crate::syntax::{hidden, mark_number};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-pub fn with_errors(flow: Option<&Flow>, runtime: &TokenStream, mistakes: &[Mistake]) -> TokenStream {
+pub fn with_errors(
+    flow: Option<(&Flow, TokenStream)>,
+    runtime: &TokenStream,
+    mistakes: &[Mistake],
+) -> TokenStream {
     let (poison, messages) = (hidden(POISON), mistakes.iter().flat_map(Mistake::messages));
-    let flow = flow.map(block).into_iter();
+    let flow = flow.into_iter().map(|(flow, items)| {
+        let block = block(flow);
+        quote!({ #items #block })
+    });
     quote!({ use #runtime as __flowfuse; #(let #poison = #messages;)* #(let _ = #flow;)* #poison })
 }
 

@@ -46,7 +46,9 @@ impl Timeline<'_> {
     fn entries(&self, entries: &[Entry]) -> TokenStream {
         let pieces = entries.iter().map(|entry| match entry {
             Entry::Item(index) => self.item(*index),
-            Entry::Capture(index) => self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect(),
+            Entry::Capture(index) => {
+                self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect()
+            }
             Entry::Declare(index) => {
                 let outputs = loops::outputs(&self.plan.loops[*index].pass);
                 quote!(#(let #outputs;)*)
@@ -100,13 +102,18 @@ impl Timeline<'_> {
         };
         let (is_parallel, exit) = (self.plan.flow.options.parallel.is_some(), self.plan.exit(node));
         let lent = self.plan.timeline.lending.workers.get(&node);
-        let mut bound = Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries, lent }
-            .bind(node, binding);
+        let mut bound =
+            Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries, lent }
+                .bind(node, binding);
         if binding.is_check() {
             return bound;
         }
         for (name, probe) in sharing::probes(self.plan, node) {
-            bound.before.extend(if is_captured { quote!(let #name = #name!();) } else { quote!(let #name = #probe;) });
+            bound.before.extend(if is_captured {
+                quote!(let #name = #name!();)
+            } else {
+                quote!(let #name = #probe;)
+            });
         }
         if self.defers_overflow(node) {
             let state = names::state(node);
@@ -122,7 +129,8 @@ impl Timeline<'_> {
     /// Whether `node` is a sum or a product that runs although its result may not be reached.
     fn defers_overflow(&self, node: NodeId) -> bool {
         let step = self.plan.flow.graph[node].primitive.step();
-        self.plan.timeline.unreached.contains(&node) && step.is_some_and(|step| step.stopping.is_some() && step.block.is_none())
+        self.plan.timeline.unreached.contains(&node)
+            && step.is_some_and(|step| step.stopping.is_some() && step.block.is_none())
     }
 
     fn item(&self, index: usize) -> TokenStream {
@@ -131,8 +139,9 @@ impl Timeline<'_> {
             Item::Bind(node, binding @ Binding::Pipeline { receiver, .. })
                 if self.captured.contains(&index) =>
             {
-                let (Bound { before, pattern, .. }, receiver) = (self.bind(index, *node, binding, false), self.receiver(*receiver));
- quote!(#before let #pattern = #name!(#receiver);)
+                let (Bound { before, pattern, .. }, receiver) =
+                    (self.bind(index, *node, binding, false), self.receiver(*receiver));
+                quote!(#before let #pattern = #name!(#receiver);)
             }
             Item::Bind(node, binding) => self.bind(index, *node, binding, false).into_statements(),
             Item::Statement(_) if self.captured.contains(&index) => quote!(#name!();),

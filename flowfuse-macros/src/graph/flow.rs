@@ -103,6 +103,8 @@ pub struct Code {
     pub inner: Vec<InnerId>,
     /// The names that it uses.
     pub names: Vec<(Variable, Declared)>,
+    /// The bindings that settle types for it, and so must be compiled first.
+    pub typed_by: Vec<usize>,
     /// What evaluating it does.
     pub pieces: Vec<Piece>,
     /// For an argument: what a call of it does, and what running through it does.
@@ -146,7 +148,7 @@ pub enum Binding {
         receiver: NodeId,
         capture: Option<syn::Token![move]>,
         pattern: TokenStream,
-        body: Code,
+        body: Box<Code>,
     },
     Zip,
     Combine,
@@ -155,7 +157,7 @@ pub enum Binding {
     /// Checks the element type.
     Annotation(TokenStream),
     /// Checks that it is that of the handle which this code gives.
-    Signature(Code),
+    Signature(Box<Code>),
     Process {
         function: TokenStream,
         arguments: Vec<ProcessArgument>,
@@ -165,7 +167,7 @@ pub enum Binding {
 pub enum ProcessArgument {
     Input(NodeId),
     Output(NodeId),
-    Ordinary(Code),
+    Ordinary(Box<Code>),
 }
 
 impl Binding {
@@ -191,7 +193,7 @@ impl Binding {
             Binding::Pipeline { body, .. } | Binding::Signature(body) => vec![body],
             Binding::Process { arguments, .. } => {
                 let ordinary = arguments.iter().filter_map(|argument| match argument {
-                    ProcessArgument::Ordinary(code) => Some(code),
+                    ProcessArgument::Ordinary(code) => Some(&**code),
                     ProcessArgument::Input(_) | ProcessArgument::Output(_) => None,
                 });
                 ordinary.collect()
@@ -205,7 +207,7 @@ impl Binding {
 
 pub struct Statement {
     pub role: Role,
-    pub code: Code,
+    pub code: Box<Code>,
     pub place: Place,
     /// Whether it belongs to the body of a pipeline.
     pub is_inlined: bool,

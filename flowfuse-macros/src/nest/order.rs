@@ -48,7 +48,8 @@ impl Order {
             let is_late = matches!(op.primitive, Primitive::Results)
                 && matches!(graph[op.inputs[1]].primitive, Primitive::Runs);
             let opener = graph.opener(op.rate);
-            let needed = op.inputs.iter().skip(usize::from(is_late)).chain(&op.view).chain(&opener).chain(&op.follows);
+            let needed =
+                op.inputs.iter().skip(usize::from(is_late)).chain(&op.view).chain(&opener).chain(&op.follows);
             for (first, second) in needed
                 .filter(|&&input| graph.get(input).is_some())
                 .filter_map(|&input| lift(graph, input, id))

@@ -17,8 +17,12 @@ pub struct SharedCells {
 
 impl SharedCells {
     pub fn of(flow: &Flow, pass: &Pass) -> Option<SharedCells> {
-        let nodes = pass.graphs().flat_map(Subgraph::iter).filter(|(_, op)| op.primitive.has_worker() || op.is_stream());
-        let mut workers: Vec<(NodeId, Effects)> = nodes.map(|(id, _)| (id, crate::timeline::effects_of(flow, id))).collect();
+        let nodes = pass
+            .graphs()
+            .flat_map(Subgraph::iter)
+            .filter(|(_, op)| op.primitive.has_worker() || op.is_stream());
+        let mut workers: Vec<(NodeId, Effects)> =
+            nodes.map(|(id, _)| (id, crate::timeline::effects_of(flow, id))).collect();
         for (_, effects) in &mut workers {
             effects.uses.retain(|found| found.manner.may_read_cell() && found.manner != Manner::Called);
         }
@@ -31,7 +35,14 @@ impl SharedCells {
                     match [writes(a, first), writes(b, second)] {
                         [Some(true), _] | [_, Some(true)] => shared.are_evident = true,
                         [Some(false), Some(false)] => {}
-                        _ => shared.suspect(*node, if a.fields.len() > b.fields.len() { Use { fields: a.fields.clone(), ..b.clone() } } else { b.clone() }),
+                        _ => shared.suspect(
+                            *node,
+                            if a.fields.len() > b.fields.len() {
+                                Use { fields: a.fields.clone(), ..b.clone() }
+                            } else {
+                                b.clone()
+                            },
+                        ),
                     }
                 }
             }
@@ -43,7 +54,8 @@ impl SharedCells {
     }
 
     fn suspect(&mut self, node: NodeId, found: Use) {
-        let is_same = |(_, known): &(NodeId, Use)| known.variable == found.variable && known.fields == found.fields;
+        let is_same =
+            |(_, known): &(NodeId, Use)| known.variable == found.variable && known.fields == found.fields;
         if !self.suspects.iter().any(is_same) {
             self.suspects.push((node, found));
         }

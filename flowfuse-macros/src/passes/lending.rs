@@ -48,7 +48,11 @@ pub fn holds(graph: &Subgraph, series: NodeId) -> Holds {
         Some(Op { primitive: Primitive::Source(Reading::Indexed), held: None, .. }) => Holds::Reference,
         Some(Op { primitive: Primitive::Zip, inputs, .. }) => {
             let parts: Vec<Holds> = inputs.iter().map(|&part| holds(graph, part)).collect();
-            if parts.iter().all(|part| *part == Holds::Nothing) { Holds::Nothing } else { Holds::Parts(parts) }
+            if parts.iter().all(|part| *part == Holds::Nothing) {
+                Holds::Nothing
+            } else {
+                Holds::Parts(parts)
+            }
         }
         _ => Holds::Nothing,
     }
@@ -67,12 +71,18 @@ fn leading(op: &Op) -> Option<Leading> {
 fn keeps(worker: &Code) -> bool {
     fn is_reference(value: &Expr) -> bool {
         match bare(value) {
-            Expr::Block(block) => matches!(block.block.stmts.last(), Some(Stmt::Expr(tail, None)) if is_reference(tail)),
+            Expr::Block(block) => {
+                matches!(block.block.stmts.last(), Some(Stmt::Expr(tail, None)) if is_reference(tail))
+            }
             Expr::Tuple(parts) => parts.elems.iter().any(is_reference),
-            Expr::Call(call) => as_name(&call.func).is_some_and(|name| name == "Some") && call.args.iter().any(is_reference),
+            Expr::Call(call) => {
+                as_name(&call.func).is_some_and(|name| name == "Some") && call.args.iter().any(is_reference)
+            }
             Expr::MethodCall(call) => {
                 let name = call.method.to_string();
-                name.starts_with("as_") || name.ends_with("_mut") || ["iter", "get", "first", "last", "trim"].contains(&&*name)
+                name.starts_with("as_")
+                    || name.ends_with("_mut")
+                    || ["iter", "get", "first", "last", "trim"].contains(&&*name)
             }
             value => matches!(value, Expr::Reference(_)),
         }
@@ -84,7 +94,8 @@ fn keeps(worker: &Code) -> bool {
     let is_moved = |name: &Variable| {
         let mut manners = uses.iter().filter(|found| found.variable == *name);
         manners.clone().any(|found| found.manner == Manner::Moved && found.fields.is_empty())
-            && (own.len() == 1 || manners.any(|found| matches!(found.manner, Manner::Assigned | Manner::Mutated)))
+            && (own.len() == 1
+                || manners.any(|found| matches!(found.manner, Manner::Assigned | Manner::Mutated)))
     };
     own.iter().any(|name| is_moved(&Variable::of(&name.ident))) || is_reference(&closure.body)
 }
@@ -113,11 +124,17 @@ impl Lending {
             found
         };
         let is_end = |node: &NodeId| !matches!(whole[*node].primitive, Primitive::Zip);
-        let worker = |node: NodeId| flow.binding(node).filter(|_| whole[node].primitive.has_worker())?.code().pop();
-        for uses in users.iter().filter(|&(&base, _)| holds(&whole, base) != Holds::Nothing).map(|(_, uses)| uses) {
+        let worker =
+            |node: NodeId| flow.binding(node).filter(|_| whole[node].primitive.has_worker())?.code().pop();
+        for uses in
+            users.iter().filter(|&(&base, _)| holds(&whole, base) != Holds::Nothing).map(|(_, uses)| uses)
+        {
             for &(mover, at, _) in uses.iter().filter(|&&(.., access)| access == Access::Move) {
                 let (lent, rate) = (below(mover), whole[whole[mover].inputs[at]].output());
-                let takers = lent.iter().filter(|(node, access)| is_end(node) && *access == Access::Move).map(|&(node, _)| node);
+                let takers = lent
+                    .iter()
+                    .filter(|(node, access)| is_end(node) && *access == Access::Move)
+                    .map(|&(node, _)| node);
                 let Some(last) = lent.iter().map(|&(node, _)| node).max() else { continue };
                 let is_later = |&&(user, at, _): &&(NodeId, usize, Access)| {
                     below(user).iter().all(|(node, _)| !is_end(node) || *node > last)
@@ -126,17 +143,32 @@ impl Lending {
                 let later: Vec<&(NodeId, usize, Access)> = uses.iter().filter(is_later).collect();
                 let Some(&&(next, ..)) = later.first() else { continue };
                 let is_taken_again = later.iter().any(|&&(.., access)| access == Access::Move);
-                let after = |taker: NodeId| graph.ids().filter(move |&id| id >= taker && graph.upstream([id], |_| false).contains(&taker));
-                let writes = takers.clone().flat_map(after).filter_map(worker).any(|worker| worker.called.writes());
-                let can_lend = |taker: NodeId| leading(&whole[taker]).is_some() && worker(taker).is_some_and(|worker| is_taken_again || !keeps(worker));
+                let after = |taker: NodeId| {
+                    graph
+                        .ids()
+                        .filter(move |&id| id >= taker && graph.upstream([id], |_| false).contains(&taker))
+                };
+                let writes =
+                    takers.clone().flat_map(after).filter_map(worker).any(|worker| worker.called.writes());
+                let can_lend = |taker: NodeId| {
+                    leading(&whole[taker]).is_some()
+                        && worker(taker).is_some_and(|worker| is_taken_again || !keeps(worker))
+                };
                 match takers.clone().find(|&taker| !can_lend(taker)) {
                     _ if !writes && !is_taken_again => {}
-                    Some(keeper) => lending.warnings.extend((!is_taken_again).then(|| kept(&whole[keeper], &whole[next]))),
+                    Some(keeper) => {
+                        lending.warnings.extend((!is_taken_again).then(|| kept(&whole[keeper], &whole[next])))
+                    }
                     None => {
-                        let signature = |taker: NodeId| Some((taker, (holds(&whole, whole[taker].inputs[0]), leading(&whole[taker])?)));
+                        let signature = |taker: NodeId| {
+                            Some((taker, (holds(&whole, whole[taker].inputs[0]), leading(&whole[taker])?)))
+                        };
                         lending.workers.extend(takers.filter_map(signature));
                         lending.users.extend(lent.iter().map(|&(node, _)| node));
-                        lending.order.extend(lent.iter().flat_map(|&(first, _)| later.iter().map(move |&&(user, ..)| (first, user))));
+                        lending.order.extend(
+                            lent.iter()
+                                .flat_map(|&(first, _)| later.iter().map(move |&&(user, ..)| (first, user))),
+                        );
                     }
                 }
             }
@@ -146,14 +178,17 @@ impl Lending {
 
     /// Marks the consumers in `passes`, and says whether each pass can get the elements that it takes.
     pub fn apply(&self, rated: &Rated, passes: &mut [Pass]) -> bool {
-        let is_unique = |source: NodeId| matches!(rated.graph[source].primitive, Primitive::Source(Reading::Indexed));
+        let is_unique =
+            |source: NodeId| matches!(rated.graph[source].primitive, Primitive::Source(Reading::Indexed));
         let mut can_all = true;
         for pass in passes {
             let (graph, mut is_reborrowed) = (&pass.graph, false);
             for feed in pass.feeds.iter_mut().filter(|feed| is_unique(feed.kept)) {
                 feed.is_lazy &= self.users.is_empty();
                 if feed.how == Take::Cloned {
-                    let mut movers = graph.uses().filter(|&(user, at, access)| access == Access::Move && graph.base(graph[user].inputs[at]) == feed.source);
+                    let mut movers = graph.uses().filter(|&(user, at, access)| {
+                        access == Access::Move && graph.base(graph[user].inputs[at]) == feed.source
+                    });
                     can_all &= movers.all(|(user, ..)| self.users.contains(&user));
                     (feed.how, is_reborrowed) = (if can_all { Take::Reborrowed } else { Take::Cloned }, true);
                 }
@@ -162,9 +197,19 @@ impl Lending {
                 continue;
             }
             let is_here = |node: &NodeId| graph.get(*node).is_some();
-            let order: Vec<(NodeId, NodeId)> = self.order.iter().copied().filter(|(a, b)| is_here(a) && is_here(b)).collect();
+            let mut order: Vec<(NodeId, NodeId)> =
+                self.order.iter().copied().filter(|(a, b)| is_here(a) && is_here(b)).collect();
+            // A later pass gets the references from a store, which takes them last.
+            for &(store, series) in &pass.stores {
+                let shares = |user: &NodeId| {
+                    is_here(user)
+                        && graph[*user].inputs.iter().any(|&input| graph.base(input) == graph.base(series))
+                };
+                order.extend(self.users.iter().copied().filter(shares).map(|user| (user, store)));
+            }
             let marked = graph.iter().map(|(id, op)| {
-                let follows = order.iter().filter(|&&(_, second)| second == id).map(|&(first, _)| first).collect();
+                let follows =
+                    order.iter().filter(|&&(_, second)| second == id).map(|&(first, _)| first).collect();
                 let is_lent = self.users.contains(&id) && (is_reborrowed || !order.is_empty());
                 (id, Op { follows, sharing: if is_lent { Sharing::Lent } else { op.sharing }, ..op.clone() })
             });

@@ -74,7 +74,13 @@ pub enum Take {
 }
 
 /// The fewest loops that respect `cuts`, if they traverse no series more than `budget` times.
-pub fn schedule(flow: &Flow, rated: &Rated, lending: &Lending, cuts: &Cuts, budget: usize) -> Result<Vec<Pass>, Mistakes> {
+pub fn schedule(
+    flow: &Flow,
+    rated: &Rated,
+    lending: &Lending,
+    cuts: &Cuts,
+    budget: usize,
+) -> Result<Vec<Pass>, Mistakes> {
     let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?)?;
     // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
     if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }

@@ -5,12 +5,16 @@
 
 use super::body::Body;
 use super::effects::Effects;
+use super::enclosure::{Enclosure, end_variables_early};
+use super::names::Variable;
+use super::names_of;
 use super::skeleton::Skeleton;
 use crate::errors::{ErrorCode, Mistake, Place};
 use proc_macro2::Ident;
 use quote::ToTokens;
+use std::collections::BTreeSet;
 use std::rc::Rc;
-use syn::{FnArg, ItemFn, Pat, Type};
+use syn::{FnArg, GenericArgument, ItemFn, Pat, PathArguments, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -37,13 +41,21 @@ impl Parameter {
 
 pub enum Behaviour {
     Process(Rc<Skeleton>),
-    Pipeline(Body),
+    Pipeline(Box<Pipeline>),
+}
+
+pub struct Pipeline {
+    pub body: Body,
+    pub enclosure: Enclosure,
+    pub result: syn::ReturnType,
+    pub is_public: bool,
+    /// The names that its body and its parameters without generics spell, which any call must find.
+    pub names_in_use: BTreeSet<Ident>,
 }
 
 pub struct Definition {
     pub parameters: Vec<Parameter>,
-    /// The names of its type and const parameters.
-    pub generics: Vec<Ident>,
+    pub generics: syn::Generics,
     pub behaviour: Behaviour,
 }
 
@@ -54,6 +66,18 @@ pub fn type_name(annotation: &Type) -> Option<&syn::PathSegment> {
         Type::Group(inner) => type_name(&inner.elem),
         _ => None,
     }
+}
+
+/// The type arguments of the last part of a type's path.
+pub fn type_arguments(annotation: &Type) -> Vec<&Type> {
+    let Some(PathArguments::AngleBracketed(list)) = type_name(annotation).map(|last| &last.arguments) else {
+        return Vec::new();
+    };
+    let types = list.args.iter().filter_map(|argument| match argument {
+        GenericArgument::Type(argument) => Some(argument),
+        _ => None,
+    });
+    types.collect()
 }
 
 impl Definition {
@@ -68,12 +92,12 @@ impl Definition {
         let skeleton = Skeleton::of(&function.block, &parameters)?;
         Ok(Definition {
             parameters,
-            generics: generics(function),
+            generics: function.sig.generics.clone(),
             behaviour: Behaviour::Process(Rc::new(skeleton)),
         })
     }
 
-    pub fn pipeline(function: &ItemFn) -> Result<Definition, Mistake> {
+    pub fn pipeline(function: &ItemFn, enclosure: Enclosure) -> Result<Definition, Mistake> {
         let parameters = parameters(function, &[("Series", Role::Input)])?;
         let mut body = Body::parse(function.block.to_token_stream())?;
         let inner =
@@ -91,7 +115,27 @@ impl Definition {
             return Err(Mistake::new(ErrorCode::BadArguments, exit, problem)
                 .repair("make the choice inside a worker, or in the flow that calls it"));
         }
-        Ok(Definition { parameters, generics: generics(function), behaviour: Behaviour::Pipeline(body) })
+        if gives_series(&function.sig.output) {
+            let series =
+                parameters.iter().filter(|each| each.role == Role::Input).filter_map(Parameter::name);
+            end_variables_early(&mut body.statements, &Vec::from_iter(series.map(Variable::of)));
+        }
+        let generics: BTreeSet<Ident> = names_of(&function.sig.generics.params).collect();
+        let types = parameters.iter().map(|each| Vec::from_iter(names_of(&each.annotation)));
+        let concrete =
+            types.filter(|names| names.iter().all(|name| name != "impl" && !generics.contains(name)));
+        let pipeline = Pipeline {
+            body,
+            enclosure,
+            result: function.sig.output.clone(),
+            is_public: !matches!(function.vis, syn::Visibility::Inherited),
+            names_in_use: concrete.flatten().chain(first_names(&function.block)).collect(),
+        };
+        Ok(Definition {
+            parameters,
+            generics: function.sig.generics.clone(),
+            behaviour: Behaviour::Pipeline(Box::new(pipeline)),
+        })
     }
 
     /// The parameters that a call gives arguments for.
@@ -110,11 +154,9 @@ fn gives_series(output: &syn::ReturnType) -> bool {
     matches!(output, syn::ReturnType::Type(_, given) if holds_series(given))
 }
 
-fn generics(function: &ItemFn) -> Vec<Ident> {
-    let generics = &function.sig.generics;
-    let types = generics.type_params().map(|each| each.ident.clone());
-    let lifetimes = generics.lifetimes().map(|each| each.lifetime.ident.clone());
-    types.chain(lifetimes).chain(generics.const_params().map(|each| each.ident.clone())).collect()
+/// The names that the paths in a body start with.
+fn first_names(body: &syn::Block) -> impl Iterator<Item = Ident> {
+    body.stmts.iter().flat_map(|statement| Effects::of_statement(statement).uses).map(|found| found.name)
 }
 
 fn parameters(function: &ItemFn, roles: &[(&str, Role)]) -> Result<Vec<Parameter>, Mistake> {

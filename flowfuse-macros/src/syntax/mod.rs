@@ -6,12 +6,15 @@ mod control_flow;
 pub mod definition;
 mod doubts;
 pub mod effects;
+pub mod enclosure;
 pub mod fragments;
+pub mod home;
 pub mod jumps;
 pub mod names;
 mod outcomes;
 pub mod ports;
 pub mod returns;
+pub mod signature;
 pub mod size;
 pub mod skeleton;
 pub mod temporaries;
@@ -165,6 +168,22 @@ pub fn conditions(code: &impl ToTokens) -> Vec<Attribute> {
     let mut attributes = parser.parse2(code.to_token_stream()).unwrap_or_default();
     attributes.retain(|attribute| attribute.path().is_ident("cfg"));
     attributes
+}
+
+/// The tokens at every depth, in order. A group comes before its contents.
+pub fn tokens_of(tokens: TokenStream) -> Vec<TokenTree> {
+    let with_contents = |token: TokenTree| {
+        let contents =
+            if let TokenTree::Group(group) = &token { tokens_of(group.stream()) } else { Vec::new() };
+        [token].into_iter().chain(contents)
+    };
+    tokens.into_iter().flat_map(with_contents).collect()
+}
+
+/// The names at every depth.
+pub fn names_of(code: &dyn ToTokens) -> impl Iterator<Item = Ident> + use<> {
+    let tokens = tokens_of(code.to_token_stream()).into_iter();
+    tokens.filter_map(|token| if let TokenTree::Ident(name) = token { Some(name) } else { None })
 }
 
 /// `tokens` with each name that `replace` answers for replaced, at any depth.

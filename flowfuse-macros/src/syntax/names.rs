@@ -55,6 +55,10 @@ impl Variable {
         Ident::new_raw(&self.text, self.span)
     }
 
+    pub fn is_macro(&self) -> bool {
+        self.namespace == Namespace::Macros
+    }
+
     /// Whether it is spelled as a variable is, and not as a constant or a static.
     pub fn is_lowercase(&self) -> bool {
         matches!(self.namespace, Namespace::Variables(_)) && !self.text.starts_with(char::is_uppercase)

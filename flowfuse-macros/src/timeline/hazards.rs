@@ -140,7 +140,9 @@ impl Finder<'_> {
             Some(Overtaking::Seen)
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
-            (is_code && pairs().any(|(used, moved)| moved.takes_away(used))).then_some(Overtaking::Moves).or((second.effects.may_panic && first.effects.writes()).then_some(Overtaking::Preempts))
+            (is_code && pairs().any(|(used, moved)| moved.takes_away(used)))
+                .then_some(Overtaking::Moves)
+                .or((second.effects.may_panic && first.effects.writes()).then_some(Overtaking::Preempts))
         }
     }
 
@@ -285,7 +287,11 @@ impl Hazard {
     pub fn is_reported(self) -> bool {
         !matches!(
             self,
-            Hazard::Lingers { .. } | Hazard::Overtakes { how: Overtaking::Moves | Overtaking::Preempts | Overtaking::Excludes, .. }
+            Hazard::Lingers { .. }
+                | Hazard::Overtakes {
+                    how: Overtaking::Moves | Overtaking::Preempts | Overtaking::Excludes,
+                    ..
+                }
         )
     }
 }

@@ -40,10 +40,17 @@ struct Placer<'a> {
 }
 
 /// `None` if there is no such order. The marks of the items `in_place` run in place where they can.
-pub fn layout(script: &Script, passes: &[Pass], tasks: &Tasks, in_place: &BTreeSet<usize>, has_passes: bool) -> Option<Layout> {
+pub fn layout(
+    script: &Script,
+    passes: &[Pass],
+    tasks: &Tasks,
+    in_place: &BTreeSet<usize>,
+    has_passes: bool,
+) -> Option<Layout> {
     let (started, placed, timeline) = Default::default();
     let scopes = vec![Scope { mark: None, entries: Vec::new() }];
-    let mut placer = Placer { script, passes, tasks, in_place, has_passes, scopes, started, placed, timeline };
+    let mut placer =
+        Placer { script, passes, tasks, in_place, has_passes, scopes, started, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {

@@ -17,10 +17,10 @@ mod tasks;
 
 use crate::errors::Mistakes;
 use crate::graph::{Flow, NodeId};
-use crate::passes::lending::Lending;
-use crate::syntax::effects::Effects;
 use crate::passes::Pass;
+use crate::passes::lending::Lending;
 use crate::rates::Rated;
+use crate::syntax::effects::Effects;
 use remedies::Attempt;
 use script::Script;
 use std::collections::{BTreeMap, BTreeSet};
@@ -67,7 +67,11 @@ impl Timeline {
 
 /// What `node` does as its loop runs.
 pub fn effects_of(flow: &Flow, node: NodeId) -> Effects {
-    if node.0 < flow.graph.nodes.len() { runs::own_effects(&flow.graph, flow.binding(node), node) } else { Effects::default() }
+    if node.0 < flow.graph.nodes.len() {
+        runs::own_effects(&flow.graph, flow.binding(node), node)
+    } else {
+        Effects::default()
+    }
 }
 
 /// The loops of a flow, and their place among its statements. Unless it `may_add_passes`, a hazard

@@ -40,7 +40,13 @@ impl Attempt {
     /// The fewest loops, each in front of the statement of its first sink.
     pub fn first(script: &Script) -> Result<Attempt, Mistakes> {
         let choices = Choices::default();
-        let passes = passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, script.flow.options.passes)?;
+        let passes = passes::schedule(
+            script.flow,
+            script.rated,
+            &script.lending,
+            &choices.cuts,
+            script.flow.options.passes,
+        )?;
         Ok(Attempt::with(script, choices, passes).expect("the groups are in an order that can run"))
     }
 
@@ -73,14 +79,16 @@ impl Attempt {
         while let Some(&hazard) =
             self.hazards.difference(&left).min_by_key(urgency).filter(|_| tries < MOST_TRIES)
         {
-            let mut attempts =
-                self.remedies(script, hazard).into_iter();
+            let mut attempts = self.remedies(script, hazard).into_iter();
             let better = attempts.find_map(|Remedy(choices, must_be_clean)| {
                 if choices == self.choices || refused.contains(&choices) {
                     return None;
                 }
                 tries += 1;
-                let passes = passes::schedule(script.flow, script.rated, &script.lending,
+                let passes = passes::schedule(
+                    script.flow,
+                    script.rated,
+                    &script.lending,
                     &choices.cuts,
                     budget.unwrap_or(script.flow.options.passes),
                 );
@@ -230,7 +238,10 @@ impl Attempt {
         ahead.cuts.stores_ahead = true;
         let family = |goal: NodeId| self.tasks.loops.get(&goal).map(|&index| &self.passes[index].goals);
         for &goal in &culprits {
-            let after = family(goal).into_iter().flatten().filter(|other| at(other) >= Some(region.end) && !script.is_guarded(**other));
+            let after = family(goal)
+                .into_iter()
+                .flatten()
+                .filter(|other| at(other) >= Some(region.end) && !script.is_guarded(**other));
             choices.cuts.after.extend(after.map(|&other| (goal, other)));
         }
         ways.extend([choices, ahead]);

@@ -9,10 +9,13 @@ use std::collections::BTreeSet;
 pub fn effects(flow: &Flow, binding: Option<&Binding>, node: NodeId, above: &BTreeSet<NodeId>) -> Effects {
     let mut effects = own_effects(&flow.graph, binding, node);
     let manner = if effects.writes() { Manner::Mutated } else { Manner::Inspected };
-    let is_unique = |source: &&NodeId| matches!(flow.graph[**source].primitive, Primitive::Source(Reading::Indexed));
+    let is_unique =
+        |source: &&NodeId| matches!(flow.graph[**source].primitive, Primitive::Source(Reading::Indexed));
     if flow.graph[node].primitive.has_worker() {
         let sources = above.iter().filter(is_unique).filter_map(|&source| flow.binding(source));
-        effects.uses.extend(sources.flat_map(Binding::code).flat_map(written).map(|found| Use { manner, ..found }));
+        effects
+            .uses
+            .extend(sources.flat_map(Binding::code).flat_map(written).map(|found| Use { manner, ..found }));
     }
     effects
 }

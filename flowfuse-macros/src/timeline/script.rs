@@ -94,7 +94,19 @@ impl<'a> Script<'a> {
         let count = flow.items.len();
         let (events, spots, binders, goals, nodes) = Default::default();
         let (beats, starts, owners) = (vec![Vec::new(); count], vec![0; count], vec![None; count]);
-        let mut script = Script { flow, rated, lending: Lending::of(flow, rated), events, beats, starts, owners, spots, binders, goals, nodes };
+        let mut script = Script {
+            flow,
+            rated,
+            lending: Lending::of(flow, rated),
+            events,
+            beats,
+            starts,
+            owners,
+            spots,
+            binders,
+            goals,
+            nodes,
+        };
         // A mark is numbered after those within it.
         let pieces = flow.items.iter().flat_map(Item::code).flat_map(|code| &code.pieces);
         let placed: BTreeSet<usize> = pieces
@@ -196,8 +208,11 @@ impl<'a> Script<'a> {
         }
         // The temporaries of its sinks' arguments are dropped at its end.
         let owned = Vec::from_iter(self.marks(index).flat_map(|mark| self.owned(mark)));
-        let drops = owned.iter().any(|&item| flow.items[item].statement().is_none() && self.effects(item).makes_temporary);
-        let mut end = if drops { Effects { may_panic: false, ..Effects::unknown() } } else { Effects::default() };
+        let drops = owned
+            .iter()
+            .any(|&item| flow.items[item].statement().is_none() && self.effects(item).makes_temporary);
+        let mut end =
+            if drops { Effects { may_panic: false, ..Effects::unknown() } } else { Effects::default() };
         end.uses.extend(owned.into_iter().flat_map(|item| self.locks(item)).cloned());
         end.may_panic = fallible;
         event(self, end, place);

@@ -37,12 +37,9 @@ impl Tasks {
                         if let Declared::By(item) = *declared { Some(Task::Item(item)) } else { None }
                     })
                     .collect();
+            used.extend(item.code().into_iter().flat_map(|code| &code.typed_by).copied().map(Task::Item));
             if let Item::Bind(node, binding) = item {
-                let named = if binding.is_check() {
-                    &[*node][..]
-                } else {
-                    &flow.graph[*node].inputs
-                };
+                let named = if binding.is_check() { &[*node][..] } else { &flow.graph[*node].inputs };
                 used.extend(named.iter().filter_map(|&series| binder(flow.graph[series].typed_by)));
             }
             tasks.uses(Task::Item(index), used);

@@ -105,3 +105,33 @@ pub mod digits {
         numbers.map(|number| number % crate::digits::BASE)
     }
 }
+
+/// Pipelines that name what their module has, with no path.
+pub mod at_home {
+    use flowfuse::pipeline;
+
+    /// What [`scaled`] multiplies by.
+    pub const FACTOR: i64 = 7;
+
+    /// The element type of [`tagged`].
+    #[derive(Debug, PartialEq)]
+    pub struct Tag(pub i64);
+
+    /// Adds one.
+    pub fn next(x: i64) -> i64 {
+        x + 1
+    }
+
+    /// Multiplies each element by [`FACTOR`].
+    #[pipeline]
+    pub fn scaled(s: Series<i64>) -> Series<i64> {
+        s.map(|x| x * FACTOR)
+    }
+
+    /// Scales each element, and tags the number after it.
+    #[pipeline]
+    pub fn tagged(s: Series<i64>) -> Series<Tag> {
+        #![operators(scaled)]
+        s.scaled().map(next).map(Tag)
+    }
+}

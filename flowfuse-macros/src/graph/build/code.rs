@@ -9,7 +9,7 @@ use crate::graph::{Code, InnerId, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
 use crate::syntax::names::{Variable, uses_in_expr};
-use crate::syntax::temporaries::borrows;
+use crate::syntax::temporaries::{Borrows, borrows};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
@@ -31,16 +31,16 @@ impl Builder<'_, '_> {
             Expr::Closure(_) => (Effects::of_call(&expr, &lookup), Effects::default()),
             _ => (Effects::of_call(&expr, &lookup), Effects::of_iteration(&expr, &lookup)),
         };
-        Code { called, iterated, borrows: borrows(&expr), ..self.lifted_code(expr) }
+        Code { called, iterated, borrows: borrows(&expr), ..self.lifted_code(expr, true) }
     }
 
     /// An expression that is a statement, or the value of the flow.
     pub(super) fn statement_code(&mut self, mut expr: Expr) -> Code {
         self.lift(&mut expr);
-        self.lifted_code(expr)
+        self.lifted_code(expr, false)
     }
 
-    fn lifted_code(&mut self, mut expr: Expr) -> Code {
+    fn lifted_code(&mut self, mut expr: Expr, is_argument: bool) -> Code {
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
@@ -48,7 +48,14 @@ impl Builder<'_, '_> {
         };
         if self.resolve(&uses_in_expr(&expr), &mut code) {
             self.trace(&expr, &mut code);
+            // The block with the imports would end the temporaries that an argument borrows from.
+            let can_enclose = !is_argument || borrows(&expr) != Borrows::Temporary;
+            let imports =
+                self.scope.enclosure.filter(|_| can_enclose).map(|enclosure| (enclosure, expr.clone()));
             self.extract(&mut expr, &mut code);
+            imports.into_iter().for_each(|(enclosure, written)| {
+                enclosure.enclose(&mut expr, &written, &|name| self.is_variable(name))
+            });
         } else {
             expr = poison();
         }

@@ -1,13 +1,12 @@
 //! Each form of built-in operator, as primitives.
 
 use super::chains::{Call, Lowered, Lowering};
-use super::statements::arguments;
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
 use crate::operators::{Form, Operator, Reading, Step, Worker, table};
 use crate::syntax::as_count;
-use crate::syntax::definition::type_name;
+use crate::syntax::definition::{type_arguments, type_name};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -319,7 +318,7 @@ impl Builder<'_, '_> {
             None => None,
             Some(GenericArgument::Type(named))
                 if type_name(named).is_some_and(|last| last.ident == "Vec")
-                    && arguments(named).len() == 1 =>
+                    && type_arguments(named).len() == 1 =>
             {
                 Some(quote!(#named))
             }

@@ -8,6 +8,7 @@ mod code;
 mod comprehensions;
 mod detached;
 mod imports;
+mod inlining;
 mod lifting;
 mod lowering;
 mod names;
@@ -22,6 +23,7 @@ use crate::errors::{ErrorCode, Mistake, Mistakes, Place};
 use crate::limits;
 use crate::options::Options;
 use crate::syntax::effects::Known;
+use crate::syntax::enclosure::Enclosure;
 use crate::syntax::names::Variable;
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
@@ -83,6 +85,7 @@ struct Scope<'a> {
     operators: &'a [Import],
     /// Tells this body's rate labels from those of others.
     number: usize,
+    enclosure: Option<&'a Enclosure>,
 }
 
 /// What all the flows of one macro call share.
@@ -91,6 +94,7 @@ struct Shared<'a> {
     mistakes: Mistakes,
     warnings: Mistakes,
     doubts: Vec<Doubt>,
+    inlined: BTreeSet<usize>,
     assumes_worst: bool,
     operators: usize,
     depth: usize,
@@ -115,16 +119,19 @@ pub struct Built {
     pub mistakes: Mistakes,
     pub warnings: Mistakes,
     pub doubts: Vec<Doubt>,
+    /// The definitions of the pipelines that it calls.
+    pub inlined: BTreeSet<usize>,
 }
 
 /// If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
 pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, assumes_worst: bool) -> Built {
-    let (mistakes, warnings, doubts) = Default::default();
+    let (mistakes, warnings, doubts, inlined) = Default::default();
     let mut shared = Shared {
         imports,
         mistakes,
         warnings,
         doubts,
+        inlined,
         assumes_worst,
         operators: 0,
         depth: 0,
@@ -133,7 +140,13 @@ pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, assumes
     };
     let mut builder = Builder::new(&mut shared, options, Site::Statement, &imports.of_flow);
     builder.body(statements);
-    Built { flow: builder.flow, mistakes: shared.mistakes, warnings: shared.warnings, doubts: shared.doubts }
+    Built {
+        flow: builder.flow,
+        mistakes: shared.mistakes,
+        warnings: shared.warnings,
+        doubts: shared.doubts,
+        inlined: shared.inlined,
+    }
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
@@ -146,7 +159,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             marks: BTreeMap::new(),
             inner: Vec::new(),
         };
-        let scope = Scope { names: BTreeMap::new(), operators, number: 0 };
+        let scope = Scope { names: BTreeMap::new(), operators, number: 0, enclosure: None };
         Builder { shared, flow, scope, in_branch: false, refused_choice: false, exits: Vec::new() }
     }
 

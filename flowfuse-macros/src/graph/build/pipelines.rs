@@ -107,6 +107,10 @@ impl Builder<'_, '_> {
             return Err(Meaning::Poison);
         }
         let whole = Expr::Closure(closure.clone());
+        let imports = self
+            .scope
+            .enclosure
+            .and_then(|enclosure| enclosure.imports(&whole, &|name| self.is_variable(name)));
         self.trace(&whole, &mut body);
         body.called = Effects::of_call(&whole, &|variable| self.known(variable));
         let is_live = |end: &&mut Expr| as_name(end).is_none_or(|name| name != NOTHING);
@@ -120,8 +124,15 @@ impl Builder<'_, '_> {
             let (label, pipeline) = (worker_label(), &body.tokens);
             body.tokens = quote!(#label: { #pipeline; });
         }
+        if let Some(imports) = imports {
+            let pipeline = &body.tokens;
+            body.tokens = quote!({ #imports #pipeline });
+        }
         let pattern = closure.inputs[0].to_token_stream();
-        Ok(self.bind(node, Binding::Pipeline { receiver: input, capture: closure.capture, pattern, body }))
+        Ok(self.bind(
+            node,
+            Binding::Pipeline { receiver: input, capture: closure.capture, pattern, body: Box::new(body) },
+        ))
     }
 
     /// Reads what the body of an inner pipeline ends in.

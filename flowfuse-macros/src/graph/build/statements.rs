@@ -5,13 +5,13 @@ use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Declared, Item, Label, Role, Site, Statement};
 use crate::operators;
-use crate::syntax::definition::type_name;
+use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::effects::{Effects, Known};
 use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
 use crate::syntax::temporaries::kept_by_let;
 use crate::syntax::{as_mark, bare, conditions};
 use quote::{ToTokens, quote};
-use syn::{Expr, ExprMacro, GenericArgument, Local, Pat, PathArguments, Stmt, Type};
+use syn::{Expr, ExprMacro, Local, Pat, Stmt, Type};
 
 /// Takes the expression that `statements` end in.
 pub fn take_tail(statements: &mut Vec<Stmt>) -> Option<Expr> {
@@ -48,7 +48,7 @@ impl Builder<'_, '_> {
 
     pub(super) fn push_statement(&mut self, role: Role, code: Code, place: Place) {
         let is_inlined = self.scope.number != 0;
-        self.flow.items.push(Item::Statement(Statement { role, code, place, is_inlined }));
+        self.flow.items.push(Item::Statement(Statement { role, code: Box::new(code), place, is_inlined }));
     }
 
     /// Adds a statement, and brings the names that it binds into scope.
@@ -147,8 +147,12 @@ impl Builder<'_, '_> {
         if let Some(init) = &mut local.init {
             code.borrows = kept_by_let(&init.expr);
             if is_sound {
+                let written = self.scope.enclosure.map(|enclosure| (enclosure, init.clone()));
                 self.extract(&mut init.expr, &mut code);
                 init.diverge.iter_mut().for_each(|(_, otherwise)| self.extract(otherwise, &mut code));
+                written.into_iter().for_each(|(enclosure, written)| {
+                    enclosure.enclose_value(init, &written, &|name| self.is_variable(name))
+                });
             }
             // Its names may have been meant as series, so nothing that uses them can be trusted.
             if !is_sound
@@ -161,7 +165,7 @@ impl Builder<'_, '_> {
         }
         if let Pat::Type(typed) = &local.pat
             && type_name(&typed.ty)
-                .is_some_and(|last| last.ident == "Series" && arguments(&typed.ty).len() == 2)
+                .is_some_and(|last| last.ident == "Series" && type_arguments(&typed.ty).len() == 2)
         {
             let mistake = Mistake::new(
                 ErrorCode::BadArguments,
@@ -275,7 +279,7 @@ impl Builder<'_, '_> {
             _ => {}
         }
         let is_series = type_name(annotation).is_some_and(|last| last.ident == "Series");
-        let (series, label, element) = match (meaning, &arguments(annotation)[..]) {
+        let (series, label, element) = match (meaning, &type_arguments(annotation)[..]) {
             (&Meaning::Series(series), &[element]) if is_series => (series, None, element),
             (&Meaning::Series(series), &[Type::Infer(_), element]) if is_series => (series, None, element),
             (&Meaning::Series(series), &[label, element]) if is_series && type_name(label).is_some() => {
@@ -301,16 +305,4 @@ impl Builder<'_, '_> {
             self.bind(series, Binding::Annotation(quote!(#element)));
         }
     }
-}
-
-/// The type arguments of the last part of a type's path.
-pub fn arguments(annotation: &Type) -> Vec<&Type> {
-    let Some(PathArguments::AngleBracketed(list)) = type_name(annotation).map(|last| &last.arguments) else {
-        return Vec::new();
-    };
-    let types = list.args.iter().filter_map(|argument| match argument {
-        GenericArgument::Type(argument) => Some(argument),
-        _ => None,
-    });
-    types.collect()
 }

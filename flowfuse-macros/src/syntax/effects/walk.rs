@@ -255,12 +255,16 @@ impl<'a> Walker<'a> {
             None => {
                 self.effects().writes_through |= manner == Manner::Assigned && !is_direct;
                 self.rvalue(root, manner);
-                let is_consumed = fields.is_empty() && matches!(manner, Manner::Moved | Manner::Passed | Manner::Copied);
+                let is_consumed =
+                    fields.is_empty() && matches!(manner, Manner::Moved | Manner::Passed | Manner::Copied);
                 let is_made = match root {
-                    Expr::Call(call) => !matches!(bare(&call.func), Expr::Path(path) if known::function(&path.path, Some(call.args.len())) == Function::Harmless),
+                    Expr::Call(call) => {
+                        !matches!(bare(&call.func), Expr::Path(path) if known::function(&path.path, Some(call.args.len())) == Function::Harmless)
+                    }
                     _ => matches!(root, Expr::Struct(_)),
                 };
-                self.trace.current.makes_temporary |= is_made && !is_consumed && self.context == Context::Direct;
+                self.trace.current.makes_temporary |=
+                    is_made && !is_consumed && self.context == Context::Direct;
             }
         }
         for index in indices {
