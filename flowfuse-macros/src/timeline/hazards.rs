@@ -30,6 +30,9 @@ pub enum Overtaking {
     Unskipped,
     /// One may see or change what the other does.
     Seen,
+    /// The same, but only if a method does more than its call shows. Workers of one loop are not
+    /// ordered against that either.
+    Unshown,
     /// The later may move what the earlier borrows. If it does, rustc says so.
     Moves,
     /// The later may panic, and then the earlier would not have had its effect.
@@ -130,20 +133,28 @@ impl Finder<'_> {
                 .any(|(a, b)| a.overlaps(b) && [a, b].iter().any(|each| each.manner == Manner::Assigned));
             return (a != b && excludes).then_some(Overtaking::Excludes);
         }
+        let coexist = || self.coexist(earlier, later) || self.coexist(later, earlier);
         if first.fence.as_ref().is_some_and(|fence| self.skips(earlier, fence, later)) {
             Some(Overtaking::Unskipped)
-        } else if first
-            .effects
-            .interferes(&second.effects, self.coexist(earlier, later) || self.coexist(later, earlier))
-            || second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes()
-        {
+        } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes() {
             Some(Overtaking::Seen)
+        } else if first.effects.interferes(&second.effects, coexist()) {
+            // A statement is there for its effects, and a `let` that is moved gets no benefit of the doubt.
+            let is_strict = matches!(self.role(first), Some(Role::Effect)) || self.role(second).is_some();
+            let is_shown = is_strict || first.effects.show_interference(&second.effects, coexist());
+            Some(if is_shown { Overtaking::Seen } else { Overtaking::Unshown })
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
             (is_code && pairs().any(|(used, moved)| moved.takes_away(used)))
                 .then_some(Overtaking::Moves)
                 .or((second.effects.may_panic && first.effects.writes()).then_some(Overtaking::Preempts))
         }
+    }
+
+    /// The role of the statement that `event` is a part of.
+    fn role(&self, event: &Event) -> Option<&Role> {
+        let Actor::Item(item) = event.actor else { return None };
+        Some(&self.script.flow.items[item].statement()?.role)
     }
 
     /// Whether the event `run` of a node borrows what it uses while `other` happens, as the flow runs
@@ -289,7 +300,10 @@ impl Hazard {
             self,
             Hazard::Lingers { .. }
                 | Hazard::Overtakes {
-                    how: Overtaking::Moves | Overtaking::Preempts | Overtaking::Excludes,
+                    how: Overtaking::Unshown
+                        | Overtaking::Moves
+                        | Overtaking::Preempts
+                        | Overtaking::Excludes,
                     ..
                 }
         )

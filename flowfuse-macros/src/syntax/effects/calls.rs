@@ -2,7 +2,7 @@
 
 use super::known::{self, Function, Method};
 use super::walk::Walker;
-use super::{Cells, Effects, Known, Manner};
+use super::{Cells, Effects, Evidence, Known, Manner};
 use crate::operators;
 use crate::syntax::names::Variable;
 use crate::syntax::{as_mark, as_name, bare, is_macro};
@@ -38,9 +38,22 @@ fn is_variable_part(expr: &Expr) -> bool {
     }
 }
 
+fn is_copy(call: &ExprMethodCall) -> bool {
+    call.method == "clone" || call.method == "to_string"
+}
+
+/// What speaks for the effects of calling an unknown function.
+fn evidence_of(function: &Expr) -> Evidence {
+    let Expr::Path(named) = bare(function) else { return Evidence::Possible };
+    let owner = named.path.segments.iter().rev().nth(1);
+    let is_of_type = named.qself.is_some()
+        || owner.is_some_and(|owner| owner.ident.to_string().starts_with(char::is_uppercase));
+    if is_of_type { Evidence::Faint } else { Evidence::Possible }
+}
+
 impl Walker<'_> {
-    fn anything(&mut self) {
-        self.effects().add(&Effects::unknown());
+    fn anything(&mut self, evidence: Evidence) {
+        self.effects().add(&Effects { evidence, ..Effects::unknown() });
     }
 
     /// Reads an expression that is run through as an iterator.
@@ -49,7 +62,7 @@ impl Walker<'_> {
             return self.expr(source, Manner::Moved);
         }
         self.expr(source, Manner::Passed);
-        self.anything();
+        self.anything(Evidence::Faint);
     }
 
     /// Reads an expression that gives a function, and a call of that.
@@ -59,7 +72,7 @@ impl Walker<'_> {
             Expr::Reference(reference) => self.callee(&reference.expr),
             _ => {
                 let kind = self.function(function, None);
-                self.enter(kind);
+                self.enter(kind, function);
             }
         }
     }
@@ -81,12 +94,12 @@ impl Walker<'_> {
         }
     }
 
-    fn enter(&mut self, function: Function) {
-        match function {
+    fn enter(&mut self, kind: Function, function: &Expr) {
+        match kind {
             Function::Harmless => {}
             Function::Checked => self.effects().may_panic = true,
             Function::Constructs => self.effects().may_construct = true,
-            Function::Unknown => self.anything(),
+            Function::Unknown => self.anything(evidence_of(function)),
         }
     }
 
@@ -106,7 +119,7 @@ impl Walker<'_> {
         };
         let manner = if kind == Function::Unknown { Manner::Passed } else { Manner::Moved };
         self.arguments(call.args.iter(), manner);
-        self.enter(kind);
+        self.enter(kind, &call.func);
     }
 
     /// Reads the arguments of a call. What it does to a variable, it does after all are evaluated.
@@ -195,19 +208,22 @@ impl Walker<'_> {
                 Cells::Read
             }
             Method::WritesCell | Method::Locks { writes: true } => Cells::Written,
-            Method::Unknown => return self.anything(),
+            Method::Unknown => return self.anything(Evidence::Faint),
             _ => Cells::Untouched,
         };
         let is_total = call.method == "sum" || call.method == "product";
         let effects = self.effects();
         effects.cells = effects.cells.max(cells);
+        if cells != Cells::Untouched && !is_copy(call) {
+            effects.evidence = Evidence::Plain;
+        }
         effects.may_panic |=
             is_total || matches!(kind, Method::Checked | Method::Mutates { .. } | Method::Locks { .. });
     }
 
     /// Whether `call` copies a value of the code's own, which shares a cell with nothing by name.
     fn is_own(&self, receiver: &Expr, call: &ExprMethodCall) -> bool {
-        let copies = call.method == "clone" || call.method == "to_string";
-        copies && Effects::of_expr(receiver).uses.iter().all(|found| self.local(&found.variable).is_some())
+        is_copy(call)
+            && Effects::of_expr(receiver).uses.iter().all(|found| self.local(&found.variable).is_some())
     }
 }

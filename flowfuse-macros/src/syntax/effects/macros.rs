@@ -72,7 +72,13 @@ impl Walker<'_> {
         match kind {
             MacroKind::Formats { .. } | MacroKind::Logs => {
                 self.format(values, Manner::Inspected);
-                self.effects().does_io |= kind != MacroKind::Formats { prints: false };
+                if kind != (MacroKind::Formats { prints: false }) {
+                    self.effects().add(&Effects {
+                        does_io: true,
+                        evidence: super::Evidence::Plain,
+                        ..Effects::default()
+                    });
+                }
             }
             MacroKind::Writes => {
                 let (target, rest) = values.split_at(values.len().min(1));

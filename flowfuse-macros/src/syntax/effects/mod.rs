@@ -137,6 +137,18 @@ pub enum Cells {
     Written,
 }
 
+/// How much of the syntax speaks for what code may do to cells and to the outside.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    /// At most methods, and functions of a type, which as a rule keep to what they are given.
+    #[default]
+    Faint,
+    /// A function, a closure or a macro that is defined elsewhere.
+    Possible,
+    /// It prints, or uses a cell, a lock or a static.
+    Plain,
+}
+
 /// When code may jump out of itself, by `return`, `?`, `break`, `continue` or a macro.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Jump {
@@ -150,6 +162,7 @@ pub struct Effects {
     pub cells: Cells,
     /// It may read or write a file, a terminal or the like.
     pub does_io: bool,
+    pub evidence: Evidence,
     /// It writes through a reference that it was given.
     pub writes_through: bool,
     /// It holds an unknown macro, which may name any variable that was in scope where it was defined.
@@ -204,6 +217,7 @@ impl Effects {
         Effects {
             cells: Cells::Written,
             does_io: true,
+            evidence: Evidence::Possible,
             may_panic: true,
             may_construct: true,
             ..Effects::default()
@@ -214,6 +228,7 @@ impl Effects {
         self.uses.extend(other.uses.iter().cloned());
         self.cells = self.cells.max(other.cells);
         self.does_io |= other.does_io;
+        self.evidence = self.evidence.max(other.evidence);
         self.writes_through |= other.writes_through;
         self.names_anything |= other.names_anything;
         self.may_panic |= other.may_panic;
@@ -246,13 +261,25 @@ impl Effects {
 
     /// Whether either may change what the other sees or does. See [`Use::may_change`] for `coexist`.
     pub fn interferes(&self, other: &Effects, coexist: bool) -> bool {
+        let changes = |a: &Effects, b: &Effects| a.cells == Cells::Written && b.cells != Cells::Untouched;
+        changes(self, other)
+            || changes(other, self)
+            || self.does_io && other.does_io
+            || self.interferes_by_name(other, coexist)
+    }
+
+    fn interferes_by_name(&self, other: &Effects, coexist: bool) -> bool {
         let changes = |a: &Effects, b: &Effects| {
-            a.cells == Cells::Written && b.cells != Cells::Untouched
-                || a.does_io && b.does_io
-                || a.names_anything && !coexist && b.uses.iter().any(|found| found.variable.is_lowercase())
+            a.names_anything && !coexist && b.uses.iter().any(|found| found.variable.is_lowercase())
                 || a.uses.iter().any(|a| b.uses.iter().any(|b| a.may_change(b, coexist)))
         };
         changes(self, other) || changes(other, self)
+    }
+
+    /// Whether two that interfere show a sign of it, beyond a method that could do anything.
+    pub fn show_interference(&self, other: &Effects, coexist: bool) -> bool {
+        let (least, most) = (self.evidence.min(other.evidence), self.evidence.max(other.evidence));
+        least > Evidence::Faint || most == Evidence::Plain || self.interferes_by_name(other, coexist)
     }
 }
 

@@ -88,6 +88,7 @@ impl<'a> Walker<'a> {
             None => {
                 if writes && !found.variable.is_lowercase() {
                     self.effects().cells = Cells::Written;
+                    self.effects().evidence = super::Evidence::Plain;
                 }
                 self.effects().uses.push(found);
             }
