@@ -102,3 +102,16 @@ fn a_sink_may_be_an_argument_of_a_method_on_another() {
     };
     assert_eq!(got, [3, 1]);
 }
+
+#[test]
+fn a_name_from_another_procedural_macro_is_its_users() {
+    let total = 1000;
+    assert_eq!((writing_macros::with_total!(|x| x + total), total), (vec![7, 8, 9], 1000));
+}
+
+#[test]
+#[expect(deprecated, reason = "`total` is not known yet")]
+fn such_a_name_draws_a_warning_if_there_is_no_pass_for_it() {
+    let total = 1000;
+    assert_eq!(writing_macros::with_total_in_one_pass!(|x| x + total).len(), 3);
+}

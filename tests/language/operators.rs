@@ -229,3 +229,18 @@ fn array_chunks_drop_a_short_last_chunk() {
         assert_eq!(kept, positive.as_chunks::<8>().0);
     });
 }
+
+#[test]
+fn the_substitutes_for_iterator_methods_give_the_same_answers() {
+    let xs = [3, 1, 4, 1, 5, 9, 2];
+    let got = flowfuse::flow! {
+        let s = series(xs);
+        let chunks = s.per(runs(s.enumerate().map(|(i, _)| i / 3))).sum().collect();
+        (chunks, (s.first(), s.skip(1).sum()), (s.take(2).sum(), s.skip(2).sum()), (s.skip(3).first(), s.skip(4).sum()))
+    };
+    let [mut a, mut b, mut c] = [(); 3].map(|()| xs.into_iter());
+    assert_eq!(got.0, xs.chunks(3).map(|chunk| chunk.iter().sum()).collect::<Vec<i32>>());
+    assert_eq!(got.1, (a.next(), a.sum()));
+    assert_eq!(got.2, (b.by_ref().take(2).sum(), b.sum()));
+    assert_eq!(got.3, (c.nth(3), c.sum()));
+}

@@ -207,18 +207,23 @@ const fn search(binder: &'static str) -> Step {
 
 /// Iterator methods that flows lack, and what to write instead.
 pub static SUBSTITUTES: &[(&[&str], &str)] = &[
+    (&["iter", "into_iter", "clone", "fuse"], "leave it out: a series can be used any number of times"),
     (
-        &["iter", "into_iter", "by_ref", "clone", "fuse"],
-        "leave it out: a series can be used any number of times",
+        &["by_ref"],
+        "each consumer of a series starts at its first element, so write `take(n)` for the front and `skip(n)` for the rest",
     ),
-    (&["next"], "use `first()`"),
-    (&["nth"], "use `skip(n).first()`"),
+    (&["next"], "use `first()`; it leaves the element in the series, so write `skip(1)` for the rest"),
+    (&["nth"], "use `skip(n).first()`, and `skip(n + 1)` for the rest"),
     (&["len"], "use `count()`"),
     (&["find_map"], "use `filter_map(..).first()`"),
-    (&["rev"], "reverse the source: `stream(xs.iter().rev())`, or `generate(n, |i| xs[n - 1 - i])`"),
+    (
+        &["rev"],
+        "below nothing but maps and filters, reverse the source: `stream(xs.iter().rev())`; otherwise `collect()`, and reverse the vector",
+    ),
     (&["chunk_by", "group_by"], "use `values.per(runs(keys))`"),
     (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
-    (&["chunks", "tuples"], "use `array_chunks::<N>()`"),
+    (&["chunks"], "use `s.per(runs(s.enumerate().map(|(i, _)| i / n)))`, which keeps a short last chunk"),
+    (&["chunks_exact", "tuples"], "use `array_chunks::<N>()`"),
     (&["collect_vec", "to_vec"], "use `collect()`"),
     (&["sorted", "sort"], "`collect()` the series, and sort the vector"),
 ];

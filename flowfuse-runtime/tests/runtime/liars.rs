@@ -147,14 +147,14 @@ mod parallel {
         let outcome = run_tasks(
             Tasks { length, block: 1, grain: 4 },
             |_, count| (source.split_front(count), count),
-            |mut task| {
+            |mut task, _| {
                 let mut part = template.fork(0);
                 std::iter::from_fn(|| task.pull()).for_each(|element| part.push(element.clone()));
                 Ok(part)
             },
             |part| {
                 sink.join(part, Progress { done: 1, total: length });
-                Ok(true)
+                Ok((true, []))
             },
         );
         assert_eq!(outcome, Ok(()));
