@@ -43,7 +43,7 @@ pub mod private {
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
-    pub use crate::probe::shared;
+    pub use crate::probe::{Answer, shared};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::collect::Progress;

@@ -35,7 +35,7 @@ probe!(Unsynced);
 probe!(IfClone => Unique);
 probe!(Unique);
 
-/// A lock or an atomic, or a way to reach one.
+/// A cell, a lock or an atomic, or a way to reach one.
 pub trait Lock {}
 
 macro_rules! locks {
@@ -45,6 +45,10 @@ locks! {
     [T: Lock + ?Sized] &T;
     [T: Lock + ?Sized] &mut T;
     [T: Lock + ?Sized] Box<T>;
+    [T: Lock + ?Sized] alloc::rc::Rc<T>;
+    [T: ?Sized] core::cell::Cell<T>;
+    [T: ?Sized] core::cell::RefCell<T>;
+    [T] core::cell::OnceCell<T>;
     [T: Lock] Vec<T>;
     [T: Lock] [T];
     [T: Lock, const N: usize] [T; N];
@@ -74,26 +78,31 @@ pub fn shared<T: ?Sized>(_: &T) -> IfLock<T> {
     IfLock(PhantomData)
 }
 
-impl<T: Lock + ?Sized> IfLock<T> {
-    /// Whether it can be written through `&`: it is a lock or an atomic, or is not `Sync`.
-    #[inline(always)]
-    pub fn is_cell(&self) -> bool {
-        true
-    }
-}
+/// An answer as a type, on which a warning can depend.
+#[derive(Clone, Copy)]
+pub struct Answer<const YES: bool>;
 
-impl<T: Sync + ?Sized> IfSync<T> {
-    #[inline(always)]
-    pub fn is_cell(&self) -> bool {
-        false
-    }
-}
+macro_rules! answers {
+    ($([$($bound:tt)*] $probe:ident => $is_cell:literal, $may_hold_cell:literal;)*) => {$(
+        impl<T: $($bound)* ?Sized> $probe<T> {
+            /// Whether it is a cell, a lock or an atomic.
+            #[inline(always)]
+            pub fn is_cell(&self) -> bool {
+                $is_cell
+            }
 
-impl<T: ?Sized> Unsynced<T> {
-    #[inline(always)]
-    pub fn is_cell(&self) -> bool {
-        true
-    }
+            /// Whether it is one, or is not `Sync`.
+            #[inline(always)]
+            pub fn may_hold_cell(&self) -> Answer<$may_hold_cell> {
+                Answer
+            }
+        }
+    )*};
+}
+answers! {
+    [Lock +] IfLock => true, true;
+    [Sync +] IfSync => false, false;
+    [] Unsynced => false, true;
 }
 
 impl<T> Series<T> {

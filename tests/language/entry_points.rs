@@ -30,6 +30,7 @@ fn a_block_takes_options() {
 }
 
 #[test]
+#[expect(deprecated, reason = "nothing is fused")]
 fn a_flow_needs_no_series() {
     assert_eq!(
         flow! {

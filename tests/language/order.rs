@@ -235,3 +235,70 @@ fn what_is_overtaken_by_a_shadowing_let_keeps_its_meaning() {
     };
     assert_eq!((got, log), (("6".to_owned(), 2, 2), vec![6]));
 }
+
+mod ordinary_flows {
+    #![deny(deprecated)]
+
+    use flowfuse::flow;
+
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    struct Point(i32);
+
+    impl Point {
+        fn origin() -> Point {
+            Point(0)
+        }
+
+        fn score(&self) -> i32 {
+            self.0 * 2
+        }
+
+        fn plus(self, other: Point) -> Point {
+            Point(self.0 + other.0)
+        }
+    }
+
+    struct Model(Vec<i32>);
+
+    impl Model {
+        fn weights(&self) -> &[i32] {
+            &self.0
+        }
+
+        fn scale(&self, x: i32) -> i32 {
+            x * self.0[0]
+        }
+    }
+
+    #[test]
+    fn methods_that_share_nothing_draw_no_warning() {
+        let (points, describe) = ([Point(1), Point(2)], |x: i32| x.to_string());
+        let got = flow! {
+            let s = series(points);
+            let text = describe(s.map(|point| point.score()).sum());
+            (text, s.fold(Point::origin(), Point::plus), s.map(|point| point.score()).max())
+        };
+        assert_eq!(got, ("6".to_owned(), Point(3), Some(4)));
+    }
+
+    #[test]
+    fn nor_do_those_that_share_a_value_without_cells() {
+        let model = Model(vec![3, 5]);
+        let got = flow! {
+            let s = series([1, 2]).map(|x| model.scale(x));
+            (s.sum(), s.zip(series(model.weights())).map(|(x, w)| x * w).sum())
+        };
+        assert_eq!(got, (9, 39));
+    }
+
+    #[test]
+    #[expect(deprecated, reason = "the argument of `fold` overtakes `map`")]
+    fn a_cell_in_the_shared_value_draws_one() {
+        let calls = crate::support::Calls::new();
+        let got = flow! {
+            let s = series([1, 2]).map(|x| calls.note(x));
+            (s.sum(), s.fold(calls.note(0), |a, b| a + b))
+        };
+        assert_eq!((got, calls.take()), ((3, 3), vec![0, 1, 2]));
+    }
+}

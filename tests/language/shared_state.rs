@@ -41,12 +41,16 @@ fn a_worker_that_borrows_waits_for_one_above_it_that_takes() {
 
 #[test]
 fn the_type_decides_where_the_syntax_does_not() {
+    fn note(calls: &RefCell<Vec<usize>>, x: usize) -> usize {
+        calls.borrow_mut().push(x);
+        x
+    }
     fn bump(counter: &AtomicUsize) -> usize {
         counter.fetch_add(1, Relaxed)
     }
     sweep_lengths(|n| {
-        let (calls, counter) = (Calls::new(), &AtomicUsize::new(0));
-        fused! { series(0..n).filter(|&x| calls.note(x) < n).map(|x| calls.note(x)).collect() };
+        let (calls, counter) = (std::rc::Rc::new(RefCell::new(Vec::new())), &AtomicUsize::new(0));
+        fused! { series(0..n).filter(|&x| note(&calls, x) < n).map(|x| note(&calls, x)).collect() };
         assert_eq!(calls.take(), Vec::from_iter((0..2 * n).map(|x| x / 2)));
         let got = fused! { series(0..n).filter(|_| bump(counter) % 2 == 0).map(|_| bump(counter)).collect() };
         assert_eq!(got, Vec::from_iter((0..n).map(|x| 2 * x + 1)));

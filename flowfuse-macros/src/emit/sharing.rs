@@ -18,7 +18,13 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream
         let (name, fields) = (&found.name, &found.fields);
         (names::indexed("shared", node.0, number), quote!(__flowfuse::shared(&#name #(.#fields)*)))
     };
-    suspects.filter(|(_, (worker, _))| *worker == node).map(probe).collect()
+    let suspicions = plan.timeline.suspicions.iter().enumerate().filter(|(_, each)| each.node == node);
+    let warnings = suspicions.map(|(number, each)| {
+        let (name, fields) = (&each.variable.name, &each.variable.fields);
+        let answer = quote!(__flowfuse::shared(&#name #(.#fields)*).may_hold_cell());
+        (names::indexed("suspected", node.0, number), super::warnings::warning_if(&answer, &each.warning))
+    });
+    suspects.filter(|(_, (worker, _))| *worker == node).map(probe).chain(warnings).collect()
 }
 
 /// Whether to run the loop that keeps the workers in written order.

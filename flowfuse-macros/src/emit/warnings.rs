@@ -3,7 +3,7 @@
 use crate::errors::{ErrorCode, Mistake};
 use crate::graph::Doubt;
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 pub fn warning(mistake: &Mistake) -> TokenStream {
     let uses = mistake.texts().map(|(place, text)| {
@@ -11,6 +11,21 @@ pub fn warning(mistake: &Mistake) -> TokenStream {
         quote!(const _: () = { #[deprecated(note = #text)] const FLOW: () = (); #name };)
     });
     uses.collect()
+}
+
+/// An expression that warns if the runtime's `Answer` is yes.
+pub fn warning_if(answer: &TokenStream, mistake: &Mistake) -> TokenStream {
+    let texts = mistake.texts().enumerate().map(|(number, (place, text))| (format_ident!("flow{number}", span = place.start), text));
+    let (methods, texts): (Vec<Ident>, Vec<String>) = texts.unzip();
+    quote!({
+        #[allow(dead_code)]
+        trait Yes: ::core::marker::Sized { #(#[deprecated(note = #texts)] #[inline(always)] fn #methods(self) -> Self { self })* }
+        #[allow(dead_code)]
+        trait No: ::core::marker::Sized { #(#[inline(always)] fn #methods(self) -> Self { self })* }
+        impl Yes for __flowfuse::Answer<true> {}
+        impl No for __flowfuse::Answer<false> {}
+        #answer #(.#methods())*
+    })
 }
 
 /// The warning for a name that was taken not to be a result of the flow, in case it is one.

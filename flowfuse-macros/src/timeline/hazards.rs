@@ -6,7 +6,7 @@ use super::tasks::Task;
 use super::{Entry, runs};
 use crate::graph::{Item, MarkKind, NodeId, Role};
 use crate::passes::{Op, Pass, Subgraph};
-use crate::syntax::effects::{Empty, GuardKind, Manner};
+use crate::syntax::effects::{Empty, GuardKind, Manner, Sign};
 use crate::syntax::temporaries::Borrows;
 use std::collections::BTreeSet;
 
@@ -30,6 +30,8 @@ pub enum Overtaking {
     Unskipped,
     /// One may see or change what the other does.
     Seen,
+    /// The same, if a variable that both borrow holds a cell. Its type decides on the warning.
+    SeenIfCell,
     /// The same, but only if a method does more than its call shows. Workers of one loop are not
     /// ordered against that either.
     Unshown,
@@ -141,8 +143,11 @@ impl Finder<'_> {
         } else if first.effects.interferes(&second.effects, coexist()) {
             // A statement is there for its effects, and a `let` that is moved gets no benefit of the doubt.
             let is_strict = matches!(self.role(first), Some(Role::Effect)) || self.role(second).is_some();
-            let is_shown = is_strict || first.effects.show_interference(&second.effects, coexist());
-            Some(if is_shown { Overtaking::Seen } else { Overtaking::Unshown })
+            Some(match first.effects.sign_of_interference(&second.effects, coexist()) {
+                Sign::None if !is_strict => Overtaking::Unshown,
+                Sign::IfCell(_) if !is_strict => Overtaking::SeenIfCell,
+                _ => Overtaking::Seen,
+            })
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
             (is_code && pairs().any(|(used, moved)| moved.takes_away(used)))

@@ -7,9 +7,9 @@ use super::hazards::{Hazard, Overtaking};
 use super::remedies::Attempt;
 use super::script::{Actor, At, Script};
 use crate::errors::{ErrorCode, Mistake, Mistakes, Place};
-use crate::graph::{Item, Role};
+use crate::graph::{Item, NodeId, Role};
 use crate::passes;
-use crate::syntax::effects::GuardKind;
+use crate::syntax::effects::{GuardKind, Sign, Use};
 use std::collections::BTreeSet;
 
 /// More traversals than any repair should ask for.
@@ -34,19 +34,44 @@ pub fn error_code(script: &Script, hazard: Hazard) -> Option<ErrorCode> {
     }
 }
 
-/// The errors and the warnings.
-pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> (Mistakes, Mistakes) {
+/// A warning that is given only if a variable, which the worker of `node` borrows, may hold a cell.
+pub struct Suspicion {
+    pub node: NodeId,
+    pub variable: Use,
+    pub warning: Mistake,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub errors: Mistakes,
+    pub warnings: Mistakes,
+    pub suspicions: Vec<Suspicion>,
+}
+
+/// The node of a hazard that depends on types, and the variables that it shares.
+fn suspects<'a>(script: &'a Script, hazard: Hazard) -> Option<(NodeId, Vec<&'a Use>)> {
+    let Hazard::Overtakes { how: Overtaking::SeenIfCell, earlier, later } = hazard else { return None };
+    [(earlier, later), (later, earlier)].into_iter().find_map(|(own, other)| {
+        let (own, other) = (&script.events[own], &script.events[other]);
+        match (own.actor, own.effects.sign_of_interference(&other.effects, true)) {
+            (Actor::Node { node, .. }, Sign::IfCell(shared)) if script.binding(node).is_some() => Some((node, shared)),
+            _ => None,
+        }
+    })
+}
+
+pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Report {
     let mut hazards: Vec<Hazard> =
         settled.hazards.iter().copied().filter(|hazard| hazard.is_reported()).collect();
     if hazards.is_empty() {
         return Default::default();
     }
-    hazards.sort_by_key(|&hazard| error_code(script, hazard).is_none());
+    hazards.sort_by_key(|&hazard| (error_code(script, hazard).is_none(), suspects(script, hazard).is_some()));
     let ample = Attempt::first(script)
         .ok()
         .filter(|_| may_add_passes)
         .map(|first| first.settle(script, Some(AMPLE_PASSES)));
-    let (mut errors, mut warnings, mut said) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let (mut report, mut said, mut suspected) = (Report::default(), BTreeSet::new(), Vec::new());
     for hazard in hazards {
         let passes = ample
             .as_ref()
@@ -62,12 +87,21 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> (Mist
             }
             Hazard::Lingers { .. } => continue,
         };
-        if said.insert(subject) {
-            let list = if code.is_some() { &mut errors } else { &mut warnings };
-            list.extend(message(script, hazard, code, passes.map(|passes| passes.max(2))));
+        let message = || message(script, hazard, code, passes.map(|passes| passes.max(2)));
+        if let Some((node, shared)) = suspects(script, hazard).filter(|_| !said.contains(&subject)) {
+            for variable in shared {
+                let key = (subject, &variable.variable, &variable.fields);
+                if !suspected.contains(&key) {
+                    suspected.push(key);
+                    report.suspicions.extend(message().map(|warning| Suspicion { node, variable: variable.clone(), warning }));
+                }
+            }
+        } else if said.insert(subject) {
+            let list = if code.is_some() { &mut report.errors } else { &mut report.warnings };
+            list.extend(message());
         }
     }
-    (errors, warnings)
+    report
 }
 
 fn item_place(script: &Script, item: usize) -> Place {
@@ -127,7 +161,7 @@ fn message(
         }
         Hazard::Overtakes { how, later, earlier } => overtaking(script, how, [earlier, later], code).repair(
             if passes.is_none()
-                && how == Overtaking::Seen
+                && matches!(how, Overtaking::Seen | Overtaking::SeenIfCell)
                 && script.events[earlier].top == script.events[later].top
             {
                 "name what comes before the sink in a `let` of its own, above this statement".to_owned()

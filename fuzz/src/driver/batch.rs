@@ -12,9 +12,12 @@ use crate::generate::Recipe;
 use crate::harness::PASSED;
 use crate::render::render;
 
+/// Every worker logs through one shared value, so flowfuse rightly warns, through `deprecated`, wherever
+/// one overtakes another. The oracle leaves that order free, and a warning excuses nothing here.
 const MAIN: &str = "\
 #![forbid(unsafe_code)]
 #![deny(warnings)]
+#![allow(deprecated)]
 
 use flowfuse::__private::{Level, set_level};
 use flowfuse_fuzz::harness::{Entry, Levels, run};

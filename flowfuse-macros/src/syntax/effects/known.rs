@@ -196,3 +196,9 @@ pub fn macro_kind(call: &Macro) -> MacroKind {
         _ => MacroKind::Unknown,
     }
 }
+
+/// Whether a part of a path is spelled as a type is.
+pub fn is_type(name: &Ident) -> bool {
+    let name = name.to_string();
+    name.starts_with(char::is_uppercase) || lists(PRIMITIVES, &name)
+}

@@ -276,11 +276,32 @@ impl Effects {
         changes(self, other) || changes(other, self)
     }
 
-    /// Whether two that interfere show a sign of it, beyond a method that could do anything.
-    pub fn show_interference(&self, other: &Effects, coexist: bool) -> bool {
+    /// What shows that two which interfere do, beyond a method that could do anything.
+    pub fn sign_of_interference<'a>(&'a self, other: &Effects, coexist: bool) -> Sign<'a> {
         let (least, most) = (self.evidence.min(other.evidence), self.evidence.max(other.evidence));
-        least > Evidence::Faint || most == Evidence::Plain || self.interferes_by_name(other, coexist)
+        if least > Evidence::Faint || most == Evidence::Plain {
+            return Sign::Plain;
+        } else if !self.interferes_by_name(other, coexist) {
+            return Sign::None;
+        }
+        let needs_cell = |a: &Use, b: &Use| {
+            !a.may_change(b, coexist) || coexist && matches!(a.manner, Manner::Handled | Manner::Passed | Manner::Shown)
+        };
+        let pairs = self.uses.iter().flat_map(|a| other.uses.iter().map(move |b| (a, b)));
+        let mut shared = pairs.filter(|(a, b)| a.may_change(b, coexist) || b.may_change(a, coexist)).peekable();
+        if shared.peek().is_some() && shared.clone().all(|(a, b)| needs_cell(a, b) && needs_cell(b, a)) {
+            Sign::IfCell(shared.map(|(own, _)| own).collect())
+        } else {
+            Sign::Plain
+        }
     }
+}
+
+pub enum Sign<'a> {
+    None,
+    /// Both have these variables by `&`, so it depends on whether their types hold a cell.
+    IfCell(Vec<&'a Use>),
+    Plain,
 }
 
 /// A statement as the stretches of code between its marks, in the order in which they run.
