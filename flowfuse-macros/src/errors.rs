@@ -21,6 +21,7 @@ pub enum ErrorCode {
     LostExit,
     NothingFused,
     PrivateName,
+    StoredWhole,
 }
 
 impl fmt::Display for ErrorCode {
@@ -39,6 +40,7 @@ impl fmt::Display for ErrorCode {
             ErrorCode::Syntax => "[syntax]",
             ErrorCode::Reordered => "[reordered]",
             ErrorCode::PrivateName => "[private-name]",
+            ErrorCode::StoredWhole => "[stored-whole]",
             ErrorCode::LostExit => "[lost-exit]",
             ErrorCode::NothingFused => "[nothing-fused]",
         })

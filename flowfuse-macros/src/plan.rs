@@ -138,6 +138,7 @@ impl Plan<'_> {
             .warnings
             .iter()
             .chain(&self.timeline.lending.warnings)
+            .chain(self.loops.iter().flat_map(|each| &each.pass.warnings))
             .chain(schedules.flat_map(Schedule::warnings))
             .chain(self.inner.iter().flat_map(Plan::warnings))
             .collect()

@@ -15,7 +15,10 @@ pub fn warning(mistake: &Mistake) -> TokenStream {
 
 /// An expression that warns if the runtime's `Answer` is yes.
 pub fn warning_if(answer: &TokenStream, mistake: &Mistake) -> TokenStream {
-    let texts = mistake.texts().enumerate().map(|(number, (place, text))| (format_ident!("flow{number}", span = place.start), text));
+    let texts = mistake
+        .texts()
+        .enumerate()
+        .map(|(number, (place, text))| (format_ident!("flow{number}", span = place.start), text));
     let (methods, texts): (Vec<Ident>, Vec<String>) = texts.unzip();
     quote!({
         #[allow(dead_code)]

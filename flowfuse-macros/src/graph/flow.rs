@@ -117,6 +117,8 @@ pub struct Code {
     pub carriers: Vec<(Ident, BTreeSet<NodeId>)>,
     pub is_closure: bool,
     pub is_reference: bool,
+    /// Whether it is evidently a number or a range of them, which borrows nothing.
+    pub is_number: bool,
 }
 
 pub enum Item {

@@ -106,7 +106,9 @@ fn may_conflict(held: &Use, later: &Use, trusting: bool) -> bool {
 /// Whether the producers of `lazy` can keep their sources and workers until the last pass that may
 /// resume them. In the `eager` plan their borrows end with one loop, and the code after it may rely
 /// on that. A producer is also not `Send`, so it may not be kept across an `.await`.
-pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass]) -> bool {
+///
+/// If the flow `could_fuse` into one pass, its workers can all be alive at once.
+pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass], could_fuse: bool) -> bool {
     let items = &flow.items;
     let end_of = |pass: &Pass| {
         items.iter().rposition(|item| bound_by(item).is_some_and(|node| pass.goals.contains(&node)))
@@ -116,7 +118,7 @@ pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass]) -> bool {
         let last = lazy.iter().rfind(|pass| pass.lazily.resumes.contains(&producer.series));
         let end = last.and_then(end_of).unwrap_or(items.len());
         // A flow that could not have worked eagerly has nothing to lose.
-        let trusting = never_ends(flow, producer);
+        let trusting = could_fuse || never_ends(flow, producer);
         let own = items.iter().enumerate().filter_map(|(at, item)| Some((at, bound_by(item)?)));
         own.filter(|&(_, node)| producer.graph.get(node).is_some_and(|op| op.held.is_none())).all(
             |(at, node)| {

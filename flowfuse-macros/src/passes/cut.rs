@@ -25,12 +25,19 @@ struct Cut<'a> {
     needs: &'a Needs,
     walk: Walk,
     producers: Producers,
+    /// Whether only the order of effects asks for more than one pass.
+    could_fuse: bool,
 }
 
 /// The passes, with as many series stored lazily as need it and can be.
-pub(super) fn passes(flow: &Flow, rated: &Rated, groups: &[Group]) -> Result<Vec<Pass>, Mistakes> {
+pub(super) fn passes(
+    flow: &Flow,
+    rated: &Rated,
+    groups: &[Group],
+    could_fuse: bool,
+) -> Result<Vec<Pass>, Mistakes> {
     let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
-    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default() };
+    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default(), could_fuse };
     let eager = cut.passes(false)?;
     let (mut best, mut tried) =
         (None, BTreeSet::from_iter(groups.iter().flat_map(|group| &group.stores).copied()));
@@ -44,7 +51,31 @@ pub(super) fn passes(flow: &Flow, rated: &Rated, groups: &[Group]) -> Result<Vec
             (cut, best) = (lazier, Some(passes));
         }
     }
-    Ok(best.unwrap_or(eager))
+    let (mut passes, lazy) = (best.unwrap_or(eager), cut.producers.series());
+    let overshooting = lazy::overshooting(rated, needs, &cut.walk).filter(|series| !lazy.contains(series));
+    for series in overshooting.filter(|_| flow.options.parallel.is_none()) {
+        let storer = passes.iter_mut().find(|pass| pass.stores.iter().any(|&(_, stored)| stored == series));
+        storer.into_iter().for_each(|pass| pass.warnings.extend(stored_whole(flow, rated, needs, series)));
+    }
+    Ok(passes)
+}
+
+/// The warning for a series that is computed further than it is read, if that could be seen.
+fn stored_whole(flow: &Flow, rated: &Rated, needs: &Needs, series: NodeId) -> Option<Mistake> {
+    let graph = &rated.graph;
+    let is_seen = |&id: &NodeId| {
+        let is_stream = matches!(graph[id].primitive, Primitive::Source(crate::operators::Reading::Stream));
+        !needs.is_exhausted(id) && (is_stream || crate::timeline::effects_of(flow, id).writes())
+    };
+    let seen =
+        &graph[graph.upstream([series], |id| needs.is_exhausted(id)).into_iter().rfind(is_seen)?].origin;
+    let problem = format!(
+        "`{}` runs to its end, although no pass may read that far, since this series cannot be stored lazily",
+        seen.call
+    );
+    let repair = "write `let f = &f;` at the top of the flow for each `f` that it shares with later code, \
+                  or end the series with a `take(n)` that is enough for every pass";
+    Some(Mistake::new(ErrorCode::StoredWhole, seen.place, problem).repair(repair))
 }
 
 /// The error for a `flat_map` in a view that is read back.
@@ -66,7 +97,7 @@ impl Cut<'_> {
             let mut passes = cut.passes(shallow_first).ok()?;
             ownership::settle(&self.needs.whole, eager, &mut passes).then_some(passes)
         })?;
-        captures::may_wait(self.flow, eager, &passes).then_some((cut, passes))
+        captures::may_wait(self.flow, eager, &passes, self.could_fuse).then_some((cut, passes))
     }
 
     /// With `shallow_first`, the loops of a group that resume the fewest producers run first.

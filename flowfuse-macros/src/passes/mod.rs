@@ -42,6 +42,7 @@ pub struct Pass {
     /// Its family of sinks, and the number of the traversal that it is, or is a part of.
     pub group: Option<(NodeId, usize)>,
     pub lazily: Lazily,
+    pub warnings: Mistakes,
     /// Sources of later passes that must have the length of one of this pass's.
     pub zipped: Vec<Zipped>,
 }
@@ -81,7 +82,8 @@ pub fn schedule(
     cuts: &Cuts,
     budget: usize,
 ) -> Result<Vec<Pass>, Mistakes> {
-    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?)?;
+    let could_fuse = *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
+    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, could_fuse)?;
     // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
     if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }
 }

@@ -58,6 +58,16 @@ pub fn as_name(expr: &Expr) -> Option<&Ident> {
     }
 }
 
+/// The function that a call names bare, with its turbofish.
+pub fn as_callee(call: &syn::ExprCall) -> Option<(&Ident, Option<&syn::AngleBracketedGenericArguments>)> {
+    let Expr::Path(syn::ExprPath { qself: None, path, .. }) = bare(&call.func) else { return None };
+    let only = path.segments.first().filter(|_| path.segments.len() == 1 && path.leading_colon.is_none())?;
+    Some((
+        &only.ident,
+        if let syn::PathArguments::AngleBracketed(list) = &only.arguments { Some(list) } else { None },
+    ))
+}
+
 const MARK: &str = "__flowfuse_mark_";
 
 /// The name that stands for a sink, or for the call of a pipeline, in the code around it.

@@ -8,6 +8,8 @@ use crate::graph::{Binding, Declared, Item, MarkKind, Role};
 use crate::passes::Pass;
 use crate::syntax::names::Variable;
 use crate::syntax::temporaries::Borrows;
+use crate::syntax::tokens_of;
+use proc_macro2::{Spacing, TokenTree};
 use std::collections::BTreeSet;
 
 /// `None` if some name cannot be given its written meaning.
@@ -151,6 +153,22 @@ fn with_own_items(
             inside.insert(Task::Item(item));
             own.insert(0, Own { item, keeps_temporaries: keeps_temporaries(script, item) });
         }
+        if let Some(start) = reach_for_temporary(script, tasks, &done, inside, stays) {
+            let between = done.split_off(start);
+            let items = between
+                .iter()
+                .filter_map(|entry| if let Entry::Item(item) = *entry { Some(item) } else { None });
+            let is_let = |item: &usize| {
+                script.flow.items[*item].statement().is_some_and(|each| matches!(each.role, Role::Let(_)))
+            };
+            done.extend(items.clone().filter(is_let).map(Entry::Capture));
+            own.splice(
+                ..0,
+                items.map(|item| Own { item, keeps_temporaries: keeps_temporaries(script, item) }),
+            );
+            done.push(Entry::Loop(index, own));
+            continue;
+        }
         // A result may borrow from a pipeline's variable, so those end early only if they hold a lock.
         let is_statement = |own: &Own| script.flow.items[own.item].statement().is_some();
         let first_lock =
@@ -161,6 +179,44 @@ fn with_own_items(
         done.push(Entry::Loop(index, own));
     }
     done
+}
+
+pub fn borrows_temporary(script: &Script, item: usize) -> bool {
+    let Item::Bind(_, binding) = &script.flow.items[item] else { return false };
+    !matches!(binding, Binding::Pipeline { .. })
+        && binding.code().iter().any(|code| !code.is_closure && code.borrows == Borrows::Temporary)
+}
+
+/// Where among `done` a binding stands whose temporaries a loop needs, if all that follows it can run
+/// within that loop's statement too. A `let` does so captured, which keeps its variables outside.
+fn reach_for_temporary(
+    script: &Script,
+    tasks: &Tasks,
+    done: &[Entry],
+    mut inside: BTreeSet<Task>,
+    stays: &BTreeSet<usize>,
+) -> Option<usize> {
+    let mut start = None;
+    for (at, entry) in done.iter().enumerate().rev() {
+        let Entry::Item(item) = *entry else { break };
+        let can_move = match script.flow.items[item].statement() {
+            None => tasks.users(Task::Item(item)).all(|user| inside.contains(&user)),
+            // What a `let` borrows would end with the loop's statement.
+            Some(statement) => {
+                let borrows = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '&' && mark.spacing() == Spacing::Alone);
+                matches!(statement.role, Role::Let(_) | Role::Effect)
+                    && !(statement.code.borrows != Borrows::Nothing
+                        && tokens_of(statement.code.tokens.clone()).iter().any(borrows))
+                    && script.marks(item).next().is_none()
+            }
+        };
+        if !can_move || stays.contains(&item) {
+            break;
+        }
+        inside.insert(Task::Item(item));
+        start = if borrows_temporary(script, item) { Some(at) } else { start };
+    }
+    start
 }
 
 /// The temporaries of a sink's own statement last as they do in Rust. Those of a `let` that names a

@@ -20,6 +20,8 @@ pub enum Hazard {
     Overtakes { how: Overtaking, later: At, earlier: At },
     /// A guard that `item` took is still held when `user` asks for its lock.
     StillLocked { item: usize, user: At },
+    /// A temporary that this binding may borrow from is dropped before its loop. If it does, rustc says so.
+    Expires { item: usize },
     /// The variables of the pipeline that this mark calls outlive the call.
     Lingers { mark: usize },
 }
@@ -37,7 +39,7 @@ pub enum Overtaking {
     Unshown,
     /// The later may move what the earlier borrows. If it does, rustc says so.
     Moves,
-    /// The later may panic, and then the earlier would not have had its effect.
+    /// One may panic, and that would decide whether the other has its effect.
     Preempts,
     /// Two workers of one loop cannot both have a variable. rustc says so.
     Excludes,
@@ -78,6 +80,12 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
         Finder { script, layout, times: script.events.iter().enumerate().map(time).collect(), whole };
     let mut hazards = finder.overtakings();
     hazards.extend(finder.of_items().into_iter().chain(finder.locks()));
+    hazards.extend(layout.timeline.all().filter_map(|entry| match *entry {
+        Entry::Item(item) if super::capture::borrows_temporary(script, item) => {
+            Some(Hazard::Expires { item })
+        }
+        _ => None,
+    }));
     hazards
 }
 
@@ -150,9 +158,11 @@ impl Finder<'_> {
             })
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
-            (is_code && pairs().any(|(used, moved)| moved.takes_away(used)))
-                .then_some(Overtaking::Moves)
-                .or((second.effects.may_panic && first.effects.writes()).then_some(Overtaking::Preempts))
+            (is_code && pairs().any(|(used, moved)| moved.takes_away(used))).then_some(Overtaking::Moves).or(
+                (second.effects.may_panic && first.effects.writes()
+                    || first.effects.may_panic && second.effects.writes())
+                .then_some(Overtaking::Preempts),
+            )
         }
     }
 
@@ -299,11 +309,17 @@ impl Hazard {
         script.events[earlier].fence.as_ref()?.guard
     }
 
+    /// Whether it is so slight that no other should be taken on to remove it.
+    pub fn is_doubtful(self) -> bool {
+        matches!(self, Hazard::Overtakes { how: Overtaking::Unshown | Overtaking::Preempts, .. })
+    }
+
     /// Whether the flow may be wrong because of it. The others are only better avoided.
     pub fn is_reported(self) -> bool {
         !matches!(
             self,
             Hazard::Lingers { .. }
+                | Hazard::Expires { .. }
                 | Hazard::Overtakes {
                     how: Overtaking::Unshown
                         | Overtaking::Moves

@@ -8,7 +8,7 @@ use super::tasks::{Task, Tasks};
 use super::{Entry, Timeline, capture};
 use crate::graph::{Item, MarkKind, Role};
 use crate::passes::Pass;
-use crate::syntax::effects::Effects;
+use crate::syntax::effects::{Effects, GuardKind};
 use crate::syntax::temporaries::Borrows;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -398,7 +398,12 @@ impl Placer<'_> {
             }
         };
         // What stays outside is borrowed while the code before the mark runs.
+        // In a branch that is left to rustc, since nothing else could run the loop only there.
+        let guard = spot.own_guard.and_then(|at| script.events[at].fence.as_ref()?.guard);
         let clashes = |inside: &BTreeSet<Task>, task: Task| {
+            if guard == Some(GuardKind::Branch) {
+                return false;
+            }
             let held =
                 tasks.before(task).filter(|need| matches!(task, Task::Loop(_)) && !inside.contains(need));
             held.filter_map(|need| if let Task::Item(item) = need { Some(item) } else { None })
@@ -420,10 +425,11 @@ impl Placer<'_> {
 
     /// Whether `code` may need a variable to itself that the binding `item` holds.
     fn is_excluded(&self, item: usize, code: &Effects) -> bool {
-        use crate::syntax::effects::Manner::{Copied, Locked, Moved};
+        use crate::syntax::effects::Manner::{Called, Copied, Locked, Moved};
         let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
         let mut held = self.script.effects(item);
-        held.uses.retain(|found| found.manner != Copied);
+        let is_number = binding.code().iter().all(|code| code.is_number);
+        held.uses.retain(|found| !is_number && found.manner != Copied && found.manner != Called);
         binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
         let excludes =
             |found: &&crate::syntax::effects::Use| found.manner.may_exclude() || found.manner == Locked;

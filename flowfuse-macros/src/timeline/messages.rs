@@ -54,7 +54,9 @@ fn suspects<'a>(script: &'a Script, hazard: Hazard) -> Option<(NodeId, Vec<&'a U
     [(earlier, later), (later, earlier)].into_iter().find_map(|(own, other)| {
         let (own, other) = (&script.events[own], &script.events[other]);
         match (own.actor, own.effects.sign_of_interference(&other.effects, true)) {
-            (Actor::Node { node, .. }, Sign::IfCell(shared)) if script.binding(node).is_some() => Some((node, shared)),
+            (Actor::Node { node, .. }, Sign::IfCell(shared)) if script.binding(node).is_some() => {
+                Some((node, shared))
+            }
             _ => None,
         }
     })
@@ -85,7 +87,7 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Repor
             Hazard::Unscoped { item } | Hazard::LostExit { item } | Hazard::StillLocked { item, .. } => {
                 script.events[script.starts[item]].top
             }
-            Hazard::Lingers { .. } => continue,
+            Hazard::Lingers { .. } | Hazard::Expires { .. } => continue,
         };
         let message = || message(script, hazard, code, passes.map(|passes| passes.max(2)));
         if let Some((node, shared)) = suspects(script, hazard).filter(|_| !said.contains(&subject)) {
@@ -93,7 +95,11 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Repor
                 let key = (subject, &variable.variable, &variable.fields);
                 if !suspected.contains(&key) {
                     suspected.push(key);
-                    report.suspicions.extend(message().map(|warning| Suspicion { node, variable: variable.clone(), warning }));
+                    report.suspicions.extend(message().map(|warning| Suspicion {
+                        node,
+                        variable: variable.clone(),
+                        warning,
+                    }));
                 }
             }
         } else if said.insert(subject) {
@@ -137,7 +143,7 @@ fn message(
     let by_hand = "`collect()` the series first, and start each sink from a `series(&..)` of its own";
     let repair = by_pass.unwrap_or(by_hand.to_owned());
     let mistake = match hazard {
-        Hazard::Lingers { .. } => return None,
+        Hazard::Lingers { .. } | Hazard::Expires { .. } => return None,
         Hazard::Unscoped { item } => {
             let problem = format!(
                 "{} uses a name of this block, but its loop starts before the block or goes on after it",

@@ -80,7 +80,11 @@ pub fn effects_of(flow: &Flow, node: NodeId) -> Effects {
 pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec<Pass>, Timeline), Mistakes> {
     let script = Script::of(flow, rated);
     let settled = Attempt::first(&script)?.settle(&script, may_add_passes.then_some(flow.options.passes));
-    let messages::Report { errors, warnings, suspicions } = messages::report(&script, &settled, may_add_passes);
+    let messages::Report { errors, warnings, suspicions } =
+        messages::report(&script, &settled, may_add_passes);
     let Attempt { passes, layout, .. } = settled;
-    crate::errors::unless(errors, (passes, Timeline { warnings, suspicions, lending: script.lending, ..layout.timeline }))
+    crate::errors::unless(
+        errors,
+        (passes, Timeline { warnings, suspicions, lending: script.lending, ..layout.timeline }),
+    )
 }

@@ -33,6 +33,24 @@ pub struct Attempt {
     pub hazards: BTreeSet<Hazard>,
 }
 
+impl Choices {
+    /// Each sink of `passes` has a loop of its own, in written order and at its mark.
+    fn in_turn(script: &Script, passes: &[Pass], stores_ahead: bool) -> Choices {
+        let mut cuts = Cuts { keeps_early: true, stores_ahead, ..Cuts::default() };
+        let goals = passes.iter().flat_map(|pass| &pass.goals);
+        let goals = BTreeSet::from_iter(goals.filter_map(|&goal| Some((script.goals.get(&goal)?.0, goal))));
+        let goals = Vec::from_iter(goals.into_iter().map(|(_, goal)| goal));
+        cuts.after.extend(goals.windows(2).map(|pair| (pair[1], pair[0])));
+        let may_be_skipped = |goal: &&NodeId| {
+            let call = script.binders.get(goal).and_then(|&item| script.owners[script.host(item)?]);
+            script.is_guarded(**goal) || call.is_some_and(|call| script.returns_early(call))
+        };
+        cuts.apart.extend(goals.iter().filter(may_be_skipped).map(|&goal| (goal, goal.0)));
+        let in_place = script.spots.values().map(|spot| spot.host).collect();
+        Choices { in_place, before: BTreeSet::new(), cuts, has_passes: true }
+    }
+}
+
 /// Choices to try, and whether they count only if they bring no new hazard.
 struct Remedy(Choices, bool);
 
@@ -71,6 +89,37 @@ impl Attempt {
     /// Removes the hazards that can be. A series may be traversed up to `budget` times for that.
     pub fn settle(mut self, script: &Script, budget: Option<usize>) -> Attempt {
         self.choices.has_passes = budget.is_some_and(|budget| budget > 1);
+        let best = self.improve(script, budget);
+        let Some(passes) = budget.filter(|&budget| budget > 1 && !best.hazards.is_empty()) else {
+            return best;
+        };
+        // One remedy at a time can end where only several together would help.
+        let in_turn = [false, true].into_iter().filter_map(|stores_ahead| {
+            let choices = Choices::in_turn(script, &best.passes, stores_ahead);
+            let passes =
+                passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, passes).ok()?;
+            Some(Attempt::with(script, choices, passes)?.improve(script, budget))
+        });
+        let in_turn = Vec::from_iter(in_turn);
+        [best]
+            .into_iter()
+            .chain(in_turn)
+            .min_by_key(|attempt| attempt.faults(script))
+            .expect("there is a first")
+    }
+
+    /// How many of its hazards are errors, how many are reported, and how many there are.
+    fn faults(&self, script: &Script) -> [usize; 3] {
+        let count =
+            |test: &dyn Fn(Hazard) -> bool| self.hazards.iter().filter(|&&hazard| test(hazard)).count();
+        [
+            count(&|hazard| super::messages::error_code(script, hazard).is_some()),
+            count(&Hazard::is_reported),
+            self.hazards.len(),
+        ]
+    }
+
+    fn improve(mut self, script: &Script, budget: Option<usize>) -> Attempt {
         let (mut left, mut tries) = (BTreeSet::new(), 0);
         let mut refused: BTreeSet<Choices> = BTreeSet::new();
         let urgency = |hazard: &&Hazard| {
@@ -99,8 +148,12 @@ impl Attempt {
                     return None;
                 };
                 let mut new = next.hazards.difference(&self.hazards);
-                let is_worse = new
-                    .any(|&new| must_be_clean && new.is_reported() || matches!(new, Hazard::Unscoped { .. }));
+                let is_worse = new.any(|&new| match new {
+                    Hazard::Unscoped { .. } => true,
+                    Hazard::Expires { .. } => must_be_clean || !hazard.is_reported(),
+                    _ if new.is_reported() => must_be_clean,
+                    _ => must_be_clean && hazard.is_doubtful(),
+                });
                 (!next.hazards.contains(&hazard) && !is_worse).then_some(next)
             });
             match better {
@@ -120,7 +173,7 @@ impl Attempt {
 
     fn remedies(&self, script: &Script, hazard: Hazard) -> Vec<Remedy> {
         let (item, earlier, later, how) = match hazard {
-            Hazard::StillLocked { .. } => return Vec::new(),
+            Hazard::StillLocked { .. } | Hazard::Expires { .. } => return Vec::new(),
             Hazard::Lingers { mark } => {
                 return vec![Remedy(self.in_place(script, script.spots[&mark].host), true)];
             }
@@ -220,6 +273,17 @@ impl Attempt {
             }
         }
         ways.push(choices.clone());
+        // The sinks above may be in a later loop than the culprits are.
+        let mut last = choices.clone();
+        for &goal in &culprits {
+            let family = |goal: &NodeId| Some(self.passes[*self.tasks.loops.get(goal)?].group?.0);
+            let above = script
+                .goals
+                .keys()
+                .filter(|other| at(other) <= Some(split) && family(other) == family(&goal));
+            last.cuts.after.extend(above.map(|&other| (goal, other)));
+        }
+        ways.push(last);
         // What may be skipped can share its loop only with what is skipped together with it.
         let marks = script.spots.iter().filter(|(_, spot)| spot.events.contains(&later));
         let region = marks.filter_map(|(&mark, spot)| match spot.own_guard {

@@ -5,7 +5,7 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{MarkKind, NodeId, Origin};
 use crate::operators::{self, Operator, table};
 use crate::syntax::comprehension::Comprehension;
-use crate::syntax::{as_name, bare_mut, quote_call};
+use crate::syntax::{as_callee, as_name, bare_mut, quote_call};
 use proc_macro2::{Ident, Span};
 use syn::punctuated::Punctuated;
 use syn::{AngleBracketedGenericArguments, Expr, Token};
@@ -71,8 +71,12 @@ impl Builder<'_, '_> {
                 return self.method(receiver, call).map(Some);
             }
             Expr::Call(function) => {
-                let Some(name) = as_name(&function.func) else { return Ok(None) };
-                let call = Call::new(name, function.paren_token.span.close(), &mut function.args);
+                let Some(name) = self.word(function).cloned() else { return Ok(None) };
+                let turbofish = as_callee(function).and_then(|(_, turbofish)| turbofish.cloned());
+                let call = Call {
+                    turbofish,
+                    ..Call::new(&name, function.paren_token.span.close(), &mut function.args)
+                };
                 self.count_operator(call.origin.place)?;
                 return match (operators::function(&call.name), self.import(&call.name)) {
                     (_, Some(import)) => self.user_operator(import, call).map(Some),

@@ -44,6 +44,7 @@ impl Builder<'_, '_> {
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
+            is_number: matches!(bare(&expr), Expr::Range(_) | Expr::Cast(_) | Expr::Binary(_)),
             ..Code::default()
         };
         if self.resolve(&uses_in_expr(&expr), &mut code) {

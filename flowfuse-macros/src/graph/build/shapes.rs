@@ -58,7 +58,7 @@ impl Builder<'_, '_> {
             expr = inner;
         }
         match bare(expr) {
-            Expr::Call(call) if as_name(&call.func).is_some_and(|name| self.is_word(name)) => Root::Word,
+            Expr::Call(call) if self.word(call).is_some() => Root::Word,
             Expr::Macro(call) if is_macro(&call.mac, &["each"]) => Root::Word,
             root if as_name(root).and_then(|name| self.meaning(name)).is_some_and(Meaning::is_flow_thing) => {
                 Root::Name
@@ -67,8 +67,11 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn is_word(&self, name: &Ident) -> bool {
-        operators::function(name).is_some() || self.import(name).is_some()
+    /// The operator that a call names. Only a user's own can have a turbofish.
+    pub(super) fn word<'c>(&self, call: &'c syn::ExprCall) -> Option<&'c Ident> {
+        let (name, turbofish) = crate::syntax::as_callee(call)?;
+        (operators::function(name).is_some() && turbofish.is_none() || self.import(name).is_some())
+            .then_some(name)
     }
 
     /// How many views deep the series that `expr` gives is, or `None` if it gives a value.
@@ -123,7 +126,7 @@ impl Builder<'_, '_> {
     pub(super) fn inlines_pipeline(&self, expr: &Expr) -> bool {
         let name = match bare(expr) {
             Expr::MethodCall(call) => Some(&call.method),
-            Expr::Call(call) => as_name(&call.func),
+            Expr::Call(call) => self.word(call),
             _ => None,
         };
         let definition =

@@ -46,8 +46,7 @@ fn is_copy(call: &ExprMethodCall) -> bool {
 fn evidence_of(function: &Expr) -> Evidence {
     let Expr::Path(named) = bare(function) else { return Evidence::Possible };
     let owner = named.path.segments.iter().rev().nth(1);
-    let is_of_type = named.qself.is_some()
-        || owner.is_some_and(|owner| known::is_type(&owner.ident));
+    let is_of_type = named.qself.is_some() || owner.is_some_and(|owner| known::is_type(&owner.ident));
     if is_of_type { Evidence::Faint } else { Evidence::Possible }
 }
 

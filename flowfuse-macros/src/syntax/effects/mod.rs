@@ -117,7 +117,9 @@ impl Use {
     /// Whether this use may change what `other` sees. If they `coexist`, one is borrowed while the
     /// other runs, so that rustc rules out a `&mut` which the syntax does not show.
     fn may_change(&self, other: &Use, coexist: bool) -> bool {
-        let is_same_number = other.manner == Manner::Copied && other.fields.len() == self.fields.len();
+        // A `&mut` that is moved cannot be passed afterwards, so rustc would refuse that order.
+        let is_same_number =
+            matches!(other.manner, Manner::Copied | Manner::Moved) && other.fields.len() == self.fields.len();
         self.overlaps(other)
             && match self.manner {
                 Manner::Assigned | Manner::Mutated => true,
@@ -285,10 +287,12 @@ impl Effects {
             return Sign::None;
         }
         let needs_cell = |a: &Use, b: &Use| {
-            !a.may_change(b, coexist) || coexist && matches!(a.manner, Manner::Handled | Manner::Passed | Manner::Shown)
+            !a.may_change(b, coexist)
+                || coexist && matches!(a.manner, Manner::Handled | Manner::Passed | Manner::Shown)
         };
         let pairs = self.uses.iter().flat_map(|a| other.uses.iter().map(move |b| (a, b)));
-        let mut shared = pairs.filter(|(a, b)| a.may_change(b, coexist) || b.may_change(a, coexist)).peekable();
+        let mut shared =
+            pairs.filter(|(a, b)| a.may_change(b, coexist) || b.may_change(a, coexist)).peekable();
         if shared.peek().is_some() && shared.clone().all(|(a, b)| needs_cell(a, b) && needs_cell(b, a)) {
             Sign::IfCell(shared.map(|(own, _)| own).collect())
         } else {
