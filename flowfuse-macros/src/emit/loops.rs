@@ -69,6 +69,10 @@ pub fn emit(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
     let pass = &each.pass;
     let (start, pins) = (start(pass, &pass.graph, &pass.lazily.reads), pin_processes(&pass.graph));
     let (producers, lengths) = (lazy::start(plan, each, fail), check_lengths(&pass.graph, fail));
+    if pass.is_idle() {
+        let lazy = outputs(pass);
+        return quote!(#producers (#(#lazy,)*));
+    }
     let zipped = pass.zipped.iter().map(|zipped| {
         let later = if zipped.is_kept { names::kept(zipped.later) } else { reader(zipped.later) };
         let own = reader(zipped.own);

@@ -10,7 +10,8 @@ use std::fmt::Write;
 
 pub fn explain(plan: &Plan) -> String {
     let flows = outermost(plan);
-    let loops: usize = flows.iter().map(|plan| plan.loops.len()).sum();
+    let loops: usize =
+        flows.iter().map(|plan| plan.loops.iter().filter(|each| !each.pass.is_idle()).count()).sum();
     let buffers: usize = all(plan)
         .iter()
         .flat_map(|plan| &plan.loops)

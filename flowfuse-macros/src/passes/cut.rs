@@ -34,6 +34,7 @@ pub(super) fn passes(
     flow: &Flow,
     rated: &Rated,
     groups: &[Group],
+    cuts: &super::Cuts,
     could_fuse: bool,
 ) -> Result<Vec<Pass>, Mistakes> {
     let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
@@ -41,6 +42,13 @@ pub(super) fn passes(
     let eager = cut.passes(false)?;
     let (mut best, mut tried) =
         (None, BTreeSet::from_iter(groups.iter().flat_map(|group| &group.stores).copied()));
+    if cuts.stores_ahead == Some(super::Storing::Lazily) {
+        for series in tried.clone() {
+            let (lazier, passes) =
+                cut.with_lazy(series, &eager).filter(|_| flow.options.parallel.is_none()).ok_or(Vec::new())?;
+            (cut, best) = (lazier, Some(passes));
+        }
+    }
     // The tasks of a parallel loop overshoot anyway, and must know where each starts.
     while flow.options.parallel.is_none()
         && tried.len() < MOST_LAZY_TRIES

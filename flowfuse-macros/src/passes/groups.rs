@@ -32,8 +32,15 @@ pub struct Cuts {
     pub apart: BTreeMap<NodeId, usize>,
     /// Whether no sink moves to a later group to save a buffer.
     pub keeps_early: bool,
-    /// Whether what a group that is apart would store for others gets a group of its own before it.
-    pub stores_ahead: bool,
+    /// How what a group that is apart would store for others is stored, by a group of its own before it.
+    pub stores_ahead: Option<Storing>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Storing {
+    Whole,
+    /// That group only starts the series' producer.
+    Lazily,
 }
 
 struct Goal {
@@ -63,7 +70,7 @@ pub fn fewest(flow: &Flow, rated: &Rated, cuts: &Cuts, budget: usize) -> Result<
     if groups.iter().map(|group| group.goals.len()).sum::<usize>() < goals.len() {
         return Err(Vec::new());
     }
-    if cuts.stores_ahead {
+    if cuts.stores_ahead.is_some() {
         let groups = with_stores_ahead(rated, &goals, groups);
         let fits =
             |group: &Group| groups.iter().filter(|other| other.family == group.family).count() <= budget;

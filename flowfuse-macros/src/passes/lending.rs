@@ -208,6 +208,13 @@ impl Lending {
                 order.extend(self.users.iter().copied().filter(shares).map(|user| (user, store)));
             }
             let marked = graph.iter().map(|(id, op)| {
+                let is_read_back = pass.feeds.iter().any(|feed| feed.source == id && is_unique(feed.kept))
+                    && op.is_indexed();
+                let op = &if is_read_back {
+                    Op { primitive: Primitive::Source(Reading::Indexed), ..op.clone() }
+                } else {
+                    op.clone()
+                };
                 let follows =
                     order.iter().filter(|&&(_, second)| second == id).map(|&(first, _)| first).collect();
                 let is_lent = self.users.contains(&id) && (is_reborrowed || !order.is_empty());

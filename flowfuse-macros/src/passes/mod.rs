@@ -15,7 +15,7 @@ mod walk;
 
 pub use again::{read_again, store_cycles, store_descriptors};
 pub use cut::REPLAY;
-pub use groups::{Cuts, traversals};
+pub use groups::{Cuts, Storing, traversals};
 pub use lazy::{Lazily, Producer};
 pub use subgraph::{Op, Sharing, Subgraph};
 
@@ -45,6 +45,13 @@ pub struct Pass {
     pub warnings: Mistakes,
     /// Sources of later passes that must have the length of one of this pass's.
     pub zipped: Vec<Zipped>,
+}
+
+impl Pass {
+    /// Whether it only starts producers, and so is no loop.
+    pub fn is_idle(&self) -> bool {
+        self.goals.is_empty() && self.stores.is_empty()
+    }
 }
 
 #[derive(Clone)]
@@ -83,7 +90,7 @@ pub fn schedule(
     budget: usize,
 ) -> Result<Vec<Pass>, Mistakes> {
     let could_fuse = *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
-    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, could_fuse)?;
+    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, cuts, could_fuse)?;
     // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
     if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }
 }

@@ -73,9 +73,9 @@ impl Walk {
         let graph = &rated.graph;
         let mut walk = Walk { nodes: Vec::new(), first: BTreeMap::new(), stored: BTreeMap::new() };
         for (index, group) in groups.iter().enumerate() {
-            let mut open =
-                Vec::from_iter(group.stores.iter().copied().filter(|series| !lazy.contains(series)));
-            walk.stored.extend(open.iter().map(|&series| (series, index)));
+            let mut open = group.stores.clone();
+            walk.stored
+                .extend(open.iter().filter(|series| !lazy.contains(series)).map(|&series| (series, index)));
             for &goal in &group.goals {
                 match (&graph[goal].primitive, graph[goal].inputs[0]) {
                     (Primitive::Store, series) if lazy.contains(&series) => {}

@@ -116,6 +116,7 @@ impl Comprehension {
         self.generators.iter().rev().fold(self.result.clone(), |inner, generator| {
             let Generator { pattern, source, .. } = generator;
             let (source, body) = (parenthesised(source.clone()), generator.body(inner, &parse_quote!(())));
+            let body = Stmt::Expr(body, None);
             parse_quote!(for #pattern in #source { #body })
         })
     }

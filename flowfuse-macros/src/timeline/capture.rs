@@ -33,8 +33,9 @@ pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Ti
         .iter()
         .filter_map(|entry| if let Entry::Capture(item) = *entry { Some(item) } else { None });
     let stays: BTreeSet<usize> = captured.chain(kept).collect();
+    let in_place = BTreeSet::from_iter(timeline.in_place.keys().copied());
     for entries in [&mut timeline.entries].into_iter().chain(timeline.in_place.values_mut()) {
-        *entries = with_own_items(script, tasks, std::mem::take(entries), &stays);
+        *entries = with_own_items(script, tasks, std::mem::take(entries), &stays, &in_place);
     }
     Some(())
 }
@@ -134,6 +135,7 @@ fn with_own_items(
     tasks: &Tasks,
     entries: Vec<Entry>,
     stays: &BTreeSet<usize>,
+    in_place: &BTreeSet<usize>,
 ) -> Vec<Entry> {
     let mut done: Vec<Entry> = Vec::new();
     for entry in entries {
@@ -153,7 +155,14 @@ fn with_own_items(
             inside.insert(Task::Item(item));
             own.insert(0, Own { item, keeps_temporaries: keeps_temporaries(script, item) });
         }
-        if let Some(start) = reach_for_temporary(script, tasks, &done, inside, stays) {
+        // A result may borrow from a pipeline's variable, so those end early only if they hold a lock.
+        let is_statement = |own: &Own| script.flow.items[own.item].statement().is_some();
+        let first_lock =
+            own.iter().position(|own| is_statement(own) && script.locks(own.item).next().is_some());
+        let outside =
+            own[..first_lock.unwrap_or(own.len())].iter().rposition(is_statement).map_or(0, |last| last + 1);
+        done.extend(own.drain(..outside).map(|own| Entry::Item(own.item)));
+        if let Some(start) = reach_for_temporary(script, tasks, &done, inside, stays, in_place) {
             let between = done.split_off(start);
             let items = between
                 .iter()
@@ -166,16 +175,7 @@ fn with_own_items(
                 ..0,
                 items.map(|item| Own { item, keeps_temporaries: keeps_temporaries(script, item) }),
             );
-            done.push(Entry::Loop(index, own));
-            continue;
         }
-        // A result may borrow from a pipeline's variable, so those end early only if they hold a lock.
-        let is_statement = |own: &Own| script.flow.items[own.item].statement().is_some();
-        let first_lock =
-            own.iter().position(|own| is_statement(own) && script.locks(own.item).next().is_some());
-        let outside =
-            own[..first_lock.unwrap_or(own.len())].iter().rposition(is_statement).map_or(0, |last| last + 1);
-        done.extend(own.drain(..outside).map(|own| Entry::Item(own.item)));
         done.push(Entry::Loop(index, own));
     }
     done
@@ -195,6 +195,7 @@ fn reach_for_temporary(
     done: &[Entry],
     mut inside: BTreeSet<Task>,
     stays: &BTreeSet<usize>,
+    in_place: &BTreeSet<usize>,
 ) -> Option<usize> {
     let mut start = None;
     for (at, entry) in done.iter().enumerate().rev() {
@@ -207,7 +208,7 @@ fn reach_for_temporary(
                 matches!(statement.role, Role::Let(_) | Role::Effect)
                     && !(statement.code.borrows != Borrows::Nothing
                         && tokens_of(statement.code.tokens.clone()).iter().any(borrows))
-                    && script.marks(item).next().is_none()
+                    && script.marks(item).all(|mark| !in_place.contains(&mark))
             }
         };
         if !can_move || stays.contains(&item) {

@@ -59,7 +59,11 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
             // A loop that reads both sides of a zip compares their lengths, whether it holds the zip or not.
             let sides = event.effects.may_panic.then(|| runs::sides(&script.flow.graph, node)).flatten();
             let runs = |pass: &Pass| {
-                let holds = |node: NodeId| pass.graphs().any(|graph| graph.get(node).is_some());
+                let producers = passes.iter().flat_map(|starter| &starter.lazily.producers);
+                let resumed = producers.filter(|producer| pass.lazily.resumes.contains(&producer.series));
+                let graphs = resumed.map(|producer| &producer.graph).chain([&pass.graph]);
+                let holds =
+                    |node: NodeId| !pass.is_idle() && graphs.clone().any(|graph| graph.get(node).is_some());
                 let checks = |&source: &NodeId| {
                     holds(source) || pass.zipped.iter().any(|zipped| zipped.later == source)
                 };
@@ -201,7 +205,14 @@ impl Finder<'_> {
         }
         let Actor::Node { node, .. } = event.actor else { return true };
         let mut needing = script.goals.values().filter(|(_, above)| above.contains(&node));
-        needing.all(|(goal, _)| (at..fence.until).contains(goal))
+        let is_skippable = |goal: &At| {
+            let covers = |(other, event): (At, &Event)| {
+                event.fence.as_ref().is_some_and(|fence| fence.only_if.is_none() && *goal < fence.until)
+                    && self.times[later] <= self.times[other]
+            };
+            (at..fence.until).contains(goal) || script.events[..*goal].iter().enumerate().any(covers)
+        };
+        needing.all(|(goal, _)| is_skippable(goal))
             && !fence.only_if.as_ref().is_some_and(|cases| cases.iter().all(|&case| self.is_idle(case, node)))
     }
 

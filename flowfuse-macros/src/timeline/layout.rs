@@ -425,18 +425,20 @@ impl Placer<'_> {
 
     /// Whether `code` may need a variable to itself that the binding `item` holds.
     fn is_excluded(&self, item: usize, code: &Effects) -> bool {
-        use crate::syntax::effects::Manner::{Called, Copied, Locked, Moved};
+        use crate::syntax::effects::Manner::{Called, Copied, Locked, Moved, Passed};
         let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
         let mut held = self.script.effects(item);
         let is_number = binding.code().iter().all(|code| code.is_number);
         held.uses.retain(|found| !is_number && found.manner != Copied && found.manner != Called);
         binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
+        // A lazily stored worker lives through the code between its passes in any case.
+        held.uses.retain(|found| found.manner != Called || !self.passes.iter().any(Pass::is_idle));
         let excludes =
             |found: &&crate::syntax::effects::Use| found.manner.may_exclude() || found.manner == Locked;
         code.uses.iter().filter(excludes).any(|found| {
-            held.uses
-                .iter()
-                .any(|other| found.overlaps(other) && !(found.manner == Moved && other.manner == Copied))
+            held.uses.iter().any(|other| {
+                found.overlaps(other) && !(matches!(found.manner, Moved | Passed) && other.manner == Copied)
+            })
         })
     }
 }

@@ -7,7 +7,7 @@ use super::script::{Actor, At, Script};
 use super::tasks::{Task, Tasks};
 use crate::errors::Mistakes;
 use crate::graph::{NodeId, Role};
-use crate::passes::{self, Cuts, Pass};
+use crate::passes::{self, Cuts, Pass, Storing};
 use crate::syntax::effects::Manner;
 use std::collections::BTreeSet;
 
@@ -35,7 +35,7 @@ pub struct Attempt {
 
 impl Choices {
     /// Each sink of `passes` has a loop of its own, in written order and at its mark.
-    fn in_turn(script: &Script, passes: &[Pass], stores_ahead: bool) -> Choices {
+    fn in_turn(script: &Script, passes: &[Pass], stores_ahead: Option<Storing>) -> Choices {
         let mut cuts = Cuts { keeps_early: true, stores_ahead, ..Cuts::default() };
         let goals = passes.iter().flat_map(|pass| &pass.goals);
         let goals = BTreeSet::from_iter(goals.filter_map(|&goal| Some((script.goals.get(&goal)?.0, goal))));
@@ -90,16 +90,18 @@ impl Attempt {
     pub fn settle(mut self, script: &Script, budget: Option<usize>) -> Attempt {
         self.choices.has_passes = budget.is_some_and(|budget| budget > 1);
         let best = self.improve(script, budget);
-        let Some(passes) = budget.filter(|&budget| budget > 1 && !best.hazards.is_empty()) else {
+        let Some(passes) = budget.filter(|&budget| budget > 1 && best.faults(script) != [0; 3]) else {
             return best;
         };
         // One remedy at a time can end where only several together would help.
-        let in_turn = [false, true].into_iter().filter_map(|stores_ahead| {
-            let choices = Choices::in_turn(script, &best.passes, stores_ahead);
-            let passes =
-                passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, passes).ok()?;
-            Some(Attempt::with(script, choices, passes)?.improve(script, budget))
-        });
+        let in_turn =
+            [None, Some(Storing::Whole), Some(Storing::Lazily)].into_iter().filter_map(|stores_ahead| {
+                let choices = Choices::in_turn(script, &best.passes, stores_ahead);
+                let passes =
+                    passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, passes)
+                        .ok()?;
+                Some(Attempt::with(script, choices, passes)?.improve(script, budget))
+            });
         let in_turn = Vec::from_iter(in_turn);
         [best]
             .into_iter()
@@ -113,8 +115,11 @@ impl Attempt {
         let count =
             |test: &dyn Fn(Hazard) -> bool| self.hazards.iter().filter(|&&hazard| test(hazard)).count();
         [
-            count(&|hazard| super::messages::error_code(script, hazard).is_some()),
-            count(&Hazard::is_reported),
+            count(&|hazard| {
+                matches!(hazard, Hazard::Expires { .. })
+                    || super::messages::error_code(script, hazard).is_some()
+            }),
+            count(&Hazard::is_reported) + self.passes.iter().map(|pass| pass.warnings.len()).sum::<usize>(),
             self.hazards.len(),
         ]
     }
@@ -149,8 +154,7 @@ impl Attempt {
                 };
                 let mut new = next.hazards.difference(&self.hazards);
                 let is_worse = new.any(|&new| match new {
-                    Hazard::Unscoped { .. } => true,
-                    Hazard::Expires { .. } => must_be_clean || !hazard.is_reported(),
+                    Hazard::Unscoped { .. } | Hazard::Expires { .. } => true,
                     _ if new.is_reported() => must_be_clean,
                     _ => must_be_clean && hazard.is_doubtful(),
                 });
@@ -208,7 +212,7 @@ impl Attempt {
 
         let role = item.and_then(|item| script.flow.items[item].statement()).map(|statement| &statement.role);
         let can_go_first = matches!(hazard, Hazard::Overtakes { .. })
-            && shared.is_none()
+            && (shared.is_none() || item.is_some_and(|item| script.owners[item].is_some()))
             && (how == Overtaking::Moves || !matches!(role, Some(Role::Effect)));
         let first = item.filter(|_| can_go_first).map(|item| {
             let mut choices = self.choices.clone();
@@ -299,7 +303,7 @@ impl Attempt {
         // A loop that may be skipped cannot store anything for the sinks after it. Either those go
         // first, or the storing gets a loop of its own.
         let mut ahead = choices.clone();
-        ahead.cuts.stores_ahead = true;
+        ahead.cuts.stores_ahead = Some(Storing::Whole);
         let family = |goal: NodeId| self.tasks.loops.get(&goal).map(|&index| &self.passes[index].goals);
         for &goal in &culprits {
             let after = family(goal)

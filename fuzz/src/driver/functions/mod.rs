@@ -14,6 +14,8 @@ use batch::{Outcome, Workbench};
 use libraries::Libraries;
 
 const BATCH_SIZE: usize = 250;
+/// How many failures are shown as they are, if none is shrunk.
+const MOST_UNSHRUNK: usize = 60;
 
 pub struct Campaign {
     pub functions: u64,
@@ -48,7 +50,7 @@ pub struct Report {
     pub refused: usize,
     /// In the order of their seeds.
     pub failures: Vec<Failure>,
-    shrunk: Vec<Failure>,
+    shown: Vec<Failure>,
     /// How many functions with each feature failed, and how many there were.
     features: BTreeMap<Feature, (usize, usize)>,
 }
@@ -68,7 +70,11 @@ impl Campaign {
         let turns = (0..self.shrink).flat_map(|turn| kinds.values().filter_map(move |all| all.get(turn)));
         let mut chosen: Vec<Failure> = turns.take(self.shrink).map(|&failure| failure.clone()).collect();
         self.shrink(&libraries, &mut chosen)?;
-        report.shrunk = chosen;
+        report.shown = if self.shrink == 0 {
+            report.failures.iter().take(MOST_UNSHRUNK).cloned().collect()
+        } else {
+            chosen
+        };
         Ok(report)
     }
 
@@ -161,14 +167,14 @@ impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let function = self.recipe.function();
         let hazard = if function.has_hazard { "a hazard" } else { "no hazard" };
-        writeln!(formatter, "seed {} ({hazard}, shrunk): {}", self.recipe.seed, self.fault)?;
+        writeln!(formatter, "seed {} ({hazard}): {}", self.recipe.seed, self.fault)?;
         formatter.write_str(&function.summary())
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        for failure in &self.shrunk {
+        for failure in &self.shown {
             writeln!(formatter, "{failure}")?;
         }
         for (kind, failures) in self.by_kind() {
