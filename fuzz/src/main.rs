@@ -11,6 +11,7 @@ usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [-
 
   --programs N         check the programs with seeds S to S + N - 1
   --functions N        check the whole functions with those seeds
+  --again A,B,..       check the whole functions with these seeds, beside any of --functions
   --seed S             the first seed (default 0)
   --jobs J             batches to compile at once (default: the number of CPUs)
   --optimised-every K  optimise the programs whose seed is a multiple of K (default 50; 0 for none)
@@ -48,9 +49,10 @@ fn main() -> ExitCode {
 }
 
 fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
-    let (mut programs, mut functions, mut seed, mut shrink) = (0, 0, 0, 3);
+    let (mut programs, mut functions, mut seed, mut shrink) = (0, 0, 0u64, 3);
     let mut jobs = std::thread::available_parallelism().map_or(1, usize::from);
     let (mut optimised_every, mut checkout) = (None, None);
+    let mut again = Vec::new();
     while let Some(option) = arguments.next() {
         let value = arguments.next().ok_or(format!("`{option}` needs a value"));
         let number = value.as_ref().ok().and_then(|text| text.parse::<u64>().ok());
@@ -59,6 +61,10 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
             "--programs" => programs = number?,
             "--functions" => functions = number?,
             "--seed" => seed = number?,
+            "--again" => {
+                let seeds = value?.split(',').map(str::parse).collect::<Result<Vec<u64>, _>>();
+                again = seeds.map_err(|_| "`--again` needs whole numbers, with commas between them")?;
+            }
             "--jobs" => jobs = number? as usize,
             "--optimised-every" => optimised_every = Some(number?),
             "--shrink" => shrink = number? as usize,
@@ -67,7 +73,8 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
         }
     }
     let directory = build_directory()?;
-    match (programs, functions) {
+    let seeds = Vec::from_iter(again.into_iter().chain((0..functions).map(|index| seed.wrapping_add(index))));
+    match (programs, seeds.len()) {
         _ if jobs == 0 => Err("`--jobs` must be at least 1".to_owned()),
         (1.., 0) if checkout.is_some() => Err("`--checkout` goes with `--functions`".to_owned()),
         (0, 1..) if optimised_every.is_some() => Err("`--optimised-every` goes with `--programs`".to_owned()),
@@ -75,9 +82,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
             let optimised_every = optimised_every.unwrap_or(50);
             Ok(Task::Graphs(Campaign { programs, seed, jobs, optimised_every, shrink, directory }))
         }
-        (0, 1..) => {
-            Ok(Task::Functions(functions::Campaign { functions, seed, jobs, shrink, checkout, directory }))
-        }
+        (0, 1..) => Ok(Task::Functions(functions::Campaign { seeds, jobs, shrink, checkout, directory })),
         _ => Err("one of `--programs` and `--functions` must be at least 1".to_owned()),
     }
 }

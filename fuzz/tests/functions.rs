@@ -7,8 +7,7 @@ use flowfuse_fuzz::driver::functions::Campaign;
 #[test]
 fn generated_functions_mean_what_their_rust_says() {
     let campaign = Campaign {
-        functions: 400,
-        seed: 0,
+        seeds: Vec::from_iter(0..400),
         jobs: std::thread::available_parallelism().map_or(1, usize::from),
         shrink: 1,
         checkout: None,

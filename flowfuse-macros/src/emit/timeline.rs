@@ -50,7 +50,7 @@ impl Timeline<'_> {
                 self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect()
             }
             Entry::Declare(index) => {
-                let outputs = loops::outputs(&self.plan.loops[*index].pass);
+                let outputs = self.declarations(*index);
                 quote!(#(let #outputs;)*)
             }
             Entry::Loop(index, own) => self.run(*index, own),
@@ -222,7 +222,23 @@ impl Timeline<'_> {
             // A detached pipeline's loop is its value.
             return quote!({ #body });
         }
-        let declare = (!self.declared.contains(&index)).then(|| quote!(let));
-        quote!(#declare (#(#outputs,)*) = { #body };)
+        if self.declared.contains(&index) {
+            return quote!((#(#outputs,)*) = { #body };);
+        }
+        let outputs = self.declarations(index);
+        quote!(let (#(#outputs,)*) = { #body };)
+    }
+
+    /// The patterns of a loop's outputs. A store is `mut` if a later loop reborrows its elements.
+    fn declarations(&self, index: usize) -> Vec<TokenStream> {
+        let feeds = self.plan.loops.iter().flat_map(|each| &each.pass.feeds);
+        let reborrowed = Vec::from_iter(
+            feeds
+                .filter(|feed| feed.how == crate::passes::Take::Reborrowed)
+                .map(|feed| names::kept(feed.kept)),
+        );
+        let declare =
+            |name: Ident| if reborrowed.contains(&name) { quote!(mut #name) } else { quote!(#name) };
+        loops::outputs(&self.plan.loops[index].pass).into_iter().map(declare).collect()
     }
 }

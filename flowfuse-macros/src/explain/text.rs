@@ -84,8 +84,13 @@ impl Writer<'_> {
             match entry {
                 Step::Loop(index, own) => {
                     own.iter().for_each(|own| self.item(plan, own.item, number, in_workers));
-                    *number += 1;
-                    self.outermost(plan, &plan.loops[*index], *number);
+                    let each = &plan.loops[*index];
+                    if each.pass.is_idle() {
+                        self.producers(plan, each);
+                    } else {
+                        *number += 1;
+                        self.outermost(plan, each, *number);
+                    }
                 }
                 Step::Item(index) => self.item(plan, *index, number, in_workers),
                 Step::Capture(_) | Step::Declare(_) => {}
@@ -146,13 +151,17 @@ impl Writer<'_> {
             None => graph[sink].origin.call.to_string(),
         };
         let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
-        for (producer, schedule) in each.pass.lazily.producers.iter().zip(&each.producers) {
-            say!(inner, "buffer of {}, filled as far as it is read by", name(plan, producer.series));
-            inner.inner().schedule(plan, schedule);
-        }
+        inner.producers(plan, each);
         say!(inner, "start {names}");
         inner.schedule(plan, &each.schedule);
         say!(inner, "end {names}");
+    }
+
+    fn producers(&mut self, plan: &Plan, each: &Loop) {
+        for (producer, schedule) in each.pass.lazily.producers.iter().zip(&each.producers) {
+            say!(self, "buffer of {}, filled as far as it is read by", name(plan, producer.series));
+            self.inner().schedule(plan, schedule);
+        }
     }
 
     fn schedule(&mut self, plan: &Plan, schedule: &Schedule) {

@@ -213,6 +213,8 @@ pub struct Statement {
     pub place: Place,
     /// Whether it belongs to the body of a pipeline.
     pub is_inlined: bool,
+    /// Whether it binds a parameter of that pipeline, and so holds the caller's code.
+    pub is_argument: bool,
 }
 
 pub enum Role {

@@ -107,8 +107,9 @@ fn may_conflict(held: &Use, later: &Use, trusting: bool) -> bool {
 /// resume them. In the `eager` plan their borrows end with one loop, and the code after it may rely
 /// on that. A producer is also not `Send`, so it may not be kept across an `.await`.
 ///
-/// If the flow `could_fuse` into one pass, its workers can all be alive at once.
-pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass], could_fuse: bool) -> bool {
+/// It `is_trusting` where only the order of effects parts the passes, since workers that could share one
+/// loop can all be alive at once.
+pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass], is_trusting: bool) -> bool {
     let items = &flow.items;
     let end_of = |pass: &Pass| {
         items.iter().rposition(|item| bound_by(item).is_some_and(|node| pass.goals.contains(&node)))
@@ -118,7 +119,7 @@ pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass], could_fuse: b
         let last = lazy.iter().rfind(|pass| pass.lazily.resumes.contains(&producer.series));
         let end = last.and_then(end_of).unwrap_or(items.len());
         // A flow that could not have worked eagerly has nothing to lose.
-        let trusting = could_fuse || never_ends(flow, producer);
+        let trusting = is_trusting || never_ends(flow, producer);
         let own = items.iter().enumerate().filter_map(|(at, item)| Some((at, bound_by(item)?)));
         own.filter(|&(_, node)| producer.graph.get(node).is_some_and(|op| op.held.is_none())).all(
             |(at, node)| {

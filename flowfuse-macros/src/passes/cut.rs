@@ -26,7 +26,7 @@ struct Cut<'a> {
     walk: Walk,
     producers: Producers,
     /// Whether only the order of effects asks for more than one pass.
-    could_fuse: bool,
+    is_trusting: bool,
 }
 
 /// The passes, with as many series stored lazily as need it and can be.
@@ -35,10 +35,10 @@ pub(super) fn passes(
     rated: &Rated,
     groups: &[Group],
     cuts: &super::Cuts,
-    could_fuse: bool,
+    is_trusting: bool,
 ) -> Result<Vec<Pass>, Mistakes> {
     let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
-    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default(), could_fuse };
+    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default(), is_trusting };
     let eager = cut.passes(false)?;
     let (mut best, mut tried) =
         (None, BTreeSet::from_iter(groups.iter().flat_map(|group| &group.stores).copied()));
@@ -105,7 +105,7 @@ impl Cut<'_> {
             let mut passes = cut.passes(shallow_first).ok()?;
             ownership::settle(&self.needs.whole, eager, &mut passes).then_some(passes)
         })?;
-        captures::may_wait(self.flow, eager, &passes, self.could_fuse).then_some((cut, passes))
+        captures::may_wait(self.flow, eager, &passes, self.is_trusting).then_some((cut, passes))
     }
 
     /// With `shallow_first`, the loops of a group that resume the fewest producers run first.

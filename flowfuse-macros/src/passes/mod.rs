@@ -89,8 +89,10 @@ pub fn schedule(
     cuts: &Cuts,
     budget: usize,
 ) -> Result<Vec<Pass>, Mistakes> {
-    let could_fuse = *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
-    let mut passes = cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, cuts, could_fuse)?;
+    let is_trusting = cuts.stores_ahead == Some(Storing::Lazily)
+        || *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
+    let mut passes =
+        cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, cuts, is_trusting)?;
     // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
     if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }
 }

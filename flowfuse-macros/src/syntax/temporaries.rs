@@ -20,7 +20,18 @@ pub enum Borrows {
 }
 
 /// The methods whose result borrows from nothing.
-const COUNTS: &[&str] = &["len", "count", "is_empty", "to_string", "to_lowercase", "to_uppercase"];
+const COUNTS: &[&str] = &[
+    "is_err",
+    "is_ok",
+    "is_none",
+    "is_some",
+    "len",
+    "count",
+    "is_empty",
+    "to_string",
+    "to_lowercase",
+    "to_uppercase",
+];
 /// The methods whose result borrows only what the contents of their receiver do.
 const COPIES: &[&str] = &["clone", "to_vec", "to_owned"];
 /// The methods that take their receiver by value.
@@ -37,6 +48,11 @@ pub fn borrows(expr: &Expr) -> Borrows {
     };
     match bare(expr) {
         Expr::Lit(_) | Expr::Path(_) | Expr::Closure(_) | Expr::Range(_) => Borrows::Nothing,
+        Expr::Cast(cast) if matches!(*cast.ty, syn::Type::Path(_)) => Borrows::Nothing,
+        Expr::Block(block) => match block.block.stmts.last() {
+            Some(syn::Stmt::Expr(value, None)) => borrows(value),
+            _ => Borrows::Temporary,
+        },
         Expr::Binary(both) => within(&mut [&*both.left, &*both.right].into_iter()),
         Expr::Reference(reference) => match base(&reference.expr) {
             Expr::Path(_) => Borrows::Nothing,

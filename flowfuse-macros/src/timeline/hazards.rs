@@ -85,12 +85,23 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
     let mut hazards = finder.overtakings();
     hazards.extend(finder.of_items().into_iter().chain(finder.locks()));
     hazards.extend(layout.timeline.all().filter_map(|entry| match *entry {
-        Entry::Item(item) if super::capture::borrows_temporary(script, item) => {
+        Entry::Item(item)
+            if super::capture::borrows_temporary(script, item) && !takes_count(script, item) =>
+        {
             Some(Hazard::Expires { item })
         }
         _ => None,
     }));
     hazards
+}
+
+/// Whether a binding's argument is a number of elements, which borrows nothing.
+fn takes_count(script: &Script, item: usize) -> bool {
+    let Item::Bind(node, _) = script.flow.items[item] else { return false };
+    script.flow.graph[node]
+        .primitive
+        .step()
+        .is_some_and(|step| ["take", "skip", "step_by"].contains(&step.binder))
 }
 
 /// The sinks that run although their result may never be reached.
@@ -116,6 +127,7 @@ impl Finder<'_> {
         let matters = |&at: &At| {
             let Event { effects, fence, .. } = &events[at];
             fence.is_some()
+                || effects.reads_anything
                 || !effects.uses.is_empty()
                 || !effects.is_harmless()
                 || effects.cells != Default::default()

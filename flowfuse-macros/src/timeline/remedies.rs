@@ -127,6 +127,7 @@ impl Attempt {
     fn improve(mut self, script: &Script, budget: Option<usize>) -> Attempt {
         let (mut left, mut tries) = (BTreeSet::new(), 0);
         let mut refused: BTreeSet<Choices> = BTreeSet::new();
+        let is_error = |hazard: Hazard| super::messages::error_code(script, hazard).is_some();
         let urgency = |hazard: &&Hazard| {
             (super::messages::error_code(script, **hazard).is_none(), !hazard.is_reported())
         };
@@ -155,7 +156,8 @@ impl Attempt {
                 let mut new = next.hazards.difference(&self.hazards);
                 let is_worse = new.any(|&new| match new {
                     Hazard::Unscoped { .. } | Hazard::Expires { .. } => true,
-                    _ if new.is_reported() => must_be_clean,
+                    _ if is_error(new) && !is_error(hazard) => true,
+                    _ if new.is_reported() => must_be_clean || hazard.is_doubtful(),
                     _ => must_be_clean && hazard.is_doubtful(),
                 });
                 (!next.hazards.contains(&hazard) && !is_worse).then_some(next)
@@ -209,6 +211,9 @@ impl Attempt {
         });
         let in_place = shared.map_or(self.choices.clone(), |host| self.in_place(script, host));
         remedies.push(Remedy(in_place.clone(), !hazard.is_reported()));
+        // What is overtaken may stand before the first sink, in that sink's statement.
+        let host = item.filter(|&item| shared.is_none() && script.marks(item).next().is_some());
+        remedies.extend(host.map(|host| Remedy(self.in_place(script, host), true)));
 
         let role = item.and_then(|item| script.flow.items[item].statement()).map(|statement| &statement.role);
         let can_go_first = matches!(hazard, Hazard::Overtakes { .. })

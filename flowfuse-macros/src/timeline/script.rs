@@ -243,9 +243,14 @@ impl<'a> Script<'a> {
 
     /// The first event in the body of the pipeline that a mark calls.
     fn first_inlined(&self, mark: usize) -> Option<At> {
-        let is_inlined =
-            |&item: &usize| self.flow.items[item].statement().is_some_and(|each| each.is_inlined);
-        self.owned(mark).into_iter().find(is_inlined).map(|item| self.starts[item])
+        let is_inlined = |&item: &usize| {
+            self.flow.items[item].statement().is_some_and(|each| each.is_inlined && !each.is_argument)
+        };
+        let owned = self.owned(mark);
+        let is_argument =
+            |&item: &usize| self.flow.items[item].statement().is_some_and(|each| each.is_argument);
+        let body = owned.iter().rposition(is_argument).map_or(0, |last| last + 1);
+        owned[body..].iter().copied().find(is_inlined).map(|item| self.starts[item])
     }
 
     fn goal(&mut self, goal: NodeId, top: usize) {
@@ -341,7 +346,9 @@ impl<'a> Script<'a> {
 
     /// Whether an item is a statement of a pipeline's body that may return from it.
     pub fn may_return(&self, item: usize) -> bool {
-        self.flow.items[item].statement().is_some_and(|statement| statement.is_inlined)
+        self.flow.items[item]
+            .statement()
+            .is_some_and(|statement| statement.is_inlined && !statement.is_argument)
             && self.own_events(item).any(|event| {
                 let Effects { returns, names_anything, jumps, .. } = &event.effects;
                 !returns.is_empty() || *names_anything && !jumps.is_empty()

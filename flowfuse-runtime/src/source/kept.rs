@@ -122,7 +122,7 @@ impl<R: Reader> Kept<R> {
     }
 }
 
-impl<'a, T> Kept<RefsMut<'a, T>> {
+impl<'a, T: 'a, R: Reader<Item = &'a mut T>> Kept<R> {
     /// For a pass that writes to the elements and leaves them to a later one.
     #[inline(always)]
     pub fn reborrowed(&mut self) -> Indexed<Reborrowed<'_, 'a, T>> {

@@ -151,7 +151,7 @@ impl<'a> Builder<'a> {
                 *access = Access::Ended;
             }
         }
-        self.actions.push(Action { kind, facts });
+        self.actions.push(Action { kind, condition: self.condition, facts });
         self.actions.len() - 1
     }
 

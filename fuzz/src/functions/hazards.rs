@@ -50,12 +50,8 @@ impl Facts {
         self.sites.extend(&other.sites);
     }
 
-    fn has_effects(&self) -> bool {
-        self.is_unknown || !self.writes.is_empty()
-    }
-
     fn is_harmless(&self) -> bool {
-        !(self.has_effects() || self.may_overflow || self.panics || self.jumps)
+        !(self.is_unknown || !self.writes.is_empty() || self.may_overflow || self.panics || self.jumps)
     }
 
     fn could_change(&self, other: &Self) -> bool {
@@ -92,6 +88,8 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Action {
     pub kind: Kind,
+    /// What decides whether it is reached.
+    pub condition: Condition,
     pub facts: Facts,
 }
 
@@ -120,6 +118,10 @@ pub struct Hazards {
     pub passes: usize,
     /// The sites of workers and of what they need.
     pub loop_sites: BTreeSet<u32>,
+    /// The sites of code that runs after its loop, and so not at all if a later sink of that loop panics.
+    pub preempted: BTreeSet<u32>,
+    /// Whether an argument needs a variable to itself that a worker of its loop has borrowed.
+    pub needs_spare_passes: bool,
 }
 
 pub fn find(actions: &[Action]) -> Hazards {
@@ -144,6 +146,15 @@ pub fn find(actions: &[Action]) -> Hazards {
         }
         let first = sinks(*family).next().unwrap_or(sink);
         let needed = needed_by(actions, sink);
+        // The arguments of a guarded sink are evaluated with its loop, too.
+        for argument in needed.iter().map(|&index| &actions[index]).filter(|each| each.family().is_none()) {
+            let may_be_locked =
+                argument.facts.reads.iter().any(|state| matches!(state, State::RefCell | State::Lock));
+            if may_be_locked || !argument.facts.is_harmless() {
+                hazards.allowed.reordered |= argument.condition == Condition::ShortCircuit;
+                hazards.allowed.dynamic_graph |= argument.condition == Condition::Branch;
+            }
+        }
         for &mover in needed.range(first + 1..) {
             hazards.loop_sites.extend(&actions[mover].facts.sites);
             // A worker that an earlier sink shares is run ahead by that sink, if they are in one pass.
@@ -154,6 +165,19 @@ pub fn find(actions: &[Action]) -> Hazards {
                     Kind::EmptyGuard(other) => other == *family,
                     Kind::Expression | Kind::Statement => false,
                 };
+                let overtaken = &actions[passed].facts;
+                if facts.panics && !(mover == sink && is_exempt) && !overtaken.sites.is_empty() {
+                    hazards
+                        .preempted
+                        .extend(actions[first..mover].iter().flat_map(|action| &action.facts.sites));
+                }
+                let is_borrowed = |state: &State| {
+                    state.is_exclusive()
+                        && overtaken.reads.iter().chain(&overtaken.writes).any(|other| other == state)
+                };
+                hazards.needs_spare_passes |= mover != sink
+                    && actions[passed].family().is_some()
+                    && facts.writes.iter().any(is_borrowed);
                 if !(mover == sink && is_exempt) && conflict(facts, &actions[passed].facts) {
                     hazards.allowed.reordered = true;
                     hazards.allowed.statement_order |= matches!(actions[passed].kind, Kind::Statement);
@@ -184,7 +208,6 @@ fn conflict(mover: &Facts, passed: &Facts) -> bool {
         || passed.could_change(mover)
         || passed.jumps && !mover.is_harmless()
         || mover.jumps && !passed.is_harmless()
-        || mover.panics && passed.has_effects()
 }
 
 #[cfg(test)]
@@ -194,12 +217,13 @@ mod tests {
     fn sink(facts: Facts) -> Action {
         Action {
             kind: Kind::Sink { family: 0, condition: Condition::Always, unshared: facts.clone() },
+            condition: Condition::Always,
             facts,
         }
     }
 
     fn between(kind: Kind, facts: Facts, last: Facts) -> Hazards {
-        find(&[sink(Facts::unknown()), Action { kind, facts }, sink(last)])
+        find(&[sink(Facts::unknown()), Action { kind, condition: Condition::Always, facts }, sink(last)])
     }
 
     #[test]

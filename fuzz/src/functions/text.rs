@@ -44,15 +44,19 @@ impl Builder<'_> {
     pub fn function(mut self) -> Function {
         self.write_body();
         let hazards = hazards::find(&self.actions);
-        let has_hazard = hazards.allowed != Allowed::default();
-        let is_ample = self.random.percent(if has_hazard { 70 } else { 15 }) || self.needs_spare_passes;
+        let has_hazard = hazards.allowed != Allowed::default() || !hazards.preempted.is_empty();
+        let is_ample = self.random.percent(if has_hazard { 70 } else { 15 })
+            || self.needs_spare_passes
+            || hazards.needs_spare_passes;
         let entry_points = [EntryPoint::TryFlow, EntryPoint::Fuse];
         let entry_point = self.part(40, |this| this.random.pick(&entry_points)).unwrap_or(EntryPoint::Flow);
         self.written.insert(Feature::EntryPoint(entry_point));
         Function {
             text: self.assemble(entry_point, if is_ample { AMPLE_PASSES } else { hazards.passes }),
-            leeway: self.leeway(&hazards.loop_sites),
+            leeway: self
+                .leeway(&hazards.loop_sites, Vec::from_iter(hazards.preempted.iter().filter(|_| !is_ample))),
             has_hazard,
+            may_store_whole: hazards.passes > 1,
             allowed: if is_ample { Allowed::default() } else { hazards.allowed },
             features: self.written,
             parts: self.parts,
@@ -110,7 +114,7 @@ impl Builder<'_> {
         self.items.iter().chain([&function]).map(|item| format!("{item}\n")).collect()
     }
 
-    fn leeway(&self, on_panic: &BTreeSet<u32>) -> String {
+    fn leeway(&self, on_panic: &BTreeSet<u32>, preempted: Vec<&u32>) -> String {
         let (mut always, mut on_return) = (Vec::<u32>::new(), Vec::<u32>::new());
         for (sites, sinks) in self.consumers.values().filter(|(_, sinks)| sinks.len() > 1) {
             on_return.extend(sites);
@@ -119,6 +123,8 @@ impl Builder<'_> {
             }
         }
         let on_panic = Vec::from_iter(on_panic);
-        format!("Leeway {{ always: &{always:?}, on_return: &{on_return:?}, on_panic: &{on_panic:?} }}")
+        format!(
+            "Leeway {{ always: &{always:?}, on_return: &{on_return:?}, on_panic: &{on_panic:?}, preempted: &{preempted:?} }}"
+        )
     }
 }

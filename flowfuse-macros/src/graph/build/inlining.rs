@@ -126,6 +126,7 @@ impl Builder<'_, '_> {
             }
             None => Code { tokens: quote!(let #value = #tokens;), ..code },
         };
+        let code = self.with_drops(start, code);
         self.push_statement(StatementRole::Let(names_in(&parse_quote!(#value))), code, place);
         let statements = self.flow.items[start..].iter().filter_map(Item::statement);
         let needs = statements.flat_map(|statement| &statement.code.needs).copied().collect();
@@ -237,6 +238,9 @@ impl Builder<'_, '_> {
             (None, None) => Code { tokens: quote!(let #pattern = #value;), ..code },
         };
         self.declare(StatementRole::Let(names_in(pattern)), code, place, known);
+        if let Some(Item::Statement(statement)) = self.flow.items.last_mut() {
+            statement.is_argument = true;
+        }
     }
 }
 

@@ -7,6 +7,7 @@ mod chains;
 mod code;
 mod comprehensions;
 mod detached;
+mod drops;
 mod imports;
 mod inlining;
 mod lifting;

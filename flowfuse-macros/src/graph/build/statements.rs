@@ -48,7 +48,13 @@ impl Builder<'_, '_> {
 
     pub(super) fn push_statement(&mut self, role: Role, code: Code, place: Place) {
         let is_inlined = self.scope.number != 0;
-        self.flow.items.push(Item::Statement(Statement { role, code: Box::new(code), place, is_inlined }));
+        self.flow.items.push(Item::Statement(Statement {
+            role,
+            code: Box::new(code),
+            place,
+            is_inlined,
+            is_argument: false,
+        }));
     }
 
     /// Adds a statement, and brings the names that it binds into scope.
@@ -64,8 +70,9 @@ impl Builder<'_, '_> {
             syn::Item::Macro(definition) => definition.ident.as_ref().map(Variable::of_macro),
             _ => None,
         };
+        let known = Known::of_item(&item);
         self.resolve(&uses_in_statement(&Stmt::Item(item)), &mut code);
-        self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(Known::Macro));
+        self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(known));
     }
 
     /// What the analysis of later code can take for granted about the variable of a `let`.

@@ -169,6 +169,8 @@ pub struct Effects {
     pub writes_through: bool,
     /// It holds an unknown macro, which may name any variable that was in scope where it was defined.
     pub names_anything: bool,
+    /// The same, for one that only reads.
+    pub reads_anything: bool,
     pub may_panic: bool,
     pub jumps: BTreeSet<Jump>,
     /// Each `return` and `?` that leaves it, as written.
@@ -187,8 +189,8 @@ pub enum Known {
     Closure(Effects),
     /// The result of the sink with this mark.
     Result(usize),
-    /// A `macro_rules!`, which hides any of std.
-    Macro,
+    /// A `macro_rules!`, which hides any of std. One that `only_reads` has no call, assignment or jump.
+    Macro { only_reads: bool },
 }
 
 /// Looks a variable up among the statements before some code.
@@ -233,6 +235,7 @@ impl Effects {
         self.evidence = self.evidence.max(other.evidence);
         self.writes_through |= other.writes_through;
         self.names_anything |= other.names_anything;
+        self.reads_anything |= other.reads_anything;
         self.may_panic |= other.may_panic;
         self.jumps.extend(&other.jumps);
         self.returns.extend(&other.returns);
@@ -273,6 +276,10 @@ impl Effects {
     fn interferes_by_name(&self, other: &Effects, coexist: bool) -> bool {
         let changes = |a: &Effects, b: &Effects| {
             a.names_anything && !coexist && b.uses.iter().any(|found| found.variable.is_lowercase())
+                || a.reads_anything
+                    && b.uses.iter().any(|found| {
+                        matches!(found.manner, Manner::Assigned | Manner::Mutated | Manner::Handled)
+                    })
                 || a.uses.iter().any(|a| b.uses.iter().any(|b| a.may_change(b, coexist)))
         };
         changes(self, other) || changes(other, self)

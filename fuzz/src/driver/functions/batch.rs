@@ -61,7 +61,17 @@ impl<'a> Workbench<'a> {
         let Some(failure) = compiled.failure else {
             let verdicts = run(&self.directory, &executable, PASSED, functions.len())?;
             let judge = |((index, function), verdict): ((usize, &&Function), Verdict)| {
-                judge_run(function.allowed, &warnings(&compiled.output, index), verdict)
+                let (whole, others): (Vec<&str>, Vec<&str>) = warnings(&compiled.output, index)
+                    .into_iter()
+                    .partition(|warning| function.may_store_whole && warning.contains("[stored-whole]"));
+                match verdict {
+                    Err(fault)
+                        if others.is_empty() && !whole.is_empty() && fault.starts_with("extra effect") =>
+                    {
+                        Outcome::Warned { differs: true }
+                    }
+                    verdict => judge_run(function.allowed, &others, verdict),
+                }
             };
             return Ok(numbered.zip(verdicts).map(judge).collect());
         };

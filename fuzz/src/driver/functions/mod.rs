@@ -18,9 +18,8 @@ const BATCH_SIZE: usize = 250;
 const MOST_UNSHRUNK: usize = 60;
 
 pub struct Campaign {
-    pub functions: u64,
-    /// The seed of the first function. The others count on from it.
-    pub seed: u64,
+    /// One for each function.
+    pub seeds: Vec<u64>,
     pub jobs: usize,
     /// How many failures to shrink and show. Their kinds take turns.
     pub shrink: usize,
@@ -59,9 +58,8 @@ impl Campaign {
     /// Prints its progress on the standard error.
     pub fn run(&self) -> io::Result<Report> {
         eprintln!("building flowfuse in {}", self.directory.display());
-        let libraries = Libraries::build(&self.directory, self.checkout.as_deref(), self.functions)?;
-        let recipes: Vec<_> =
-            (0..self.functions).map(|index| Recipe::new(self.seed.wrapping_add(index))).collect();
+        let libraries = Libraries::build(&self.directory, self.checkout.as_deref(), self.seeds.len() as u64)?;
+        let recipes: Vec<_> = self.seeds.iter().copied().map(Recipe::new).collect();
         let mut report = Report::default();
         for (recipe, (function, outcome)) in recipes.iter().zip(self.check(&libraries, &recipes)?) {
             report.record(recipe, &function, outcome);
@@ -178,7 +176,8 @@ impl fmt::Display for Report {
             writeln!(formatter, "{failure}")?;
         }
         for (kind, failures) in self.by_kind() {
-            let seeds = Vec::from_iter(failures.iter().take(6).map(|failure| failure.recipe.seed));
+            let seeds =
+                Vec::from_iter(failures.iter().take(MOST_UNSHRUNK).map(|failure| failure.recipe.seed));
             writeln!(formatter, "{:6} {kind}, first at seeds {seeds:?}", failures.len())?;
         }
         let rates = self.features.iter().map(|(feature, (failed, all))| (100 * failed / all, feature));

@@ -20,6 +20,8 @@ pub struct Leeway {
     pub on_return: &'static [u32],
     /// Workers, and what they need: a panic does not hold back the rest of its loop.
     pub on_panic: &'static [u32],
+    /// The sites that may have fewer: code that runs after a loop in which a later sink panics.
+    pub preempted: &'static [u32],
 }
 
 pub fn compare(expected: &Run, actual: &Run, leeway: &Leeway) -> Result<(), String> {
@@ -73,7 +75,10 @@ fn compare_effects(expected: &Run, actual: &Run, leeway: &Leeway) -> Result<(), 
         (Err(right), Err(other)) if right != other => last_loop().map(|event| event.latest),
         _ => expected.trace.interrupted,
     };
-    let is_owed = |event: &&&Event| event.is_drop || Some(event.latest) != interrupted;
+    let is_owed = |event: &&&Event| {
+        let is_preempted = actual.result.is_err() && leeway.preempted.contains(&event.site);
+        !is_preempted && (event.is_drop || Some(event.latest) != interrupted)
+    };
     due.values().flatten().find(is_owed).map_or(Ok(()), |event| fault("missing", event))
 }
 

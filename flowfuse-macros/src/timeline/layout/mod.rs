@@ -3,13 +3,14 @@
 //! Items run in written order. When one reaches a mark, what the mark needs runs first: *in front* of
 //! the item, or *in place* at the mark if the item was chosen for that and the names allow it.
 
-use super::script::{Actor, At, Beat, Script};
+mod in_place;
+
+use super::script::{At, Beat, Script};
 use super::tasks::{Task, Tasks};
 use super::{Entry, Timeline, capture};
-use crate::graph::{Item, MarkKind, Role};
+use crate::graph::Role;
 use crate::passes::Pass;
-use crate::syntax::effects::{Effects, GuardKind};
-use crate::syntax::temporaries::Borrows;
+use crate::syntax::effects::Effects;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Layout {
@@ -275,171 +276,6 @@ impl Placer<'_> {
             );
         }
         quiet
-    }
-
-    fn run_in_place(&mut self, mark: usize) -> Option<()> {
-        let script = self.script;
-        if matches!(script.flow.marks[&mark].kind, MarkKind::Series) {
-            return Some(());
-        }
-        let tasks = self.tasks.of_mark(script, mark);
-        let mut pending = self.pending(tasks.clone());
-        let delayed = self.take_back(mark, &pending);
-        pending.extend(&delayed);
-        let is_closure = script.returns_early(mark)
-            && !script.owned(mark).into_iter().any(|item| script.effects(item).awaits);
-        let inside = self.inside(mark, &pending, is_closure);
-        self.run_all(Vec::from_iter(&pending - &inside))?;
-        if inside.is_empty() {
-            return Some(());
-        }
-        self.timeline.closures.extend(is_closure.then_some(mark));
-        self.scopes.push(Scope { mark: Some(mark), entries: Vec::new() });
-        self.run_all(inside.into_iter().chain(tasks).collect())?;
-        let entries = self.scopes.pop()?.entries;
-        self.timeline.in_place.insert(mark, entries);
-        Some(())
-    }
-
-    /// What the host of `mark` does before it gets there.
-    fn prefix(&self, mark: usize) -> Effects {
-        let (spot, mut prefix) = (&self.script.spots[&mark], Effects::default());
-        let events = self.script.events[self.script.starts[spot.host]..spot.events.start].iter();
-        events
-            .filter(|event| event.actor == Actor::Item(spot.host))
-            .for_each(|event| prefix.add(&event.effects));
-        prefix
-    }
-
-    /// Undoes the bindings that were placed last, if they can as well wait for a loop at `mark`. They
-    /// then borrow nothing while the code before the mark runs, and can keep their temporaries.
-    fn take_back(&mut self, mark: usize, pending: &BTreeSet<Task>) -> Vec<Task> {
-        let (script, prefix) = (self.script, self.prefix(mark));
-        let is_guarded = script.spots[&mark].guard.is_some() || !prefix.jumps.is_empty();
-        let Some(scope) = self.scopes.last_mut() else { return Vec::new() };
-        let binds = scope.entries.iter().rev().map_while(|entry| match *entry {
-            Entry::Item(item)
-                if script.flow.items[item].statement().is_none() && script.marks(item).next().is_none() =>
-            {
-                Some(item)
-            }
-            _ => None,
-        });
-        let binds: Vec<usize> = binds
-            .take_while(|&item| {
-                self.tasks
-                    .users(Task::Item(item))
-                    .all(|user| pending.contains(&user) || self.placed.contains_key(&user))
-            })
-            .collect();
-        let can_wait = |&&item: &&usize| {
-            let effects = script.effects(item);
-            is_unseen(&effects, &prefix) && (!is_guarded || effects.is_harmless())
-        };
-        let must_wait = |&item: &usize| {
-            script.flow.items[item].code().iter().any(|code| code.borrows == Borrows::Temporary)
-        };
-        let count = binds
-            .iter()
-            .take_while(can_wait)
-            .count()
-            .max(binds.iter().rposition(must_wait).map_or(0, |at| at + 1));
-        scope.entries.truncate(scope.entries.len() - count);
-        let taken: Vec<Task> = binds[..count].iter().copied().map(Task::Item).collect();
-        for task in &taken {
-            self.started.remove(task);
-            self.placed.remove(task);
-        }
-        taken
-    }
-
-    /// The most of the `pending` tasks that can run at `mark`.
-    fn inside(&self, mark: usize, pending: &BTreeSet<Task>, is_closure: bool) -> BTreeSet<Task> {
-        let (script, tasks) = (self.script, self.tasks);
-        let (spot, flow, prefix) = (&script.spots[&mark], script.flow, self.prefix(mark));
-        // A macro may paste its argument in twice, which only a result survives.
-        if spot.in_macro && !self.has_passes {
-            return BTreeSet::new();
-        }
-        let reached_with = match (is_closure, spot.own_guard.and_then(|at| script.events[at].fence.as_ref()))
-        {
-            (true, _) => spot.events.clone(),
-            (false, Some(fence)) => spot.events.start..fence.until,
-            (false, None) => 0..At::MAX,
-        };
-        // The error of a `try_flow!` cannot leave a closure.
-        let is_sealed = is_closure && flow.options.returns_errors;
-        let mut inside = pending.clone();
-        inside.retain(|&task| match task {
-            Task::Item(item) => {
-                let is_own = flow.marks[&mark].items.contains(&item);
-                let can_fail = || {
-                    flow.items[item].statement().is_none()
-                        || flow.items[item].code().iter().any(|code| !code.inner.is_empty())
-                };
-                flow.items[item].statement().is_none_or(|statement| statement.is_inlined)
-                    && (is_own
-                        || script.fits(item, Some(mark))
-                            && !(is_closure && !script.effects(item).jumps.is_empty()))
-                    && !(is_sealed && can_fail())
-            }
-            Task::Loop(index) => {
-                let goals = self.passes[index].goals.iter().filter_map(|goal| script.goals.get(goal));
-                !is_sealed && goals.clone().all(|(at, _)| reached_with.contains(at))
-            }
-        });
-        let value = Task::Item(flow.marks[&mark].items.end.wrapping_sub(1));
-        let is_used_inside = |inside: &BTreeSet<Task>, task: Task| match task {
-            Task::Item(_) => tasks
-                .users(task)
-                .all(|user| inside.contains(&user) || task == value && user == Task::Item(spot.host)),
-            Task::Loop(_) => {
-                reached_with.end == At::MAX || tasks.users(task).all(|user| inside.contains(&user))
-            }
-        };
-        // What stays outside is borrowed while the code before the mark runs.
-        // In a branch that is left to rustc, since nothing else could run the loop only there.
-        let guard = spot.own_guard.and_then(|at| script.events[at].fence.as_ref()?.guard);
-        let clashes = |inside: &BTreeSet<Task>, task: Task| {
-            if guard == Some(GuardKind::Branch) {
-                return false;
-            }
-            let held =
-                tasks.before(task).filter(|need| matches!(task, Task::Loop(_)) && !inside.contains(need));
-            held.filter_map(|need| if let Task::Item(item) = need { Some(item) } else { None })
-                .any(|item| self.is_excluded(item, &prefix))
-        };
-        loop {
-            let needed_before: BTreeSet<Task> =
-                pending.difference(&inside).flat_map(|&task| tasks.needs(script, task)).collect();
-            let stays = |&task: &Task| {
-                !needed_before.contains(&task) && is_used_inside(&inside, task) && !clashes(&inside, task)
-            };
-            let next: BTreeSet<Task> = inside.iter().copied().filter(stays).collect();
-            if next.len() == inside.len() {
-                return inside;
-            }
-            inside = next;
-        }
-    }
-
-    /// Whether `code` may need a variable to itself that the binding `item` holds.
-    fn is_excluded(&self, item: usize, code: &Effects) -> bool {
-        use crate::syntax::effects::Manner::{Called, Copied, Locked, Moved, Passed};
-        let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
-        let mut held = self.script.effects(item);
-        let is_number = binding.code().iter().all(|code| code.is_number);
-        held.uses.retain(|found| !is_number && found.manner != Copied && found.manner != Called);
-        binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
-        // A lazily stored worker lives through the code between its passes in any case.
-        held.uses.retain(|found| found.manner != Called || !self.passes.iter().any(Pass::is_idle));
-        let excludes =
-            |found: &&crate::syntax::effects::Use| found.manner.may_exclude() || found.manner == Locked;
-        code.uses.iter().filter(excludes).any(|found| {
-            held.uses.iter().any(|other| {
-                found.overlaps(other) && !(matches!(found.manner, Moved | Passed) && other.manner == Copied)
-            })
-        })
     }
 }
 

@@ -1,0 +1,65 @@
+//! Dropping a pipeline's variables when its call ends. Its loop may be shared with the caller's sinks,
+//! so they cannot always be declared in a block of their own.
+
+use super::{Builder, Meaning};
+use crate::graph::{Code, Declared, Item, Role};
+use crate::syntax::effects::{Effects, Evidence, Manner, Piece, Use};
+use crate::syntax::names::Variable;
+use quote::quote;
+
+fn evaluated(code: &Code) -> impl Iterator<Item = &Effects> {
+    code.pieces.iter().filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None })
+}
+
+impl Builder<'_, '_> {
+    /// `last`, and then a drop of each guard that the items from `start` on declare: a variable that
+    /// holds a lock, or that nothing uses.
+    pub(super) fn with_drops(&self, start: usize, mut last: Code) -> Code {
+        let (mut drops, mut dropped) = (Vec::new(), Effects::default());
+        for (index, item) in self.flow.items.iter().enumerate().skip(start).rev() {
+            let Some(statement) = item.statement() else { continue };
+            let Role::Let(names) = &statement.role else { continue };
+            let locks = Vec::from_iter(evaluated(&statement.code).flat_map(Effects::guards).cloned());
+            if locks.is_empty() && !evaluated(&statement.code).any(|effects| effects.may_construct) {
+                continue;
+            }
+            let [name] = &names[..] else { break };
+            let variable = Variable::of(&name.ident);
+            let is_visible = matches!(self.scope.names.get(&variable), Some(Meaning::Value(value)) if value.declared == Declared::By(index));
+            let later = self.flow.items[index + 1..].iter().flat_map(Item::code).chain([&last]);
+            let effects = later.flat_map(|code| evaluated(code).chain([&code.called, &code.iterated]));
+            let uses: Vec<&Use> = effects
+                .flat_map(|effects| &effects.uses)
+                .filter(|found| found.variable == variable)
+                .collect();
+            let may_move = |found: &&Use| {
+                use Manner::{Called, Copied, Handled, Moved, Passed};
+                matches!(found.manner, Moved | Passed | Handled | Called | Copied)
+                    || found.manner == Manner::Inspected && found.is_receiver
+            };
+            if uses.iter().any(|found| found.manner == Manner::Copied && found.fields.is_empty()) {
+                continue;
+            } else if !is_visible || uses.iter().any(may_move) || locks.is_empty() && !uses.is_empty() {
+                // It stays, and may borrow from those before it.
+                break;
+            } else if statement.is_argument && locks.is_empty() && !name.ident.to_string().starts_with('_') {
+                continue;
+            }
+            let evidence = if locks.is_empty() { Evidence::Possible } else { Evidence::Plain };
+            dropped.add(&Effects {
+                uses: locks,
+                evidence,
+                may_panic: false,
+                may_construct: false,
+                ..Effects::unknown()
+            });
+            drops.push((variable, index, name.ident.clone()));
+        }
+        for (variable, index, name) in drops {
+            last.tokens.extend(quote!(__flowfuse::release(#name);));
+            last.names.push((variable, Declared::By(index)));
+        }
+        last.pieces.extend(dropped.writes().then_some(Piece::Code(dropped)));
+        last
+    }
+}
