@@ -46,7 +46,9 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
             let flow = Some(&flow).filter(|_| request.mode() != Mode::Explain);
             return Err((
                 stub::with_errors(flow.map(|flow| (flow, items)), &request.runtime, &mistakes),
-                !doubts.is_empty(),
+                // A sink in a branch or a block that cannot be placed has never compiled.
+                !doubts.is_empty()
+                    && mistakes.iter().all(|each| each.code != crate::errors::ErrorCode::DynamicGraph),
             ));
         };
         warnings.extend(unfused::warning(&flow, &statements));

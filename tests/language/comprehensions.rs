@@ -158,3 +158,8 @@ fn a_question_mark_or_a_return_leaves_the_function() {
     assert!(pairs(&["x", "4"]).is_err_and(|error| error.is::<std::num::ParseIntError>()));
     assert!(pairs(&["4", "x"]).is_err_and(|error| error.is::<std::num::TryFromIntError>()));
 }
+
+#[test]
+fn a_result_may_start_with_a_block() {
+    assert_eq!(flowfuse::flow! { each![if x == 1 { 10 } else { 20 } + x; x in 1..3].collect() }, [11, 22]);
+}

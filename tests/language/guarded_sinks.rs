@@ -239,3 +239,32 @@ fn a_sum_overflows_only_if_it_is_reached() {
     assert_eq!((total([200, 200], 100), total([3, 4], 100)), (0, 19));
     assert_eq!(std::panic::catch_unwind(|| total([200, 200], 255)).is_err(), cfg!(debug_assertions));
 }
+
+#[test]
+#[deny(deprecated)]
+fn a_shared_worker_waits_for_the_first_sink_that_is_reached() {
+    let run = |skips: bool| {
+        let calls = crate::support::Calls::new();
+        flowfuse::flow! {
+            #![passes = 3]
+            let s = series([1, 2]).map(|x| calls.note(x));
+            let is_large = skips || s.sum() > 9;
+            calls.note(0);
+            (is_large, s.count())
+        };
+        calls.take()
+    };
+    assert_eq!((run(false), run(true)), (vec![1, 2, 0], vec![0, 1, 2]));
+}
+
+#[test]
+#[deny(deprecated)]
+fn a_shared_worker_does_not_run_if_no_sink_is_reached() {
+    let (xs, is_safe) = ([1, 0], false);
+    let got = flowfuse::flow! {
+        #![passes = 3]
+        let s = series(xs).map(|x| 10 / x);
+        (is_safe && s.sum() > 0, is_safe && s.max() > Some(0))
+    };
+    assert_eq!(got, (false, false));
+}

@@ -151,6 +151,7 @@ fn an_inner_pipeline_may_store_lazily() {
 }
 
 #[test]
+#[expect(deprecated, reason = "the series is stored whole")]
 fn a_variable_that_a_stored_worker_writes_can_be_read_between_the_passes() {
     let mut calls = 0;
     let got = flow! {

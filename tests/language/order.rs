@@ -302,3 +302,31 @@ mod ordinary_flows {
         assert_eq!((got, calls.take()), ((3, 3), vec![0, 1, 2]));
     }
 }
+
+#[test]
+#[deny(deprecated)]
+fn code_before_the_first_sink_of_a_statement_precedes_the_later_sinks() {
+    let calls = crate::support::Calls::new();
+    flowfuse::flow! {
+        let s = series([1, 2]);
+        let pair = (calls.note(0), s.sum());
+        s.for_each(|x| _ = calls.note(x));
+        pair
+    };
+    assert_eq!(calls.take(), [0, 1, 2]);
+}
+
+#[test]
+#[deny(deprecated)]
+fn a_sink_waits_for_a_statement_that_follows_a_second_pass() {
+    let calls = crate::support::Calls::new();
+    flowfuse::flow! {
+        #![passes = 3]
+        let s = series([1, 2]);
+        let total = s.sum();
+        s.for_each(|x| _ = calls.note(x + total));
+        calls.note(0);
+        s.for_each(|x| _ = calls.note(x));
+    };
+    assert_eq!(calls.take(), [4, 5, 0, 1, 2]);
+}

@@ -108,3 +108,42 @@ fn a_return_skips_the_sinks_after_it() {
         assert_eq!(got, (2, expected, Some(4)));
     }
 }
+
+#[test]
+fn a_question_mark_in_an_argument_is_the_callers() {
+    #[flowfuse::pipeline]
+    fn least_above(s: Series<i32>, floor: i32) -> Option<i32> {
+        Some(s.min()? - floor)
+    }
+    fn call(floor: Option<i32>) -> Option<i32> {
+        flowfuse::flow! { #![operators(least_above)] Some(series([4, 6]).least_above(floor?).unwrap_or(-1)) }
+    }
+    assert_eq!((call(Some(1)), call(None)), (Some(3), None));
+}
+
+#[test]
+fn two_calls_do_not_hold_one_lock_together() {
+    #[flowfuse::pipeline]
+    fn scaled(s: Series<i32>, factor: &std::cell::RefCell<i32>) -> i32 {
+        let held = factor.borrow_mut();
+        s.map(|x| x * *held).sum()
+    }
+    let factor = std::cell::RefCell::new(2);
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        #![operators(scaled)]
+        let s = series([1, 2]);
+        let first = s.scaled(&factor);
+        (first, s.scaled(&factor), factor.replace(0))
+    };
+    assert_eq!(got, (6, 6, 2));
+}
+
+#[test]
+fn the_function_form_takes_a_turbofish() {
+    #[flowfuse::pipeline]
+    fn shifted<T>(s: Series<T>) -> Series<T> {
+        s.map(|x| x << 1)
+    }
+    assert_eq!(flowfuse::flow! { #![operators(shifted)] shifted::<u8>(series([200])).collect() }, [144]);
+}

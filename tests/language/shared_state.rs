@@ -150,3 +150,18 @@ fn a_consumer_may_still_keep_the_references() {
     };
     assert_eq!((kept, total), (vec![&mut 1, &mut 2], 3));
 }
+
+#[test]
+fn refs_mut_is_lent_to_each_of_several_passes() {
+    let (mut xs, calls) = ([1, 2], Calls::new());
+    let total = flowfuse::flow! {
+        #![passes = 3]
+        let s = refs_mut(&mut xs);
+        let before = s.map_ref(|x| **x).sum();
+        s.for_each(|x| *x += calls.note(before));
+        let after = s.map_ref(|x| **x).sum();
+        s.for_each(|x| *x *= after);
+        s.map_ref(|x| **x).sum()
+    };
+    assert_eq!((total, xs), (81, [36, 45]));
+}

@@ -72,3 +72,15 @@ fn a_temporary_in_a_source_is_dropped_before_the_loop_if_a_range_is_all_that_is_
     };
     assert_eq!(log.take(), [99, 0, 1]);
 }
+
+#[test]
+fn a_temporary_outlasts_a_let_that_its_loop_needs() {
+    let k = 1;
+    let got = flowfuse::flow! {
+        let s = series([2, 0]);
+        let picked = s.gather(String::from("abc").as_bytes()).collect();
+        let k = k + 1;
+        (picked, s.map(|x| x + k).sum(), k)
+    };
+    assert_eq!(got, (b"ca".to_vec(), 6, 2));
+}

@@ -167,10 +167,10 @@ fn with_own_items(
             let items = between
                 .iter()
                 .filter_map(|entry| if let Entry::Item(item) = *entry { Some(item) } else { None });
-            let is_let = |item: &usize| {
-                script.flow.items[*item].statement().is_some_and(|each| matches!(each.role, Role::Let(_)))
-            };
-            done.extend(items.clone().filter(is_let).map(Entry::Capture));
+            // A `let` that is declared ahead could hide a name from what precedes it, so all are captured.
+            if items.clone().any(|item| script.flow.items[item].statement().is_some()) {
+                done.extend(items.clone().map(Entry::Capture));
+            }
             own.splice(
                 ..0,
                 items.map(|item| Own { item, keeps_temporaries: keeps_temporaries(script, item) }),

@@ -55,6 +55,10 @@ struct Finder<'a> {
 pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazard> {
     let time = |(at, event): (At, &Event)| match event.actor {
         Actor::Item(_) => layout.events.get(&at).copied().unwrap_or(usize::MAX),
+        Actor::Node { node, goal } if script.nodes[&node] != at && is_produced(passes, node) => {
+            let own = passes.iter().position(|pass| pass.goals.contains(&goal));
+            own.map_or(usize::MAX, |index| layout.loops[index])
+        }
         Actor::Node { node, .. } => {
             // A loop that reads both sides of a zip compares their lengths, whether it holds the zip or not.
             let sides = event.effects.may_panic.then(|| runs::sides(&script.flow.graph, node)).flatten();
@@ -93,6 +97,11 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
         _ => None,
     }));
     hazards
+}
+
+/// Whether `node` runs only as far as a lazily stored series is read.
+fn is_produced(passes: &[Pass], node: NodeId) -> bool {
+    passes.iter().flat_map(|pass| &pass.lazily.producers).any(|producer| producer.graph.get(node).is_some())
 }
 
 /// Whether a binding's argument is a number of elements, which borrows nothing.

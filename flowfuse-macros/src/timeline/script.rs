@@ -76,8 +76,10 @@ pub struct Script<'a> {
     pub binders: BTreeMap<NodeId, usize>,
     /// The event of each sink and outlet, and the nodes that it needs.
     pub goals: BTreeMap<NodeId, (At, BTreeSet<NodeId>)>,
-    /// The event of each node that some goal needs.
+    /// The first event of each node that some goal needs.
     pub nodes: BTreeMap<NodeId, At>,
+    /// The guard around the latest event of each node.
+    guards: BTreeMap<NodeId, Option<At>>,
 }
 
 /// What is around the item that is being read.
@@ -106,6 +108,7 @@ impl<'a> Script<'a> {
             binders,
             goals,
             nodes,
+            guards: BTreeMap::new(),
         };
         // A mark is numbered after those within it.
         let pieces = flow.items.iter().flat_map(Item::code).flat_map(|code| &code.pieces);
@@ -134,7 +137,7 @@ impl<'a> Script<'a> {
         // An inner pipeline's outlet stands at its very end.
         for outlet in flow.graph.ids().filter(|&id| matches!(flow.graph[id].primitive, Primitive::Outlet(_)))
         {
-            script.goal(outlet, count);
+            script.goal(outlet, count, None);
         }
         script
     }
@@ -224,7 +227,7 @@ impl<'a> Script<'a> {
             self.item(item, &around);
         }
         match self.flow.marks[&number].kind {
-            MarkKind::Sink(sink) => self.goal(sink, around.top),
+            MarkKind::Sink(sink) => self.goal(sink, around.top, around.guard),
             // What returns from a pipeline skips only the rest of it.
             MarkKind::Call(_) => {
                 let (end, first) = (self.events.len(), self.first_inlined(number));
@@ -253,14 +256,21 @@ impl<'a> Script<'a> {
         owned[body..].iter().copied().find(is_inlined).map(|item| self.starts[item])
     }
 
-    fn goal(&mut self, goal: NodeId, top: usize) {
+    fn goal(&mut self, goal: NodeId, top: usize, guard: Option<At>) {
         let graph = &self.flow.graph;
         let above = graph.upstream([goal], |_| false);
         for &node in &above {
-            if !self.nodes.contains_key(&node) {
+            // If the sinks before may have been skipped, the node takes its elements only now.
+            let is_over = |guard: &Option<At>| {
+                guard
+                    .and_then(|at| self.events[at].fence.as_ref())
+                    .is_some_and(|fence| fence.until != At::MAX)
+            };
+            if self.guards.get(&node).is_none_or(is_over) {
                 let effects = runs::effects(self.flow, self.binding(node), node, &above);
                 let at = self.push(Actor::Node { node, goal }, effects, graph[node].origin.place, top);
-                self.nodes.insert(node, at);
+                self.nodes.entry(node).or_insert(at);
+                self.guards.insert(node, guard);
             }
         }
         self.goals.insert(goal, (self.nodes[&goal], above));

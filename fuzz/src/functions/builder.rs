@@ -140,6 +140,7 @@ impl<'a> Builder<'a> {
     pub fn value(&mut self, facts: &mut Facts) -> String {
         let index = self.random.below(self.values.len()).max(self.random.below(self.values.len()));
         facts.add(&self.values[index].facts);
+        facts.names_variable = true;
         self.values[index].text.clone()
     }
 

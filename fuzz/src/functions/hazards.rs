@@ -22,6 +22,9 @@ pub struct Facts {
     pub panics: bool,
     /// It may leave the function.
     pub jumps: bool,
+    /// It calls a macro that may name any variable.
+    pub has_macro: bool,
+    pub names_variable: bool,
     pub reads: Vec<State>,
     pub writes: Vec<State>,
     /// The actions whose results it uses.
@@ -44,6 +47,8 @@ impl Facts {
         self.may_overflow |= other.may_overflow;
         self.panics |= other.panics;
         self.jumps |= other.jumps;
+        self.has_macro |= other.has_macro;
+        self.names_variable |= other.names_variable;
         self.reads.extend(&other.reads);
         self.writes.extend(&other.writes);
         self.needs.extend(&other.needs);
@@ -58,6 +63,7 @@ impl Facts {
         let mut touched = other.reads.iter().chain(&other.writes);
         touched.any(|state| self.is_unknown || self.writes.contains(state))
             || self.is_unknown && other.is_unknown
+            || self.has_macro && other.names_variable
     }
 }
 
@@ -141,7 +147,12 @@ pub fn find(actions: &[Action]) -> Hazards {
             continue;
         }
         if !action.facts.is_harmless() {
-            hazards.allowed.reordered |= *condition == Condition::ShortCircuit;
+            let shares = |later: usize| {
+                actions[later].facts.sites.iter().any(|site| action.facts.sites.contains(site))
+            };
+            let runs_ahead =
+                *condition == Condition::Branch && sinks(*family).any(|later| later > sink && shares(later));
+            hazards.allowed.reordered |= *condition == Condition::ShortCircuit || runs_ahead;
             hazards.allowed.dynamic_graph |= *condition == Condition::Branch;
         }
         let first = sinks(*family).next().unwrap_or(sink);
@@ -166,18 +177,19 @@ pub fn find(actions: &[Action]) -> Hazards {
                     Kind::Expression | Kind::Statement => false,
                 };
                 let overtaken = &actions[passed].facts;
-                if facts.panics && !(mover == sink && is_exempt) && !overtaken.sites.is_empty() {
+                if facts.panics && !(mover == sink && is_exempt) && overtaken.is_unknown {
                     hazards
                         .preempted
                         .extend(actions[first..mover].iter().flat_map(|action| &action.facts.sites));
                 }
-                let is_borrowed = |state: &State| {
-                    state.is_exclusive()
-                        && overtaken.reads.iter().chain(&overtaken.writes).any(|other| other == state)
+                let excludes = |a: &Facts, b: &Facts| {
+                    a.writes.iter().any(|state| {
+                        state.is_exclusive() && b.reads.iter().chain(&b.writes).any(|other| other == state)
+                    })
                 };
                 hazards.needs_spare_passes |= mover != sink
                     && actions[passed].family().is_some()
-                    && facts.writes.iter().any(is_borrowed);
+                    && (excludes(facts, overtaken) || excludes(overtaken, facts));
                 if !(mover == sink && is_exempt) && conflict(facts, &actions[passed].facts) {
                     hazards.allowed.reordered = true;
                     hazards.allowed.statement_order |= matches!(actions[passed].kind, Kind::Statement);

@@ -130,7 +130,7 @@ impl Builder<'_> {
 
     fn macro_guard(&mut self, wrap: impl FnOnce(&str) -> String) -> String {
         let test = self.test();
-        self.act(Facts { jumps: true, ..Facts::unknown() });
+        self.act(Facts { jumps: true, has_macro: true, ..Facts::unknown() });
         wrap(&test)
     }
 

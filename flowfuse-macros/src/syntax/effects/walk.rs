@@ -207,7 +207,11 @@ impl<'a> Walker<'a> {
             }
             // The block's variables are dropped here, which is after its marks.
             if has_guards && this.trace.marks > marks {
-                this.effects().cells = Cells::Written;
+                this.effects().add(&Effects {
+                    cells: Cells::Written,
+                    evidence: super::Evidence::Possible,
+                    ..Effects::default()
+                });
             }
         });
     }
