@@ -35,8 +35,8 @@ fn a_receiver_a_callee_and_a_condition() {
             }
         };
     }
-    let holder = Holder { double: |x| x * 2 };
-    assert_eq!(apply!(-3i32, 0..2, |x| x + 100, holder.double, Point { x: 108 }, 1 > 2 || 3 > 4), [111]);
+    let (holder, no) = (Holder { double: |x| x * 2 }, false);
+    assert_eq!(apply!(-3i32, 0..2, |x| x + 100, holder.double, Point { x: 108 }, 1 > 2 || no), [111]);
 }
 
 #[test]

@@ -118,6 +118,7 @@ fn a_loop_whose_sinks_are_all_behind_the_guard_needs_no_pass() {
 }
 
 #[test]
+#[expect(clippy::manual_checked_ops, reason = "the branch is what is tested")]
 fn a_harmless_sink_in_a_branch_joins_the_loop() {
     let mean = |xs: &[usize]| {
         fused! {
@@ -267,4 +268,20 @@ fn a_shared_worker_does_not_run_if_no_sink_is_reached() {
         (is_safe && s.sum() > 0, is_safe && s.max() > Some(0))
     };
     assert_eq!(got, (false, false));
+}
+
+#[test]
+#[deny(deprecated)]
+fn a_guard_skips_the_length_check_of_a_zip() {
+    let are_equal = |xs: &[i32], ys: &[i32]| {
+        flowfuse::flow! {
+            #![passes = 3]
+            let (a, b) = (series(xs), series(ys));
+            a.count() == b.count() && a.zip(b).all(|(x, y)| x == y)
+        }
+    };
+    assert_eq!(
+        [are_equal(&[1], &[1]), are_equal(&[1], &[2]), are_equal(&[1], &[1, 2])],
+        [true, false, false]
+    );
 }

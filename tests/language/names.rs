@@ -61,10 +61,10 @@ fn a_string_that_is_no_format_names_nothing() {
     }
     let got = fused! {
         let s = series([1, 2]);
-        let texts = (vec!["{s}"], format!("{}", "{s}"), first!("{s}", 1));
+        let texts = (vec!["{s}"], format!("{}{}", "{s}", 1), first!("{s}", 1));
         (texts, s.sum())
     };
-    assert_eq!(got, ((vec!["{s}"], "{s}".to_owned(), "{s}"), 3));
+    assert_eq!(got, ((vec!["{s}"], "{s}1".to_owned(), "{s}"), 3));
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn a_function_of_the_flow_hides_a_source_word() {
             a * b + c
         }
         let runs = |x: i32| -x;
-        each![combine(generate(x), 10, runs(x)); x in series([1, 2])].map(|x| generate(x)).collect()
+        each![combine(generate(x), 10, runs(x)); x in series([1, 2])].map(|x| generate(x + 1) - 1).collect()
     };
     assert_eq!(got, [20, 29]);
 }

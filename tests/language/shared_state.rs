@@ -52,7 +52,7 @@ fn the_type_decides_where_the_syntax_does_not() {
         let (calls, counter) = (std::rc::Rc::new(RefCell::new(Vec::new())), &AtomicUsize::new(0));
         fused! { series(0..n).filter(|&x| note(&calls, x) < n).map(|x| note(&calls, x)).collect() };
         assert_eq!(calls.take(), Vec::from_iter((0..2 * n).map(|x| x / 2)));
-        let got = fused! { series(0..n).filter(|_| bump(counter) % 2 == 0).map(|_| bump(counter)).collect() };
+        let got = fused! { series(0..n).filter(|_| bump(counter).is_multiple_of(2)).map(|_| bump(counter)).collect() };
         assert_eq!(got, Vec::from_iter((0..n).map(|x| 2 * x + 1)));
     });
 }

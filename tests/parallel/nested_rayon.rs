@@ -62,7 +62,7 @@ fn tasks_are_dealt_only_so_far_beyond_one_that_waits() {
 #[test]
 fn a_worker_runs_a_parallel_iterator() {
     let pool = ThreadPoolBuilder::new().num_threads(8).build().unwrap();
-    let matches = |i: usize| i % 1000 == 0 && (0..64).into_par_iter().all(|_| i >= 20_000);
+    let matches = |i: usize| i.is_multiple_of(1000) && (0..64).into_par_iter().all(|_| i >= 20_000);
     assert_eq!(
         pool.install(|| flow! { #![parallel] series(0..usize::MAX).find(|&i| matches(i)) }),
         Some(20_000)

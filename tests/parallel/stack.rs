@@ -28,7 +28,7 @@ fn a_large_accumulator_is_folded() {
 
 #[test]
 fn large_elements_are_reduced() {
-    let rare = |x: &u32| x % 1000 == 0;
+    let rare = |x: &u32| x.is_multiple_of(1000);
     let table = |x: u32| -> Table { [x; 1 << 14] };
     let checks: [&(dyn Fn() -> Option<u32> + Sync); 3] = [
         &|| fused! { #![parallel] series(0..9001).filter(rare).map(table).reduce(|_, b| b).map(|t| t[0]) },

@@ -88,6 +88,7 @@ fn a_sink_that_writes_or_may_panic_behind_a_guard_is_reordered() {
             "let at = or_return!(s.position(|x| x == 0)); s.for_each(|x| out.push(x));",
             "let low = s.filter(|&x| x > 0).min()?; s.for_each(|x| out.push(x));",
             "let low = s.fmin()?; s.for_each(|x| out.push(x));",
+            "let t = series(ys); s.count() == t.count() && s.zip(t).all(|(x, y)| x == y)",
             "when!(ready, s.write_to(&mut out));",
             "Ok((s.try_for_each(check)?, s.for_each(store)))",
             "let t = s.sum(); debug_assert!(s.map(|x| x * 2).sum() > 0);",
@@ -121,12 +122,6 @@ fn a_sink_that_cannot_leave_its_branch_or_block_is_refused() {
             "let t = s.sum(); { let k = 2; s.filter(|&x| x > k).count() }",
         ],
     );
-}
-
-#[test]
-fn no_pass_lets_a_guard_skip_the_length_check_of_sources_that_it_reads() {
-    let flow = "#![passes = 4] let (a, b) = (series(xs), series(ys)); a.count() == b.count() && a.zip(b).all(|(x, y)| x == y)";
-    assert_eq!(judge(flow), ("[reordered]".to_owned(), None));
 }
 
 #[test]

@@ -79,7 +79,7 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Repor
             .as_ref()
             .filter(|ample| !ample.hazards.contains(&hazard))
             .map(|ample| passes::traversals(&ample.passes));
-        let passes = passes.filter(|&passes| passes > script.flow.options.passes.min(1));
+        let passes = passes.map(|passes| passes.max(2)).filter(|&passes| passes > script.flow.options.passes);
         let code = error_code(script, hazard);
         let subject = match hazard {
             Hazard::Overtakes { earlier, .. } if code.is_some() => script.events[earlier].top,
@@ -89,7 +89,7 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Repor
             }
             Hazard::Lingers { .. } | Hazard::Expires { .. } => continue,
         };
-        let message = || message(script, hazard, code, passes.map(|passes| passes.max(2)));
+        let message = || message(script, hazard, code, passes);
         if let Some((node, shared)) = suspects(script, hazard).filter(|_| !said.contains(&subject)) {
             for variable in shared {
                 let key = (subject, &variable.variable, &variable.fields);

@@ -215,7 +215,7 @@ impl Builder<'_, '_> {
         place: Place,
     ) {
         let (pattern, value) = (&parameter.pattern, code.tokens.clone());
-        let known = code.is_closure.then(|| Known::Closure(code.called.clone()));
+        let known = code.is_closure.then(|| Known::Closure(Box::new(code.called.clone())));
         let code = match (handle, annotation) {
             (Some((handle, handles)), _) if code.is_closure => handles.in_code(
                 handle,

@@ -80,7 +80,9 @@ impl Builder<'_, '_> {
         let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
         let (Pat::Ident(name), Some(init)) = (pattern, &local.init) else { return None };
         match bare(&init.expr) {
-            Expr::Closure(_) => Some(Known::Closure(Effects::of_call(&init.expr, &|name| self.known(name)))),
+            Expr::Closure(_) => {
+                Some(Known::Closure(Box::new(Effects::of_call(&init.expr, &|name| self.known(name)))))
+            }
             value => as_mark(value).filter(|_| name.mutability.is_none()).map(Known::Result),
         }
     }

@@ -186,7 +186,7 @@ pub struct Effects {
 #[derive(Clone)]
 pub enum Known {
     /// A closure, with the effects of a call.
-    Closure(Effects),
+    Closure(Box<Effects>),
     /// The result of the sink with this mark.
     Result(usize),
     /// A `macro_rules!`, which hides any of std. One that `only_reads` has no call, assignment or jump.

@@ -132,7 +132,7 @@ impl Placer<'_> {
                 flow.items[item].statement().is_none_or(|statement| statement.is_inlined)
                     && (is_own
                         || script.fits(item, Some(mark))
-                            && !(is_closure && !script.effects(item).jumps.is_empty()))
+                            && (!is_closure || script.effects(item).jumps.is_empty()))
                     && !(is_sealed && can_fail())
             }
             Task::Loop(index) => {
