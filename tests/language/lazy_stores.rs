@@ -261,3 +261,20 @@ fn a_view_of_runs_that_exits_early_keeps_its_place_on_threads_too() {
     assert_eq!(scanned!(), [9, 10, 13]);
     assert_eq!(scanned!(#![parallel]), [9, 10, 13]);
 }
+
+#[test]
+#[expect(deprecated, reason = "the series is stored whole")]
+fn two_passes_may_call_one_closure_that_writes() {
+    let mut sum = 0;
+    let mut add = |x: u32| {
+        sum += x;
+        x
+    };
+    let got = flowfuse::flow! {
+        #![passes = 4]
+        let s = series(1..4).map(|x| add(x) + 1);
+        let first = s.take(2).sum();
+        s.take(1).map(|x| add(x + first)).collect()
+    };
+    assert_eq!(got, [7]);
+}

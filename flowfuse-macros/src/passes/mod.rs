@@ -89,10 +89,12 @@ pub fn schedule(
     cuts: &Cuts,
     budget: usize,
 ) -> Result<Vec<Pass>, Mistakes> {
-    let is_trusting = cuts.stores_ahead == Some(Storing::Lazily)
-        || *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
-    let mut passes =
-        cut::passes(flow, rated, &groups::fewest(flow, rated, cuts, budget)?, cuts, is_trusting)?;
+    let groups = groups::fewest(flow, rated, cuts, budget)?;
+    let starts_ahead =
+        cuts.stores_ahead == Some(Storing::Lazily) && groups.iter().any(|group| !group.stores.is_empty());
+    let is_trusting =
+        starts_ahead || *cuts != Cuts::default() && groups::fewest(flow, rated, &Cuts::default(), 1).is_ok();
+    let mut passes = cut::passes(flow, rated, &groups, cuts, is_trusting)?;
     // Without cuts, rustc reports what cannot be shared. With them, the flow is better off uncut.
     if lending.apply(rated, &mut passes) || *cuts == Cuts::default() { Ok(passes) } else { Err(Vec::new()) }
 }
