@@ -39,6 +39,7 @@ fn ordinary_flows_draw_nothing() {
             "let t = s.sum(); report(t, k); s.map(|x| x * k).collect()",
             "self.low = s.min(); self.high = s.filter(|&x| x < self.limit).max();",
             "let low = s.min()?; let all = s.map(|x| format(x)).collect(); Some((low, all))",
+            "let low = s.min()?; s.collect_into(&mut out);",
             "let low = s.min()?; Some((low, s.fold(Stats::new(), Stats::add)))",
             "let all = s.map(parse).try_collect()?; Ok((all, s.count(), s.sum()))",
             "s.any(|x| x < 0) || s.filter(|&x| x & 1 == 0).sum() > 9",

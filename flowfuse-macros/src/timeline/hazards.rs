@@ -224,7 +224,19 @@ impl Finder<'_> {
         if later >= fence.until || event.effects.is_harmless() {
             return false;
         }
-        let Actor::Node { node, .. } = event.actor else { return true };
+        let node = match event.actor {
+            Actor::Node { node, .. } => node,
+            // To borrow an output is not yet to write to it.
+            Actor::Item(item) => {
+                let (item, effects) = (&script.flow.items[item], &event.effects);
+                let only_borrows =
+                    item.statement().is_none() && item.code().iter().all(|code| code.is_reference);
+                return !only_borrows
+                    || effects.may_panic
+                    || effects.cells != Default::default()
+                    || effects.does_io;
+            }
+        };
         let mut needing = script.goals.values().filter(|(_, above)| above.contains(&node));
         let is_skippable = |goal: &At| {
             let covers = |(other, event): (At, &Event)| {

@@ -89,6 +89,11 @@ impl Campaign {
             let next = || batches.lock().expect("no job panics").next();
             while let Some(batch) = next() {
                 let checked = bench.check(&Vec::from_iter(batch.iter().map(|&index| &functions[index])))?;
+                for (&index, outcome) in batch.iter().zip(&checked) {
+                    if let (Outcome::Failed(fault), true) = (outcome, recipes[index].omitted.is_empty()) {
+                        eprintln!("seed {} failed: {}", recipes[index].seed, kind(fault));
+                    }
+                }
                 let mut outcomes = outcomes.lock().expect("no job panics");
                 outcomes.extend(batch.iter().copied().zip(checked));
                 if outcomes.len() % (4 * BATCH_SIZE) == 0 {
