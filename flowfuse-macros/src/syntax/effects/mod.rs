@@ -6,6 +6,7 @@
 
 mod calls;
 mod emptiness;
+mod expressions;
 mod format;
 pub mod known;
 mod macros;
