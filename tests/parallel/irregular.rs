@@ -150,3 +150,15 @@ fn computed_lengths_and_keys_take_a_pass_of_their_own() {
         assert_eq!(counts, values.chunks(10).map(<[u32]>::len).collect_vec());
     });
 }
+
+#[test]
+fn the_keys_of_an_unused_descriptor_are_not_computed() {
+    let total = flowfuse::flow! {
+        #![parallel]
+        #![passes = 2]
+        let keys = series([1, 0]).map(|x| 1 / x);
+        let _unused = runs(keys);
+        series([1, 2]).sum()
+    };
+    assert_eq!(total, 3);
+}

@@ -21,7 +21,7 @@ fn again(graph: &mut Graph, series: NodeId, consumer: NodeId, same_rate: bool) -
 /// or `None` if it never does.
 pub fn store_cycles(rated: &Rated) -> Option<Graph> {
     let mut rewritten: Option<Graph> = None;
-    for id in rated.graph.ids() {
+    for id in live(&rated.graph) {
         let graph = rewritten.as_ref().unwrap_or(&rated.graph);
         let (Primitive::Replicate | Primitive::View { enters: true }, &[series, descriptor]) =
             (&graph[id].primitive, &graph[id].inputs[..])
@@ -46,9 +46,8 @@ pub fn store_cycles(rated: &Rated) -> Option<Graph> {
 /// read ahead in to cut its tasks; or `None` if there are none.
 pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
     let mut rewritten: Option<Graph> = None;
-    for id in rated
-        .graph
-        .ids()
+    for id in live(&rated.graph)
+        .into_iter()
         .filter(|&id| matches!(rated.graph[id].primitive, Primitive::Segments | Primitive::Runs))
     {
         let series = rated.graph[id].inputs[0];
@@ -69,7 +68,7 @@ pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
 pub fn read_again(graph: &Graph, process: NodeId, index: usize) -> Graph {
     let mut graph = graph.clone();
     let input = graph[process].inputs[index];
-    let live = graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false);
+    let live = live(&graph);
     let others =
         graph[process].inputs.iter().enumerate().filter(|&(at, _)| at != index).map(|(_, &other)| other);
     let goals = live.iter().copied().filter(|&id| graph.is_goal(id));
@@ -95,4 +94,9 @@ pub fn read_again(graph: &Graph, process: NodeId, index: usize) -> Graph {
         _ => graph[process].inputs[index] = again(&mut graph, input, process, false),
     }
     graph
+}
+
+/// The nodes that lead to a sink. A store for any other would be a loop that nothing asks for.
+fn live(graph: &Graph) -> BTreeSet<NodeId> {
+    graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false)
 }

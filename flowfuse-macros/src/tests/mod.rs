@@ -109,7 +109,9 @@ fn mangled_flows_give_rust_or_an_error() {
         let verdict = verdict(&output);
         // A dangling dot is handed back, for an editor to complete.
         if !Body::parse(body).is_ok_and(|body| body.has_holes) {
-            syn::parse2::<syn::Expr>(output).expect("the expansion is Rust");
+            if let Err(error) = syn::parse2::<syn::Expr>(output.clone()) {
+                panic!("the expansion is not Rust: {error}\n{output}");
+            }
         }
         verdict
     });
