@@ -108,10 +108,10 @@ fn mangled_flows_give_rust_or_an_error() {
         });
         let verdict = verdict(&output);
         // A dangling dot is handed back, for an editor to complete.
-        if !Body::parse(body).is_ok_and(|body| body.has_holes) {
-            if let Err(error) = syn::parse2::<syn::Expr>(output.clone()) {
-                panic!("the expansion is not Rust: {error}\n{output}");
-            }
+        if !Body::parse(body).is_ok_and(|body| body.has_holes)
+            && let Err(error) = syn::parse2::<syn::Expr>(output.clone())
+        {
+            panic!("the expansion is not Rust: {error}\n{output}");
         }
         verdict
     });
