@@ -2,7 +2,9 @@
 
 use core::cell::Cell;
 use core::convert::Infallible;
-use core::ops::ControlFlow;
+use core::marker::PhantomData;
+use core::ops::{ControlFlow, Deref};
+use core::task::Poll;
 
 /// What `?` works on, split into the value that goes on and the failure that leaves.
 #[diagnostic::on_unimplemented(
@@ -67,9 +69,91 @@ pub fn exited<T>(slot: &Cell<Option<T>>) -> Option<T> {
     slot.take()
 }
 
-/// Takes what `?` gives for a failure, which is nothing.
+/// Only for its type, which becomes the function's.
+pub fn sample_exit<T>(_: &Cell<Option<T>>) -> T {
+    crate::state::empty_slot()
+}
+
+/// What `?` can make of a failure; std's own trait is not stable.
+pub trait FromFailure<F> {
+    fn from_failure(failure: F) -> Self;
+}
+
+macro_rules! from_failures {
+    ($([$($generics:tt)*] $kind:ty, $failure:ty;)*) => {$(
+        impl<T, $($generics)*> FromFailure<$failure> for $kind {
+            #[inline(always)]
+            fn from_failure(failure: $failure) -> Self {
+                match failure? {}
+            }
+        }
+    )*};
+}
+
+from_failures! {
+    [] Option<T>, Option<Infallible>;
+    [E, F: From<E>] Result<T, F>, Result<Infallible, E>;
+    [E, F: From<E>] Poll<Result<T, F>>, Result<Infallible, E>;
+    [E, F: From<E>] Poll<Option<Result<T, F>>>, Result<Infallible, E>;
+    [B] ControlFlow<B, T>, ControlFlow<B, Infallible>;
+}
+
+/// The [probe](crate::probe) of whether a function that gives an `R` can take the failure `F`.
+pub struct Leaving<R, F>(PhantomData<fn(R, F)>);
+pub struct Staying<F>(PhantomData<fn(F)>);
+
 #[inline(always)]
-pub fn unreachable(_: Infallible) {}
+pub fn leaving<R, F>(_slot: &Cell<Option<R>>, _failure: &F) -> Leaving<R, F> {
+    Leaving(PhantomData)
+}
+
+impl<R, F> Deref for Leaving<R, F> {
+    type Target = Staying<F>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Staying<F> {
+        &Staying(PhantomData)
+    }
+}
+
+/// Each notes the function's value, and gives what makes its worker end the series.
+impl<R: FromFailure<F>, F> Leaving<R, F> {
+    #[inline(always)]
+    pub fn leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T> {
+        exit(slot, R::from_failure(failure));
+        None
+    }
+
+    #[inline(always)]
+    pub fn leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>> {
+        Some(self.leave_map(slot, failure))
+    }
+
+    #[inline(always)]
+    pub fn leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1] {
+        [self.leave_map(slot, failure)]
+    }
+}
+
+/// In any other function, the `?` is the worker's own.
+impl<F> Staying<F> {
+    #[deprecated(note = "[lost-exit] this function cannot take the failure, so it becomes the element\n\
+                         help: put the code with the `?` into a function or a closure, and call that")]
+    #[inline(always)]
+    pub fn leave_map<R, T: FromFailure<F>>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T> {
+        Some(T::from_failure(failure))
+    }
+
+    #[deprecated(note = "[lost-exit] this function cannot take the failure, so it only skips the element\n\
+                         help: write the qualifier `let Some(name) = ..`, which skips it too")]
+    #[inline(always)]
+    pub fn leave_filter_map<R, T>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T>
+    where
+        Option<T>: FromFailure<F>,
+    {
+        Option::from_failure(failure)
+    }
+}
 
 /// An argument or the result of a pipeline, as the type that its signature gives.
 #[inline(always)]

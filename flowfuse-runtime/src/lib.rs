@@ -39,7 +39,7 @@ pub use source::{Reader, Source, Split};
 pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
-    pub use crate::exits::{branch, call, exit, exited, no_exit, typed, typed_closure, unreachable};
+    pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};

@@ -7,7 +7,7 @@
 use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
 use crate::numbers::Index;
-use crate::sinks::collect::{Collect, CollectInto, TryCollect};
+use crate::sinks::collect::{Collect, CollectInto, Presence, TryCollect};
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
 use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce};
 use crate::sinks::grouped::GroupedTotal;
@@ -227,6 +227,10 @@ impl<T> Series<Option<T>> {
     #[inline(always)]
     pub fn present(self) -> Series<T> {
         Series::NEW
+    }
+
+    binders! {
+        fn presence[]() -> Vec<Option<()>> => (), (), Presence(Collect::new(Vec::new())), Presence;
     }
 }
 

@@ -163,3 +163,14 @@ fn a_question_mark_or_a_return_leaves_the_function() {
 fn a_result_may_start_with_a_block() {
     assert_eq!(flowfuse::flow! { each![if x == 1 { 10 } else { 20 } + x; x in 1..3].collect() }, [11, 22]);
 }
+
+#[test]
+#[expect(deprecated, reason = "both draw `[lost-exit]`")]
+fn a_question_mark_that_the_function_cannot_take_is_the_workers_own() {
+    let words = ["1", "", "x", "3"];
+    let kept =
+        flowfuse::flow! { each![w.parse::<i32>().ok()?; w in series(words), if !w.is_empty()].collect() };
+    assert_eq!(kept, [1, 3]);
+    let all = flowfuse::flow! { each![Some(w.parse::<i32>().ok()? + 1); w in series(words)].collect() };
+    assert_eq!(all, [Some(2), None, None, Some(4)]);
+}

@@ -285,3 +285,27 @@ fn a_guard_skips_the_length_check_of_a_zip() {
         [true, false, false]
     );
 }
+
+#[test]
+#[deny(deprecated)]
+fn the_test_of_a_first_sink_runs_before_the_loop() {
+    let log = std::cell::RefCell::new(Vec::new());
+    let wanted = || {
+        log.borrow_mut().push(9);
+        true
+    };
+    let count = fused! {
+        let s = series([1, 2]);
+        let count = if wanted() { s.count() } else { 0 };
+        s.for_each(|x| log.borrow_mut().push(x));
+        count
+    };
+    assert_eq!((count, log.take()), (2, vec![9, 1, 2]));
+    let is_long = fused! {
+        let s = series([1, 2]);
+        let is_long = wanted() && s.count() > 1;
+        s.for_each(|x| log.borrow_mut().push(x));
+        is_long
+    };
+    assert_eq!((is_long, log.take()), (true, vec![9, 1, 2]));
+}

@@ -293,3 +293,32 @@ fn an_inner_flow_takes_its_own_passes() {
     };
     assert_eq!(got, [0, 3, 12]);
 }
+
+#[derive(Debug, PartialEq)]
+struct NoClone(u32);
+
+#[test]
+fn one_half_of_a_zip_crosses_passes_without_a_clone_of_the_other() {
+    let (numbers, owned) = ([1, 2], vec![NoClone(7), NoClone(8)]);
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let (left, right) = series(&numbers).zip(series(owned)).unzip();
+        let (total, all) = (left.sum(), right.collect());
+        (left.map(|x| x + total).collect(), all)
+    };
+    assert_eq!(got, (vec![4, 5], vec![NoClone(7), NoClone(8)]));
+}
+
+#[test]
+fn the_options_that_place_a_stored_view_need_no_clone() {
+    let got = planned! {
+        loops: 2, buffers: 4;
+        #![passes = 2]
+        let view = series([1, 2, 0, 4, 5, 6]).per(segments(series([4, 2])));
+        let odd = view.filter_map(|x| (x != 2).then_some(NoClone(x))).map(|x| x.0);
+        let front = view.map_while(|x| (x != 0).then_some(NoClone(x))).map(|x| x.0);
+        let total = odd.concat().sum() + front.concat().sum();
+        (odd.map(|x| x + total).sum().collect(), front.map(|x| x * total).sum().collect())
+    };
+    assert_eq!(got, (vec![95, 71], vec![90, 330]));
+}

@@ -4,6 +4,31 @@
 
 use std::cell::RefCell;
 
+/// Logs 99 when it is dropped.
+struct Noisy<'a>(&'a RefCell<Vec<usize>>);
+
+impl Noisy<'_> {
+    fn size(&self) -> usize {
+        2
+    }
+}
+
+impl Drop for Noisy<'_> {
+    fn drop(&mut self) {
+        self.0.borrow_mut().push(99);
+    }
+}
+
+fn note(log: &RefCell<Vec<usize>>, value: usize) -> usize {
+    log.borrow_mut().push(value);
+    value
+}
+
+#[flowfuse::pipeline]
+fn shifted(s: Series<usize>, by: usize) -> Series<usize> {
+    s.map(move |x| x ^ by)
+}
+
 #[test]
 fn the_let_of_a_series_drops_the_guards_that_it_does_not_borrow_from() {
     let cell = RefCell::new(vec![1, 2, 3]);
@@ -54,17 +79,6 @@ fn a_guard_that_a_series_borrows_from_ends_with_its_loop() {
 
 #[test]
 fn a_temporary_in_a_source_is_dropped_before_the_loop_if_a_range_is_all_that_is_left() {
-    struct Noisy<'a>(&'a RefCell<Vec<usize>>);
-    impl Noisy<'_> {
-        fn size(&self) -> usize {
-            2
-        }
-    }
-    impl Drop for Noisy<'_> {
-        fn drop(&mut self) {
-            self.0.borrow_mut().push(99);
-        }
-    }
     let log = RefCell::new(Vec::new());
     fused! {
         let s = series(0..Noisy(&log).size());
@@ -83,4 +97,70 @@ fn a_temporary_outlasts_a_let_that_its_loop_needs() {
         (picked, s.map(|x| x + k).sum(), k)
     };
     assert_eq!(got, (b"ca".to_vec(), 6, 2));
+}
+
+#[test]
+fn a_temporary_outlasts_the_code_after_its_sink() {
+    let log = RefCell::new(Vec::new());
+    let named = fused! {
+        let s = series(0..5);
+        let first = (s.take(Noisy(&log).size()).count(), note(&log, 1));
+        (first, s.count())
+    };
+    assert_eq!((named, log.take()), (((2, 1), 5), vec![1, 99]));
+    let alone = fused! { (series(0..5).take(Noisy(&log).size()).count(), note(&log, 1)) };
+    assert_eq!((alone, log.take()), ((2, 1), vec![1, 99]));
+}
+
+#[test]
+fn the_temporary_of_a_later_sink_gets_a_spare_pass() {
+    let log = RefCell::new(Vec::new());
+    flowfuse::flow! {
+        #![passes = 2]
+        let s = series(0..5);
+        let all = s.count();
+        let _ = (s.skip(note(&log, 0)).take(Noisy(&log).size()).count(), note(&log, all));
+    };
+    assert_eq!(log.take(), [0, 5, 99]);
+}
+
+#[test]
+fn the_temporaries_of_a_pipelines_argument_outlast_its_workers() {
+    let (log, cell) = (RefCell::new(Vec::new()), RefCell::new(4));
+    let is_held = flowfuse::flow! {
+        #![operators(shifted)]
+        let s = series(0..2);
+        s.shifted(Noisy(&log).size()).for_each(|x| log.borrow_mut().push(x));
+        series(0..1).shifted(*cell.borrow()).all(|_| cell.try_borrow_mut().is_err())
+    };
+    assert_eq!((is_held, log.take()), (true, vec![2, 3, 99]));
+}
+
+#[test]
+fn a_variable_that_a_temporary_borrowed_can_be_assigned() {
+    struct Wrapper<'a>(&'a usize);
+    let mut n = 2;
+    fused! {
+        let s = series(0..5);
+        n = s.take(*Wrapper(&n).0).count() + std::hint::black_box(1);
+    };
+    assert_eq!(n, 3);
+}
+
+#[test]
+fn what_a_pipelines_workers_borrow_ends_with_its_call() {
+    #[flowfuse::pipeline]
+    fn weighed(s: Series<usize>, log: &RefCell<Vec<usize>>) -> usize {
+        let weight = Noisy(log);
+        s.map(|x| x ^ weight.size()).sum()
+    }
+    let log = RefCell::new(Vec::new());
+    let got = flowfuse::flow! {
+        #![operators(weighed)]
+        let s = series(0..2);
+        let count = s.count();
+        let total = s.weighed(&log);
+        (count, total, log.take())
+    };
+    assert_eq!(got, (2, 5, vec![99]));
 }

@@ -11,7 +11,7 @@ use crate::passes::{Op, Pass, Subgraph, Take};
 use crate::plan::{Loop, Plan};
 use crate::rates::RateId;
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use std::collections::BTreeMap;
 
 /// Joins that share inputs can count one source any number of times.
@@ -155,7 +155,8 @@ pub fn start(pass: &Pass, graph: &Subgraph, reads: &BTreeMap<NodeId, NodeId>) ->
     }
     for &(sink, _) in &pass.stores {
         let series = handle(pass.graph[sink].typed_by);
-        values.insert(state(sink), quote!(#series.collect().2));
+        let binder = pass.graph[sink].primitive.step().map(|step| format_ident!("{}", step.binder));
+        values.insert(state(sink), quote!(#series.#binder().2));
     }
     for (id, op) in graph.iter().filter(|(_, op)| op.primitive.has_state()) {
         let own = state(id);

@@ -225,7 +225,10 @@ impl<'a> Scalar<'a> {
                 _ => quote_spanned!(span=> __flowfuse::Held::moved(#held)),
             }
         } else if op.until.is_empty() && graph.stores_finisher(user) && self.is_slot(base) {
-            quote!(#name.take().unwrap_or_default())
+            match op.primitive.access(at) {
+                Access::Borrow => quote!(#name.as_ref().unwrap_or(&__flowfuse::None)),
+                _ => quote!(#name.take().unwrap_or_default()),
+            }
         } else if is_cloned {
             let borrowed = self.borrowed(base, span);
             match op.sharing {

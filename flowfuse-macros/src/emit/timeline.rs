@@ -2,12 +2,14 @@
 
 use super::bindings::{Binder, Bound, inlined};
 use super::{Fail, inner_flow, loops, names, result, sharing, substitute};
-use crate::graph::{Binding, Code, Exit, Item, MarkKind, NodeId, Primitive, Role, Statement};
+use crate::graph::{
+    Binding, Code, Exit, Item, MarkKind, NodeId, Primitive, Role, Statement, evaluated_ahead,
+};
 use crate::plan::Plan;
 use crate::syntax::conditions;
 use crate::timeline::{Entry, Own};
 use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use std::collections::BTreeSet;
 
 /// Each is one more level of `match` for the compiler to descend.
@@ -39,7 +41,7 @@ pub fn flow(plan: &Plan, fail: Fail) -> TokenStream {
         }
     }
     let entries = timeline.entries(&plan.timeline.entries);
-    quote!({ #entries })
+    timeline.after_arguments(None, quote!({ #entries }))
 }
 
 impl Timeline<'_> {
@@ -72,12 +74,22 @@ impl Timeline<'_> {
         }
         let Some(entries) = timeline.in_place.get(&number) else { return Some(value) };
         let entries = self.entries(entries);
-        Some(match kind {
+        let run = match kind {
             MarkKind::Call(_) if timeline.closures.contains(&number) => {
                 quote!(__flowfuse::call(#[inline(always)] || { #entries #value }))
             }
             _ => quote!(__flowfuse::result({ #entries #value })),
-        })
+        };
+        Some(self.after_arguments(Some(number), run))
+    }
+
+    /// The expression `run`, after the arguments that are evaluated ahead of it.
+    fn after_arguments(&self, mark: Option<usize>, run: TokenStream) -> TokenStream {
+        let Some(ahead) = self.plan.timeline.ahead.get(&mark) else { return run };
+        let values =
+            ahead.iter().map(|each| self.code(self.plan.flow.items[each.item].arguments()[each.index]));
+        let names = ahead.iter().map(|each| evaluated_ahead(each.item, each.index));
+        quote!(__flowfuse::result(match (#(#values,)*) { (#(#names,)*) => #run }))
     }
 
     fn bind(&self, index: usize, node: NodeId, binding: &Binding, keeps_temporaries: bool) -> Bound {
@@ -94,7 +106,9 @@ impl Timeline<'_> {
         };
         let code = |at: usize, code: &Code| {
             let name = names::indexed("waits", index, at);
-            if is_captured && !matches!(binding, Binding::Pipeline { .. }) {
+            if self.plan.timeline.is_ahead(index, at) {
+                evaluated_ahead(index, at).into_token_stream()
+            } else if is_captured && !matches!(binding, Binding::Pipeline { .. }) {
                 quote!(#name!())
             } else {
                 inlined(code, self.code(code), code.is_closure && is_detached())
@@ -144,6 +158,11 @@ impl Timeline<'_> {
                 quote!(#before let #pattern = #name!(#receiver);)
             }
             Item::Bind(node, binding) => self.bind(index, *node, binding, false).into_statements(),
+            Item::Statement(Statement { argument: Some(argument), .. })
+                if self.plan.timeline.is_ahead(index, 0) =>
+            {
+                argument.ahead.clone()
+            }
             Item::Statement(_) if self.captured.contains(&index) => quote!(#name!();),
             Item::Statement(statement) => self.code(&statement.code),
         }

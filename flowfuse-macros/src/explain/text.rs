@@ -309,9 +309,9 @@ fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
     let (own, call, inputs) =
         (name(plan, node), &op.origin.call, list(shown.map(|(_, &input)| element(plan, nest, input))));
     match op.primitive {
-        Primitive::Source(_) => match plan.rated.graph[node].primitive {
-            Primitive::Source(_) => format!("{own} = next of {call}"),
-            Primitive::Again { of, .. } => format!("{own} = next of {}, read again", name(plan, of)),
+        Primitive::Source(_) => match plan.rated.graph.nodes.get(node.0).map(|written| &written.primitive) {
+            Some(Primitive::Source(_)) => format!("{own} = next of {call}"),
+            Some(Primitive::Again { of, .. }) => format!("{own} = next of {}, read again", name(plan, *of)),
             _ => format!("{own} = next of its buffer"),
         },
         Primitive::Inlet(Entry::Consumer) => format!("{own} = next that is yielded"),

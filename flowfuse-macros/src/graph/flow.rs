@@ -21,6 +21,8 @@ pub struct Flow {
     /// By their numbers, which no two flows of one macro call share.
     pub marks: BTreeMap<usize, Mark>,
     pub inner: Vec<Flow>,
+    /// If it is a chain within a larger expression, what that code does.
+    pub operand_of: Option<Effects>,
 }
 
 /// What stands in ordinary code for a part of the graph that was written there.
@@ -121,6 +123,28 @@ pub struct Code {
     pub is_number: bool,
 }
 
+impl Code {
+    /// What evaluating it does, in the stretches between its marks.
+    pub fn evaluated(&self) -> impl Iterator<Item = &Effects> + Clone {
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None })
+    }
+
+    /// What evaluating all of it does.
+    pub fn effects(&self) -> Effects {
+        let mut all = Effects::default();
+        self.evaluated().for_each(|effects| all.add(effects));
+        all
+    }
+
+    pub fn marks(&self) -> impl Iterator<Item = usize> {
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Mark(mark, _) = piece { Some(*mark) } else { None })
+    }
+}
+
 pub enum Item {
     Bind(NodeId, Binding),
     Statement(Statement),
@@ -213,8 +237,21 @@ pub struct Statement {
     pub place: Place,
     /// Whether it belongs to the body of a pipeline.
     pub is_inlined: bool,
-    /// Whether it binds a parameter of that pipeline, and so holds the caller's code.
-    pub is_argument: bool,
+    /// Whether it is the `let` of a test that was written as a part of the next statement.
+    pub is_test: bool,
+    /// The caller's code, if it binds a parameter of that pipeline.
+    pub argument: Option<Box<Argument>>,
+}
+
+pub struct Argument {
+    pub value: Code,
+    /// The statement as it is when the value is in the variable [`evaluated_ahead`].
+    pub ahead: TokenStream,
+}
+
+/// The variable for the argument of `item` at `index`, when it is evaluated before the item runs.
+pub fn evaluated_ahead(item: usize, index: usize) -> Ident {
+    hidden(&format!("_ahead{item}_{index}"))
 }
 
 pub enum Role {
@@ -253,6 +290,17 @@ impl Role {
 impl Item {
     pub fn statement(&self) -> Option<&Statement> {
         if let Item::Statement(statement) = self { Some(statement) } else { None }
+    }
+
+    /// The arguments that it gives to an operator.
+    pub fn arguments(&self) -> Vec<&Code> {
+        match self {
+            Item::Bind(_, binding) if binding.is_check() || matches!(binding, Binding::Pipeline { .. }) => {
+                Vec::new()
+            }
+            Item::Bind(_, binding) => binding.code(),
+            Item::Statement(statement) => statement.argument.iter().map(|argument| &argument.value).collect(),
+        }
     }
 
     pub fn code(&self) -> Vec<&Code> {

@@ -4,8 +4,8 @@ pub mod build;
 mod flow;
 
 pub use flow::{
-    Binding, Code, Declared, Doubt, Flow, InnerId, Item, Mark, MarkKind, ProcessArgument, Role, Site,
-    Statement,
+    Argument, Binding, Code, Declared, Doubt, Flow, InnerId, Item, Mark, MarkKind, ProcessArgument, Role,
+    Site, Statement, evaluated_ahead,
 };
 
 use crate::errors::Place;
@@ -195,6 +195,8 @@ pub struct Node {
     pub needs: BTreeSet<NodeId>,
     /// For a step that rejects exactly its first few elements, how many.
     pub lead: Option<usize>,
+    /// Whether it is a source that may own its elements, for all that its syntax shows.
+    pub may_own: bool,
     pub origin: Origin,
 }
 
@@ -257,7 +259,16 @@ impl Graph {
             _ => id,
         };
         let needs = inputs.iter().flat_map(|&input| &self[input].needs).copied().collect();
-        self.nodes.push(Node { primitive, inputs, view, typed_by, needs, lead: None, origin });
+        self.nodes.push(Node {
+            primitive,
+            inputs,
+            view,
+            typed_by,
+            needs,
+            lead: None,
+            may_own: false,
+            origin,
+        });
         id
     }
 
@@ -268,6 +279,11 @@ impl Graph {
             Primitive::Outlet(_) | Primitive::Store => true,
             _ => false,
         }
+    }
+
+    /// The nodes that lead to a goal.
+    pub fn live(&self) -> BTreeSet<NodeId> {
+        self.upstream(self.ids().filter(|&id| self.is_goal(id)), |_| false)
     }
 
     /// `from` and all that they read, but nothing above a node for which `stop` holds.

@@ -118,6 +118,8 @@ pub const HALVES: [Step; 2] =
     [Step { inputs: &[Borrow], ..Step::new("left") }, Step { inputs: &[Borrow], ..Step::new("right") }];
 
 pub const COLLECT: Step = Step { sized: true, lane: Lane::Window, ..Step::new("collect") };
+/// Collects, of each option, only whether it is present.
+pub const PRESENCE: Step = Step { inputs: &[Borrow], sized: true, ..Step::new("presence") };
 pub const COLLECT_AS: Step = Step { chooses: true, ..Step::new("collect_as") };
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
 const COLLECT_SCAN: Step = Step { sized: true, ..Step::working("collect_scan") };

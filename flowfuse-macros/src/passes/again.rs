@@ -21,7 +21,7 @@ fn again(graph: &mut Graph, series: NodeId, consumer: NodeId, same_rate: bool) -
 /// or `None` if it never does.
 pub fn store_cycles(rated: &Rated) -> Option<Graph> {
     let mut rewritten: Option<Graph> = None;
-    for id in live(&rated.graph) {
+    for id in rated.graph.live() {
         let graph = rewritten.as_ref().unwrap_or(&rated.graph);
         let (Primitive::Replicate | Primitive::View { enters: true }, &[series, descriptor]) =
             (&graph[id].primitive, &graph[id].inputs[..])
@@ -46,7 +46,9 @@ pub fn store_cycles(rated: &Rated) -> Option<Graph> {
 /// read ahead in to cut its tasks; or `None` if there are none.
 pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
     let mut rewritten: Option<Graph> = None;
-    for id in live(&rated.graph)
+    for id in rated
+        .graph
+        .live()
         .into_iter()
         .filter(|&id| matches!(rated.graph[id].primitive, Primitive::Segments | Primitive::Runs))
     {
@@ -68,7 +70,7 @@ pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
 pub fn read_again(graph: &Graph, process: NodeId, index: usize) -> Graph {
     let mut graph = graph.clone();
     let input = graph[process].inputs[index];
-    let live = live(&graph);
+    let live = graph.live();
     let others =
         graph[process].inputs.iter().enumerate().filter(|&(at, _)| at != index).map(|(_, &other)| other);
     let goals = live.iter().copied().filter(|&id| graph.is_goal(id));
@@ -94,9 +96,4 @@ pub fn read_again(graph: &Graph, process: NodeId, index: usize) -> Graph {
         _ => graph[process].inputs[index] = again(&mut graph, input, process, false),
     }
     graph
-}
-
-/// The nodes that lead to a sink. A store for any other would be a loop that nothing asks for.
-fn live(graph: &Graph) -> BTreeSet<NodeId> {
-    graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false)
 }

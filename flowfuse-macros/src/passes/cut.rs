@@ -159,7 +159,9 @@ impl Cut<'_> {
                 can_fail && self.rated.graph[id].primitive.has_worker() && captures::writes(self.flow, id);
             let (op, until) = (Op { writes, ..Op::of(self.rated, id) }, self.until(id));
             if self.walk.stored.get(&id) == Some(&index) {
-                let store = op.beside(Primitive::Sink(&table::COLLECT), vec![id]);
+                let is_only_tested = self.walk.is_only_tested(&self.rated.graph, id);
+                let step = if is_only_tested { &table::PRESENCE } else { &table::COLLECT };
+                let store = op.beside(Primitive::Sink(step), vec![id]);
                 ops.push((self.store_of(id), Op { view: None, until: until.clone(), ..store }));
             }
             let reading = if until.is_empty() { Reading::Replayable } else { Reading::Stream };

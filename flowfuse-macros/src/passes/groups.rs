@@ -119,7 +119,7 @@ fn is_one_pass(groups: &[Group]) -> bool {
 fn goals(flow: &Flow, rated: &Rated) -> Goals {
     let graph = &rated.graph;
     let ids: Vec<NodeId> = graph.ids().filter(|&id| graph.is_goal(id)).collect();
-    let live = graph.upstream(ids.iter().copied(), |_| false);
+    let live = graph.live();
     let whole: Subgraph = live.iter().map(|&id| (id, Op::of(rated, id))).collect();
     let mut families = whole.linked(|_, _| true);
     let is_special = |op: &Op| matches!(op.primitive, Primitive::Again { .. } | Primitive::Segments);

@@ -106,8 +106,7 @@ impl Lending {
         if !graph.nodes.iter().any(|node| matches!(node.primitive, Primitive::Source(Reading::Indexed))) {
             return lending;
         }
-        let live = graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false);
-        let whole: Subgraph = live.into_iter().map(|id| (id, Op::of(rated, id))).collect();
+        let whole: Subgraph = graph.live().into_iter().map(|id| (id, Op::of(rated, id))).collect();
         let mut users: BTreeMap<NodeId, Vec<(NodeId, usize, Access)>> = BTreeMap::new();
         for (user, at, access) in whole.uses() {
             users.entry(whole.base(whole[user].inputs[at])).or_default().push((user, at, access));

@@ -21,7 +21,7 @@ impl Needs {
     pub fn of(rated: &Rated) -> Needs {
         let graph = &rated.graph;
         let is_store = |id: &NodeId| matches!(graph[*id].primitive, Primitive::Store);
-        let mut live = graph.upstream(graph.ids().filter(|&id| graph.is_goal(id)), |_| false);
+        let mut live = graph.live();
         let source_of = |id: &NodeId| match graph[*id].primitive {
             Primitive::Again { of, .. } => Some(of),
             _ => None,

@@ -4,7 +4,7 @@
 //! stored by the first. A slice or a range is read again, and a node without a worker is run again.
 
 use super::groups::Group;
-use crate::graph::{Graph, NodeId, Primitive};
+use crate::graph::{Graph, NodeId, Primitive, Test};
 use crate::operators::Reading;
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,6 +31,19 @@ fn is_free_throughout(graph: &Graph, id: NodeId) -> bool {
     graph.upstream([id], |_| false).into_iter().all(|above| is_free(graph, above))
 }
 
+/// Whether the node is a half of a pair that the flow made, of which a part may be owned. To make
+/// that pair again would take a clone of the part that is not wanted.
+fn is_half_of_owned(graph: &Graph, id: NodeId) -> bool {
+    let is_half = graph[id]
+        .inputs
+        .first()
+        .is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.splits));
+    let above = || graph.upstream([id], |_| false).into_iter().map(|above| &graph[above]);
+    is_half
+        && above().any(|node| matches!(node.primitive, Primitive::Zip))
+        && above().any(|node| node.may_own)
+}
+
 /// Whether a later group runs the node again, rather than reading it from a buffer.
 pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
     match graph[id].primitive {
@@ -49,7 +62,7 @@ pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
                 |&above: &NodeId| !is_outside(above) && matches!(graph[above].primitive, Primitive::Nest(_));
             !graph.upstream([id], is_outside).iter().any(is_inner_loop)
         }
-        _ => is_free(graph, id),
+        _ => is_free(graph, id) && !is_half_of_owned(graph, id),
     }
 }
 
@@ -127,7 +140,21 @@ impl Walk {
             _ => graph[node.inputs[0]].primitive.step().is_some_and(|step| step.splits),
         };
         let group = *self.first.get(node.inputs.first()?)?;
-        (self.nodes.get(group)?.iter().any(is_other_part) && !is_free_throughout(graph, id)).then_some(group)
+        let is_computed = !is_free_throughout(graph, id) || is_half_of_owned(graph, id);
+        (self.nodes.get(group)?.iter().any(is_other_part) && is_computed).then_some(group)
+    }
+
+    /// Whether `id` gives options of which later groups need only to know which are present.
+    pub fn is_only_tested(&self, graph: &Graph, id: NodeId) -> bool {
+        let later = self.stored.get(&id).map_or(&[][..], |&storer| &self.nodes[storer + 1..]);
+        let users = later.iter().enumerate().flat_map(|(offset, nodes)| {
+            let group = self.nodes.len() - later.len() + offset;
+            nodes
+                .iter()
+                .filter(move |&&user| graph[user].inputs.contains(&id) && !self.is_read_back(user, group))
+        });
+        let mut users = users.map(|&user| &graph[user].primitive).peekable();
+        users.peek().is_some() && users.all(|user| matches!(user, Primitive::Select(Test::Present)))
     }
 
     pub fn is_read_back(&self, id: NodeId, group: usize) -> bool {

@@ -89,19 +89,18 @@ impl Comprehension {
         generators.chain([&mut self.result])
     }
 
-    /// The expressions that become parts of workers. Each comes with what its worker gives for a lone
-    /// `None`, once [`give_options`](Self::give_options) has made the elements `Option`s.
-    pub fn inner_parts(&mut self) -> impl Iterator<Item = (&mut Expr, Expr)> {
-        let of_outer: Expr = parse_quote!([__flowfuse::None]);
-        let of_last: Expr = match self.generators.last().is_some_and(Generator::keeps_all) {
-            true => parse_quote!(__flowfuse::None),
-            false => parse_quote!(__flowfuse::Some(__flowfuse::None)),
+    /// The expressions that become parts of workers. Each comes with the kind of its worker.
+    pub fn inner_parts(&mut self) -> impl Iterator<Item = (&mut Expr, Worker)> {
+        let of_last = if self.generators.last().is_some_and(Generator::keeps_all) {
+            Worker::Map
+        } else {
+            Worker::FilterMap
         };
         let (count, mut parts) = (self.generators.len(), Vec::new());
         for (index, Generator { source, conditions, .. }) in self.generators.iter_mut().enumerate() {
-            parts.extend((index > 0).then(|| (source, of_outer.clone())));
-            let stop = if index + 1 == count { &of_last } else { &of_outer };
-            parts.extend(conditions.iter_mut().map(|condition| (condition.value(), stop.clone())));
+            parts.extend((index > 0).then_some((source, Worker::FlatMap)));
+            let worker = if index + 1 == count { of_last } else { Worker::FlatMap };
+            parts.extend(conditions.iter_mut().map(|condition| (condition.value(), worker)));
         }
         parts.into_iter().chain([(&mut self.result, of_last)])
     }
@@ -145,6 +144,25 @@ impl Comprehension {
             inner = Some(parse_quote!(#series.#method(|#element| #body)));
         }
         inner.unwrap_or_else(|| self.result.clone())
+    }
+}
+
+/// The operator whose worker a part of a comprehension ends up in.
+#[derive(Clone, Copy)]
+pub enum Worker {
+    FlatMap,
+    FilterMap,
+    Map,
+}
+
+impl Worker {
+    /// What it gives to end the series, once that is one of options.
+    pub fn stop(self) -> Expr {
+        match self {
+            Worker::FlatMap => parse_quote!([__flowfuse::None]),
+            Worker::FilterMap => parse_quote!(__flowfuse::Some(__flowfuse::None)),
+            Worker::Map => parse_quote!(__flowfuse::None),
+        }
     }
 }
 

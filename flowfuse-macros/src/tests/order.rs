@@ -44,6 +44,8 @@ fn ordinary_flows_draw_nothing() {
             "let all = s.map(parse).try_collect()?; Ok((all, s.count(), s.sum()))",
             "s.any(|x| x < 0) || s.filter(|&x| x & 1 == 0).sum() > 9",
             "ready && s.map(|x| 10 / x).all(check)",
+            "let a = series(xs).sum(); (series(xs).any(|x| x > a) || s.map(f).sum() > 9, xs)",
+            "let a = s.map(f).sum(); let b = g(k); (s.fold(k, |m, x| m ^ x), k)",
             "Report { name: self.name(), big: s.filter(|&x| x > self.k).count(), all: s.map(f).collect() }",
             "Ok(Report { id: id.parse()?, rows: s.map(row).collect(), count: s.count() })",
             "assert_eq!(s.map(|x| x * 2).sum(), s.map(double).sum(), \"{}\", s.count());",
@@ -65,6 +67,7 @@ fn what_overtakes_and_could_be_seen_is_reordered() {
         &[
             "s.for_each(|x| c.set(x)); let seen = c.get(); s.map(|x| x + seen).collect()",
             "s.for_each(|x| c.set(x)); s.take(c.get()).collect()",
+            "let t = s.sum(); (s.take(open().size()).count(), report(t))",
             "s.for_each(bump); let seen = current(); s.map(|x| x + seen).collect()",
             "let a = s.sum() * stack.pop()?; let b = stack.pop(); s.filter(|&x| Some(x) > b).count()",
             "let low = s.min()?; let first = xs[0]; s.filter(|&x| x > first).count()",

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::script::{Actor, At, Event, Fence, Script};
 use super::tasks::Task;
-use super::{Entry, runs};
+use super::{Entry, runs, temporaries};
 use crate::graph::{Item, MarkKind, NodeId, Role};
 use crate::passes::{Op, Pass, Subgraph};
 use crate::syntax::effects::{Empty, GuardKind, Manner, Sign};
@@ -159,6 +159,15 @@ impl Finder<'_> {
 
     fn overtaking(&self, earlier: At, later: At) -> Option<Overtaking> {
         let (first, second) = (&self.script.events[earlier], &self.script.events[later]);
+        if let Some(item) = self.script.dropped_at(later) {
+            let host = self.script.host(item).map(|host| self.script.effects(host)).unwrap_or_default();
+            let is_hidden = self.script.dropped_at(earlier).is_some()
+                || earlier < self.script.starts[item]
+                || temporaries::clashes(&self.script.effects(item), &host);
+            if is_hidden {
+                return None;
+            }
+        }
         let pairs =
             || first.effects.uses.iter().flat_map(|a| second.effects.uses.iter().map(move |b| (a, b)));
         if let (Actor::Node { goal: a, .. }, Actor::Node { goal: b, .. }) = (first.actor, second.actor)
@@ -169,7 +178,8 @@ impl Finder<'_> {
             return (a != b && excludes).then_some(Overtaking::Excludes);
         }
         let coexist = || self.coexist(earlier, later) || self.coexist(later, earlier);
-        if first.fence.as_ref().is_some_and(|fence| self.skips(earlier, fence, later)) {
+        let is_drop = self.script.dropped_at(later).is_some();
+        if !is_drop && first.fence.as_ref().is_some_and(|fence| self.skips(earlier, fence, later)) {
             Some(Overtaking::Unskipped)
         } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes() {
             Some(Overtaking::Seen)
@@ -183,11 +193,12 @@ impl Finder<'_> {
             })
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
-            (is_code && pairs().any(|(used, moved)| moved.takes_away(used))).then_some(Overtaking::Moves).or(
-                (second.effects.may_panic && first.effects.writes()
-                    || first.effects.may_panic && second.effects.writes())
-                .then_some(Overtaking::Preempts),
-            )
+            (is_code
+                && pairs().any(|(used, moved)| moved.takes_away(used) && !self.script.is_copy(moved, later)))
+            .then_some(Overtaking::Moves)
+            .or((second.effects.may_panic && first.effects.writes()
+                || first.effects.may_panic && second.effects.writes())
+            .then_some(Overtaking::Preempts))
         }
     }
 

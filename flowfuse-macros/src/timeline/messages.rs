@@ -119,12 +119,17 @@ fn describe(script: &Script, at: At) -> String {
     let graph = &script.flow.graph;
     match script.events[at].actor {
         Actor::Node { node, .. } => format!("`{}`", graph[node].origin.call),
+        Actor::Item(item) if script.dropped_at(at).is_some() => {
+            format!("the drop of a temporary in {}", describe(script, script.starts[item]))
+        }
         Actor::Item(item) => match &script.flow.items[item] {
             Item::Bind(node, _) => format!("the argument of `{}`", graph[*node].origin.call),
             Item::Statement(statement) => match &statement.role {
-                Role::Let(names) if names.len() == 1 && !statement.is_inlined => {
+                Role::Let(names) if names.len() == 1 && !statement.is_inlined && !statement.is_test => {
                     format!("`let {}`", names[0].ident)
                 }
+                _ if statement.argument.is_some() => "the argument of a pipeline".to_owned(),
+                _ if statement.is_test => "a condition".to_owned(),
                 _ => "a statement".to_owned(),
             },
         },
@@ -166,7 +171,9 @@ fn message(
                 .note(script.events[user].place, "this may ask for the same lock")
         }
         Hazard::Overtakes { how, later, earlier } => overtaking(script, how, [earlier, later], code).repair(
-            if passes.is_none()
+            if passes.is_none() && script.dropped_at(later).is_some() {
+                "name the temporary in a `let` above this statement, and `drop` it below".to_owned()
+            } else if passes.is_none()
                 && matches!(how, Overtaking::Seen | Overtaking::SeenIfCell)
                 && script.events[earlier].top == script.events[later].top
             {

@@ -14,6 +14,9 @@ mod remedies;
 mod runs;
 mod script;
 mod tasks;
+mod temporaries;
+
+pub use temporaries::Ahead;
 
 use crate::errors::Mistakes;
 use crate::graph::{Flow, NodeId};
@@ -50,6 +53,8 @@ pub struct Timeline {
     pub entries: Vec<Entry>,
     /// What runs *in place*, at a mark within an item.
     pub in_place: BTreeMap<usize, Vec<Entry>>,
+    /// The arguments that are evaluated before all else at a mark, or in the whole flow.
+    pub ahead: BTreeMap<Option<usize>, Vec<Ahead>>,
     /// The marks of the calls that run as closures, because they can return early.
     pub closures: BTreeSet<usize>,
     /// The sinks that run even if their result is never reached.
@@ -60,6 +65,10 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    pub fn is_ahead(&self, item: usize, index: usize) -> bool {
+        self.ahead.values().any(|all| all.contains(&Ahead { item, index }))
+    }
+
     /// The entries of every scope.
     pub fn all(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter().chain(self.in_place.values().flatten())

@@ -2,7 +2,7 @@
 
 use crate::graph::{Binding, Code, Flow, Graph, NodeId, Primitive, ProcessArgument};
 use crate::operators::{Argument, Reading};
-use crate::syntax::effects::{Effects, Manner, Piece, Use};
+use crate::syntax::effects::{Effects, Manner, Use};
 use std::collections::BTreeSet;
 
 /// The effects of `node`. The nodes `above` its goal show what its elements may be references to.
@@ -64,11 +64,7 @@ fn called(worker: &Code) -> Effects {
 
 /// What evaluating `code` takes.
 fn taken(code: &Code) -> impl Iterator<Item = &Use> {
-    let effects = code
-        .pieces
-        .iter()
-        .filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None });
-    effects.flat_map(|effects| &effects.uses)
+    code.evaluated().flat_map(|effects| &effects.uses)
 }
 
 /// What is written through the `&mut` that `code` gives.

@@ -1,11 +1,11 @@
 //! A flow as it is written: its events, in the order in which plain Rust would meet them.
 
-use super::runs;
+use super::{runs, temporaries};
 use crate::errors::Place;
-use crate::graph::{Binding, Flow, Item, MarkKind, NodeId, Primitive};
+use crate::graph::{Binding, Code, Flow, Item, MarkKind, NodeId, Primitive};
 use crate::passes::lending::Lending;
 use crate::rates::Rated;
-use crate::syntax::effects::{Effects, Empty, GuardKind, Jump, Local, Manner, Piece};
+use crate::syntax::effects::{Effects, Empty, GuardKind, Jump, Local, Manner, Piece, Use};
 use crate::syntax::names::Variable;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -78,6 +78,8 @@ pub struct Script<'a> {
     pub goals: BTreeMap<NodeId, (At, BTreeSet<NodeId>)>,
     /// The first event of each node that some goal needs.
     pub nodes: BTreeMap<NodeId, At>,
+    /// For each item whose arguments make temporaries, the event at which Rust drops them.
+    pub drops: BTreeMap<usize, At>,
     /// The guard around the latest event of each node.
     guards: BTreeMap<NodeId, Option<At>>,
 }
@@ -108,13 +110,11 @@ impl<'a> Script<'a> {
             binders,
             goals,
             nodes,
+            drops: BTreeMap::new(),
             guards: BTreeMap::new(),
         };
         // A mark is numbered after those within it.
-        let pieces = flow.items.iter().flat_map(Item::code).flat_map(|code| &code.pieces);
-        let placed: BTreeSet<usize> = pieces
-            .filter_map(|piece| if let Piece::Mark(mark, _) = piece { Some(*mark) } else { None })
-            .collect();
+        let placed: BTreeSet<usize> = flow.items.iter().flat_map(Item::code).flat_map(Code::marks).collect();
         for (&number, mark) in flow.marks.iter().rev().filter(|(number, _)| placed.contains(number)) {
             script.owners[mark.items.clone()].fill(Some(number));
         }
@@ -211,12 +211,19 @@ impl<'a> Script<'a> {
         }
         // The temporaries of its sinks' arguments are dropped at its end.
         let owned = Vec::from_iter(self.marks(index).flat_map(|mark| self.owned(mark)));
-        let drops = owned
-            .iter()
-            .any(|&item| flow.items[item].statement().is_none() && self.effects(item).makes_temporary);
-        let mut end =
-            if drops { Effects { may_panic: false, ..Effects::unknown() } } else { Effects::default() };
-        end.uses.extend(owned.into_iter().flat_map(|item| self.locks(item)).cloned());
+        let mut end = Effects::default();
+        for &item in owned.iter().rev() {
+            let is_named =
+                self.owners[item].is_some_and(|mark| matches!(flow.marks[&mark].kind, MarkKind::Series));
+            match temporaries::dropped(&flow.items[item]).filter(|_| !is_named) {
+                Some(effects) => {
+                    let place = self.events[self.starts[item]].place;
+                    let at = self.push(Actor::Item(item), effects, place, around.top);
+                    self.drops.insert(item, at);
+                }
+                None => end.uses.extend(self.locks(item).cloned()),
+            }
+        }
         end.may_panic = fallible;
         event(self, end, place);
     }
@@ -247,11 +254,11 @@ impl<'a> Script<'a> {
     /// The first event in the body of the pipeline that a mark calls.
     fn first_inlined(&self, mark: usize) -> Option<At> {
         let is_inlined = |&item: &usize| {
-            self.flow.items[item].statement().is_some_and(|each| each.is_inlined && !each.is_argument)
+            self.flow.items[item].statement().is_some_and(|each| each.is_inlined && each.argument.is_none())
         };
         let owned = self.owned(mark);
         let is_argument =
-            |&item: &usize| self.flow.items[item].statement().is_some_and(|each| each.is_argument);
+            |&item: &usize| self.flow.items[item].statement().is_some_and(|each| each.argument.is_some());
         let body = owned.iter().rposition(is_argument).map_or(0, |last| last + 1);
         owned[body..].iter().copied().find(is_inlined).map(|item| self.starts[item])
     }
@@ -310,11 +317,50 @@ impl<'a> Script<'a> {
     }
 
     /// The locks whose guards an item takes.
-    pub fn locks(&self, item: usize) -> impl Iterator<Item = &'a crate::syntax::effects::Use> + use<'a> {
-        let pieces = self.flow.items[item].code().into_iter().flat_map(|code| &code.pieces);
-        let effects =
-            pieces.filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None });
-        effects.flat_map(Effects::guards)
+    pub fn locks(&self, item: usize) -> impl Iterator<Item = &'a Use> + use<'a> {
+        self.flow.items[item].code().into_iter().flat_map(Code::evaluated).flat_map(Effects::guards)
+    }
+
+    /// Whether the variable that `found` names at the event `at` is evidently `Copy`: it is an operand
+    /// somewhere, or is used again after it was taken by value.
+    pub fn is_copy(&self, found: &Use, at: At) -> bool {
+        let declares = |item: &usize| {
+            self.flow.items[*item].statement().is_some_and(|each| each.role.binds().contains(&found.variable))
+        };
+        let ends = (0..self.beats.len()).filter(declares).filter_map(|item| self.end(item));
+        let start = ends.clone().filter(|&end| end < at).max().map_or(0, |end| end + 1);
+        let end = ends.filter(|&end| end >= at).min().map_or(self.events.len(), |end| end + 1);
+        let uses = self.events[start..end].iter().flat_map(|event| {
+            let own = event.effects.uses.iter().filter(|each| each.variable == found.variable);
+            own.filter(|each| each.fields == found.fields).map(move |each| (event, each))
+        });
+        let is_move = |(event, each): &(&Event, &Use)| {
+            let takes = |item: usize| match &self.flow.items[item] {
+                Item::Bind(_, Binding::Source { function, .. }) => {
+                    function != "refs" && function != "refs_mut"
+                }
+                Item::Bind(node, Binding::Method { .. }) => self.flow.graph[*node]
+                    .primitive
+                    .step()
+                    .is_some_and(|step| !step.fallible && !step.borrows_output),
+                _ => false,
+            };
+            each.manner == Manner::Moved && matches!(event.actor, Actor::Item(item) if takes(item))
+        };
+        let mut after_move = uses.clone().skip_while(|each| !is_move(each));
+        let mover = after_move.next().map(|(event, _)| event.top);
+        uses.clone().any(|(_, each)| each.manner == Manner::Copied)
+            || after_move.any(|(event, _)| matches!(event.actor, Actor::Item(_)) && Some(event.top) != mover)
+    }
+
+    /// The item whose temporaries are dropped at an event.
+    pub fn dropped_at(&self, at: At) -> Option<usize> {
+        self.drops.iter().find(|&(_, &drop)| drop == at).map(|(&item, _)| item)
+    }
+
+    /// The last event of an item's own code.
+    pub fn end(&self, item: usize) -> Option<At> {
+        self.beats[item].last().and_then(|beat| if let Beat::Event(at) = *beat { Some(at) } else { None })
     }
 
     /// Whether a guard stands around `sink`.
@@ -358,7 +404,7 @@ impl<'a> Script<'a> {
     pub fn may_return(&self, item: usize) -> bool {
         self.flow.items[item]
             .statement()
-            .is_some_and(|statement| statement.is_inlined && !statement.is_argument)
+            .is_some_and(|statement| statement.is_inlined && statement.argument.is_none())
             && self.own_events(item).any(|event| {
                 let Effects { returns, names_anything, jumps, .. } = &event.effects;
                 !returns.is_empty() || *names_anything && !jumps.is_empty()

@@ -286,6 +286,36 @@ macro_rules! fork_by_collecting {
 fork_by_collecting!([T] CollectInto<'_, T>);
 pub(super) use fork_by_collecting;
 
+/// Keeps, of each option, only whether it is present.
+pub struct Presence(pub(crate) Collect<Option<()>>);
+fresh!([] Presence, |old| Presence(old.0.fresh()), + Fork);
+
+impl Presence {
+    #[inline]
+    pub fn at_most(&mut self, count: usize) {
+        self.0.at_most(count);
+    }
+
+    #[inline]
+    pub fn exactly(&mut self, count: usize) {
+        self.0.exactly(count);
+    }
+
+    #[inline(always)]
+    pub fn push<T>(&mut self, option: &Option<T>) {
+        self.0.push(option.is_some().then_some(()));
+    }
+
+    pub fn join(&mut self, part: Self, progress: Progress) {
+        self.0.join(part.0, progress);
+    }
+
+    #[inline]
+    pub fn finish(self) -> Vec<Option<()>> {
+        self.0.finish()
+    }
+}
+
 pub struct TryCollect<T, E>(Result<Collect<T>, E>);
 fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);
 

@@ -47,6 +47,8 @@ pub struct Report {
     pub optimised: usize,
     /// How many of the programs, in any profile, say `#![parallel]`.
     pub parallel: usize,
+    /// How many drew the error of a documented limit.
+    pub refused: usize,
     /// In the order of their seeds.
     pub failures: Vec<Failure>,
 }
@@ -123,7 +125,9 @@ impl Report {
             Profile::Optimised => self.optimised += 1,
         }
         self.parallel += usize::from(recipe.program().options.parallel);
-        if let Some(fault) = fault {
+        if fault.as_ref().is_some_and(|fault| recipe.program().may_draw(fault)) {
+            self.refused += 1;
+        } else if let Some(fault) = fault {
             eprintln!("seed {} failed: {}", recipe.seed, kind(&fault));
             self.failures.push(Failure { profile, recipe, fault });
         }
@@ -173,12 +177,13 @@ impl fmt::Display for Report {
         }
         write!(
             formatter,
-            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel; {} failed",
+            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel; {} rightly refused; {} failed",
             self.programs(),
             self.debug,
             self.debug_scalar,
             self.optimised,
             self.parallel,
+            self.refused,
             self.failures.len()
         )
     }

@@ -64,7 +64,8 @@ pub struct Builder<'a> {
 
     pub condition: Condition,
     pub is_in_let: bool,
-    pub has_temporary: bool,
+    /// The actions of this statement that have left a temporary.
+    pub temporaries: Vec<usize>,
     last_number: u32,
 }
 
@@ -90,7 +91,7 @@ impl<'a> Builder<'a> {
             needs_spare_passes: false,
             condition: Condition::Always,
             is_in_let: true,
-            has_temporary: false,
+            temporaries: Vec::new(),
             last_number: 0,
         }
     }
@@ -164,8 +165,9 @@ impl<'a> Builder<'a> {
     }
 
     pub fn end_statement(&mut self, line: String) {
-        if std::mem::take(&mut self.has_temporary) {
-            self.act(Facts::unknown());
+        if !self.temporaries.is_empty() {
+            let drops = std::mem::take(&mut self.temporaries);
+            self.act(Facts { drops, ..Facts::unknown() });
         }
         self.lines.push(line);
     }

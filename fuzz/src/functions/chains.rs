@@ -176,8 +176,8 @@ impl Builder<'_> {
             Shape::Temporary => {
                 let mut made = Facts::default();
                 let site = self.site(&mut made);
-                self.argument(&mut facts, |this| this.act(made));
-                self.has_temporary = true;
+                let made = self.argument(&mut facts, |this| this.act(made));
+                self.temporaries.push(made);
                 facts.may_overflow = self.random.percent(50);
                 match facts.may_overflow {
                     true => format!(".map(|x| (x & 7) as usize).gather(token({site}).table())"),

@@ -29,6 +29,8 @@ pub struct Facts {
     pub writes: Vec<State>,
     /// The actions whose results it uses.
     pub needs: Vec<usize>,
+    /// The actions whose temporaries it drops.
+    pub drops: Vec<usize>,
     /// Where it logs.
     pub sites: Vec<u32>,
 }
@@ -164,6 +166,15 @@ pub fn find(actions: &[Action]) -> Hazards {
             if may_be_locked || !argument.facts.is_harmless() {
                 hazards.allowed.reordered |= argument.condition == Condition::ShortCircuit;
                 hazards.allowed.dynamic_graph |= argument.condition == Condition::Branch;
+            }
+        }
+        // So are the temporaries of its arguments dropped with it, unless it can run within their statement.
+        let can_run_within = sink == first && *condition == Condition::Always;
+        for (end, action) in actions.iter().enumerate().skip(sink).filter(|_| !can_run_within) {
+            let dropped = action.facts.drops.iter().filter(|made| needed.contains(made));
+            for made in dropped.map(|&made| &actions[made].facts) {
+                hazards.allowed.reordered |=
+                    actions[sink..end].iter().any(|passed| conflict(made, &passed.facts));
             }
         }
         for &mover in needed.range(first + 1..) {

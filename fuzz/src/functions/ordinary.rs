@@ -54,8 +54,10 @@ impl Builder<'_> {
             _ => self.value(&mut facts),
         };
         let text = self.access(state, access, &operand, &mut facts);
-        self.has_temporary |= text.starts_with(['*', '(']) && matches!(state, State::Lock | State::RefCell);
-        self.act(facts);
+        let action = self.act(facts);
+        if text.starts_with(['*', '(']) && matches!(state, State::Lock | State::RefCell) {
+            self.temporaries.push(action);
+        }
         text
     }
 

@@ -9,7 +9,7 @@ mod operators;
 mod passes;
 mod steps;
 
-use crate::program::{Feature, Kind, NodeId, Operator, Options, Program, Scalar};
+use crate::program::{Feature, Kind, Options, Program, Scalar};
 use crate::random::mix;
 use builder::Builder;
 
@@ -80,29 +80,13 @@ impl Recipe {
 /// Whether the program may meet a documented limit of `scalar` or of passes.
 fn may_be_refused(builder: &Builder) -> bool {
     let (program, has_passes) = (&builder.program, builder.program.passes() > 1);
-    program.nodes.iter().enumerate().any(|(id, node)| match &node.kind {
+    program.nodes.iter().any(|node| match &node.kind {
         Kind::Apply(operator) if operator.only_borrows() => {
             !builder.facts[node.inputs[0]].can_move() && (program.options.scalar || has_passes)
-        }
-        Kind::Per(operators) if operators.iter().any(Operator::opens_loop) => program.may_cross(id),
-        Kind::Per(_) | Kind::Concat(_) if program.options.parallel => {
-            let mut guarded = view_operators(program, id).into_iter().skip_while(|each| each.keeps_rate());
-            guarded.nth(1).is_some() && program.may_cross(id)
         }
         Kind::Combine => program.options.parallel && has_passes,
         _ => false,
     })
-}
-
-/// The operators from a view's `per` down to this node.
-fn view_operators(program: &Program, id: NodeId) -> Vec<&Operator> {
-    match &program.nodes[id].kind {
-        Kind::Per(own) => own.iter().collect(),
-        Kind::Concat(own) => {
-            view_operators(program, program.nodes[id].inputs[0]).into_iter().chain(own).collect()
-        }
-        _ => Vec::new(),
-    }
 }
 
 #[derive(Default)]

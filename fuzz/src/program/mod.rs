@@ -2,6 +2,7 @@
 
 mod features;
 mod operators;
+mod refusals;
 mod types;
 
 use std::ops::Range;

@@ -96,7 +96,8 @@ impl Builder<'_, '_> {
     pub(super) fn extract(&mut self, expr: &mut Expr, code: &mut Code) {
         // Names are resolved by now, and an inner flow sees none of this one's series.
         let names = std::mem::take(&mut self.scope.names);
-        Extractor { builder: self, code, site: Site::Statement, in_branch: false }.visit_expr_mut(expr);
+        Extractor { builder: self, code, site: Site::Statement, in_branch: false, is_operand: false }
+            .visit_expr_mut(expr);
         self.scope.names = names;
     }
 
@@ -142,6 +143,8 @@ struct Extractor<'a, 'b, 'c> {
     code: &'c mut Code,
     site: Site,
     in_branch: bool,
+    /// Whether the expression is a part of a larger one, which its temporaries outlast.
+    is_operand: bool,
 }
 
 impl Extractor<'_, '_, '_> {
@@ -163,9 +166,15 @@ impl VisitMut for Extractor<'_, '_, '_> {
             }
             let conditions = take_conditions(&mut chain);
             let flow = self.builder.inner_flow(vec![Stmt::Expr(chain, None)], self.site, self.code);
+            if let Some(inner) = self.builder.flow.inner.last_mut().filter(|_| self.is_operand) {
+                inner.operand_of = Some(self.code.effects());
+            }
             *expr = Expr::Verbatim(quote!(#(#conditions)* #flow));
             return;
         }
+        let (outer, is_group) = (self.is_operand, matches!(expr, Expr::Paren(_) | Expr::Group(_)));
+        self.is_operand =
+            if is_group { outer } else { !matches!(expr, Expr::Closure(_) | Expr::Block(_) | Expr::If(_)) };
         match expr {
             Expr::Return(exit) if self.site == Site::Statement && self.builder.is_in_pipeline() => {
                 if let Some(inner) = exit.expr.take() {
@@ -176,6 +185,13 @@ impl VisitMut for Extractor<'_, '_, '_> {
             Expr::If(_) | Expr::Match(_) => self.within(self.site, true, expr),
             _ => visit_mut::visit_expr_mut(self, expr),
         }
+        self.is_operand = outer;
+    }
+
+    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
+        let outer = std::mem::replace(&mut self.is_operand, false);
+        visit_mut::visit_stmt_mut(self, statement);
+        self.is_operand = outer;
     }
 
     fn visit_block_mut(&mut self, block: &mut Block) {

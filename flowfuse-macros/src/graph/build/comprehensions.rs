@@ -5,11 +5,12 @@
 
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake};
-use crate::graph::NodeId;
-use crate::syntax::comprehension::Comprehension;
+use crate::graph::{Item, NodeId};
+use crate::syntax::comprehension::{Comprehension, Worker};
 use crate::syntax::effects::Effects;
 use crate::syntax::{MacroArguments, hidden};
 use proc_macro2::{Ident, Span};
+use quote::quote;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Macro, Stmt, parse_quote, parse_quote_spanned};
 
@@ -23,13 +24,17 @@ impl Builder<'_, '_> {
             self.shared.warnings.push(Mistake::new(ErrorCode::LostExit, exit, problem).repair(repair));
             return self.chain(&mut self.desugar(&comprehension));
         }
-        let mut exits = Exits { number: self.shared.operators, found: Vec::new(), stop: parse_quote!(()) };
-        for (part, stop) in comprehension.inner_parts() {
-            exits.stop = stop;
+        let mut exits = Exits { number: self.shared.operators, found: Vec::new(), worker: Worker::Map };
+        for (part, worker) in comprehension.inner_parts() {
+            exits.worker = worker;
             exits.visit_expr_mut(part);
         }
         for (name, _) in &exits.found {
             self.statement(parse_quote!(let #name = __flowfuse::no_exit();));
+            // This only gives the variable the function's type, so it is no jump.
+            if let Some(Item::Statement(statement)) = self.flow.items.last_mut() {
+                statement.code.tokens.extend(quote!(if false { return __flowfuse::sample_exit(&#name); }));
+            }
         }
         comprehension.give_options();
         let (chain, element) = (self.desugar(&comprehension), hidden("_element"));
@@ -59,8 +64,7 @@ struct Exits {
     number: usize,
     /// The variable of each exit, and the statement that makes it again.
     found: Vec<(Ident, Stmt)>,
-    /// What the worker at hand gives to end the series.
-    stop: Expr,
+    worker: Worker,
 }
 
 impl VisitMut for Exits {
@@ -70,28 +74,36 @@ impl VisitMut for Exits {
         }
         visit_mut::visit_expr_mut(self, expr);
         let name = hidden(&format!("_exit{}_{}", self.number, self.found.len()));
-        let (value, stop) = (hidden("_value"), &self.stop);
+        let (value, stop) = (hidden("_value"), self.worker.stop());
         let at = |span: Span| Span::mixed_site().located_at(span);
-        let (now, again): (Expr, Expr) = match &*expr {
-            Expr::Try(syn::ExprTry { expr: tried, question_token, .. }) => (
-                parse_quote_spanned!(at(question_token.span)=> (match __flowfuse::branch(#tried) {
+        let (now, keyword): (Expr, Span) = match &*expr {
+            Expr::Try(syn::ExprTry { expr: tried, question_token, .. }) => {
+                let method = match self.worker {
+                    Worker::FlatMap => "leave_flat_map",
+                    Worker::FilterMap => "leave_filter_map",
+                    Worker::Map => "leave_map",
+                };
+                let method = Ident::new(method, question_token.span);
+                let now = parse_quote_spanned!(at(question_token.span)=> (match __flowfuse::branch(#tried) {
                     __flowfuse::Ok(#value) => #value,
-                    __flowfuse::Err(#value) => { __flowfuse::exit(&#name, #value); return #stop }
-                })),
-                parse_quote_spanned!(at(question_token.span)=> __flowfuse::unreachable(#value #question_token)),
-            ),
+                    __flowfuse::Err(#value) => return __flowfuse::leaving(&#name, &#value).#method(&#name, #value),
+                }));
+                (now, at(question_token.span))
+            }
             Expr::Return(exit) => {
-                let given = exit.expr.clone().unwrap_or_else(|| parse_quote!(()));
-                let keyword = exit.return_token;
+                let (given, keyword) =
+                    (exit.expr.clone().unwrap_or_else(|| parse_quote!(())), exit.return_token.span);
                 (
-                    parse_quote_spanned!(at(keyword.span)=> ({ __flowfuse::exit(&#name, #given); return #stop })),
-                    parse_quote!(#keyword #value),
+                    parse_quote_spanned!(at(keyword)=> ({ __flowfuse::exit(&#name, #given); return #stop })),
+                    keyword,
                 )
             }
             _ => return,
         };
         *expr = now;
-        let again = parse_quote!(if let __flowfuse::Some(#value) = __flowfuse::exited(&#name) { #again; });
+        let keyword = syn::Token![return](keyword);
+        let again =
+            parse_quote!(if let __flowfuse::Some(#value) = __flowfuse::exited(&#name) { #keyword #value; });
         self.found.push((name, again));
     }
 

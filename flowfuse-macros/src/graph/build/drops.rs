@@ -7,45 +7,54 @@ use crate::syntax::effects::{Effects, Evidence, Manner, Piece, Use};
 use crate::syntax::names::Variable;
 use quote::quote;
 
-fn evaluated(code: &Code) -> impl Iterator<Item = &Effects> {
-    code.pieces.iter().filter_map(|piece| if let Piece::Code(effects) = piece { Some(effects) } else { None })
-}
-
 impl Builder<'_, '_> {
-    /// `last`, and then a drop of each guard that the items from `start` on declare: a variable that
-    /// holds a lock, or that nothing uses.
-    pub(super) fn with_drops(&self, start: usize, mut last: Code) -> Code {
+    /// `last`, and then a drop of each variable that the items from `start` on declare, back to the
+    /// first that may have been moved. If the call's value `may_borrow` from them, only those go that
+    /// hold a lock or that nothing uses.
+    pub(super) fn with_drops(&self, start: usize, mut last: Code, may_borrow: bool) -> Code {
         let (mut drops, mut dropped) = (Vec::new(), Effects::default());
         for (index, item) in self.flow.items.iter().enumerate().skip(start).rev() {
             let Some(statement) = item.statement() else { continue };
             let Role::Let(names) = &statement.role else { continue };
-            let locks = Vec::from_iter(evaluated(&statement.code).flat_map(Effects::guards).cloned());
-            if locks.is_empty() && !evaluated(&statement.code).any(|effects| effects.may_construct) {
+            let locks = Vec::from_iter(statement.code.evaluated().flat_map(Effects::guards).cloned());
+            if locks.is_empty() && !statement.code.evaluated().any(|effects| effects.may_construct) {
                 continue;
             }
             let [name] = &names[..] else { break };
             let variable = Variable::of(&name.ident);
             let is_visible = matches!(self.scope.names.get(&variable), Some(Meaning::Value(value)) if value.declared == Declared::By(index));
             let later = self.flow.items[index + 1..].iter().flat_map(Item::code).chain([&last]);
-            let effects = later.flat_map(|code| evaluated(code).chain([&code.called, &code.iterated]));
-            let uses: Vec<&Use> = effects
-                .flat_map(|effects| &effects.uses)
-                .filter(|found| found.variable == variable)
-                .collect();
-            let may_move = |found: &&Use| {
+            let is_own = |found: &&Use| found.variable == variable;
+            let evaluated =
+                later.clone().flat_map(Code::evaluated).flat_map(|effects| &effects.uses).filter(is_own);
+            let called =
+                later.flat_map(|code| code.called.uses.iter().chain(&code.iterated.uses)).filter(is_own);
+            let uses = Vec::from_iter(evaluated.clone().chain(called));
+            // A worker is called many times, so it can move nothing out that it has only borrowed.
+            let may_move = |found: &Use| {
                 use Manner::{Called, Copied, Handled, Moved, Passed};
                 matches!(found.manner, Moved | Passed | Handled | Called | Copied)
                     || found.manner == Manner::Inspected && found.is_receiver
             };
             if uses.iter().any(|found| found.manner == Manner::Copied && found.fields.is_empty()) {
                 continue;
-            } else if !is_visible || uses.iter().any(may_move) || locks.is_empty() && !uses.is_empty() {
+            } else if !is_visible
+                || evaluated.clone().any(may_move)
+                || may_borrow && locks.is_empty() && !uses.is_empty()
+            {
                 // It stays, and may borrow from those before it.
                 break;
-            } else if statement.is_argument && locks.is_empty() && !name.ident.to_string().starts_with('_') {
+            } else if statement.argument.is_some()
+                && locks.is_empty()
+                && !name.ident.to_string().starts_with('_')
+            {
                 continue;
             }
-            let evidence = if locks.is_empty() { Evidence::Possible } else { Evidence::Plain };
+            let evidence = match (locks.is_empty(), uses.is_empty()) {
+                (false, _) => Evidence::Plain,
+                (true, true) => Evidence::Possible,
+                (true, false) => Evidence::Faint,
+            };
             dropped.add(&Effects {
                 uses: locks,
                 evidence,

@@ -5,7 +5,7 @@ use super::imports::{Argument, Import};
 use super::statements::take_tail;
 use super::{Builder, Meaning};
 use crate::errors::Place;
-use crate::graph::{Binding, Code, Declared, Item, MarkKind, Role as StatementRole};
+use crate::graph::{self, Binding, Code, Declared, Item, MarkKind, Role as StatementRole};
 use crate::syntax::body::Body;
 use crate::syntax::definition::{Definition, Parameter, Pipeline, type_arguments};
 use crate::syntax::effects::{Context, Known};
@@ -126,7 +126,11 @@ impl Builder<'_, '_> {
             }
             None => Code { tokens: quote!(let #value = #tokens;), ..code },
         };
-        let code = self.with_drops(start, code);
+        let may_borrow = match &pipeline.result {
+            ReturnType::Type(_, result) => !is_concrete(result, definition) || has_lifetime(result),
+            ReturnType::Default => false,
+        };
+        let code = self.with_drops(start, code, may_borrow);
         self.push_statement(StatementRole::Let(names_in(&parse_quote!(#value))), code, place);
         let statements = self.flow.items[start..].iter().filter_map(Item::statement);
         let needs = statements.flat_map(|statement| &statement.code.needs).copied().collect();
@@ -214,32 +218,29 @@ impl Builder<'_, '_> {
         code: Code,
         place: Place,
     ) {
-        let (pattern, value) = (&parameter.pattern, code.tokens.clone());
-        let known = code.is_closure.then(|| Known::Closure(Box::new(code.called.clone())));
-        let code = match (handle, annotation) {
-            (Some((handle, handles)), _) if code.is_closure => handles.in_code(
-                handle,
-                code,
-                quote!(let #pattern = __flowfuse::typed_closure(#handle, #value);),
-            ),
+        let (pattern, kept) = (&parameter.pattern, hidden("_argument"));
+        let statement = |value: TokenStream| match (handle, annotation) {
+            (Some((handle, _)), _) if code.is_closure => {
+                quote!(let #pattern = __flowfuse::typed_closure(#handle, #value);)
+            }
             // A `let` keeps the temporary in `&make()` alive, and a call does not.
-            (Some((handle, handles)), _) if code.is_reference && code.borrows != Borrows::Nothing => {
-                let kept = hidden("_argument");
-                handles.in_code(
-                    handle,
-                    code,
-                    quote!(let #kept = #value; let #pattern = __flowfuse::typed(#handle, #kept);),
-                )
+            (Some((handle, _)), _) if code.is_reference && code.borrows != Borrows::Nothing => {
+                quote!(let #kept = #value; let #pattern = __flowfuse::typed(#handle, #kept);)
             }
-            (Some((handle, handles)), _) => {
-                handles.in_code(handle, code, quote!(let #pattern = __flowfuse::typed(#handle, #value);))
-            }
-            (None, Some(annotation)) => Code { tokens: quote!(let #pattern: #annotation = #value;), ..code },
-            (None, None) => Code { tokens: quote!(let #pattern = #value;), ..code },
+            (Some((handle, _)), _) => quote!(let #pattern = __flowfuse::typed(#handle, #value);),
+            (None, Some(annotation)) => quote!(let #pattern: #annotation = #value;),
+            (None, None) => quote!(let #pattern = #value;),
         };
-        self.declare(StatementRole::Let(names_in(pattern)), code, place, known);
+        let tokens = statement(code.tokens.clone());
+        let ahead = statement(graph::evaluated_ahead(self.flow.items.len(), 0).into_token_stream());
+        let known = code.is_closure.then(|| Known::Closure(Box::new(code.called.clone())));
+        let whole = match handle {
+            Some((handle, handles)) => handles.in_code(handle, code.clone(), tokens),
+            None => Code { tokens, ..code.clone() },
+        };
+        self.declare(StatementRole::Let(names_in(pattern)), whole, place, known);
         if let Some(Item::Statement(statement)) = self.flow.items.last_mut() {
-            statement.is_argument = true;
+            statement.argument = Some(Box::new(graph::Argument { value: code, ahead }));
         }
     }
 }
@@ -266,6 +267,12 @@ fn with_generics(body: &[Stmt], definition: &Definition, turbofish: &[GenericArg
         )
     });
     syn::Block::parse_within.parse2(tokens).unwrap_or_else(|_| body.to_vec())
+}
+
+fn has_lifetime(annotation: &Type) -> bool {
+    crate::syntax::tokens_of(annotation.to_token_stream()).iter().any(
+        |token| matches!(token, proc_macro2::TokenTree::Punct(mark) if matches!(mark.as_char(), '&' | '\'')),
+    )
 }
 
 /// Whether a type means the same outside its function's signature.

@@ -158,7 +158,11 @@ impl Builder<'_, '_> {
             Form::Source(reading) => {
                 let binding =
                     source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
-                Meaning::Series(self.bound(Primitive::Source(reading), &[], origin, binding))
+                let may_own = operator.name == "series"
+                    && binding.code().iter().any(|code| !code.is_reference && !code.is_number);
+                let source = self.bound(Primitive::Source(reading), &[], origin, binding);
+                self.flow.graph[source].may_own = may_own;
+                Meaning::Series(source)
             }
             Form::Generate => {
                 let binding = source("indices", vec![self.code(next()?)], false);

@@ -6,6 +6,7 @@
 mod chains;
 mod code;
 mod comprehensions;
+mod conditions;
 mod detached;
 mod drops;
 mod imports;
@@ -159,6 +160,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             items: Vec::new(),
             marks: BTreeMap::new(),
             inner: Vec::new(),
+            operand_of: None,
         };
         let scope = Scope { names: BTreeMap::new(), operators, number: 0, enclosure: None };
         Builder { shared, flow, scope, in_branch: false, refused_choice: false, exits: Vec::new() }

@@ -53,7 +53,8 @@ impl Builder<'_, '_> {
             code: Box::new(code),
             place,
             is_inlined,
-            is_argument: false,
+            is_test: false,
+            argument: None,
         }));
     }
 
@@ -109,7 +110,8 @@ impl Builder<'_, '_> {
                 let expr = Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac });
                 self.unconditional_statement(Stmt::Expr(expr, call.semi_token));
             }
-            Stmt::Expr(expr, semicolon) => {
+            Stmt::Expr(mut expr, semicolon) => {
+                self.separate_test(&mut expr);
                 let role = if self.is_sink(&expr) { Role::Sink } else { Role::Effect };
                 let mut code = self.statement_code(expr);
                 // What replaces a block or a macro may need the semicolon that they do not.
@@ -134,8 +136,9 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn local(&mut self, mut local: Local, place: Place) {
+    pub(super) fn local(&mut self, mut local: Local, place: Place) {
         if let Some(init) = &mut local.init {
+            self.separate_test(&mut init.expr);
             let meaning = self.flow_thing(&mut init.expr);
             if meaning.is_flow_thing() {
                 return self.name(&local.pat, meaning);

@@ -3,7 +3,7 @@
 use super::{Placer, Scope, is_unseen};
 use crate::graph::{Binding, Code, Item, MarkKind};
 use crate::passes::Pass;
-use crate::syntax::effects::{Effects, GuardKind, Manner};
+use crate::syntax::effects::{Effects, GuardKind, Manner, Use};
 use crate::syntax::temporaries::Borrows;
 use crate::timeline::Entry;
 use crate::timeline::script::{Actor, At};
@@ -123,7 +123,7 @@ impl Placer<'_> {
         let mut inside = pending.clone();
         inside.retain(|&task| match task {
             Task::Item(item) => {
-                let is_argument = flow.items[item].statement().is_some_and(|each| each.is_argument);
+                let is_argument = flow.items[item].statement().is_some_and(|each| each.argument.is_some());
                 let is_own = flow.marks[&mark].items.contains(&item) && !(is_argument && is_closure);
                 let can_fail = || {
                     flow.items[item].statement().is_none()
@@ -196,8 +196,10 @@ impl Placer<'_> {
         binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
         // Only a flow without passes takes what both call for an `FnMut`, and gives up its order for that.
         held.uses.retain(|found| found.manner != Called || !self.has_passes);
-        let excludes =
-            |found: &&crate::syntax::effects::Use| found.manner.may_exclude() || found.manner == Locked;
+        let excludes = |found: &&Use| {
+            let is_copy = || found.manner == Moved && self.script.is_copy(found, self.script.starts[item]);
+            found.manner.may_exclude() && !is_copy() || found.manner == Locked
+        };
         code.uses.iter().filter(excludes).any(|found| {
             held.uses.iter().any(|other| {
                 found.overlaps(other) && !(matches!(found.manner, Moved | Passed) && other.manner == Copied)

@@ -7,7 +7,7 @@ mod in_place;
 
 use super::script::{At, Beat, Script};
 use super::tasks::{Task, Tasks};
-use super::{Entry, Timeline, capture};
+use super::{Ahead, Entry, Timeline, capture, temporaries};
 use crate::graph::Role;
 use crate::passes::Pass;
 use crate::syntax::effects::Effects;
@@ -75,6 +75,7 @@ pub fn layout(
     let Placer { mut scopes, placed, mut timeline, .. } = placer;
     timeline.entries = scopes.pop()?.entries;
     capture::finish(script, passes, tasks, &mut timeline)?;
+    temporaries::place(script, &mut timeline);
     let mut layout = Layout {
         timeline: Timeline::default(),
         marks: placed,
@@ -82,6 +83,10 @@ pub fn layout(
         loops: vec![0; passes.len()],
     };
     layout.clock(script, &timeline, &timeline.entries, &mut 0);
+    for Ahead { item, .. } in timeline.ahead.values().flatten() {
+        let end = script.host(*item).and_then(|host| layout.events.get(&script.end(host)?).copied());
+        layout.events.extend(script.drops.get(item).copied().zip(end));
+    }
     Some(Layout { timeline, ..layout })
 }
 
@@ -94,6 +99,9 @@ impl Layout {
                     own.iter().for_each(|own| self.clock_item(script, timeline, own.item, now));
                     *now += 1;
                     self.loops[*index] = *now;
+                    let kept = own.iter().filter(|own| own.keeps_temporaries);
+                    *now += 1;
+                    self.events.extend(kept.filter_map(|own| Some((*script.drops.get(&own.item)?, *now))));
                 }
                 Entry::Capture(_) | Entry::Declare(_) => {}
             }
@@ -117,6 +125,7 @@ impl Layout {
                 }
             }
         }
+        self.events.extend(script.drops.get(&item).map(|&at| (at, *now)));
     }
 }
 
