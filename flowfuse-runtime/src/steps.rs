@@ -281,6 +281,26 @@ impl<T: PartialEq> Dedup<T> {
     }
 }
 
+/// Stands for a [`Dedup`] of which an earlier pass stored where it gave an element. It holds one
+/// back whenever it has had any.
+pub struct Delayed(Option<()>);
+fresh!([] Delayed, |_| Delayed::NEW);
+
+impl Delayed {
+    pub const NEW: Delayed = Delayed(None);
+
+    #[inline(always)]
+    pub fn step(&mut self, output: Option<()>) -> Option<()> {
+        self.0 = Some(());
+        output
+    }
+
+    #[inline]
+    pub fn flush(&mut self) -> Option<()> {
+        self.0.take()
+    }
+}
+
 /// The latest elements, oldest first.
 pub struct Latest<T, const N: usize>([Option<T>; N], usize);
 

@@ -322,3 +322,15 @@ fn the_options_that_place_a_stored_view_need_no_clone() {
     };
     assert_eq!(got, (vec![95, 71], vec![90, 330]));
 }
+
+#[test]
+fn a_dedup_that_places_a_stored_view_needs_no_clone() {
+    let owned = Vec::from([1, 1, 2, 2, 2, 3].map(NoClone));
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let view = series(owned).per(segments(series([3, 0, 3]))).dedup().map(|x| x.0);
+        let total = view.concat().sum();
+        view.map(|x| x * total).collect().collect()
+    };
+    assert_eq!(got, [vec![8, 16], vec![], vec![16, 24]]);
+}

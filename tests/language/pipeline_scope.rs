@@ -289,3 +289,61 @@ use smooth::smooth;
 fn it_may_have_the_name_of_its_module() {
     assert_eq!(flow! { #![operators(smooth)] series([1]).smooth().sum() }, 2);
 }
+
+mod shapes {
+    pub const WIDTH: usize = 2;
+    pub type Total = u8;
+
+    pub struct Span {
+        pub low: i32,
+    }
+
+    pub fn table() -> Vec<i32> {
+        vec![10, 20]
+    }
+
+    #[flowfuse::pipeline]
+    pub fn looked_up(s: Series<usize>) -> (i32, i32, i32) {
+        let by_reference = s.gather(&table()).sum();
+        let by_method = s.gather(table().as_slice()).sum();
+        (by_reference, by_method, s.gather(&table()[1..]).sum())
+    }
+
+    #[flowfuse::pipeline]
+    pub fn typed(s: Series<i32>) -> (usize, usize, i32) {
+        let mut total: Total = 0;
+        total += 1;
+        let Span { low } = Span { low: 4 };
+        (s.array_windows::<WIDTH>().count(), size_of_val(&total), s.map(|x| x + low).sum())
+    }
+}
+
+#[test]
+#[expect(dead_code, reason = "the caller's namesakes must stay unused")]
+fn types_patterns_and_borrowed_arguments_name_the_items_of_the_pipelines_module() {
+    const WIDTH: usize = 3;
+    type Total = u64;
+    fn table() -> Vec<i32> {
+        vec![7, 7]
+    }
+    assert_eq!(
+        flowfuse::flow! { #![passes = 3] #![operators(shapes::looked_up)] series([0]).looked_up() },
+        (10, 10, 20)
+    );
+    assert_eq!(flowfuse::flow! { #![operators(shapes::typed)] series([1, 2, 3]).typed() }, (2, 1, 18));
+}
+
+#[test]
+fn a_pipeline_may_move_a_part_of_its_variable_and_box_its_error() {
+    #[derive(Default)]
+    struct Best {
+        name: Option<String>,
+    }
+    #[flowfuse::pipeline]
+    fn latest(s: Series<&str>) -> Result<String, Box<dyn std::error::Error>> {
+        let mut best = Best::default();
+        s.for_each(|word| best.name = Some(word.to_string()));
+        Ok(best.name.unwrap_or_default())
+    }
+    assert_eq!(flowfuse::flow! { #![operators(latest)] series(["a", "b"]).latest() }.unwrap(), "b");
+}

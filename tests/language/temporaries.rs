@@ -164,3 +164,21 @@ fn what_a_pipelines_workers_borrow_ends_with_its_call() {
     };
     assert_eq!(got, (2, 5, vec![99]));
 }
+
+#[test]
+#[expect(deprecated, reason = "the table outlives its statement")]
+fn a_temporary_that_must_wait_for_another_loop_is_kept() {
+    fn table() -> Vec<usize> {
+        vec![7, 8]
+    }
+    let got = flowfuse::flow! {
+        let s = series([1, 0]);
+        let picked = s.gather(table().as_slice()).collect();
+        let other = series(1..4);
+        let count = other.count();
+        other.for_each(drop);
+        let total = other.sum();
+        (picked, s.map(|x| x + total + count).sum())
+    };
+    assert_eq!(got, (vec![8, 7], 19));
+}

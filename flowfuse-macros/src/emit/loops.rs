@@ -7,7 +7,7 @@ use crate::graph::{NodeId, Primitive, Process};
 use crate::machine::{Engine, Schedule};
 use crate::nest::Nest;
 use crate::operators::{Block, Join};
-use crate::passes::{Op, Pass, Subgraph, Take};
+use crate::passes::{Op, Pass, REPLAY_DELAYED, Subgraph, Take};
 use crate::plan::{Loop, Plan};
 use crate::rates::RateId;
 use proc_macro2::{Ident, TokenStream};
@@ -160,9 +160,14 @@ pub fn start(pass: &Pass, graph: &Subgraph, reads: &BTreeMap<NodeId, NodeId>) ->
     }
     for (id, op) in graph.iter().filter(|(_, op)| op.primitive.has_state()) {
         let own = state(id);
-        let fresh = quote!(__flowfuse::Fresh::fresh(&#own));
+        let is_stand_in = op.step_is(|step| std::ptr::eq(step, &REPLAY_DELAYED));
+        let fresh = if is_stand_in {
+            quote!(__flowfuse::Delayed::NEW)
+        } else {
+            quote!(__flowfuse::Fresh::fresh(&#own))
+        };
         values.extend(op.view.map(|_| (template(id), fresh.clone())));
-        values.extend(pass.replayed.contains(&id).then_some((own, fresh)));
+        values.extend((is_stand_in || pass.replayed.contains(&id)).then_some((own, fresh)));
     }
     // In reverse, so that a template is made before its state has moved.
     let variables = variables(graph).into_iter().rev().map(|name| match values.get(&name) {

@@ -303,7 +303,11 @@ impl<'a> Scalar<'a> {
                 };
                 match (test, self.is_slot(base)) {
                     (Test::Flag, _) if is_held => lent(),
-                    (Test::Present, _) if is_held || self.is_lent(base) => {
+                    (Test::Present, _) if is_held => {
+                        let held = self.borrowed(base, Span::mixed_site());
+                        quote!(__flowfuse::Held::is_present(#held))
+                    }
+                    (Test::Present, _) if self.is_lent(base) => {
                         quote!(__flowfuse::is_present(#(#operands)*))
                     }
                     (Test::Flag, false) => quote!(#tested),

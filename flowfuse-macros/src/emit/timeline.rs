@@ -64,6 +64,25 @@ impl Timeline<'_> {
         substitute(code, &|id| inner_flow(self.plan, id, self.fail), &|mark| self.mark(mark))
     }
 
+    /// The statements that name the temporaries of an item's arguments, where that is needed.
+    fn temporaries(&self, item: usize) -> TokenStream {
+        let arguments = self.plan.flow.items[item]
+            .code()
+            .into_iter()
+            .filter(|_| self.plan.timeline.named.contains(&item));
+        let statements =
+            |code: &Code| Some(self.code(&Code { tokens: code.named.clone()?.statements, ..code.clone() }));
+        arguments.filter_map(statements).collect()
+    }
+
+    /// An argument of `item`, after its [`temporaries`](Self::temporaries).
+    fn argument(&self, item: usize, code: &Code) -> TokenStream {
+        match code.named.as_ref().filter(|_| self.plan.timeline.named.contains(&item)) {
+            Some(named) => self.code(&Code { tokens: named.value.clone(), ..code.clone() }),
+            None => self.code(code),
+        }
+    }
+
     /// What stands at a mark: its value, after what runs in place there.
     fn mark(&self, mark: &Ident) -> Option<TokenStream> {
         let (number, timeline) = (crate::syntax::mark_number(mark)?, &self.plan.timeline);
@@ -111,7 +130,7 @@ impl Timeline<'_> {
             } else if is_captured && !matches!(binding, Binding::Pipeline { .. }) {
                 quote!(#name!())
             } else {
-                inlined(code, self.code(code), code.is_closure && is_detached())
+                inlined(code, self.argument(index, code), code.is_closure && is_detached())
             }
         };
         let (is_parallel, exit) = (self.plan.flow.options.parallel.is_some(), self.plan.exit(node));
@@ -119,9 +138,17 @@ impl Timeline<'_> {
         let mut bound =
             Binder { graph, fail: self.fail, is_parallel, exit, code: &code, keeps_temporaries, lent }
                 .bind(node, binding);
+        if let Some(imports) = self.plan.flow.imports.get(&index) {
+            let value = &bound.value;
+            bound.value = quote!({ #imports #value });
+        }
         if binding.is_check() {
             return bound;
         }
+        if !is_captured {
+            bound.before = [self.temporaries(index), bound.before].into_iter().collect();
+        }
+
         for (name, probe) in sharing::probes(self.plan, node) {
             bound.before.extend(if is_captured {
                 quote!(let #name = #name!();)
@@ -192,10 +219,10 @@ impl Timeline<'_> {
             }
             Item::Bind(_, binding) => {
                 let macros = binding.code().into_iter().enumerate().map(|(at, code)| {
-                    let (name, code) = (names::indexed("waits", index, at), self.code(code));
+                    let (name, code) = (names::indexed("waits", index, at), self.argument(index, code));
                     quote!(macro_rules! #name { () => { #code }; })
                 });
-                macros.collect()
+                [self.temporaries(index)].into_iter().chain(macros).collect()
             }
             Item::Statement(Statement { role: Role::Let(bound), code, .. }) => {
                 let (condition, code) = (conditions(&code.tokens), self.code(code));

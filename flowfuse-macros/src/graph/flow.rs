@@ -6,7 +6,7 @@ use crate::options::Options;
 use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
 use crate::syntax::names::Variable;
-use crate::syntax::temporaries::Borrows;
+use crate::syntax::temporaries::{Borrows, Named};
 use proc_macro2::{Ident, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -21,6 +21,8 @@ pub struct Flow {
     /// By their numbers, which no two flows of one macro call share.
     pub marks: BTreeMap<usize, Mark>,
     pub inner: Vec<Flow>,
+    /// For each binding of a pipeline whose types name items of its module, what imports those.
+    pub imports: BTreeMap<usize, TokenStream>,
     /// If it is a chain within a larger expression, what that code does.
     pub operand_of: Option<Effects>,
 }
@@ -113,6 +115,8 @@ pub struct Code {
     pub called: Effects,
     pub iterated: Effects,
     pub borrows: Borrows,
+    /// If it may borrow from temporaries, the same with a `let` for each.
+    pub named: Option<Named>,
     /// The sinks whose results it needs.
     pub needs: BTreeSet<NodeId>,
     /// The variables through which it needs them.

@@ -30,7 +30,9 @@ impl Stages<'_> {
         let members = graph.select(|member| member.inputs.get(1) == Some(&select));
         let outer = self.planner.graph;
         let is_lent = |member: &NodeId| self.looked_at.contains(member) && outer[outer.base(*member)].is_lent;
-        [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
+        let is_stored = graph.select(|user| user.inputs.contains(&op.inputs[0])).len() > 1 + members.len();
+        !(is_whole && is_stored)
+            && [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
             && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.inputs[0] == select)
             && !members.iter().any(is_lent)
             && failures::allow_compress(graph, select)

@@ -66,6 +66,8 @@ pub struct Step {
     pub finishes: bool,
     /// The state has `flush` and `step_strip`.
     pub delays: bool,
+    /// Its output is made of its input's elements as they are.
+    pub rearranges: bool,
     /// Each of its consumers takes a different part of its output.
     pub splits: bool,
     /// The binder takes a name for errors, and the step gives an `Outcome`.
@@ -106,6 +108,7 @@ impl Step {
             state: true,
             finishes: false,
             delays: false,
+            rearranges: false,
             splits: false,
             fallible: false,
             sized: false,

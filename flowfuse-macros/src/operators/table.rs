@@ -38,7 +38,7 @@ pub static METHODS: &[Operator] = &[
     operator("enumerate", "s.enumerate()", 0, Form::Enumerate),
     operator("copied", "s.copied()", 0, Form::Map(&Step::new("copied"))),
     operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned"))),
-    operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect"))),
+    operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step { rearranges: true, ..Step::working("inspect") })),
     operator("zip", "a.zip(b)", 1, Form::Zip),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
     operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan") })),
@@ -57,7 +57,7 @@ pub static METHODS: &[Operator] = &[
     operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while") })),
     operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { finishes: true, ..in_order("map_while") })),
     operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { finishes: true, threads: SCAN, ..Step::working("scan") })),
-    operator("dedup", "s.dedup()", 0, Form::Sift(&Step { delays: true, threads: DEDUP, ..Step::new("dedup") })),
+    operator("dedup", "s.dedup()", 0, Form::Sift(&Step { delays: true, rearranges: true, threads: DEDUP, ..Step::new("dedup") })),
     operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&Step { leads: Some(1), ..arrays("array_windows") })),
     operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks"))),
 
@@ -167,7 +167,7 @@ const fn arrays(binder: &'static str) -> Step {
         "if it reads a slice directly, use `generate(n, |i| ..)` with the number of whole arrays, and index the slice \
          in the worker",
     );
-    Step { turbofish: true, threads, ..Step::new(binder) }
+    Step { turbofish: true, rearranges: true, threads, ..Step::new(binder) }
 }
 
 const fn writing(binder: &'static str) -> Step {

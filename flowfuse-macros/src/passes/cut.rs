@@ -15,6 +15,9 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Stands for a finisher in a view whose outputs are read back, and finishes where that did.
 pub static REPLAY: Step = Step { finishes: true, ..Step::new("replay") };
 
+/// Stands for a `dedup` in a view of which only the places of the outputs are read back.
+pub static REPLAY_DELAYED: Step = Step { delays: true, ..Step::new("replay_delayed") };
+
 /// Each try cuts the whole graph.
 const MOST_LAZY_TRIES: usize = 64;
 
@@ -173,10 +176,9 @@ impl Cut<'_> {
             match op.primitive {
                 _ if self.walk.is_read_back(id, index) => {
                     mistakes.extend(check_placed(&op));
-                    let source = if read.until.contains(&id) { self.store_of(id) } else { id };
-                    ops.extend(
-                        (source != id).then(|| (id, op.beside(Primitive::Map(&REPLAY), vec![source]))),
-                    );
+                    let source = if read.until.contains(&id) || op.delays() { self.store_of(id) } else { id };
+                    let replay = if op.delays() { &REPLAY_DELAYED } else { &REPLAY };
+                    ops.extend((source != id).then(|| (id, op.beside(Primitive::Map(replay), vec![source]))));
                     kept.insert(source, id);
                     ops.push((source, read));
                 }

@@ -29,7 +29,12 @@ pub(super) fn settle(whole: &Subgraph, eager: &[Pass], lazy: &mut [Pass]) -> boo
     let (uses, mut cloned) = (uses(lazy), cloned_by(whole, lazy));
     let precedes = |other: &Use, mover: &Use| {
         let is_guard = || whole.path(mover.rate).any(|(_, opener)| whole[opener].inputs[0] == other.user);
-        other.during.end() < mover.during.start()
+        // An option that has been moved out was present.
+        let is_test =
+            |user| whole.get(user).is_some_and(|op| matches!(op.primitive, Primitive::Select(Test::Present)));
+        let is_unwrap = |user| whole.get(user).is_some_and(|op| matches!(op.primitive, Primitive::Unwrap));
+        is_test(other.user) && is_unwrap(mover.user)
+            || other.during.end() < mover.during.start()
             || whole.are_exclusive(other.rate, mover.rate)
             || !other.moves && is_guard()
     };
@@ -47,7 +52,7 @@ pub(super) fn settle(whole: &Subgraph, eager: &[Pass], lazy: &mut [Pass]) -> boo
         let Pass { graph, lazily, .. } = &mut lazy[pass];
         lazily.producers.get_mut(place).map_or(graph, |producer| &mut producer.graph).hold(source, how);
     }
-    let known = cloned_by(whole, eager);
+    let known = with_parts(whole, cloned_by(whole, eager));
     cloned.into_iter().all(|series| is_clone(whole, &known, series))
 }
 
@@ -91,6 +96,23 @@ fn cloned_by(whole: &Subgraph, passes: &[Pass]) -> BTreeSet<NodeId> {
         }
     }
     cloned.into_iter().map(|series| root(whole, series)).collect()
+}
+
+/// The `known` series, and those whose elements are the same as theirs or a part of them.
+fn with_parts(whole: &Subgraph, known: BTreeSet<NodeId>) -> BTreeSet<NodeId> {
+    let (mut found, mut open) = (BTreeSet::new(), Vec::from_iter(known));
+    while let Some(series) = open.pop() {
+        let Some(op) = whole.get(series).filter(|_| found.insert(series)) else { continue };
+        let parts = match op.primitive {
+            Primitive::Zip | Primitive::Runs => &op.inputs[..],
+            Primitive::Unwrap | Primitive::Keys => &op.inputs[..1],
+            Primitive::Combine => &op.inputs[1..],
+            Primitive::Map(step) if step.rearranges => &op.inputs[..],
+            _ => &[],
+        };
+        open.extend(parts.iter().map(|&part| root(whole, part)));
+    }
+    found
 }
 
 /// The node that made the elements of `series`.

@@ -83,6 +83,32 @@ impl Walk {
 
     /// The walk in which every group reads the `lazy` series back.
     pub(super) fn below(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Walk {
+        let (graph, mut tested) = (&rated.graph, BTreeSet::new());
+        loop {
+            let walk = Walk::storing(rated, groups, lazy, &tested);
+            // Running these again would take a clone of each element, only to place another series.
+            let is_only_placing = |id: &NodeId| {
+                let takes_owned = || {
+                    graph
+                        .upstream([*id], |_| false)
+                        .into_iter()
+                        .any(|above| graph[above].may_own || !is_free(graph, above))
+                };
+                graph[*id].view.is_some()
+                    && graph[*id].primitive.step().is_some_and(|step| step.rearranges && !step.has_worker())
+                    && !tested.contains(id)
+                    && walk.first.get(id).is_some_and(|&first| walk.only_tests(graph, *id, first))
+                    && takes_owned()
+            };
+            match graph.ids().rfind(is_only_placing) {
+                Some(id) => tested.insert(id),
+                None => return walk,
+            };
+        }
+    }
+
+    /// The same, if the `tested` options are stored and not computed again.
+    fn storing(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>, tested: &BTreeSet<NodeId>) -> Walk {
         let graph = &rated.graph;
         let mut walk = Walk { nodes: Vec::new(), first: BTreeMap::new(), stored: BTreeMap::new() };
         for (index, group) in groups.iter().enumerate() {
@@ -115,7 +141,9 @@ impl Walk {
                     walk.first.insert(id, earlier);
                 }
                 let first = *walk.first.entry(id).or_insert(index);
-                if first < index && (walk.stored.contains_key(&id) || !is_replayable(graph, id)) {
+                if first < index
+                    && (walk.stored.contains_key(&id) || tested.contains(&id) || !is_replayable(graph, id))
+                {
                     walk.stored.insert(id, first);
                     open.extend(placing(rated, id));
                 } else {
@@ -146,7 +174,11 @@ impl Walk {
 
     /// Whether `id` gives options of which later groups need only to know which are present.
     pub fn is_only_tested(&self, graph: &Graph, id: NodeId) -> bool {
-        let later = self.stored.get(&id).map_or(&[][..], |&storer| &self.nodes[storer + 1..]);
+        self.stored.get(&id).is_some_and(|&storer| self.only_tests(graph, id, storer))
+    }
+
+    fn only_tests(&self, graph: &Graph, id: NodeId, after: usize) -> bool {
+        let later = &self.nodes[after + 1..];
         let users = later.iter().enumerate().flat_map(|(offset, nodes)| {
             let group = self.nodes.len() - later.len() + offset;
             nodes

@@ -7,8 +7,8 @@
 use super::effects::Effects;
 use super::home::{HomeNames, declared};
 use super::names::{Variable, bound_by_let, uses_in_statement};
-use super::temporaries::{Borrows, kept_by_let};
-use super::{bare_mut, names_of, parenthesised, tokens_of};
+use super::temporaries::{Borrows, borrows, kept_by_let};
+use super::{bare, bare_mut, names_of, parenthesised, tokens_of};
 use crate::operators;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
@@ -111,6 +111,63 @@ impl Enclosure {
         }
     }
 
+    /// As [`enclose`](Self::enclose), for the argument of an operator. A block would end the temporaries
+    /// that it borrows from, so each of those gets its own.
+    pub fn enclose_argument(&self, expr: &mut Expr, written: &Expr, is_variable: IsVariable) {
+        if borrows(written) == Borrows::Nothing {
+            return self.enclose(expr, written, is_variable);
+        }
+        let mut parts = vec![bare_mut(expr)];
+        while let Some(part) = parts.pop() {
+            let is_place = matches!(part, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_));
+            match part {
+                // A block would copy a static.
+                Expr::Path(_) => {}
+                _ if !is_place && borrows(part) == Borrows::Nothing => {
+                    self.enclose(part, &part.clone(), is_variable);
+                    *part = parenthesised(part.clone());
+                }
+                Expr::Paren(syn::ExprParen { expr, .. })
+                | Expr::Group(syn::ExprGroup { expr, .. })
+                | Expr::Reference(syn::ExprReference { expr, .. })
+                | Expr::Unary(syn::ExprUnary { expr, .. })
+                | Expr::Try(syn::ExprTry { expr, .. })
+                | Expr::Field(syn::ExprField { base: expr, .. }) => parts.push(expr),
+                Expr::Index(index) => parts.extend([&mut *index.expr, &mut *index.index]),
+                Expr::MethodCall(call) => parts.extend(call.args.iter_mut().chain([&mut *call.receiver])),
+                Expr::Call(call) => {
+                    let function = (*call.func).clone();
+                    self.enclose(&mut call.func, &function, is_variable);
+                    *call.func = parenthesised((*call.func).clone());
+                    parts.extend(&mut call.args);
+                }
+                _ => self.enclose(part, &part.clone(), is_variable),
+            }
+        }
+    }
+
+    /// Puts the pattern and the type of a `let` in the scope of the pipeline, if they need that.
+    pub fn enclose_pattern(&self, local: &mut syn::Local, is_variable: IsVariable) {
+        let bound = bound_by_let(local);
+        let is_typed =
+            matches!(&local.pat, Pat::Type(typed) if self.imports(&typed.ty, is_variable).is_some());
+        let extends = local.init.as_ref().is_none_or(|init| is_extending(&init.expr));
+        if !is_typed && !names_items(&local.pat) || extends || bound.iter().any(|name| name.by_ref.is_some())
+        {
+            return;
+        }
+        let Some(imports) = self.imports(&local.pat, is_variable) else { return };
+        let (attrs, names) = (std::mem::take(&mut local.attrs), bound.iter().map(|name| &name.ident));
+        let touched = bound.iter().filter(|name| name.mutability.is_some()).map(|name| &name.ident);
+        let outer = bound.iter().map(|name| syn::PatIdent { subpat: None, ..name.clone() });
+        let inner = Stmt::Local(local.clone());
+        let whole =
+            parse_quote!(let (#(#outer,)*) = { #imports #inner #(let _ = &mut #touched;)* (#(#names,)*) };);
+        if let Stmt::Local(whole) = whole {
+            *local = syn::Local { attrs, ..whole };
+        }
+    }
+
     /// As [`enclose`](Self::enclose), for the value of a `let`, which may have an `else`.
     pub fn enclose_value(
         &self,
@@ -123,6 +180,37 @@ impl Enclosure {
             self.enclose(otherwise, written, is_variable);
             *init.expr = parenthesised((*init.expr).clone());
         }
+    }
+}
+
+/// Whether a pattern names a struct, a variant or a constant by a path.
+fn names_items(pattern: &Pat) -> bool {
+    struct Paths(bool);
+    impl Visit<'_> for Paths {
+        fn visit_path(&mut self, path: &Path) {
+            self.0 |= !super::home::is_known_everywhere(&path.segments[0].ident);
+        }
+
+        fn visit_type(&mut self, _: &syn::Type) {}
+    }
+    let mut paths = Paths(false);
+    paths.visit_pat(pattern);
+    paths.0
+}
+
+/// Whether a `let` keeps a temporary of this value alive.
+fn is_extending(value: &Expr) -> bool {
+    match bare(value) {
+        Expr::Reference(_) => borrows(value) != Borrows::Nothing,
+        Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            elems.iter().any(is_extending)
+        }
+        Expr::Struct(literal) => literal.fields.iter().any(|field| is_extending(&field.expr)),
+        Expr::Cast(cast) => is_extending(&cast.expr),
+        Expr::Block(block) => {
+            matches!(block.block.stmts.last(), Some(Stmt::Expr(tail, None)) if is_extending(tail))
+        }
+        _ => false,
     }
 }
 

@@ -67,7 +67,9 @@ impl<'a> Signature<'a> {
                 let (first, last) = (&named.path.segments[0].ident, type_name(declared));
                 let is_plain = last
                     .is_some_and(|last| ["Option", "Vec", "Result"].iter().any(|name| last.ident == name));
-                let takes_any = is_plain
+                let is_boxed_object = first == "Box"
+                    && matches!(super::definition::type_arguments(declared)[..], [object @ Type::TraitObject(_)] if self.is_known(object));
+                let takes_any = (is_plain || is_boxed_object)
                     && named.path.segments.len() == 1
                     && (first != "Result" || super::definition::type_arguments(declared).len() == 2);
                 let is_concrete = || {
@@ -83,6 +85,14 @@ impl<'a> Signature<'a> {
                     }
             }
             Type::ImplTrait(bounds) => bounds.bounds.iter().any(|bound| self.is_known_call(bound)),
+            Type::TraitObject(object) => object.bounds.iter().all(|bound| match bound {
+                TypeParamBound::Trait(bound) => {
+                    let segments = &bound.path.segments;
+                    self.is_name_known(&segments[0].ident)
+                        && segments.iter().all(|each| each.arguments.is_none())
+                }
+                _ => true,
+            }),
             Type::Array(array) => names_of(&array.len).all(|name| self.is_name_known(&name)),
             Type::Group(inner) => self.is_known(&inner.elem),
             _ => matches!(declared, Type::Reference(_) | Type::Slice(_) | Type::Tuple(_) | Type::Paren(_)),
@@ -175,7 +185,8 @@ impl VisitMut for Signature<'_> {
         match declared {
             _ if !self.is_known(declared) => *declared = self.unknown(None),
             Type::Reference(reference)
-                if !self.is_known(&reference.elem) || matches!(*reference.elem, Type::Paren(_)) =>
+                if !self.is_known(&reference.elem)
+                    || matches!(*reference.elem, Type::Paren(_) | Type::TraitObject(_)) =>
             {
                 *reference.elem = self.unknown(Some(quote!(?::core::marker::Sized)));
             }

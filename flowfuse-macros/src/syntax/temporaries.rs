@@ -4,7 +4,9 @@
 //! series may borrow from must last until its loop has run.
 
 use super::effects::known::{self, Method};
-use super::{bare, is_macro};
+use super::{bare, bare_mut, hidden, is_macro};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
 use syn::{Expr, UnOp};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +84,44 @@ pub fn borrows(expr: &Expr) -> Borrows {
         Expr::Macro(call) if is_macro(&call.mac, &["format"]) => Borrows::Nothing,
         _ => Borrows::Temporary,
     }
+}
+
+/// An expression, after the statements that put its temporaries into variables.
+#[derive(Clone)]
+pub struct Named {
+    pub statements: TokenStream,
+    pub value: TokenStream,
+}
+
+/// Names each value that `expr` calls a method on, or borrows a part of. `number` keeps the names
+/// apart from those of other arguments.
+pub fn named(mut expr: Expr, number: usize) -> Named {
+    fn name_within(expr: &mut Expr, is_borrowed: bool, number: usize, statements: &mut Vec<TokenStream>) {
+        let expr = bare_mut(expr);
+        match expr {
+            Expr::Reference(syn::ExprReference { expr: place, .. })
+            | Expr::Unary(syn::ExprUnary { expr: place, .. })
+            | Expr::Index(syn::ExprIndex { expr: place, .. })
+            | Expr::Field(syn::ExprField { base: place, .. }) => {
+                return name_within(place, true, number, statements);
+            }
+            Expr::Path(_) | Expr::Lit(_) | Expr::Closure(_) => return,
+            Expr::MethodCall(call) => name_within(&mut call.receiver, true, number, statements),
+            Expr::Try(failure) => name_within(&mut failure.expr, false, number, statements),
+            Expr::Call(call) => {
+                call.args.iter_mut().for_each(|each| name_within(each, false, number, statements))
+            }
+            _ => {}
+        }
+        if is_borrowed {
+            let name = hidden(&format!("_temporary{number}_{}", statements.len()));
+            statements.push(quote!(let mut #name = #expr; let _ = &mut #name;));
+            *expr = syn::parse_quote!(#name);
+        }
+    }
+    let mut statements = Vec::new();
+    name_within(&mut expr, false, number, &mut statements);
+    Named { statements: statements.into_iter().collect(), value: expr.into_token_stream() }
 }
 
 /// Whether the variables of a `let` may keep a lock's guard alive, as theirs or as a temporary.

@@ -44,6 +44,12 @@ fn ordinary_flows_draw_nothing() {
             "let all = s.map(parse).try_collect()?; Ok((all, s.count(), s.sum()))",
             "s.any(|x| x < 0) || s.filter(|&x| x & 1 == 0).sum() > 9",
             "ready && s.map(|x| 10 / x).all(check)",
+            "let n = s.map(|p| p.norm()).sum(); let k = Duration::from_secs(1); s.filter(|p| p.t > k).count()",
+            "let (Some(a), Some(b)) = (s.min(), s.max()) else { return }; s.map(|x| x * x).sum()",
+            "let a = match s.min() { None => return, Some(x) => x }; s.map(|x| x * x).sum()",
+            "let t = s.map(|x| f(x ^ k)); let k = k ^ 6; (f(k), t.sum())",
+            "let n = max(s.count(), 1); s.fold(0, max)",
+            "let t = s.map(|x| f(x ^ k)); let k = k ^ 6; (g(k), t.sum(), t.count())",
             "let a = series(xs).sum(); (series(xs).any(|x| x > a) || s.map(f).sum() > 9, xs)",
             "let a = s.map(f).sum(); let b = g(k); (s.fold(k, |m, x| m ^ x), k)",
             "Report { name: self.name(), big: s.filter(|&x| x > self.k).count(), all: s.map(f).collect() }",
@@ -139,4 +145,11 @@ fn a_flow_without_a_series_is_told_which_source_to_write() {
         assert_eq!(judge(flow).0, "[nothing-fused]");
         assert!(expand_with("flow", &tokens(flow), from_corpus).to_string().contains(source), "{flow}");
     }
+}
+
+#[test]
+fn what_takes_elements_after_an_exit_in_a_comprehension_is_reordered() {
+    assert_eq!(judge("each![f(w)?; w in series(ws)].chain(series([9])).for_each(say)").0, "[reordered]");
+    assert_eq!(judge("each![f(w)?; w in series(ws)].chain(series([9])).collect()").0, "ok");
+    assert_eq!(judge("each![f(w)?; w in series(ws)].for_each(say)").0, "ok");
 }

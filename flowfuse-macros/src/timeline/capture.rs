@@ -3,6 +3,7 @@
 
 use super::script::Script;
 use super::tasks::{Task, Tasks};
+use super::temporaries::{self, AllAhead};
 use super::{Entry, Own, Timeline};
 use crate::graph::{Binding, Declared, Item, MarkKind, Role};
 use crate::passes::Pass;
@@ -22,6 +23,7 @@ pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Ti
             None => {}
         }
     }
+    temporaries::place(script, timeline);
     let kept: BTreeSet<usize> = passes
         .iter()
         .flat_map(|pass| &pass.feeds)
@@ -35,7 +37,7 @@ pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Ti
     let stays: BTreeSet<usize> = captured.chain(kept).collect();
     let in_place = BTreeSet::from_iter(timeline.in_place.keys().copied());
     for entries in [&mut timeline.entries].into_iter().chain(timeline.in_place.values_mut()) {
-        *entries = with_own_items(script, tasks, std::mem::take(entries), &stays, &in_place);
+        *entries = with_own_items(script, tasks, std::mem::take(entries), &stays, &in_place, &timeline.ahead);
     }
     Some(())
 }
@@ -51,13 +53,15 @@ fn names_hold(
         let Entry::Item(index) = *entry else { return true };
         let item = &script.flow.items[index];
         let mut names = item.code().into_iter().flat_map(|code| &code.names);
-        let holds = names.all(|(name, declared)| {
-            let found = scope
-                .iter()
-                .rfind(|(bound, _)| bound == name)
-                .map_or(Declared::Outside, |&(_, item)| Declared::By(item));
-            *declared == Declared::InBlock || found == *declared
-        });
+        let is_captured = timeline.all().any(|entry| *entry == Entry::Capture(index));
+        let holds = is_captured
+            || names.all(|(name, declared)| {
+                let found = scope
+                    .iter()
+                    .rfind(|(bound, _)| bound == name)
+                    .map_or(Declared::Outside, |&(_, item)| Declared::By(item));
+                *declared == Declared::InBlock || found == *declared
+            });
         let within = script.marks(index).filter_map(|mark| timeline.in_place.get(&mark)).all(|entries| {
             let outer = scope.len();
             let holds = names_hold(script, timeline, entries, scope);
@@ -136,6 +140,7 @@ fn with_own_items(
     entries: Vec<Entry>,
     stays: &BTreeSet<usize>,
     in_place: &BTreeSet<usize>,
+    ahead: &AllAhead,
 ) -> Vec<Entry> {
     let mut done: Vec<Entry> = Vec::new();
     for entry in entries {
@@ -162,7 +167,7 @@ fn with_own_items(
         let outside =
             own[..first_lock.unwrap_or(own.len())].iter().rposition(is_statement).map_or(0, |last| last + 1);
         done.extend(own.drain(..outside).map(|own| Entry::Item(own.item)));
-        if let Some(start) = reach_for_temporary(script, tasks, &done, inside, stays, in_place) {
+        if let Some(start) = reach_for_temporary(script, tasks, &done, inside, stays, in_place, ahead) {
             let between = done.split_off(start);
             let items = between
                 .iter()
@@ -181,9 +186,11 @@ fn with_own_items(
     done
 }
 
-pub fn borrows_temporary(script: &Script, item: usize) -> bool {
+/// Whether a binding may borrow from a temporary that ends with it.
+pub fn borrows_temporary(script: &Script, ahead: &AllAhead, item: usize) -> bool {
     let Item::Bind(_, binding) = &script.flow.items[item] else { return false };
     !matches!(binding, Binding::Pipeline { .. })
+        && !ahead.values().flatten().any(|ahead| ahead.item == item)
         && binding.code().iter().any(|code| !code.is_closure && code.borrows == Borrows::Temporary)
 }
 
@@ -196,6 +203,7 @@ fn reach_for_temporary(
     mut inside: BTreeSet<Task>,
     stays: &BTreeSet<usize>,
     in_place: &BTreeSet<usize>,
+    ahead: &AllAhead,
 ) -> Option<usize> {
     let mut start = None;
     for (at, entry) in done.iter().enumerate().rev() {
@@ -215,7 +223,7 @@ fn reach_for_temporary(
             break;
         }
         inside.insert(Task::Item(item));
-        start = if borrows_temporary(script, item) { Some(at) } else { start };
+        start = if borrows_temporary(script, ahead, item) { Some(at) } else { start };
     }
     start
 }

@@ -6,8 +6,9 @@ use super::tasks::Task;
 use super::{Entry, runs, temporaries};
 use crate::graph::{Item, MarkKind, NodeId, Role};
 use crate::passes::{Op, Pass, Subgraph};
-use crate::syntax::effects::{Empty, GuardKind, Manner, Sign};
+use crate::syntax::effects::{Effects, Empty, GuardKind, Manner, Sign};
 use crate::syntax::temporaries::Borrows;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,8 @@ pub enum Hazard {
     StillLocked { item: usize, user: At },
     /// A temporary that this binding may borrow from is dropped before its loop. If it does, rustc says so.
     Expires { item: usize },
+    /// The same, where it is sure to. The temporary is put in a variable, and so outlives its statement.
+    Outlives { item: usize },
     /// The variables of the pipeline that this mark calls outlive the call.
     Lingers { mark: usize },
 }
@@ -41,6 +44,8 @@ pub enum Overtaking {
     Moves,
     /// One may panic, and that would decide whether the other has its effect.
     Preempts,
+    /// The later uses a variable that the earlier has borrowed to itself. rustc says so.
+    Clashes,
     /// Two workers of one loop cannot both have a variable. rustc says so.
     Excludes,
 }
@@ -90,9 +95,14 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
     hazards.extend(finder.of_items().into_iter().chain(finder.locks()));
     hazards.extend(layout.timeline.all().filter_map(|entry| match *entry {
         Entry::Item(item)
-            if super::capture::borrows_temporary(script, item) && !takes_count(script, item) =>
+            if super::capture::borrows_temporary(script, &layout.timeline.ahead, item)
+                && !takes_count(script, item) =>
         {
-            Some(Hazard::Expires { item })
+            Some(if temporaries::must_name(script, item) {
+                Hazard::Outlives { item }
+            } else {
+                Hazard::Expires { item }
+            })
         }
         _ => None,
     }));
@@ -164,7 +174,11 @@ impl Finder<'_> {
             let is_hidden = self.script.dropped_at(earlier).is_some()
                 || earlier < self.script.starts[item]
                 || temporaries::clashes(&self.script.effects(item), &host);
-            if is_hidden {
+            if is_hidden
+                || self.layout.timeline.all().any(|entry| *entry == Entry::Item(item))
+                    && temporaries::must_name(self.script, item)
+                    && !self.layout.timeline.is_any_ahead(item)
+            {
                 return None;
             }
         }
@@ -181,14 +195,20 @@ impl Finder<'_> {
         let is_drop = self.script.dropped_at(later).is_some();
         if !is_drop && first.fence.as_ref().is_some_and(|fence| self.skips(earlier, fence, later)) {
             Some(Overtaking::Unskipped)
+        } else if matches!(second.actor, Actor::Item(_))
+            && !is_drop
+            && self.is_held(earlier, later)
+            && pairs().any(|(held, used)| held.manner == Manner::Assigned && held.overlaps(used))
+        {
+            Some(Overtaking::Clashes)
         } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes() {
             Some(Overtaking::Seen)
-        } else if first.effects.interferes(&second.effects, coexist()) {
-            // A statement is there for its effects, and a `let` that is moved gets no benefit of the doubt.
-            let is_strict = matches!(self.role(first), Some(Role::Effect)) || self.role(second).is_some();
+        } else if self.effects_on(earlier, later).interferes(&self.effects_on(later, earlier), coexist()) {
+            // A statement is there for its effects, so it gets no benefit of the doubt.
+            let is_strict = matches!(self.role(first), Some(Role::Effect));
             Some(match first.effects.sign_of_interference(&second.effects, coexist()) {
                 Sign::None if !is_strict => Overtaking::Unshown,
-                Sign::IfCell(_) if !is_strict => Overtaking::SeenIfCell,
+                Sign::IfCell(_) if !is_strict && self.role(second).is_none() => Overtaking::SeenIfCell,
                 _ => Overtaking::Seen,
             })
         } else {
@@ -199,6 +219,25 @@ impl Finder<'_> {
             .or((second.effects.may_panic && first.effects.writes()
                 || first.effects.may_panic && second.effects.writes())
             .then_some(Overtaking::Preempts))
+        }
+    }
+
+    /// What the event `at` may do to `other`. A macro in a pipeline can name no variable outside it.
+    fn effects_on(&self, at: At, other: At) -> Cow<'_, Effects> {
+        let (script, effects) = (self.script, &self.script.events[at].effects);
+        let item = |at: At| match script.events[at].actor {
+            Actor::Item(item) => Some(item),
+            Actor::Node { node, .. } => script.binders.get(&node).copied(),
+        };
+        let is_apart = item(at).zip(item(other)).is_some_and(|(own, other)| {
+            script.flow.items[own].statement().is_some_and(|each| each.is_inlined && each.argument.is_none())
+                && script.owners[own].is_some()
+                && script.owners[own] != script.owners[other]
+        });
+        if effects.names_anything && is_apart {
+            Cow::Owned(Effects { names_anything: false, ..effects.clone() })
+        } else {
+            Cow::Borrowed(effects)
         }
     }
 
@@ -222,11 +261,17 @@ impl Finder<'_> {
                     held.manner == Manner::Borrowed && uses.iter().any(|used| used.overlaps(held))
                 })
         };
-        bound_at(&node).is_some_and(|at| {
-            at < other && other < run
-                || self.times[at] < self.times[other] && self.times[other] < self.times[run]
-        }) || other < run
-            && script.goals[&goal].1.iter().filter_map(|node| script.binders.get(node)).any(holds)
+        bound_at(&node).is_some_and(|at| at < other && other < run)
+            || self.is_held(run, other)
+            || other < run
+                && script.goals[&goal].1.iter().filter_map(|node| script.binders.get(node)).any(holds)
+    }
+
+    /// Whether `other` happens after the node of the event `run` is bound, and before it runs.
+    fn is_held(&self, run: At, other: At) -> bool {
+        let Actor::Node { node, .. } = self.script.events[run].actor else { return false };
+        let bound = self.script.binders.get(&node).map(|&item| self.times[self.script.starts[item]]);
+        bound.is_some_and(|bound| bound < self.times[other] && self.times[other] < self.times[run])
     }
 
     /// Whether `fence` is there to skip the event `later`, and it matters that it does.
@@ -362,6 +407,16 @@ impl Hazard {
     pub fn guard(self, script: &Script) -> Option<GuardKind> {
         let Hazard::Overtakes { how: Overtaking::Unskipped, earlier, .. } = self else { return None };
         script.events[earlier].fence.as_ref()?.guard
+    }
+
+    /// Whether rustc may refuse the flow because of it, or would if its temporary were not named.
+    pub fn may_be_refused(self) -> bool {
+        matches!(
+            self,
+            Hazard::Expires { .. }
+                | Hazard::Outlives { .. }
+                | Hazard::Overtakes { how: Overtaking::Clashes, .. }
+        )
     }
 
     /// Whether it is so slight that no other should be taken on to remove it.

@@ -84,9 +84,10 @@ pub fn report(script: &Script, settled: &Attempt, may_add_passes: bool) -> Repor
         let subject = match hazard {
             Hazard::Overtakes { earlier, .. } if code.is_some() => script.events[earlier].top,
             Hazard::Overtakes { later, .. } => script.events[later].top,
-            Hazard::Unscoped { item } | Hazard::LostExit { item } | Hazard::StillLocked { item, .. } => {
-                script.events[script.starts[item]].top
-            }
+            Hazard::Unscoped { item }
+            | Hazard::LostExit { item }
+            | Hazard::StillLocked { item, .. }
+            | Hazard::Outlives { item } => script.events[script.starts[item]].top,
             Hazard::Lingers { .. } | Hazard::Expires { .. } => continue,
         };
         let message = || message(script, hazard, code, passes);
@@ -163,6 +164,15 @@ fn message(
             let repair = passes
                 .map_or("test the condition in the flow that calls the pipeline".to_owned(), |_| repair);
             Mistake::new(code.unwrap_or(ErrorCode::LostExit), place, problem).repair(repair)
+        }
+        Hazard::Outlives { item } => {
+            let problem = format!(
+                "{} borrows from a temporary, and its loop runs after this statement, so that is dropped only when the flow ends",
+                describe(script, script.starts[item])
+            );
+            let repair =
+                passes.map_or("name the temporary in a `let` above this statement".to_owned(), |_| repair);
+            Mistake::new(ErrorCode::Reordered, item_place(script, item), problem).repair(repair)
         }
         Hazard::StillLocked { item, user } => {
             let problem = "a series may borrow from the guard that this takes, so the lock is held for longer than its statement";

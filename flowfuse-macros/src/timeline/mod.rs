@@ -53,8 +53,9 @@ pub struct Timeline {
     pub entries: Vec<Entry>,
     /// What runs *in place*, at a mark within an item.
     pub in_place: BTreeMap<usize, Vec<Entry>>,
-    /// The arguments that are evaluated before all else at a mark, or in the whole flow.
-    pub ahead: BTreeMap<Option<usize>, Vec<Ahead>>,
+    pub ahead: temporaries::AllAhead,
+    /// The bindings whose temporaries are put in variables.
+    pub named: BTreeSet<usize>,
     /// The marks of the calls that run as closures, because they can return early.
     pub closures: BTreeSet<usize>,
     /// The sinks that run even if their result is never reached.
@@ -67,6 +68,10 @@ pub struct Timeline {
 impl Timeline {
     pub fn is_ahead(&self, item: usize, index: usize) -> bool {
         self.ahead.values().any(|all| all.contains(&Ahead { item, index }))
+    }
+
+    fn is_any_ahead(&self, item: usize) -> bool {
+        self.ahead.values().flatten().any(|ahead| ahead.item == item)
     }
 
     /// The entries of every scope.
@@ -91,7 +96,9 @@ pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec
     let settled = Attempt::first(&script)?.settle(&script, may_add_passes.then_some(flow.options.passes));
     let messages::Report { errors, warnings, suspicions } =
         messages::report(&script, &settled, may_add_passes);
-    let Attempt { passes, layout, .. } = settled;
+    let Attempt { passes, mut layout, hazards, .. } = settled;
+    let outlives = |hazard| if let hazards::Hazard::Outlives { item } = hazard { Some(item) } else { None };
+    layout.timeline.named = hazards.into_iter().filter_map(outlives).collect();
     crate::errors::unless(
         errors,
         (passes, Timeline { warnings, suspicions, lending: script.lending, ..layout.timeline }),

@@ -115,10 +115,7 @@ impl Attempt {
         let count =
             |test: &dyn Fn(Hazard) -> bool| self.hazards.iter().filter(|&&hazard| test(hazard)).count();
         [
-            count(&|hazard| {
-                matches!(hazard, Hazard::Expires { .. })
-                    || super::messages::error_code(script, hazard).is_some()
-            }),
+            count(&|hazard| hazard.may_be_refused() || super::messages::error_code(script, hazard).is_some()),
             count(&Hazard::is_reported) + self.passes.iter().map(|pass| pass.warnings.len()).sum::<usize>(),
             self.hazards.len(),
         ]
@@ -155,7 +152,8 @@ impl Attempt {
                 };
                 let mut new = next.hazards.difference(&self.hazards);
                 let is_worse = new.any(|&new| match new {
-                    Hazard::Unscoped { .. } | Hazard::Expires { .. } => true,
+                    Hazard::Unscoped { .. } => true,
+                    _ if new.may_be_refused() => true,
                     _ if is_error(new) && !is_error(hazard) => true,
                     _ if new.is_reported() => must_be_clean || hazard.is_doubtful(),
                     _ => must_be_clean && hazard.is_doubtful(),
@@ -180,6 +178,11 @@ impl Attempt {
     fn remedies(&self, script: &Script, hazard: Hazard) -> Vec<Remedy> {
         let (item, earlier, later, how) = match hazard {
             Hazard::StillLocked { .. } | Hazard::Expires { .. } => return Vec::new(),
+            Hazard::Outlives { item } => {
+                return Vec::from_iter(
+                    script.host(item).map(|host| Remedy(self.in_place(script, host), true)),
+                );
+            }
             Hazard::Lingers { mark } => {
                 return vec![Remedy(self.in_place(script, script.spots[&mark].host), true)];
             }
@@ -226,7 +229,8 @@ impl Attempt {
         });
         remedies.extend(first.clone().map(|first| Remedy(first, true)));
 
-        if self.choices.has_passes || self.passes.len() > 1 {
+        // Other groups may be more than a parallel loop can split, which is found only later.
+        if self.choices.has_passes || self.passes.len() > 1 && script.flow.options.parallel.is_none() {
             remedies.extend(
                 self.regroupings(script, hazard, in_place, [earlier, later])
                     .into_iter()

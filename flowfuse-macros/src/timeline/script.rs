@@ -348,9 +348,10 @@ impl<'a> Script<'a> {
             each.manner == Manner::Moved && matches!(event.actor, Actor::Item(item) if takes(item))
         };
         let mut after_move = uses.clone().skip_while(|each| !is_move(each));
-        let mover = after_move.next().map(|(event, _)| event.top);
+        let mover = after_move.next().map(|(event, _)| event.actor);
         uses.clone().any(|(_, each)| each.manner == Manner::Copied)
-            || after_move.any(|(event, _)| matches!(event.actor, Actor::Item(_)) && Some(event.top) != mover)
+            || after_move
+                .any(|(event, _)| matches!(event.actor, Actor::Item(_)) && Some(event.actor) != mover)
     }
 
     /// The item whose temporaries are dropped at an event.

@@ -6,8 +6,9 @@
 use super::layout::is_unseen;
 use super::script::Script;
 use super::{Entry, Timeline};
-use crate::graph::{Code, Declared, Item, MarkKind};
+use crate::graph::{Code, Declared, Item, MarkKind, Primitive};
 use crate::syntax::effects::{Cells, Effects, Manner};
+use std::collections::BTreeMap;
 
 /// An argument, by its item and its place in [`Item::arguments`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,18 @@ pub fn clashes(argument: &Effects, host: &Effects) -> bool {
     })
 }
 
+/// Whether a sink's operator takes a reference that may well be to a temporary of `item`, which is no guard.
+pub fn must_name(script: &Script, item: usize) -> bool {
+    let Item::Bind(node, _) = script.flow.items[item] else { return false };
+    let primitive = &script.flow.graph[node].primitive;
+    let takes_reference = matches!(primitive, Primitive::Source(_))
+        || primitive.step().is_some_and(|step| step.fallible || step.borrows_output);
+    takes_reference && script.drops.contains_key(&item) && script.locks(item).next().is_none()
+}
+
+/// For each mark, or `None` for the whole flow, the arguments that are evaluated before all else there.
+pub type AllAhead = BTreeMap<Option<usize>, Vec<Ahead>>;
+
 /// Chooses the arguments that are evaluated ahead, for each scope.
 pub fn place(script: &Script, timeline: &mut Timeline) {
     let whole = script.flow.operand_of.as_ref().map(|host| {
@@ -69,11 +82,7 @@ fn ahead(
         match entry {
             Entry::Item(item) => items.push(*item),
             Entry::Declare(_) => {}
-            Entry::Capture(_) => break,
-            Entry::Loop(_, own) => {
-                items.extend(own.iter().map(|own| own.item));
-                break;
-            }
+            Entry::Capture(_) | Entry::Loop(..) => break,
         }
     }
     let can_go_ahead = |code: &Code, passed: &Effects| {

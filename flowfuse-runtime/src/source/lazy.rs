@@ -203,3 +203,11 @@ impl<T, F: Future<Output = Outcome<()>>> Held<T, F> {
         take(&mut self.buffer.elements.borrow_mut()[self.index])
     }
 }
+
+impl<T, F> Held<Option<T>, F> {
+    /// Only an option that is present is ever moved out.
+    #[inline]
+    pub fn is_present(&self) -> bool {
+        !matches!(self.buffer.elements.borrow()[self.index], Some(None))
+    }
+}

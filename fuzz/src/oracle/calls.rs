@@ -5,7 +5,7 @@
 //! choice, as when a join reads ahead, the least and the most demand differ.
 
 use super::Trace;
-use crate::program::{Extent, Join, Kind, NodeId, Program, Source};
+use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Order {
@@ -70,7 +70,7 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
     let demands = demands(program, traces);
     let options = program.options;
     let mut all = Vec::new();
-    for ((node, trace), demand) in program.nodes.iter().zip(traces).zip(demands) {
+    for (id, ((node, trace), demand)) in program.nodes.iter().zip(traces).zip(demands).enumerate() {
         let shared_view = matches!(node.kind, Kind::Per(_));
         let nested = match &node.kind {
             Kind::Apply(_) => node.workers.len() > 1,
@@ -78,6 +78,8 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
         };
         let order = match () {
             () if options.speculate && nested => Order::Unknown,
+            // Tasks are cut by position, so a view is stored beyond its exits in each segment.
+            () if options.parallel && exits_in_view(&node.kind) && program.may_cross(id) => Order::Unknown,
             () if options.parallel => Order::Unordered,
             // Past its exit, a worker runs in the strips of long segments but not in short ones.
             () if options.speculate => Order::Subsequence,
@@ -132,6 +134,10 @@ fn demands(program: &Program, traces: &[Trace]) -> Vec<Demand> {
 fn reads_ahead(kind: &Kind) -> bool {
     use Kind::*;
     matches!(kind, Combine | Join(_) | Runs | Per(_) | Replicate)
+}
+
+fn exits_in_view(kind: &Kind) -> bool {
+    matches!(kind, Kind::Per(operators) if operators.iter().any(Operator::exits_early))
 }
 
 /// Whether its output can end before its inputs have.

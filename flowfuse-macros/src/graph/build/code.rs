@@ -9,14 +9,28 @@ use crate::graph::{Code, InnerId, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
 use crate::syntax::names::{Variable, uses_in_expr};
-use crate::syntax::temporaries::{Borrows, borrows};
+use crate::syntax::temporaries::{Borrows, borrows, named};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
+use proc_macro2::Ident;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Macro, Stmt};
 
 pub fn poison() -> Expr {
     Expr::Verbatim(hidden(POISON).into_token_stream())
+}
+
+/// The part of an argument that its operator gets, without the statements that only run before it.
+fn value_of(argument: &Expr) -> &Expr {
+    let Expr::Block(syn::ExprBlock { label: None, block, .. }) = bare(argument) else {
+        return bare(argument);
+    };
+    match &block.stmts[..] {
+        [before @ .., Stmt::Expr(tail, None)] if before.iter().all(|each| matches!(each, Stmt::Expr(..))) => {
+            value_of(tail)
+        }
+        _ => bare(argument),
+    }
 }
 
 impl Builder<'_, '_> {
@@ -27,10 +41,11 @@ impl Builder<'_, '_> {
         }
         self.lift(&mut expr);
         let lookup = |variable: &Variable| self.known(variable);
-        let (called, iterated) = match bare(&expr) {
-            Expr::Closure(_) => (Effects::of_call(&expr, &lookup), Effects::default()),
-            _ => (Effects::of_call(&expr, &lookup), Effects::of_iteration(&expr, &lookup)),
+        let (called, iterated) = match value_of(&expr) {
+            value @ Expr::Closure(_) => (Effects::of_call(value, &lookup), Effects::default()),
+            value => (Effects::of_call(value, &lookup), Effects::of_iteration(value, &lookup)),
         };
+        let (called, iterated) = (self.with_generations(called), self.with_generations(iterated));
         Code { called, iterated, borrows: borrows(&expr), ..self.lifted_code(expr, true) }
     }
 
@@ -41,6 +56,7 @@ impl Builder<'_, '_> {
     }
 
     fn lifted_code(&mut self, mut expr: Expr, is_argument: bool) -> Code {
+        let may_name_temporaries = is_argument && borrows(&expr) == Borrows::Temporary;
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
@@ -49,18 +65,21 @@ impl Builder<'_, '_> {
         };
         if self.resolve(&uses_in_expr(&expr), &mut code) {
             self.trace(&expr, &mut code);
-            // The block with the imports would end the temporaries that an argument borrows from.
-            let can_enclose = !is_argument || borrows(&expr) != Borrows::Temporary;
-            let imports =
-                self.scope.enclosure.filter(|_| can_enclose).map(|enclosure| (enclosure, expr.clone()));
+            let imports = self.scope.enclosure.map(|enclosure| (enclosure, expr.clone()));
             self.extract(&mut expr, &mut code);
-            imports.into_iter().for_each(|(enclosure, written)| {
-                enclosure.enclose(&mut expr, &written, &|name| self.is_variable(name))
-            });
+            let is_variable = &|name: &Ident| self.is_variable(name);
+            match imports {
+                Some((enclosure, written)) if is_argument => {
+                    enclosure.enclose_argument(&mut expr, &written, is_variable)
+                }
+                Some((enclosure, written)) => enclosure.enclose(&mut expr, &written, is_variable),
+                None => {}
+            }
         } else {
             expr = poison();
         }
         code.is_closure &= matches!(bare(&expr), Expr::Closure(_));
+        code.named = may_name_temporaries.then(|| named(expr.clone(), self.shared.operators));
         code.tokens = if code.is_closure { bare(&expr).to_token_stream() } else { expr.into_token_stream() };
         code
     }

@@ -5,12 +5,13 @@
 
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake};
-use crate::graph::{Item, NodeId};
+use crate::graph::{Binding, Item, NodeId, Primitive};
 use crate::syntax::comprehension::{Comprehension, Worker};
 use crate::syntax::effects::Effects;
 use crate::syntax::{MacroArguments, hidden};
 use proc_macro2::{Ident, Span};
 use quote::quote;
+use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Macro, Stmt, parse_quote, parse_quote_spanned};
 
@@ -45,12 +46,47 @@ impl Builder<'_, '_> {
         meaning
     }
 
+    /// The warning for an operator among `nodes` that still gives elements once an exit has ended
+    /// `series`, if something with effects takes them.
+    fn goes_on_after_exit(&self, series: NodeId, nodes: &BTreeSet<NodeId>) -> Option<Mistake> {
+        let graph = &self.flow.graph;
+        let is_below = |node: NodeId, above: NodeId| graph.upstream([node], |_| false).contains(&above);
+        let goes_on = |&&node: &&NodeId| {
+            let primitive = &graph[node].primitive;
+            is_below(node, series)
+                && (matches!(primitive, Primitive::Process(_) | Primitive::Results)
+                    || primitive.step().is_some_and(|step| step.delays))
+        };
+        let operator = *nodes.iter().find(goes_on)?;
+        let writes = |&&node: &&NodeId| {
+            let mut workers = self.flow.binding(node).into_iter().flat_map(Binding::code);
+            is_below(node, operator)
+                && (graph[node].primitive.step().is_some_and(|step| step.borrows_output)
+                    || graph[node].primitive.has_worker()
+                        && workers.next_back().is_some_and(|code| code.called.writes()))
+        };
+        let (operator, writer) = (&graph[operator].origin, &graph[*nodes.iter().find(writes)?].origin);
+        let problem = format!(
+            "after the exit in `each!`, `{}` may still give elements, and `{}` takes them before the function is left",
+            operator.call, writer.call
+        );
+        let mistake = Mistake::new(ErrorCode::Reordered, writer.place, problem);
+        Some(
+            mistake
+                .repair("`collect()` the comprehension first, and go on from `series(..)` of that")
+                .note(graph[series].origin.place, "this exit only ends the series"),
+        )
+    }
+
     /// The result of `sink`, after the exits of the comprehensions above it have been made again.
-    pub(super) fn after_exits(&self, sink: NodeId, result: Expr) -> Expr {
+    pub(super) fn after_exits(&mut self, sink: NodeId, result: Expr) -> Expr {
         if self.exits.is_empty() {
             return result;
         }
         let (above, value) = (self.flow.graph.upstream([sink], |_| false), hidden("_result"));
+        let series = self.exits.iter().map(|&(series, _)| series).filter(|series| above.contains(series));
+        let warning = series.clone().find_map(|series| self.goes_on_after_exit(series, &above));
+        self.shared.warnings.extend(warning);
         let exits: Vec<&Stmt> =
             self.exits.iter().filter(|(series, _)| above.contains(series)).map(|(_, again)| again).collect();
         if exits.is_empty() {

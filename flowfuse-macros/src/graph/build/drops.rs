@@ -34,7 +34,7 @@ impl Builder<'_, '_> {
             let may_move = |found: &Use| {
                 use Manner::{Called, Copied, Handled, Moved, Passed};
                 matches!(found.manner, Moved | Passed | Handled | Called | Copied)
-                    || found.manner == Manner::Inspected && found.is_receiver
+                    || found.manner == Manner::Inspected && (found.is_receiver || !found.fields.is_empty())
             };
             if uses.iter().any(|found| found.manner == Manner::Copied && found.fields.is_empty()) {
                 continue;

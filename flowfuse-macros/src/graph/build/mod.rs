@@ -58,6 +58,8 @@ struct Value {
     needs: BTreeSet<NodeId>,
     declared: Declared,
     known: Option<Known>,
+    /// As in [`Use`](crate::syntax::effects::Use).
+    generation: Option<usize>,
 }
 
 impl Meaning {
@@ -160,6 +162,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             items: Vec::new(),
             marks: BTreeMap::new(),
             inner: Vec::new(),
+            imports: BTreeMap::new(),
             operand_of: None,
         };
         let scope = Scope { names: BTreeMap::new(), operators, number: 0, enclosure: None };
@@ -230,6 +233,10 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     fn bind(&mut self, node: NodeId, binding: Binding) -> NodeId {
         self.flow.graph[node].needs.extend(binding.code().into_iter().flat_map(|code| &code.needs));
+        if let Binding::Method { turbofish: Some(types), .. } | Binding::Annotation(types) = &binding {
+            let imports = self.scope.enclosure.and_then(|enclosure| enclosure.imports(types, &|_| true));
+            self.flow.imports.extend(imports.map(|imports| (self.flow.items.len(), imports)));
+        }
         self.flow.items.push(Item::Bind(node, binding));
         node
     }

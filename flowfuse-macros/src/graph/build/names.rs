@@ -3,7 +3,7 @@
 use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Code, Declared, Doubt};
-use crate::syntax::effects::{self, Context, Known, Manner, Piece, Use};
+use crate::syntax::effects::{self, Context, Effects, Known, Manner, Piece, Use};
 use crate::syntax::names::Variable;
 use syn::{Expr, Stmt};
 
@@ -24,10 +24,33 @@ impl Builder<'_, '_> {
         self.add_pieces(effects::trace_statement(statement, &|variable| self.known(variable)), code);
     }
 
-    fn add_pieces(&self, pieces: Vec<Piece>, code: &mut Code) {
-        for piece in &pieces {
-            if let Piece::Mark(mark, _) = piece {
-                code.needs.extend(self.flow.marks.get(mark).into_iter().flat_map(|mark| &mark.needs));
+    pub(super) fn generation(&self, variable: &Variable) -> Option<usize> {
+        match self.scope.names.get(variable) {
+            Some(Meaning::Value(value)) => value.generation,
+            // A variable of another hygiene may be any of its namesakes.
+            None if self.scope.number == 0 && !self.scope.names.keys().any(|name| name.may_be(variable)) => {
+                Some(0)
+            }
+            _ => None,
+        }
+    }
+
+    /// The effects of code that stands here, with each use told from those of a shadowed namesake.
+    pub(super) fn with_generations(&self, mut effects: Effects) -> Effects {
+        for found in &mut effects.uses {
+            found.generation = found.generation.or_else(|| self.generation(&found.variable));
+        }
+        effects
+    }
+
+    fn add_pieces(&self, mut pieces: Vec<Piece>, code: &mut Code) {
+        for piece in &mut pieces {
+            match piece {
+                Piece::Mark(mark, _) => {
+                    code.needs.extend(self.flow.marks.get(mark).into_iter().flat_map(|mark| &mark.needs));
+                }
+                Piece::Code(effects) => *effects = self.with_generations(std::mem::take(effects)),
+                Piece::Enter(_) | Piece::Leave => {}
             }
         }
         code.pieces = pieces;

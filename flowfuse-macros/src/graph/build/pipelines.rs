@@ -112,7 +112,7 @@ impl Builder<'_, '_> {
             .enclosure
             .and_then(|enclosure| enclosure.imports(&whole, &|name| self.is_variable(name)));
         self.trace(&whole, &mut body);
-        body.called = Effects::of_call(&whole, &|variable| self.known(variable));
+        body.called = self.with_generations(Effects::of_call(&whole, &|variable| self.known(variable)));
         let is_live = |end: &&mut Expr| as_name(end).is_none_or(|name| name != NOTHING);
         let returns = !returned(&closure.body).is_empty();
         let branches = returns || ends(&mut closure.body).into_iter().filter(is_live).count() > 1;

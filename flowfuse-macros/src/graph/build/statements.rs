@@ -6,7 +6,7 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Declared, Item, Label, Role, Site, Statement};
 use crate::operators;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::effects::{Effects, Known};
+use crate::syntax::effects::{Effects, Known, Manner};
 use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
 use crate::syntax::temporaries::kept_by_let;
 use crate::syntax::{as_mark, bare, conditions};
@@ -60,8 +60,17 @@ impl Builder<'_, '_> {
 
     /// Adds a statement, and brings the names that it binds into scope.
     pub(super) fn declare(&mut self, role: Role, code: Code, place: Place, known: Option<Known>) {
-        let value = Value { needs: code.needs.clone(), declared: Declared::By(self.flow.items.len()), known };
-        self.scope.names.extend(role.binds().into_iter().map(|name| (name, Meaning::Value(value.clone()))));
+        let (item, effects) = (self.flow.items.len(), code.effects());
+        let value =
+            Value { needs: code.needs.clone(), declared: Declared::By(item), known, generation: None };
+        for name in role.binds() {
+            // It may be another name for what it shadows, unless it is at most computed from that.
+            let mut uses = effects.uses.iter().filter(|found| found.variable.may_be(&name));
+            let is_new = uses.all(|found| found.manner == Manner::Copied) && !effects.names_anything;
+            let is_new = is_new && matches!(role, Role::Let(_)) && !code.is_closure;
+            let generation = if is_new { Some(item + 1) } else { self.generation(&name) };
+            self.scope.names.insert(name, Meaning::Value(Value { generation, ..value.clone() }));
+        }
         self.push_statement(role, code, place);
     }
 
@@ -81,9 +90,9 @@ impl Builder<'_, '_> {
         let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
         let (Pat::Ident(name), Some(init)) = (pattern, &local.init) else { return None };
         match bare(&init.expr) {
-            Expr::Closure(_) => {
-                Some(Known::Closure(Box::new(Effects::of_call(&init.expr, &|name| self.known(name)))))
-            }
+            Expr::Closure(_) => Some(Known::Closure(Box::new(
+                self.with_generations(Effects::of_call(&init.expr, &|name| self.known(name))),
+            ))),
             value => as_mark(value).filter(|_| name.mutability.is_none()).map(Known::Result),
         }
     }
@@ -189,6 +198,9 @@ impl Builder<'_, '_> {
                     "start the value with a source such as `series(..)`, and end it before any sink",
                 ));
             return self.name(&local.pat, poison);
+        }
+        if let Some(enclosure) = self.scope.enclosure {
+            enclosure.enclose_pattern(local, &|name| self.is_variable(name));
         }
         code.tokens = statement.into_token_stream();
         let role = Role::Let(bound);

@@ -47,6 +47,23 @@ impl Walker<'_> {
         }
     }
 
+    /// The cases in which `value` does not match `pattern`, if they are all known.
+    pub(super) fn all_misses(&self, pattern: &Pat, value: &Expr) -> Option<Vec<Empty>> {
+        match (pattern, bare(value)) {
+            (Pat::Tuple(patterns), Expr::Tuple(values)) if patterns.elems.len() == values.elems.len() => {
+                let parts =
+                    patterns.elems.iter().zip(&values.elems).filter(|(part, _)| !always_matches(part));
+                parts.map(|(pattern, value)| self.misses_only_if(pattern, value)).collect()
+            }
+            _ => self.misses_only_if(pattern, value).map(|empty| vec![empty]),
+        }
+    }
+
+    /// The one case in which `value` matches `pattern`.
+    pub(super) fn matches_only_if(&self, pattern: &Pat, value: &Expr) -> Option<Empty> {
+        matches!(pattern, Pat::Ident(name) if name.ident == "None").then(|| self.fails_only_if(value))?
+    }
+
     /// The one case in which `condition` has the value `outcome`.
     pub(super) fn is_only_if(&self, condition: &Expr, outcome: bool) -> Option<Empty> {
         match bare(condition) {

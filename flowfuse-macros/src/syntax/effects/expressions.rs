@@ -196,7 +196,8 @@ impl Walker<'_> {
                 let mut missed = None;
                 for arm in &choice.arms {
                     let skipped = self.misses_only_if(&arm.pat, &choice.expr).filter(|_| missed.is_none());
-                    self.branch(choice.match_token.span.into(), [skipped, missed], |this| {
+                    let taken = missed.or(self.matches_only_if(&arm.pat, &choice.expr));
+                    self.branch(choice.match_token.span.into(), [skipped, taken], |this| {
                         this.bind(&arm.pat);
                         this.visit_expr(&arm.body);
                     });

@@ -47,7 +47,7 @@ const HARMLESS_FAMILIES: &[&str] =
     &["checked_", "is_ascii", "overflowing_", "saturating_", "to_ascii_", "wrapping_"];
 const CHECKED: &str = "abs clamp div_ceil div_euclid expect ilog ilog10 ilog2 isqrt next_multiple_of \
     next_power_of_two pow rem_euclid repeat split_at step_by to_digit unwrap unwrap_err";
-const ITERATES: &str = "char_indices chars iter keys split_whitespace values";
+const ITERATES: &str = "char_indices chars iter keys split_ascii_whitespace split_whitespace values";
 const ITERATES_CHECKED: &str = "chunks chunks_exact windows";
 const CALLS: &str = "and_then filter filter_map flat_map inspect is_none_or is_ok_and is_some_and map \
     map_err map_or map_while ok_or_else or_else scan skip_while take_while then then_with unwrap_or_else";
@@ -132,6 +132,7 @@ pub fn function(path: &Path, arguments: Option<usize>) -> Function {
     match name.as_str() {
         _ if owner.as_deref() == Some("__flowfuse") => Function::Harmless,
         "Some" | "Ok" | "Err" | "Reverse" | "Wrapping" => Function::Harmless,
+        "min" | "max" if owner.is_none() => Function::Harmless,
         "size_of" | "identity" | "black_box" => Function::Harmless,
         name if name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase) => {
             Function::Constructs

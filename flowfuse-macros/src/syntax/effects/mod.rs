@@ -89,6 +89,8 @@ pub enum Context {
 pub struct Use {
     pub name: Ident,
     pub variable: Variable,
+    /// Where it is known, a number that differs between variables of one name which share nothing.
+    pub generation: Option<usize>,
     /// The fields that narrow it, as in `self.limits.low`.
     pub fields: Vec<Member>,
     pub manner: Manner,
@@ -105,6 +107,7 @@ impl Use {
         self.manner != Manner::Named
             && other.manner != Manner::Named
             && self.variable.may_be(&other.variable)
+            && self.generation.zip(other.generation).is_none_or(|(own, other)| own == other)
             && self.fields.iter().zip(&other.fields).all(|(a, b)| a == b)
     }
 

@@ -68,6 +68,7 @@ impl<'a> Walker<'a> {
         Use {
             name: name.clone(),
             variable,
+            generation: None,
             fields: Vec::new(),
             manner,
             is_receiver: false,
@@ -183,8 +184,11 @@ impl<'a> Walker<'a> {
                         manner => self.expr(&init.expr, manner),
                     }
                     if let Some((keyword, otherwise)) = &init.diverge {
-                        let taken = self.misses_only_if(&local.pat, &init.expr);
-                        self.branch(keyword.span.into(), [None, taken], |this| this.visit_expr(otherwise));
+                        let mut cases = self.all_misses(&local.pat, &init.expr).unwrap_or_default();
+                        self.branch(keyword.span.into(), [None, cases.pop()], |this| {
+                            this.visit_expr(otherwise)
+                        });
+                        cases.into_iter().for_each(|case| self.jump(Some(case)));
                     }
                 }
                 self.bind(&local.pat);

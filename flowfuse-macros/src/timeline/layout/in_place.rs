@@ -1,7 +1,7 @@
 //! Running what a mark needs at the mark itself, within the code around it.
 
 use super::{Placer, Scope, is_unseen};
-use crate::graph::{Binding, Code, Item, MarkKind};
+use crate::graph::{Binding, Item, MarkKind};
 use crate::passes::Pass;
 use crate::syntax::effects::{Effects, GuardKind, Manner, Use};
 use crate::syntax::temporaries::Borrows;
@@ -80,20 +80,21 @@ impl Placer<'_> {
             .max(binds.iter().rposition(must_wait).map_or(0, |at| at + 1));
         scope.entries.truncate(scope.entries.len() - count);
         let mut taken: Vec<Task> = binds[..count].iter().copied().map(Task::Item).collect();
-        // A closure that only borrows can also wait for the statements after it, unless they hide its names.
+        // A closure that only borrows can also wait for the statements after it. If they hide its names, it
+        // is captured where it was written.
         let mut hidden = Vec::new();
         for at in (0..scope.entries.len()).rev() {
             let Entry::Item(item) = scope.entries[at] else { continue };
             let (task, codes) = (Task::Item(item), script.flow.items[item].code());
             hidden.extend(script.flow.items[item].statement().into_iter().flat_map(|each| each.role.binds()));
-            let can_wait =
-                |code: &&Code| code.is_closure && code.names.iter().all(|(name, _)| !hidden.contains(name));
+            let is_hidden = codes.iter().flat_map(|code| &code.names).any(|(name, _)| hidden.contains(name));
+
             if matches!(&script.flow.items[item], Item::Bind(_, Binding::Method { .. }))
-                && codes.iter().all(can_wait)
+                && codes.iter().all(|code| code.is_closure)
                 && script.effects(item).uses.iter().all(|found| found.manner != Manner::Moved)
                 && self.tasks.users(task).all(|user| pending.contains(&user) || taken.contains(&user))
             {
-                scope.entries.remove(at);
+                scope.entries.splice(at..=at, is_hidden.then_some(Entry::Capture(item)));
                 taken.push(task);
             }
         }

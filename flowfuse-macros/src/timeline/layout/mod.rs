@@ -7,7 +7,7 @@ mod in_place;
 
 use super::script::{At, Beat, Script};
 use super::tasks::{Task, Tasks};
-use super::{Ahead, Entry, Timeline, capture, temporaries};
+use super::{Ahead, Entry, Timeline, capture};
 use crate::graph::Role;
 use crate::passes::Pass;
 use crate::syntax::effects::Effects;
@@ -75,7 +75,6 @@ pub fn layout(
     let Placer { mut scopes, placed, mut timeline, .. } = placer;
     timeline.entries = scopes.pop()?.entries;
     capture::finish(script, passes, tasks, &mut timeline)?;
-    temporaries::place(script, &mut timeline);
     let mut layout = Layout {
         timeline: Timeline::default(),
         marks: placed,
