@@ -1,8 +1,9 @@
-//! The drivers. Data goes one way: syntax, graph, rates, passes, nest or machine, tokens.
+//! The drivers. Data goes one way: syntax, graph, rates, passes, nest or machine, loop plan, tokens.
 
 use crate::emit::{self, Fail, stub};
 use crate::errors::{ErrorCode, Mistake, Mistakes};
 use crate::graph::build::{Built, build};
+use crate::loops::FlowPlan;
 use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
 use crate::syntax::body::{Body, HOLE};
@@ -55,6 +56,7 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
         let warnings = warnings.iter().chain(plan.warnings()).map(emit::warnings::warning);
         let doubts = doubts.iter().filter(|_| !assumes_worst).map(emit::warnings::doubt);
         let items = warnings.chain(doubts).chain([items]).collect();
+        let plan = FlowPlan::of(&plan);
         Ok(match request.mode() {
             Mode::Explain => explain::explain(&plan).into_token_stream(),
             Mode::Flow => emit::expansion(&plan, &request.runtime, Fail::Panic, items),

@@ -12,6 +12,7 @@ mod explain;
 mod fuse;
 mod graph;
 mod limits;
+mod loops;
 mod machine;
 mod nest;
 mod operators;

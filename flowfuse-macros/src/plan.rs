@@ -22,20 +22,20 @@ pub struct Plan<'a> {
     pub flow: &'a Flow,
     pub rated: Rated,
     pub timeline: Timeline,
-    pub loops: Vec<Loop>,
+    pub loops: Vec<Scheduled>,
     /// How each `flat_map` that does not simply call its inner pipeline gets its elements.
     exits: BTreeMap<NodeId, Exit>,
     pub inner: Vec<Plan<'a>>,
 }
 
-pub struct Loop {
+pub struct Scheduled {
     pub pass: Pass,
     pub schedule: Schedule,
     /// The same joins on strips.
     pub pipe: Option<Pipe>,
     pub tasks: Option<Tasks>,
     /// The loop to run instead if one of these sinks may stop early.
-    pub stopping: Option<(Vec<NodeId>, Box<Loop>)>,
+    pub stopping: Option<(Vec<NodeId>, Box<Scheduled>)>,
     /// The loop to run instead if its workers share a cell, where the types decide that.
     pub in_order: Option<InOrder>,
     /// One for each producer that the pass starts.
@@ -44,7 +44,7 @@ pub struct Loop {
 
 /// A loop whose workers take each element in written order, and when to run it.
 pub struct InOrder {
-    pub run: Box<Loop>,
+    pub run: Box<Scheduled>,
     /// One of these must be a cell, unless there are none.
     pub suspects: Vec<(NodeId, Use)>,
     /// The elements of these must be `Clone`, each for the sake of the consumer at this place.
@@ -155,7 +155,7 @@ fn schedule(
     graph: Graph,
     effort: Effort,
     may_add_passes: bool,
-) -> Result<(Rated, Timeline, Vec<Loop>), Mistakes> {
+) -> Result<(Rated, Timeline, Vec<Scheduled>), Mistakes> {
     let mut rated = rates::infer(graph)?;
     if let Some(graph) = passes::store_cycles(&rated) {
         rated = rates::infer(graph)?;
@@ -197,7 +197,7 @@ fn schedule_pass(
     pass: Pass,
     effort: Effort,
     mistakes: &mut Mistakes,
-) -> Result<Loop, Refusal> {
+) -> Result<Scheduled, Refusal> {
     let options = flow.options;
     // A loop that is an iterator cannot have two types, and takes one element at a time anyway.
     let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
@@ -222,11 +222,14 @@ fn schedule_pass(
     if cells.are_evident && clones.is_empty() {
         return ordered(pass);
     }
-    Ok(Loop { in_order: Some(InOrder { run: Box::new(run), suspects: cells.suspects, clones }), ..usual })
+    Ok(Scheduled {
+        in_order: Some(InOrder { run: Box::new(run), suspects: cells.suspects, clones }),
+        ..usual
+    })
 }
 
 /// The handle of each series that a loop clones, with the place of the last consumer that borrows it.
-fn clones(each: &Loop) -> BTreeMap<NodeId, Span> {
+fn clones(each: &Scheduled) -> BTreeMap<NodeId, Span> {
     let mut found = BTreeMap::new();
     for Nest { graph, values, .. } in each.schedule.nests() {
         for &(user, at) in values.clones.iter().filter(|(user, _)| graph[*user].sharing != Sharing::Lent) {
@@ -249,12 +252,12 @@ fn with_stopping(
     pass: Pass,
     effort: Effort,
     mistakes: &mut Mistakes,
-) -> Result<Loop, Refusal> {
+) -> Result<Scheduled, Refusal> {
     let scalar = Options { strips: false, ..*options };
     let stopping = passes::stopping::stopping(&pass).and_then(|(sinks, pass)| {
         Some((sinks, Box::new(schedule_loop(&scalar, rated, pass, effort, &mut Vec::new()).ok()?)))
     });
-    Ok(Loop { stopping, ..schedule_loop(options, rated, pass, effort, mistakes)? })
+    Ok(Scheduled { stopping, ..schedule_loop(options, rated, pass, effort, mistakes)? })
 }
 
 fn schedule_loop(
@@ -263,7 +266,7 @@ fn schedule_loop(
     pass: Pass,
     effort: Effort,
     mistakes: &mut Mistakes,
-) -> Result<Loop, Refusal> {
+) -> Result<Scheduled, Refusal> {
     let joins = pass.graph.select(machine::is_process);
     if let Some(&join) = joins.first().filter(|_| options.parallel.is_some()) {
         let repair = "if its output ends, and may be computed to its end first, `collect()` it in a sequential flow, and go on from that in parallel";
@@ -290,5 +293,5 @@ fn schedule_loop(
         .iter()
         .map(|each| machine::schedule(each.graph.clone(), options, effort, &mut ids));
     let producers = producers.collect::<Result<_, _>>()?;
-    Ok(Loop { pass, schedule, pipe, tasks, stopping: None, in_order: None, producers })
+    Ok(Scheduled { pass, schedule, pipe, tasks, stopping: None, in_order: None, producers })
 }

@@ -12,6 +12,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod binders;
 mod coroutine;
 mod error;
 mod exits;
@@ -28,6 +29,7 @@ mod source;
 mod state;
 mod steps;
 mod strip;
+mod traits;
 
 pub use coroutine::{Input, Output};
 pub use error::Error;
@@ -46,25 +48,34 @@ pub mod private {
     pub use crate::probe::{Answer, shared};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
-    pub use crate::sinks::collect::Progress;
     pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::feed::{
         Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
     };
     pub use crate::source::kept::Kept;
     pub use crate::source::lazy::{Held, Lazy};
-    pub use crate::source::slices::inlined;
+    pub use crate::state::inlined;
     pub use crate::state::{
         Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
         result, shift, take, unwrap,
     };
     pub use crate::steps::Delayed;
-    pub use crate::strip::column::{Column, Sparse, Storage};
+    pub use crate::strip::column::{Column, Sparse};
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
+    pub use crate::strip::storage::Storage;
+    pub use crate::traits::{Progress, Strip};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::pin;
     pub use core::result::Result::{Err, Ok};
+
+    /// The methods of states, which each loop imports.
+    pub mod methods {
+        pub use crate::traits::{
+            Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Open as _, Regroup as _,
+            Replay as _, Sieve as _, Sink as _, State as _, Step as _, TrySink as _,
+        };
+    }
 }

@@ -4,8 +4,8 @@ use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::numbers::Index;
 use crate::series::Series;
 use crate::source::feed::{Indexed, Stream, bind};
-use crate::source::slices::inlined;
 use crate::source::{Reader, Split};
+use crate::state::inlined;
 use crate::state::{Fork, fresh};
 
 /// The lengths between offsets that are known not to fall.

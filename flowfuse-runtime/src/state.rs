@@ -158,3 +158,9 @@ pub fn impossible() -> ! {
 /// Drops what a loop has left of its sources, workers and states.
 #[inline]
 pub fn release<T>(_: T) {}
+
+/// Attributes on a closure are stable only where it is an argument.
+#[inline(always)]
+pub fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
+    function
+}

@@ -1,15 +1,14 @@
 //! The states of operators that give one output for each input.
-//!
-//! Each has `step`. One that can finish early has `is_done`, and is not stepped after that. One
-//! that holds an element back has `flush`. An output of `bool` or `Option` feeds a guard.
 
 use crate::error::{Fault, Name, Outcome};
 use crate::level::Supported;
 use crate::numbers::{Index, is_float, is_integer};
 use crate::series::Series;
 use crate::state::{Fork, empty_slot, fresh, peek, take};
-use crate::strip::column::{Column, Storage};
+use crate::strip::column::Column;
 use crate::strip::mask::Mask;
+use crate::strip::storage::Storage;
+use crate::traits::{Delay, Replay, Sieve, State, Step};
 use core::cell::Cell;
 
 /// The index that `enumerate` pairs with an element.
@@ -24,9 +23,13 @@ impl Fork for Counter {
     }
 }
 
-impl Counter {
+impl State for Counter {}
+
+impl Step<(), ()> for Counter {
+    type Output = usize;
+
     #[inline(always)]
-    pub fn step(&mut self) -> usize {
+    fn step(&mut self, _: &mut (), (): ()) -> usize {
         // No loop gets to element 2^64.
         self.0 += 1;
         self.0 - 1
@@ -39,9 +42,13 @@ macro_rules! pure {
         pub struct $name;
         fresh!([] $name, |_| $name, + Fork);
 
-        impl $name {
+        impl State for $name {}
+
+        impl<$($generics)*> Step<(), $from> for $name {
+            type Output = $to;
+
             #[inline(always)]
-            pub fn step<$($generics)*>(&mut self, $input: $from) -> $to $output
+            fn step(&mut self, _: &mut (), $input: $from) -> $to $output
         }
     };
 }
@@ -69,9 +76,13 @@ pub fn as_product<T, S: core::iter::Product<T>>(element: T) -> S {
 pub struct Inspect;
 fresh!([] Inspect, |_| Inspect, + Fork);
 
-impl Inspect {
+impl State for Inspect {}
+
+impl<T, W: FnMut(&T)> Step<W, T> for Inspect {
+    type Output = T;
+
     #[inline(always)]
-    pub fn step<T>(&mut self, worker: &mut impl FnMut(&T), element: T) -> T {
+    fn step(&mut self, worker: &mut W, element: T) -> T {
         worker(&element);
         element
     }
@@ -81,9 +92,13 @@ impl Inspect {
 pub struct Running<A, const BEFORE: bool>(pub(crate) Option<A>);
 fresh!([A: Clone, const BEFORE: bool] Running<A, BEFORE>, |old| Running(old.0.clone()));
 
-impl<A: Clone, const BEFORE: bool> Running<A, BEFORE> {
+impl<A: Clone, const BEFORE: bool> State for Running<A, BEFORE> {}
+
+impl<A: Clone, T, W: FnMut(A, T) -> A, const BEFORE: bool> Step<W, T> for Running<A, BEFORE> {
+    type Output = A;
+
     #[inline(always)]
-    pub fn step<T>(&mut self, worker: &mut impl FnMut(A, T) -> A, element: T) -> A {
+    fn step(&mut self, worker: &mut W, element: T) -> A {
         let before = take(&mut self.0);
         if BEFORE {
             self.0 = Some(worker(before.clone(), element));
@@ -98,9 +113,13 @@ impl<A: Clone, const BEFORE: bool> Running<A, BEFORE> {
 pub struct MapAccum<S>(pub(crate) S);
 fresh!([S: Clone] MapAccum<S>, |old| MapAccum(old.0.clone()));
 
-impl<S> MapAccum<S> {
+impl<S> State for MapAccum<S> {}
+
+impl<S, T, U, W: FnMut(&mut S, T) -> U> Step<W, T> for MapAccum<S> {
+    type Output = U;
+
     #[inline(always)]
-    pub fn step<T, U>(&mut self, worker: &mut impl FnMut(&mut S, T) -> U, element: T) -> U {
+    fn step(&mut self, worker: &mut W, element: T) -> U {
         worker(&mut self.0, element)
     }
 }
@@ -108,9 +127,13 @@ impl<S> MapAccum<S> {
 pub struct Gather<'a, T>(pub(crate) Name, pub(crate) &'a [T]);
 fresh!([T] Gather<'_, T>, |old| Gather(old.0, old.1), + Fork);
 
-impl<T: Clone> Gather<'_, T> {
+impl<T: Clone> State for Gather<'_, T> {}
+
+impl<T: Clone, I: Index> Step<(), I> for Gather<'_, T> {
+    type Output = Outcome<T>;
+
     #[inline(always)]
-    pub fn step(&mut self, index: impl Index) -> Outcome<T> {
+    fn step(&mut self, _: &mut (), index: I) -> Outcome<T> {
         if index.position() < self.1.len() {
             return Ok(self.1[index.position()].clone());
         }
@@ -122,16 +145,20 @@ impl<T: Clone> Gather<'_, T> {
 pub struct Take(pub usize);
 fresh!([] Take, |old| Take(old.0));
 
-impl Take {
+impl State for Take {
     #[inline(always)]
-    pub fn step(&mut self) -> bool {
-        self.0 -= 1;
-        true
+    fn is_done(&self) -> bool {
+        self.0 == 0
     }
+}
+
+impl Step<(), ()> for Take {
+    type Output = bool;
 
     #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.0 == 0
+    fn step(&mut self, _: &mut (), (): ()) -> bool {
+        self.0 -= 1;
+        true
     }
 }
 
@@ -142,9 +169,13 @@ pub struct Skip {
 }
 fresh!([] Skip, |old| Skip { ..*old });
 
-impl Skip {
+impl State for Skip {}
+
+impl Step<(), ()> for Skip {
+    type Output = bool;
+
     #[inline(always)]
-    pub fn step(&mut self) -> bool {
+    fn step(&mut self, _: &mut (), (): ()) -> bool {
         let passes = self.wait == 0;
         self.wait = if passes { self.gap } else { self.wait - 1 };
         passes
@@ -155,23 +186,29 @@ impl Skip {
 pub struct TakeWhile(pub(crate) bool);
 fresh!([] TakeWhile, |_| TakeWhile(false));
 
-impl TakeWhile {
+impl State for TakeWhile {
     #[inline(always)]
-    pub fn step<T>(&mut self, predicate: &mut impl FnMut(&T) -> bool, element: &T) -> bool {
+    fn is_done(&self) -> bool {
+        self.0
+    }
+}
+
+impl<T, W: FnMut(&T) -> bool> Step<W, &T> for TakeWhile {
+    type Output = bool;
+
+    #[inline(always)]
+    fn step(&mut self, predicate: &mut W, element: &T) -> bool {
         self.0 = !predicate(element);
         !self.0
     }
+}
 
+impl Replay<bool> for TakeWhile {
     /// Takes an output that an earlier pass stored, and finishes where that pass did.
     #[inline(always)]
-    pub fn replay(&mut self, passes: bool) -> bool {
+    fn replay(&mut self, passes: bool) -> bool {
         self.0 = !passes;
         passes
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.0
     }
 }
 
@@ -179,9 +216,13 @@ impl TakeWhile {
 pub struct SkipWhile(pub(crate) bool);
 fresh!([] SkipWhile, |_| SkipWhile(false));
 
-impl SkipWhile {
+impl State for SkipWhile {}
+
+impl<T, W: FnMut(&T) -> bool> Step<W, &T> for SkipWhile {
+    type Output = bool;
+
     #[inline(always)]
-    pub fn step<T>(&mut self, predicate: &mut impl FnMut(&T) -> bool, element: &T) -> bool {
+    fn step(&mut self, predicate: &mut W, element: &T) -> bool {
         self.0 = self.0 || !predicate(element);
         self.0
     }
@@ -191,43 +232,55 @@ impl SkipWhile {
 pub struct MapWhile(pub(crate) bool);
 fresh!([] MapWhile, |_| MapWhile(false));
 
-impl MapWhile {
+impl State for MapWhile {
     #[inline(always)]
-    pub fn step<T, U>(&mut self, worker: &mut impl FnMut(T) -> Option<U>, element: T) -> Option<U> {
+    fn is_done(&self) -> bool {
+        self.0
+    }
+}
+
+impl<T, U, W: FnMut(T) -> Option<U>> Step<W, T> for MapWhile {
+    type Output = Option<U>;
+
+    #[inline(always)]
+    fn step(&mut self, worker: &mut W, element: T) -> Option<U> {
         self.replay(worker(element))
     }
+}
 
+impl<U> Replay<Option<U>> for MapWhile {
     /// As [`TakeWhile::replay`].
     #[inline(always)]
-    pub fn replay<U>(&mut self, output: Option<U>) -> Option<U> {
+    fn replay(&mut self, output: Option<U>) -> Option<U> {
         self.0 = output.is_none();
         output
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.0
     }
 }
 
 pub struct Scan<S>(pub(crate) S, pub(crate) MapWhile);
 fresh!([S: Clone] Scan<S>, |old| Scan(old.0.clone(), MapWhile(false)));
 
-impl<S> Scan<S> {
+impl<S> State for Scan<S> {
     #[inline(always)]
-    pub fn step<T, U>(&mut self, worker: &mut impl FnMut(&mut S, T) -> Option<U>, element: T) -> Option<U> {
+    fn is_done(&self) -> bool {
+        self.1.is_done()
+    }
+}
+
+impl<S, T, U, W: FnMut(&mut S, T) -> Option<U>> Step<W, T> for Scan<S> {
+    type Output = Option<U>;
+
+    #[inline(always)]
+    fn step(&mut self, worker: &mut W, element: T) -> Option<U> {
         self.1.step(&mut |element| worker(&mut self.0, element), element)
     }
+}
 
+impl<S, U> Replay<Option<U>> for Scan<S> {
     /// As [`TakeWhile::replay`].
     #[inline(always)]
-    pub fn replay<U>(&mut self, output: Option<U>) -> Option<U> {
+    fn replay(&mut self, output: Option<U>) -> Option<U> {
         self.1.replay(output)
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.1.is_done()
     }
 }
 
@@ -235,23 +288,33 @@ impl<S> Scan<S> {
 pub struct Dedup<T>(pub(crate) Option<T>);
 fresh!([T] Dedup<T>, |_| Dedup(None));
 
-impl<T: PartialEq> Dedup<T> {
+impl<T: PartialEq> State for Dedup<T> {}
+
+impl<T: PartialEq> Step<(), T> for Dedup<T> {
+    type Output = Option<T>;
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(&mut self, element: T) -> Option<T> {
+    fn step(&mut self, _: &mut (), element: T) -> Option<T> {
         match &self.0 {
             Some(held) if *held == element => None,
             _ => self.0.replace(element),
         }
     }
+}
+
+impl<T: PartialEq> Delay for Dedup<T> {
+    type Held = T;
 
     #[inline]
-    pub fn flush(&mut self) -> Option<T> {
+    fn flush(&mut self) -> Option<T> {
         self.0.take()
     }
+}
 
+impl<T: PartialEq> Sieve<T> for Dedup<T> {
     /// Steps over a whole column, and gives the outputs.
     #[inline(always)]
-    pub fn step_strip<'a>(
+    fn step_strip<'a>(
         &mut self,
         cpu: Supported,
         column: Column<'a, T>,
@@ -288,15 +351,25 @@ fresh!([] Delayed, |_| Delayed::NEW);
 
 impl Delayed {
     pub const NEW: Delayed = Delayed(None);
+}
+
+impl State for Delayed {}
+
+impl Step<(), Option<()>> for Delayed {
+    type Output = Option<()>;
 
     #[inline(always)]
-    pub fn step(&mut self, output: Option<()>) -> Option<()> {
+    fn step(&mut self, _: &mut (), output: Option<()>) -> Option<()> {
         self.0 = Some(());
         output
     }
+}
+
+impl Delay for Delayed {
+    type Held = ();
 
     #[inline]
-    pub fn flush(&mut self) -> Option<()> {
+    fn flush(&mut self) -> Option<()> {
         self.0.take()
     }
 }
@@ -315,9 +388,13 @@ impl<T, const N: usize> Latest<T, N> {
 pub struct ArrayWindows<T, const N: usize>(pub(crate) Latest<T, N>);
 fresh!([T, const N: usize] ArrayWindows<T, N>, |_| ArrayWindows(Latest::new()));
 
-impl<T: Clone, const N: usize> ArrayWindows<T, N> {
+impl<T: Clone, const N: usize> State for ArrayWindows<T, N> {}
+
+impl<T: Clone, const N: usize> Step<(), T> for ArrayWindows<T, N> {
+    type Output = Option<[T; N]>;
+
     #[inline(always)]
-    pub fn step(&mut self, element: T) -> Option<[T; N]> {
+    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(window, filled) = &mut self.0;
         for index in 1..N {
             window[index - 1] = window[index].take();
@@ -337,9 +414,13 @@ impl<T: Clone, const N: usize> ArrayWindows<T, N> {
 pub struct ArrayChunks<T, const N: usize>(pub(crate) Latest<T, N>);
 fresh!([T, const N: usize] ArrayChunks<T, N>, |_| ArrayChunks(Latest::new()));
 
-impl<T, const N: usize> ArrayChunks<T, N> {
+impl<T, const N: usize> State for ArrayChunks<T, N> {}
+
+impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
+    type Output = Option<[T; N]>;
+
     #[inline(always)]
-    pub fn step(&mut self, element: T) -> Option<[T; N]> {
+    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(chunk, filled) = &mut self.0;
         chunk[*filled] = Some(element);
         *filled += 1;

@@ -30,7 +30,7 @@ fn filter_max_is_a_start_body_guard_and_end() {
         "    s1 = next of series(xs)",
         "    s = map(..) of s1",
         "    s3 = filter(..) of s",
-        "    guard kept when s3 holds",
+        "    guard kept when s3 holds, by a compress",
         "      collect() takes positive",
         "      fold(0, i64::max) takes positive",
         "  end collect(), fold(0, i64::max)",

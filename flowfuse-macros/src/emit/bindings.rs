@@ -1,7 +1,8 @@
 //! Binding each source, worker and argument once, where it is written.
 
+use super::fail::Fail;
 use super::names::{self, handle, reader, state, worker};
-use super::{Fail, sharing};
+use super::sharing;
 use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
 use crate::passes::lending::{Holds, Leading};
 use proc_macro2::{Span, TokenStream, TokenTree};

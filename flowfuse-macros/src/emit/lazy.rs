@@ -1,35 +1,34 @@
 //! The producers of lazily stored series, each a coroutine that owns its sources and workers.
 
-use super::loops::{check_lengths, pin_processes, schedule};
+use super::fail::Fail;
 use super::names::{self, handle, reader};
-use super::{Fail, loops};
+use super::schedule::schedule;
+use super::{checks, start};
 use crate::graph::{Primitive, Process};
+use crate::loops::ProducerPlan;
 use crate::passes::{Producer, Subgraph};
-use crate::plan::{Loop, Plan};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-/// Declares the series that a loop is the first to need. No worker runs yet.
-pub fn start(plan: &Plan, each: &Loop, fail: Fail) -> TokenStream {
-    let [port, shared, known] = ["port", "shared", "known"].map(names::local);
-    let producers = each.pass.lazily.producers.iter().zip(&each.producers).map(|(producer, run)| {
-        let (graph, lazy) = (&producer.graph, names::lazy(producer.series));
-        let (start, lengths) = (loops::start(&each.pass, graph, &producer.reads), check_lengths(graph, fail));
-        let (series, extent, ports) =
-            (handle(graph[producer.series].typed_by), extent(producer), ports(graph));
-        let (pins, run) = (pin_processes(graph), schedule(plan, run, Fail::Return));
-        quote!(let #lazy = {
-            #start #lengths
-            let #known = #extent;
-            #(let #ports = &#ports;)*
-            __flowfuse::Lazy::new(#series, #known, move |#shared| async move {
-                let #port = &*#shared;
-                #pins #run
-                __flowfuse::Ok::<(), __flowfuse::Error>(())
-            })
-        };)
-    });
-    producers.collect()
+/// Declares a series that a loop is the first to need. No worker runs yet.
+pub fn start(plan: &ProducerPlan, fail: Fail) -> TokenStream {
+    let ([port, shared, known], producer) = (["port", "shared", "known"].map(names::local), plan.producer);
+    let (graph, lazy) = (&producer.graph, names::lazy(producer.series));
+    let (variables, checks) = (start::variables(&plan.start), checks::all(&plan.start.checks, fail));
+    let (series, extent, ports) = (handle(graph[producer.series].typed_by), extent(producer), ports(graph));
+    let (pins, run) = (start::pins(&plan.start), schedule(&plan.schedule, Fail::Return));
+    quote!(let #lazy = {
+        #variables
+        #checks
+        let #known = #extent;
+        #(let #ports = &#ports;)*
+        __flowfuse::Lazy::new(#series, #known, move |#shared| async move {
+            let #port = &*#shared;
+            #pins
+            #run
+            __flowfuse::Ok::<(), __flowfuse::Error>(())
+        })
+    };)
 }
 
 /// The extent of the series, or else its name.

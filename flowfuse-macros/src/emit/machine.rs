@@ -1,27 +1,27 @@
 //! A fused machine as structured Rust.
 
-use super::Fail;
+use super::fail::Fail;
 use super::names::{self, reader, slot, worker};
-use super::scalar::Scalar;
+use super::nest::Writer;
 use crate::graph::{Inner, NodeId, Primitive, Process};
+use crate::loops::nest::NestPlan;
 use crate::machine::Machine;
 use crate::machine::process::{self, Action, ChannelId, Label, Operation};
 use crate::machine::structure::{Control, structure};
-use crate::plan::Plan;
 use crate::syntax::skeleton::{Skeleton, Stop};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
 #[derive(Clone, Copy)]
 struct Emitter<'a> {
-    plan: &'a Plan<'a>,
     machine: &'a Machine,
+    regions: &'a [NestPlan<'a>],
     process: &'a process::Process,
     fail: Fail,
 }
 
-pub fn emit(plan: &Plan, machine: &Machine, fail: Fail) -> TokenStream {
-    let emitter = Emitter { plan, machine, process: &machine.process, fail };
+pub fn emit(machine: &Machine, regions: &[NestPlan], fail: Fail) -> TokenStream {
+    let emitter = Emitter { machine, regions, process: &machine.process, fail };
     let channels = machine.network.channels.iter().enumerate().map(|(index, channel)| {
         let (id, handle, abandoned) =
             (ChannelId(index), names::handle(channel.typed_by), names::abandoned(channel.node));
@@ -73,25 +73,25 @@ impl Emitter<'_> {
         quote!(let mut #state = #start; #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } })
     }
 
-    fn region(&self, region: usize) -> Scalar<'_> {
-        Scalar::new(self.plan, &self.machine.network.regions[region], self.fail)
+    fn region(&self, region: usize) -> Writer<'_> {
+        Writer::new(&self.regions[region], self.fail)
     }
 
     /// What a region keeps from one step to the next, or the coroutine that it is.
     fn declare(&self, region: usize) -> TokenStream {
-        let (network, scalar) = (&self.machine.network, self.region(region));
+        let (network, writer) = (&self.machine.network, self.region(region));
         let ports: Vec<Ident> = network.ports(region).into_iter().map(|channel| self.port(channel)).collect();
         if ports.is_empty() {
-            return scalar.declare_lasting();
+            return writer.declare_lasting();
         }
-        let input = network.channel(scalar.nest.pacer()).map(|channel| {
+        let input = network.channel(writer.plan.pacer).map(|channel| {
             let channel = &network.channels[channel.0];
             let (port, reader, handle) =
                 (names::port(channel.node), reader(channel.node), names::handle(channel.typed_by));
             quote!(let #port = __flowfuse::Input::__new(#handle); let #reader = __flowfuse::Inlet(&#port);)
         });
         let (coroutine, body) =
-            (names::numbered("region", region), Scalar { fail: Fail::Return, ..scalar }.outermost(None));
+            (names::numbered("region", region), writer.failing(Fail::Return).outermost(None));
         quote! {
             #input
             #(let #ports = __flowfuse::Output::__new();)*
@@ -191,16 +191,16 @@ impl Emitter<'_> {
         let network = &self.machine.network;
         match action {
             Action::Step { region } => {
-                let scalar = self.region(region);
-                let (inlet, slot) = (scalar.nest.pacer(), slot(scalar.nest.pacer()));
-                scalar.reading([(inlet, quote!(__flowfuse::take(&mut #slot)))]).body(&scalar.nest.root.body)
+                let writer = self.region(region);
+                let (inlet, slot) = (writer.plan.pacer, slot(writer.plan.pacer));
+                writer.reading([(inlet, quote!(__flowfuse::take(&mut #slot)))]).body(&writer.nest.root.body)
             }
             Action::Read { region } => {
-                let (scalar, element) = (self.region(region), names::local("element"));
-                let pacer = scalar.nest.pacer();
+                let (writer, element) = (self.region(region), names::local("element"));
+                let pacer = writer.plan.pacer;
                 let (pull, body) = (
-                    scalar.pull(pacer),
-                    scalar.reading([(pacer, quote!(#element))]).body(&scalar.nest.root.body),
+                    writer.pull(pacer),
+                    writer.reading([(pacer, quote!(#element))]).body(&writer.nest.root.body),
                 );
                 quote!(match #pull { __flowfuse::Some(#element) => { #body true } __flowfuse::None => false })
             }

@@ -1,6 +1,7 @@
 //! The variables of generated code. All are hygienic, and start with `_` so that none is "unused".
 
 use crate::graph::NodeId;
+use crate::loops::variables::Variable;
 use crate::rates::RateId;
 use crate::syntax::hidden;
 use proc_macro2::{Ident, Span};
@@ -24,6 +25,22 @@ pub fn label(name: &str, number: usize) -> Lifetime {
 
 pub fn flow_label() -> Lifetime {
     label("flow", 0)
+}
+
+pub fn variable(variable: &Variable) -> Ident {
+    match *variable {
+        Variable::Reader(node) => reader(node),
+        Variable::Worker(node) => worker(node),
+        Variable::State(node) => state(node),
+        Variable::Template(node) => template(node),
+        Variable::Value(node) => value(node),
+        Variable::Position => local("position"),
+        Variable::Total => local("total"),
+    }
+}
+
+pub fn variables(variables: &[Variable]) -> Vec<Ident> {
+    variables.iter().map(variable).collect()
 }
 
 macro_rules! names {
@@ -52,7 +69,7 @@ names! { NodeId:
     lazy,
     value,
     /// What takes a sink's pushes during one strip.
-    lane,
+    intake,
     /// What an outlet is about to send, or an inlet has received.
     slot,
     /// Where a coroutine leaves an element for the code around it.

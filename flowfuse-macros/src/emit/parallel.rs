@@ -1,52 +1,34 @@
 //! A parallel loop: the sequential nest, run by each task on its own part of the sources.
 
-use super::Fail;
-use super::exits::exits;
-use super::loops::{call, size_hints};
+use super::calls::{self, call};
+use super::fail::Fail;
 use super::names::{self, reader, state, template, worker};
-use super::scalar::Scalar;
-use crate::graph::{NodeId, Site};
+use super::nest::Writer;
+use crate::graph::NodeId;
+use crate::loops::parallel::{Merge, ParallelPlan};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
-use crate::operators::Block;
 use crate::passes::Op;
-use crate::plan::Plan;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-/// A flat loop of fewer elements than this is over before another thread has woken.
-const FLAT_GRAIN: usize = 4096;
-
-pub fn grain(plan: &Plan, nest: &Nest) -> usize {
-    let has_loops =
-        nest.graph.any(Op::repeats) || plan.inner.iter().any(|inner| inner.flow.site == Site::Worker);
-    plan.flow.options.grain.unwrap_or(if has_loops { 1 } else { FLAT_GRAIN })
-}
-
-pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream {
-    let graph = &nest.graph;
+pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
+    let ParallelPlan { cuts: tasks, grain, block, forked, in_views, .. } = plan;
+    let (nest, graph, length) = (plan.task.nest, &plan.task.nest.graph, reader(plan.task.pacer));
     let [shape, task, origin, count, end, known] =
         ["tasks", "task", "origin", "count", "end", "exits"].map(names::local);
-    let (length, grain) = (reader(nest.pacer()), grain(plan, nest));
-    let block = nest.blocks().into_iter().map(|(_, size)| size).max().unwrap_or(1);
-    let (in_views, forked): (Vec<NodeId>, Vec<NodeId>) =
-        graph.select(|op| op.primitive.has_state()).into_iter().partition(|&id| graph[id].view.is_some());
-
-    // Tasks are forked from a seed, since the sink itself may be joining at the same time.
+    // Tasks are forked from a seed, since the sink itself may be merging at the same time.
     let seeds: Vec<Ident> = forked.iter().map(|id| names::numbered("seed", id.0)).collect();
-    let forks: Vec<TokenStream> = forked
-        .iter()
-        .map(|&id| {
-            if is_compact(&graph[id]) {
-                quote!(__flowfuse::Compact::of)
-            } else {
-                quote!(__flowfuse::Fork::fork)
-            }
-        })
-        .collect();
-    let (states, view_states): (Vec<Ident>, Vec<Ident>) =
-        (forked.into_iter().map(state).collect(), in_views.iter().copied().map(state).collect());
-    let templates: Vec<Ident> = in_views.into_iter().map(template).collect();
+    let fork = |id: &NodeId| {
+        if plan.compact.contains(id) {
+            quote!(__flowfuse::Compact::of)
+        } else {
+            quote!(__flowfuse::Fork::fork)
+        }
+    };
+    let (forks, states) = (forked.iter().map(fork), Vec::from_iter(forked.iter().copied().map(state)));
+    let (view_states, templates) =
+        (in_views.iter().copied().map(state), Vec::from_iter(in_views.iter().copied().map(template)));
     let readers: Vec<Ident> = graph.select(Op::is_indexed).into_iter().map(reader).collect();
     let cut = cut(nest, tasks, &count);
     let split = quote! {
@@ -68,7 +50,7 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     };
 
     let workers = graph.select(|op| op.primitive.has_worker()).into_iter().map(worker);
-    let (run, join) = (run_task(plan, nest), join_task(plan, nest));
+    let (run, merge) = (run_task(plan), merge_task(plan));
     let work = quote! {
         |(#origin, #end, #(mut #readers,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*), #known| {
             #(let mut #workers = &#workers;)*
@@ -76,11 +58,12 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
         }
     };
 
-    let outer = Scalar::new(plan, nest, fail);
-    let is_fallible = |op: &Op| op.step_is(|step| step.fallible);
-    let (room, spread_hints) = (size_hints(nest, is_fallible), size_hints(nest, |op| !is_fallible(op)));
+    let outer = Writer::new(&plan.task, fail);
+    let (room, others): (Vec<_>, Vec<_>) =
+        plan.hints.iter().partition(|hint| graph[hint.sink].step_is(|step| step.is_fallible()));
+    let (room, spread_hints) = (calls::hints(room), calls::hints(others));
     let (run, checks) =
-        (fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #join))), outer.end_checks());
+        (fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #merge))), outer.end_checks());
     quote! {
         let #shape = __flowfuse::Tasks { length: #length.remaining(), block: #block, grain: #grain };
         #room
@@ -92,28 +75,15 @@ pub fn emit(plan: &Plan, nest: &Nest, tasks: &Tasks, fail: Fail) -> TokenStream 
     }
 }
 
-/// Whether the op's state in a task may be as large as an element or an accumulator. A state with
-/// lanes is larger than the room for one, but stays out of the dispatch.
-fn is_compact(op: &Op) -> bool {
-    op.is_whole_sink() && !op.step_is(|step| step.sized || step.block == Some(Block::Fine))
-}
-
-/// The sinks that write to the user's storage, and the others.
-fn sinks(nest: &Nest) -> (Vec<NodeId>, Vec<NodeId>) {
-    let writes = |&sink: &NodeId| nest.graph[sink].step_is(|step| step.borrows_output);
-    nest.graph.select(Op::is_whole_sink).into_iter().partition(writes)
-}
-
 /// The body of a task. What it has for the user's storage is handed in even if it fails.
-fn run_task(plan: &Plan, nest: &Nest) -> TokenStream {
-    let ([origin, end], (writers, others)) = (["origin", "end"].map(names::local), sinks(nest));
-    let has_one_sink = writers.len() + others.len() == 1;
-    let scalar = Scalar { exits: exits(nest), has_one_sink, ..Scalar::new(plan, nest, Fail::Return) };
-    let (hints, close) = (size_hints(nest, |_| true), scalar.close_flags());
-    let run = scalar.outermost(Some(&origin));
+fn run_task(plan: &ParallelPlan) -> TokenStream {
+    let ([origin, end], Merge { writers, others }) = (["origin", "end"].map(names::local), &plan.merge);
+    let writer = Writer::new(&plan.task, Fail::Return).in_task(&plan.exits);
+    let (hints, close) = (calls::hints(&plan.hints), writer.close_flags());
+    let run = writer.outermost(Some(&origin));
     let run = quote!(#close #run);
-    let (writers, others): (Vec<Ident>, _) =
-        (writers.into_iter().map(state).collect(), others.into_iter().map(state));
+    let (writers, others) =
+        (Vec::from_iter(writers.iter().copied().map(state)), others.iter().copied().map(state));
     if writers.is_empty() {
         return quote!(#hints #run __flowfuse::Ok((#end, (#(#others,)*))));
     }
@@ -125,32 +95,32 @@ fn run_task(plan: &Plan, nest: &Nest) -> TokenStream {
 }
 
 /// The closure that takes what [`run_task`] gives.
-fn join_task(plan: &Plan, nest: &Nest) -> TokenStream {
-    let ([shape, end, rest], (writers, others)) = (["tasks", "end", "rest"].map(names::local), sinks(nest));
-    let part = |sink: &NodeId| names::numbered("part", sink.0);
-    let join = |sink: &NodeId| {
+fn merge_task(plan: &ParallelPlan) -> TokenStream {
+    let ([shape, end, rest], Merge { writers, others }) =
+        (["tasks", "end", "rest"].map(names::local), &plan.merge);
+    let (nest, part) = (plan.task.nest, |sink: &NodeId| names::numbered("part", sink.0));
+    let merge = |sink: &NodeId| {
         let (op, state, worker, part) = (&nest.graph[*sink], state(*sink), worker(*sink), part(sink));
-        let part = if is_compact(op) { quote!(#part.into_inner()) } else { quote!(#part) };
+        let part = if plan.compact.contains(sink) { quote!(#part.into_inner()) } else { quote!(#part) };
         let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
-        let join = call(*sink, op, quote!(#state), quote!(join), &[part, progress]);
-        let join = if op.step_is(|step| step.fallible) { Fail::Return.check(join) } else { join };
+        let merge = Fail::Return.check(call(*sink, op, quote!(#state), quote!(merge), &[part, progress]));
         let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
-        quote!({ #share #join; })
+        quote!({ #share #merge; })
     };
-    let (written, writes) = (writers.iter().map(part), writers.iter().map(join));
-    let (parts, joins) = (others.iter().map(part), others.iter().map(join));
+    let (written, writes) = (writers.iter().map(part), writers.iter().map(merge));
+    let (parts, merges) = (others.iter().map(part), others.iter().map(merge));
     let unwrap = (!writers.is_empty()).then(|| {
         let raised = Fail::Return.check(quote!(__flowfuse::resume_failure(#rest)));
         quote!(let #rest = #raised;)
     });
-    let wanted = Scalar::new(plan, nest, Fail::Return).demand(&nest.root.demand);
-    let exits = exits(nest).into_iter().map(state);
+    let wanted = Writer::new(&plan.task, Fail::Return).demand(&nest.root.demand);
+    let exits = plan.exits.sinks.iter().copied().map(state);
     quote! {
         |(#end, #rest, #(#written,)*)| {
             #(#writes)*
             #unwrap
             let (#(#parts,)*) = #rest;
-            #(#joins)*
+            #(#merges)*
             __flowfuse::Ok((#wanted, [#(#exits.is_done()),*]))
         }
     }

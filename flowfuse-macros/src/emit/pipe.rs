@@ -1,60 +1,35 @@
 //! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
 
-use super::Fail;
-use super::loops::moved_variables;
+use super::calls::{dispatch, either};
+use super::columns::{column, fitting, new_column, plains};
+use super::fail::Fail;
 use super::names::{self, count, index, reader, window, worker};
-use super::outermost::dispatch;
-use super::scalar::Scalar;
-use super::strip::{column, fitting, new_column, plains};
+use super::nest::Writer;
 use crate::graph::NodeId;
+use crate::loops::pipe::PipePlan;
 use crate::machine::pipe::{Pipe, PipeJoin};
 use crate::operators::Join;
-use crate::passes::{Op, Subgraph};
-use crate::plan::Plan;
+use crate::passes::Op;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-const LEAST_ELEMENTS: usize = 64;
-
-/// Runs `pipe` if strips pay, and `machine` if not.
-pub fn emit(plan: &Plan, graph: &Subgraph, pipe: &Pipe, machine: TokenStream, fail: Fail) -> TokenStream {
+/// Runs the pipe if strips pay, and `machine` if not.
+pub fn emit(plan: &PipePlan, machine: TokenStream, fail: Fail) -> TokenStream {
     let [position, total, strip] = ["position", "total", "strip"].map(names::local);
-    let regions = pipe.all();
-    let queues = || {
-        regions
-            .iter()
-            .filter_map(|region| region.outlet.map(|outlet| (outlet, region.nest.graph[outlet].typed_by)))
-    };
-    let merged =
-        regions.iter().filter_map(|region| region.join.as_ref()).filter(|join| join.kind == Join::Merge);
-    let columns = queues()
-        .chain(merged.map(|join| (join.node, join.node)))
-        .map(|(outlet, typed_by)| new_column(outlet, 0, typed_by));
-    let staged = regions
-        .iter()
-        .filter_map(|region| region.nest.root.strips.as_deref().ok())
-        .flat_map(|stage| stage.element_types());
-    let length = fitting(queues().map(|(_, typed_by)| typed_by).chain(staged));
-    let ended = regions.iter().map(|region| ended(region));
-    let sources = regions.iter().flat_map(|region| &region.sources).copied().map(reader);
+    let (regions, last) = (plan.regions.iter().map(|&(region, _)| region), plan.regions[0].0);
+    let columns = plan.queues.iter().map(|&(outlet, typed_by)| new_column(outlet, 0, typed_by));
+    let (length, least, ended) = (fitting(&plan.fits), plan.least, regions.clone().map(ended));
+    let sources = regions.flat_map(|region| &region.sources).copied().map(reader);
     let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
-    let variables = moved_variables(graph);
-    let (step, done) = (Emitter { plan, fail: fail.in_closure() }.step(pipe), self::ended(pipe));
+    let (step, done) = (Emitter { plan, fail: fail.in_closure() }.step(last), self::ended(last));
     let strips = quote! {
         let (#strip, #total, mut #position) = (#length, #elements, 0usize);
         #(#columns)*
         #(let mut #ended = false;)*
         while !#done { #step }
     };
-    let strips = dispatch(&variables, fail, strips);
-    quote! {
-        let (#(mut #variables,)*) = if __flowfuse::strips_pay(#elements, #LEAST_ELEMENTS, #length) {
-            #strips
-        } else {
-            #machine
-            (#(#variables,)*)
-        };
-    }
+    let pays = quote!(__flowfuse::strips_pay(#elements, #least, #length));
+    either(&plan.carried, pays, dispatch(&plan.carried, fail, strips), machine)
 }
 
 fn ended(region: &Pipe) -> Ident {
@@ -66,7 +41,7 @@ fn queue(region: &Pipe) -> Ident {
 }
 
 struct Emitter<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a PipePlan<'a>,
     fail: Fail,
 }
 
@@ -120,11 +95,11 @@ impl Emitter<'_> {
                 (quote!(#ready let #count = #lengths;), opens, vec![(pacer, quote!((#(#reads),*)))])
             }
         };
-        let mut scalar = Scalar::new(self.plan, nest, self.fail);
-        let end = scalar.block(&root.end);
-        scalar.progress = Some(quote!(__flowfuse::Progress { done: #position, total: #total }));
-        let (stage, ended) =
-            (root.strips.as_deref().ok().map(|stage| scalar.reading(reads).stage(stage)), ended(region));
+        let writer = Writer::new(self.plan.nest(region), self.fail);
+        let end = writer.block(&root.end);
+        let writer =
+            writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
+        let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.stage(stage)), ended(region));
         let plains = root.strips.as_deref().ok().map(plains);
         quote!(#head if #count == 0 { #end #ended = true; } else { #plains #opens #stage })
     }

@@ -4,7 +4,8 @@
 //! check them. Results have the error type, which keeps rustc from reporting anything that follows.
 
 use super::bindings::Binder;
-use super::{Fail, result, substitute};
+use super::code::{result, substitute};
+use super::fail::Fail;
 use crate::errors::Mistake;
 use crate::graph::build::POISON;
 use crate::graph::{Code, Declared, Exit, Flow, Item, Primitive, Role, Site};

@@ -1,10 +1,13 @@
 //! A flow as a block: the user's statements, the bindings and the loops, in their scheduled order.
 
 use super::bindings::{Binder, Bound, inlined};
-use super::{Fail, inner_flow, loops, names, result, sharing, substitute};
+use super::code::{result, substitute};
+use super::fail::Fail;
+use super::{loops, names, sharing};
 use crate::graph::{
-    Binding, Code, Exit, Item, MarkKind, NodeId, Primitive, Role, Statement, evaluated_ahead,
+    Binding, Code, Exit, InnerId, Item, MarkKind, NodeId, Primitive, Role, Site, Statement, evaluated_ahead,
 };
+use crate::loops::FlowPlan;
 use crate::plan::Plan;
 use crate::syntax::conditions;
 use crate::timeline::{Entry, Own};
@@ -17,6 +20,7 @@ const MOST_KEPT_TEMPORARIES: usize = 24;
 
 struct Timeline<'a> {
     plan: &'a Plan<'a>,
+    loops: &'a FlowPlan<'a>,
     fail: Fail,
     /// The items whose code is captured where it was written.
     captured: BTreeSet<usize>,
@@ -26,13 +30,14 @@ struct Timeline<'a> {
     kept: BTreeSet<NodeId>,
 }
 
-pub fn flow(plan: &Plan, fail: Fail) -> TokenStream {
+pub fn flow(loops: &FlowPlan, fail: Fail) -> TokenStream {
+    let plan = loops.plan;
     let (captured, declared, mut kept): (_, _, BTreeSet<NodeId>) = Default::default();
     kept.extend(plan.loops.iter().flat_map(|each| &each.pass.feeds).map(|feed| feed.kept));
     for (_, stored) in plan.loops.iter().flat_map(|each| &each.pass.stores) {
         kept.remove(stored);
     }
-    let mut timeline = Timeline { plan, fail, captured, declared, kept };
+    let mut timeline = Timeline { plan, loops, fail, captured, declared, kept };
     for entry in plan.timeline.all() {
         match *entry {
             Entry::Capture(item) => drop(timeline.captured.insert(item)),
@@ -61,7 +66,18 @@ impl Timeline<'_> {
     }
 
     fn code(&self, code: &Code) -> TokenStream {
-        substitute(code, &|id| inner_flow(self.plan, id, self.fail), &|mark| self.mark(mark))
+        substitute(code, &|id| self.inner_flow(id), &|mark| self.mark(mark))
+    }
+
+    /// An inner flow, which fails as the code around it can.
+    fn inner_flow(&self, id: InnerId) -> TokenStream {
+        let inner = &self.loops.inner[id.0];
+        let fail = match inner.plan.flow.site {
+            Site::Statement | Site::Branch => self.fail,
+            Site::Pipeline(_) => self.fail.in_closure(),
+            Site::Worker => Fail::Panic,
+        };
+        flow(inner, fail)
     }
 
     /// The statements that name the temporaries of an item's arguments, where that is needed.
@@ -171,7 +187,7 @@ impl Timeline<'_> {
     fn defers_overflow(&self, node: NodeId) -> bool {
         let step = self.plan.flow.graph[node].primitive.step();
         self.plan.timeline.unreached.contains(&node)
-            && step.is_some_and(|step| step.stopping.is_some() && step.block.is_none())
+            && step.is_some_and(|step| step.stopping().is_some() && step.block().is_none())
     }
 
     fn item(&self, index: usize) -> TokenStream {
@@ -251,8 +267,8 @@ impl Timeline<'_> {
 
     /// A loop, with its own items inside its statement.
     fn run(&self, index: usize, own: &[Own]) -> TokenStream {
-        let each = &self.plan.loops[index];
-        let (mut body, mut matches) = (loops::emit(self.plan, each, self.fail), 0);
+        let each = &self.loops.loops[index];
+        let (mut body, mut matches) = (loops::emit(each, self.fail), 0);
         for &Own { item, keeps_temporaries } in own.iter().rev() {
             body = match &self.plan.flow.items[item] {
                 Item::Bind(node, binding) if keeps_temporaries && matches < MOST_KEPT_TEMPORARIES => {
@@ -263,7 +279,7 @@ impl Timeline<'_> {
                 _ => self.item(item).into_iter().chain(body).collect(),
             };
         }
-        let outputs = loops::outputs(&each.pass);
+        let outputs = loops::outputs(each);
         if outputs.is_empty() {
             // A detached pipeline's loop is its value.
             return quote!({ #body });
@@ -285,6 +301,6 @@ impl Timeline<'_> {
         );
         let declare =
             |name: Ident| if reborrowed.contains(&name) { quote!(mut #name) } else { quote!(#name) };
-        loops::outputs(&self.plan.loops[index].pass).into_iter().map(declare).collect()
+        loops::outputs(&self.loops.loops[index]).into_iter().map(declare).collect()
     }
 }

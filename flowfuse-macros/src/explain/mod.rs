@@ -1,14 +1,18 @@
 //! A plan in words, or as a picture.
 
+mod choices;
+mod operations;
 mod picture;
 mod text;
 
 use crate::graph::{NodeId, Site};
+use crate::loops::FlowPlan;
 use crate::options::Format;
 use crate::plan::Plan;
 use std::fmt::Write;
 
-pub fn explain(plan: &Plan) -> String {
+pub fn explain(whole: &FlowPlan) -> String {
+    let plan = whole.plan;
     let flows = outermost(plan);
     let loops: usize =
         flows.iter().map(|plan| plan.loops.iter().filter(|each| !each.pass.is_idle()).count()).sum();
@@ -21,7 +25,7 @@ pub fn explain(plan: &Plan) -> String {
     match plan.flow.options.format {
         Format::Text => {
             let mut text = summary + "\n";
-            text::Writer { text: &mut text, depth: 0 }.flow(plan, &mut 0);
+            text::Page { text: &mut text, depth: 0 }.flow(whole, &mut 0);
             text
         }
         Format::Mermaid => picture::mermaid(&all(plan), &summary),
@@ -46,6 +50,10 @@ fn name(plan: &Plan, node: NodeId) -> String {
         Some(name) => name.to_string(),
         None => format!("s{}", node.0 + 1),
     }
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(items).join(", ")
 }
 
 fn line(text: &mut String, depth: usize, line: std::fmt::Arguments<'_>) {

@@ -14,7 +14,7 @@ struct Cluster {
 
 fn clusters(plans: &[&Plan]) -> Vec<Cluster> {
     let loops = plans.iter().flat_map(|plan| plan.loops.iter().map(move |each| (plan, each)));
-    let cluster = |(number, (plan, each)): (usize, (&&Plan, &crate::plan::Loop))| {
+    let cluster = |(number, (plan, each)): (usize, (&&Plan, &crate::plan::Scheduled))| {
         let (graph, id) = (&each.pass.graph, |node: NodeId| format!("n{}_{}", number + 1, node.0));
         let nodes = graph.iter().map(|(node, op)| {
             let is_store = each.pass.stores.iter().any(|&(store, _)| store == node);

@@ -1,71 +1,46 @@
-//! The start/body/guard/end nest of each loop, and the states of each machine.
+//! The plan of each loop as text: its start, its nest or machine, and its end.
 
-use super::{line, name};
-use crate::graph::{Entry, Exit, NodeId, Primitive, Site, Test};
-use crate::machine::process::{Action, ChannelId, Operation};
-use crate::machine::{Engine, Machine, Schedule};
-use crate::nest::strips::{Scalar, Stage};
-use crate::nest::{Demand, Level, Nest, Statement};
-use crate::operators::Access;
+use super::operations::{element, operation, run};
+use super::{choices, line, list, name};
+use crate::graph::{Inputs, NodeId, Primitive, Process, Site, Test};
+use crate::loops::nest::NestPlan;
+use crate::loops::schedule::{EnginePlan, SchedulePlan};
+use crate::loops::{FlowPlan, Form, LoopPlan};
+use crate::machine::Machine;
+use crate::nest::strips::Guard;
+use crate::nest::{Demand, Loop, Nest, Statement};
 use crate::passes::Op;
-use crate::plan::{Loop, Plan};
-use crate::syntax::effects::Piece;
-use crate::timeline::Entry as Step;
+use crate::plan::Plan;
+use crate::timeline::Entry;
 
-pub struct Writer<'a> {
+pub struct Page<'a> {
     pub text: &'a mut String,
     pub depth: usize,
 }
 
 macro_rules! say {
-    ($writer:expr, $($format:tt)*) => { line($writer.text, $writer.depth, format_args!($($format)*)) };
+    ($page:expr, $($format:tt)*) => { line($page.text, $page.depth, format_args!($($format)*)) };
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
-    Vec::from_iter(items).join(", ")
+/// What has been met of a flow so far.
+struct Met<'p> {
+    loops: usize,
+    in_workers: Vec<&'p FlowPlan<'p>>,
 }
 
-fn back_end(level: &Level) -> String {
-    let reason = match &level.strips {
-        Ok(stage) => return strips(stage),
-        Err(Scalar::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
-        Err(Scalar::Lends) => "one consumer of `refs_mut` writes what another reads",
-        Err(Scalar::ExitsEarly) => {
-            "it can finish early, and no worker may run past that (`#![speculate]` allows it for counted sources)"
-        }
-        Err(Scalar::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
-        Err(Scalar::Runs) => "each key decides whether a run ends",
-        Err(Scalar::Paced) => "a source is read an element at a time, in step with something else",
-        Err(Scalar::HandsOn) => "it hands its elements to another loop, which has its own back end",
-        Err(Scalar::NeedsClone) => "strips would clone an element that need not be `Clone`",
-        Err(Scalar::Fails) => "strips could not stop its effects at the element that fails",
-        Err(Scalar::TooWide) => "strips would need too many columns",
-        Err(Scalar::Unplanned) => "it runs for one element at a time",
-    };
-    format!("scalar, because {reason}")
-}
-
-fn strips(stage: &Stage) -> String {
-    let compresses: usize = stage.all().iter().map(|stage| stage.compresses.len()).sum();
-    format!(
-        "strips, because its workers may run a block at a time (compressed guards: {compresses}, columns: {}); \
-         scalar for short inputs and for large or owning elements",
-        stage.columns().len()
-    )
-}
-
-impl Writer<'_> {
-    fn inner(&mut self) -> Writer<'_> {
-        Writer { text: self.text, depth: self.depth + 1 }
+impl Page<'_> {
+    fn inner(&mut self) -> Page<'_> {
+        Page { text: self.text, depth: self.depth + 1 }
     }
 
     /// `number` counts the loops so far.
-    pub fn flow<'p>(&mut self, plan: &'p Plan<'p>, number: &mut usize) {
-        let mut in_workers = Vec::new();
-        self.entries(plan, &plan.timeline.entries, number, &mut in_workers);
-        for inner in in_workers {
-            match inner.flow.site {
-                Site::Pipeline(nest) => say!(self, "inner pipeline of {}", name(plan, nest)),
+    pub fn flow<'p>(&mut self, whole: &'p FlowPlan<'p>, number: &mut usize) {
+        let mut met = Met { loops: *number, in_workers: Vec::new() };
+        self.entries(whole, &whole.plan.timeline.entries, &mut met);
+        *number = met.loops;
+        for inner in met.in_workers {
+            match inner.plan.flow.site {
+                Site::Pipeline(nest) => say!(self, "inner pipeline of {}", name(whole.plan, nest)),
                 Site::Branch => say!(self, "branch"),
                 Site::Worker | Site::Statement => say!(self, "inner flow in a worker"),
             }
@@ -73,77 +48,43 @@ impl Writer<'_> {
         }
     }
 
-    fn entries<'p>(
-        &mut self,
-        plan: &'p Plan<'p>,
-        entries: &[Step],
-        number: &mut usize,
-        in_workers: &mut Vec<&'p Plan<'p>>,
-    ) {
+    fn entries<'p>(&mut self, whole: &'p FlowPlan<'p>, entries: &[Entry], met: &mut Met<'p>) {
         for entry in entries {
             match entry {
-                Step::Loop(index, own) => {
-                    own.iter().for_each(|own| self.item(plan, own.item, number, in_workers));
-                    let each = &plan.loops[*index];
-                    if each.pass.is_idle() {
-                        self.producers(plan, each);
-                    } else {
-                        *number += 1;
-                        self.outermost(plan, each, *number);
+                Entry::Loop(index, own) => {
+                    own.iter().for_each(|own| self.item(whole, own.item, met));
+                    let each = &whole.loops[*index];
+                    match &each.form {
+                        Some(form) => {
+                            met.loops += 1;
+                            self.outermost(whole.plan, each, form, met.loops);
+                        }
+                        None => self.producers(whole.plan, each),
                     }
                 }
-                Step::Item(index) => self.item(plan, *index, number, in_workers),
-                Step::Capture(_) | Step::Declare(_) => {}
+                Entry::Item(index) => self.item(whole, *index, met),
+                Entry::Capture(_) | Entry::Declare(_) => {}
             }
         }
     }
 
-    fn item<'p>(
-        &mut self,
-        plan: &'p Plan<'p>,
-        index: usize,
-        number: &mut usize,
-        in_workers: &mut Vec<&'p Plan<'p>>,
-    ) {
-        for code in plan.flow.items[index].code() {
-            for piece in &code.pieces {
-                if let Piece::Mark(mark, _) = piece
-                    && let Some(entries) = plan.timeline.in_place.get(mark)
-                {
-                    self.entries(plan, entries, number, in_workers);
-                }
+    fn item<'p>(&mut self, whole: &'p FlowPlan<'p>, index: usize, met: &mut Met<'p>) {
+        for code in whole.plan.flow.items[index].code() {
+            for entries in code.marks().filter_map(|mark| whole.plan.timeline.in_place.get(&mark)) {
+                self.entries(whole, entries, met);
             }
-            for inner in code.inner.iter().map(|id| &plan.inner[id.0]) {
-                if inner.flow.site == Site::Statement {
-                    self.flow(inner, number);
-                } else if !in_workers.iter().any(|&seen| std::ptr::eq(seen, inner)) {
-                    in_workers.push(inner);
+            for inner in code.inner.iter().map(|id| &whole.inner[id.0]) {
+                if inner.plan.flow.site == Site::Statement {
+                    self.flow(inner, &mut met.loops);
+                } else if !met.in_workers.iter().any(|&seen| std::ptr::eq(seen, inner)) {
+                    met.in_workers.push(inner);
                 }
             }
         }
     }
 
-    fn outermost(&mut self, plan: &Plan, each: &Loop, number: usize) {
-        match &each.schedule.engine {
-            Engine::Nest(nest) => {
-                let threads = if each.tasks.is_some() { "parallel " } else { "" };
-                say!(
-                    self,
-                    "loop {number} over {}: {threads}{}",
-                    plan.rated.name(nest.root.rate),
-                    back_end(&nest.root)
-                );
-            }
-            Engine::Machine(_) if each.pipe.is_some() => {
-                say!(
-                    self,
-                    "loop {number}: strips, because its joins form a tree and may read ahead; a machine for short inputs and for large or owning elements"
-                );
-            }
-            Engine::Machine(_) => {
-                say!(self, "loop {number}: machine, because the order of its reads depends on the values")
-            }
-        }
+    fn outermost(&mut self, plan: &Plan, each: &LoopPlan, form: &Form, number: usize) {
+        say!(self, "loop {number}{}", heading(plan, form));
         let (graph, mut inner) = (&each.pass.graph, self.inner());
         let sinks = graph.select(Op::is_whole_sink);
         let describe = |&sink: &NodeId| match each.pass.stores.iter().find(|&&(store, _)| store == sink) {
@@ -153,25 +94,50 @@ impl Writer<'_> {
         let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
         inner.producers(plan, each);
         say!(inner, "start {names}");
-        inner.schedule(plan, &each.schedule);
+        each.start.checks.iter().for_each(|check| say!(inner, "check that {}", choices::check(plan, check)));
+        inner.form(plan, form, &describe);
         say!(inner, "end {names}");
     }
 
-    fn producers(&mut self, plan: &Plan, each: &Loop) {
-        for (producer, schedule) in each.pass.lazily.producers.iter().zip(&each.producers) {
-            say!(self, "buffer of {}, filled as far as it is read by", name(plan, producer.series));
-            self.inner().schedule(plan, schedule);
+    /// The form that the commonest types get.
+    fn form(&mut self, plan: &Plan, form: &Form, describe: &dyn Fn(&NodeId) -> String) {
+        let hints = match form {
+            Form::Sequential { hints, .. } => hints,
+            Form::Parallel(parallel) => &parallel.hints,
+            Form::Either { otherwise, .. } => return self.form(plan, otherwise, describe),
+        };
+        hints
+            .iter()
+            .for_each(|hint| say!(self, "{} gets {}", describe(&hint.sink), choices::hint(plan, hint)));
+        if let Form::Sequential { schedule, .. } = form {
+            self.schedule(plan, schedule);
+        } else if let Form::Parallel(parallel) = form {
+            self.nest(plan, &parallel.task);
+            let sinks = parallel.merge.writers.iter().chain(&parallel.merge.others);
+            say!(
+                self,
+                "merge {}, from tasks of at least {} elements",
+                list(sinks.map(describe)),
+                parallel.grain
+            );
         }
     }
 
-    fn schedule(&mut self, plan: &Plan, schedule: &Schedule) {
-        for (inlet, feeder) in &schedule.feeders {
-            say!(self, "feeder of {}, suspended at each element", name(plan, *inlet));
-            self.inner().schedule(plan, feeder);
+    fn producers(&mut self, plan: &Plan, each: &LoopPlan) {
+        for each in &each.producers {
+            say!(self, "buffer of {}, filled as far as it is read by", name(plan, each.producer.series));
+            self.inner().schedule(plan, &each.schedule);
+        }
+    }
+
+    fn schedule(&mut self, plan: &Plan, schedule: &SchedulePlan) {
+        for feeder in &schedule.feeders {
+            say!(self, "feeder of {}, suspended at each element", name(plan, feeder.inlet));
+            self.inner().schedule(plan, &feeder.schedule);
         }
         match &schedule.engine {
-            Engine::Nest(nest) => self.level(plan, nest, &nest.root),
-            Engine::Machine(machine) => self.machine(plan, machine),
+            EnginePlan::Nest(nest) => self.nest(plan, nest),
+            EnginePlan::Machine(machine, _) => self.machine(plan, machine),
         }
         for (link, consumer) in &schedule.consumers {
             say!(self, "consumer of {}, resumed with each element", name(plan, link.inlet));
@@ -179,18 +145,21 @@ impl Writer<'_> {
         }
     }
 
-    fn level(&mut self, plan: &Plan, nest: &Nest, level: &Level) {
-        let until = if level.demand.is_always() {
-            String::new()
-        } else {
-            format!(", {}", wanted(nest, &level.demand))
-        };
-        say!(self, "body at {}{until}", plan.rated.name(level.rate));
-        self.inner().block(plan, nest, &level.body);
-        self.block(plan, nest, &level.end);
+    fn nest(&mut self, plan: &Plan, nest: &NestPlan) {
+        say!(self, "driver: {}", choices::driver(&nest.driver));
+        self.body(plan, nest.nest, &nest.nest.root);
+        nest.checks.iter().for_each(|(_, check)| say!(self, "check that {}", choices::check(plan, check)));
     }
 
-    fn block(&mut self, plan: &Plan, nest: &Nest, block: &[Statement]) {
+    fn body(&mut self, plan: &Plan, nest: &Nest, each: &Loop) {
+        let until =
+            if each.demand.is_always() { String::new() } else { format!(", {}", wanted(nest, &each.demand)) };
+        say!(self, "body at {}{until}", plan.rated.name(each.rate));
+        self.inner().block(plan, nest, each, &each.body);
+        self.block(plan, nest, each, &each.end);
+    }
+
+    fn block(&mut self, plan: &Plan, nest: &Nest, around: &Loop, block: &[Statement]) {
         let graph = &nest.graph;
         for statement in block {
             match statement {
@@ -200,6 +169,9 @@ impl Writer<'_> {
                 Statement::Restart(node) => say!(self, "restart {}", graph[*node].origin.call),
                 Statement::Guard { select, keep, .. } => {
                     let (op, side) = (&graph[*select], usize::from(!keep));
+                    let how = choices::guard(
+                        around.strips.as_ref().map_or(Guard::Branch, |stage| stage.guard(*select)),
+                    );
                     let test = match (op.primitive.clone(), keep) {
                         (Primitive::Select(Test::Present), _) => "is some",
                         (_, true) => "holds",
@@ -207,52 +179,52 @@ impl Writer<'_> {
                     };
                     say!(
                         self,
-                        "guard {} when {} {test}",
+                        "guard {} when {} {test}, by {how}",
                         plan.rated.name(op.opened[side]),
-                        element(plan, nest, op.inputs[0])
+                        element(plan, nest, op.series())
                     );
                 }
                 Statement::Wanted { demand, .. } => say!(self, "{}", wanted(nest, demand)),
                 Statement::Flush { node, .. } => say!(self, "flush {}", graph[*node].origin.call),
-                Statement::Loop(level) => {
-                    let Some(opener) = level.opener else { continue };
-                    let (op, input) = (&graph[opener], element(plan, nest, graph[opener].inputs[0]));
+                Statement::Loop(each) => {
+                    let Some(opener) = each.opener else { continue };
+                    let (op, input) = (&graph[opener], element(plan, nest, graph[opener].series()));
                     say!(
                         self,
                         "inner loop {} = {} of {input}: {}",
                         name(plan, opener),
                         op.origin.call,
-                        back_end(level)
+                        choices::back_end(each)
                     );
-                    self.inner().level(plan, nest, level);
+                    self.inner().body(plan, nest, each);
                     continue;
                 }
                 Statement::Runs { runs, end, start } => {
-                    let (op, key) = (&graph[*runs], element(plan, nest, graph[*runs].inputs[0]));
+                    let (op, key) = (&graph[*runs], element(plan, nest, graph[*runs].series()));
                     say!(self, "when {key} changes, end a run of {}", plan.rated.name(op.opened[0]));
-                    self.inner().block(plan, nest, end);
+                    self.inner().block(plan, nest, around, end);
                     if !start.is_empty() {
                         say!(self, "and start the next");
-                        self.inner().block(plan, nest, start);
+                        self.inner().block(plan, nest, around, start);
                     }
                     continue;
                 }
             }
-            statement.blocks().into_iter().for_each(|block| self.inner().block(plan, nest, block));
+            statement.blocks().into_iter().for_each(|block| self.inner().block(plan, nest, around, block));
         }
     }
 
     fn machine(&mut self, plan: &Plan, machine: &Machine) {
         for (index, region) in machine.network.regions.iter().enumerate() {
             say!(self, "region {}", index + 1);
-            self.inner().level(plan, region, &region.root);
+            self.inner().body(plan, region, &region.root);
         }
         let joins = list(
             machine
                 .network
                 .joins
                 .iter()
-                .filter(|join| !matches!(join.op.primitive, Primitive::Process(crate::graph::Process::Relay)))
+                .filter(|join| !matches!(join.op.primitive, Primitive::Process(Process::Relay)))
                 .map(|join| join.op.origin.call.to_string()),
         );
         say!(
@@ -275,125 +247,42 @@ impl Writer<'_> {
     }
 }
 
+/// What follows a loop's number.
+fn heading(plan: &Plan, form: &Form) -> String {
+    let over = |nest: &NestPlan, threads: &str| {
+        format!(
+            " over {}: {threads}{}",
+            plan.rated.name(nest.nest.root.rate),
+            choices::back_end(&nest.nest.root)
+        )
+    };
+    match form {
+        Form::Either { otherwise, .. } => heading(plan, otherwise),
+        Form::Parallel(parallel) => over(&parallel.task, "parallel "),
+        Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {
+            over(nest, "")
+        }
+        Form::Sequential { pipe: Some(_), .. } => {
+            ": strips, because its joins form a tree and may read ahead; \
+             a machine for short inputs and for large or owning elements"
+                .to_owned()
+        }
+        Form::Sequential { .. } => {
+            ": machine, because the order of its reads depends on the values".to_owned()
+        }
+    }
+}
+
 fn wanted(nest: &Nest, demand: &Demand) -> String {
     let term = |term: &std::collections::BTreeSet<NodeId>| {
         let finishers = term.iter().map(|&finisher| match &nest.graph[finisher] {
             Op { primitive: Primitive::Outlet(_), .. } => format!(
                 "the consumer of {}",
-                nest.graph[nest.graph[finisher].inputs[0]].origin.describe().replace('`', "")
+                nest.graph[nest.graph[finisher].series()].origin.describe().replace('`', "")
             ),
             op => op.origin.call.to_string(),
         });
         Vec::from_iter(finishers).join(" and ")
     };
     format!("while {} can take more", Vec::from_iter(demand.terms().iter().map(term)).join(", or "))
-}
-
-/// A series by the name of the variable that holds its element.
-fn element(plan: &Plan, nest: &Nest, series: NodeId) -> String {
-    let aliases = std::iter::successors(Some(series), |&id| {
-        nest.graph.get(id).filter(|op| op.primitive.is_alias()).map(|op| op.inputs[0])
-    });
-    let is_named =
-        |id: &NodeId| plan.rated.graph.nodes.get(id.0).is_some_and(|node| node.origin.name.is_some());
-    name(plan, aliases.into_iter().find(is_named).unwrap_or(nest.graph.base(series)))
-}
-
-fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
-    let op = &nest.graph[node];
-    let shown = op
-        .inputs
-        .iter()
-        .enumerate()
-        .filter(|&(at, _)| op.primitive.access(at) != Access::Ignore || op.primitive.step().is_some());
-    let (own, call, inputs) =
-        (name(plan, node), &op.origin.call, list(shown.map(|(_, &input)| element(plan, nest, input))));
-    match op.primitive {
-        Primitive::Source(_) => match plan.rated.graph.nodes.get(node.0).map(|written| &written.primitive) {
-            Some(Primitive::Source(_)) => format!("{own} = next of {call}"),
-            Some(Primitive::Again { of, .. }) => format!("{own} = next of {}, read again", name(plan, *of)),
-            _ => format!("{own} = next of its buffer"),
-        },
-        Primitive::Inlet(Entry::Consumer) => format!("{own} = next that is yielded"),
-        Primitive::Inlet(Entry::Feeder) => format!("{own} = next of its feeder"),
-        Primitive::Inlet(_) => format!("{own} = next of {call}"),
-        Primitive::Sink(_) if node.0 >= plan.rated.graph.nodes.len() => format!("buffer takes {inputs}"),
-        Primitive::Sink(_) => format!("{call} takes {inputs}"),
-        Primitive::Outlet(Exit::Channel | Exit::Port) => format!("send {inputs}"),
-        Primitive::Outlet(_) => format!("yield {inputs}"),
-        Primitive::Unwrap => format!("{own} = what {inputs} holds"),
-        Primitive::Zip => format!("{own} = ({inputs})"),
-        Primitive::Results => format!("{own} = {call} of the segment"),
-        Primitive::Indices | Primitive::Keys => format!("{own} = {call}"),
-        _ => format!("{own} = {call} of {inputs}"),
-    }
-}
-
-fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String {
-    let network = &machine.network;
-    let channel = |channel: ChannelId| {
-        let (node, graph) = (network.channels[channel.0].node, &network.regions[network.region(channel)]);
-        format!(
-            "c{} ({})",
-            channel.0 + 1,
-            element(plan, graph, *graph.graph[node].inputs.first().unwrap_or(&node))
-        )
-    };
-    let join = |index: usize| &network.joins[index].op.origin.call;
-    match operation {
-        Operation::Case(Action::Step { region }) => format!("run region {}", region + 1),
-        Operation::Case(Action::Read { region }) => format!("case region {} runs | has ended", region + 1),
-        Operation::Case(Action::Flush { region, .. }) => format!("flush region {}", region + 1),
-        Operation::Case(Action::End { region }) => format!("check the lengths of region {}", region + 1),
-        Operation::Case(Action::Wanted { region }) => format!("case region {} is wanted", region + 1),
-        Operation::Case(Action::Exhausted(outlet)) => format!("case {} is exhausted", channel(outlet)),
-        Operation::Case(Action::Holds(outlet)) => format!("case {} has an element", channel(outlet)),
-        Operation::Case(Action::Advance { region }) => {
-            format!("case region {} is suspended | has ended", region + 1)
-        }
-        Operation::Case(Action::Ready(outlet)) => format!("case {} is ready", channel(outlet)),
-        Operation::Case(Action::Fetch(outlet)) => format!("fetch {}", channel(outlet)),
-        Operation::Case(Action::Asks(inlet)) => format!("case {} is awaited", channel(inlet)),
-        Operation::Case(Action::Hand(inlet)) => format!("hand over {}", channel(inlet)),
-        Operation::Case(Action::Forward { from, to }) => {
-            format!("forward {} to {}", channel(from), channel(to))
-        }
-        Operation::Case(Action::Pair { a, b, .. }) => format!("pair {} with {}", channel(a), channel(b)),
-        Operation::Case(Action::First { a, b, .. }) => {
-            format!("case {} comes before {}", channel(a), channel(b))
-        }
-        Operation::Case(Action::Compare { a, b, .. }) => {
-            format!("case {} is below | equal to | above {}", channel(a), channel(b))
-        }
-        Operation::Case(Action::Resume { join: index, .. }) => {
-            format!("case where {} stops next", join(index))
-        }
-        Operation::Case(Action::Wake { join: index }) => format!("resume {}, which has strayed", join(index)),
-        Operation::Case(Action::Locate { join: index }) => {
-            format!("case where {} has strayed to", join(index))
-        }
-        Operation::Case(Action::Open { join: index }) => format!("open {}", join(index)),
-        Operation::Case(Action::Next { join: index }) => format!("case {} has an element", join(index)),
-        Operation::Case(Action::Deliver { join: index, input }) => {
-            format!("give {} to {}", channel(network.joins[index].inputs[input]), join(index))
-        }
-        Operation::Case(Action::Send { channel: to, .. }) | Operation::Push(to) => {
-            format!("push {}", channel(to))
-        }
-        Operation::Case(Action::Receive { channel: from, .. }) | Operation::Pull(from) => {
-            format!("pull {}", channel(from))
-        }
-        Operation::Case(Action::Notify(from)) | Operation::Abandon(from) => {
-            format!("abandon {}", channel(from))
-        }
-        Operation::Drop(from) => format!("drop {}", channel(from)),
-        Operation::Close(to) => format!("close {}", channel(to)),
-        Operation::Probe(to) => format!("case {} is wanted", channel(to)),
-        Operation::Jump => "jump".to_owned(),
-        Operation::Done => "done".to_owned(),
-        Operation::Case(Action::Strayed) => "case where the machine was left".to_owned(),
-        Operation::Stray(_) => "follow a process that has left its skeleton".to_owned(),
-        Operation::Stuck => "panic: no room to follow a process".to_owned(),
-        Operation::Impossible => "unreachable".to_owned(),
-    }
 }

@@ -2,6 +2,9 @@
 
 pub mod build;
 mod flow;
+mod inputs;
+
+pub use inputs::{Input, Inputs};
 
 pub use flow::{
     Argument, Binding, Code, Declared, Doubt, Flow, InnerId, Item, Mark, MarkKind, ProcessArgument, Role,
@@ -20,53 +23,73 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub usize);
 
-/// Each variant lists its inputs.
+/// How long a node's state lasts before it starts afresh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// For the whole loop.
+    Whole,
+    /// For one segment of this descriptor of lengths.
+    Segment(NodeId),
+    /// For one run of this descriptor of keys.
+    Run(NodeId),
+}
+
+impl Scope {
+    pub fn descriptor(self) -> Option<NodeId> {
+        match self {
+            Scope::Whole => None,
+            Scope::Segment(descriptor) | Scope::Run(descriptor) => Some(descriptor),
+        }
+    }
+
+    pub fn is_whole(self) -> bool {
+        self == Scope::Whole
+    }
+
+    pub fn is_view(self) -> bool {
+        self != Scope::Whole
+    }
+}
+
+/// [`Primitive::names`] names the inputs of each.
 #[derive(Clone, Debug)]
 pub enum Primitive {
     Source(Reading),
-    /// `[inputs of the step]`
     Map(&'static Step),
-    /// `[series, ..]`
     Zip,
-    /// `[flags]`, or `[options]`. Opens two rates, one for each value of the test.
+    /// Opens two rates, one for each value of the test.
     Select(Test),
-    /// `[series, select]`. No code: the same value, under a guard.
+    /// No code: the same value, under a guard.
     Pack {
         keep: bool,
     },
-    /// `[options, select]`
     Unwrap,
-    /// `[select, kept, rejected]`
     Combine,
-    /// `[series]`. Opens an inner loop.
-    Nest(Inner),
-    /// `[lengths]`. A descriptor that opens an inner loop.
+    /// Opens an inner loop.
+    FlatMap(Inner),
+    /// A descriptor that opens an inner loop.
     Segments,
-    /// `[keys]`. A descriptor that opens an outer rate.
+    /// A descriptor that opens an outer rate.
     Runs,
-    /// `[series, descriptor]`. No code: `per` enters a view, and `concat` leaves it.
+    /// No code: `per` enters a view, and `concat` leaves it.
     View {
         enters: bool,
     },
-    /// `[series, descriptor]`
     Replicate,
-    /// `[descriptor]`
     Indices,
-    /// `[descriptor]`
     Keys,
-    /// `[inputs of the step]`
     Sink(&'static Step),
-    /// `[sink, descriptor]`. The results of a sink in a view, one for each segment.
+    /// The results of a sink in a view, one for each segment.
     Results,
-    /// `[series, ..]`. Reads its inputs in an order of its own, and so needs a machine.
+    /// Reads its inputs in an order of its own, and so needs a machine.
     Process(Process),
-    /// `[process]`. One of its outputs.
+    /// One of its outputs.
     Port(usize),
-    /// `[series, ..]`. Elements that leave for code outside this graph.
+    /// Elements that leave for code outside this graph.
     Outlet(Exit),
     /// Elements that arrive from code outside this graph.
     Inlet(Entry),
-    /// `[series]`. Keeps the elements for a later pass.
+    /// Keeps the elements for a later pass.
     Store,
     /// A second traversal of `of`, at the same rate or at a new one.
     Again {
@@ -153,11 +176,16 @@ impl Primitive {
         matches!(self, Primitive::Pack { .. } | Primitive::View { .. })
     }
 
+    /// Whether it has the elements that a selector keeps or rejects.
+    pub fn is_packed(&self) -> bool {
+        matches!(self, Primitive::Pack { .. } | Primitive::Unwrap)
+    }
+
     /// Whether a worker is bound for it.
     pub fn has_worker(&self) -> bool {
         match self {
             Primitive::Map(step) | Primitive::Sink(step) => step.has_worker(),
-            Primitive::Nest(inner) => *inner != Inner::Element,
+            Primitive::FlatMap(inner) => *inner != Inner::Element,
             Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::Inner),
             _ => false,
         }
@@ -165,7 +193,7 @@ impl Primitive {
 
     pub fn has_state(&self) -> bool {
         match self {
-            Primitive::Map(step) | Primitive::Sink(step) => step.state,
+            Primitive::Map(step) | Primitive::Sink(step) => step.has_state(),
             other => matches!(other, Primitive::Segments | Primitive::Runs),
         }
     }
@@ -177,7 +205,7 @@ impl Primitive {
             (Map(step) | Sink(step), _) => step.inputs[index],
             (Select(Test::Present) | Replicate, 0) => Access::Borrow,
             (Combine, 1 | 2) | (Zip | Process(_) | Outlet(_), _) => Access::Move,
-            (Select(_) | Unwrap | Nest(_) | Segments | Runs | Store, 0) => Access::Move,
+            (Select(_) | Unwrap | FlatMap(_) | Segments | Runs | Store, 0) => Access::Move,
             _ => Access::Ignore,
         }
     }
@@ -187,8 +215,7 @@ impl Primitive {
 pub struct Node {
     pub primitive: Primitive,
     pub inputs: Vec<NodeId>,
-    /// The descriptor in whose every segment this node starts afresh.
-    pub view: Option<NodeId>,
+    pub scope: Scope,
     /// The node whose handle has this one's element type.
     pub typed_by: NodeId,
     /// The sinks whose results this node's arguments, or its inputs', are computed from.
@@ -243,18 +270,32 @@ impl Graph {
     /// Adds a node, which takes its view and its needs from its inputs.
     pub fn add(&mut self, primitive: Primitive, inputs: Vec<NodeId>, origin: Origin) -> NodeId {
         let id = NodeId(self.nodes.len());
-        let view = match primitive {
-            Primitive::View { enters: true } => Some(inputs[1]),
-            Primitive::View { enters: false } | Primitive::Results | Primitive::Replicate => {
-                self[inputs[1]].view
+        let descriptor = primitive.input(Input::Descriptor, &inputs);
+        let scope = match (&primitive, descriptor) {
+            (Primitive::View { enters: true }, Some(runs))
+                if matches!(self[runs].primitive, Primitive::Runs) =>
+            {
+                Scope::Run(runs)
             }
-            _ => inputs.iter().filter_map(|&input| self[input].view).max(),
+            (Primitive::View { enters: true }, Some(segments)) => Scope::Segment(segments),
+            (Primitive::View { .. } | Primitive::Results | Primitive::Replicate, Some(descriptor)) => {
+                self[descriptor].scope
+            }
+            _ => inputs
+                .iter()
+                .map(|&input| self[input].scope)
+                .max_by_key(|scope| scope.descriptor())
+                .unwrap_or(Scope::Whole),
         };
+        let typed_by = |name: Input| primitive.input(name, &inputs).map_or(id, |input| self[input].typed_by);
         let typed_by = match primitive {
-            Primitive::Pack { .. } | Primitive::View { .. } | Primitive::Replicate | Primitive::Results => {
-                self[inputs[0]].typed_by
-            }
-            Primitive::Keys | Primitive::Outlet(_) | Primitive::Store => self[inputs[0]].typed_by,
+            Primitive::Results => typed_by(Input::Sink),
+            Primitive::Keys => typed_by(Input::Descriptor),
+            Primitive::Pack { .. }
+            | Primitive::View { .. }
+            | Primitive::Replicate
+            | Primitive::Outlet(_)
+            | Primitive::Store => typed_by(Input::Series),
             Primitive::Again { of, .. } => self[of].typed_by,
             _ => id,
         };
@@ -262,7 +303,7 @@ impl Graph {
         self.nodes.push(Node {
             primitive,
             inputs,
-            view,
+            scope,
             typed_by,
             needs,
             lead: None,
@@ -275,7 +316,7 @@ impl Graph {
     /// Whether a loop runs for the sake of this node.
     pub fn is_goal(&self, id: NodeId) -> bool {
         match self[id].primitive {
-            Primitive::Sink(_) => self[id].view.is_none(),
+            Primitive::Sink(_) => self[id].scope.is_whole(),
             Primitive::Outlet(_) | Primitive::Store => true,
             _ => false,
         }
@@ -295,7 +336,7 @@ impl Graph {
         let (mut found, mut open) = (BTreeSet::new(), Vec::from_iter(from));
         while let Some(id) = open.pop() {
             if found.insert(id) && !stop(id) {
-                open.extend(self[id].inputs.iter().chain(&self[id].view));
+                open.extend(self[id].inputs.iter().chain(self[id].scope.descriptor().as_ref()));
             }
         }
         found

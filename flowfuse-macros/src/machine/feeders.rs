@@ -2,7 +2,7 @@
 
 use super::rewrite::leading_on;
 use super::{Effort, Ids, Refusal, describe_input, is_join, is_process, unbounded};
-use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
+use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Process};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
 
@@ -18,7 +18,7 @@ pub fn is_bursty(graph: &Subgraph, series: NodeId) -> bool {
     graph.path(graph[series].output()).any(|(_, opener)| {
         let op = &graph[opener];
         // The end of a segment flushes an element in the same step that may give another.
-        op.repeats() || op.view.is_some() && (op.delays() || graph[op.inputs[0]].delays())
+        op.repeats() || op.scope.is_view() && (op.delays() || graph[op.series()].delays())
     })
 }
 
@@ -77,7 +77,7 @@ fn cut_further_up(graph: &Subgraph, process: NodeId, at: usize, ids: &mut Ids) -
     });
     for series in ancestors
         .take_while(|&series| is_bursty(graph, series))
-        .filter(|&series| graph[series].view.is_none())
+        .filter(|&series| graph[series].scope.is_whole())
     {
         let consumers = leads_on.iter().copied().filter(|&id| graph[id].inputs.contains(&series)).collect();
         if let Some(above) = side_above(graph, series, &consumers) {

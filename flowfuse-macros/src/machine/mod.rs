@@ -25,6 +25,7 @@ mod suspended;
 #[cfg(test)]
 mod tests;
 
+pub use consumers::Link;
 pub use network::Network;
 
 use crate::errors::{ErrorCode, Mistake, Mistakes};

@@ -4,7 +4,7 @@ use super::process::ChannelId;
 use super::suspended::with_ports;
 use super::{Ids, is_join, is_process};
 use crate::errors::Mistake;
-use crate::graph::{Entry, Exit, NodeId, Primitive, Process};
+use crate::graph::{Entry, Exit, Input, Inputs, NodeId, Primitive, Process};
 use crate::nest::Nest;
 use crate::options::Options;
 use crate::passes::{Op, Subgraph};
@@ -58,7 +58,8 @@ pub fn split(graph: &Subgraph, exit: Exit, ids: &mut Ids) -> (Vec<Subgraph>, Vec
         };
         let inlet = |index: usize| {
             let ports = graph.select(|port| {
-                matches!(port.primitive, Primitive::Port(at) if at == index) && port.inputs[0] == node
+                matches!(port.primitive, Primitive::Port(at) if at == index)
+                    && port.input(Input::Process) == node
             });
             ports
                 .first()

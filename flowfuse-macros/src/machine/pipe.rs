@@ -6,7 +6,7 @@
 
 use super::Ids;
 use super::network::{Channel, JoinNode, split};
-use crate::graph::{Exit, NodeId, Primitive, Process};
+use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Process};
 use crate::nest::Nest;
 use crate::operators::{Join, Reading};
 use crate::options::Options;
@@ -37,7 +37,7 @@ impl Pipe {
             // The longer side is read past the end of the shorter.
             Primitive::Process(Process::Join(Join::ZipShortest)) => !options.speculate,
             Primitive::Process(_) | Primitive::Outlet(_) => true,
-            _ => op.finishes() || op.is_stream() || op.step_is(|step| step.fallible),
+            _ => op.finishes() || op.is_stream() || op.step_is(|step| step.is_fallible()),
         };
         if !options.strips || graph.any(prevents) {
             return None;
@@ -66,7 +66,7 @@ fn without_chained_sources(graph: &Subgraph) -> (Subgraph, Chained) {
     let (mut ops, mut chained): (BTreeMap<NodeId, Op>, Chained) =
         (graph.iter().map(|(id, op)| (id, op.clone())).collect(), BTreeMap::new());
     for port in graph.select(|op| matches!(op.primitive, Primitive::Port(_))) {
-        let process = graph[port].inputs[0];
+        let process = graph[port].input(Input::Process);
         let is_bare = |&input: &NodeId| {
             ops[&input].is_indexed()
                 && graph

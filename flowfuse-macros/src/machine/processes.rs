@@ -5,7 +5,7 @@ use super::process::{Action, ChannelId, Label, Operation, Process};
 use super::rewrite::lead;
 use super::strays::Strays;
 use super::{Network, suspended};
-use crate::graph::{self, Exit, NodeId, Primitive};
+use crate::graph::{self, Exit, Inputs, NodeId, Primitive};
 use crate::nest::{Nest, Statement};
 use crate::operators::Join;
 use crate::syntax::skeleton::{Reading, Skeleton, Stop};
@@ -168,12 +168,12 @@ impl Network {
         let graph = &self.regions[self.region(channel)].graph;
         let tests = graph
             .path(graph[self.channels[channel.0].node].rate)
-            .map(|(_, opener)| (opener, graph[opener].inputs[0]));
+            .map(|(_, opener)| (opener, graph[opener].series()));
         // Above a node that holds an element back, the end of a guard is not yet the end.
         let tests = tests.take_while(|&(opener, test)| !graph[opener].delays() && !graph[test].delays());
         tests
             .map(|(_, test)| test)
-            .filter(|&test| graph[test].finishes() && graph[test].view.is_none())
+            .filter(|&test| graph[test].finishes() && graph[test].scope.is_whole())
             .collect()
     }
 }
@@ -215,7 +215,7 @@ fn region(network: &Network, region: usize, nest: &Nest) -> Process {
         let is_below = |outlet: &&Outlet| {
             graph
                 .path(graph[outlet.node].rate)
-                .any(|(_, opener)| [opener, graph[opener].inputs[0]].map(Some).contains(&flushed(statement)))
+                .any(|(_, opener)| [opener, graph[opener].series()].map(Some).contains(&flushed(statement)))
         };
         end = outlets
             .iter()

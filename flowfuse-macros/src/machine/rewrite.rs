@@ -1,7 +1,7 @@
 //! Rewrites that put a process where a region alone would hide too much from fusion.
 
 use super::{Ids, is_process};
-use crate::graph::{Inner, NodeId, Primitive, Process};
+use crate::graph::{Inner, Inputs, NodeId, Primitive, Process};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 use std::collections::BTreeSet;
@@ -14,9 +14,9 @@ pub fn flatten_by_pulling(graph: &Subgraph, ids: &mut Ids) -> Subgraph {
     let mut ops = Vec::new();
     for (id, op) in graph.iter() {
         match op.primitive {
-            Primitive::Nest(inner)
+            Primitive::FlatMap(inner)
                 if above.contains(&id)
-                    && op.view.is_none()
+                    && op.scope.is_whole()
                     && !matches!(inner, Inner::Pipeline { detached: false, .. }) =>
             {
                 let (process, primitive) =
@@ -43,8 +43,8 @@ pub fn leading_on(graph: &Subgraph) -> BTreeSet<NodeId> {
 /// The steps of its region in which a series at `rate` has no element, if those are just the first
 /// few. It then has one in every step, until a guard above it finishes.
 pub fn lead(graph: &Subgraph, rate: RateId) -> Option<usize> {
-    let leads = graph.path(rate).map(|(_, opener)| match &graph[graph[opener].inputs[0]] {
-        test if test.view.is_some() || !matches!(graph[opener].primitive, Primitive::Select(_)) => None,
+    let leads = graph.path(rate).map(|(_, opener)| match &graph[graph[opener].series()] {
+        test if test.scope.is_view() || !matches!(graph[opener].primitive, Primitive::Select(_)) => None,
         test if test.finishes() => Some(0),
         test => test.lead,
     });
@@ -55,7 +55,7 @@ pub fn lead(graph: &Subgraph, rate: RateId) -> Option<usize> {
 /// Fusion then knows that both ways get each element, and not that each may or may not have one.
 pub fn relay_forks(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
     let irregular =
-        graph.select(|op| op.is_series() && op.view.is_none() && lead(&graph, op.output()).is_none());
+        graph.select(|op| op.is_series() && op.scope.is_whole() && lead(&graph, op.output()).is_none());
     for series in irregular {
         if let Some(relayed) = relay(&graph, series, ids) {
             graph = relayed;

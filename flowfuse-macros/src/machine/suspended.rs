@@ -9,7 +9,7 @@ use super::feeders::is_bursty;
 use super::process::{Action, ChannelId, Operation, Process};
 use super::rewrite::relayed;
 use super::{Ids, Network, is_process};
-use crate::graph::{Exit, NodeId, Primitive};
+use crate::graph::{Exit, Inputs, NodeId, Primitive};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 use std::collections::BTreeSet;
@@ -25,7 +25,7 @@ fn must_suspend(graph: &Subgraph, rate: RateId) -> bool {
 /// fusion can count how far one is ahead, and they can be cut off. Whatever else reads that series
 /// stays where it is.
 pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
-    for series in graph.select(|op| op.is_series() && op.view.is_none()).into_iter().rev() {
+    for series in graph.select(|op| op.is_series() && op.scope.is_whole()).into_iter().rev() {
         while let Some(below) = cycle_below(&graph, series) {
             graph = relayed(&graph, series, &below, ids);
         }
@@ -33,7 +33,7 @@ pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
     // A feeder's own outlet suspends the whole machine, which a coroutine within it cannot do.
     for outlet in graph.select(|op| is_anchored(op) && !op.inputs.is_empty()) {
         if must_suspend(&graph, graph[outlet].rate) {
-            graph = relayed(&graph, graph[outlet].inputs[0], &BTreeSet::from([outlet]), ids);
+            graph = relayed(&graph, graph[outlet].series(), &BTreeSet::from([outlet]), ids);
         }
     }
     graph
@@ -74,7 +74,7 @@ fn cycle_below(graph: &Subgraph, series: NodeId) -> Option<BTreeSet<NodeId>> {
 /// The region with a port for each outlet, if it cannot run in steps.
 pub fn with_ports(region: Subgraph) -> Subgraph {
     let is_outlet = |op: &Op| matches!(op.primitive, Primitive::Outlet(Exit::Channel));
-    if !region.any(|op| is_outlet(op) && is_bursty(&region, op.inputs[0])) {
+    if !region.any(|op| is_outlet(op) && is_bursty(&region, op.series())) {
         return region;
     }
     let with_port = |op: &Op| {

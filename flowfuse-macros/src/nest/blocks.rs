@@ -1,9 +1,9 @@
 //! Ordered nodes to nested blocks.
 
-use super::order::{Order, scopes};
-use super::strips::Scalar;
-use super::{Demand, Demands, Level, Statement};
-use crate::graph::{NodeId, Primitive};
+use super::order::{Order, openers};
+use super::strips::NoStrips;
+use super::{Demand, Demands, Loop, Statement};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::passes::Subgraph;
 use crate::rates::RateId;
 
@@ -20,14 +20,14 @@ enum Open {
 }
 
 /// The outermost loop. A stage runs to the end of its strip whatever its demand.
-pub fn root(graph: &Subgraph, demands: &Demands, order: &Order, is_stage: bool) -> Level {
+pub fn root(graph: &Subgraph, demands: &Demands, order: &Order, is_stage: bool) -> Loop {
     let rate = graph.iter().map(|(_, op)| graph.root_of(op.rate)).next().expect("a loop has nodes");
     let heads = graph.select(|op| op.rate == rate && op.inputs.is_empty());
     let demand =
         if is_stage { Demand::always() } else { Demand::any(heads.into_iter().map(|head| &demands[head])) };
     let builder = Builder { graph, demands, order };
     let body = builder.block(order.members(None), rate, &demand);
-    Level { opener: None, rate, demand, body, end: builder.flushes(None), strips: Err(Scalar::Unplanned) }
+    Loop { opener: None, rate, demand, body, end: builder.flushes(None), strips: Err(NoStrips::Unplanned) }
 }
 
 impl Builder<'_> {
@@ -95,21 +95,21 @@ impl Builder<'_> {
     fn statements(&self, id: NodeId) -> Vec<Statement> {
         let op = &self.graph[id];
         match op.primitive {
-            Primitive::Nest(_) | Primitive::Segments => {
+            Primitive::FlatMap(_) | Primitive::Segments => {
                 let (rate, demand) = (op.opened[0], self.demands[id].clone());
                 let mut body = Vec::from_iter(
-                    matches!(op.primitive, Primitive::Nest(_)).then_some(Statement::Element(id)),
+                    matches!(op.primitive, Primitive::FlatMap(_)).then_some(Statement::Element(id)),
                 );
                 body.extend(self.block(self.order.members(Some(id)), rate, &demand));
-                let level = Level {
+                let each = Loop {
                     opener: Some(id),
                     rate,
                     demand,
                     body,
                     end: self.flushes(Some(id)),
-                    strips: Err(Scalar::Unplanned),
+                    strips: Err(NoStrips::Unplanned),
                 };
-                self.restarts(id).chain([Statement::Loop(Box::new(level))]).collect()
+                self.restarts(id).chain([Statement::Loop(Box::new(each))]).collect()
             }
             Primitive::Runs => {
                 let early = self.block(&self.run_members(id, true), op.opened[0], &Demand::always());
@@ -126,7 +126,7 @@ impl Builder<'_> {
     /// A sink in a view restarts when its result is taken.
     fn restarts(&self, descriptor: NodeId) -> impl Iterator<Item = Statement> + use<> {
         let states = self.graph.select(|op| {
-            op.view == Some(descriptor)
+            op.scope.descriptor() == Some(descriptor)
                 && op.primitive.has_state()
                 && !matches!(op.primitive, Primitive::Sink(_))
         });
@@ -137,14 +137,14 @@ impl Builder<'_> {
     fn run_members(&self, runs: NodeId, early: bool) -> Vec<NodeId> {
         let members = self.order.members(Some(runs));
         let replicated =
-            self.graph.select(|op| matches!(op.primitive, Primitive::Replicate) && op.inputs[1] == runs);
+            self.graph.select(|op| matches!(op.primitive, Primitive::Replicate) && op.descriptor() == runs);
         let member_of = |id: NodeId| {
             [id].into_iter()
-                .chain(scopes(self.graph, self.graph[id].rate))
+                .chain(openers(self.graph, self.graph[id].rate))
                 .find(|each| members.contains(each))
         };
         let needed =
-            self.order.needed_by(replicated.into_iter().filter_map(|id| member_of(self.graph[id].inputs[0])));
+            self.order.needed_by(replicated.into_iter().filter_map(|id| member_of(self.graph[id].series())));
         members.iter().copied().filter(|member| needed.contains(member) == early).collect()
     }
 
@@ -162,7 +162,7 @@ impl Builder<'_> {
                 self.run_end(node)
             } else {
                 let select = self.graph.select(|select| {
-                    matches!(select.primitive, Primitive::Select(_)) && select.inputs[0] == node
+                    matches!(select.primitive, Primitive::Select(_)) && select.series() == node
                 });
                 let is_below = |&id: &NodeId| {
                     select.iter().any(|&select| {
@@ -170,7 +170,7 @@ impl Builder<'_> {
                             || self.graph.is_within(self.graph[id].rate, self.graph[select].opened[0])
                     })
                 };
-                let members = self.order.members(scopes(self.graph, op.rate).next());
+                let members = self.order.members(openers(self.graph, op.rate).next());
                 self.block(
                     &Vec::from_iter(members.iter().copied().filter(is_below)),
                     op.rate,
@@ -182,6 +182,6 @@ impl Builder<'_> {
                 (flush, demand) => Statement::Wanted { demand: demand.clone(), body: vec![flush] },
             }
         };
-        self.graph.select(|op| op.delays() && op.view == view).into_iter().map(flush).collect()
+        self.graph.select(|op| op.delays() && op.scope.descriptor() == view).into_iter().map(flush).collect()
     }
 }

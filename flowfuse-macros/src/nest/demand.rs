@@ -3,7 +3,7 @@
 //! A *finisher* is a node that can finish early: a search, a `take`, or an outlet that can be
 //! abandoned. Demand flows up from the sinks, and picks up each finisher that it passes.
 
-use crate::graph::{Exit, NodeId, Primitive};
+use crate::graph::{Exit, Inputs, NodeId, Primitive};
 use crate::passes::{Op, Subgraph};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
@@ -83,7 +83,7 @@ impl Demands {
             return graph.iter().map(|(id, _)| (id, Demand::always())).collect();
         }
         let initial = |id: NodeId, op: &Op| match op.primitive {
-            Primitive::Sink(_) if op.view.is_some() => Demand::default(),
+            Primitive::Sink(_) if op.scope.is_view() => Demand::default(),
             Primitive::Sink(_) | Primitive::Outlet(_) if is_finisher(op) => Demand::until(id),
             Primitive::Sink(_) | Primitive::Outlet(_) => Demand::always(),
             _ => Demand::default(),
@@ -100,20 +100,26 @@ impl Demands {
         let is_padded = op.until.is_empty() && graph.stores_finisher(id);
         let opener = graph.opener(op.rate).filter(|_| op.inputs.is_empty() || is_padded);
         // A store and its readers leave out the same elements only if both run these finishers.
-        let needs = op.inputs.iter().chain(&opener).chain(&op.view).chain(&op.until);
+        let descriptor = op.scope.descriptor();
+        let needs = op.inputs.iter().chain(&opener).chain(&descriptor).chain(&op.until);
         for (at, &needed) in needs.enumerate() {
             // What `take` packs is wanted only until `take` has finished.
             let guard = match op.primitive {
-                Primitive::Pack { .. } if at == 0 => Some(graph[op.inputs[1]].inputs[0]),
+                Primitive::Pack { .. } if at == 0 => Some(graph[op.select()].series()),
                 _ => None,
             };
             let passed = guard.into_iter().chain([needed]).filter(|&node| graph[node].finishes());
             // A finisher in a view starts afresh in the next segment, so outside it finishes nothing.
             // Nor does it stop a stored series of the view, which must keep its place for that segment.
-            let view =
-                graph[needed].view.filter(|_| !matches!(graph[needed].primitive, Primitive::Source(_)));
-            let views: Vec<NodeId> = std::iter::successors(view, |&outer| graph[outer].view).collect();
-            let is_felt = |finisher: &NodeId| graph[*finisher].view.is_none_or(|view| views.contains(&view));
+            let view = graph[needed]
+                .scope
+                .descriptor()
+                .filter(|_| !matches!(graph[needed].primitive, Primitive::Source(_)));
+            let views: Vec<NodeId> =
+                std::iter::successors(view, |&outer| graph[outer].scope.descriptor()).collect();
+            let is_felt = |finisher: &NodeId| {
+                graph[*finisher].scope.descriptor().is_none_or(|view| views.contains(&view))
+            };
             for term in &terms {
                 let finishers = term.iter().chain(&op.until).copied().chain(passed.clone());
                 let term = &finishers.filter(is_felt).collect() | &graph[needed].until;

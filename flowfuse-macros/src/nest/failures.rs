@@ -6,16 +6,18 @@
 
 use super::{Nest, Statement};
 use crate::graph::{Exit, NodeId, Primitive};
+use crate::operators::Kind;
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
 
 fn is_fallible(op: &Op) -> bool {
-    op.step_is(|step| step.fallible)
+    op.step_is(|step| step.is_fallible())
 }
 
 fn has_effect(op: &Op) -> bool {
-    let is_for_effect = |binder| matches!(binder, "for_each" | "try_for_each" | "inspect");
-    op.writes || op.is_stream() || op.step_is(|step| step.borrows_output || is_for_effect(step.binder))
+    op.writes
+        || op.is_stream()
+        || op.step_is(|step| step.borrows_output() || matches!(step.kind, Kind::Each | Kind::Inspect))
 }
 
 fn upstream(graph: &Subgraph, id: NodeId) -> BTreeSet<NodeId> {

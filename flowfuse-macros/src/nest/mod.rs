@@ -21,7 +21,8 @@ use crate::graph::{Entry, NodeId, Primitive};
 use crate::options::Options;
 use crate::passes::Subgraph;
 use crate::rates::RateId;
-use strips::{Scalar, Stage};
+use std::rc::Rc;
+use strips::{NoStrips, Stage};
 
 pub enum Statement {
     Run(NodeId),
@@ -37,7 +38,7 @@ pub enum Statement {
         demand: Demand,
         body: Vec<Statement>,
     },
-    Loop(Box<Level>),
+    Loop(Box<Loop>),
     /// At a change of key, runs `end` for the old run and `start` for the new one.
     Runs {
         runs: NodeId,
@@ -54,7 +55,7 @@ pub enum Statement {
 }
 
 /// One loop of the nest.
-pub struct Level {
+pub struct Loop {
     /// The `flat_map` or descriptor that opens it, unless it is outermost.
     pub opener: Option<NodeId>,
     pub rate: RateId,
@@ -64,14 +65,14 @@ pub struct Level {
     /// Each is a flush, perhaps under a demand.
     pub end: Vec<Statement>,
     /// The same body for a strip of elements, or why there is none.
-    pub strips: Result<Box<Stage>, Scalar>,
+    pub strips: Result<Box<Stage>, NoStrips>,
 }
 
 pub struct Nest {
     pub graph: Subgraph,
     pub demands: Demands,
     pub values: Values,
-    pub root: Level,
+    pub root: Loop,
 }
 
 impl Nest {
@@ -84,7 +85,7 @@ impl Nest {
     /// As [`Nest::scalar`], with strips for each loop that can have them.
     pub fn with_strips(graph: Subgraph, options: &Options) -> Result<Nest, Mistake> {
         let Nest { graph, demands, values, mut root } = Nest::scalar(graph, options)?;
-        strips::Planner { graph: &graph, demands: &demands, values: &values, options }.plan_levels(&mut root);
+        strips::Planner { graph: &graph, demands: &demands, values: &values, options }.plan_loops(&mut root);
         Ok(Nest { graph, demands, values, root })
     }
 
@@ -104,6 +105,12 @@ impl Nest {
     /// The sources at `rate`.
     pub fn sources(&self, rate: RateId) -> Vec<NodeId> {
         self.graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Source(_)))
+    }
+
+    /// What decides how many elements a source must have, as an error names it.
+    pub fn pace(&self, source: NodeId) -> Rc<str> {
+        let graph = &self.graph;
+        graph[graph.opener(graph[source].rate).unwrap_or_else(|| self.pacer())].origin.call.clone()
     }
 
     /// The source or inlet whose end is the outermost loop's end. The others follow it.
@@ -129,20 +136,20 @@ impl Statement {
             Statement::Guard { body, .. }
             | Statement::Wanted { body, .. }
             | Statement::Flush { body, .. } => vec![body],
-            Statement::Loop(level) => vec![&level.body, &level.end],
+            Statement::Loop(each) => vec![&each.body, &each.end],
             Statement::Runs { end, start, .. } => vec![start, end],
         }
     }
 }
 
 /// The loops in `block`, at any depth.
-pub fn levels(block: &[Statement]) -> Vec<&Level> {
+pub fn loops(block: &[Statement]) -> Vec<&Loop> {
     let mut found = Vec::new();
     for statement in block {
-        if let Statement::Loop(level) = statement {
-            found.push(&**level);
+        if let Statement::Loop(each) = statement {
+            found.push(&**each);
         }
-        found.extend(statement.blocks().into_iter().flat_map(levels));
+        found.extend(statement.blocks().into_iter().flat_map(loops));
     }
     found
 }

@@ -5,7 +5,7 @@
 //! counts as one member, its opener, since a loop cannot be left and entered again.
 
 use crate::errors::{ErrorCode, Mistake};
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::Access;
 use crate::options::Options;
 use crate::passes::Subgraph;
@@ -20,7 +20,7 @@ pub struct Order {
 }
 
 /// The openers of the scopes around `rate`, from the inside out.
-pub fn scopes(graph: &Subgraph, rate: RateId) -> impl Iterator<Item = NodeId> {
+pub fn openers(graph: &Subgraph, rate: RateId) -> impl Iterator<Item = NodeId> {
     graph
         .path(rate)
         .map(|(_, opener)| opener)
@@ -30,7 +30,7 @@ pub fn scopes(graph: &Subgraph, rate: RateId) -> impl Iterator<Item = NodeId> {
 /// The members that stand for `a` and `b` in the innermost scope around both.
 fn lift(graph: &Subgraph, a: NodeId, b: NodeId) -> Option<(NodeId, NodeId)> {
     let [mut a, mut b] =
-        [a, b].map(|id| Vec::from_iter([id].into_iter().chain(scopes(graph, graph[id].rate))));
+        [a, b].map(|id| Vec::from_iter([id].into_iter().chain(openers(graph, graph[id].rate))));
     loop {
         let (a, b) = (a.pop()?, b.pop()?);
         if a != b {
@@ -46,10 +46,15 @@ impl Order {
         for (id, op) in graph.iter() {
             // A run's results come at the start of the next iteration.
             let is_late = matches!(op.primitive, Primitive::Results)
-                && matches!(graph[op.inputs[1]].primitive, Primitive::Runs);
-            let opener = graph.opener(op.rate);
-            let needed =
-                op.inputs.iter().skip(usize::from(is_late)).chain(&op.view).chain(&opener).chain(&op.follows);
+                && matches!(graph[op.descriptor()].primitive, Primitive::Runs);
+            let (opener, descriptor) = (graph.opener(op.rate), op.scope.descriptor());
+            let needed = op
+                .inputs
+                .iter()
+                .skip(usize::from(is_late))
+                .chain(&descriptor)
+                .chain(&opener)
+                .chain(&op.follows);
             for (first, second) in needed
                 .filter(|&&input| graph.get(input).is_some())
                 .filter_map(|&input| lift(graph, input, id))
@@ -124,7 +129,7 @@ impl Order {
         let mut ready: BTreeSet<(u8, NodeId)> =
             unmet.iter().filter(|&(_, &count)| count == 0).map(|(&id, _)| rank(id)).collect();
         while let Some((_, id)) = ready.pop_first() {
-            self.members.entry(scopes(graph, graph[id].rate).next()).or_default().push(id);
+            self.members.entry(openers(graph, graph[id].rate).next()).or_default().push(id);
             for &next in after.get(&id).into_iter().flatten() {
                 let count = unmet.entry(next).or_default();
                 *count -= 1;

@@ -1,9 +1,9 @@
 //! Cutting one loop into the stages of a strip.
 
-use super::strips::{Compress, CompressKind, Packed, Planner, Scalar, Shape, Stage};
+use super::strips::{Compress, CompressKind, NoStrips, Packed, Planner, Shape, Stage};
 use super::{Demands, Nest, failures};
-use crate::graph::{Entry, Exit, NodeId, Primitive, Test};
-use crate::operators::Lane;
+use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
+use crate::operators::{Intake, Kind};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,18 +22,18 @@ impl Stages<'_> {
         let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
         // A sum or a count vectorises under a mask, and is better off without the compress.
         let is_worth_it = |below: &Op| match below.primitive {
-            Primitive::Sink(step) => !step.cheap,
+            Primitive::Sink(step) => !step.is_cheap(),
             Primitive::Outlet(_) => true,
             _ => below.delays(),
         };
-        let is_whole = graph.get(op.inputs[0]).is_some_and(Op::delays);
-        let members = graph.select(|member| member.inputs.get(1) == Some(&select));
+        let is_whole = graph.get(op.series()).is_some_and(Op::delays);
+        let members = graph.select(|member| member.primitive.is_packed() && member.select() == select);
         let outer = self.planner.graph;
         let is_lent = |member: &NodeId| self.looked_at.contains(member) && outer[outer.base(*member)].is_lent;
-        let is_stored = graph.select(|user| user.inputs.contains(&op.inputs[0])).len() > 1 + members.len();
+        let is_stored = graph.select(|user| user.inputs.contains(&op.series())).len() > 1 + members.len();
         !(is_whole && is_stored)
-            && [select, op.inputs[0]].iter().chain(&members).all(|&id| self.demands[id].is_always())
-            && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.inputs[0] == select)
+            && [select, op.series()].iter().chain(&members).all(|&id| self.demands[id].is_always())
+            && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.select() == select)
             && !members.iter().any(is_lent)
             && failures::allow_compress(graph, select)
             && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
@@ -59,7 +59,7 @@ impl Stages<'_> {
             Some(zip) if matches!(zip.primitive, Primitive::Zip) => {
                 Shape::Tuple(zip.inputs.iter().map(|&part| self.chosen_shape(part, rate)).collect())
             }
-            Some(op) if op.step_is(|step| step.counts) => Shape::Counter(self.inside.base(id)),
+            Some(op) if op.step_is(|step| step.kind == Kind::Counter) => Shape::Counter(self.inside.base(id)),
             _ => self.shape(id, rate),
         }
     }
@@ -70,7 +70,7 @@ impl Stages<'_> {
         rate: RateId,
         mut ops: Vec<(NodeId, Op)>,
         imports: BTreeMap<NodeId, Shape>,
-    ) -> Result<Stage, Scalar> {
+    ) -> Result<Stage, NoStrips> {
         let (graph, outer) = (self.inside, self.planner.graph);
         let mut selects = graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Select(_)));
         selects.retain(|&select| self.is_compressed(select));
@@ -90,8 +90,8 @@ impl Stages<'_> {
         };
         let mut replaced: BTreeSet<NodeId> = imports.keys().copied().collect();
         for &select in &selects {
-            let (op, tested) = (&graph[select], graph[select].inputs[0]);
-            let members = graph.select(|member| member.inputs.get(1) == Some(&select));
+            let (op, tested) = (&graph[select], graph[select].series());
+            let members = graph.select(|member| member.primitive.is_packed() && member.select() == select);
             let shape = |member: NodeId| {
                 if self.looked_at.contains(&member) { self.shape(member, rate) } else { Shape::Unused }
             };
@@ -109,9 +109,8 @@ impl Stages<'_> {
                 ops.push(export(select, vec![tested], vec![Shape::Column(outer[tested].typed_by)]));
                 let mut packed: BTreeMap<NodeId, Packed> = BTreeMap::new();
                 for &member in members.iter().filter(|member| self.looked_at.contains(member)) {
-                    let sides = packed
-                        .entry(graph[member].inputs[0])
-                        .or_insert(Packed { kept: None, rejected: None });
+                    let sides =
+                        packed.entry(graph[member].series()).or_insert(Packed { kept: None, rejected: None });
                     *(if graph[member].rate == op.opened[0] {
                         &mut sides.kept
                     } else {
@@ -154,38 +153,37 @@ impl Stages<'_> {
         for (id, op) in graph.iter().filter(|(id, op)| is_here(op) && !replaced.contains(id)) {
             match op.primitive {
                 Primitive::Sink(step)
-                    if step.lane == Lane::Choice
+                    if step.intake() == Intake::Choice
                         && op.rate == rate
                         && self.demands[id].is_always()
-                        && (self.speculates || !step.finishes) =>
+                        && (self.speculates || !step.finishes()) =>
                 {
                     let elements = op.inputs[1..].iter().map(|&element| self.chosen_shape(element, rate));
                     let shapes =
-                        [Shape::Column(outer[op.inputs[0]].typed_by)].into_iter().chain(elements).collect();
+                        [Shape::Column(outer[op.series()].typed_by)].into_iter().chain(elements).collect();
                     ops.push(export(id, op.inputs.clone(), shapes));
                     choices.push(id);
                 }
-                Primitive::Replicate => {
-                    ops.push((id, Op { inputs: vec![outer.base(op.inputs[0]), op.inputs[1]], ..op.clone() }))
-                }
+                Primitive::Replicate => ops
+                    .push((id, Op { inputs: vec![outer.base(op.series()), op.descriptor()], ..op.clone() })),
                 _ => ops.push((id, op.clone())),
             }
         }
         let (values, options) = (self.planner.values, self.planner.options);
         let nest = Nest::build(ops.into_iter().collect(), self.demands.clone(), Some(values), options)
-            .map_err(|_| Scalar::Unplanned)?;
+            .map_err(|_| NoStrips::Unplanned)?;
         // Strips may not ask more of the element types than the scalar nest does.
         let plain = outer
             .select(|op| matches!(op.primitive, Primitive::Select(Test::Flag)))
             .into_iter()
-            .map(|select| outer.base(outer[select].inputs[0]));
+            .map(|select| outer.base(outer[select].series()));
         let cloneable: BTreeSet<NodeId> = values.cloned(outer).chain(plain).collect();
         if nest.values.cloned(&nest.graph).any(|value| !cloneable.contains(&outer.base(value))) {
-            return Err(Scalar::NeedsClone);
+            return Err(NoStrips::NeedsClone);
         }
         let defers_failure = !compresses.is_empty() && failures::can_defer(&nest);
         if !defers_failure && !compresses.is_empty() && failures::must_defer(graph, &nest) {
-            return Err(Scalar::Fails);
+            return Err(NoStrips::Fails);
         }
         Ok(Stage { defers_failure, nest, exports, imports, choices, compresses })
     }

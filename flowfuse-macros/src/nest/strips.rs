@@ -6,9 +6,9 @@
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
 use super::stages::Stages;
-use super::{Demand, Demands, Level, Nest, Statement, Values};
-use crate::graph::{Entry, Exit, NodeId, Primitive};
-use crate::operators::Lane;
+use super::{Demand, Demands, Loop, Nest, Statement, Values};
+use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive};
+use crate::operators::Intake;
 use crate::options::Options;
 use crate::passes::{Op, Sharing, Subgraph};
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ const MOST_COLUMNS: usize = 64;
 
 /// Why a loop takes one element at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scalar {
+pub enum NoStrips {
     Unplanned,
     Asked,
     Lends,
@@ -96,7 +96,36 @@ pub struct Packed {
     pub rejected: Option<NodeId>,
 }
 
+/// How a guard runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guard {
+    Branch,
+    /// An `if` around sinks that the optimiser vectorises under its flag.
+    Mask,
+    Compress,
+}
+
 impl Stage {
+    /// How the guard of `select` runs in this stage or below.
+    pub fn guard(&self, select: NodeId) -> Guard {
+        let stages = self.all();
+        if stages.iter().flat_map(|stage| &stage.compresses).any(|compress| compress.select == select) {
+            return Guard::Compress;
+        }
+        let is_masked = |graph: &Subgraph, op: &Op| {
+            let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
+            !graph.any(|below| {
+                is_below(below) && matches!(below.primitive, Primitive::Sink(step) if !step.is_cheap())
+            })
+        };
+        let mut graphs = stages.iter().map(|stage| &stage.nest.graph);
+        if graphs.any(|graph| graph.get(select).is_some_and(|op| is_masked(graph, op))) {
+            Guard::Mask
+        } else {
+            Guard::Branch
+        }
+    }
+
     /// This stage and all that are below it.
     pub fn all(&self) -> Vec<&Stage> {
         let below =
@@ -104,13 +133,20 @@ impl Stage {
         [self].into_iter().chain(below).collect()
     }
 
+    /// The source whose own elements are all that a sink takes, so that they need no column.
+    pub fn mirrored(&self, sink: NodeId) -> Option<NodeId> {
+        let (graph, op) = (&self.nest.graph, &self.nest.graph[sink]);
+        let takes_all = op.rate == self.nest.root.rate && self.nest.demands[sink].is_always();
+        Some(graph.base(op.series())).filter(|&input| takes_all && graph[input].is_indexed())
+    }
+
     /// Whether it needs no buffer, and so can take any number of elements as one strip.
     pub fn is_unbounded(&self) -> bool {
         let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
-        let is_bounded = |(id, op): (NodeId, &Op)| match op.primitive.step().map(|step| step.lane) {
-            Some(Lane::Column) => true,
+        let is_bounded = |(id, op): (NodeId, &Op)| match op.primitive.step().map(|step| step.intake()) {
+            Some(Intake::Column) => true,
             // Room is made for every element, so under a guard memory would not follow the output.
-            Some(Lane::Window) => op.rate != rate || !self.nest.demands[id].is_always(),
+            Some(Intake::Spare) => op.rate != rate || !self.nest.demands[id].is_always(),
             _ => false,
         };
         self.exports.is_empty() && !graph.iter().any(is_bounded)
@@ -120,8 +156,10 @@ impl Stage {
     /// time. For wide elements, that pays only while the guard's branch is hard to predict.
     pub fn is_serial(&self) -> bool {
         let [_, inner] = self.all()[..] else { return false };
-        let has_vectors =
-            inner.nest.graph.any(|op| op.step_is(|step| !matches!(step.lane, Lane::Push | Lane::Primed)));
+        let has_vectors = inner
+            .nest
+            .graph
+            .any(|op| op.step_is(|step| !matches!(step.intake(), Intake::Push | Intake::Primed)));
         !has_vectors
     }
 
@@ -129,8 +167,8 @@ impl Stage {
     pub fn element_types(&self) -> Vec<NodeId> {
         let in_registers = self.all().into_iter().flat_map(|stage| {
             let graph = &stage.nest.graph;
-            let sinks = graph.select(|op| op.step_is(|step| step.lane == Lane::Register));
-            sinks.into_iter().map(move |sink| graph[graph[sink].inputs[0]].typed_by)
+            let sinks = graph.select(|op| op.step_is(|step| step.intake() == Intake::Register));
+            sinks.into_iter().map(move |sink| graph[graph[sink].series()].typed_by)
         });
         in_registers.chain(self.columns()).collect()
     }
@@ -154,48 +192,49 @@ pub struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    pub(super) fn plan_levels(&self, level: &mut Level) {
-        level.strips = self.plan(level).map(Box::new);
-        self.plan_block(&mut level.body);
+    pub(super) fn plan_loops(&self, each: &mut Loop) {
+        each.strips = self.plan(each).map(Box::new);
+        self.plan_block(&mut each.body);
     }
 
     /// A flush runs once, so its loops stay scalar.
     fn plan_block(&self, block: &mut [Statement]) {
         for statement in block {
             match statement {
-                Statement::Loop(level) => self.plan_levels(level),
+                Statement::Loop(each) => self.plan_loops(each),
                 Statement::Guard { body, .. } | Statement::Wanted { body, .. } => self.plan_block(body),
                 _ => {}
             }
         }
     }
 
-    fn plan(&self, level: &Level) -> Result<Stage, Scalar> {
-        let is_inside = |op: &Op| self.graph.is_within(op.rate, level.rate);
+    fn plan(&self, each: &Loop) -> Result<Stage, NoStrips> {
+        let is_inside = |op: &Op| self.graph.is_within(op.rate, each.rate);
         let any = |test: &dyn Fn(&Op) -> bool| self.graph.any(|op| is_inside(op) && test(op));
         let streams = self.graph.select(|op| is_inside(op) && op.is_stream()).len();
-        let speculates = !level.demand.is_always();
+        let speculates = !each.demand.is_always();
         let refusals = [
-            (self.options.scalar, Scalar::Asked),
-            (self.graph.any(|op| op.sharing == Sharing::Lent), Scalar::Lends),
- (!self.options.strips, Scalar::Unplanned),
-            (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), Scalar::HandsOn),
-            (self.graph.any(|op| op.held.is_some()), Scalar::Paced),
-            (any(&Op::repeats), Scalar::HoldsLoop),
-            (any(&|op| matches!(op.primitive, Primitive::Runs)), Scalar::Runs),
-            (speculates && !self.options.speculate, Scalar::ExitsEarly),
+            (self.options.scalar, NoStrips::Asked),
+            (self.graph.any(|op| op.sharing == Sharing::Lent), NoStrips::Lends),
+ (!self.options.strips, NoStrips::Unplanned),
+            (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), NoStrips::HandsOn),
+            (self.graph.any(|op| op.held.is_some()), NoStrips::Paced),
+            (any(&Op::repeats), NoStrips::HoldsLoop),
+            (any(&|op| matches!(op.primitive, Primitive::Runs)), NoStrips::Runs),
+            (speculates && !self.options.speculate, NoStrips::ExitsEarly),
             // Speculation must neither pull a stream once more, nor meet an error past the exit.
-            (speculates && (streams > 0 || any(&|op| op.step_is(|step| step.fallible))), Scalar::ExitsEarly),
-            (speculates && level.opener.is_some_and(|opener| matches!(self.graph[opener].primitive, Primitive::Nest(inner) if inner != crate::graph::Inner::Source)), Scalar::ExitsEarly),
-            (any(&|op| op.inputs.is_empty() && op.rate != level.rate), Scalar::Paced),
-            (streams > 0 && (level.opener.is_some() || self.graph.select(|op| op.inputs.is_empty()).len() > 1), Scalar::Paced),
-            (streams > 0 && any(&|op| op.step_is(|step| step.block.is_some())), Scalar::Paced),
+            (speculates && (streams > 0 || any(&|op| op.step_is(|step| step.is_fallible()))), NoStrips::ExitsEarly),
+            (speculates && each.opener.is_some_and(|opener| matches!(self.graph[opener].primitive, Primitive::FlatMap(inner) if inner != crate::graph::Inner::Source)), NoStrips::ExitsEarly),
+            (any(&|op| op.inputs.is_empty() && op.rate != each.rate), NoStrips::Paced),
+            (streams > 0 && (each.opener.is_some() || self.graph.select(|op| op.inputs.is_empty()).len() > 1), NoStrips::Paced),
+            (streams > 0 && any(&|op| op.step_is(|step| step.block().is_some())), NoStrips::Paced),
         ];
         if let Some(&(_, reason)) = refusals.iter().find(|(refused, _)| *refused) {
             return Err(reason);
         }
         let inside: Subgraph = self.graph.cloned(self.graph.select(is_inside)).collect();
-        let nest = level.opener.filter(|&opener| matches!(self.graph[opener].primitive, Primitive::Nest(_)));
+        let nest =
+            each.opener.filter(|&opener| matches!(self.graph[opener].primitive, Primitive::FlatMap(_)));
         let head =
             nest.map(|nest| (nest, self.graph[nest].beside(Primitive::Inlet(Entry::Head), Vec::new())));
         let ids = || inside.iter().map(|(id, _)| id).chain(nest);
@@ -207,15 +246,15 @@ impl Planner<'_> {
             looked_at: self.graph.looked_at(),
             speculates,
         };
-        let stage = stages.stage(level.rate, Vec::from_iter(head), BTreeMap::new())?;
-        if stage.columns().len() > MOST_COLUMNS { Err(Scalar::TooWide) } else { Ok(stage) }
+        let stage = stages.stage(each.rate, Vec::from_iter(head), BTreeMap::new())?;
+        if stage.columns().len() > MOST_COLUMNS { Err(NoStrips::TooWide) } else { Ok(stage) }
     }
 
     /// A speculated strip runs every node, except those that cannot be stepped once they are done.
     fn demand(&self, id: NodeId, speculates: bool) -> Demand {
         match self.graph[id].primitive.step() {
             _ if !speculates => self.demands[id].clone(),
-            Some(step) if step.finishes && !step.searches => Demand::until(id),
+            Some(step) if step.finishes() && !step.searches() => Demand::until(id),
             _ => Demand::always(),
         }
     }

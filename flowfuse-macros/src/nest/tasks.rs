@@ -2,7 +2,7 @@
 
 use super::Nest;
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::{Block, Threads};
 use crate::passes::Op;
 
@@ -20,7 +20,7 @@ impl Nest {
     /// Inside a loop, one position stands for many elements, so blocks span fewer.
     pub fn blocks(&self) -> Vec<(NodeId, usize)> {
         let block = |(id, op): (NodeId, &Op)| {
-            let size = match (op.primitive.step()?.block?, self.graph.is_in_loop(op.rate)) {
+            let size = match (op.primitive.step()?.block()?, self.graph.is_in_loop(op.rate)) {
                 (Block::Fine, false) => 512,
                 (Block::Coarse, false) => 8192,
                 (Block::Fine, true) => 16,
@@ -43,14 +43,16 @@ impl Nest {
     pub fn tasks(&self) -> Result<Tasks, Mistakes> {
         let graph = &self.graph;
         let (mut tasks, mut mistakes) = (Tasks { segments: Vec::new(), keys: None }, Vec::new());
-        let source_of = |op: &Op| Some(graph.base(op.inputs[0])).filter(|&source| graph[source].is_indexed());
+        let source_of = |op: &Op| Some(graph.base(op.series())).filter(|&source| graph[source].is_indexed());
         let is_cut = |op: &Op| {
             graph.path(op.rate).all(|(_, opener)| matches!(graph[opener].primitive, Primitive::Segments))
         };
         for (id, op) in graph.iter() {
             let mut refuse = |why: &str, repair: &str| mistakes.push(not_parallel(op, why, repair));
-            match (&op.primitive, op.primitive.step().map(|step| step.threads).filter(|_| op.view.is_none()))
-            {
+            match (
+                &op.primitive,
+                op.primitive.step().map(|step| step.threads).filter(|_| op.scope.is_whole()),
+            ) {
                 (_, Some(Threads::One(repair))) => {
                     refuse("depends on all the elements before each one", repair)
                 }
@@ -74,7 +76,7 @@ impl Nest {
                         "if they may be computed to the end first, allow a pass that stores unfiltered lengths with `#![passes = 2]`, or `collect()` them first",
                     ),
                 },
-                (Primitive::Runs, _) if op.view.is_none() => {
+                (Primitive::Runs, _) if op.scope.is_whole() => {
                     match source_of(op).filter(|_| self.leading_runs() == Some(id)) {
                         Some(keys) => tasks.keys = Some(keys),
                         None => refuse(

@@ -3,8 +3,8 @@
 //! An element is a plain variable if Rust's own scopes and moves fit it. Otherwise it is a *slot*,
 //! an `Option` declared further out, whose tag the optimiser removes.
 
-use super::{Level, Statement};
-use crate::graph::{NodeId, Primitive};
+use super::{Loop, Statement};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::Access;
 use crate::passes::Subgraph;
 use crate::rates::RateId;
@@ -32,7 +32,7 @@ struct Walk<'a> {
 }
 
 impl Values {
-    pub(super) fn of(graph: &Subgraph, root: &Level, outer: Option<&Values>) -> Values {
+    pub(super) fn of(graph: &Subgraph, root: &Loop, outer: Option<&Values>) -> Values {
         let mut walk = Walk {
             graph,
             values: Values::default(),
@@ -94,12 +94,12 @@ impl Walk<'_> {
                 self.block(body);
             }
             Statement::Wanted { body, .. } => self.block(body),
-            Statement::Loop(level) => {
-                level.opener.into_iter().for_each(|opener| self.use_inputs(opener));
+            Statement::Loop(each) => {
+                each.opener.into_iter().for_each(|opener| self.use_inputs(opener));
                 // Nothing in a loop outlives an iteration of it.
                 let starting = std::mem::replace(&mut self.starting, false);
-                self.block(&level.body);
-                self.block(&level.end);
+                self.block(&each.body);
+                self.block(&each.end);
                 self.starting = starting;
             }
             Statement::Runs { runs, end, start } => {
@@ -135,7 +135,7 @@ impl Walk<'_> {
     fn use_inputs(&mut self, user: NodeId) {
         let op = &self.graph[user];
         if matches!(op.primitive, Primitive::Combine) {
-            self.reach(op.inputs[0]);
+            self.reach(op.select());
         }
         for (at, &input) in
             op.inputs.iter().enumerate().filter(|&(at, _)| op.primitive.access(at) != Access::Ignore)

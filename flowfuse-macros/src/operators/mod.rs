@@ -8,7 +8,7 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 
-pub use step::{Access, Block, Lane, Step, Threads, Worker};
+pub use step::{Access, Block, End, Intake, Kind, Position, Step, Threads, Worker};
 
 use proc_macro2::Ident;
 
@@ -107,7 +107,7 @@ impl Step {
     /// What it does with the argument at `index`, of `count`.
     pub fn argument(&self, index: usize, count: usize) -> Argument {
         match index {
-            0 if self.borrows_output => Argument::Output,
+            0 if self.borrows_output() => Argument::Output,
             // Two arguments are a first state and a worker. Any other number are all workers.
             0 if count == 2 => Argument::Value,
             _ if self.has_worker() => Argument::Worker,
@@ -127,13 +127,13 @@ impl Step {
             "min_by_key",
             "max_by_key",
             "reduce",
-            "grouped_reduce",
+            "regrouped_reduce",
         ];
         SINKS.contains(&self.binder)
     }
 
     pub fn is_zero_only_if_empty(&self) -> bool {
-        self.binder == "count"
+        self.kind == Kind::Count
     }
 }
 
@@ -157,7 +157,7 @@ impl Operator {
     /// Whether a method may panic or give an error, whatever its workers do.
     pub fn may_fail(&self) -> bool {
         matches!(self.form, Form::Zip | Form::Per | Form::Replicate | Form::Total { .. })
-            || self.step().is_some_and(|step| step.fallible)
+            || self.step().is_some_and(|step| step.is_fallible())
     }
 }
 

@@ -1,4 +1,4 @@
-//! What the compiler knows about one piece of the runtime.
+//! What the compiler knows about a map or a sink. The runtime's traits say how its state is called.
 
 /// How a step takes an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,21 +18,108 @@ pub enum Worker {
     Local,
 }
 
+/// What a step does, as far as that bears on its loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// It only calls its worker, and has no state.
+    Call,
+    /// It has a state, of which nothing more is known.
+    Opaque,
+    /// It gives a copy of what its element refers to.
+    Copy,
+    /// It shows its element to its worker, and gives it on.
+    Inspect,
+    /// It gives the number of elements before this one.
+    Counter,
+    /// Each of its consumers takes a different part of its output.
+    Split,
+    Gather,
+    /// What it lets through depends only on how many elements came before.
+    Position(Position),
+    /// It lets elements through until its worker first says no.
+    Prefix,
+    /// It lets elements through once its worker has said no.
+    Suffix,
+    Dedup,
+    /// It stands for a step in a view whose outputs are read back, and finishes where that did.
+    Replay,
+    /// The same for a `Dedup`, of which only the places of the outputs are read back.
+    ReplayDelayed,
+
+    Count,
+    Last,
+    First,
+    /// `any` and `all`, whose state is one flag.
+    Flag,
+    /// `sum` and `product`.
+    Total,
+    /// The same under `#![reassociate]`.
+    LanedTotal,
+    Fold,
+    /// A sink that is there for what its worker does.
+    Each,
+    Extreme,
+    FloatExtreme,
+    /// It keeps one element, by a key or a flag.
+    Choice,
+    Collect,
+    /// It collects into the user's vector.
+    Append,
+    /// It collects into a type that is named by a turbofish.
+    Collection,
+    /// It fills a vector with something other than its elements.
+    Tabulate(Option<Block>),
+    /// A sink that `#![reassociate]` has work in blocks.
+    Blocks(Block),
+    Write,
+    Scatter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    Take,
+    Skip,
+    StepBy,
+    Windows,
+    Chunks,
+}
+
+/// When a step wants no more elements.
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    Never,
+    /// After a number of them that its state knows.
+    Counted,
+    /// At the first match. More elements then change nothing.
+    Found,
+    /// When its worker or an element says so.
+    Told,
+    /// As this step does, if the state's `may_stop` is true.
+    ByType(&'static Step),
+}
+
 /// How a sink takes a strip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lane {
-    /// With `push`, as it does any element.
+pub enum Intake {
+    /// As it does any element.
     Push,
-    /// With `push`, after `prime`. The state also has `vectorises`.
+    /// The same, once it is primed.
     Primed,
-    /// Through `open()`.
+    /// Through an intake that stays in registers.
     Register,
-    /// Through `open(cpu, mirror)`.
+    /// Through one that fills a column.
     Column,
-    /// Through `open(count, progress)`.
-    Window,
-    /// Its first input goes to a column, from which `choose` picks the one element to push.
+    /// Through one that writes into a vector's spare room.
+    Spare,
+    /// Its first input goes to a column, from which it chooses the one element to take.
     Choice,
+}
+
+impl Intake {
+    /// Whether something stands in for the sink during a strip.
+    pub fn is_opened(self) -> bool {
+        matches!(self, Intake::Register | Intake::Column | Intake::Spare)
+    }
 }
 
 /// Whether a parallel flow can run a step, outside segments and inner pipelines.
@@ -58,86 +145,113 @@ pub enum Block {
 #[derive(Debug)]
 pub struct Step {
     pub binder: &'static str,
+    pub kind: Kind,
     pub inputs: &'static [Access],
     pub worker: Worker,
-    /// Without a state, the step is a call of its worker.
-    pub state: bool,
-    /// The state has `is_done`.
-    pub finishes: bool,
-    /// The state has `flush` and `step_strip`.
-    pub delays: bool,
-    /// Its output is made of its input's elements as they are.
-    pub rearranges: bool,
-    /// Each of its consumers takes a different part of its output.
-    pub splits: bool,
-    /// The binder takes a name for errors, and the step gives an `Outcome`.
-    pub fallible: bool,
-    /// The state has `at_most` and `exactly`.
-    pub sized: bool,
-    /// It writes to something that it borrows, so it cannot start afresh for each segment.
-    pub borrows_output: bool,
-    /// Pushing after it is done changes nothing, so a speculated strip need not check.
-    pub searches: bool,
-    /// It is cheaper to run under a mask than to pack its input.
-    pub cheap: bool,
-    /// Its output is the number of elements before this one.
-    pub counts: bool,
-    /// It takes a const argument by turbofish.
-    pub turbofish: bool,
-    /// The binder takes a type by turbofish, and gives a value whose method `choose` does the binding.
-    pub chooses: bool,
-    /// It rejects exactly its first `n - offset` elements, where `n` is its argument.
-    pub leads: Option<usize>,
-    pub lane: Lane,
+    pub end: End,
     pub threads: Threads,
     /// The step that stands in for it under `#![reassociate]`.
     pub regrouped: Option<&'static Step>,
-    /// The step that stands in for it if the state's `may_stop` is true.
-    pub stopping: Option<&'static Step>,
-    /// The state has `end_block`.
-    pub block: Option<Block>,
 }
 
 impl Step {
-    /// A step with a state and no worker, which takes its one input by value.
-    pub const fn new(binder: &'static str) -> Step {
-        Step {
-            binder,
-            inputs: &[Access::Move],
-            worker: Worker::None,
-            state: true,
-            finishes: false,
-            delays: false,
-            rearranges: false,
-            splits: false,
-            fallible: false,
-            sized: false,
-            borrows_output: false,
-            searches: false,
-            cheap: false,
-            counts: false,
-            turbofish: false,
-            chooses: false,
-            leads: None,
-            lane: Lane::Push,
-            threads: Threads::Many,
-            regrouped: None,
-            stopping: None,
-            block: None,
-        }
+    /// A step with no worker, which takes its one input by value.
+    pub const fn new(binder: &'static str, kind: Kind) -> Step {
+        let (inputs, worker) = (&[Access::Move], Worker::None);
+        Step { binder, kind, inputs, worker, end: End::Never, threads: Threads::Many, regrouped: None }
     }
 
-    /// A step with a state and the user's worker.
-    pub const fn working(binder: &'static str) -> Step {
-        Step { worker: Worker::Shared, ..Step::new(binder) }
+    /// A step with the user's worker.
+    pub const fn working(binder: &'static str, kind: Kind) -> Step {
+        Step { worker: Worker::Shared, ..Step::new(binder, kind) }
     }
 
-    /// A step that only calls the user's worker.
     pub const fn call(binder: &'static str) -> Step {
-        Step { state: false, ..Step::working(binder) }
+        Step::working(binder, Kind::Call)
     }
 
     pub fn has_worker(&self) -> bool {
         self.worker != Worker::None
+    }
+
+    pub fn has_state(&self) -> bool {
+        self.kind != Kind::Call
+    }
+
+    pub fn finishes(&self) -> bool {
+        matches!(self.end, End::Counted | End::Found | End::Told)
+    }
+
+    pub fn searches(&self) -> bool {
+        matches!(self.end, End::Found)
+    }
+
+    /// The step that stands in for it if its types let it finish early.
+    pub fn stopping(&self) -> Option<&'static Step> {
+        if let End::ByType(step) = self.end { Some(step) } else { None }
+    }
+
+    /// Whether it gives a last output after its last input.
+    pub fn delays(&self) -> bool {
+        matches!(self.kind, Kind::Dedup | Kind::ReplayDelayed)
+    }
+
+    /// Whether it gives arrays, whose length is its turbofish.
+    pub fn gives_arrays(&self) -> bool {
+        matches!(self.kind, Kind::Position(Position::Windows | Position::Chunks))
+    }
+
+    /// Whether its output is made of its input's elements as they are.
+    pub fn rearranges(&self) -> bool {
+        matches!(self.kind, Kind::Inspect | Kind::Dedup) || self.gives_arrays()
+    }
+
+    /// Whether it may give an error, for which its binder takes a name.
+    pub fn is_fallible(&self) -> bool {
+        matches!(self.kind, Kind::Gather | Kind::Write | Kind::Scatter)
+    }
+
+    /// Whether it is worth telling how many elements are coming.
+    pub fn is_sized(&self) -> bool {
+        matches!(self.kind, Kind::Collect | Kind::Append | Kind::Tabulate(_) | Kind::Write)
+    }
+
+    /// Whether it writes to something that it borrows, and so cannot start afresh for each segment.
+    pub fn borrows_output(&self) -> bool {
+        matches!(self.kind, Kind::Append | Kind::Write | Kind::Scatter)
+    }
+
+    /// Whether it is cheaper to run under a mask than to pack its input.
+    pub fn is_cheap(&self) -> bool {
+        matches!(self.kind, Kind::Count | Kind::Last | Kind::Flag | Kind::Total)
+    }
+
+    /// How many of its first elements it rejects, given its argument, if it rejects no others.
+    pub fn lead(&self, count: usize) -> Option<usize> {
+        match self.kind {
+            Kind::Position(Position::Skip) => Some(count),
+            Kind::Position(Position::Windows) => count.checked_sub(1),
+            _ => None,
+        }
+    }
+
+    pub fn intake(&self) -> Intake {
+        match self.kind {
+            Kind::Fold | Kind::Total => Intake::Primed,
+            Kind::Extreme => Intake::Register,
+            Kind::FloatExtreme | Kind::LanedTotal => Intake::Column,
+            Kind::Collect | Kind::Append => Intake::Spare,
+            Kind::Choice => Intake::Choice,
+            _ => Intake::Push,
+        }
+    }
+
+    pub fn block(&self) -> Option<Block> {
+        match self.kind {
+            Kind::LanedTotal => Some(Block::Fine),
+            Kind::Blocks(block) => Some(block),
+            Kind::Tabulate(block) => block,
+            _ => None,
+        }
     }
 }

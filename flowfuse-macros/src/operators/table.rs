@@ -1,7 +1,7 @@
 //! Every built-in operator.
 
 use super::Access::{Borrow, Ignore, Move};
-use super::{Block, Form, Join, Lane, Operator, Reading, Step, Threads, Worker};
+use super::{Block, End, Form, Join, Kind, Operator, Position, Reading, Step, Threads, Worker};
 
 const fn operator(name: &'static str, usage: &'static str, arguments: usize, form: Form) -> Operator {
     Operator { name, usage, arity: (arguments, arguments), form }
@@ -36,30 +36,30 @@ pub static METHODS: &[Operator] = &[
     operator("map", "s.map(|x| ..)", 1, Form::Map(&MAP)),
     operator("map_ref", "s.map_ref(|x: &T| ..)", 1, Form::Map(&Step { inputs: &[Borrow], ..Step::call("map_ref") })),
     operator("enumerate", "s.enumerate()", 0, Form::Enumerate),
-    operator("copied", "s.copied()", 0, Form::Map(&Step::new("copied"))),
-    operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned"))),
-    operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step { rearranges: true, ..Step::working("inspect") })),
+    operator("copied", "s.copied()", 0, Form::Map(&Step::new("copied", Kind::Copy))),
+    operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned", Kind::Opaque))),
+    operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect", Kind::Inspect))),
     operator("zip", "a.zip(b)", 1, Form::Zip),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
-    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan") })),
-    operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan") })),
-    operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum") })),
-    operator("gather", "indices.gather(table)", 1, Form::Map(&Step { fallible: true, ..Step::new("gather") })),
+    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Opaque) })),
+    operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Opaque) })),
+    operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum", Kind::Opaque) })),
+    operator("gather", "indices.gather(table)", 1, Form::Map(&Step::new("gather", Kind::Gather))),
 
     operator("pack", "s.pack(sel)", 1, Form::Pack),
     operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
     operator("filter", "s.filter(|x: &T| ..)", 1, Form::Filter(&FILTER)),
     operator("filter_map", "s.filter_map(|x| ..)", 1, Form::Sift(&Step::call("filter_map"))),
-    operator("take", "s.take(n)", 1, Form::Filter(&Step { finishes: true, ..counting("take", TAKE) })),
-    operator("skip", "s.skip(n)", 1, Form::Filter(&Step { leads: Some(0), ..counting("skip", SKIP) })),
-    operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by", STEP_BY))),
-    operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], finishes: true, ..in_order("take_while") })),
-    operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while") })),
-    operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { finishes: true, ..in_order("map_while") })),
-    operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { finishes: true, threads: SCAN, ..Step::working("scan") })),
-    operator("dedup", "s.dedup()", 0, Form::Sift(&Step { delays: true, rearranges: true, threads: DEDUP, ..Step::new("dedup") })),
-    operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&Step { leads: Some(1), ..arrays("array_windows") })),
-    operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks"))),
+    operator("take", "s.take(n)", 1, Form::Filter(&Step { end: End::Counted, ..counting("take", Position::Take, TAKE) })),
+    operator("skip", "s.skip(n)", 1, Form::Filter(&counting("skip", Position::Skip, SKIP))),
+    operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by", Position::StepBy, STEP_BY))),
+    operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], end: End::Told, ..in_order("take_while", Kind::Prefix) })),
+    operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while", Kind::Suffix) })),
+    operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::Opaque) })),
+    operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::Opaque) })),
+    operator("dedup", "s.dedup()", 0, Form::Sift(&Step { threads: DEDUP, ..Step::new("dedup", Kind::Dedup) })),
+    operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&arrays("array_windows", Position::Windows))),
+    operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks", Position::Chunks))),
 
     operator("flat_map", "s.flat_map(|x| inner)", 1, Form::FlatMap),
     operator("flatten", "s.flatten()", 0, Form::Flatten),
@@ -74,36 +74,36 @@ pub static METHODS: &[Operator] = &[
     operator("join_by", "a.join_by(b, |x, y| ..)", 2, Form::Join(Join::Inner)),
 
     operator("collect", "s.collect()", 0, Form::Collect),
-    operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step { binder: "collect_into", borrows_output: true, ..COLLECT })),
-    operator("collect_scan", "s.collect_scan(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&GROUPED_SCAN), ..COLLECT_SCAN })),
-    operator("write_to", "s.write_to(&mut slice)", 1, Form::Sink(&Step { sized: true, ..writing("write_to") })),
+    operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step::new("collect_into", Kind::Append))),
+    operator("collect_scan", "s.collect_scan(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&REGROUPED_SCAN), ..COLLECT_SCAN })),
+    operator("write_to", "s.write_to(&mut slice)", 1, Form::Sink(&Step::new("write_to", Kind::Write))),
     operator("scatter", "pairs.scatter(&mut slice)", 1, Form::Sink(&scattering("scatter"))),
     operator("scatter_with", "pairs.scatter_with(&mut slice, |slot, v| ..)", 2, Form::Sink(&scattering("scatter_with"))),
-    operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each"))),
-    operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { lane: Lane::Primed, threads: FOLD, ..Step::working("fold") })),
-    operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("grouped_reduce")), ..Step::working("reduce") })),
-    operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { regrouped: Some(&coarse("grouped_fold_reduce")), ..Step::working("fold_reduce") })),
-    operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("grouped_sum")), ..total("sum") } }),
-    operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("grouped_product")), ..total("product") } }),
-    operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], cheap: true, ..Step::new("count") })),
-    operator("last", "s.last()", 0, Form::Sink(&Step { cheap: true, ..Step::new("last") })),
-    operator("min", "s.min()", 0, Form::Sink(&Step { lane: Lane::Register, ..Step::new("min") })),
-    operator("max", "s.max()", 0, Form::Sink(&Step { lane: Lane::Register, ..Step::new("max") })),
-    operator("min_by", "s.min_by(|a, b| ..)", 1, Form::Sink(&Step::working("min_by"))),
-    operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by"))),
+    operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each", Kind::Each))),
+    operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { threads: FOLD, ..Step::working("fold", Kind::Fold) })),
+    operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_reduce")), ..Step::working("reduce", Kind::Opaque) })),
+    operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_fold_reduce")), ..Step::working("fold_reduce", Kind::Opaque) })),
+    operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
+    operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
+    operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], ..Step::new("count", Kind::Count) })),
+    operator("last", "s.last()", 0, Form::Sink(&Step::new("last", Kind::Last))),
+    operator("min", "s.min()", 0, Form::Sink(&Step::new("min", Kind::Extreme))),
+    operator("max", "s.max()", 0, Form::Sink(&Step::new("max", Kind::Extreme))),
+    operator("min_by", "s.min_by(|a, b| ..)", 1, Form::Sink(&Step::working("min_by", Kind::Opaque))),
+    operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by", Kind::Opaque))),
     operator("min_by_key", "s.min_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("min_by_key") }),
     operator("max_by_key", "s.max_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("max_by_key") }),
-    operator("fmin", "s.fmin()", 0, Form::Sink(&Step { lane: Lane::Column, ..Step::new("fmin") })),
-    operator("fmax", "s.fmax()", 0, Form::Sink(&Step { lane: Lane::Column, ..Step::new("fmax") })),
+    operator("fmin", "s.fmin()", 0, Form::Sink(&Step::new("fmin", Kind::FloatExtreme))),
+    operator("fmax", "s.fmax()", 0, Form::Sink(&Step::new("fmax", Kind::FloatExtreme))),
 
-    operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { cheap: true, ..search("any") } }),
-    operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { cheap: true, ..search("all") } }),
-    operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &Step { lane: Lane::Choice, ..search("position") } }),
-    operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { finishes: true, searches: true, ..choosing("find") } }),
-    operator("first", "s.first()", 0, Form::Sink(&Step { finishes: true, ..Step::new("first") })),
-    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { finishes: true, threads: TRY_FOLD, ..Step::working("try_fold") })),
-    operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { finishes: true, ..Step::working("try_for_each") })),
-    operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { finishes: true, ..Step::new("try_collect") })),
+    operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("any", Kind::Flag) }),
+    operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
+    operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("position", Kind::Choice) }),
+    operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { end: End::Found, ..choosing("find") } }),
+    operator("first", "s.first()", 0, Form::Sink(&Step { end: End::Counted, ..Step::new("first", Kind::First) })),
+    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { end: End::Told, threads: TRY_FOLD, ..Step::working("try_fold", Kind::Opaque) })),
+    operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("try_for_each", Kind::Each) })),
+    operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { end: End::Told, ..Step::new("try_collect", Kind::Opaque) })),
 ];
 
 pub const MAP: Step = Step::call("map");
@@ -112,18 +112,20 @@ const KEY: Step = Step { inputs: &[Borrow], ..Step::call("key") };
 const TEST: Step = Step::call("test");
 
 pub const COUNTER: Step =
-    Step { inputs: &[Ignore], counts: true, threads: Threads::AtSourceRate, ..Step::new("enumerate") };
-pub const UNZIP: Step = Step { splits: true, ..Step::new("unzip") };
-pub const HALVES: [Step; 2] =
-    [Step { inputs: &[Borrow], ..Step::new("left") }, Step { inputs: &[Borrow], ..Step::new("right") }];
+    Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };
+pub const UNZIP: Step = Step::new("unzip", Kind::Split);
+pub const HALVES: [Step; 2] = [
+    Step { inputs: &[Borrow], ..Step::new("left", Kind::Opaque) },
+    Step { inputs: &[Borrow], ..Step::new("right", Kind::Opaque) },
+];
 
-pub const COLLECT: Step = Step { sized: true, lane: Lane::Window, ..Step::new("collect") };
+pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 /// Collects, of each option, only whether it is present.
-pub const PRESENCE: Step = Step { inputs: &[Borrow], sized: true, ..Step::new("presence") };
-pub const COLLECT_AS: Step = Step { chooses: true, ..Step::new("collect_as") };
+pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate(None)) };
+pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
-const COLLECT_SCAN: Step = Step { sized: true, ..Step::working("collect_scan") };
-const GROUPED_SCAN: Step = Step { block: Some(Block::Coarse), ..COLLECT_SCAN };
+const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Tabulate(None));
+const REGROUPED_SCAN: Step = Step { kind: Kind::Tabulate(Some(Block::Coarse)), ..COLLECT_SCAN };
 
 const FOLD: Threads = Threads::One(
     "if neighbouring parts can each be folded from a neutral start and then merged, use \
@@ -150,35 +152,31 @@ const STEP_BY: Threads = Threads::One(
     "if no guard or `flat_map` is above it, use `enumerate().filter(|(i, _)| i % n == 0).map(|(_, x)| x)`",
 );
 
-const fn counting(binder: &'static str, threads: Threads) -> Step {
-    Step { inputs: &[Ignore], threads, ..Step::new(binder) }
+const fn counting(binder: &'static str, position: Position, threads: Threads) -> Step {
+    Step { inputs: &[Ignore], threads, ..Step::new(binder, Kind::Position(position)) }
 }
 
-const fn in_order(binder: &'static str) -> Step {
+const fn in_order(binder: &'static str, kind: Kind) -> Step {
     let threads = Threads::One(
         "if it reads a slice directly and its worker has no effects, find the `position` of the first element that \
          fails, and cut the slice there, or at its end if none does",
     );
-    Step { threads, ..Step::working(binder) }
+    Step { threads, ..Step::working(binder, kind) }
 }
 
-const fn arrays(binder: &'static str) -> Step {
+const fn arrays(binder: &'static str, position: Position) -> Step {
     let threads = Threads::One(
         "if it reads a slice directly, use `generate(n, |i| ..)` with the number of whole arrays, and index the slice \
          in the worker",
     );
-    Step { turbofish: true, rearranges: true, threads, ..Step::new(binder) }
-}
-
-const fn writing(binder: &'static str) -> Step {
-    Step { fallible: true, borrows_output: true, ..Step::new(binder) }
+    Step { threads, ..Step::new(binder, Kind::Position(position)) }
 }
 
 const fn scattering(binder: &'static str) -> Step {
     let threads = Threads::One(
         "if every index is in bounds, `collect()` the pairs, and scatter them in a sequential flow",
     );
-    Step { worker: Worker::Local, threads, ..writing(binder) }
+    Step { worker: Worker::Local, threads, ..Step::new(binder, Kind::Scatter) }
 }
 
 const fn converting(binder: &'static str) -> Step {
@@ -186,25 +184,25 @@ const fn converting(binder: &'static str) -> Step {
 }
 
 const fn total(binder: &'static str) -> Step {
-    const STOPPING: Step = Step { finishes: true, ..Step::new("total") };
-    Step { cheap: true, lane: Lane::Primed, stopping: Some(&STOPPING), ..Step::new(binder) }
+    const STOPPING: Step = Step { end: End::Told, ..Step::new("total", Kind::Opaque) };
+    Step { end: End::ByType(&STOPPING), ..Step::new(binder, Kind::Total) }
 }
 
 const fn laned(binder: &'static str) -> Step {
-    const STOPPING: Step = Step { finishes: true, block: Some(Block::Fine), ..Step::new("grouped_total") };
-    Step { lane: Lane::Column, block: Some(Block::Fine), stopping: Some(&STOPPING), ..Step::new(binder) }
+    const STOPPING: Step = Step { end: End::Told, ..Step::new("regrouped_total", Kind::Blocks(Block::Fine)) };
+    Step { end: End::ByType(&STOPPING), ..Step::new(binder, Kind::LanedTotal) }
 }
 
 const fn coarse(binder: &'static str) -> Step {
-    Step { block: Some(Block::Coarse), ..Step::working(binder) }
+    Step::working(binder, Kind::Blocks(Block::Coarse))
 }
 
 const fn choosing(binder: &'static str) -> Step {
-    Step { inputs: &[Move, Move], lane: Lane::Choice, ..Step::new(binder) }
+    Step { inputs: &[Move, Move], ..Step::new(binder, Kind::Choice) }
 }
 
-const fn search(binder: &'static str) -> Step {
-    Step { finishes: true, searches: true, ..Step::new(binder) }
+const fn search(binder: &'static str, kind: Kind) -> Step {
+    Step { end: End::Found, ..Step::new(binder, kind) }
 }
 
 /// Iterator methods that flows lack, and what to write instead.

@@ -56,7 +56,7 @@ fn parallel(form: &Form) -> &'static str {
     match step.threads {
         Threads::Many => "yes",
         Threads::AtSourceRate => "at a source's rate",
-        Threads::One(_) if step.borrows_output => "no",
+        Threads::One(_) if step.borrows_output() => "no",
         Threads::One(_) => "within",
     }
 }

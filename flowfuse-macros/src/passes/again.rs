@@ -1,6 +1,6 @@
 //! Rewrites that give a consumer a traversal of its own, where no one loop could serve it.
 
-use crate::graph::{Graph, NodeId, Primitive};
+use crate::graph::{Graph, Inputs, NodeId, Primitive};
 use crate::operators::Reading;
 use crate::rates::Rated;
 use std::collections::BTreeSet;
@@ -30,13 +30,14 @@ pub fn store_cycles(rated: &Rated) -> Option<Graph> {
         };
         let is_replicate = matches!(graph[id].primitive, Primitive::Replicate);
         let closes_cycle = |above: NodeId| match graph[above].primitive {
-            Primitive::Results => is_replicate && graph[above].inputs[1] == descriptor,
+            Primitive::Results => is_replicate && graph[above].descriptor() == descriptor,
             Primitive::Segments => above != descriptor && rated.opened(above) == rated.opened(descriptor),
             _ => false,
         };
         if graph.upstream([series], |_| false).into_iter().any(closes_cycle) {
             let graph = rewritten.get_or_insert_with(|| rated.graph.clone());
-            graph[id].inputs[0] = again(graph, series, id, true);
+            let again = again(graph, series, id, true);
+            graph[id].set_series(again);
         }
     }
     rewritten
@@ -52,13 +53,14 @@ pub fn store_descriptors(rated: &Rated) -> Option<Graph> {
         .into_iter()
         .filter(|&id| matches!(rated.graph[id].primitive, Primitive::Segments | Primitive::Runs))
     {
-        let series = rated.graph[id].inputs[0];
+        let series = rated.graph[id].series();
         let above = rated.graph.upstream([series], |_| false);
         // Below a guard, the buffer would have other positions than the source, and floats other bits.
         let is_at_source_rate = above.iter().all(|&node| rated.rate(node) == rated.rate(series));
-        if above.len() > 1 && is_at_source_rate && rated.graph[series].view.is_none() {
+        if above.len() > 1 && is_at_source_rate && rated.graph[series].scope.is_whole() {
             let graph = rewritten.get_or_insert_with(|| rated.graph.clone());
-            graph[id].inputs[0] = again(graph, series, id, true);
+            let again = again(graph, series, id, true);
+            graph[id].set_series(again);
         }
     }
     rewritten
@@ -79,7 +81,7 @@ pub fn read_again(graph: &Graph, process: NodeId, index: usize) -> Graph {
     let frontier: BTreeSet<NodeId> =
         private.iter().flat_map(|&id| &graph[id].inputs).copied().filter(|id| shared.contains(id)).collect();
     let is_series = |id: NodeId| {
-        graph[id].view.is_none()
+        graph[id].scope.is_whole()
             && !matches!(
                 graph[id].primitive,
                 Primitive::Select(_) | Primitive::Segments | Primitive::Runs | Primitive::Process(_)

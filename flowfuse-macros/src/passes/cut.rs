@@ -7,16 +7,14 @@ use super::subgraph::{Op, Subgraph};
 pub(super) use super::walk::Walk;
 use super::{Feed, Pass, Take, Zipped, captures, ownership};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{Flow, NodeId, Primitive};
-use crate::operators::{Access, Reading, Step, table};
+use crate::graph::{Flow, Inputs, NodeId, Primitive, Scope};
+use crate::operators::{Access, End, Kind, Reading, Step, table};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Stands for a finisher in a view whose outputs are read back, and finishes where that did.
-pub static REPLAY: Step = Step { finishes: true, ..Step::new("replay") };
+static REPLAY: Step = Step { end: End::Told, ..Step::new("replay", Kind::Replay) };
 
-/// Stands for a `dedup` in a view of which only the places of the outputs are read back.
-pub static REPLAY_DELAYED: Step = Step { delays: true, ..Step::new("replay_delayed") };
+static REPLAY_DELAYED: Step = Step::new("replay_delayed", Kind::ReplayDelayed);
 
 /// Each try cuts the whole graph.
 const MOST_LAZY_TRIES: usize = 64;
@@ -93,7 +91,7 @@ fn stored_whole(flow: &Flow, rated: &Rated, needs: &Needs, series: NodeId) -> Op
 pub(super) fn check_placed(op: &Op) -> Option<Mistake> {
     let problem = "a later pass cannot tell which segment each element of this `flat_map` came from";
     let mistake = Mistake::new(ErrorCode::NeedsPass, op.origin.place, problem);
-    (op.repeats() && op.view.is_some())
+    (op.repeats() && op.scope.is_view())
         .then(|| mistake.repair("write the `flat_map` once for each pass, or `collect()` each segment"))
 }
 
@@ -155,8 +153,9 @@ impl Cut<'_> {
     fn graph(&self, index: usize, mistakes: &mut Mistakes) -> (Subgraph, BTreeMap<NodeId, NodeId>) {
         let (mut ops, mut kept) = (Vec::new(), BTreeMap::new());
         let nodes = &self.walk.nodes[index];
-        let can_fail =
-            nodes.iter().any(|&id| self.rated.graph[id].primitive.step().is_some_and(|step| step.fallible));
+        let can_fail = nodes
+            .iter()
+            .any(|&id| self.rated.graph[id].primitive.step().is_some_and(|step| step.is_fallible()));
         for &id in nodes {
             let writes =
                 can_fail && self.rated.graph[id].primitive.has_worker() && captures::writes(self.flow, id);
@@ -165,7 +164,7 @@ impl Cut<'_> {
                 let is_only_tested = self.walk.is_only_tested(&self.rated.graph, id);
                 let step = if is_only_tested { &table::PRESENCE } else { &table::COLLECT };
                 let store = op.beside(Primitive::Sink(step), vec![id]);
-                ops.push((self.store_of(id), Op { view: None, until: until.clone(), ..store }));
+                ops.push((self.store_of(id), Op { scope: Scope::Whole, until: until.clone(), ..store }));
             }
             let reading = if until.is_empty() { Reading::Replayable } else { Reading::Stream };
             let read = Op { until, ..op.beside(Primitive::Source(reading), Vec::new()) };
@@ -214,7 +213,7 @@ impl Cut<'_> {
         });
         Pass {
             feeds: feeds.collect(),
-            stores: stores.map(|(id, op)| (id, op.inputs[0])).collect(),
+            stores: stores.map(|(id, op)| (id, op.series())).collect(),
             goals: group.goals.iter().copied().filter(|goal| part.contains(goal)).collect(),
             lazily: Lazily { reads: lazy::reads(self.rated, &graph), ..Lazily::default() },
             graph,

@@ -12,8 +12,8 @@ use super::groups::Group;
 use super::needs::Needs;
 use super::subgraph::{Op, Subgraph};
 use super::walk::{Walk, is_replayable, placing};
-use crate::graph::{Exit, Graph, NodeId, Primitive};
-use crate::operators::Reading;
+use crate::graph::{Exit, Graph, NodeId, Primitive, Scope};
+use crate::operators::{Kind, Reading};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -71,7 +71,7 @@ fn nodes_of(rated: &Rated, series: NodeId, lazy: &BTreeSet<NodeId>) -> BTreeSet<
         } else if id != series && lazy.contains(&id) {
             open.extend(placing(rated, id));
         } else {
-            open.extend(rated.graph[id].inputs.iter().chain(&rated.graph[id].view));
+            open.extend(rated.graph[id].inputs.iter().chain(rated.graph[id].scope.descriptor().as_ref()));
         }
     }
     nodes
@@ -92,11 +92,11 @@ fn last_shared(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Opti
     // A half is taken out of its pair, so it cannot be computed from a stored pair twice.
     let is_half = |id: NodeId| {
         let pair = graph[id].inputs.first().filter(|pair| lazy.contains(pair));
-        pair.is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.splits))
+        pair.is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.kind == Kind::Split))
     };
     let can_store = |id: NodeId| {
         let op = Op::of(rated, id);
-        op.is_series() && !(op.view.is_some() && is_replayable(graph, id))
+        op.is_series() && !(op.scope.is_view() && is_replayable(graph, id))
     };
     let is_shared =
         |id: NodeId, count: usize| count > 1 && (is_produced(&id) || is_half(id)) && can_store(id);
@@ -114,7 +114,7 @@ pub(super) fn overshooting<'a>(
     let graph = &rated.graph;
     let is_shared_concat = |&id: &NodeId| {
         matches!(graph[id].primitive, Primitive::View { enters: false })
-            && graph[id].view.is_none()
+            && graph[id].scope.is_whole()
             && walk.nodes.iter().filter(|nodes| nodes.contains(&id)).count() > 1
             && graph.upstream([id], |_| false).iter().any(|above| walk.stored.contains_key(above))
     };
@@ -171,8 +171,10 @@ impl Producers {
             }
             ops.push((id, self.reader(id, &op).unwrap_or(op)));
         }
-        let outlet =
-            Op { view: None, ..Op::of(rated, series).beside(Primitive::Outlet(Exit::Suspend), vec![series]) };
+        let outlet = Op {
+            scope: Scope::Whole,
+            ..Op::of(rated, series).beside(Primitive::Outlet(Exit::Suspend), vec![series])
+        };
         let rate = outlet.rate;
         let graph: Subgraph =
             ops.into_iter().chain([(NodeId(rated.graph.nodes.len() + series.0), outlet)]).collect();

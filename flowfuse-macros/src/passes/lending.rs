@@ -7,7 +7,7 @@
 use super::subgraph::{Op, Sharing, Subgraph};
 use super::{Pass, Take};
 use crate::errors::{ErrorCode, Mistake, Mistakes};
-use crate::graph::{Code, Flow, NodeId, Primitive};
+use crate::graph::{Code, Flow, Inputs, NodeId, Primitive};
 use crate::operators::{Access, Reading};
 use crate::rates::Rated;
 use crate::syntax::effects::{Effects, Manner};
@@ -160,7 +160,7 @@ impl Lending {
                     }
                     None => {
                         let signature = |taker: NodeId| {
-                            Some((taker, (holds(&whole, whole[taker].inputs[0]), leading(&whole[taker])?)))
+                            Some((taker, (holds(&whole, whole[taker].series()), leading(&whole[taker])?)))
                         };
                         lending.workers.extend(takers.filter_map(signature));
                         lending.users.extend(lent.iter().map(|&(node, _)| node));

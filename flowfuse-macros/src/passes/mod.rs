@@ -14,7 +14,6 @@ mod subgraph;
 mod walk;
 
 pub use again::{read_again, store_cycles, store_descriptors};
-pub use cut::{REPLAY, REPLAY_DELAYED};
 pub use groups::{Cuts, Storing, traversals};
 pub use lazy::{Lazily, Producer};
 pub use subgraph::{Op, Sharing, Subgraph};

@@ -4,12 +4,12 @@ use super::subgraph::{Op, Subgraph};
 use super::walk::is_free;
 use crate::graph::{Exit, Graph, NodeId, Primitive, Process};
 use crate::nest::Demands;
-use crate::operators::{Join, Step};
+use crate::operators::{End, Join, Kind, Step};
 use crate::rates::Rated;
 use std::collections::BTreeSet;
 
 /// Stands for a join that may end before its inputs do.
-static ENDS_EARLY: Step = Step { finishes: true, ..Step::new("join") };
+static ENDS_EARLY: Step = Step { end: End::Told, ..Step::new("join", Kind::Opaque) };
 
 pub(super) struct Needs {
     /// Every node that leads to a sink. A second traversal has its series as an input.
@@ -49,14 +49,14 @@ impl Needs {
 
     /// Whether some sink reads the series to its end, or in a view, to its last segment.
     pub fn is_exhausted(&self, id: NodeId) -> bool {
-        self.terms(id).iter().any(|term| term.iter().all(|&finisher| self.whole[finisher].view.is_some()))
+        self.terms(id).iter().any(|term| term.iter().all(|&finisher| self.whole[finisher].scope.is_view()))
     }
 
     /// Whether computing all of a series could do anything that the sinks do not ask for.
     pub fn could_overshoot(&self, graph: &Graph, series: NodeId) -> bool {
         let does_work = |id: NodeId| match graph[id].primitive {
             Primitive::Source(reading) => reading != crate::operators::Reading::Indexed,
-            Primitive::Map(step) if step.fallible => true,
+            Primitive::Map(step) if step.is_fallible() => true,
             Primitive::Again { .. } => true,
             _ => !is_free(graph, id),
         };
@@ -68,11 +68,11 @@ impl Needs {
     pub fn ends_in_segment(&self, series: NodeId) -> BTreeSet<NodeId> {
         let is_read_again =
             self.whole.any(|op| matches!(op.primitive, Primitive::Again { of, .. } if of == series));
-        if is_read_again || self.whole.get(series).is_none_or(|op| op.view.is_none()) {
+        if is_read_again || self.whole.get(series).is_none_or(|op| op.scope.is_whole()) {
             return BTreeSet::new();
         }
         let mut common = self.terms(series).iter().cloned().reduce(|a, b| &a & &b).unwrap_or_default();
-        common.retain(|&finisher| self.whole[finisher].view.is_some());
+        common.retain(|&finisher| self.whole[finisher].scope.is_view());
         common
     }
 }

@@ -5,8 +5,8 @@
 
 use super::subgraph::Subgraph;
 use super::{Pass, Take};
-use crate::graph::{NodeId, Primitive, Test};
-use crate::operators::Access;
+use crate::graph::{Inputs, NodeId, Primitive, Test};
+use crate::operators::{Access, Kind};
 use crate::rates::RateId;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -28,7 +28,7 @@ struct Use {
 pub(super) fn settle(whole: &Subgraph, eager: &[Pass], lazy: &mut [Pass]) -> bool {
     let (uses, mut cloned) = (uses(lazy), cloned_by(whole, lazy));
     let precedes = |other: &Use, mover: &Use| {
-        let is_guard = || whole.path(mover.rate).any(|(_, opener)| whole[opener].inputs[0] == other.user);
+        let is_guard = || whole.path(mover.rate).any(|(_, opener)| whole[opener].series() == other.user);
         // An option that has been moved out was present.
         let is_test =
             |user| whole.get(user).is_some_and(|op| matches!(op.primitive, Primitive::Select(Test::Present)));
@@ -107,7 +107,7 @@ fn with_parts(whole: &Subgraph, known: BTreeSet<NodeId>) -> BTreeSet<NodeId> {
             Primitive::Zip | Primitive::Runs => &op.inputs[..],
             Primitive::Unwrap | Primitive::Keys => &op.inputs[..1],
             Primitive::Combine => &op.inputs[1..],
-            Primitive::Map(step) if step.rearranges => &op.inputs[..],
+            Primitive::Map(step) if step.rearranges() => &op.inputs[..],
             _ => &[],
         };
         open.extend(parts.iter().map(|&part| root(whole, part)));
@@ -130,7 +130,7 @@ fn is_clone(whole: &Subgraph, known: &BTreeSet<NodeId>, series: NodeId) -> bool 
     let Some(op) = whole.get(series) else { return true };
     let is_plain = whole.any(|user| {
         matches!(user.primitive, Primitive::Select(Test::Flag) | Primitive::Segments)
-            && root(whole, user.inputs[0]) == series
+            && root(whole, user.series()) == series
     });
     let is_same_type =
         known.iter().any(|&other| whole.get(other).is_some_and(|other| other.typed_by == op.typed_by));
@@ -139,10 +139,11 @@ fn is_clone(whole: &Subgraph, known: &BTreeSet<NodeId>, series: NodeId) -> bool 
         || is_plain
         || match op.primitive {
             Primitive::Zip => op.inputs.iter().all(input_is_clone),
-            Primitive::Unwrap | Primitive::Keys | Primitive::Runs => input_is_clone(&op.inputs[0]),
+            Primitive::Unwrap | Primitive::Runs => input_is_clone(&op.series()),
+            Primitive::Keys => input_is_clone(&op.descriptor()),
             Primitive::Combine => op.inputs[1..].iter().any(input_is_clone),
             Primitive::Indices | Primitive::Replicate => true,
-            Primitive::Map(step) if step.counts || step.fallible => true,
+            Primitive::Map(step) if step.kind == Kind::Counter || step.is_fallible() => true,
             Primitive::Map(step) if !step.has_worker() => op.inputs.iter().all(input_is_clone),
             _ => false,
         }

@@ -10,14 +10,14 @@ use crate::nest::Demands;
 /// The sinks that may stop, and the pass in which they do, unless that would spare no work.
 pub fn stopping(pass: &Pass) -> Option<(Vec<NodeId>, Pass)> {
     let graph = &pass.graph;
-    let sinks = graph.select(|op| op.step_is(|step| step.stopping.is_some()));
+    let sinks = graph.select(|op| op.step_is(|step| step.stopping().is_some()));
     // A loop that is an iterator cannot have two types.
     if sinks.is_empty() || graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) {
         return None;
     }
     let ops = graph.iter().map(|(id, op)| {
         let mut op = op.clone();
-        if let Some(step) = op.primitive.step().and_then(|step| step.stopping) {
+        if let Some(step) = op.primitive.step().and_then(|step| step.stopping()) {
             op.primitive = Primitive::Sink(step);
         }
         (id, op)

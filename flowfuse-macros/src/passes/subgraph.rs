@@ -1,7 +1,7 @@
 //! The nodes of one loop, or of a part of one, and the tree that their rates form.
 
 use super::Take;
-use crate::graph::{Exit, NodeId, Origin, Primitive};
+use crate::graph::{Exit, Input, Inputs, NodeId, Origin, Primitive, Scope};
 use crate::operators::{Access, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
@@ -16,7 +16,7 @@ pub struct Op {
     /// The rate at which it runs. For a `flat_map` that is the outer rate.
     pub rate: RateId,
     pub opened: Vec<RateId>,
-    pub view: Option<NodeId>,
+    pub scope: Scope,
     pub typed_by: NodeId,
     pub lead: Option<usize>,
     /// A source whose elements a later loop takes, so that they cannot be moved into a column.
@@ -47,14 +47,16 @@ pub enum Sharing {
 impl Op {
     pub fn of(rated: &Rated, id: NodeId) -> Op {
         let node = rated.graph[id].clone();
-        let rate = rated.rate(if matches!(node.primitive, Primitive::Nest(_)) { node.inputs[0] } else { id });
-        let (view, typed_by, lead, opened) = (node.view, node.typed_by, node.lead, rated.opened(id).to_vec());
+        let rate =
+            rated.rate(if matches!(node.primitive, Primitive::FlatMap(_)) { node.series() } else { id });
+        let (scope, typed_by, lead, opened) =
+            (node.scope, node.typed_by, node.lead, rated.opened(id).to_vec());
         Op {
             primitive: node.primitive,
             inputs: node.inputs,
             rate,
             opened,
-            view,
+            scope,
             typed_by,
             lead,
             is_lent: false,
@@ -69,7 +71,7 @@ impl Op {
 
     /// The rate of its elements.
     pub fn output(&self) -> RateId {
-        if matches!(self.primitive, Primitive::Nest(_)) { self.opened[0] } else { self.rate }
+        if matches!(self.primitive, Primitive::FlatMap(_)) { self.opened[0] } else { self.rate }
     }
 
     /// Another op at the rate of this one's elements, with their type.
@@ -104,7 +106,7 @@ impl Op {
 
     /// Whether it is a sink with one result for the whole loop, not one for each segment.
     pub fn is_whole_sink(&self) -> bool {
-        matches!(self.primitive, Primitive::Sink(_)) && self.view.is_none()
+        matches!(self.primitive, Primitive::Sink(_)) && self.scope.is_whole()
     }
 
     pub fn is_series(&self) -> bool {
@@ -114,16 +116,22 @@ impl Op {
 
     /// Whether it opens an inner loop.
     pub fn repeats(&self) -> bool {
-        matches!(self.primitive, Primitive::Nest(_) | Primitive::Segments)
+        matches!(self.primitive, Primitive::FlatMap(_) | Primitive::Segments)
     }
 
     /// Whether it gives a last output after its last input.
     pub fn delays(&self) -> bool {
-        matches!(self.primitive, Primitive::Runs) || self.step_is(|step| step.delays)
+        matches!(self.primitive, Primitive::Runs) || self.step_is(|step| step.delays())
     }
 
     pub fn finishes(&self) -> bool {
-        self.step_is(|step| step.finishes)
+        self.step_is(|step| step.finishes())
+    }
+}
+
+impl Inputs for Op {
+    fn get(&self, name: Input) -> Option<NodeId> {
+        self.primitive.input(name, &self.inputs)
     }
 }
 
@@ -213,7 +221,7 @@ impl Subgraph {
     /// The node whose variable holds the elements of `id`.
     pub fn base(&self, mut id: NodeId) -> NodeId {
         while let Some(op) = self.get(id).filter(|op| op.primitive.is_alias()) {
-            id = op.inputs[0];
+            id = op.series();
         }
         id
     }
@@ -223,7 +231,7 @@ impl Subgraph {
     pub fn stores_finisher(&self, id: NodeId) -> bool {
         let op = &self[id];
         matches!(op.primitive, Primitive::Sink(_) | Primitive::Outlet(Exit::Suspend))
-            && self.get(op.inputs[0]).is_some_and(|input| input.finishes() && input.view.is_some())
+            && self.get(op.series()).is_some_and(|input| input.finishes() && input.scope.is_view())
     }
 
     /// Each use of an element: who uses it, as which input, and how.
@@ -240,7 +248,7 @@ impl Subgraph {
         for (user, at, _) in self.uses() {
             let mut id = self[user].inputs[at];
             while seen.insert(id) && self.get(id).is_some_and(|op| op.primitive.is_alias()) {
-                id = self[id].inputs[0];
+                id = self[id].series();
             }
         }
         seen
@@ -260,7 +268,9 @@ impl Subgraph {
     pub fn linked(&self, follows: impl Fn(NodeId, NodeId) -> bool) -> Sets {
         let (mut sets, mut sources) = (Sets::default(), BTreeMap::new());
         for (id, op) in self.iter() {
-            for &input in op.inputs.iter().chain(&op.view).filter(|&&input| follows(input, id)) {
+            for &input in
+                op.inputs.iter().chain(op.scope.descriptor().as_ref()).filter(|&&input| follows(input, id))
+            {
                 sets.join(input, id);
             }
             if matches!(

@@ -4,8 +4,8 @@
 //! stored by the first. A slice or a range is read again, and a node without a worker is run again.
 
 use super::groups::Group;
-use crate::graph::{Graph, NodeId, Primitive, Test};
-use crate::operators::Reading;
+use crate::graph::{Graph, Input, Inputs, NodeId, Primitive, Test};
+use crate::operators::{Kind, Reading};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,7 +22,7 @@ pub(super) struct Walk {
 pub(super) fn is_free(graph: &Graph, id: NodeId) -> bool {
     match &graph[id].primitive {
         Primitive::Source(reading) => *reading == Reading::Replayable,
-        Primitive::Nest(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
+        Primitive::FlatMap(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
         primitive => !primitive.has_worker(),
     }
 }
@@ -37,7 +37,7 @@ fn is_half_of_owned(graph: &Graph, id: NodeId) -> bool {
     let is_half = graph[id]
         .inputs
         .first()
-        .is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.splits));
+        .is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.kind == Kind::Split));
     let above = || graph.upstream([id], |_| false).into_iter().map(|above| &graph[above]);
     is_half
         && above().any(|node| matches!(node.primitive, Primitive::Zip))
@@ -50,16 +50,17 @@ pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
         // Storing what a guard keeps takes less room than storing its flags and its input. But a
         // view needs the flags, to know where its segments end.
         Primitive::Pack { .. } | Primitive::Unwrap | Primitive::Combine => {
-            graph[id].view.is_some() || is_free_throughout(graph, id)
+            graph[id].scope.is_view() || is_free_throughout(graph, id)
         }
         // The elements of a `flat_map` cannot be placed among the segments, but `concat` need not.
-        Primitive::View { enters: false } if graph[id].view.is_none() => {
+        Primitive::View { enters: false } if graph[id].scope.is_whole() => {
             let is_outside = |above: NodeId| {
                 above != id
-                    && (graph[above].view.is_none() || matches!(graph[above].primitive, Primitive::Results))
+                    && (graph[above].scope.is_whole() || matches!(graph[above].primitive, Primitive::Results))
             };
-            let is_inner_loop =
-                |&above: &NodeId| !is_outside(above) && matches!(graph[above].primitive, Primitive::Nest(_));
+            let is_inner_loop = |&above: &NodeId| {
+                !is_outside(above) && matches!(graph[above].primitive, Primitive::FlatMap(_))
+            };
             !graph.upstream([id], is_outside).iter().any(is_inner_loop)
         }
         _ => is_free(graph, id) && !is_half_of_owned(graph, id),
@@ -70,9 +71,9 @@ pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
 /// series place it among the segments.
 pub(super) fn placing(rated: &Rated, id: NodeId) -> Vec<NodeId> {
     let graph = &rated.graph;
-    let Some(view) = graph[id].view else { return Vec::new() };
+    let Some(view) = graph[id].scope.descriptor() else { return Vec::new() };
     let places =
-        |above: &NodeId| graph[*above].view.is_some() && rated.opened(*above).contains(&rated.rate(id));
+        |above: &NodeId| graph[*above].scope.is_view() && rated.opened(*above).contains(&rated.rate(id));
     graph.upstream([id], |_| false).into_iter().filter(places).chain([view]).collect()
 }
 
@@ -94,8 +95,8 @@ impl Walk {
                         .into_iter()
                         .any(|above| graph[above].may_own || !is_free(graph, above))
                 };
-                graph[*id].view.is_some()
-                    && graph[*id].primitive.step().is_some_and(|step| step.rearranges && !step.has_worker())
+                graph[*id].scope.is_view()
+                    && graph[*id].primitive.step().is_some_and(|step| step.rearranges() && !step.has_worker())
                     && !tested.contains(id)
                     && walk.first.get(id).is_some_and(|&first| walk.only_tests(graph, *id, first))
                     && takes_owned()
@@ -116,7 +117,7 @@ impl Walk {
             walk.stored
                 .extend(open.iter().filter(|series| !lazy.contains(series)).map(|&series| (series, index)));
             for &goal in &group.goals {
-                match (&graph[goal].primitive, graph[goal].inputs[0]) {
+                match (&graph[goal].primitive, graph[goal].series()) {
                     (Primitive::Store, series) if lazy.contains(&series) => {}
                     (Primitive::Store, series) => {
                         let storer = *walk.first.get(&series).unwrap_or(&index);
@@ -147,7 +148,7 @@ impl Walk {
                     walk.stored.insert(id, first);
                     open.extend(placing(rated, id));
                 } else {
-                    open.extend(graph[id].inputs.iter().chain(&graph[id].view));
+                    open.extend(graph[id].inputs.iter().chain(graph[id].scope.descriptor().as_ref()));
                 }
             }
             walk.nodes.push(nodes);
@@ -159,13 +160,16 @@ impl Walk {
     /// part in place of what was split, so that each element is moved once and needs no `Clone`.
     fn group_of_other_part(&self, rated: &Rated, id: NodeId) -> Option<usize> {
         let (graph, node) = (&rated.graph, &rated.graph[id]);
-        if self.first.contains_key(&id) || node.view.is_some() {
+        if self.first.contains_key(&id) || node.scope.is_view() {
             return None;
         }
         let is_other_part = |&other: &NodeId| match (&node.primitive, &graph[other].primitive) {
             _ if graph[other].inputs != node.inputs => false,
             (Primitive::Pack { keep }, Primitive::Pack { keep: other }) => keep != other,
-            _ => graph[node.inputs[0]].primitive.step().is_some_and(|step| step.splits),
+            _ => node
+                .get(Input::Series)
+                .and_then(|pair| graph[pair].primitive.step())
+                .is_some_and(|step| step.kind == Kind::Split),
         };
         let group = *self.first.get(node.inputs.first()?)?;
         let is_computed = !is_free_throughout(graph, id) || is_half_of_owned(graph, id);

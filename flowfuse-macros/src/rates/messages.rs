@@ -39,7 +39,7 @@ impl Inference<'_> {
             Primitive::Select(_) => format!("element that {} rejects", origin.describe()),
             Primitive::Segments => format!("datum that `{call}` covers"),
             Primitive::Runs => format!("run of `{call}`"),
-            Primitive::Nest(_) | Primitive::Port(_) => format!("element that `{call}` gives"),
+            Primitive::FlatMap(_) | Primitive::Port(_) => format!("element that `{call}` gives"),
             _ if call.starts_with("offsets(") => format!("segment of `{call}`"),
             _ => format!("element of `{call}`"),
         };
@@ -140,7 +140,7 @@ impl Inference<'_> {
     }
 
     pub(super) fn crossed_views(&self, node: NodeId, stray: NodeId) -> Mistake {
-        let views = [stray, node].map(|each| self.graph[each].view.unwrap_or(each));
+        let views = [stray, node].map(|each| self.graph[each].scope.descriptor().unwrap_or(each));
         let [own, other] = views.map(|descriptor| self.describe(descriptor));
         let problem =
             format!("{} is viewed by {own}, so it cannot meet the segments of {other}", self.describe(stray));

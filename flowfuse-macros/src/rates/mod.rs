@@ -7,7 +7,7 @@
 mod messages;
 
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{Graph, NodeId, Primitive};
+use crate::graph::{Graph, Input, Inputs, NodeId, Primitive};
 use crate::limits;
 use std::collections::BTreeMap;
 
@@ -196,7 +196,7 @@ impl Inference<'_> {
 
     fn rate_of(&mut self, node: NodeId) -> Option<RateId> {
         use messages::Wanted;
-        let inputs = &self.graph[node].inputs;
+        let (own, inputs) = (&self.graph[node], &self.graph[node].inputs);
         let first = inputs.first().and_then(|first| self.of_node[first.0]);
         match self.graph[node].primitive {
             Primitive::Source(_) | Primitive::Inlet(_) | Primitive::Again { same_rate: false, .. } => {
@@ -207,9 +207,9 @@ impl Inference<'_> {
             Primitive::View { enters: false } => first,
             Primitive::Zip => {
                 self.check_views(node)?;
-                inputs[1..]
-                    .iter()
-                    .try_fold(first?, |rate, &other| self.require(node, other, rate, Wanted::Zip(inputs[0])))
+                inputs[1..].iter().try_fold(first?, |rate, &other| {
+                    self.require(node, other, rate, Wanted::Zip(own.series()))
+                })
             }
             Primitive::Select(_) => {
                 self.open(node, Kind::Fixed, Some(first?));
@@ -218,17 +218,17 @@ impl Inference<'_> {
             }
             Primitive::Pack { keep } => {
                 self.check_views(node)?;
-                self.require(node, inputs[0], self.of_node[inputs[1].0]?, Wanted::Flags(inputs[1]))?;
-                Some(self.opened[inputs[1].0][usize::from(!keep)])
+                self.require(node, own.series(), self.of_node[own.select().0]?, Wanted::Flags(own.select()))?;
+                Some(self.opened[own.select().0][usize::from(!keep)])
             }
-            Primitive::Unwrap => self.opened[inputs[1].0].first().copied(),
+            Primitive::Unwrap => self.opened[own.select().0].first().copied(),
             Primitive::Combine => {
-                let [kept, rejected] = self.opened[inputs[0].0][..] else { return None };
-                self.require(node, inputs[1], kept, Wanted::Side(inputs[0]))?;
-                self.require(node, inputs[2], rejected, Wanted::Side(inputs[0]))?;
+                let [kept, rejected] = self.opened[own.select().0][..] else { return None };
+                self.require(node, own.input(Input::Kept), kept, Wanted::Side(own.select()))?;
+                self.require(node, own.input(Input::Rejected), rejected, Wanted::Side(own.select()))?;
                 first
             }
-            Primitive::Nest(_) => Some(self.open(node, Kind::Fixed, Some(first?))),
+            Primitive::FlatMap(_) => Some(self.open(node, Kind::Fixed, Some(first?))),
             Primitive::Segments | Primitive::Runs => {
                 let kind = if matches!(self.graph[node].primitive, Primitive::Runs) {
                     Kind::Runs
@@ -240,16 +240,21 @@ impl Inference<'_> {
             }
             Primitive::View { enters: true } => {
                 self.check_entry(node)?;
-                self.require(node, inputs[0], self.sides(inputs[1])?.1, Wanted::Data(inputs[1]))
+                self.require(
+                    node,
+                    own.series(),
+                    self.sides(own.descriptor())?.1,
+                    Wanted::Data(own.descriptor()),
+                )
             }
             Primitive::Replicate => {
-                let (outer, inner) = self.sides(inputs[1])?;
-                self.require(node, inputs[0], outer, Wanted::Segment(inputs[1]))?;
+                let (outer, inner) = self.sides(own.descriptor())?;
+                self.require(node, own.series(), outer, Wanted::Segment(own.descriptor()))?;
                 Some(inner)
             }
-            Primitive::Indices => Some(self.sides(inputs[0])?.1),
-            Primitive::Keys => Some(self.sides(inputs[0])?.0),
-            Primitive::Results => first.and(Some(self.sides(inputs[1])?.0)),
+            Primitive::Indices => Some(self.sides(own.descriptor())?.1),
+            Primitive::Keys => Some(self.sides(own.descriptor())?.0),
+            Primitive::Results => first.and(Some(self.sides(own.descriptor())?.0)),
             Primitive::Process(_) => first,
             Primitive::Port(_) => Some(self.open(node, Kind::Fixed, None)),
         }
@@ -257,14 +262,18 @@ impl Inference<'_> {
 
     fn is_in_view(&self, node: NodeId, view: Option<NodeId>) -> bool {
         view.is_none()
-            || std::iter::successors(self.graph[node].view, |&outer| self.graph[outer].view)
-                .any(|each| Some(each) == view)
+            || std::iter::successors(self.graph[node].scope.descriptor(), |&outer| {
+                self.graph[outer].scope.descriptor()
+            })
+            .any(|each| Some(each) == view)
     }
 
     /// Series that meet may not be in the views of unrelated descriptors.
     fn check_views(&mut self, node: NodeId) -> Option<()> {
-        let Some(&stray) =
-            self.graph[node].inputs.iter().find(|&&input| !self.is_in_view(node, self.graph[input].view))
+        let Some(&stray) = self.graph[node]
+            .inputs
+            .iter()
+            .find(|&&input| !self.is_in_view(node, self.graph[input].scope.descriptor()))
         else {
             return Some(());
         };
@@ -274,8 +283,8 @@ impl Inference<'_> {
 
     /// A series can enter a view only from outside it.
     fn check_entry(&mut self, node: NodeId) -> Option<()> {
-        let series = self.graph[node].inputs[0];
-        if self.is_in_view(node, self.graph[series].view) {
+        let series = self.graph[node].series();
+        if self.is_in_view(node, self.graph[series].scope.descriptor()) {
             return Some(());
         }
         self.mistakes.push(self.crossed_views(node, series));

@@ -78,7 +78,7 @@ fn names_hold(
 /// Whether the variables of a statement may hold something whose `Drop` is the user's.
 pub fn may_hold_drops(script: &Script, item: usize) -> bool {
     let may_own = |mark: usize| match script.flow.marks[&mark].kind {
-        MarkKind::Sink(sink) => !script.flow.graph[sink].primitive.step().is_some_and(|step| step.cheap),
+        MarkKind::Sink(sink) => !script.flow.graph[sink].primitive.step().is_some_and(|step| step.is_cheap()),
         MarkKind::Call(_) | MarkKind::Series => true,
     };
     script.flow.items[item].statement().is_some_and(|statement| matches!(statement.role, Role::Let(_)))

@@ -5,6 +5,7 @@ use super::script::{Actor, At, Event, Fence, Script};
 use super::tasks::Task;
 use super::{Entry, runs, temporaries};
 use crate::graph::{Item, MarkKind, NodeId, Role};
+use crate::operators::Kind;
 use crate::passes::{Op, Pass, Subgraph};
 use crate::syntax::effects::{Effects, Empty, GuardKind, Manner, Sign};
 use crate::syntax::temporaries::Borrows;
@@ -117,10 +118,7 @@ fn is_produced(passes: &[Pass], node: NodeId) -> bool {
 /// Whether a binding's argument is a number of elements, which borrows nothing.
 fn takes_count(script: &Script, item: usize) -> bool {
     let Item::Bind(node, _) = script.flow.items[item] else { return false };
-    script.flow.graph[node]
-        .primitive
-        .step()
-        .is_some_and(|step| ["take", "skip", "step_by"].contains(&step.binder))
+    script.flow.graph[node].primitive.step().is_some_and(|step| matches!(step.kind, Kind::Position(_)))
 }
 
 /// The sinks that run although their result may never be reached.

@@ -1,6 +1,6 @@
 //! What a node does as its loop runs.
 
-use crate::graph::{Binding, Code, Flow, Graph, NodeId, Primitive, ProcessArgument};
+use crate::graph::{Binding, Code, Flow, Graph, Inputs, NodeId, Primitive, ProcessArgument};
 use crate::operators::{Argument, Reading};
 use crate::syntax::effects::{Effects, Manner, Use};
 use std::collections::BTreeSet;
@@ -47,7 +47,8 @@ pub fn own_effects(graph: &Graph, binding: Option<&Binding>, node: NodeId) -> Ef
     if is_process || matches!(primitive, Primitive::Outlet(_)) {
         effects.add(&Effects::unknown());
     }
-    effects.may_panic |= primitive.step().is_some_and(|step| step.fallible) || sides(graph, node).is_some();
+    effects.may_panic |=
+        primitive.step().is_some_and(|step| step.is_fallible()) || sides(graph, node).is_some();
     effects.jumps.clear();
     effects
 }
@@ -86,7 +87,7 @@ pub fn sides(graph: &Graph, node: NodeId) -> Option<[BTreeSet<NodeId>; 2]> {
         above
     };
     let is_own_guard = matches!(graph[others[0]].primitive, Primitive::Select(_))
-        && [graph[others[0]].inputs[0]]
+        && [graph[others[0]].series()]
             .iter()
             .any(|&flags| flags == *first || graph[flags].inputs == [*first]);
     if is_own_guard {

@@ -342,7 +342,7 @@ impl<'a> Script<'a> {
                 Item::Bind(node, Binding::Method { .. }) => self.flow.graph[*node]
                     .primitive
                     .step()
-                    .is_some_and(|step| !step.fallible && !step.borrows_output),
+                    .is_some_and(|step| !step.is_fallible() && !step.borrows_output()),
                 _ => false,
             };
             each.manner == Manner::Moved && matches!(event.actor, Actor::Item(item) if takes(item))

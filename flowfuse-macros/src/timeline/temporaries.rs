@@ -47,7 +47,7 @@ pub fn must_name(script: &Script, item: usize) -> bool {
     let Item::Bind(node, _) = script.flow.items[item] else { return false };
     let primitive = &script.flow.graph[node].primitive;
     let takes_reference = matches!(primitive, Primitive::Source(_))
-        || primitive.step().is_some_and(|step| step.fallible || step.borrows_output);
+        || primitive.step().is_some_and(|step| step.is_fallible() || step.borrows_output());
     takes_reference && script.drops.contains_key(&item) && script.locks(item).next().is_none()
 }
 

@@ -5,9 +5,9 @@
 
 use super::exits::{Failure, catch};
 use crate::source::feed::Indexed;
-use crate::source::slices::inlined;
 use crate::source::{Plain, Reader, Split};
 use crate::state::empty_slot;
+use crate::state::inlined;
 use alloc::boxed::Box;
 use alloc::vec::{IntoIter, Vec};
 

@@ -1,7 +1,9 @@
 //! Sinks that grow a collection.
 
+use crate::error::Outcome;
 use crate::state::fresh;
-use crate::strip::column::out_of_strip;
+use crate::strip::storage::out_of_strip;
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
 use core::mem::{MaybeUninit, take};
 
@@ -11,13 +13,6 @@ const SLACK_BYTES: usize = 4096;
 /// A forecast is followed up to this many bytes, or `LEAP` times what has been collected.
 const TRUSTED_BYTES: usize = 2 << 20;
 const LEAP: usize = 16;
-
-/// How far a loop is through its source, from which an output's final length is forecast.
-#[derive(Clone, Copy)]
-pub struct Progress {
-    pub done: usize,
-    pub total: usize,
-}
 
 /// What is known about an output's final length.
 #[derive(Clone, Copy)]
@@ -93,47 +88,6 @@ impl<T> Collect<T> {
         Collect { forecast: Forecast { length: vec.len(), ..Forecast::UNKNOWN }, vec }
     }
 
-    /// At most `count` elements are coming.
-    #[inline]
-    pub fn at_most(&mut self, count: usize) {
-        self.forecast.bound = self.vec.len().saturating_add(count);
-    }
-
-    /// Exactly `count` elements are coming.
-    #[inline(always)]
-    pub fn exactly(&mut self, count: usize) {
-        self.at_most(count);
-        if self.vec.capacity() == 0 && count <= TRUSTED_BYTES / size::<T>() {
-            self.vec = Vec::with_capacity(count);
-        } else if self.vec.capacity() - self.vec.len() < count {
-            // Doubling keeps repeated `collect_into` linear.
-            let capacity = self.forecast.bound.max(self.vec.len().saturating_mul(2));
-            self.vec = grown_if_possible(take(&mut self.vec), capacity);
-        }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of registers.
-        if cfg!(debug_assertions) {
-            if self.vec.len() == self.vec.capacity() {
-                self.grow_by_one();
-            }
-            return self.vec.push(element);
-        }
-        let slot: *mut MaybeUninit<T> = loop {
-            match self.vec.spare_capacity_mut() {
-                [slot, ..] => break slot,
-                [] => self.grow_by_one(),
-            }
-        };
-        // SAFETY: the slot is the first after the elements, and is filled before the length covers it.
-        unsafe {
-            *slot = MaybeUninit::new(element);
-            self.vec.set_len(self.vec.len() + 1);
-        }
-    }
-
     #[inline(always)]
     fn grow_by_one(&mut self) {
         if self.vec.capacity() == 0 {
@@ -157,25 +111,6 @@ impl<T> Collect<T> {
         }
     }
 
-    /// A lane for at most `count` elements, written in place.
-    #[inline(always)]
-    pub fn open(&mut self, count: usize, progress: Progress) -> Window<'_, T> {
-        self.reserve(count, progress);
-        let slots = self.vec.spare_capacity_mut()[..count].as_mut_ptr();
-        Window { vec: &mut self.vec, slots, room: count, filled: 0 }
-    }
-
-    /// Growth only doubles here, which keeps a parallel loop within twice its output.
-    pub fn join(&mut self, mut part: Collect<T>, progress: Progress) {
-        if self.vec.capacity() == 0 {
-            self.vec = part.vec;
-            return;
-        }
-        self.forecast.leap = 2;
-        self.reserve(part.vec.len(), progress);
-        self.vec.append(&mut part.vec);
-    }
-
     #[inline(always)]
     fn trimmed(&mut self, least: usize) -> Vec<T> {
         let mut vec = take(&mut self.vec);
@@ -188,24 +123,99 @@ impl<T> Collect<T> {
         }
         vec
     }
+}
+
+impl<T> State for Collect<T> {
+    /// At most `count` elements are coming.
+    #[inline]
+    fn at_most(&mut self, count: usize) {
+        self.forecast.bound = self.vec.len().saturating_add(count);
+    }
+
+    /// Exactly `count` elements are coming.
+    #[inline(always)]
+    fn exactly(&mut self, count: usize) {
+        self.at_most(count);
+        if self.vec.capacity() == 0 && count <= TRUSTED_BYTES / size::<T>() {
+            self.vec = Vec::with_capacity(count);
+        } else if self.vec.capacity() - self.vec.len() < count {
+            // Doubling keeps repeated `collect_into` linear.
+            let capacity = self.forecast.bound.max(self.vec.len().saturating_mul(2));
+            self.vec = grown_if_possible(take(&mut self.vec), capacity);
+        }
+    }
+}
+
+impl<T> Sink<(), T> for Collect<T> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of registers.
+        if cfg!(debug_assertions) {
+            if self.vec.len() == self.vec.capacity() {
+                self.grow_by_one();
+            }
+            return self.vec.push(element);
+        }
+        let slot: *mut MaybeUninit<T> = loop {
+            match self.vec.spare_capacity_mut() {
+                [slot, ..] => break slot,
+                [] => self.grow_by_one(),
+            }
+        };
+        // SAFETY: the slot is the first after the elements, and is filled before the length covers it.
+        unsafe {
+            *slot = MaybeUninit::new(element);
+            self.vec.set_len(self.vec.len() + 1);
+        }
+    }
+}
+
+impl<'a, T: 'a> Open<'a, ()> for Collect<T> {
+    type Intake = Spare<'a, T>;
+
+    /// An intake for at most `count` elements, written in place.
+    #[inline(always)]
+    fn open(&'a mut self, Strip { count, progress, .. }: Strip, _: ()) -> Spare<'a, T> {
+        self.reserve(count, progress);
+        let slots = self.vec.spare_capacity_mut()[..count].as_mut_ptr();
+        Spare { vec: &mut self.vec, slots, room: count, filled: 0 }
+    }
+}
+
+impl<T> Merge<(), Collect<T>> for Collect<T> {
+    /// Growth only doubles here, which keeps a parallel loop within twice its output.
+    fn merge(&mut self, _: &mut (), mut part: Collect<T>, progress: Progress) -> Outcome<()> {
+        if self.vec.capacity() == 0 {
+            self.vec = part.vec;
+            return Ok(());
+        }
+        self.forecast.leap = 2;
+        self.reserve(part.vec.len(), progress);
+        self.vec.append(&mut part.vec);
+        Ok(())
+    }
+}
+
+impl<T> Finish<()> for Collect<T> {
+    type Output = Vec<T>;
 
     #[inline]
-    pub fn finish(mut self) -> Vec<T> {
+    fn finish(mut self, _: &mut ()) -> Vec<T> {
         self.trimmed(0)
     }
 }
 
 /// The first `filled` of the `room` slots after the vector's last element are initialised.
-pub struct Window<'a, T> {
+pub struct Spare<'a, T> {
     vec: &'a mut Vec<T>,
     slots: *mut MaybeUninit<T>,
     room: usize,
     filled: usize,
 }
 
-impl<T> Window<'_, T> {
+impl<T> Sink<(), T> for Spare<'_, T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push(&mut self, _: &mut (), element: T) {
         if self.filled >= self.room {
             out_of_strip();
         }
@@ -213,13 +223,15 @@ impl<T> Window<'_, T> {
         unsafe { self.slots.add(self.filled).write(MaybeUninit::new(element)) };
         self.filled += 1;
     }
+}
 
+impl<T> Intake for Spare<'_, T> {
     #[inline(always)]
-    pub fn close(self) {}
+    fn close(self) {}
 }
 
 /// Hands the elements to the vector, after a panic too.
-impl<T> Drop for Window<'_, T> {
+impl<T> Drop for Spare<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: the type's invariant.
@@ -239,13 +251,24 @@ impl<'a, T> CollectInto<'a, T> {
     pub(crate) fn new(target: &'a mut Vec<T>) -> Self {
         CollectInto { capacity: target.capacity(), collect: Collect::new(take(target)), target }
     }
+}
 
+impl<'a, T> State for CollectInto<'a, T> {
     /// A bound would make repeated calls grow the vector a little at a time.
     #[inline]
-    pub fn at_most(&mut self, _count: usize) {}
+    fn at_most(&mut self, _count: usize) {}
+
+    #[inline(always)]
+    fn exactly(&mut self, count: usize) {
+        self.collect.exactly(count);
+    }
+}
+
+impl<'a, T> Finish<()> for CollectInto<'a, T> {
+    type Output = ();
 
     #[inline]
-    pub fn finish(self) {}
+    fn finish(self, _: &mut ()) {}
 }
 
 impl<T> core::ops::Deref for CollectInto<'_, T> {
@@ -290,29 +313,38 @@ pub(super) use fork_by_collecting;
 pub struct Presence(pub(crate) Collect<Option<()>>);
 fresh!([] Presence, |old| Presence(old.0.fresh()), + Fork);
 
-impl Presence {
+impl State for Presence {
     #[inline]
-    pub fn at_most(&mut self, count: usize) {
+    fn at_most(&mut self, count: usize) {
         self.0.at_most(count);
     }
 
     #[inline]
-    pub fn exactly(&mut self, count: usize) {
+    fn exactly(&mut self, count: usize) {
         self.0.exactly(count);
     }
+}
 
+impl<T> Sink<(), &Option<T>> for Presence {
     #[inline(always)]
-    pub fn push<T>(&mut self, option: &Option<T>) {
-        self.0.push(option.is_some().then_some(()));
+    fn push(&mut self, _: &mut (), option: &Option<T>) {
+        self.0.push(&mut (), option.is_some().then_some(()));
     }
+}
 
-    pub fn join(&mut self, part: Self, progress: Progress) {
-        self.0.join(part.0, progress);
+impl Merge<(), Self> for Presence {
+    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.merge(&mut (), part.0, progress)?;
+        Ok(())
     }
+}
+
+impl Finish<()> for Presence {
+    type Output = Vec<Option<()>>;
 
     #[inline]
-    pub fn finish(self) -> Vec<Option<()>> {
-        self.0.finish()
+    fn finish(self, _: &mut ()) -> Vec<Option<()>> {
+        self.0.finish(&mut ())
     }
 }
 
@@ -324,31 +356,42 @@ impl<T, E> TryCollect<T, E> {
     pub(crate) fn new() -> Self {
         TryCollect(Ok(Collect::new(Vec::new())))
     }
+}
 
+impl<T, E> State for TryCollect<T, E> {
     #[inline(always)]
-    pub fn push(&mut self, element: Result<T, E>) {
-        match (&mut self.0, element) {
-            (Ok(collect), Ok(element)) => collect.push(element),
-            (Ok(_), Err(error)) => self.0 = Err(error),
-            (Err(_), _) => {}
-        }
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.0.is_err()
     }
+}
 
-    pub fn join(&mut self, part: Self, progress: Progress) {
-        match (&mut self.0, part.0) {
-            (Ok(collect), Ok(part)) => collect.join(part, progress),
+impl<T, E> Sink<(), Result<T, E>> for TryCollect<T, E> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: Result<T, E>) {
+        match (&mut self.0, element) {
+            (Ok(collect), Ok(element)) => collect.push(&mut (), element),
             (Ok(_), Err(error)) => self.0 = Err(error),
             (Err(_), _) => {}
         }
     }
+}
+
+impl<T, E> Merge<(), Self> for TryCollect<T, E> {
+    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        match (&mut self.0, part.0) {
+            (Ok(collect), Ok(part)) => collect.merge(&mut (), part, progress)?,
+            (Ok(_), Err(error)) => self.0 = Err(error),
+            (Err(_), _) => {}
+        }
+        Ok(())
+    }
+}
+
+impl<T, E> Finish<()> for TryCollect<T, E> {
+    type Output = Result<Vec<T>, E>;
 
     #[inline]
-    pub fn finish(self) -> Result<Vec<T>, E> {
-        self.0.map(Collect::finish)
+    fn finish(self, _: &mut ()) -> Result<Vec<T>, E> {
+        self.0.map(|all| all.finish(&mut ()))
     }
 }

@@ -5,9 +5,11 @@
 //! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
 //! the next, and the first whose bound holds supplies `choose`.
 
-use super::collect::{Collect, Progress, fork_by_collecting};
+use super::collect::{Collect, fork_by_collecting};
+use crate::error::Outcome;
 use crate::series::Series;
 use crate::state::fresh;
+use crate::traits::{Finish, Merge, Progress, Sink, State};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -186,18 +188,29 @@ impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
     fn new() -> Self {
         Filled(Default::default())
     }
+}
 
+impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {}
+
+impl<T, C, Way: Fill<T, C>> Sink<(), T> for Filled<T, C, Way> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push(&mut self, _: &mut (), element: T) {
         Way::fill(&mut self.0, core::iter::once(element));
     }
+}
 
-    pub fn join(&mut self, part: Collect<T>, _: Progress) {
+impl<T, C, Way: Fill<T, C>> Merge<(), Collect<T>> for Filled<T, C, Way> {
+    fn merge(&mut self, _: &mut (), part: Collect<T>, _: Progress) -> Outcome<()> {
         Way::fill(&mut self.0, part.vec.into_iter());
+        Ok(())
     }
+}
+
+impl<T, C, Way: Fill<T, C>> Finish<()> for Filled<T, C, Way> {
+    type Output = C;
 
     #[inline]
-    pub fn finish(self) -> C {
+    fn finish(self, _: &mut ()) -> C {
         self.0.into()
     }
 }
@@ -212,18 +225,29 @@ impl<T, C: FromIterator<T>> Buffered<T, C> {
     fn new() -> Self {
         Buffered(Collect::new(Vec::new()), PhantomData)
     }
+}
 
+impl<T, C: FromIterator<T>> State for Buffered<T, C> {}
+
+impl<T, C: FromIterator<T>> Sink<(), T> for Buffered<T, C> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        self.0.push(element);
+    fn push(&mut self, _: &mut (), element: T) {
+        self.0.push(&mut (), element);
     }
+}
 
-    pub fn join(&mut self, part: Collect<T>, progress: Progress) {
-        self.0.join(part, progress);
+impl<T, C: FromIterator<T>> Merge<(), Collect<T>> for Buffered<T, C> {
+    fn merge(&mut self, _: &mut (), part: Collect<T>, progress: Progress) -> Outcome<()> {
+        self.0.merge(&mut (), part, progress)?;
+        Ok(())
     }
+}
+
+impl<T, C: FromIterator<T>> Finish<()> for Buffered<T, C> {
+    type Output = C;
 
     #[inline]
-    pub fn finish(self) -> C {
-        self.0.finish().into_iter().collect()
+    fn finish(self, _: &mut ()) -> C {
+        self.0.finish(&mut ()).into_iter().collect()
     }
 }

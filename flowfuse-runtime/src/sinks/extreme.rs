@@ -1,13 +1,14 @@
 //! The least and greatest elements. With `MAX` a tie goes to the later element, and without it to
 //! the earlier, as in std.
 
-use super::collect::Progress;
+use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{copy_integer, integer_bounds, is_integer};
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
+use crate::traits::{Choose, Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use core::cmp::Ordering;
 
 /// Whether a later element replaces the best, given how the best compares with it.
@@ -32,9 +33,11 @@ fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
 pub struct Extreme<T, const MAX: bool>(pub(crate) Option<T>);
 fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme(None), + Fork);
 
-impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
+impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
+
+impl<T: Ord, const MAX: bool> Sink<(), T> for Extreme<T, MAX> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push(&mut self, _: &mut (), element: T) {
         if const { size_of::<T>() <= 16 } {
             self.0 = Some(match self.0.take() {
                 Some(best) => better::<T, MAX>(best, element),
@@ -44,47 +47,60 @@ impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
             self.0 = Some(element);
         }
     }
+}
 
-    /// An integer's lane starts from the worst value, so that its loop is a plain reduction.
+impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, ()> for Extreme<T, MAX> {
+    type Intake = ExtremeIntake<'a, T, MAX>;
+
+    /// An integer's intake starts from the worst value, so that its loop is a plain reduction.
     #[inline(always)]
-    pub fn open(&mut self) -> ExtremeLane<'_, T, MAX> {
+    fn open(&'a mut self, _: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
         let best = integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest });
-        ExtremeLane { sink: self, best, count: 0 }
+        ExtremeIntake { sink: self, best, count: 0 }
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
+impl<T: Ord, const MAX: bool> Merge<(), Self> for Extreme<T, MAX> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if let Some(best) = part.0 {
-            self.push(best);
+            self.push(&mut (), best);
         }
+        Ok(())
     }
+}
+
+impl<T: Ord, const MAX: bool> Finish<()> for Extreme<T, MAX> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(self) -> Option<T> {
+    fn finish(self, _: &mut ()) -> Option<T> {
         self.0
     }
 }
 
-pub struct ExtremeLane<'a, T, const MAX: bool> {
+pub struct ExtremeIntake<'a, T, const MAX: bool> {
     sink: &'a mut Extreme<T, MAX>,
     best: Option<T>,
     count: usize,
 }
 
-impl<T: Ord, const MAX: bool> ExtremeLane<'_, T, MAX> {
+impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push(&mut self, _: &mut (), element: T) {
         if is_integer::<T>() {
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
             self.count += 1;
         } else {
-            self.sink.push(element);
+            self.sink.push(&mut (), element);
         }
     }
+}
 
+impl<T: Ord, const MAX: bool> Intake for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
-    pub fn close(mut self) {
+    fn close(mut self) {
         if self.count > 0 {
-            self.sink.push(take(&mut self.best));
+            self.sink.push(&mut (), take(&mut self.best));
         }
     }
 }
@@ -93,23 +109,32 @@ impl<T: Ord, const MAX: bool> ExtremeLane<'_, T, MAX> {
 pub struct ExtremeBy<T, const MAX: bool>(pub(crate) Option<T>);
 fresh!([T, const MAX: bool] ExtremeBy<T, MAX>, |_| ExtremeBy(None), + Fork);
 
-impl<T, const MAX: bool> ExtremeBy<T, MAX> {
+impl<T, const MAX: bool> State for ExtremeBy<T, MAX> {}
+
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, element: T) {
+    fn push(&mut self, compare: &mut W, element: T) {
         match &self.0 {
             Some(best) if !replaces::<MAX>(compare(best, &element)) => {}
             _ => self.0 = Some(element),
         }
     }
+}
 
-    pub fn join(&mut self, compare: &mut impl FnMut(&T, &T) -> Ordering, part: Self, _: Progress) {
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Merge<W, Self> for ExtremeBy<T, MAX> {
+    fn merge(&mut self, compare: &mut W, part: Self, _: Progress) -> Outcome<()> {
         if let Some(best) = part.0 {
             self.push(compare, best);
         }
+        Ok(())
     }
+}
+
+impl<T, W, const MAX: bool> Finish<W> for ExtremeBy<T, MAX> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish<W>(self, _: &mut W) -> Option<T> {
+    fn finish(self, _: &mut W) -> Option<T> {
         self.0
     }
 }
@@ -126,17 +151,23 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
             None => true,
         }
     }
+}
 
+impl<K: Ord, T, const MAX: bool> State for ExtremeByKey<K, T, MAX> {}
+
+impl<K: Ord, T, const MAX: bool> Sink<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push(&mut self, key: K, element: T) {
+    fn push(&mut self, _: &mut (), (key, element): (K, T)) {
         if self.wants(&key) {
             self.0 = Some((key, element));
         }
     }
+}
 
+impl<K: Ord, T, const MAX: bool> Choose<K> for ExtremeByKey<K, T, MAX> {
     /// The place of the one element of a strip that is worth pushing, if any is.
     #[inline(always)]
-    pub fn choose(&self, _: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
+    fn choose(&mut self, _: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
         let all = keys.as_slice();
         let first = all.first()?;
         let place = if is_integer::<K>() {
@@ -160,15 +191,22 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
         };
         Some((place, keys.pick(place)))
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
+impl<K: Ord, T, const MAX: bool> Merge<(), Self> for ExtremeByKey<K, T, MAX> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if let Some((key, element)) = part.0 {
-            self.push(key, element);
+            self.push(&mut (), (key, element));
         }
+        Ok(())
     }
+}
+
+impl<K: Ord, T, const MAX: bool> Finish<()> for ExtremeByKey<K, T, MAX> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(self) -> Option<T> {
+    fn finish(self, _: &mut ()) -> Option<T> {
         self.0.map(|(_, element)| element)
     }
 }
@@ -184,10 +222,14 @@ fresh!([F: Float, const MAX: bool] FloatExtreme<F, MAX>, |_| FloatExtreme::NEW, 
 impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
     pub(crate) const NEW: Self =
         FloatExtreme { best: if MAX { F::NEG_INFINITY } else { F::INFINITY }, found: false };
+}
 
+impl<F: Float, const MAX: bool> State for FloatExtreme<F, MAX> {}
+
+impl<F: Float, const MAX: bool> Sink<(), F> for FloatExtreme<F, MAX> {
     /// Written so that one instruction stands between each best and the next.
     #[inline(always)]
-    pub fn push(&mut self, element: F) {
+    fn push(&mut self, _: &mut (), element: F) {
         self.found |= !element.is_nan();
         self.best = if MAX {
             let element = if element > F::NEG_INFINITY { element } else { F::NEG_INFINITY };
@@ -198,36 +240,49 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
             self.best
         };
     }
+}
+
+impl<'a, F: Float + 'a, const MAX: bool> Open<'a, Mirror<'a, F>> for FloatExtreme<F, MAX> {
+    type Intake = FloatIntake<'a, F, MAX>;
 
     #[inline(always)]
-    pub fn open<'a>(&'a mut self, cpu: Supported, column: Mirror<'a, F>) -> FloatLane<'a, F, MAX> {
-        FloatLane { sink: self, cpu, column }
+    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, F>) -> FloatIntake<'a, F, MAX> {
+        FloatIntake { sink: self, cpu, column }
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
-        part.finish().into_iter().for_each(|best| self.push(best));
+impl<F: Float, const MAX: bool> Merge<(), Self> for FloatExtreme<F, MAX> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        part.finish(&mut ()).into_iter().for_each(|best| self.push(&mut (), best));
+        Ok(())
     }
+}
+
+impl<F: Float, const MAX: bool> Finish<()> for FloatExtreme<F, MAX> {
+    type Output = Option<F>;
 
     #[inline]
-    pub fn finish(self) -> Option<F> {
+    fn finish(self, _: &mut ()) -> Option<F> {
         self.found.then_some(self.best)
     }
 }
 
-pub struct FloatLane<'a, F, const MAX: bool> {
+pub struct FloatIntake<'a, F, const MAX: bool> {
     sink: &'a mut FloatExtreme<F, MAX>,
     cpu: Supported,
     column: Mirror<'a, F>,
 }
 
-impl<F: Float, const MAX: bool> FloatLane<'_, F, MAX> {
+impl<F: Float, const MAX: bool> Sink<(), F> for FloatIntake<'_, F, MAX> {
     #[inline(always)]
-    pub fn push(&mut self, element: F) {
+    fn push(&mut self, _: &mut (), element: F) {
         self.column.push(element);
     }
+}
 
+impl<F: Float, const MAX: bool> Intake for FloatIntake<'_, F, MAX> {
     #[inline(always)]
-    pub fn close(self) {
-        self.sink.push(F::extreme(self.cpu, MAX, self.column.as_slice()));
+    fn close(self) {
+        self.sink.push(&mut (), F::extreme(self.cpu, MAX, self.column.as_slice()));
     }
 }

@@ -1,33 +1,40 @@
 //! Sinks that fold their elements in order.
 
-use super::collect::Progress;
+use crate::error::Outcome;
 use crate::numbers::is_float;
 use crate::state::{fresh, peek, take};
+use crate::traits::{Finish, Merge, Progress, Sink, State};
 use core::marker::PhantomData;
 
 /// The accumulator is absent only while the worker has it.
 pub struct Fold<A>(pub(crate) Option<A>);
 fresh!([A: Clone] Fold<A>, |old| Fold(old.0.clone()));
 
-impl<A> Fold<A> {
+impl<A> State for Fold<A> {
     /// Whether a dense loop around this sink might be vectorised.
     #[inline(always)]
-    pub fn vectorises(&self) -> bool {
+    fn vectorises(&self) -> bool {
         !is_float::<A>()
     }
 
     #[inline(always)]
-    pub fn prime(&mut self) {
+    fn prime(&mut self) {
         peek(&self.0);
     }
+}
 
+impl<A, T, W: FnMut(A, T) -> A> Sink<W, T> for Fold<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push<T>(&mut self, worker: &mut impl FnMut(A, T) -> A, element: T) {
+    fn push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(worker(take(&mut self.0), element));
     }
+}
+
+impl<A, W> Finish<W> for Fold<A> {
+    type Output = A;
 
     #[inline]
-    pub fn finish<W>(mut self, _: &mut W) -> A {
+    fn finish(mut self, _: &mut W) -> A {
         take(&mut self.0)
     }
 }
@@ -35,17 +42,23 @@ impl<A> Fold<A> {
 pub struct Reduce<T>(pub(crate) Option<T>);
 fresh!([T] Reduce<T>, |_| Reduce(None));
 
-impl<T> Reduce<T> {
+impl<T> State for Reduce<T> {}
+
+impl<T, W: FnMut(T, T) -> T> Sink<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
+    fn push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(match self.0.take() {
             Some(so_far) => worker(so_far, element),
             None => element,
         });
     }
+}
+
+impl<T, W> Finish<W> for Reduce<T> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish<W>(self, _: &mut W) -> Option<T> {
+    fn finish(self, _: &mut W) -> Option<T> {
         self.0
     }
 }
@@ -86,18 +99,26 @@ fresh!([A, T] FoldReduce<A, T>, |_| FoldReduce::NEW);
 
 impl<A, T> FoldReduce<A, T> {
     pub(crate) const NEW: Self = FoldReduce(None, PhantomData);
+}
 
+impl<A, T> State for FoldReduce<A, T> {}
+
+impl<A, T, W: Folder<A, T>> Sink<W, T> for FoldReduce<A, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn push(&mut self, workers: &mut impl Folder<A, T>, element: T) {
+    fn push(&mut self, workers: &mut W, element: T) {
         let so_far = match self.0.take() {
             Some(so_far) => so_far,
             None => workers.start(),
         };
         self.0 = Some(workers.fold(so_far, element));
     }
+}
+
+impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
+    type Output = A;
 
     #[inline]
-    pub fn finish(self, workers: &mut impl Folder<A, T>) -> A {
+    fn finish(self, workers: &mut W) -> A {
         self.0.unwrap_or_else(|| workers.start())
     }
 }
@@ -105,18 +126,27 @@ impl<A, T> FoldReduce<A, T> {
 pub struct Count(pub(crate) usize);
 fresh!([] Count, |_| Count(0), + Fork);
 
-impl Count {
+impl State for Count {}
+
+impl Sink<(), ()> for Count {
     #[inline(always)]
-    pub fn push(&mut self) {
+    fn push(&mut self, _: &mut (), (): ()) {
         self.0 += 1;
     }
+}
 
-    pub fn join(&mut self, part: Count, _: Progress) {
+impl Merge<(), Count> for Count {
+    fn merge(&mut self, _: &mut (), part: Count, _: Progress) -> Outcome<()> {
         self.0 += part.0;
+        Ok(())
     }
+}
+
+impl Finish<()> for Count {
+    type Output = usize;
 
     #[inline]
-    pub fn finish(self) -> usize {
+    fn finish(self, _: &mut ()) -> usize {
         self.0
     }
 }
@@ -124,20 +154,29 @@ impl Count {
 pub struct Last<T>(pub(crate) Option<T>);
 fresh!([T] Last<T>, |_| Last(None), + Fork);
 
-impl<T> Last<T> {
+impl<T> State for Last<T> {}
+
+impl<T> Sink<(), T> for Last<T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
+impl<T> Merge<(), Self> for Last<T> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if part.0.is_some() {
             self.0 = part.0;
         }
+        Ok(())
     }
+}
+
+impl<T> Finish<()> for Last<T> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(self) -> Option<T> {
+    fn finish(self, _: &mut ()) -> Option<T> {
         self.0
     }
 }
@@ -145,14 +184,24 @@ impl<T> Last<T> {
 pub struct ForEach;
 fresh!([] ForEach, |_| ForEach, + Fork);
 
-impl ForEach {
+impl State for ForEach {}
+
+impl<T, W: FnMut(T)> Sink<W, T> for ForEach {
     #[inline(always)]
-    pub fn push<T>(&mut self, worker: &mut impl FnMut(T), element: T) {
+    fn push(&mut self, worker: &mut W, element: T) {
         worker(element);
     }
+}
 
-    pub fn join<W>(&mut self, _: &mut W, _: Self, _: Progress) {}
+impl<W> Merge<W, Self> for ForEach {
+    fn merge(&mut self, _: &mut W, _: Self, _: Progress) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+impl<W> Finish<W> for ForEach {
+    type Output = ();
 
     #[inline]
-    pub fn finish<W>(self, _: &mut W) {}
+    fn finish(self, _: &mut W) {}
 }

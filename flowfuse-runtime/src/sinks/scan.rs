@@ -3,8 +3,10 @@
 //! Regrouped, each block is scanned alone as its elements come. At the end, the last result before
 //! each block is folded into all of that block's results, which blocks can do in parallel.
 
-use super::collect::{Collect, Progress};
+use super::collect::Collect;
+use crate::error::Outcome;
 use crate::state::{Fork, fresh};
+use crate::traits::{Finish, Merge, Progress, Regroup, Sink, State};
 use alloc::vec::Vec;
 
 pub struct CollectScan<T> {
@@ -19,46 +21,44 @@ impl<T> CollectScan<T> {
         CollectScan { results: Collect::new(Vec::new()), ends: Vec::new() }
     }
 
-    #[inline]
-    pub fn at_most(&mut self, count: usize) {
-        self.results.at_most(count);
-    }
-
-    #[inline(always)]
-    pub fn exactly(&mut self, count: usize) {
-        self.results.exactly(count);
-    }
-
     #[inline(always)]
     fn block(&self) -> &[T] {
         &self.results.vec[self.ends.last().copied().unwrap_or(0)..]
     }
+}
 
+impl<T> State for CollectScan<T> {
     #[inline]
-    pub fn end_block<W>(&mut self, _: &mut W) {
+    fn at_most(&mut self, count: usize) {
+        self.results.at_most(count);
+    }
+
+    #[inline(always)]
+    fn exactly(&mut self, count: usize) {
+        self.results.exactly(count);
+    }
+}
+
+impl<T, W> Regroup<W> for CollectScan<T> {
+    #[inline]
+    fn end_block(&mut self, _: &mut W) {
         if !self.block().is_empty() {
             self.ends.push(self.results.vec.len());
         }
     }
+}
 
-    pub fn join<W>(&mut self, worker: &mut W, mut part: Self, progress: Progress) {
+impl<T, W> Merge<W, Self> for CollectScan<T> {
+    fn merge(&mut self, worker: &mut W, mut part: Self, progress: Progress) -> Outcome<()> {
         part.end_block(worker);
         let before = self.results.vec.len();
         self.ends.extend(part.ends.iter().map(|end| before + end));
-        self.results.join(part.results, progress);
+        self.results.merge(&mut (), part.results, progress)?;
+        Ok(())
     }
 }
 
 impl<T: Clone> CollectScan<T> {
-    #[inline(always)]
-    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
-        let result = match self.block().last() {
-            Some(so_far) => worker(so_far.clone(), element),
-            None => element,
-        };
-        self.results.push(result);
-    }
-
     /// Finishes the last result of every block, and gives the others with what they must take in.
     fn carries(&mut self, worker: &mut impl FnMut(T, T) -> T) -> Vec<(T, &mut [T])> {
         self.end_block(worker);
@@ -75,12 +75,27 @@ impl<T: Clone> CollectScan<T> {
         }
         carries
     }
+}
 
-    pub fn finish(mut self, worker: &mut impl FnMut(T, T) -> T) -> Vec<T> {
+impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
+    #[inline(always)]
+    fn push(&mut self, worker: &mut W, element: T) {
+        let result = match self.block().last() {
+            Some(so_far) => worker(so_far.clone(), element),
+            None => element,
+        };
+        self.results.push(&mut (), result);
+    }
+}
+
+impl<T: Clone, W: FnMut(T, T) -> T> Finish<W> for CollectScan<T> {
+    type Output = Vec<T>;
+
+    fn finish(mut self, worker: &mut W) -> Vec<T> {
         if !self.ends.is_empty() {
             self.carries(worker).into_iter().for_each(|block| carry_into(block, &mut *worker));
         }
-        self.results.finish()
+        self.results.finish(&mut ())
     }
 }
 
@@ -117,10 +132,12 @@ impl<T> core::ops::DerefMut for SharedScan<T> {
 }
 
 #[cfg(feature = "rayon")]
-impl<T: Clone + Send> SharedScan<T> {
-    pub fn finish(mut self, worker: &mut (impl Fn(T, T) -> T + Sync)) -> Vec<T> {
+impl<T: Clone + Send, W: Fn(T, T) -> T + Sync> Finish<W> for SharedScan<T> {
+    type Output = Vec<T>;
+
+    fn finish(mut self, worker: &mut W) -> Vec<T> {
         use rayon::prelude::*;
         self.0.carries(worker).into_par_iter().for_each(|block| carry_into(block, &*worker));
-        self.0.results.finish()
+        self.0.results.finish(&mut ())
     }
 }

@@ -1,39 +1,49 @@
 //! Sinks that can finish early.
 
-use super::collect::Progress;
+use crate::error::Outcome;
 use crate::level::Supported;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::mask::Mask;
+use crate::traits::{Choose, Finish, Merge, Progress, Sink, State};
 use core::ops::ControlFlow;
 
 /// `any`, which looks for a `true`, and `all`, which looks for a `false`.
 pub struct Seek<const WANTED: bool>(pub(crate) bool);
 fresh!([const WANTED: bool] Seek<WANTED>, |_| Seek(false), + Fork);
 
-impl<const WANTED: bool> Seek<WANTED> {
+impl<const WANTED: bool> State for Seek<WANTED> {
     #[inline(always)]
-    pub fn push(&mut self, flag: bool) {
-        self.0 |= flag == WANTED;
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.0
     }
 
     /// Ends a task's search, if its answer will not count.
     #[inline(always)]
-    pub fn close_if(&mut self, is_closed: bool) {
+    fn close_if(&mut self, is_closed: bool) {
         self.0 |= is_closed;
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
-        self.0 |= part.0;
+impl<const WANTED: bool> Sink<(), bool> for Seek<WANTED> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), flag: bool) {
+        self.0 |= flag == WANTED;
     }
+}
+
+impl<const WANTED: bool> Merge<(), Self> for Seek<WANTED> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        self.0 |= part.0;
+        Ok(())
+    }
+}
+
+impl<const WANTED: bool> Finish<()> for Seek<WANTED> {
+    type Output = bool;
 
     #[inline]
-    pub fn finish(self) -> bool {
+    fn finish(self, _: &mut ()) -> bool {
         self.0 == WANTED
     }
 }
@@ -44,16 +54,25 @@ pub struct Position {
 }
 fresh!([] Position, |_| Position { passed: 0, found: false }, + Fork);
 
-impl Position {
+impl State for Position {
     #[inline(always)]
-    pub fn push(&mut self, flag: bool) {
+    fn is_done(&self) -> bool {
+        self.found
+    }
+}
+
+impl Sink<(), bool> for Position {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), flag: bool) {
         self.found |= flag;
         self.passed += usize::from(!self.found);
     }
+}
 
+impl Choose<bool> for Position {
     /// Passes over a strip up to its first hit, which is the one flag worth pushing.
     #[inline(always)]
-    pub fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+    fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
         if self.found {
             return None;
         }
@@ -62,20 +81,22 @@ impl Position {
         self.passed += hit.unwrap_or(count);
         Some((hit?, true))
     }
+}
 
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.found
-    }
-
-    pub fn join(&mut self, part: Self, _: Progress) {
+impl Merge<(), Self> for Position {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if !self.found {
             *self = Position { passed: self.passed + part.passed, found: part.found };
         }
+        Ok(())
     }
+}
+
+impl Finish<()> for Position {
+    type Output = Option<usize>;
 
     #[inline]
-    pub fn finish(self) -> Option<usize> {
+    fn finish(self, _: &mut ()) -> Option<usize> {
         self.found.then_some(self.passed)
     }
 }
@@ -83,23 +104,32 @@ impl Position {
 pub struct First<T>(pub(crate) Option<T>);
 fresh!([T] First<T>, |_| First(None), + Fork);
 
-impl<T> First<T> {
+impl<T> State for First<T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        self.0 = Some(element);
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.0.is_some()
     }
+}
 
-    pub fn join(&mut self, part: Self, _: Progress) {
-        self.0 = self.0.take().or(part.0);
+impl<T> Sink<(), T> for First<T> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        self.0 = Some(element);
     }
+}
+
+impl<T> Merge<(), Self> for First<T> {
+    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        self.0 = self.0.take().or(part.0);
+        Ok(())
+    }
+}
+
+impl<T> Finish<()> for First<T> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(self) -> Option<T> {
+    fn finish(self, _: &mut ()) -> Option<T> {
         self.0
     }
 }
@@ -108,32 +138,43 @@ impl<T> First<T> {
 pub struct Find<T>(pub(crate) First<T>);
 fresh!([T] Find<T>, |_| Find(First(None)), + Fork);
 
-impl<T> Find<T> {
+impl<T> State for Find<T> {
     #[inline(always)]
-    pub fn push(&mut self, flag: bool, element: T) {
-        if flag && !self.is_done() {
-            self.0.push(element);
-        }
-    }
-
-    /// The place of the one element of a strip that is worth pushing, if any is.
-    #[inline(always)]
-    pub fn choose(&self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
-        if self.is_done() { None } else { Some((Mask::new(cpu, flags).first()?, true)) }
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.0.is_done()
     }
+}
 
-    pub fn join(&mut self, part: Self, progress: Progress) {
-        self.0.join(part.0, progress);
+impl<T> Sink<(), (bool, T)> for Find<T> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), (flag, element): (bool, T)) {
+        if flag && !self.is_done() {
+            self.0.push(&mut (), element);
+        }
     }
+}
+
+impl<T> Choose<bool> for Find<T> {
+    /// The place of the one element of a strip that is worth pushing, if any is.
+    #[inline(always)]
+    fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+        if self.is_done() { None } else { Some((Mask::new(cpu, flags).first()?, true)) }
+    }
+}
+
+impl<T> Merge<(), Self> for Find<T> {
+    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.merge(&mut (), part.0, progress)?;
+        Ok(())
+    }
+}
+
+impl<T> Finish<()> for Find<T> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(self) -> Option<T> {
-        self.0.finish()
+    fn finish(self, _: &mut ()) -> Option<T> {
+        self.0.finish(&mut ())
     }
 }
 
@@ -181,22 +222,28 @@ pub struct TryFold<A, R> {
 }
 fresh!([A: Clone, R] TryFold<A, R>, |old| TryFold { so_far: old.so_far.clone(), stop: None });
 
-impl<A, R: Try<Output = A>> TryFold<A, R> {
+impl<A, R: Try<Output = A>> State for TryFold<A, R> {
     #[inline(always)]
-    pub fn push<T>(&mut self, worker: &mut impl FnMut(A, T) -> R, element: T) {
+    fn is_done(&self) -> bool {
+        self.stop.is_some()
+    }
+}
+
+impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Sink<W, T> for TryFold<A, R> {
+    #[inline(always)]
+    fn push(&mut self, worker: &mut W, element: T) {
         match worker(take(&mut self.so_far), element).branch() {
             Ok(so_far) => self.so_far = Some(so_far),
             Err(stop) => self.stop = Some(stop),
         }
     }
+}
 
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.stop.is_some()
-    }
+impl<A, R: Try<Output = A>, W> Finish<W> for TryFold<A, R> {
+    type Output = R;
 
     #[inline]
-    pub fn finish<W>(mut self, _: &mut W) -> R {
+    fn finish(mut self, _: &mut W) -> R {
         self.stop.unwrap_or_else(|| R::from_output(take(&mut self.so_far)))
     }
 }
@@ -204,25 +251,34 @@ impl<A, R: Try<Output = A>> TryFold<A, R> {
 pub struct TryForEach<R>(pub(crate) First<R>);
 fresh!([R] TryForEach<R>, |_| TryForEach(First(None)), + Fork);
 
-impl<R: Try<Output = ()>> TryForEach<R> {
+impl<R: Try<Output = ()>> State for TryForEach<R> {
     #[inline(always)]
-    pub fn push<T>(&mut self, worker: &mut impl FnMut(T) -> R, element: T) {
-        if let Err(stop) = worker(element).branch() {
-            self.0.push(stop);
-        }
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.0.is_done()
     }
+}
 
-    pub fn join<W>(&mut self, _: &mut W, part: Self, progress: Progress) {
-        self.0.join(part.0, progress);
+impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Sink<W, T> for TryForEach<R> {
+    #[inline(always)]
+    fn push(&mut self, worker: &mut W, element: T) {
+        if let Err(stop) = worker(element).branch() {
+            self.0.push(&mut (), stop);
+        }
     }
+}
+
+impl<R: Try<Output = ()>, W> Merge<W, Self> for TryForEach<R> {
+    fn merge(&mut self, _: &mut W, part: Self, progress: Progress) -> Outcome<()> {
+        self.0.merge(&mut (), part.0, progress)?;
+        Ok(())
+    }
+}
+
+impl<R: Try<Output = ()>, W> Finish<W> for TryForEach<R> {
+    type Output = R;
 
     #[inline]
-    pub fn finish<W>(self, _: &mut W) -> R {
-        self.0.finish().unwrap_or_else(|| R::from_output(()))
+    fn finish(self, _: &mut W) -> R {
+        self.0.finish(&mut ()).unwrap_or_else(|| R::from_output(()))
     }
 }

@@ -7,6 +7,7 @@
 
 use crate::numbers::{is_float, is_integer};
 use crate::state::fresh;
+use crate::traits::{Finish, Sink, State};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
@@ -93,10 +94,12 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
         total.prime();
         total
     }
+}
 
+impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
     /// Whether it might finish early, and so needs a loop that checks. Known when optimised.
     #[inline]
-    pub fn may_stop(&self) -> bool {
+    fn may_stop(&self) -> bool {
         let mut reading = Reading::default();
         if !is_integer::<T>() && !is_float::<T>() {
             Op::apply(None, None, &mut reading);
@@ -106,21 +109,28 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
 
     /// As [`Fold::vectorises`](super::fold::Fold::vectorises).
     #[inline(always)]
-    pub fn vectorises(&self) -> bool {
+    fn vectorises(&self) -> bool {
         !is_float::<T>()
     }
 
     /// A plain fold starts from the total of nothing, so that its loop has no first step. For any
     /// other, that total need not be neutral, and the first element stands alone.
     #[inline(always)]
-    pub fn prime(&mut self) {
+    fn prime(&mut self) {
         if const { !core::mem::needs_drop::<T>() } && !self.may_stop() {
             self.so_far = Some(self.so_far.take().unwrap_or_else(Op::identity));
         }
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn is_done(&self) -> bool {
+        self.stopped
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
         let mut reading = Reading::default();
         self.so_far = Some(match self.so_far.take() {
             Some(so_far) => Op::apply(Some(so_far), Some(element), &mut reading),
@@ -130,14 +140,13 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
             self.stopped = true;
         }
     }
+}
 
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.stopped
-    }
+impl<T, Op: Arithmetic<T>> Finish<()> for Total<T, Op> {
+    type Output = T;
 
     #[inline]
-    pub fn finish(self) -> T {
+    fn finish(self, _: &mut ()) -> T {
         self.so_far.unwrap_or_else(Op::identity)
     }
 }

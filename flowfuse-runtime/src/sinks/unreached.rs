@@ -5,6 +5,7 @@
 
 use super::total::{Arithmetic, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
+use crate::traits::{Finish, Sink};
 use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 
@@ -31,11 +32,6 @@ pub fn reached<T, Op: Arithmetic<T>>(Deferred(total, overflowed, _): Deferred<T,
 }
 
 impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
-    #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.push(element) }
-    }
-
     fn push_wrapping(&mut self, element: T) {
         macro_rules! integers {
             ($($integer:ty)*) => {$(
@@ -52,12 +48,23 @@ impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
             )*};
         }
         integers!(i32 u32 i64 u64 usize isize u8 i8 u16 i16 i128 u128);
-        self.total.push(element);
+        self.total.push(&mut (), element);
     }
+}
+
+impl<T, Op: Arithmetic<T>> Sink<(), T> for Unreached<T, Op> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.push(&mut (), element) }
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Finish<()> for Unreached<T, Op> {
+    type Output = Deferred<T, Op>;
 
     #[inline]
-    pub fn finish(self) -> Deferred<T, Op> {
-        Deferred(self.total.finish(), self.overflowed, PhantomData)
+    fn finish(self, _: &mut ()) -> Deferred<T, Op> {
+        Deferred(self.total.finish(&mut ()), self.overflowed, PhantomData)
     }
 }
 

@@ -1,9 +1,10 @@
 //! Sinks that write into the user's slice.
 
-use super::collect::{Collect, Progress};
+use super::collect::Collect;
 use crate::error::{Fault, Length, Name, Outcome};
 use crate::numbers::Index;
 use crate::state::{Fork, fresh};
+use crate::traits::{Finish, Merge, Progress, Sink, State, TrySink};
 use alloc::vec::Vec;
 
 pub struct WriteTo<'a, T> {
@@ -26,35 +27,39 @@ impl<T> Fork for WriteTo<'_, T> {
     }
 }
 
-impl<T> Gathered<T> {
+impl<T> State for Gathered<T> {
     #[inline]
-    pub fn at_most(&mut self, count: usize) {
+    fn at_most(&mut self, count: usize) {
         self.0.at_most(count);
     }
 
     #[inline(always)]
-    pub fn exactly(&mut self, count: usize) {
+    fn exactly(&mut self, count: usize) {
         self.0.exactly(count);
     }
+}
 
+impl<T> TrySink<(), T> for Gathered<T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) -> Outcome<()> {
-        self.0.push(element);
+    fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
+        self.0.push(&mut (), element);
         Ok(())
     }
 }
 
-impl<T> WriteTo<'_, T> {
+impl<T> State for WriteTo<'_, T> {
     #[inline]
-    pub fn at_most(&mut self, _count: usize) {}
+    fn at_most(&mut self, _count: usize) {}
 
     #[inline(always)]
-    pub fn exactly(&mut self, count: usize) {
+    fn exactly(&mut self, count: usize) {
         self.length = Some(count);
     }
+}
 
+impl<T> TrySink<(), T> for WriteTo<'_, T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) -> Outcome<()> {
+    fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
         let room = self.slots.len();
         if self.filled >= room {
             let needed = self.length.map_or(Length::MoreThan(room), Length::Exactly);
@@ -64,30 +69,34 @@ impl<T> WriteTo<'_, T> {
         self.filled += 1;
         Ok(())
     }
+}
 
-    pub fn join(&mut self, part: Gathered<T>, _: Progress) -> Outcome<()> {
+impl<T> Merge<(), Gathered<T>> for WriteTo<'_, T> {
+    fn merge(&mut self, _: &mut (), part: Gathered<T>, _: Progress) -> Outcome<()> {
         let mut elements = part.0.vec.into_iter();
         let free = &mut self.slots[self.filled..];
         self.filled += free.len().min(elements.len());
         free.iter_mut().zip(&mut elements).for_each(|(slot, element)| *slot = element);
-        elements.try_for_each(|element| self.push(element))
+        elements.try_for_each(|element| self.try_push(&mut (), element))
     }
+}
+
+impl<T> Finish<()> for WriteTo<'_, T> {
+    type Output = usize;
 
     #[inline]
-    pub fn finish(self) -> usize {
+    fn finish(self, _: &mut ()) -> usize {
         self.filled
     }
 }
 
 pub struct ScatterWith<'a, T>(pub(crate) Name, pub(crate) &'a mut [T]);
 
-impl<T> ScatterWith<'_, T> {
+impl<T> State for ScatterWith<'_, T> {}
+
+impl<T, V, W: FnMut(&mut T, V), I: Index> TrySink<W, (I, V)> for ScatterWith<'_, T> {
     #[inline(always)]
-    pub fn push<V>(
-        &mut self,
-        worker: &mut impl FnMut(&mut T, V),
-        (index, value): (impl Index, V),
-    ) -> Outcome<()> {
+    fn try_push(&mut self, worker: &mut W, (index, value): (I, V)) -> Outcome<()> {
         if index.position() >= self.1.len() {
             return Err(
                 Fault::OutOfBounds { table: self.0, index: index.widen(), length: self.1.len() }.into()
@@ -96,7 +105,11 @@ impl<T> ScatterWith<'_, T> {
         worker(&mut self.1[index.position()], value);
         Ok(())
     }
+}
+
+impl<T, W> Finish<W> for ScatterWith<'_, T> {
+    type Output = ();
 
     #[inline]
-    pub fn finish<W>(self, _: &mut W) {}
+    fn finish(self, _: &mut W) {}
 }

@@ -1,6 +1,5 @@
 //! Sources as a loop holds them: with the name and the length that an error would report.
 
-use super::lazy::Extent;
 use super::slices::{Refs, RefsMut};
 use super::{Plain, Reader, Source};
 use crate::error::{Error, Fault, Length, Name, Outcome};
@@ -21,6 +20,23 @@ pub struct Stream<I> {
     pub(crate) name: Name,
     pub(crate) taken: usize,
     ended: bool,
+}
+
+/// What is known of a series before it is computed.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub(super) name: Name,
+    pub(super) length: usize,
+    /// As [`Reader::covered`].
+    pub(super) covered: Option<usize>,
+}
+
+impl Extent {
+    /// The extent of a series of the same length, but with other elements.
+    #[inline(always)]
+    pub fn mapped(self) -> Extent {
+        Extent { covered: None, ..self }
+    }
 }
 
 type Bound<R> = (Series<<R as Reader>::Item>, Indexed<R>);

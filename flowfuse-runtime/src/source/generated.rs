@@ -1,7 +1,7 @@
 //! Sources that are never built in memory.
 
-use super::slices::inlined;
 use super::{Reader, Source, Split};
+use crate::state::inlined;
 use crate::state::{peek, take};
 
 /// The source that [`generate`] gives.

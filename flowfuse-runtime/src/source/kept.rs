@@ -5,12 +5,12 @@
 //! held where it is; only a source that computes its elements is stored. If no pass is sure to
 //! read such a source to its end, the passes read it *lazily*, and store only what they need.
 
-use super::feed::Indexed;
-use super::lazy::Extent;
+use super::feed::{Extent, Indexed};
 use super::shelf::Shelf;
-use super::slices::{Cloned, Owned, Refs, RefsMut, inlined};
+use super::slices::{Cloned, Owned, Refs, RefsMut};
 use super::{Plain, Reader, Source, Split};
 use crate::error::Name;
+use crate::state::inlined;
 use crate::state::{SharedElement, empty_slot};
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -4,11 +4,11 @@
 //! Readers give [`Held`] elements, which stay in the buffer until a consumer takes them.
 
 use super::Reader;
-use super::feed::{Indexed, Stream, stream};
-use super::slices::inlined;
+use super::feed::{Extent, Indexed, Stream, stream};
 use crate::coroutine::{Output, resume};
 use crate::error::{Name, Outcome};
 use crate::series::Series;
+use crate::state::inlined;
 use crate::state::{SharedElement, peek, take};
 use alloc::boxed::Box;
 use alloc::rc::Rc;
@@ -44,23 +44,6 @@ impl<T, F: Future<Output = Outcome<()>>> Buffer<T, F> {
             }
         }
         Ok(true)
-    }
-}
-
-/// What is known of a series before it is computed.
-#[derive(Clone, Copy)]
-pub struct Extent {
-    pub(super) name: Name,
-    pub(super) length: usize,
-    /// As [`Reader::covered`].
-    pub(super) covered: Option<usize>,
-}
-
-impl Extent {
-    /// The extent of a series of the same length, but with other elements.
-    #[inline(always)]
-    pub fn mapped(self) -> Extent {
-        Extent { covered: None, ..self }
     }
 }
 

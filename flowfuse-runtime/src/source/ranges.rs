@@ -1,13 +1,13 @@
 //! Ranges as sources. An inclusive range becomes a count, so its loop has one test.
 
-use super::slices::inlined;
 use super::{Reader, Source, Split};
+use crate::state::inlined;
 use core::net::{Ipv4Addr, Ipv6Addr};
 use core::ops::{Range, RangeInclusive};
 
 /// A type whose ranges can be iterated.
 #[diagnostic::on_unimplemented(message = "a range of `{Self}` has no elements to step through")]
-pub trait Step: Copy + PartialOrd {
+pub trait Successor: Copy + PartialOrd {
     /// The steps up to `end`, which is not below `self`.
     fn distance(self, end: Self) -> u128;
     /// The value `count` steps on; any value if there is none.
@@ -16,7 +16,7 @@ pub trait Step: Copy + PartialOrd {
 
 macro_rules! integer_steps {
     ($($integer:ty)*) => {$(
-        impl Step for $integer {
+        impl Successor for $integer {
             #[inline(always)]
             fn distance(self, end: Self) -> u128 {
                 end.abs_diff(self) as u128
@@ -33,7 +33,7 @@ integer_steps!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 macro_rules! address_steps {
     ($($address:ty)*) => {$(
-        impl Step for $address {
+        impl Successor for $address {
             #[inline]
             fn distance(self, end: Self) -> u128 {
                 self.to_bits().distance(end.to_bits())
@@ -57,7 +57,7 @@ fn ordinal(character: char) -> u32 {
     if code < SURROGATES.start { code } else { code - (SURROGATES.end - SURROGATES.start) }
 }
 
-impl Step for char {
+impl Successor for char {
     #[inline]
     fn distance(self, end: Self) -> u128 {
         ordinal(self).distance(ordinal(end))
@@ -114,7 +114,7 @@ fn steps<T>(first: T, count: u128) -> Steps<T> {
     Steps { next: first, remaining, too_long: TooLong::new(too_long) }
 }
 
-impl<T: Step> Source for Range<T> {
+impl<T: Successor> Source for Range<T> {
     type Item = T;
     type Reader = Steps<T>;
 
@@ -129,7 +129,7 @@ impl<T: Step> Source for Range<T> {
     }
 }
 
-impl<T: Step> Source for RangeInclusive<T> {
+impl<T: Successor> Source for RangeInclusive<T> {
     type Item = T;
     type Reader = Steps<T>;
 
@@ -145,7 +145,7 @@ impl<T: Step> Source for RangeInclusive<T> {
     }
 }
 
-impl<T: Step> Steps<T> {
+impl<T: Successor> Steps<T> {
     /// Moves past the next `count` elements, and gives them.
     #[inline(always)]
     fn advance(&mut self, count: usize) -> Steps<T> {
@@ -157,7 +157,7 @@ impl<T: Step> Steps<T> {
     }
 }
 
-impl<T: Step> Reader for Steps<T> {
+impl<T: Successor> Reader for Steps<T> {
     type Item = T;
     const REPLAYS: bool = true;
 
@@ -190,7 +190,7 @@ impl<T: Step> Reader for Steps<T> {
     }
 }
 
-impl<T: Step + Send> Split for Steps<T> {
+impl<T: Successor + Send> Split for Steps<T> {
     fn split_front(&mut self, count: usize) -> Self {
         self.advance(count)
     }

@@ -1,7 +1,7 @@
 //! Readers of elements that lie in memory.
 
 use super::{Plain, Reader, Source, Split};
-use crate::state::empty_slot;
+use crate::state::{empty_slot, inlined};
 use alloc::boxed::Box;
 use alloc::vec::{self, Vec};
 
@@ -63,12 +63,6 @@ slice_reader!(
 );
 slice_reader!(Cloned, [Clone], T, |place| place.clone());
 slice_reader!(Refs, [Sized], &'a T, |place| place);
-
-/// Attributes on a closure are stable only where it is an argument.
-#[inline(always)]
-pub fn inlined<T, F: FnMut(usize) -> T>(function: F) -> F {
-    function
-}
 
 macro_rules! slice_sources {
     ($([$($generics:tt)*] $source:ty;)*) => {$(

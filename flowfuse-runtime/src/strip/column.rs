@@ -3,26 +3,15 @@
 //! A column borrows its storage instead of containing it, so that its counters can live in
 //! registers. Only elements without drop glue get in, so there is nothing to do on a panic.
 
+use super::capacity;
 use super::compress::compress;
 use super::mask::Mask;
-use super::{COLUMN_BYTES, VECTOR_BYTES, capacity};
+use super::storage::{Storage, out_of_strip};
 use crate::level::Supported;
 use crate::series::Series;
-use crate::source::slices::inlined;
+use crate::state::inlined;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
-
-/// Room for one column. The spare bytes let kernels read past the last element, and keep the same
-/// place in neighbouring columns from being nearly 4 KiB apart, which would alias in the store buffer.
-#[repr(C, align(64))]
-pub struct Storage(MaybeUninit<[u8; COLUMN_BYTES + 9 * VECTOR_BYTES]>);
-
-impl Storage {
-    #[inline(always)]
-    pub const fn uninit() -> Storage {
-        Storage(MaybeUninit::uninit())
-    }
-}
 
 /// Elements `head..len` are initialised and owned, and `head <= len <= capacity::<T>()`.
 pub struct Column<'a, T> {
@@ -30,11 +19,6 @@ pub struct Column<'a, T> {
     pub(super) head: usize,
     pub(super) len: usize,
     storage: PhantomData<(&'a mut Storage, T)>,
-}
-
-#[cold]
-pub(crate) fn out_of_strip() -> ! {
-    panic!("flowfuse overran a strip; this is a bug in flowfuse")
 }
 
 impl<'a, T> Column<'a, T> {
@@ -148,6 +132,17 @@ impl<'a, T> Column<'a, T> {
                 self.len += 1;
             }
         }
+    }
+}
+
+impl<'a> Mask<'a> {
+    #[inline(always)]
+    pub fn new(cpu: Supported, flags: Column<'a, bool>) -> Mask<'a> {
+        if flags.head != 0 {
+            out_of_strip();
+        }
+        // SAFETY: a column of `bool` holds at most `STRIP`, and this one gives up its storage.
+        unsafe { Mask::at(cpu, flags.slots.cast(), flags.len) }
     }
 }
 

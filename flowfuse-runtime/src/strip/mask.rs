@@ -1,11 +1,7 @@
 //! A strip's flags as bits, computed once for all the columns that a guard packs.
 
-use super::STRIP;
-use super::column::{Column, out_of_strip};
+use super::{STRIP, WORD};
 use crate::level::{Level, Supported};
-
-/// Flags in a word.
-pub(super) const WORD: usize = u64::BITS as usize;
 
 type Words = [u64; STRIP / WORD];
 
@@ -35,11 +31,11 @@ unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Word
         let words = &mut (&mut *all)[..len.div_ceil(WORD)];
         let set = match cpu.level() {
             #[cfg(x86_vectors)]
-            Level::Avx512 => super::compress_x86::gather_avx512(bytes, words),
+            Level::Avx512 => super::gather_x86::gather_avx512(bytes, words),
             #[cfg(x86_vectors)]
-            Level::Avx2 => super::compress_x86::gather_avx2(bytes, words),
+            Level::Avx2 => super::gather_x86::gather_avx2(bytes, words),
             #[cfg(x86_vectors)]
-            Level::Base => super::compress_x86::gather_sse2(bytes, words),
+            Level::Base => super::gather_x86::gather_sse2(bytes, words),
             #[cfg(not(x86_vectors))]
             Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
         };
@@ -48,14 +44,13 @@ unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Word
 }
 
 impl<'a> Mask<'a> {
+    /// # Safety
+    /// As for [`gather_at`].
     #[inline(always)]
-    pub fn new(cpu: Supported, flags: Column<'a, bool>) -> Mask<'a> {
-        if flags.head != 0 {
-            out_of_strip();
-        }
-        // SAFETY: a column of `bool` holds at most `STRIP`, and this one gives up its storage.
-        let (words, set) = unsafe { gather_at(cpu, flags.slots.cast(), flags.len) };
-        Mask { words, len: flags.len as u16, set: set as u16, cpu }
+    pub(super) unsafe fn at(cpu: Supported, bytes: *mut u8, len: usize) -> Mask<'a> {
+        // SAFETY: the caller's promise.
+        let (words, set) = unsafe { gather_at(cpu, bytes, len) };
+        Mask { words, len: len as u16, set: set as u16, cpu }
     }
 
     #[inline(always)]

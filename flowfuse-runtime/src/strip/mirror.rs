@@ -1,9 +1,11 @@
 //! A column of a source's elements, which needs no copy where the source is a slice.
 
+use super::WORD;
 use super::capacity;
-use super::column::{Column, Storage, out_of_strip};
+use super::column::Column;
 use super::compress::compress;
-use super::mask::{Mask, WORD};
+use super::mask::Mask;
+use super::storage::{Storage, out_of_strip};
 use crate::series::Series;
 use crate::source::Plain;
 

@@ -5,14 +5,19 @@ mod compress;
 #[cfg(x86_vectors)]
 mod compress_x86;
 pub mod floats;
+#[cfg(x86_vectors)]
+mod gather_x86;
 pub mod join;
 pub mod mask;
 pub mod mirror;
+pub mod storage;
 
 /// The most elements in a strip.
 pub const STRIP: usize = 512;
 /// The size of a column: several must stay in the first-level cache together.
 pub const COLUMN_BYTES: usize = 4096;
+/// Flags in a word of a mask.
+const WORD: usize = u64::BITS as usize;
 /// The widest vector, and the largest element that a column takes.
 pub const VECTOR_BYTES: usize = 64;
 

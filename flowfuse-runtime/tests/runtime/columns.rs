@@ -1,6 +1,7 @@
 //! Columns that are overfilled, overread, reused, or given elements that do not belong in one.
 
 use crate::support::{Ledger, at_each_level, capacity, column, drain, mask, mirror, panics, storages};
+use flowfuse_runtime::private::methods::*;
 use flowfuse_runtime::private::{Column, Mask, Series, Sparse, Storage, dispatch, forward, merge};
 use std::cell::Cell;
 use std::convert::Infallible;

@@ -1,6 +1,7 @@
 //! Sources that misreport their length, and loops that misuse honest ones.
 
-use crate::support::{Ledger, Tracked, panics};
+use crate::support::{Ledger, Tracked, panics, strip};
+use flowfuse_runtime::private::methods::*;
 use flowfuse_runtime::private::{Kept, Progress, Series, refs_mut, series, stream};
 use flowfuse_runtime::{Reader, Source, Split};
 
@@ -70,10 +71,10 @@ fn a_wrong_length_gives_a_wrong_answer_or_a_panic() {
             let (_, (), mut sink) = elements.collect();
             sink.exactly(source.remaining());
             while let count @ 1.. = source.remaining().min(32) {
-                let mut window = sink.open(count, Progress { done: 1, total: claimed });
-                (0..count).map(source.read(count)).for_each(|element| window.push(element));
+                let mut window = sink.open(strip(count, Progress { done: 1, total: claimed }), ());
+                (0..count).map(source.read(count)).for_each(|element| window.push(&mut (), element));
             }
-            assert_eq!(sink.finish().len(), claimed);
+            assert_eq!(sink.finish(&mut ()).len(), claimed);
         });
         assert_eq!(panicked, claimed > 100);
     }
@@ -86,8 +87,8 @@ fn a_wrong_size_hint_changes_nothing() {
             let (elements, mut source) = stream("liar", Liar { ledger, claimed, real: 100 });
             let (_, (), mut sink) = elements.collect();
             sink.exactly(source.remaining());
-            std::iter::from_fn(|| source.pull()).for_each(|element| sink.push(element));
-            assert_eq!(sink.finish().len(), 100);
+            std::iter::from_fn(|| source.pull()).for_each(|element| sink.push(&mut (), element));
+            assert_eq!(sink.finish(&mut ()).len(), 100);
         });
         assert!(!panicked);
     }
@@ -131,7 +132,7 @@ fn a_slice_is_not_read_or_written_past_its_end() {
     assert!(panics(|| numbers[..].reader().read(4)(3)) && panics(|| numbers[..].reader().read(2)(2)));
     let (_, (), mut sink) = Series::NEW.write_to("slots", &mut slots);
     sink.exactly(1);
-    assert_eq!([7, 8, 9].map(|number| sink.push(number).is_ok()), [true, true, false]);
+    assert_eq!([7, 8, 9].map(|number| sink.try_push(&mut (), number).is_ok()), [true, true, false]);
     assert_eq!(slots, [7, 8]);
 }
 
@@ -149,16 +150,16 @@ mod parallel {
             |_, count| (source.split_front(count), count),
             |mut task, _| {
                 let mut part = template.fork(0);
-                std::iter::from_fn(|| task.pull()).for_each(|element| part.push(element.clone()));
+                std::iter::from_fn(|| task.pull()).for_each(|element| part.push(&mut (), element.clone()));
                 Ok(part)
             },
             |part| {
-                sink.join(part, Progress { done: 1, total: length });
+                sink.merge(&mut (), part, Progress { done: 1, total: length }).unwrap();
                 Ok((true, []))
             },
         );
         assert_eq!(outcome, Ok(()));
-        sink.finish().len()
+        sink.finish(&mut ()).len()
     }
 
     fn pool() -> rayon::ThreadPool {

@@ -1,6 +1,7 @@
 //! Vectors that are written in place: wrong forecasts, forgotten windows, and panics.
 
-use crate::support::{Ledger, panics};
+use crate::support::{Ledger, panics, strip};
+use flowfuse_runtime::private::methods::*;
 use flowfuse_runtime::private::{Progress, Series};
 
 const START: Progress = Progress { done: 0, total: 0 };
@@ -10,10 +11,10 @@ fn a_window_takes_no_more_than_its_room() {
     let panicked = Ledger::audit(None, |ledger| {
         let (_, (), mut sink) = Series::NEW.collect();
         for room in [0, 1, 5] {
-            let mut window = sink.open(room, START);
-            assert!(panics(|| (0..=room).for_each(|value| window.push(ledger.make(value)))));
+            let mut window = sink.open(strip(room, START), ());
+            assert!(panics(|| (0..=room).for_each(|value| window.push(&mut (), ledger.make(value)))));
         }
-        assert_eq!(Vec::from_iter(sink.finish().iter().map(|each| *each.value)), [0, 0, 1, 2, 3, 4]);
+        assert_eq!(Vec::from_iter(sink.finish(&mut ()).iter().map(|each| *each.value)), [0, 0, 1, 2, 3, 4]);
     });
     assert!(!panicked);
 }
@@ -21,13 +22,13 @@ fn a_window_takes_no_more_than_its_room() {
 #[test]
 fn a_window_publishes_only_what_was_pushed() {
     let (_, (), mut sink) = Series::NEW.collect();
-    sink.open(100, START).close();
-    sink.open(100, START).push("kept");
-    let mut forgotten = sink.open(100, START);
-    forgotten.push("lost");
+    sink.open(strip(100, START), ()).close();
+    sink.open(strip(100, START), ()).push(&mut (), "kept");
+    let mut forgotten = sink.open(strip(100, START), ());
+    forgotten.push(&mut (), "lost");
     std::mem::forget(forgotten);
-    sink.push("last");
-    assert_eq!(sink.finish(), ["kept", "last"]);
+    sink.push(&mut (), "last");
+    assert_eq!(sink.finish(&mut ()), ["kept", "last"]);
 }
 
 #[test]
@@ -50,12 +51,12 @@ fn wrong_forecasts_change_nothing() {
             exact.exactly(promised);
             bounded.at_most(promised);
             for sink in [&mut exact, &mut bounded] {
-                (0..30).for_each(|number| sink.push(number));
-                let mut window = sink.open(70, Progress { done, total });
-                (30..100).for_each(|number| window.push(number));
+                (0..30).for_each(|number| sink.push(&mut (), number));
+                let mut window = sink.open(strip(70, Progress { done, total }), ());
+                (30..100).for_each(|number| window.push(&mut (), number));
             }
-            exact.join(bounded, Progress { done, total });
-            assert_eq!(exact.finish(), Vec::from_iter((0..100).chain(0..100)));
+            exact.merge(&mut (), bounded, Progress { done, total }).unwrap();
+            assert_eq!(exact.finish(&mut ()), Vec::from_iter((0..100).chain(0..100)));
         }
     }
 }
@@ -65,11 +66,11 @@ fn room_that_cannot_exist_is_a_panic() {
     let panicked = Ledger::audit(None, |ledger| {
         let (_, (), mut sink) = Series::NEW.collect();
         for count in [usize::MAX, usize::MAX / 2] {
-            sink.push(ledger.make(0));
+            sink.push(&mut (), ledger.make(0));
             // A promise is only a hint, but a window needs its room.
             sink.exactly(count);
-            sink.push(ledger.make(0));
-            assert!(panics(|| sink.open(count, START).close()));
+            sink.push(&mut (), ledger.make(0));
+            assert!(panics(|| sink.open(strip(count, START), ()).close()));
         }
     });
     assert!(!panicked);
@@ -80,7 +81,9 @@ fn the_length_of_zero_sized_elements_cannot_wrap() {
     for by_window in [false, true] {
         let mut target = Vec::from([(); usize::MAX - 1]);
         let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
-        let mut push = || if by_window { sink.open(1, START).push(()) } else { sink.push(()) };
+        let mut push = || {
+            if by_window { sink.open(strip(1, START), ()).push(&mut (), ()) } else { sink.push(&mut (), ()) }
+        };
         assert!(!panics(&mut push) && panics(push));
     }
 }
@@ -88,8 +91,10 @@ fn the_length_of_zero_sized_elements_cannot_wrap() {
 #[test]
 fn an_output_under_huge_pages_keeps_its_contents() {
     let (_, (), mut sink) = Series::NEW.collect();
-    (0..3000).for_each(|number| sink.push([number; 1024]));
-    assert!(sink.finish().iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024]));
+    (0..3000).for_each(|number| sink.push(&mut (), [number; 1024]));
+    assert!(
+        sink.finish(&mut ()).iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024])
+    );
 }
 
 #[test]
@@ -99,8 +104,8 @@ fn an_output_that_gave_back_its_spare_pages_can_be_filled_again() {
         let start = rows.len();
         let (_, (), mut sink) = Series::NEW.collect_into(&mut rows);
         sink.exactly(end - start);
-        (start..end).for_each(|number| sink.push([number as u32; 1024]));
-        sink.finish();
+        (start..end).for_each(|number| sink.push(&mut (), [number as u32; 1024]));
+        sink.finish(&mut ());
         assert!(rows.iter().copied().eq((0..end as u32).map(|number| [number; 1024])));
     }
 }
@@ -111,10 +116,10 @@ fn a_panic_in_a_worker_or_a_drop_loses_no_element() {
         let mut target = vec![ledger.make(0)];
         let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
         for value in 0..4 {
-            let (element, mut window) = (ledger.make(value), sink.open(3, START));
-            (0..3).for_each(|_| window.push(element.clone()));
+            let (element, mut window) = (ledger.make(value), sink.open(strip(3, START), ()));
+            (0..3).for_each(|_| window.push(&mut (), element.clone()));
             window.close();
-            sink.push(element);
+            sink.push(&mut (), element);
         }
     });
 }
@@ -126,8 +131,10 @@ fn a_panic_in_clone_eq_or_drop_loses_no_element_that_a_step_holds() {
             (Series::NEW.dedup(), Series::NEW.array_windows::<3>());
         let (_, (), mut chunks) = Series::NEW.array_chunks::<2>();
         for value in 0..14 {
-            let window = dedup.step(ledger.make(value / 2)).and_then(|element| windows.step(element));
-            drop(window.and_then(|window| chunks.step(window)));
+            let window = dedup
+                .step(&mut (), ledger.make(value / 2))
+                .and_then(|element| windows.step(&mut (), element));
+            drop(window.and_then(|window| chunks.step(&mut (), window)));
         }
     });
 }

@@ -1,6 +1,8 @@
 //! Levels, columns, and elements that count their drops.
 
-use flowfuse_runtime::private::{Column, Level, Mask, Mirror, Series, Storage, dispatch, series, set_level};
+use flowfuse_runtime::private::{
+    Column, Level, Mask, Mirror, Progress, Series, Storage, Strip, dispatch, series, set_level,
+};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -110,4 +112,8 @@ impl Drop for Tracked<'_> {
         self.ledger.live.fetch_sub(1, Relaxed);
         self.ledger.call();
     }
+}
+
+pub fn strip(count: usize, progress: Progress) -> Strip {
+    dispatch((), |cpu, ()| Strip { cpu, count, progress })
 }

@@ -162,7 +162,7 @@ impl Builder<'_, '_> {
     }
 
     fn unknown(&mut self, name: &Ident, receiver: &Meaning, table: &[Operator]) -> Meaning {
-        let imported = self.scope.operators.iter().map(|import| import.name.to_string());
+        let imported = self.names.operators.iter().map(|import| import.name.to_string());
         let nearest =
             operators::nearest(name, table.iter().map(|operator| operator.name.to_owned()).chain(imported));
         let nearest = nearest.unwrap_or_default();

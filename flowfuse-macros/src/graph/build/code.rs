@@ -65,7 +65,7 @@ impl Builder<'_, '_> {
         };
         if self.resolve(&uses_in_expr(&expr), &mut code) {
             self.trace(&expr, &mut code);
-            let imports = self.scope.enclosure.map(|enclosure| (enclosure, expr.clone()));
+            let imports = self.names.enclosure.map(|enclosure| (enclosure, expr.clone()));
             self.extract(&mut expr, &mut code);
             let is_variable = &|name: &Ident| self.is_variable(name);
             match imports {
@@ -114,10 +114,10 @@ impl Builder<'_, '_> {
     /// Replaces each flow inside `expr` by a placeholder.
     pub(super) fn extract(&mut self, expr: &mut Expr, code: &mut Code) {
         // Names are resolved by now, and an inner flow sees none of this one's series.
-        let names = std::mem::take(&mut self.scope.names);
+        let names = std::mem::take(&mut self.names.meanings);
         Extractor { builder: self, code, site: Site::Statement, in_branch: false, is_operand: false }
             .visit_expr_mut(expr);
-        self.scope.names = names;
+        self.names.meanings = names;
     }
 
     /// Builds a flow inside this one, and gives its placeholder.
@@ -127,7 +127,7 @@ impl Builder<'_, '_> {
         let first = statements.first().filter(|_| self.shared.depth >= crate::limits::DEPTH).map(Place::of);
         let place = || first.unwrap_or(proc_macro2::Span::call_site().into());
         let built = self.deeper(place, |this| {
-            let mut builder = Builder::new(this.shared, options, site, this.scope.operators);
+            let mut builder = Builder::new(this.shared, options, site, this.names.operators);
             builder.body(statements);
             builder.flow
         });

@@ -55,13 +55,13 @@ impl Builder<'_, '_> {
             let primitive = &graph[node].primitive;
             is_below(node, series)
                 && (matches!(primitive, Primitive::Process(_) | Primitive::Results)
-                    || primitive.step().is_some_and(|step| step.delays))
+                    || primitive.step().is_some_and(|step| step.delays()))
         };
         let operator = *nodes.iter().find(goes_on)?;
         let writes = |&&node: &&NodeId| {
             let mut workers = self.flow.binding(node).into_iter().flat_map(Binding::code);
             is_below(node, operator)
-                && (graph[node].primitive.step().is_some_and(|step| step.borrows_output)
+                && (graph[node].primitive.step().is_some_and(|step| step.borrows_output())
                     || graph[node].primitive.has_worker()
                         && workers.next_back().is_some_and(|code| code.called.writes()))
         };

@@ -52,7 +52,9 @@ impl Locals {
         match bare(chain) {
             Expr::MethodCall(call) => {
                 let is_simple = operators::method(&call.method).is_some_and(|operator| match operator.form {
-                    Form::Map(step) | Form::Filter(step) | Form::Sift(step) => !step.fallible && !step.delays,
+                    Form::Map(step) | Form::Filter(step) | Form::Sift(step) => {
+                        !step.is_fallible() && !step.delays()
+                    }
                     ref form => matches!(form, Form::Enumerate),
                 });
                 is_simple

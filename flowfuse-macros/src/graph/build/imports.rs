@@ -1,7 +1,7 @@
 //! User-defined operators in a flow: a process becomes a node, and a pipeline is inlined.
 
 use super::chains::{Call, Lowered, Lowering};
-use super::{Builder, Meaning, Scope};
+use super::{Builder, Meaning, Names};
 use crate::graph::{Binding, Code, NodeId, Primitive, Process, ProcessArgument};
 use crate::syntax::definition::{Behaviour, Definition, Parameter, Role};
 use crate::syntax::skeleton::Skeleton;
@@ -40,7 +40,7 @@ pub(super) enum Argument {
 
 impl<'a> Builder<'a, '_> {
     pub(super) fn import(&self, name: &Ident) -> Option<&'a Import> {
-        self.scope.operators.iter().find(|import| import.name == *name)
+        self.names.operators.iter().find(|import| import.name == *name)
     }
 
     pub(super) fn user_operator(&mut self, import: &'a Import, mut call: Call) -> Lowering<Lowered> {
@@ -83,13 +83,13 @@ impl<'a> Builder<'a, '_> {
             }
             Behaviour::Pipeline(pipeline) => {
                 self.shared.scopes += 1;
-                let scope = Scope {
-                    names: BTreeMap::new(),
+                let scope = Names {
+                    meanings: BTreeMap::new(),
                     operators,
                     number: self.shared.scopes,
                     enclosure: Some(&pipeline.enclosure),
                 };
-                let outer = std::mem::replace(&mut self.scope, scope);
+                let outer = std::mem::replace(&mut self.names, scope);
                 let (place, turbofish) = (
                     call.origin.place,
                     Vec::from_iter(call.turbofish.into_iter().flat_map(|list| list.args)),
@@ -98,7 +98,7 @@ impl<'a> Builder<'a, '_> {
                     || place,
                     |this| this.inline(import, (definition, pipeline), given, &turbofish, place),
                 );
-                self.scope = outer;
+                self.names = outer;
                 lowered
             }
         }

@@ -85,10 +85,10 @@ impl Builder<'_, '_> {
                     } else if let Some([element]) = annotation.map(type_arguments).as_deref() {
                         self.bind(series, Binding::Annotation(quote!(#element)));
                     }
-                    self.scope.names.extend(name.map(|name| (name, Meaning::Series(series))));
+                    self.names.meanings.extend(name.map(|name| (name, Meaning::Series(series))));
                 }
                 Argument::Ordinary(code) if written_out[index] => {
-                    self.scope.names.extend(name.map(|name| (name, Meaning::Worker(code))));
+                    self.names.meanings.extend(name.map(|name| (name, Meaning::Worker(code))));
                 }
                 Argument::Ordinary(mut code) => {
                     // The series before a closure may settle the types of its parameters.
@@ -117,7 +117,7 @@ impl Builder<'_, '_> {
             return Lowered::Thing(meaning);
         }
         // A pipeline that ends in sinks gives their value through a variable of its own.
-        let value = hidden(&format!("_value{}", self.scope.number));
+        let value = hidden(&format!("_value{}", self.names.number));
         let code = self.statement_code(tail);
         let tokens = code.tokens.clone();
         let code = match &handles.result {
@@ -139,7 +139,7 @@ impl Builder<'_, '_> {
 
     /// Whether the code that is being read has a variable that is spelled as `name` is.
     pub(super) fn is_variable(&self, name: &Ident) -> bool {
-        self.scope.names.contains_key(&Variable::of(name))
+        self.names.meanings.contains_key(&Variable::of(name))
     }
 
     /// Makes handles for the result, and for each parameter whose type a `let` in the caller cannot name.
@@ -154,7 +154,7 @@ impl Builder<'_, '_> {
         // The callers of a private pipeline that name it bare share its scope.
         let shares_scope = !pipeline.is_public && import.path.get_ident().is_some();
         let is_in_scope = |name: &Ident| shares_scope || pipeline.names_in_use.contains(name);
-        let (mut signature, number) = (Signature::new(&definition.generics, &is_in_scope), self.scope.number);
+        let (mut signature, number) = (Signature::new(&definition.generics, &is_in_scope), self.names.number);
         let handle = |index: usize| hidden(&format!("_declared{number}_{index}"));
         let parameters =
             definition.parameters.iter().zip(passings).map(|(Parameter { annotation, .. }, &passing)| {

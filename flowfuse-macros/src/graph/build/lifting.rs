@@ -40,15 +40,15 @@ impl Lifter<'_, '_, '_> {
         visit(self);
         for (variable, before) in self.hidden.drain(outer.0..).rev() {
             match before {
-                Some(meaning) => self.builder.scope.names.insert(variable, meaning),
-                None => self.builder.scope.names.remove(&variable),
+                Some(meaning) => self.builder.names.meanings.insert(variable, meaning),
+                None => self.builder.names.meanings.remove(&variable),
             };
         }
         self.is_nested = outer.1;
     }
 
     fn hide(&mut self, variable: Variable, meaning: Meaning) {
-        let before = self.builder.scope.names.insert(variable.clone(), meaning);
+        let before = self.builder.names.meanings.insert(variable.clone(), meaning);
         self.hidden.push((variable, before));
     }
 
@@ -200,7 +200,7 @@ impl Builder<'_, '_> {
         let mut code = Code::default();
         let mut uses = crate::syntax::names::uses_in_expr(value);
         uses.retain(|found| {
-            self.scope.names.get(&found.variable).is_none_or(|meaning| !meaning.is_flow_thing())
+            self.names.meanings.get(&found.variable).is_none_or(|meaning| !meaning.is_flow_thing())
         });
         self.resolve(&uses, &mut code);
         self.trace(value, &mut code);

@@ -4,7 +4,7 @@ use super::chains::{Call, Lowered, Lowering};
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
-use crate::operators::{Form, Operator, Reading, Step, Worker, table};
+use crate::operators::{Form, Kind, Operator, Reading, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
 use proc_macro2::{Ident, TokenStream};
@@ -76,7 +76,7 @@ impl Builder<'_, '_> {
             }
             Form::FlatMap => self.flat_map(input, next()?, origin)?,
             Form::Flatten => self.bound(
-                Primitive::Nest(Inner::Element),
+                Primitive::FlatMap(Inner::Element),
                 &[input],
                 origin,
                 method(input, "flatten", origin, Vec::new()),
@@ -86,7 +86,7 @@ impl Builder<'_, '_> {
                 self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
             }
             Form::Concat => {
-                let Some(descriptor) = self.flow.graph[input].view else {
+                let Some(descriptor) = self.flow.graph[input].scope.descriptor() else {
                     let problem = "`concat` leaves a view, but this series is not in one".to_owned();
                     return Err(self.bad_call(
                         origin.place,
@@ -215,7 +215,7 @@ impl Builder<'_, '_> {
 
     /// The one generic argument that the operator was given, if it takes one.
     fn turbofish(&mut self, operator: &Operator, call: &Call) -> Lowering<Option<GenericArgument>> {
-        let is_needed = matches!(operator.form, Form::Sift(step) if step.turbofish);
+        let is_needed = matches!(operator.form, Form::Sift(step) if step.gives_arrays());
         let is_allowed = is_needed || matches!(operator.form, Form::Collect | Form::Total { .. });
         let problem = match &call.turbofish {
             Some(list) if is_allowed && list.args.len() == 1 => return Ok(list.args.first().cloned()),
@@ -235,13 +235,14 @@ impl Builder<'_, '_> {
         turbofish: Option<GenericArgument>,
         arguments: impl IntoIterator<Item = Expr>,
     ) -> Binding {
-        let choice = step.chooses.then(|| quote::quote_spanned!(origin.place.start=> ().choose));
+        let choice =
+            (step.kind == Kind::Collection).then(|| quote::quote_spanned!(origin.place.start=> ().choose));
         Binding::Method {
             receiver: inputs[0],
             binder: Ident::new(step.binder, origin.place.start),
             shared: step.worker == Worker::Shared && self.flow.options.parallel.is_some(),
             turbofish: turbofish.map(|argument| quote!(::<#argument> #choice)),
-            named: step.fallible,
+            named: step.is_fallible(),
             handles: inputs[1..].to_vec(),
             arguments: arguments.into_iter().map(|argument| self.code(argument)).collect(),
         }
@@ -260,8 +261,7 @@ impl Builder<'_, '_> {
             (Some(GenericArgument::Const(count)), _) | (_, Some(count)) => as_count(count),
             _ => None,
         };
-        let lead =
-            step.leads.and_then(|offset| count?.checked_sub(offset)).filter(|&lead| lead <= LONGEST_LEAD);
+        let lead = count.and_then(|count| step.lead(count)).filter(|&lead| lead <= LONGEST_LEAD);
         let binding = self.step_binding(step, &[input], origin, turbofish, arguments);
         let node = self.bound(Primitive::Map(step), &[input], origin, binding);
         self.flow.graph[node].lead = lead;
@@ -304,7 +304,7 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {
-        if inputs.iter().all(|&input| self.flow.graph[input].view.is_none()) {
+        if inputs.iter().all(|&input| self.flow.graph[input].scope.is_whole()) {
             return Ok(());
         }
         let problem = format!("`{}` cannot start afresh in each segment", origin.call);
@@ -357,10 +357,10 @@ impl Builder<'_, '_> {
         turbofish: Option<GenericArgument>,
         arguments: impl IntoIterator<Item = Expr>,
     ) -> Lowering<Lowered> {
-        if step.borrows_output {
+        if step.borrows_output() {
             self.refuse_views(inputs, origin)?;
         }
-        let view = self.flow.graph[inputs[0]].view;
+        let view = self.flow.graph[inputs[0]].scope.descriptor();
         let step = step.regrouped.filter(|_| self.flow.options.reassociate && view.is_none()).unwrap_or(step);
         let binding = self.step_binding(step, inputs, origin, turbofish, arguments);
         let sink = self.bound(Primitive::Sink(step), inputs, origin, binding);

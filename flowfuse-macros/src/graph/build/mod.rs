@@ -84,8 +84,8 @@ impl Meaning {
 }
 
 /// The names that one body sees: a flow's, or an inlined pipeline's.
-struct Scope<'a> {
-    names: BTreeMap<Variable, Meaning>,
+struct Names<'a> {
+    meanings: BTreeMap<Variable, Meaning>,
     operators: &'a [Import],
     /// Tells this body's rate labels from those of others.
     number: usize,
@@ -109,7 +109,7 @@ struct Shared<'a> {
 struct Builder<'a, 'b> {
     shared: &'b mut Shared<'a>,
     flow: Flow,
-    scope: Scope<'a>,
+    names: Names<'a>,
     /// Whether the code that is being read is in a branch.
     in_branch: bool,
     /// Whether the statement that is being read has been found to choose between series.
@@ -165,12 +165,12 @@ impl<'a, 'b> Builder<'a, 'b> {
             imports: BTreeMap::new(),
             operand_of: None,
         };
-        let scope = Scope { names: BTreeMap::new(), operators, number: 0, enclosure: None };
-        Builder { shared, flow, scope, in_branch: false, refused_choice: false, exits: Vec::new() }
+        let names = Names { meanings: BTreeMap::new(), operators, number: 0, enclosure: None };
+        Builder { shared, flow, names, in_branch: false, refused_choice: false, exits: Vec::new() }
     }
 
     fn meaning(&self, name: &Ident) -> Option<&Meaning> {
-        self.scope.names.get(&Variable::of(name))
+        self.names.meanings.get(&Variable::of(name))
     }
 
     fn report(&mut self, mistake: Mistake) -> Meaning {
@@ -234,7 +234,7 @@ impl<'a, 'b> Builder<'a, 'b> {
     fn bind(&mut self, node: NodeId, binding: Binding) -> NodeId {
         self.flow.graph[node].needs.extend(binding.code().into_iter().flat_map(|code| &code.needs));
         if let Binding::Method { turbofish: Some(types), .. } | Binding::Annotation(types) = &binding {
-            let imports = self.scope.enclosure.and_then(|enclosure| enclosure.imports(types, &|_| true));
+            let imports = self.names.enclosure.and_then(|enclosure| enclosure.imports(types, &|_| true));
             self.flow.imports.extend(imports.map(|imports| (self.flow.items.len(), imports)));
         }
         self.flow.items.push(Item::Bind(node, binding));

@@ -9,7 +9,7 @@ use syn::{Expr, Stmt};
 
 impl Builder<'_, '_> {
     pub(super) fn known(&self, variable: &Variable) -> Option<Known> {
-        match self.scope.names.get(variable)? {
+        match self.names.meanings.get(variable)? {
             Meaning::Value(value) => value.known.clone(),
             _ => None,
         }
@@ -25,10 +25,12 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn generation(&self, variable: &Variable) -> Option<usize> {
-        match self.scope.names.get(variable) {
+        match self.names.meanings.get(variable) {
             Some(Meaning::Value(value)) => value.generation,
             // A variable of another hygiene may be any of its namesakes.
-            None if self.scope.number == 0 && !self.scope.names.keys().any(|name| name.may_be(variable)) => {
+            None if self.names.number == 0
+                && !self.names.meanings.keys().any(|name| name.may_be(variable)) =>
+            {
                 Some(0)
             }
             _ => None,
@@ -60,7 +62,7 @@ impl Builder<'_, '_> {
     pub(super) fn resolve(&mut self, uses: &[Use], code: &mut Code) -> bool {
         let mut is_sound = true;
         for found in uses {
-            match self.scope.names.get(&found.variable).cloned() {
+            match self.names.meanings.get(&found.variable).cloned() {
                 Some(Meaning::Value(value)) => self.use_value(found, &value, code),
                 Some(Meaning::Poison) => is_sound &= found.is_guess,
                 Some(meaning) if meaning.is_flow_thing() && !found.is_guess => {
@@ -92,7 +94,7 @@ impl Builder<'_, '_> {
 
     /// Takes `found` as a use of each variable of another hygiene that it may be.
     fn use_namesakes(&mut self, found: &Use, code: &mut Code) {
-        let namesakes = self.scope.names.iter().filter_map(|(variable, meaning)| match meaning {
+        let namesakes = self.names.meanings.iter().filter_map(|(variable, meaning)| match meaning {
             Meaning::Value(value) if variable.may_be(&found.variable) && *variable != found.variable => {
                 Some((variable.clone(), value.clone()))
             }

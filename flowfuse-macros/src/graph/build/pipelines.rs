@@ -89,7 +89,7 @@ impl Builder<'_, '_> {
         if let Binding::Method { shared, .. } = &mut binding {
             *shared = self.flow.options.parallel.is_some();
         }
-        Ok(self.bound(Primitive::Nest(inner), &[input], origin, binding))
+        Ok(self.bound(Primitive::FlatMap(inner), &[input], origin, binding))
     }
 
     fn inner_pipeline(
@@ -108,7 +108,7 @@ impl Builder<'_, '_> {
         }
         let whole = Expr::Closure(closure.clone());
         let imports = self
-            .scope
+            .names
             .enclosure
             .and_then(|enclosure| enclosure.imports(&whole, &|name| self.is_variable(name)));
         self.trace(&whole, &mut body);
@@ -117,7 +117,7 @@ impl Builder<'_, '_> {
         let returns = !returned(&closure.body).is_empty();
         let branches = returns || ends(&mut closure.body).into_iter().filter(is_live).count() > 1;
         let detached = !returns && is_detached(&closure);
-        let node = self.node(Primitive::Nest(Inner::Pipeline { branches, detached }), &[input], origin);
+        let node = self.node(Primitive::FlatMap(Inner::Pipeline { branches, detached }), &[input], origin);
         body.tokens =
             self.inner_flow(statements(*closure.body), Site::Pipeline(node), &mut body).into_token_stream();
         if returns {

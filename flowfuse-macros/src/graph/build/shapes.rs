@@ -107,7 +107,7 @@ impl Builder<'_, '_> {
 
     /// Whether `expr` names anything that exists only in this flow's graph.
     pub(super) fn uses_series(&self, expr: &Expr) -> bool {
-        !self.scope.names.is_empty() && uses_in_expr(expr).iter().any(|found| self.is_series_name(found))
+        !self.names.meanings.is_empty() && uses_in_expr(expr).iter().any(|found| self.is_series_name(found))
     }
 
     pub(super) fn block_uses_series(&self, block: &Block) -> bool {
@@ -119,7 +119,7 @@ impl Builder<'_, '_> {
     }
 
     fn is_series_name(&self, found: &Use) -> bool {
-        !found.is_guess && !matches!(self.scope.names.get(&found.variable), None | Some(Meaning::Value(_)))
+        !found.is_guess && !matches!(self.names.meanings.get(&found.variable), None | Some(Meaning::Value(_)))
     }
 
     /// A pipeline may end in a sink or enter a view, which its name does not show.

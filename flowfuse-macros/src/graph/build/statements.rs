@@ -47,7 +47,7 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn push_statement(&mut self, role: Role, code: Code, place: Place) {
-        let is_inlined = self.scope.number != 0;
+        let is_inlined = self.names.number != 0;
         self.flow.items.push(Item::Statement(Statement {
             role,
             code: Box::new(code),
@@ -69,7 +69,7 @@ impl Builder<'_, '_> {
             let is_new = uses.all(|found| found.manner == Manner::Copied) && !effects.names_anything;
             let is_new = is_new && matches!(role, Role::Let(_)) && !code.is_closure;
             let generation = if is_new { Some(item + 1) } else { self.generation(&name) };
-            self.scope.names.insert(name, Meaning::Value(Value { generation, ..value.clone() }));
+            self.names.meanings.insert(name, Meaning::Value(Value { generation, ..value.clone() }));
         }
         self.push_statement(role, code, place);
     }
@@ -168,7 +168,7 @@ impl Builder<'_, '_> {
         if let Some(init) = &mut local.init {
             code.borrows = kept_by_let(&init.expr);
             if is_sound {
-                let written = self.scope.enclosure.map(|enclosure| (enclosure, init.clone()));
+                let written = self.names.enclosure.map(|enclosure| (enclosure, init.clone()));
                 self.extract(&mut init.expr, &mut code);
                 init.diverge.iter_mut().for_each(|(_, otherwise)| self.extract(otherwise, &mut code));
                 written.into_iter().for_each(|(enclosure, written)| {
@@ -199,7 +199,7 @@ impl Builder<'_, '_> {
                 ));
             return self.name(&local.pat, poison);
         }
-        if let Some(enclosure) = self.scope.enclosure {
+        if let Some(enclosure) = self.names.enclosure {
             enclosure.enclose_pattern(local, &|name| self.is_variable(name));
         }
         code.tokens = statement.into_token_stream();
@@ -238,7 +238,10 @@ impl Builder<'_, '_> {
             crate::syntax::as_name(expr).and_then(|name| self.meaning(name))
         {
             let graph = &self.flow.graph;
-            views += std::iter::successors(graph[series].view, |&descriptor| graph[descriptor].view).count();
+            views += std::iter::successors(graph[series].scope.descriptor(), |&descriptor| {
+                graph[descriptor].scope.descriptor()
+            })
+            .count();
         }
         sinks > views
     }
@@ -250,7 +253,7 @@ impl Builder<'_, '_> {
             (Pat::Paren(inner), meaning) => self.name(&inner.pat, meaning),
             (pattern, Meaning::Poison) => {
                 for name in names_in(pattern) {
-                    self.scope.names.insert(Variable::of(&name.ident), Meaning::Poison);
+                    self.names.meanings.insert(Variable::of(&name.ident), Meaning::Poison);
                 }
             }
             (Pat::Type(typed), meaning) => {
@@ -277,7 +280,7 @@ impl Builder<'_, '_> {
                 {
                     self.flow.graph[node].origin.name.get_or_insert_with(|| name.ident.clone());
                 }
-                self.scope.names.insert(Variable::of(&name.ident), meaning);
+                self.names.meanings.insert(Variable::of(&name.ident), meaning);
             }
             (pattern, meaning) => {
                 let problem = format!("this pattern cannot take {} apart", meaning.noun());
@@ -321,7 +324,7 @@ impl Builder<'_, '_> {
         if let Some(label) = label {
             self.flow.graph.labels.push(Label {
                 label: label.ident.clone(),
-                scope: self.scope.number,
+                scope: self.names.number,
                 series,
             });
         }

@@ -1,6 +1,6 @@
 //! Running what a mark needs at the mark itself, within the code around it.
 
-use super::{Placer, Scope, is_unseen};
+use super::{Frame, Placer, is_unseen};
 use crate::graph::{Binding, Item, MarkKind};
 use crate::passes::Pass;
 use crate::syntax::effects::{Effects, GuardKind, Manner, Use};
@@ -28,9 +28,9 @@ impl Placer<'_> {
             return Some(());
         }
         self.timeline.closures.extend(is_closure.then_some(mark));
-        self.scopes.push(Scope { mark: Some(mark), entries: Vec::new() });
+        self.frames.push(Frame { mark: Some(mark), entries: Vec::new() });
         self.run_all(inside.into_iter().chain(tasks).collect())?;
-        let entries = self.scopes.pop()?.entries;
+        let entries = self.frames.pop()?.entries;
         self.timeline.in_place.insert(mark, entries);
         Some(())
     }
@@ -50,8 +50,8 @@ impl Placer<'_> {
     fn take_back(&mut self, mark: usize, pending: &BTreeSet<Task>) -> Vec<Task> {
         let (script, prefix) = (self.script, self.prefix(mark));
         let is_guarded = script.spots[&mark].guard.is_some() || !prefix.jumps.is_empty();
-        let Some(scope) = self.scopes.last_mut() else { return Vec::new() };
-        let binds = scope.entries.iter().rev().map_while(|entry| match *entry {
+        let Some(frame) = self.frames.last_mut() else { return Vec::new() };
+        let binds = frame.entries.iter().rev().map_while(|entry| match *entry {
             Entry::Item(item)
                 if script.flow.items[item].statement().is_none() && script.marks(item).next().is_none() =>
             {
@@ -78,13 +78,13 @@ impl Placer<'_> {
             .take_while(can_wait)
             .count()
             .max(binds.iter().rposition(must_wait).map_or(0, |at| at + 1));
-        scope.entries.truncate(scope.entries.len() - count);
+        frame.entries.truncate(frame.entries.len() - count);
         let mut taken: Vec<Task> = binds[..count].iter().copied().map(Task::Item).collect();
         // A closure that only borrows can also wait for the statements after it. If they hide its names, it
         // is captured where it was written.
         let mut hidden = Vec::new();
-        for at in (0..scope.entries.len()).rev() {
-            let Entry::Item(item) = scope.entries[at] else { continue };
+        for at in (0..frame.entries.len()).rev() {
+            let Entry::Item(item) = frame.entries[at] else { continue };
             let (task, codes) = (Task::Item(item), script.flow.items[item].code());
             hidden.extend(script.flow.items[item].statement().into_iter().flat_map(|each| each.role.binds()));
             let is_hidden = codes.iter().flat_map(|code| &code.names).any(|(name, _)| hidden.contains(name));
@@ -94,7 +94,7 @@ impl Placer<'_> {
                 && script.effects(item).uses.iter().all(|found| found.manner != Manner::Moved)
                 && self.tasks.users(task).all(|user| pending.contains(&user) || taken.contains(&user))
             {
-                scope.entries.splice(at..=at, is_hidden.then_some(Entry::Capture(item)));
+                frame.entries.splice(at..=at, is_hidden.then_some(Entry::Capture(item)));
                 taken.push(task);
             }
         }

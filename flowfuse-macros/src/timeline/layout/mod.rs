@@ -23,7 +23,7 @@ pub struct Layout {
 }
 
 /// The entries of the flow, or of one mark.
-struct Scope {
+struct Frame {
     mark: Option<usize>,
     entries: Vec<Entry>,
 }
@@ -34,7 +34,7 @@ struct Placer<'a> {
     tasks: &'a Tasks,
     in_place: &'a BTreeSet<usize>,
     has_passes: bool,
-    scopes: Vec<Scope>,
+    frames: Vec<Frame>,
     started: BTreeSet<Task>,
     placed: BTreeMap<Task, Option<usize>>,
     timeline: Timeline,
@@ -49,9 +49,9 @@ pub fn layout(
     has_passes: bool,
 ) -> Option<Layout> {
     let (started, placed, timeline) = Default::default();
-    let scopes = vec![Scope { mark: None, entries: Vec::new() }];
+    let frames = vec![Frame { mark: None, entries: Vec::new() }];
     let mut placer =
-        Placer { script, passes, tasks, in_place, has_passes, scopes, started, placed, timeline };
+        Placer { script, passes, tasks, in_place, has_passes, frames, started, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {
@@ -72,8 +72,8 @@ pub fn layout(
         placer.run(Task::Item(item))?;
     }
     placer.run_all((0..passes.len()).map(Task::Loop).collect())?;
-    let Placer { mut scopes, placed, mut timeline, .. } = placer;
-    timeline.entries = scopes.pop()?.entries;
+    let Placer { mut frames, placed, mut timeline, .. } = placer;
+    timeline.entries = frames.pop()?.entries;
     capture::finish(script, passes, tasks, &mut timeline)?;
     let mut layout = Layout {
         timeline: Timeline::default(),
@@ -138,13 +138,13 @@ impl Placer<'_> {
         self.tasks.closure(self.script, tasks, |task| self.placed.contains_key(&task))
     }
 
-    /// Whether what `task` declares can be named in the current scope. What runs in place within an
+    /// Whether what `task` declares can be named in the current frame. What runs in place within an
     /// item has not run yet for anything in front of that item.
     fn is_visible(&self, task: Task) -> bool {
         let Some(mark) = self.placed[&task] else { return true };
         let host = self.script.spots[&mark].host;
-        let is_open = |scope: &Scope| scope.mark.is_some_and(|open| self.script.spots[&open].host == host);
-        self.scopes.iter().any(is_open) || self.placed.contains_key(&Task::Item(host))
+        let is_open = |frame: &Frame| frame.mark.is_some_and(|open| self.script.spots[&open].host == host);
+        self.frames.iter().any(is_open) || self.placed.contains_key(&Task::Item(host))
     }
 
     /// Runs `tasks` and all that they need, as nearly in written order as can be.
@@ -202,9 +202,9 @@ impl Placer<'_> {
         let entry = match task {
             Task::Loop(index) => {
                 let is_barrier =
-                    |scope: &&mut Scope| scope.mark.is_none_or(|mark| self.timeline.closures.contains(&mark));
-                let innermost = self.scopes.last()?.mark;
-                let barrier = self.scopes.iter_mut().rfind(is_barrier)?;
+                    |frame: &&mut Frame| frame.mark.is_none_or(|mark| self.timeline.closures.contains(&mark));
+                let innermost = self.frames.last()?.mark;
+                let barrier = self.frames.iter_mut().rfind(is_barrier)?;
                 barrier.entries.extend((barrier.mark != innermost).then_some(Entry::Declare(index)));
                 Entry::Loop(index, Vec::new())
             }
@@ -219,9 +219,9 @@ impl Placer<'_> {
                 Entry::Item(item)
             }
         };
-        let scope = self.scopes.last_mut()?;
-        scope.entries.push(entry);
-        self.placed.insert(task, scope.mark);
+        let frame = self.frames.last_mut()?;
+        frame.entries.push(entry);
+        self.placed.insert(task, frame.mark);
         Some(())
     }
 
@@ -244,7 +244,7 @@ impl Placer<'_> {
             .map(|(at, _)| *at)
             .max();
         let top = script.events.get(script.spots[&mark].events.start).map_or(usize::MAX, |event| event.top);
-        let Some(last) = last.filter(|_| self.scopes.len() == 1 && top < script.owners.len()) else {
+        let Some(last) = last.filter(|_| self.frames.len() == 1 && top < script.owners.len()) else {
             return quiet;
         };
         let (mut passed, mut names) = (Effects::default(), Vec::new());

@@ -6,13 +6,14 @@
 //! first `HEAD` elements of the first block are taken in order, which spares short inputs the lanes.
 //! None of that depends on the SIMD level, the back end or the threads, so neither do the bits.
 
-use super::collect::Progress;
 use super::fold::Reduce;
 use super::total::{Arithmetic, Total};
+use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{from_primitive, is, is_float, to_primitive, to_primitives};
 use crate::strip::floats::{Float, LANES, convert, fold_lanes};
 use crate::strip::mirror::Mirror;
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Regroup, Sink, State, Strip};
 use alloc::vec::Vec;
 
 const HEAD: usize = 32;
@@ -59,7 +60,7 @@ macro_rules! fork_at {
         }
     };
 }
-fork_at!([T, Op: Arithmetic<T>] GroupedTotal<T, Op>);
+fork_at!([T, Op: Arithmetic<T>] RegroupedTotal<T, Op>);
 pub(super) use fork_at;
 
 /// The lanes of one block, once it has used them. They are `f64` for both float types, which holds
@@ -105,7 +106,7 @@ impl Lanes {
 }
 
 /// `sum` and `product`.
-pub struct GroupedTotal<T, Op> {
+pub struct RegroupedTotal<T, Op> {
     /// What the block has taken in order: for floats, only the head.
     in_order: Total<T, Op>,
     head_taken: usize,
@@ -115,11 +116,11 @@ pub struct GroupedTotal<T, Op> {
     blocks: Blocks<T>,
 }
 
-impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
+impl<T, Op: Arithmetic<T>> RegroupedTotal<T, Op> {
     #[inline]
     pub(crate) fn at(position: usize) -> Self {
         let head_taken = if position == 0 { 0 } else { HEAD };
-        GroupedTotal {
+        RegroupedTotal {
             in_order: Total::new(),
             head_taken,
             lanes: None,
@@ -134,43 +135,63 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[T]) {
+        let elements = to_primitives::<T, F>(elements);
+        let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
+        self.head_taken += head.len();
+        head.iter().for_each(|&element| self.in_order.push(&mut (), from_primitive(element)));
+        if !rest.is_empty() {
+            self.lanes().push_strip(cpu, Op::MULTIPLIES, rest);
+        }
+    }
+}
+
+impl<T, Op: Arithmetic<T>> State for RegroupedTotal<T, Op> {
+    #[inline(always)]
+    fn may_stop(&self) -> bool {
+        self.in_order.may_stop()
+    }
+
+    #[inline(always)]
+    fn is_done(&self) -> bool {
+        self.stopped || self.in_order.is_done()
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Sink<(), T> for RegroupedTotal<T, Op> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
         if self.head_taken < HEAD || !is_float::<T>() {
             self.head_taken = self.head_taken.wrapping_add(1);
-            self.in_order.push(element);
+            self.in_order.push(&mut (), element);
         } else if is::<T, f64>() {
             self.lanes().push::<f64>(Op::MULTIPLIES, to_primitive(element));
         } else {
             self.lanes().push::<f32>(Op::MULTIPLIES, to_primitive(element));
         }
     }
+}
+
+impl<'a, T: 'a, Op: Arithmetic<T> + 'a> Open<'a, Mirror<'a, T>> for RegroupedTotal<T, Op> {
+    type Intake = TotalIntake<'a, T, Op>;
 
     #[inline(always)]
-    pub fn open<'a>(&'a mut self, cpu: Supported, column: Mirror<'a, T>) -> TotalLane<'a, T, Op> {
+    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> TotalIntake<'a, T, Op> {
         let mut in_order = core::mem::replace(&mut self.in_order, Total::new());
         in_order.prime();
-        TotalLane { sink: self, in_order, cpu, column }
+        TotalIntake { sink: self, in_order, cpu, column }
     }
+}
 
-    #[inline(always)]
-    fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[T]) {
-        let elements = to_primitives::<T, F>(elements);
-        let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
-        self.head_taken += head.len();
-        head.iter().for_each(|&element| self.in_order.push(from_primitive(element)));
-        if !rest.is_empty() {
-            self.lanes().push_strip(cpu, Op::MULTIPLIES, rest);
-        }
-    }
-
+impl<T, Op: Arithmetic<T>> Regroup<()> for RegroupedTotal<T, Op> {
     #[inline]
-    pub fn end_block(&mut self) {
+    fn end_block(&mut self, _: &mut ()) {
         match &self.lanes {
             Some(lanes) if is::<T, f64>() => {
-                self.in_order.push(from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
+                self.in_order.push(&mut (), from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
             }
             Some(lanes) if is::<T, f32>() => {
-                self.in_order.push(from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
+                self.in_order.push(&mut (), from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
             }
             _ => {}
         }
@@ -179,47 +200,46 @@ impl<T, Op: Arithmetic<T>> GroupedTotal<T, Op> {
         self.stopped = self.is_done();
         self.blocks.add(core::mem::replace(&mut self.in_order, Total::new()).so_far, Op::combine);
     }
+}
 
-    #[inline(always)]
-    pub fn may_stop(&self) -> bool {
-        self.in_order.may_stop()
-    }
-
-    #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.stopped || self.in_order.is_done()
-    }
-
+impl<T, Op: Arithmetic<T>> Merge<(), Self> for RegroupedTotal<T, Op> {
     #[inline]
-    pub fn join(&mut self, mut part: Self, _: Progress) {
-        part.end_block();
+    fn merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
+        part.end_block(&mut ());
         self.stopped |= part.stopped;
         self.blocks.join(part.blocks, Op::combine);
+        Ok(())
     }
+}
+
+impl<T, Op: Arithmetic<T>> Finish<()> for &mut RegroupedTotal<T, Op> {
+    type Output = T;
 
     #[inline]
-    pub fn finish(&mut self) -> T {
-        self.end_block();
+    fn finish(self, _: &mut ()) -> T {
+        self.end_block(&mut ());
         self.blocks.total.0.take().unwrap_or_else(Op::identity)
     }
 }
 
-pub struct TotalLane<'a, T, Op> {
-    sink: &'a mut GroupedTotal<T, Op>,
+pub struct TotalIntake<'a, T, Op> {
+    sink: &'a mut RegroupedTotal<T, Op>,
     /// The sink's own, held here so that it can be in a register.
     in_order: Total<T, Op>,
     cpu: Supported,
     column: Mirror<'a, T>,
 }
 
-impl<T, Op: Arithmetic<T>> TotalLane<'_, T, Op> {
+impl<T, Op: Arithmetic<T>> Sink<(), T> for TotalIntake<'_, T, Op> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
-        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(element) }
+    fn push(&mut self, _: &mut (), element: T) {
+        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(&mut (), element) }
     }
+}
 
+impl<T, Op: Arithmetic<T>> Intake for TotalIntake<'_, T, Op> {
     #[inline(always)]
-    pub fn close(self) {
+    fn close(self) {
         self.sink.in_order = self.in_order;
         if is::<T, f64>() {
             self.sink.push_strip::<f64>(self.cpu, self.column.as_slice());

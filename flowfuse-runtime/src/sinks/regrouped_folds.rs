@@ -4,14 +4,15 @@
 //! An accumulator may be large, and each move of one takes stack in a debug build. So finished blocks
 //! wait on the heap, and are passed around there.
 
-use super::collect::Progress;
 use super::fold::{FoldReduce, Folder, Reduce};
-use super::grouped::fork_at;
+use super::regrouped::fork_at;
+use crate::error::Outcome;
 use crate::state::unwrap;
+use crate::traits::{Finish, Merge, Progress, Regroup, Sink, State};
 use alloc::vec::Vec;
 
-fork_at!([T] GroupedReduce<T>);
-fork_at!([A, T] GroupedFoldReduce<A, T>);
+fork_at!([T] RegroupedReduce<T>);
+fork_at!([A, T] RegroupedFoldReduce<A, T>);
 
 /// The results of finished blocks.
 struct Results<T> {
@@ -57,38 +58,51 @@ fn pop<T>(results: &mut Vec<T>) -> T {
     unwrap(results.pop())
 }
 
-pub struct GroupedReduce<T> {
+pub struct RegroupedReduce<T> {
     block: Reduce<T>,
     blocks: Results<T>,
 }
 
-impl<T> GroupedReduce<T> {
+impl<T> RegroupedReduce<T> {
     #[inline]
     pub(crate) fn at(position: usize) -> Self {
-        GroupedReduce { block: Reduce(None), blocks: Results::at(position) }
+        RegroupedReduce { block: Reduce(None), blocks: Results::at(position) }
     }
+}
 
+impl<T> State for RegroupedReduce<T> {}
+
+impl<T, W: FnMut(T, T) -> T> Sink<W, T> for RegroupedReduce<T> {
     #[inline(always)]
-    pub fn push(&mut self, worker: &mut impl FnMut(T, T) -> T, element: T) {
+    fn push(&mut self, worker: &mut W, element: T) {
         self.block.push(worker, element);
     }
+}
 
+impl<T, W: FnMut(T, T) -> T> Regroup<W> for RegroupedReduce<T> {
     #[inline]
-    pub fn end_block(&mut self, worker: &mut impl FnMut(T, T) -> T) {
+    fn end_block(&mut self, worker: &mut W) {
         self.blocks.add(&mut self.block.0);
         self.blocks.merge(|results| {
             let merged = worker(pop(results), pop(results));
             results.push(merged);
         });
     }
+}
 
-    pub fn join(&mut self, worker: &mut impl FnMut(T, T) -> T, mut part: Self, _: Progress) {
+impl<T, W: FnMut(T, T) -> T> Merge<W, Self> for RegroupedReduce<T> {
+    fn merge(&mut self, worker: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
         self.blocks.append(&mut part.blocks, &mut part.block.0);
         self.end_block(worker);
+        Ok(())
     }
+}
+
+impl<T, W: FnMut(T, T) -> T> Finish<W> for &mut RegroupedReduce<T> {
+    type Output = Option<T>;
 
     #[inline]
-    pub fn finish(&mut self, worker: &mut impl FnMut(T, T) -> T) -> Option<T> {
+    fn finish(self, worker: &mut W) -> Option<T> {
         if self.blocks.results.is_empty() {
             return self.block.0.take();
         }
@@ -97,38 +111,51 @@ impl<T> GroupedReduce<T> {
     }
 }
 
-pub struct GroupedFoldReduce<A, T> {
+pub struct RegroupedFoldReduce<A, T> {
     block: FoldReduce<A, T>,
     blocks: Results<A>,
 }
 
-impl<A, T> GroupedFoldReduce<A, T> {
+impl<A, T> RegroupedFoldReduce<A, T> {
     #[inline]
     pub(crate) fn at(position: usize) -> Self {
-        GroupedFoldReduce { block: FoldReduce::NEW, blocks: Results::at(position) }
+        RegroupedFoldReduce { block: FoldReduce::NEW, blocks: Results::at(position) }
     }
+}
 
+impl<A, T> State for RegroupedFoldReduce<A, T> {}
+
+impl<A, T, W: Folder<A, T>> Sink<W, T> for RegroupedFoldReduce<A, T> {
     #[inline(always)]
-    pub fn push(&mut self, workers: &mut impl Folder<A, T>, element: T) {
+    fn push(&mut self, workers: &mut W, element: T) {
         self.block.push(workers, element);
     }
+}
 
+impl<A, T, W: Folder<A, T>> Regroup<W> for RegroupedFoldReduce<A, T> {
     #[inline]
-    pub fn end_block(&mut self, workers: &mut impl Folder<A, T>) {
+    fn end_block(&mut self, workers: &mut W) {
         self.blocks.add(&mut self.block.0);
         self.blocks.merge(|results| {
             let merged = workers.merge(pop(results), pop(results));
             results.push(merged);
         });
     }
+}
 
-    pub fn join(&mut self, workers: &mut impl Folder<A, T>, mut part: Self, _: Progress) {
+impl<A, T, W: Folder<A, T>> Merge<W, Self> for RegroupedFoldReduce<A, T> {
+    fn merge(&mut self, workers: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
         self.blocks.append(&mut part.blocks, &mut part.block.0);
         self.end_block(workers);
+        Ok(())
     }
+}
+
+impl<A, T, W: Folder<A, T>> Finish<W> for &mut RegroupedFoldReduce<A, T> {
+    type Output = A;
 
     #[inline]
-    pub fn finish(&mut self, workers: &mut impl Folder<A, T>) -> A {
+    fn finish(self, workers: &mut W) -> A {
         if self.blocks.results.is_empty() {
             return self.block.0.take().unwrap_or_else(|| workers.start());
         }

@@ -1,62 +1,81 @@
-//! The statements of a nest, for one element.
+//! A nest as Rust. This file has its statements, for one element.
 
-use super::loops::call;
+mod dense;
+mod exits;
+mod heads;
+mod inner;
+mod operands;
+mod outermost;
+mod strip;
+
+use super::calls::{call, input};
+use super::fail::Fail;
 use super::names::{self, state, template, value, worker};
-use super::sharing::reborrow;
-use super::{Fail, strip};
-use crate::graph::{Exit, NodeId, Primitive, Test};
+use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Test};
+use crate::loops::nest::NestPlan;
+use crate::loops::parallel::Exits;
 use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
-use crate::operators::Access;
-use crate::passes::Sharing;
-use crate::passes::lending::{Holds, holds};
-use crate::passes::{REPLAY, Take};
-use crate::plan::Plan;
+use crate::operators::Kind;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 
+static NO_EXITS: Exits = Exits { sinks: Vec::new(), flags: Vec::new(), sets_aside: false };
+
+/// Writes the code of a nest, and knows where in it that stands.
 #[derive(Clone)]
-pub struct Scalar<'a> {
-    pub plan: &'a Plan<'a>,
+pub struct Writer<'a> {
+    pub plan: &'a NestPlan<'a>,
+    /// The plan's nest, or a stage of it.
     pub nest: &'a Nest,
-    pub fail: Fail,
+    fail: Fail,
     /// The expression for the next element of each source and inlet that the loop heads read.
-    pub reads: BTreeMap<NodeId, TokenStream>,
+    reads: BTreeMap<NodeId, TokenStream>,
     /// The stage that `nest` is, if it is one.
-    pub stage: Option<&'a Stage>,
+    stage: Option<&'a Stage>,
     /// The `Progress` of the outermost loop, where it counts its position.
-    pub progress: Option<TokenStream>,
+    progress: Option<TokenStream>,
     /// Whether an inner pipeline's outlet fills a slot, for a loop that hands on many at once.
-    pub is_dense: bool,
+    is_dense: bool,
     /// The variable that adds up what the guards of a strip keep.
-    pub tally: Option<Ident>,
-    /// In a task of a parallel loop, the sinks that an earlier task may finish.
-    pub exits: Vec<NodeId>,
-    /// Whether the loop has only one sink.
-    pub has_one_sink: bool,
+    tally: Option<Ident>,
+    exits: &'a Exits,
 }
 
-impl<'a> Scalar<'a> {
-    pub fn new(plan: &'a Plan<'a>, nest: &'a Nest, fail: Fail) -> Scalar<'a> {
-        Scalar {
+impl<'a> Writer<'a> {
+    pub fn new(plan: &'a NestPlan<'a>, fail: Fail) -> Writer<'a> {
+        let (reads, stage, progress, tally) = Default::default();
+        Writer {
             plan,
-            nest,
+            nest: plan.nest,
             fail,
-            reads: BTreeMap::new(),
-            stage: None,
-            progress: None,
+            reads,
+            stage,
+            progress,
             is_dense: false,
-            tally: None,
-            exits: Vec::new(),
-            has_one_sink: false,
+            tally,
+            exits: &NO_EXITS,
         }
     }
 
-    pub fn reading(&self, reads: impl IntoIterator<Item = (NodeId, TokenStream)>) -> Scalar<'a> {
-        let mut scalar = self.clone();
-        scalar.reads.extend(reads);
-        scalar
+    pub fn failing(&self, fail: Fail) -> Writer<'a> {
+        Writer { fail, ..self.clone() }
+    }
+
+    pub fn counting(self, progress: TokenStream) -> Writer<'a> {
+        Writer { progress: Some(progress), ..self }
+    }
+
+    /// The writer of a task of a parallel loop.
+    pub fn in_task(self, exits: &'a Exits) -> Writer<'a> {
+        Writer { exits, ..self }
+    }
+
+    pub fn reading(&self, reads: impl IntoIterator<Item = (NodeId, TokenStream)>) -> Writer<'a> {
+        let mut writer = self.clone();
+        writer.reads.extend(reads);
+        writer
     }
 
     /// A condition that holds while `demand` does.
@@ -137,7 +156,7 @@ impl<'a> Scalar<'a> {
                 quote!(if #test { #body })
             }
             Statement::Wanted { demand, body } => self.wanted(demand, self.block(body)),
-            Statement::Loop(level) => self.inner_loop(level),
+            Statement::Loop(each) => self.inner_loop(self.plan.inner(each)),
             Statement::Runs { runs, end, start } => {
                 let (key, state, element) =
                     (self.operand(*runs, 0), state(*runs), names::numbered("key", runs.0));
@@ -195,81 +214,11 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    fn borrowed(&self, base: NodeId, span: Span) -> TokenStream {
-        let mut name = value(base);
-        name.set_span(span);
-        if self.is_slot(base) && self.is_lent(base) {
-            // The reborrow keeps the expected type from `peek`, so that a lent element can coerce to it.
-            quote_spanned!(span=> &*__flowfuse::peek(&#name))
-        } else if self.is_slot(base) {
-            quote_spanned!(span=> __flowfuse::peek(&#name))
-        } else {
-            quote_spanned!(span=> &#name)
-        }
-    }
-
-    /// An input of `user`, as it takes it.
-    pub fn operand(&self, user: NodeId, at: usize) -> TokenStream {
-        let (graph, op) = (&self.nest.graph, &self.nest.graph[user]);
-        let (base, span) = (graph.base(op.inputs[at]), Span::mixed_site().located_at(op.origin.place.start));
-        let name = value(base);
-        let is_cloned =
-            self.nest.values.clones.contains(&(user, at)) || matches!(op.primitive, Primitive::Replicate);
-        if let Some(how) = graph.get(base).and_then(|source| source.held) {
-            let held = self.borrowed(base, span);
-            match op.primitive.access(at) {
-                Access::Borrow if !is_cloned => quote_spanned!(span=> &*__flowfuse::Held::lent(#held)),
-                _ if is_cloned || how == Take::Cloned => {
-                    quote_spanned!(span=> __flowfuse::Held::cloned(#held))
-                }
-                _ => quote_spanned!(span=> __flowfuse::Held::moved(#held)),
-            }
-        } else if op.until.is_empty() && graph.stores_finisher(user) && self.is_slot(base) {
-            match op.primitive.access(at) {
-                Access::Borrow => quote!(#name.as_ref().unwrap_or(&__flowfuse::None)),
-                _ => quote!(#name.take().unwrap_or_default()),
-            }
-        } else if is_cloned {
-            let borrowed = self.borrowed(base, span);
-            match op.sharing {
-                Sharing::Lent if holds(graph, base) != Holds::Nothing => {
-                    let element = if self.is_slot(base) {
-                        quote!((*__flowfuse::peek_mut(&mut #name)))
-                    } else {
-                        quote!(#name)
-                    };
-                    reborrow(element, &holds(graph, base), span)
-                }
-                Sharing::ClonedIfPossible
-                    if op.primitive.access(at) == Access::Move && graph.get(base).is_some() =>
-                {
-                    let handle = names::handle(graph[base].typed_by);
-                    quote!(#handle.if_clone().cloned(#borrowed))
-                }
-                _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
-            }
-        } else if op.primitive.access(at) == Access::Borrow {
-            self.borrowed(base, span)
-        } else if self.is_slot(base) {
-            quote!(__flowfuse::take(&mut #name))
-        } else {
-            quote!(#name)
-        }
-    }
-
-    fn operands(&self, node: NodeId) -> Vec<TokenStream> {
-        let op = &self.nest.graph[node];
-        (0..op.inputs.len())
-            .filter(|&at| op.primitive.access(at) != Access::Ignore)
-            .map(|at| self.operand(node, at))
-            .collect()
-    }
-
     fn run(&self, node: NodeId) -> TokenStream {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[node]);
         let (own, operands) = (state(node), self.operands(node));
         let checked = |step: TokenStream| match self.stage.filter(|stage| stage.defers_failure) {
-            _ if !op.step_is(|step| step.fallible) => step,
+            _ if !op.step_is(|step| step.is_fallible()) => step,
             Some(stage) => strip::defer_failure(stage, step),
             None => self.fail.check(step),
         };
@@ -283,9 +232,9 @@ impl<'a> Scalar<'a> {
                     read
                 }
             }
-            Primitive::Map(step) if std::ptr::eq(step, &REPLAY) => quote!(#own.replay(#(#operands)*)),
-            Primitive::Map(step) if step.state => {
-                checked(call(node, op, quote!(#own), quote!(step), &operands))
+            Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.replay(#(#operands)*)),
+            Primitive::Map(step) if step.has_state() => {
+                checked(call(node, op, quote!(#own), quote!(step), &[input(&operands)]))
             }
             Primitive::Map(_) => {
                 let worker = worker(node);
@@ -294,7 +243,7 @@ impl<'a> Scalar<'a> {
             Primitive::Zip => quote!((#(#operands,)*)),
             Primitive::Select(test) => {
                 // A step that has finished leaves its slot empty, and passes nothing.
-                let base = graph.base(op.inputs[0]);
+                let base = graph.base(op.series());
                 let tested = value(base);
                 let is_held = graph.get(base).is_some_and(|source| source.held.is_some());
                 let lent = || {
@@ -320,16 +269,16 @@ impl<'a> Scalar<'a> {
             }
             Primitive::Unwrap => quote!(__flowfuse::unwrap(#(#operands)*)),
             Primitive::Combine => {
-                let (test, kept, rejected) = (self.guard(op.inputs[0], true), &operands[0], &operands[1]);
+                let (test, kept, rejected) = (self.guard(op.select(), true), &operands[0], &operands[1]);
                 quote!(if #test { #kept } else { #rejected })
             }
             Primitive::Replicate => quote!(#(#operands)*),
             Primitive::Indices => self.reads.get(&node).cloned().unwrap_or_else(|| {
-                let runs = state(op.inputs[0]);
+                let runs = state(op.descriptor());
                 quote!(#runs.index)
             }),
             Primitive::Keys => {
-                let runs = state(op.inputs[0]);
+                let runs = state(op.descriptor());
                 if self.nest.values.early.contains(&node) {
                     quote!(__flowfuse::clone(__flowfuse::peek(&#runs.key)))
                 } else {
@@ -337,7 +286,8 @@ impl<'a> Scalar<'a> {
                 }
             }
             Primitive::Results => {
-                let (sink, state, template) = (op.inputs[0], state(op.inputs[0]), template(op.inputs[0]));
+                let sink = op.input(Input::Sink);
+                let (state, template) = (state(sink), template(sink));
                 call(
                     sink,
                     &graph[sink],
@@ -348,10 +298,11 @@ impl<'a> Scalar<'a> {
             }
             Primitive::Sink(step) => {
                 let target =
-                    if self.stage.is_some() && strip::has_lane(step) { names::lane(node) } else { own };
-                let push = checked(call(node, op, quote!(#target), quote!(push), &operands));
+                    if self.stage.is_some() && step.intake().is_opened() { names::intake(node) } else { own };
+                let method = if step.is_fallible() { quote!(try_push) } else { quote!(push) };
+                let push = checked(call(node, op, quote!(#target), method, &[input(&operands)]));
                 // A store takes the elements that were computed, which `until` has cut short.
-                let stored = graph.base(op.inputs[0]);
+                let stored = graph.base(op.series());
                 if !op.until.is_empty() && self.is_slot(stored) {
                     let stored = value(stored);
                     return quote!(if #stored.is_some() { #push; });

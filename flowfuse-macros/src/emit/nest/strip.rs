@@ -1,73 +1,13 @@
 //! One strip: a dense loop for each stage, and a compress between each and the next.
 
-use super::names::{self, count, handle, index, lane, state};
-use super::scalar::Scalar;
-use crate::graph::{NodeId, Primitive};
+use super::Writer;
+use crate::emit::columns::{column, new_column, new_mirror, storage};
+use crate::emit::names::{self, count, handle, index, intake, state};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::nest::strips::{Compress, CompressKind, Packed, Shape, Stage};
-use crate::operators::{Lane, Step};
+use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use std::collections::BTreeSet;
-
-/// The runtime's longest strip, which the fine blocks of `#![reassociate]` are a multiple of.
-const LONGEST_STRIP: usize = 512;
-
-pub fn column(outlet: NodeId, at: usize) -> Ident {
-    names::indexed("column", outlet.0, at)
-}
-
-fn storage(outlet: NodeId, at: usize) -> Ident {
-    names::indexed("storage", outlet.0, at)
-}
-
-/// Declares a column with the element type of `typed_by`.
-pub fn new_column(outlet: NodeId, at: usize, typed_by: NodeId) -> TokenStream {
-    let (column, storage, handle) = (column(outlet, at), storage(outlet, at), handle(typed_by));
-    quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #column = __flowfuse::Column::new(#handle, &mut #storage);)
-}
-
-/// The storage for a column of `count` elements that may be those of `source`, and the column.
-fn new_mirror(
-    outlet: NodeId,
-    at: usize,
-    typed_by: NodeId,
-    source: Option<NodeId>,
-    count: &Ident,
-) -> (TokenStream, TokenStream) {
-    let (storage, handle) = (storage(outlet, at), handle(typed_by));
-    let source = source.map(names::plain).map_or(quote!(__flowfuse::None), |plain| quote!(#plain));
-    (
-        quote!(let mut #storage = __flowfuse::Storage::uninit();),
-        quote!(__flowfuse::Mirror::new(#handle, &mut #storage, #source, #count)),
-    )
-}
-
-/// The longest strip that columns of all these element types hold, or 0.
-pub fn fitting(typed_by: impl IntoIterator<Item = NodeId>) -> TokenStream {
-    BTreeSet::from_iter(typed_by)
-        .into_iter()
-        .map(handle)
-        .fold(quote!(#LONGEST_STRIP), |length, handle| quote!(#handle.fit(#length)))
-}
-
-/// Notes where the sources that a stage may mirror lie, before they are read.
-pub fn plains(stage: &Stage) -> TokenStream {
-    let graph = &stage.nest.graph;
-    let exported = stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
-    let laned = graph.select(|op| op.step_is(|step| step.lane == Lane::Column));
-    let laned = laned
-        .into_iter()
-        .map(|sink| graph.base(graph[sink].inputs[0]))
-        .filter(|&input| graph[input].is_indexed());
-    let sources = BTreeSet::from_iter(exported.chain(laned));
-    let (plains, readers) =
-        (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
-    quote!(#(let #plains = #readers.plain();)*)
-}
-
-pub fn has_lane(step: &Step) -> bool {
-    matches!(step.lane, Lane::Register | Lane::Column | Lane::Window)
-}
 
 fn outcome(stage: &Stage) -> Ident {
     names::numbered("outcome", stage.nest.root.rate.0)
@@ -103,11 +43,7 @@ fn compose(
     }
 }
 
-impl<'a> Scalar<'a> {
-    pub fn strip_length(&self, stage: Option<&Stage>) -> TokenStream {
-        fitting(stage.into_iter().flat_map(Stage::element_types))
-    }
-
+impl<'a> Writer<'a> {
     /// Pushes an outlet's operands to its columns.
     pub fn export(&self, outlet: NodeId, operands: &[TokenStream]) -> TokenStream {
         let Some(shapes) = self.stage.and_then(|stage| stage.exports.get(&outlet)) else {
@@ -144,29 +80,25 @@ impl<'a> Scalar<'a> {
         }
         for (sink, op) in graph.iter() {
             let Primitive::Sink(step) = op.primitive else { continue };
-            let (lane, state, cpu) = (lane(sink), state(sink), names::local("cpu"));
+            let (intake, state, cpu) = (intake(sink), state(sink), names::local("cpu"));
             // Progress through the source says nothing of one segment's length.
-            let progress = self
-                .progress
-                .clone()
-                .filter(|_| op.view.is_none())
-                .unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
-            before.extend(match step.lane {
-                Lane::Push | Lane::Choice => continue,
-                Lane::Primed => quote!(#state.prime();),
-                Lane::Register => quote!(let mut #lane = #state.open();),
-                Lane::Column => {
-                    let input = graph.base(op.inputs[0]);
-                    let takes_all = op.rate == root.rate && stage.nest.demands[sink].is_always();
-                    let source = (takes_all && graph[input].is_indexed()).then_some(input);
-                    let (storage, mirror) = new_mirror(sink, 0, graph[input].typed_by, source, &count);
-                    quote!(#storage let mut #lane = #state.open(#cpu, #mirror);)
+            let progress = self.progress.clone().filter(|_| op.scope.is_whole());
+            let progress = progress.unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
+            let open = |room: TokenStream| quote!(let mut #intake = #state.open(__flowfuse::Strip { cpu: #cpu, count: #count, progress: #progress }, #room););
+            before.extend(match step.intake() {
+                Intake::Push | Intake::Choice => continue,
+                Intake::Primed => quote!(#state.prime();),
+                Intake::Register | Intake::Spare => open(quote!(())),
+                Intake::Column => {
+                    let source = stage.mirrored(sink);
+                    let (storage, mirror) =
+                        new_mirror(sink, 0, graph[graph.base(op.series())].typed_by, source, &count);
+                    [storage, open(mirror)].into_iter().collect()
                 }
-                Lane::Window => quote!(let mut #lane = #state.open(#count, #progress);),
             });
-            after.extend(has_lane(step).then(|| quote!(#lane.close();)));
+            after.extend(step.intake().is_opened().then(|| quote!(#intake.close();)));
         }
-        let body = Scalar { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
+        let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let run = quote!(#before let mut #index = 0usize; while #index < #count { #body #index += 1; });
@@ -276,5 +208,5 @@ fn choice(stage: &Stage, sink: NodeId) -> TokenStream {
         quote!(#counter.0 - #index + #place)
     };
     let elements = stage.exports[&sink][1..].iter().map(|shape| compose(shape, &mut 1, &mut leaf, &counter));
-    quote!(if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) { #own.push(#key, #(#elements)*); })
+    quote!(if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) { #own.push(&mut (), (#key #(, #elements)*)); })
 }

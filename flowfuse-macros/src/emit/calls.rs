@@ -1,0 +1,62 @@
+//! Calls of the runtime that several kinds of loop make.
+
+use super::fail::Fail;
+use super::names;
+use crate::graph::NodeId;
+use crate::loops::hints::Hint;
+use crate::loops::variables::Variable;
+use crate::passes::Op;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// `on.method(&mut worker, arguments)`, where the worker is `()` if the node has none.
+pub fn call(
+    id: NodeId,
+    op: &Op,
+    on: TokenStream,
+    method: TokenStream,
+    arguments: &[TokenStream],
+) -> TokenStream {
+    let worker = names::worker(id);
+    let worker = if op.primitive.has_worker() { quote!(#worker) } else { quote!(()) };
+    quote!(#on.#method(&mut #worker #(, #arguments)*))
+}
+
+/// The operands of a step as its one input.
+pub fn input(operands: &[TokenStream]) -> TokenStream {
+    if let [operand] = operands { operand.clone() } else { quote!((#(#operands),*)) }
+}
+
+pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
+    let hint = |Hint { sink, sources, is_exact }: &Hint| {
+        let (state, method) =
+            (names::state(*sink), if *is_exact { quote!(exactly) } else { quote!(at_most) });
+        let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
+        let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
+        quote!(#state.#method(#total);)
+    };
+    hints.into_iter().map(hint).collect()
+}
+
+/// Runs `body` compiled for the CPU, moving `carried` in and out. It must fail as in a closure.
+pub fn dispatch(carried: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
+    let (cpu, variables) = (names::local("cpu"), names::variables(carried));
+    let all = quote!((#(#variables,)*));
+    let run = |result: TokenStream| quote!(__flowfuse::dispatch(#all, #[inline(always)] |#cpu, (#(mut #variables,)*)| { #body #result }));
+    if fail == Fail::Panic {
+        run(all.clone())
+    } else {
+        fail.check(run(quote!(__flowfuse::Ok::<_, __flowfuse::Error>(#all))))
+    }
+}
+
+/// Gives `carried` the values that `then` has, if `test` holds, and otherwise runs some statements.
+pub fn either(
+    carried: &[Variable],
+    test: TokenStream,
+    then: TokenStream,
+    otherwise: TokenStream,
+) -> TokenStream {
+    let variables = names::variables(carried);
+    quote!(let (#(mut #variables,)*) = if #test { #then } else { #otherwise (#(#variables,)*) };)
+}

@@ -1,0 +1,44 @@
+//! The checks of a loop's input.
+
+use super::fail::Fail;
+use super::names::{self, reader, state};
+use crate::loops::checks::Check;
+use crate::passes::Zipped;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub fn check(check: &Check, fail: Fail) -> TokenStream {
+    let outcome = match *check {
+        Check::SameLength(first, other) => {
+            let (first, other) = (reader(first), reader(other));
+            quote!(#first.same_length(&#other))
+        }
+        Check::SameExtent(Zipped { own, later, is_kept }) => {
+            let (own, later) = (reader(own), if is_kept { names::kept(later) } else { reader(later) });
+            quote!(#own.same_extent(#later.extent()))
+        }
+        Check::Covers { descriptor, lengths, data, is_lazy } => {
+            let (segments, lengths, data) = (state(descriptor), reader(lengths), reader(data));
+            let method = if is_lazy { quote!(check_total) } else { quote!(check) };
+            quote!(#segments.#method(&#lengths, &#data))
+        }
+        Check::EndsWith { source, ref pace } => {
+            let (source, pace) = (reader(source), &**pace);
+            quote!(#source.end_with(#pace))
+        }
+        Check::SegmentsEnd { descriptor, data, is_stream } => {
+            let (segments, data) = (state(descriptor), reader(data));
+            if is_stream { quote!(#segments.end_stream(&mut #data)) } else { quote!(#segments.end(&#data)) }
+        }
+        Check::ProducerEnds(source) => {
+            let source = reader(source);
+            quote!(#source.end())
+        }
+    };
+    let checked = fail.check(outcome);
+    quote!(#checked;)
+}
+
+pub fn all(checks: &[Check], fail: Fail) -> TokenStream {
+    checks.iter().map(|each| check(each, fail)).collect()
+}

@@ -1,0 +1,63 @@
+//! The columns of a strip.
+
+use super::names::{self, handle};
+use crate::graph::NodeId;
+use crate::nest::strips::{Shape, Stage};
+use crate::operators::Intake;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use std::collections::BTreeSet;
+
+/// The runtime's longest strip, which the fine blocks of `#![reassociate]` are a multiple of.
+const LONGEST_STRIP: usize = 512;
+
+pub fn column(outlet: NodeId, at: usize) -> Ident {
+    names::indexed("column", outlet.0, at)
+}
+
+pub fn storage(outlet: NodeId, at: usize) -> Ident {
+    names::indexed("storage", outlet.0, at)
+}
+
+/// Declares a column with the element type of `typed_by`.
+pub fn new_column(outlet: NodeId, at: usize, typed_by: NodeId) -> TokenStream {
+    let (column, storage, handle) = (column(outlet, at), storage(outlet, at), handle(typed_by));
+    quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #column = __flowfuse::Column::new(#handle, &mut #storage);)
+}
+
+/// The storage for a column of `count` elements that may be those of `source`, and the column.
+pub fn new_mirror(
+    outlet: NodeId,
+    at: usize,
+    typed_by: NodeId,
+    source: Option<NodeId>,
+    count: &Ident,
+) -> (TokenStream, TokenStream) {
+    let (storage, handle) = (storage(outlet, at), handle(typed_by));
+    let source = source.map(names::plain).map_or(quote!(__flowfuse::None), |plain| quote!(#plain));
+    (
+        quote!(let mut #storage = __flowfuse::Storage::uninit();),
+        quote!(__flowfuse::Mirror::new(#handle, &mut #storage, #source, #count)),
+    )
+}
+
+/// The longest strip that columns of all these element types hold, or 0.
+pub fn fitting(typed_by: &BTreeSet<NodeId>) -> TokenStream {
+    typed_by
+        .iter()
+        .copied()
+        .map(handle)
+        .fold(quote!(#LONGEST_STRIP), |length, handle| quote!(#handle.fit(#length)))
+}
+
+/// Notes where the sources that a stage may mirror lie, before they are read.
+pub fn plains(stage: &Stage) -> TokenStream {
+    let graph = &stage.nest.graph;
+    let exported = stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
+    let filled = graph.select(|op| op.step_is(|step| step.intake() == Intake::Column));
+    let filled = filled.into_iter().filter_map(|sink| stage.mirrored(sink));
+    let sources = BTreeSet::from_iter(exported.chain(filled));
+    let (plains, readers) =
+        (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
+    quote!(#(let #plains = #readers.plain();)*)
+}

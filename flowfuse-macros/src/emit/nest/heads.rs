@@ -1,0 +1,136 @@
+//! One loop of a nest as a Rust loop: an element at a time, or a strip at a time.
+
+use super::Writer;
+use crate::emit::columns::{fitting, plains};
+use crate::emit::names::{self, count, index, pulled, reader, state, window};
+use crate::graph::NodeId;
+use crate::loops::strips::{LEAST_STRIP, Strips};
+use crate::nest::Loop;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// The code that drives a loop.
+pub enum Head {
+    /// It runs `remaining` times, reading these sources through windows.
+    Counted { remaining: TokenStream, windows: Vec<NodeId>, then: TokenStream },
+    /// It runs until `pull` gives `None` for this node.
+    Pulled { node: NodeId, pull: TokenStream },
+}
+
+impl Head {
+    pub fn counted(remaining: TokenStream, windows: &[NodeId]) -> Head {
+        Head::Counted { remaining, windows: windows.to_vec(), then: TokenStream::new() }
+    }
+
+    pub fn remaining(&self) -> TokenStream {
+        match self {
+            Head::Counted { remaining, .. } => remaining.clone(),
+            Head::Pulled { node, .. } => {
+                let reader = reader(*node);
+                quote!(#reader.remaining())
+            }
+        }
+    }
+}
+
+/// The start of a condition.
+pub fn vectorises(strips: &Strips) -> TokenStream {
+    let folds = strips.folds.iter().copied().map(state);
+    quote!(#(#folds.vectorises() &&)*)
+}
+
+pub fn strips_pay(strips: &Strips, head: &Head) -> TokenStream {
+    let (vectorises, remaining, least, length) =
+        (vectorises(strips), head.remaining(), strips.least, fitting(&strips.fits));
+    quote!(#vectorises __flowfuse::strips_pay(#remaining, #least, #length))
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn open_windows(&self, each: &Loop, sources: &[NodeId]) -> (TokenStream, Writer<'a>) {
+        let (count, index) = (count(each.rate), index(each.rate));
+        let (windows, readers) = (sources.iter().copied().map(window), sources.iter().copied().map(reader));
+        let reads = sources.iter().map(|&source| {
+            let window = window(source);
+            (source, quote!(#window(#index)))
+        });
+        (quote!(#(let mut #windows = #readers.read(#count);)*), self.reading(reads))
+    }
+
+    /// One iteration. The outermost loop counts its position, and ends blocks by it.
+    fn iteration(&self, each: &Loop) -> TokenStream {
+        let (body, position) = (self.body(&each.body), names::local("position"));
+        let body = if each.opener.is_none() { self.attempt(&each.demand, body) } else { body };
+        if each.opener.is_some() || self.progress.is_none() {
+            return body;
+        }
+        let ends = self.end_blocks();
+        quote!(#position = #position.wrapping_add(1); #body #ends)
+    }
+
+    /// The loop for one element at a time. It is kept from being vectorised if `stays_scalar` holds.
+    pub(super) fn scalar_loop(
+        &self,
+        each: &Loop,
+        head: &Head,
+        stays_scalar: Option<TokenStream>,
+    ) -> TokenStream {
+        let (count, index, wanted) = (count(each.rate), index(each.rate), self.demand(&each.demand));
+        match head {
+            Head::Counted { remaining, windows, .. } => {
+                let (windows, writer) = self.open_windows(each, windows);
+                let (barrier, body) = (stays_scalar.into_iter(), writer.iteration(each));
+                quote!({
+                    let #count = #remaining;
+                    #windows
+                    let mut #index = 0usize;
+                    while #index < #count && #wanted { #(__flowfuse::stay_scalar(#barrier);)* #body #index += 1; }
+                })
+            }
+            Head::Pulled { node, pull } => {
+                let element = pulled(each.rate);
+                let body = self.reading([(*node, quote!(#element))]).iteration(each);
+                quote!(while #wanted { let __flowfuse::Some(#element) = (#pull) else { break }; #body })
+            }
+        }
+    }
+
+    pub(super) fn strip_loop(&self, each: &Loop, strips: &Strips, head: &Head) -> TokenStream {
+        let (count, wanted, remaining) = (count(each.rate), self.demand(&each.demand), head.remaining());
+        let ([strip, position, cpu], length) =
+            (["strip", "position", "cpu"].map(names::local), fitting(&strips.fits));
+        let (least, (windows, writer), then) = match head {
+            Head::Counted { windows, then, .. } => (1, self.open_windows(each, windows), then.clone()),
+            // A stream that is shorter than its hint ends the strip early.
+            Head::Pulled { node, pull } => {
+                let element = pulled(each.rate);
+                let read =
+                    quote!(match #pull { __flowfuse::Some(#element) => #element, __flowfuse::None => break });
+                (LEAST_STRIP, (TokenStream::new(), self.reading([(*node, read)])), TokenStream::new())
+            }
+        };
+        let (plains, stage) = (plains(strips.stage), writer.stage(strips.stage));
+        if strips.is_whole {
+            return quote!(let #count = #remaining; #windows #stage);
+        }
+        let (advance, ends) = match each.opener {
+            None => (quote!(#position = #position.wrapping_add(#count);), self.end_blocks()),
+            Some(_) => Default::default(),
+        };
+        let (Strips { is_serial, is_wide, .. }, tally) = (strips, self.tally.as_slice());
+        let is_costly = quote!(#is_serial && (#is_wide || #length < 256));
+        let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
+        let length = pacer.map_or(length.clone(), |pacer| quote!(#pacer.shorten(#length)));
+        quote! {
+            let #strip = #length;
+            while #remaining >= #least && #wanted {
+                let #count = __flowfuse::least(#remaining, #strip);
+                #advance
+                #(let mut #tally = 0usize;)*
+                { #plains #windows #stage }
+                #then
+                #ends
+                #(if #cpu.prefers_branches(#tally, #count, #is_costly) { break; })*
+            }
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! The outermost loop of a nest: its dispatch, its position in the source, and its length checks.
+
+use super::Writer;
+use super::heads::{Head, strips_pay};
+use crate::emit::calls::{call, dispatch, either};
+use crate::emit::checks::check;
+use crate::emit::columns::fitting;
+use crate::emit::names::{self, count, reader, state};
+use crate::graph::{Entry, NodeId, Primitive};
+use crate::loops::nest::{self, Driver};
+use crate::operators::Reading;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+impl Writer<'_> {
+    /// The whole nest. A task of a parallel loop starts at the position `origin`.
+    pub fn outermost(&self, origin: Option<&Ident>) -> TokenStream {
+        let (mut start, mut writer) = (self.declare_lasting(), self.clone());
+        if self.plan.counts {
+            let ([position, total], reader) =
+                (["position", "total"].map(names::local), reader(self.plan.pacer));
+            let first = origin.map_or(quote!(0usize), |origin| quote!(#origin));
+            start.extend(quote!(let mut #position: ::core::primitive::usize = #first; let mut #total = #reader.remaining();));
+            let origin = origin.map(|origin| quote!(- #origin));
+            writer = writer.counting(quote!(__flowfuse::Progress { done: #position #origin, total: #total }));
+        }
+        let run = writer.drive();
+        if matches!(self.plan.driver, Driver::Iterator) {
+            return run;
+        }
+        // The flushes are outside the dispatch, and have no strips to count for.
+        let (end, checks) = (self.block(&self.nest.root.end), self.end_checks());
+        quote!(#start #run #end #checks)
+    }
+
+    fn drive(&self) -> TokenStream {
+        let (root, pacer, carried) = (&self.nest.root, self.plan.pacer, &self.plan.carried);
+        let (variables, (outside, head)) = (names::variables(carried), self.at_head());
+        // What reads a source can fail, so it is made again for the inside of a dispatch.
+        let (inside, head_inside) = self.failing(self.fail.in_closure()).at_head();
+        let stays_scalar = self.plan.strips().filter(|strips| strips.keeps_rest_scalar).map(|strips| {
+            let length = fitting(&strips.fits);
+            quote!(#length != 0)
+        });
+        match &self.plan.driver {
+            Driver::Iterator => {
+                let next =
+                    self.scalar_loop(root, &Head::Pulled { node: pacer, pull: self.pull(pacer) }, None);
+                quote!(__flowfuse::Pulled(#[inline(always)] move || { #next __flowfuse::None }))
+            }
+            Driver::Dense(outlet) => outside.dense_loop(root, *outlet, &self.nest.sources(root.rate)),
+            Driver::Elements => outside.scalar_loop(root, &head, None),
+            Driver::Dispatched(primed) => {
+                let (primed, run) =
+                    (primed.iter().copied().map(state), inside.scalar_loop(root, &head_inside, None));
+                let run = dispatch(carried, self.fail, quote!(#(#primed.prime();)* #run));
+                quote!(let (#(mut #variables,)*) = #run;)
+            }
+            Driver::Strips(strips) => {
+                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let (pays, rest) =
+                    (strips_pay(strips, &head), outside.scalar_loop(root, &head, stays_scalar));
+                // Strips take all of a counted source, but leave the end of a stream.
+                match head {
+                    Head::Counted { .. } => either(carried, pays, run, rest),
+                    Head::Pulled { .. } => {
+                        [either(carried, pays, run, TokenStream::new()), rest].into_iter().collect()
+                    }
+                }
+            }
+            Driver::Alternating { strips, stretch } => {
+                let inside = Writer { tally: Some(names::local("tally")), ..inside };
+                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let (pays, remaining, wanted) =
+                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
+                let Head::Counted { windows, .. } = &head else {
+                    unreachable!("only a counted loop alternates")
+                };
+                let stretch = Head::counted(quote!(__flowfuse::least(#remaining, #stretch)), windows);
+                let rest = outside.scalar_loop(root, &stretch, stays_scalar);
+                quote!(loop {
+                    if #pays { (#(#variables,)*) = #run; }
+                    #rest
+                    if #remaining == 0 || !#wanted { break; }
+                })
+            }
+        }
+    }
+
+    pub fn declare_lasting(&self) -> TokenStream {
+        let lasting = self.nest.values.lasting.iter().copied().map(names::value);
+        quote!(#(let mut #lasting = __flowfuse::None;)*)
+    }
+
+    /// The head of the outermost loop, and the writer of its body.
+    fn at_head(&self) -> (Self, Head) {
+        let (pacer, count) = (self.plan.pacer, count(self.nest.root.rate));
+        let nest::Head::Counted { counted, streams } = &self.plan.head else {
+            return (self.clone(), Head::Pulled { node: pacer, pull: self.pull(pacer) });
+        };
+        let (reader, follow) = (reader(pacer), |&stream: &NodeId| {
+            (stream, self.follow(stream, quote!(__flowfuse::Some(#count))))
+        });
+        (self.reading(streams.iter().map(follow)), Head::counted(quote!(#reader.remaining()), counted))
+    }
+
+    /// The next element of a source or feeder, as an `Option`.
+    pub fn pull(&self, pacer: NodeId) -> TokenStream {
+        let reader = reader(pacer);
+        let pull = quote!(#reader.pull());
+        match self.nest.graph[pacer].primitive {
+            Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
+            // Only a coroutine pulls from these.
+            Primitive::Inlet(Entry::Channel | Entry::Consumer) => quote!(#pull.await),
+            Primitive::Source(Reading::Stream) if self.nest.graph[pacer].held.is_some() => {
+                self.pull_if_wanted(pacer, pull)
+            }
+            _ => pull,
+        }
+    }
+
+    /// Once nothing wants a lazily stored series, another that is wanted says when the loop ends.
+    fn pull_if_wanted(&self, pacer: NodeId, pull: TokenStream) -> TokenStream {
+        let (nest, own) = (self.nest, reader(pacer));
+        if nest.root.demand.implies(&nest.demands[pacer]) {
+            return pull;
+        }
+        let is_other = |&source: &NodeId| source != pacer && nest.graph[source].held.is_some();
+        let others = nest.sources(nest.root.rate).into_iter().filter(is_other).map(|source| {
+            let (wanted, other) = (self.demand(&nest.demands[source]), reader(source));
+            quote!(if #wanted { #other.goes_on().then(|| #own.pass_over()) } else)
+        });
+        let wanted = self.demand(&nest.demands[pacer]);
+        quote!(if #wanted { #pull } else #(#others)* { __flowfuse::None })
+    }
+
+    /// The next element of a source that must keep pace with something else.
+    pub fn follow(&self, source: NodeId, pace_length: TokenStream) -> TokenStream {
+        let (reader, pace) = (reader(source), &*self.plan.nest.pace(source));
+        self.fail.check(quote!(#reader.follow(#pace, #pace_length)))
+    }
+
+    /// Checks that no source which is still wanted has elements left.
+    pub fn end_checks(&self) -> TokenStream {
+        let checks = self.plan.checks.iter();
+        checks
+            .map(|(source, each)| self.wanted(&self.nest.demands[*source], check(each, self.fail)))
+            .collect()
+    }
+
+    fn end_blocks_where(&self, is_end: impl Fn(usize) -> TokenStream) -> TokenStream {
+        let ends = self.plan.blocks.iter().map(|&(sink, size)| {
+            let (state, is_end) = (state(sink), is_end(size));
+            let end = call(sink, &self.nest.graph[sink], quote!(#state), quote!(end_block), &[]);
+            quote!(if #is_end { #end; })
+        });
+        ends.collect()
+    }
+
+    pub fn end_blocks(&self) -> TokenStream {
+        let position = names::local("position");
+        if self.nest.leading_runs().is_some() {
+            TokenStream::new()
+        } else {
+            self.end_blocks_where(|size| quote!(#position % #size == 0))
+        }
+    }
+
+    /// Ends the blocks whose last position was in the run that has just ended.
+    pub fn end_blocks_at_run(&self, runs: NodeId) -> TokenStream {
+        if self.progress.is_none() || self.nest.leading_runs() != Some(runs) {
+            return TokenStream::new();
+        }
+        let (position, runs) = (names::local("position"), state(runs));
+        // On a 32-bit target, a stream can outlast the count.
+        let last = quote!(#position.wrapping_sub(1));
+        self.end_blocks_where(|size| quote!(#last / #size != #last.wrapping_sub(#runs.index) / #size))
+    }
+}

@@ -1,0 +1,79 @@
+//! The choices of a loop's plan, in words.
+
+use super::name;
+use crate::loops::checks::Check;
+use crate::loops::hints::Hint;
+use crate::loops::nest::Driver;
+use crate::loops::strips::Strips;
+use crate::nest::Loop;
+use crate::nest::strips::{Guard, NoStrips, Stage};
+use crate::plan::Plan;
+
+pub fn back_end(each: &Loop) -> String {
+    let reason = match &each.strips {
+        Ok(stage) => return strips(stage),
+        Err(NoStrips::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
+        Err(NoStrips::Lends) => "one consumer of `refs_mut` writes what another reads",
+        Err(NoStrips::ExitsEarly) => {
+            "it can finish early, and no worker may run past that (`#![speculate]` allows it for counted sources)"
+        }
+        Err(NoStrips::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
+        Err(NoStrips::Runs) => "each key decides whether a run ends",
+        Err(NoStrips::Paced) => "a source is read an element at a time, in step with something else",
+        Err(NoStrips::HandsOn) => "it hands its elements to another loop, which has its own back end",
+        Err(NoStrips::NeedsClone) => "strips would clone an element that need not be `Clone`",
+        Err(NoStrips::Fails) => "strips could not stop its effects at the element that fails",
+        Err(NoStrips::TooWide) => "strips would need too many columns",
+        Err(NoStrips::Unplanned) => "it runs for one element at a time",
+    };
+    format!("scalar, because {reason}")
+}
+
+fn strips(stage: &Stage) -> String {
+    let compresses: usize = stage.all().iter().map(|stage| stage.compresses.len()).sum();
+    format!(
+        "strips, because its workers may run a block at a time (compressed guards: {compresses}, columns: {}); \
+         scalar for short inputs and for large or owning elements",
+        stage.columns().len()
+    )
+}
+
+pub fn driver(driver: &Driver) -> String {
+    let strips = |strips: &Strips| format!("strips from {} elements on", strips.least);
+    match driver {
+        Driver::Iterator => "an iterator, an element for each call".to_owned(),
+        Driver::Dense(_) => "the loop of its `flat_map`".to_owned(),
+        Driver::Elements => "an element at a time".to_owned(),
+        Driver::Dispatched(_) => "an element at a time, with strips in its inner loops".to_owned(),
+        Driver::Strips(own) => strips(own),
+        Driver::Alternating { strips: own, .. } => format!("{}, by turns with single elements", strips(own)),
+    }
+}
+
+pub fn guard(guard: Guard) -> &'static str {
+    match guard {
+        Guard::Branch => "a branch",
+        Guard::Mask => "a mask",
+        Guard::Compress => "a compress",
+    }
+}
+
+pub fn check(plan: &Plan, check: &Check) -> String {
+    let name = |node| name(plan, node);
+    match check {
+        Check::SameLength(first, other) => format!("{} and {} have one length", name(*first), name(*other)),
+        Check::SameExtent(zipped) => {
+            format!("{} and {} have one length", name(zipped.own), name(zipped.later))
+        }
+        Check::Covers { descriptor, data, .. } | Check::SegmentsEnd { descriptor, data, .. } => {
+            format!("{} covers {}", name(*descriptor), name(*data))
+        }
+        Check::EndsWith { source, pace } => format!("{} ends with {pace}", name(*source)),
+        Check::ProducerEnds(source) => format!("the producer of {} has ended", name(*source)),
+    }
+}
+
+pub fn hint(plan: &Plan, hint: &Hint) -> String {
+    let sources = Vec::from_iter(hint.sources.iter().map(|&source| name(plan, source))).join(" and ");
+    format!("{} the elements of {sources}", if hint.is_exact { "exactly" } else { "at most" })
+}

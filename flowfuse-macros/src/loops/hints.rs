@@ -1,0 +1,65 @@
+//! What each sink is told of its length before the loop.
+
+use crate::graph::{Input, Inputs, NodeId, Primitive, Process};
+use crate::nest::Nest;
+use crate::operators::Join;
+use crate::passes::{Op, Subgraph};
+use crate::rates::RateId;
+
+/// Joins that share inputs can count one source any number of times.
+const MOST_BOUNDING_SOURCES: usize = 32;
+
+/// A sink gets as many elements as these sources have together, or at most so many.
+#[derive(Clone)]
+pub struct Hint {
+    pub sink: NodeId,
+    pub sources: Vec<NodeId>,
+    pub is_exact: bool,
+}
+
+fn sized(graph: &Subgraph) -> Vec<NodeId> {
+    graph.select(|op| op.scope.is_whole() && op.step_is(|step| step.is_sized()))
+}
+
+pub fn of_nest(nest: &Nest) -> Vec<Hint> {
+    let graph = &nest.graph;
+    let hint = |sink: NodeId| {
+        let guards = graph.path(graph[sink].rate).take_while(|&(_, opener)| !graph[opener].repeats());
+        let mut rates = [graph[sink].rate].into_iter().chain(guards.map(|(_, opener)| graph[opener].rate));
+        let source = rates
+            .find_map(|rate| nest.sources(rate).into_iter().find(|&source| graph[source].is_indexed()))?;
+        let is_exact = graph[source].rate == graph[sink].rate && nest.demands[sink].is_always();
+        Some(Hint { sink, sources: vec![source], is_exact })
+    };
+    sized(graph).into_iter().filter_map(hint).collect()
+}
+
+pub fn below_joins(graph: &Subgraph) -> Vec<Hint> {
+    let sinks =
+        sized(graph).into_iter().filter(|&sink| port(graph, graph.root_of(graph[sink].rate)).is_some());
+    sinks
+        .filter_map(|sink| Some(Hint { sink, sources: bounds(graph, graph[sink].rate)?, is_exact: false }))
+        .collect()
+}
+
+fn port(graph: &Subgraph, rate: RateId) -> Option<NodeId> {
+    graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Port(_))).pop()
+}
+
+/// The sources whose lengths add up to a bound for the series at `rate`.
+fn bounds(graph: &Subgraph, rate: RateId) -> Option<Vec<NodeId>> {
+    let (mut open, mut found) = (vec![rate], Vec::new());
+    while let Some(rate) = open.pop().filter(|_| found.len() < MOST_BOUNDING_SOURCES) {
+        let root = Some(graph.root_of(rate)).filter(|_| !graph.is_in_loop(rate))?;
+        match port(graph, root).map(|port| &graph[graph[port].input(Input::Process)]) {
+            Some(Op { primitive: Primitive::Process(Process::Join(join)), inputs, .. }) => {
+                let counted =
+                    if matches!(join, Join::Merge | Join::Chain) { &inputs[..] } else { &inputs[..1] };
+                open.extend(counted.iter().map(|&input| graph[input].output()));
+            }
+            Some(_) => return None,
+            None => found.push(graph.select(|op| op.rate == root && op.is_indexed()).pop()?),
+        }
+    }
+    (found.len() < MOST_BOUNDING_SOURCES).then_some(found)
+}

@@ -1,0 +1,90 @@
+//! The inner loops of a nest: where each gets its elements, and how it takes them.
+
+use super::strips::Strips;
+use crate::graph::{Exit, Inner, Inputs, NodeId, Primitive};
+use crate::nest::{Loop, Nest};
+use crate::passes::Op;
+use crate::plan::Plan;
+
+pub struct InnerPlan<'a> {
+    pub each: &'a Loop,
+    pub opener: NodeId,
+    pub supply: Supply,
+    /// The outlet, if the loop is [dense](dense_outlet).
+    pub dense: Option<NodeId>,
+    pub strips: Option<Strips<'a>>,
+}
+
+/// Where an inner loop gets its elements.
+pub enum Supply {
+    /// It iterates the outer element, or what the worker makes of that.
+    Iterator {
+        has_worker: bool,
+    },
+    /// The worker gives a range.
+    Range,
+    /// The worker's pipeline is suspended at each element.
+    Coroutine,
+    /// The worker's pipeline calls the loop, so that the code after it stands once however many
+    /// `branches` the pipeline has.
+    Called {
+        branches: bool,
+    },
+    Segment(Segment),
+}
+
+pub struct Segment {
+    pub counted: Vec<NodeId>,
+    pub streams: Vec<NodeId>,
+    pub indices: Vec<NodeId>,
+    /// The sinks that are told the segment's length.
+    pub sized: Vec<NodeId>,
+}
+
+/// The outlet of an inner pipeline's loop that has one output for each element.
+///
+/// Such a *dense* loop hands its `flat_map` a count and a function instead of running itself. The
+/// `flat_map`'s own loop is then the only one, and can make room for its output once.
+pub fn dense_outlet(nest: &Nest, each: &Loop) -> Option<NodeId> {
+    let is_dense = |op: &Op| match op.primitive {
+        Primitive::Map(step) => !step.is_fallible() && op.scope.is_whole(),
+        Primitive::Zip | Primitive::Outlet(_) => true,
+        _ => op.is_indexed() && op.held.is_none(),
+    };
+    let outlet = nest
+        .graph
+        .select(|op| op.rate == each.rate && matches!(op.primitive, Primitive::Outlet(Exit::Call)))
+        .pop();
+    outlet.filter(|_| !nest.graph.any(|op| op.rate == each.rate && !is_dense(op)))
+}
+
+impl<'a> InnerPlan<'a> {
+    pub fn of(plan: &Plan, nest: &'a Nest, each: &'a Loop) -> Option<InnerPlan<'a>> {
+        let (opener, graph) = (each.opener?, &nest.graph);
+        let supply = match graph[opener].primitive {
+            Primitive::FlatMap(Inner::Element) => Supply::Iterator { has_worker: false },
+            Primitive::FlatMap(Inner::Iterator) => Supply::Iterator { has_worker: true },
+            Primitive::FlatMap(Inner::Source) => Supply::Range,
+            Primitive::FlatMap(Inner::Pipeline { .. }) if plan.exit(opener) == Exit::Suspend => {
+                Supply::Coroutine
+            }
+            Primitive::FlatMap(Inner::Pipeline { branches, .. }) => Supply::Called { branches },
+            _ => {
+                let (counted, streams) =
+                    nest.sources(each.rate).into_iter().partition(|&source| graph[source].is_indexed());
+                let is_sized = |op: &Op| {
+                    op.scope.descriptor() == Some(opener)
+                        && op.rate == each.rate
+                        && op.step_is(|step| step.is_sized())
+                };
+                let indices = graph
+                    .select(|op| matches!(op.primitive, Primitive::Indices) && op.descriptor() == opener);
+                Supply::Segment(Segment { counted, streams, indices, sized: graph.select(is_sized) })
+            }
+        };
+        let is_counted = !matches!(supply, Supply::Iterator { .. } | Supply::Coroutine);
+        let dense =
+            dense_outlet(nest, each).filter(|_| matches!(supply, Supply::Range | Supply::Called { .. }));
+        Some(InnerPlan { each, opener, supply, dense, strips: Strips::of(each, is_counted) })
+    }
+}

@@ -1,0 +1,102 @@
+//! The plan of one nest: what drives its outermost loop, and the plans of the loops inside.
+
+use super::checks::{self, Check};
+use super::inner::{InnerPlan, dense_outlet};
+use super::strips::Strips;
+use super::variables::{self, Variable};
+use crate::graph::{Exit, NodeId, Primitive};
+use crate::nest::{self, Loop, Nest};
+use crate::operators::Intake;
+use crate::plan::Plan;
+
+/// Strips stop when their guards keep so little that branches are faster. The scalar nest then
+/// takes this many elements, a whole number of blocks, before they are tried again.
+const SCALAR_STRETCH: usize = 1 << 14;
+
+pub struct NestPlan<'a> {
+    pub nest: &'a Nest,
+    pub pacer: NodeId,
+    pub head: Head,
+    pub driver: Driver<'a>,
+    /// What moves into a dispatch and out again.
+    pub carried: Vec<Variable>,
+    /// Whether the outermost loop counts its position, for forecasts and blocks.
+    pub counts: bool,
+    /// The regrouped sinks, each with the positions that one of its blocks spans.
+    pub blocks: Vec<(NodeId, usize)>,
+    pub inner: Vec<InnerPlan<'a>>,
+    /// Each is made after the last element, if its source is still wanted.
+    pub checks: Vec<(NodeId, Check)>,
+}
+
+/// What ends the outermost loop.
+pub enum Head {
+    /// The length of the `counted` sources. The `streams` follow them.
+    Counted { counted: Vec<NodeId>, streams: Vec<NodeId> },
+    /// The pacer's first `None`.
+    Pulled,
+}
+
+/// How the outermost loop takes its elements.
+pub enum Driver<'a> {
+    /// One in each call of an iterator's `next`.
+    Iterator,
+    /// Not at all: it is dense, and this outlet hands them on.
+    Dense(NodeId),
+    Elements,
+    /// One at a time, but compiled for the CPU, since inner loops have strips. These sinks are primed.
+    Dispatched(Vec<NodeId>),
+    /// In strips, unless they are few.
+    Strips(Strips<'a>),
+    /// In strips and one at a time by turns, with at most `stretch` in a turn of the scalar nest.
+    Alternating {
+        strips: Strips<'a>,
+        stretch: usize,
+    },
+}
+
+impl<'a> NestPlan<'a> {
+    pub fn of(plan: &Plan, nest: &'a Nest) -> NestPlan<'a> {
+        let (graph, root, pacer) = (&nest.graph, &nest.root, nest.pacer());
+        let loops = nest::loops(&root.body).into_iter().chain(nest::loops(&root.end));
+        let inner = Vec::from_iter(loops.filter_map(|each| InnerPlan::of(plan, nest, each)));
+        let has_inner_strips = inner.iter().any(|each| each.strips.is_some());
+        let head = match nest.sources(root.rate).into_iter().partition(|&source| graph[source].is_indexed()) {
+            (counted, streams) if graph[pacer].is_indexed() => Head::Counted { counted, streams },
+            _ => Head::Pulled,
+        };
+        let is_counted = matches!(head, Head::Counted { .. });
+        let driver = match (dense_outlet(nest, root), Strips::of(root, is_counted)) {
+            _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
+            (Some(outlet), _) => Driver::Dense(outlet),
+            (None, Some(strips)) if is_counted && !strips.stage.compresses.is_empty() => {
+                Driver::Alternating { strips, stretch: SCALAR_STRETCH }
+            }
+            (None, Some(strips)) => Driver::Strips(strips),
+            (None, None) if has_inner_strips => {
+                Driver::Dispatched(graph.select(|op| op.step_is(|step| step.intake() == Intake::Primed)))
+            }
+            (None, None) => Driver::Elements,
+        };
+        let blocks = nest.blocks();
+        let counts = !matches!(driver, Driver::Iterator)
+            && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
+        let mut carried = variables::carried(graph);
+        carried.extend(nest.values.lasting.iter().copied().map(Variable::Value));
+        carried.extend([Variable::Position, Variable::Total].into_iter().filter(|_| counts));
+        NestPlan { nest, pacer, head, driver, carried, counts, blocks, inner, checks: checks::after(nest) }
+    }
+
+    /// The strips of the outermost loop.
+    pub fn strips(&self) -> Option<&Strips<'a>> {
+        match &self.driver {
+            Driver::Strips(strips) | Driver::Alternating { strips, .. } => Some(strips),
+            _ => None,
+        }
+    }
+
+    /// The plan of one of the nest's inner loops.
+    pub fn inner(&self, each: &Loop) -> &InnerPlan<'a> {
+        self.inner.iter().find(|inner| std::ptr::eq(inner.each, each)).expect("each inner loop is planned")
+    }
+}

@@ -1,0 +1,56 @@
+//! When a loop takes strips.
+
+use crate::graph::NodeId;
+use crate::nest::Loop;
+use crate::nest::strips::Stage;
+use crate::operators::Intake;
+use std::collections::BTreeSet;
+
+/// Below this length, a strip's set-up costs more than its vectors save.
+pub const LEAST_STRIP: usize = 16;
+/// The outermost loop also pays for a call, so its strips start later than an inner loop's.
+const LEAST_OUTERMOST: usize = 32;
+
+pub struct Strips<'a> {
+    pub stage: &'a Stage,
+    /// The nodes whose element types decide the length of a strip, or rule strips out.
+    pub fits: BTreeSet<NodeId>,
+    /// The fewest elements for which they pay.
+    pub least: usize,
+    /// Whether one strip takes all the elements, however many they are.
+    pub is_whole: bool,
+    /// The sinks that must all vectorise. An inner loop that a float fold keeps scalar would gain
+    /// nothing from strips but a branch on its length.
+    pub folds: Vec<NodeId>,
+    /// Whether the loop that takes what strips leave is kept from being vectorised.
+    pub keeps_rest_scalar: bool,
+    /// Whether its one guard compresses only for sinks that take an element at a time.
+    pub is_serial: bool,
+    /// Whether so many columns make that compress costly at any element size.
+    pub is_wide: bool,
+}
+
+impl<'a> Strips<'a> {
+    /// `is_counted` says that the loop knows its length when it starts.
+    pub fn of(each: &'a Loop, is_counted: bool) -> Option<Strips<'a>> {
+        let (stage, is_inner) = (each.strips.as_deref().ok()?, each.opener.is_some());
+        let with = |intake: Intake| stage.nest.graph.select(|op| op.step_is(|step| step.intake() == intake));
+        let is_whole = is_inner && is_counted && each.demand.is_always() && stage.is_unbounded();
+        let least = match is_inner {
+            // Making room once beats checking for it at each element, however few they are.
+            true if is_whole && !with(Intake::Spare).is_empty() => 0,
+            true => LEAST_STRIP,
+            false => LEAST_OUTERMOST,
+        };
+        Some(Strips {
+            stage,
+            fits: stage.element_types().into_iter().collect(),
+            least,
+            is_whole,
+            folds: if is_inner && stage.exports.is_empty() { with(Intake::Primed) } else { Vec::new() },
+            keeps_rest_scalar: is_inner || stage.compresses.is_empty(),
+            is_serial: stage.is_serial(),
+            is_wide: stage.columns().len() > 3,
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! What an expansion may ask of the state of an operator.
+//!
+//! A loop starts each state, steps it with every element, merges the states of its tasks if it is
+//! parallel, and finishes its sinks. An operator's worker `W` is handed in with each call, and is `()`
+//! if there is none. Its input `In` is the element, a reference to it, a pair of a key and an element,
+//! or `()`.
+
+use crate::error::Outcome;
+use crate::level::Supported;
+use crate::strip::column::Column;
+use crate::strip::storage::Storage;
+
+/// What any state can be asked or told.
+pub trait State {
+    /// Whether it wants no more elements. Only a search may be given any after that.
+    #[inline(always)]
+    fn is_done(&self) -> bool {
+        false
+    }
+
+    /// Whether it might finish early, where that depends on a type. Known when optimised.
+    #[inline(always)]
+    fn may_stop(&self) -> bool {
+        false
+    }
+
+    /// Ends a task's search, if its answer will not count.
+    #[inline(always)]
+    fn close_if(&mut self, _is_closed: bool) {}
+
+    /// Tells the optimiser what it holds, before a dense loop.
+    #[inline(always)]
+    fn prime(&mut self) {}
+
+    /// Whether a dense loop around it might be vectorised.
+    #[inline(always)]
+    fn vectorises(&self) -> bool {
+        true
+    }
+
+    /// At most `count` elements are coming.
+    #[inline(always)]
+    fn at_most(&mut self, _count: usize) {}
+
+    /// Exactly `count` elements are coming.
+    #[inline(always)]
+    fn exactly(&mut self, _count: usize) {}
+}
+
+/// Gives one output for each input. An output of `bool` or `Option` feeds a guard.
+pub trait Step<W, In> {
+    type Output;
+
+    fn step(&mut self, worker: &mut W, input: In) -> Self::Output;
+}
+
+/// A step that holds an element back, until the next or the end.
+pub trait Delay {
+    type Held;
+
+    fn flush(&mut self) -> Option<Self::Held>;
+}
+
+/// A step that can leave elements out of a whole column at once.
+pub trait Sieve<T> {
+    fn step_strip<'a>(
+        &mut self,
+        cpu: Supported,
+        column: Column<'a, T>,
+        storage: &mut Storage,
+    ) -> Column<'a, T>;
+}
+
+/// A step that can finish early, and whose outputs an earlier pass has stored.
+pub trait Replay<Output> {
+    /// Takes one of those outputs, and finishes where that pass did.
+    fn replay(&mut self, output: Output) -> Output;
+}
+
+pub trait Sink<W, In> {
+    fn push(&mut self, worker: &mut W, input: In);
+}
+
+/// A sink that may find its input to be of the wrong shape.
+pub trait TrySink<W, In> {
+    fn try_push(&mut self, worker: &mut W, input: In) -> Outcome<()>;
+}
+
+/// Gives a sink's result. A large state has this for `&mut`, since each move takes stack in a debug build.
+pub trait Finish<W> {
+    type Output;
+
+    fn finish(self, worker: &mut W) -> Self::Output;
+}
+
+/// How far a loop is through its source, from which an output's final length is forecast.
+#[derive(Clone, Copy)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+}
+
+/// A sink of a parallel loop.
+pub trait Merge<W, Part> {
+    /// Takes in the state of the next task.
+    fn merge(&mut self, worker: &mut W, part: Part, progress: Progress) -> Outcome<()>;
+}
+
+/// A sink that `#![reassociate]` has work in blocks.
+pub trait Regroup<W> {
+    fn end_block(&mut self, worker: &mut W);
+}
+
+/// What a sink is told of a strip.
+#[derive(Clone, Copy)]
+pub struct Strip {
+    pub cpu: Supported,
+    /// The most elements that it will get.
+    pub count: usize,
+    pub progress: Progress,
+}
+
+/// A sink that takes a strip through an [`Intake`]. The `Room` is a column for it to use, or `()`.
+pub trait Open<'a, Room> {
+    type Intake: Intake;
+
+    fn open(&'a mut self, strip: Strip, room: Room) -> Self::Intake;
+}
+
+/// Stands in for a sink during one strip, in a form that can be vectorised.
+pub trait Intake {
+    fn close(self);
+}
+
+/// A sink that wants at most one element of a strip, by a column of keys.
+pub trait Choose<K> {
+    /// The place and the key of that element.
+    fn choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)>;
+}
