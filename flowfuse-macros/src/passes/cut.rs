@@ -62,6 +62,12 @@ pub(super) fn passes(
             (cut, best) = (lazier, Some(passes));
         }
     }
+    if best.is_none() {
+        let walk = Walk::sparing_clones(rated, groups);
+        if walk.stored != cut.walk.stored {
+            best = Cut { walk, producers: Producers::default(), ..cut }.passes(false).ok();
+        }
+    }
     let (mut passes, lazy) = (best.unwrap_or(eager), cut.producers.series());
     let overshooting = lazy::overshooting(rated, needs, &cut.walk).filter(|series| !lazy.contains(series));
     for series in overshooting.filter(|_| flow.options.parallel.is_none()) {

@@ -83,10 +83,15 @@ impl Walk {
 
     /// The walk in which every group reads the `lazy` series back.
     pub(super) fn below(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Walk {
+        Walk::storing(rated, groups, lazy, &BTreeSet::new())
+    }
+
+    /// The walk that also stores where a `dedup` or the like gave its elements, if it would otherwise
+    /// run again, on clones, only to place another series. It cannot do that lazily.
+    pub(super) fn sparing_clones(rated: &Rated, groups: &[Group]) -> Walk {
         let (graph, mut tested) = (&rated.graph, BTreeSet::new());
         loop {
-            let walk = Walk::storing(rated, groups, lazy, &tested);
-            // Running these again would take a clone of each element, only to place another series.
+            let walk = Walk::storing(rated, groups, &BTreeSet::new(), &tested);
             let is_only_placing = |id: &NodeId| {
                 let takes_owned = || {
                     graph
@@ -107,7 +112,7 @@ impl Walk {
         }
     }
 
-    /// The same, if the `tested` options are stored and not computed again.
+    /// The `tested` options are stored, and not computed again.
     fn storing(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>, tested: &BTreeSet<NodeId>) -> Walk {
         let graph = &rated.graph;
         let mut walk = Walk { nodes: Vec::new(), first: BTreeMap::new(), stored: BTreeMap::new() };
