@@ -173,6 +173,7 @@ impl<T> Series<T> {
         fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
             => (), (), WriteTo { name, slots, filled: 0, length: None }, WriteTo<'a, T>;
+        fn units[]() -> Vec<()> => (), (), Collect::new(Vec::new()), Collect<()>;
         fn count[]() -> usize => (), (), Count(0), Count;
         fn last[]() -> Option<T> => (), (), Last(None), Last<T>;
         fn first[]() -> Option<T> => (), (), First(None), First<T>;

@@ -334,3 +334,22 @@ fn a_dedup_that_places_a_stored_view_needs_no_clone() {
     };
     assert_eq!(got, [vec![8, 16], vec![], vec![16, 24]]);
 }
+
+#[test]
+fn a_pass_that_only_counts_elements_asks_for_no_clone() {
+    let owned = || Vec::from([1, 2, 3, 4].map(NoClone));
+    let from_a_source = flowfuse::flow! {
+        #![passes = 2]
+        let view = series(owned()).per(segments(series([1, 3]))).skip(1).map(|x| x.0);
+        let total = view.concat().sum();
+        view.map(|x| x * total).sum().collect()
+    };
+    assert_eq!(from_a_source, [0, 49]);
+    let from_a_zip = flowfuse::flow! {
+        #![passes = 2]
+        let pairs = generate(3, |i| NoClone(i as u32)).zip(series(0..3));
+        let count = pairs.count();
+        pairs.map(|(x, i)| (x, i + count)).collect()
+    };
+    assert_eq!(from_a_zip, [(NoClone(0), 3), (NoClone(1), 4), (NoClone(2), 5)]);
+}

@@ -16,6 +16,8 @@ pub fn variables(start: &Start) -> TokenStream {
                     (Take::Cloned, false) => quote!(cloned),
                     (Take::Lent, false) => quote!(lent),
                     (Take::Moved, false) => quote!(moved),
+                    (Take::Emptied, _) => quote!(emptied().moved),
+                    (Take::Counted, _) => quote!(counted),
                     (Take::Reborrowed, _) => quote!(reborrowed),
                     (Take::Cloned, true) => quote!(lazily_cloned),
                     (Take::Lent, true) => quote!(lazily_lent),

@@ -8,6 +8,7 @@ use crate::graph::{
     Binding, Code, Exit, InnerId, Item, MarkKind, NodeId, Primitive, Role, Site, Statement, evaluated_ahead,
 };
 use crate::loops::FlowPlan;
+use crate::passes::Take;
 use crate::plan::Plan;
 use crate::syntax::conditions;
 use crate::timeline::{Entry, Own};
@@ -291,12 +292,12 @@ impl Timeline<'_> {
         quote!(let (#(#outputs,)*) = { #body };)
     }
 
-    /// The patterns of a loop's outputs. A store is `mut` if a later loop reborrows its elements.
+    /// The patterns of a loop's outputs. A store is `mut` if a later loop reborrows or empties it.
     fn declarations(&self, index: usize) -> Vec<TokenStream> {
         let feeds = self.plan.loops.iter().flat_map(|each| &each.pass.feeds);
         let reborrowed = Vec::from_iter(
             feeds
-                .filter(|feed| feed.how == crate::passes::Take::Reborrowed)
+                .filter(|feed| matches!(feed.how, Take::Reborrowed | Take::Emptied))
                 .map(|feed| names::kept(feed.kept)),
         );
         let declare =

@@ -41,7 +41,7 @@ pub fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
         Primitive::Outlet(Exit::Channel | Exit::Port) => format!("send {inputs}"),
         Primitive::Outlet(_) => format!("yield {inputs}"),
         Primitive::Unwrap => format!("{own} = what {inputs} holds"),
-        Primitive::Zip => format!("{own} = ({inputs})"),
+        Primitive::Zip | Primitive::Meet => format!("{own} = ({inputs})"),
         Primitive::Results => format!("{own} = {call} of the segment"),
         Primitive::Indices | Primitive::Keys => format!("{own} = {call}"),
         _ => format!("{own} = {call} of {inputs}"),

@@ -20,8 +20,8 @@ impl Primitive {
         use Primitive::*;
         match self {
             Source(_) | Inlet(_) | Again { .. } => &[],
-            Map(_) | Sink(_) | Zip | Select(_) | FlatMap(_) | Segments | Runs | Process(_) | Outlet(_)
-            | Store => &[Input::Series],
+            Map(_) | Sink(_) | Zip | Meet | Select(_) | FlatMap(_) | Segments | Runs | Process(_)
+            | Outlet(_) | Store => &[Input::Series],
             Pack { .. } | Unwrap => &[Input::Series, Input::Select],
             Combine => &[Input::Select, Input::Kept, Input::Rejected],
             View { .. } | Replicate => &[Input::Series, Input::Descriptor],

@@ -57,6 +57,8 @@ pub enum Primitive {
     Source(Reading),
     Map(&'static Step),
     Zip,
+    /// A zip whose elements nothing looks at.
+    Meet,
     /// Opens two rates, one for each value of the test.
     Select(Test),
     /// No code: the same value, under a guard.

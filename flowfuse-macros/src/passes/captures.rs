@@ -18,6 +18,8 @@ fn effects(flow: &Flow, item: &Item) -> Effects {
         statements(code).iter().for_each(|statement| all.add(&Effects::of_statement(statement)));
         for inner in code.inner.iter().map(|id| &flow.inner[id.0]) {
             for mut effects in inner.items.iter().map(|item| effects(inner, item)) {
+                // The others are the parameters and the locals of the worker around that flow.
+                effects.uses.retain(|found| code.names.iter().any(|(name, _)| *name == found.variable));
                 effects.uses.iter_mut().for_each(|found| found.context = Context::Closure);
                 all.add(&effects);
             }

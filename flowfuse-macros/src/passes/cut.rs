@@ -5,7 +5,7 @@ use super::lazy::{self, Lazily, Producers};
 use super::needs::Needs;
 use super::subgraph::{Op, Subgraph};
 pub(super) use super::walk::Walk;
-use super::{Feed, Pass, Take, Zipped, captures, ownership};
+use super::{Feed, Pass, Take, Zipped, captures, ownership, sparing};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Flow, Inputs, NodeId, Primitive, Scope};
 use crate::operators::{Access, End, Kind, Reading, Step, table};
@@ -28,6 +28,9 @@ struct Cut<'a> {
     producers: Producers,
     /// Whether only the order of effects asks for more than one pass.
     is_trusting: bool,
+    /// Whether it is [`sparing`]. What may be stored lazily is settled without that, since the clones
+    /// that it spares are what shows that a lazy store may clone too.
+    is_sparing: bool,
 }
 
 /// The passes, with as many series stored lazily as need it and can be.
@@ -39,7 +42,16 @@ pub(super) fn passes(
     is_trusting: bool,
 ) -> Result<Vec<Pass>, Mistakes> {
     let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
-    let mut cut = Cut { flow, rated, groups, needs, walk, producers: Producers::default(), is_trusting };
+    let mut cut = Cut {
+        flow,
+        rated,
+        groups,
+        needs,
+        walk,
+        producers: Producers::default(),
+        is_trusting,
+        is_sparing: false,
+    };
     let eager = cut.passes(false)?;
     let (mut best, mut tried) =
         (None, BTreeSet::from_iter(groups.iter().flat_map(|group| &group.stores).copied()));
@@ -60,11 +72,12 @@ pub(super) fn passes(
             (cut, best) = (lazier, Some(passes));
         }
     }
-    if best.is_none() {
-        let walk = Walk::sparing_clones(rated, groups);
-        if walk.stored != cut.walk.stored {
-            best = Cut { walk, producers: Producers::default(), ..cut }.passes(false).ok();
+    if eager.iter().any(|pass| !pass.feeds.is_empty()) {
+        cut.is_sparing = true;
+        if best.is_none() {
+            cut.walk = Walk::sparing_clones(rated, groups);
         }
+        best = cut.settled(&eager).or(best);
     }
     let (mut passes, lazy) = (best.unwrap_or(eager), cut.producers.series());
     let overshooting = lazy::overshooting(rated, needs, &cut.walk).filter(|series| !lazy.contains(series));
@@ -107,12 +120,17 @@ impl Cut<'_> {
         let wanted = &self.producers.series() | &BTreeSet::from([series]);
         let producers = Producers::of(self.rated, self.groups, self.needs, wanted)?;
         let cut = Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
-        // A loop that only borrows an element may have to precede one that takes it.
-        let passes = [false, true].into_iter().find_map(|shallow_first| {
-            let mut passes = cut.passes(shallow_first).ok()?;
-            ownership::settle(&self.needs.whole, eager, &mut passes).then_some(passes)
-        })?;
+        let passes = cut.settled(eager)?;
         captures::may_wait(self.flow, eager, &passes, self.is_trusting).then_some((cut, passes))
+    }
+
+    /// The passes, if they ask for `Clone` only where the `eager` ones do.
+    fn settled(&self, eager: &[Pass]) -> Option<Vec<Pass>> {
+        // A loop that only borrows an element may have to precede one that takes it.
+        [false, true].into_iter().find_map(|shallow_first| {
+            let mut passes = self.passes(shallow_first).ok()?;
+            ownership::settle(&self.needs.whole, eager, &mut passes).then_some(passes)
+        })
     }
 
     /// With `shallow_first`, the loops of a group that resume the fewest producers run first.
@@ -121,6 +139,7 @@ impl Cut<'_> {
         let mut last_of_family: BTreeMap<NodeId, usize> = BTreeMap::new();
         for (index, group) in self.groups.iter().enumerate() {
             let (whole, kept) = self.graph(index, &mut mistakes);
+            let whole = if self.is_sparing { sparing::without_unused_zips(whole) } else { whole };
             mistakes.extend(check_descriptors(self.rated, &whole));
             // What is read back may no longer be linked, and then it is read by separate loops.
             let parts = whole.linked(|_, _| true).partition(whole.iter().map(|(id, _)| id));
@@ -134,7 +153,9 @@ impl Cut<'_> {
             }
         }
         self.producers.place(&mut passes);
-        share(self.flow, &mut passes);
+        let counting = if self.is_sparing { sparing::counting(&passes) } else { BTreeSet::new() };
+        share(self.flow, &mut passes, &counting);
+        sparing::count_only(&mut passes, &counting);
         self.check_lengths_early(&mut passes);
         mistakes.extend(check_traversals(self.flow, &passes));
         unless(mistakes, passes)
@@ -277,14 +298,17 @@ fn check_traversals(flow: &Flow, passes: &[Pass]) -> Option<Mistake> {
     Some(Mistake::new(ErrorCode::NeedsPass, origin.place, problem).repair(repair))
 }
 
-/// Settles how each loop takes what it shares with others.
-fn share(flow: &Flow, passes: &mut [Pass]) {
+/// Settles how each loop takes what it shares with others. Those that are `counting` stand in no one's way.
+fn share(flow: &Flow, passes: &mut [Pass], counting: &BTreeSet<(usize, NodeId)>) {
+    let mut seers: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
     let mut readers: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
     let mut runners: BTreeMap<NodeId, usize> = BTreeMap::new();
     let mut storers: BTreeMap<NodeId, usize> = BTreeMap::new();
     let stateful = |graph: &Subgraph| graph.select(|op| op.primitive.has_state());
     for (index, pass) in passes.iter().enumerate() {
         pass.feeds.iter().for_each(|feed| readers.entry(feed.kept).or_default().push(index));
+        let seeing = pass.feeds.iter().filter(|feed| !counting.contains(&(index, feed.source)));
+        seeing.for_each(|feed| seers.entry(feed.kept).or_default().push(index));
         pass.graphs().flat_map(stateful).for_each(|id| *runners.entry(id).or_default() += 1);
         storers.extend(pass.stores.iter().map(|&(_, series)| (series, index)));
     }
@@ -306,7 +330,8 @@ fn share(flow: &Flow, passes: &mut [Pass]) {
         });
         pass.feeds.retain_mut(|feed| {
             let (all, is_previewed) = (&readers[&feed.kept], previewed.contains(&feed.source));
-            let is_last = all.iter().filter(|&&reader| reader >= index).count() == 1;
+            let rivals = seers.get(&feed.kept).unwrap_or(all);
+            let is_last = rivals.iter().filter(|&&reader| reader >= index).count() <= 1;
             feed.how = match (is_last && !is_previewed, moved.contains(&feed.source)) {
                 (true, _) => Take::Moved,
                 (false, true) => Take::Cloned,

@@ -9,6 +9,7 @@ mod lazy;
 pub mod lending;
 mod needs;
 mod ownership;
+mod sparing;
 pub mod stopping;
 mod subgraph;
 mod walk;
@@ -76,6 +77,10 @@ pub enum Take {
     Cloned,
     Lent,
     Moved,
+    /// They are moved, but later passes still ask for their number.
+    Emptied,
+    /// Only that number.
+    Counted,
     /// The elements are `&mut`s, and each is reborrowed.
     Reborrowed,
 }

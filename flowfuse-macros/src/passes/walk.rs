@@ -5,7 +5,7 @@
 
 use super::groups::Group;
 use crate::graph::{Graph, Input, Inputs, NodeId, Primitive, Test};
-use crate::operators::{Kind, Reading};
+use crate::operators::{Access, Kind, Reading};
 use crate::rates::Rated;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -187,15 +187,35 @@ impl Walk {
     }
 
     fn only_tests(&self, graph: &Graph, id: NodeId, after: usize) -> bool {
-        let later = &self.nodes[after + 1..];
-        let users = later.iter().enumerate().flat_map(|(offset, nodes)| {
-            let group = self.nodes.len() - later.len() + offset;
-            nodes
-                .iter()
-                .filter(move |&&user| graph[user].inputs.contains(&id) && !self.is_read_back(user, group))
-        });
-        let mut users = users.map(|&user| &graph[user].primitive).peekable();
-        users.peek().is_some() && users.all(|user| matches!(user, Primitive::Select(Test::Present)))
+        let mut groups = after + 1..self.nodes.len();
+        groups.clone().any(|group| self.users(graph, id, group).next().is_some())
+            && groups.all(|group| {
+                self.users(graph, id, group).all(|(user, _)| match graph[user].primitive {
+                    Primitive::Select(Test::Present) => true,
+                    Primitive::Unwrap => !self.looks_at(graph, user, group),
+                    _ => false,
+                })
+            })
+    }
+
+    /// The nodes that a group runs on `series`, each with how it takes that.
+    fn users<'a>(
+        &'a self,
+        graph: &'a Graph,
+        series: NodeId,
+        group: usize,
+    ) -> impl Iterator<Item = (NodeId, Access)> + 'a {
+        let running = self.nodes[group].iter().filter(move |&&user| !self.is_read_back(user, group));
+        running.flat_map(move |&user| {
+            let places = graph[user].inputs.iter().enumerate().filter(move |&(_, &input)| input == series);
+            places.map(move |(at, _)| (user, graph[user].primitive.access(at)))
+        })
+    }
+
+    fn looks_at(&self, graph: &Graph, series: NodeId, group: usize) -> bool {
+        self.users(graph, series, group).any(|(user, access)| {
+            access != Access::Ignore || graph[user].primitive.is_alias() && self.looks_at(graph, user, group)
+        })
     }
 
     pub fn is_read_back(&self, id: NodeId, group: usize) -> bool {

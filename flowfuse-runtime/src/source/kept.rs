@@ -6,6 +6,7 @@
 //! read such a source to its end, the passes read it *lazily*, and store only what they need.
 
 use super::feed::{Extent, Indexed};
+use super::generated::{RepeatN, repeat_n};
 use super::shelf::Shelf;
 use super::slices::{Cloned, Owned, Refs, RefsMut};
 use super::{Plain, Reader, Source, Split};
@@ -84,6 +85,19 @@ impl<R: Reader> Kept<R> {
     #[inline(always)]
     pub fn lent(&self) -> Indexed<Pass<R, Refs<'_, R::Item>>> {
         self.again(Refs(self.held()))
+    }
+
+    /// For a pass that looks at no element.
+    #[inline(always)]
+    pub fn counted(&self) -> Indexed<RepeatN<()>> {
+        Indexed { reader: repeat_n((), self.length), name: self.name, length: self.length }
+    }
+
+    /// All the elements. What is left can only be [`counted`](Self::counted).
+    #[inline(always)]
+    pub fn emptied(&mut self) -> Self {
+        let (reader, held, shelf) = Default::default();
+        core::mem::replace(self, Kept { reader, held, shelf, name: self.name, length: self.length })
     }
 
     /// For the last pass, which gets the move.

@@ -57,7 +57,7 @@ impl Campaign {
     /// Prints its progress on the standard error.
     pub fn run(&self) -> io::Result<Report> {
         eprintln!("building flowfuse in {}", self.directory.display());
-        let toolchain = Toolchain::build(&self.directory)?;
+        let toolchain = Toolchain::build(&self.directory, self.programs)?;
         let (batches, report) = (Mutex::new(self.batches()), Mutex::new(Report::default()));
         let start = Instant::now();
         let work = |job| -> io::Result<()> {

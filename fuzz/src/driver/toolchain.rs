@@ -9,15 +9,16 @@ pub const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The parser and the harness run for every program and seldom change, so they are optimised. The
 /// runtime is built as a user's profile would build it.
-const SETTINGS: [&str; 7] = [
+const SETTINGS: [&str; 6] = [
     "profile.dev.debug=false",
     "profile.dev.incremental=false",
     "profile.dev.build-override.opt-level=1",
     "profile.dev.build-override.debug-assertions=false",
     "profile.dev.package.flowfuse-macros.debug-assertions=true",
-    "profile.dev.package.flowfuse-macros.opt-level=0",
     "profile.dev.package.flowfuse-fuzz.opt-level=1",
 ];
+/// The number of programs from which optimising the macros saves more time than it takes.
+pub const LONG_CAMPAIGN: u64 = 4000;
 const OPTIMISED_RUNTIME: [&str; 3] = [
     "profile.dev.package.flowfuse-runtime.opt-level=3",
     "profile.dev.package.flowfuse-runtime.debug-assertions=false",
@@ -48,12 +49,16 @@ pub struct Toolchain {
     target: PathBuf,
     /// This run's files, which are removed at its end.
     pub scratch: PathBuf,
+    is_long: bool,
 }
 
 impl Toolchain {
-    pub fn build(target: &Path) -> io::Result<Self> {
-        let toolchain =
-            Self { target: target.to_owned(), scratch: target.join(format!("run-{}", std::process::id())) };
+    pub fn build(target: &Path, programs: u64) -> io::Result<Self> {
+        let toolchain = Self {
+            target: target.to_owned(),
+            scratch: target.join(format!("run-{}", std::process::id())),
+            is_long: programs >= LONG_CAMPAIGN,
+        };
         toolchain.build_libraries(Profile::Debug, &[])?;
         toolchain.build_libraries(Profile::DebugScalar, &[])?;
         toolchain.build_libraries(Profile::Optimised, &OPTIMISED_RUNTIME)?;
@@ -71,6 +76,9 @@ impl Toolchain {
         cargo.arg(&self.target);
         for setting in SETTINGS.iter().chain(settings) {
             cargo.args(["--config", setting]);
+        }
+        if !self.is_long {
+            cargo.args(["--config", "profile.dev.package.flowfuse-macros.opt-level=0"]);
         }
         if !cargo.status()?.success() {
             return Err(io::Error::other("Cargo could not build flowfuse"));

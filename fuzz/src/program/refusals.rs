@@ -9,7 +9,10 @@ impl Program {
             let has_loop =
                 matches!(&node.kind, Kind::Per(operators) if operators.iter().any(Operator::opens_loop));
             let mut guarded = view_operators(self, id).into_iter().skip_while(|each| each.keeps_rate());
-            has_loop && error.contains("[needs-pass] a later pass cannot tell which segment")
+            let holds_back = |each: &&Operator| matches!(each, Operator::Dedup | Operator::Chunks(..));
+            let runs_twice = view_operators(self, id).iter().any(holds_back);
+            runs_twice && error.contains("goes by value to several consumers")
+                || has_loop && error.contains("[needs-pass] a later pass cannot tell which segment")
                 || self.options.parallel
                     && guarded.nth(1).is_some()
                     && error.contains("[not-parallel]")

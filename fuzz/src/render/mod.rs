@@ -182,13 +182,14 @@ impl Text<'_> {
         let is_named = |name: &str| self.statements.iter().any(|line| line.contains(name));
         let shared = [
             ("t.data(", "let t = &*t;"),
+            ("t.lengths(", "let t = &*t;"),
             ("w.", "let w = &*w;"),
             ("mix(", "let mix = &mix;"),
             ("compose", "let compose = &compose;"),
         ];
         let shared = shared.iter().filter(|(name, _)| self.program.passes() > 1 && is_named(name));
         let (shared, start) =
-            (shared.map(|(_, line)| line.to_string()).collect_vec(), options(self.program).len());
+            (shared.map(|(_, line)| line.to_string()).dedup().collect_vec(), options(self.program).len());
         self.statements.splice(start..start, shared);
         let (open, close) = match self.program.options.fallible {
             true => ("try_flow! {", "}.unwrap();"),

@@ -240,7 +240,7 @@ impl<'a> Writer<'a> {
                 let worker = worker(node);
                 quote!(#worker(#(#operands),*))
             }
-            Primitive::Zip => quote!((#(#operands,)*)),
+            Primitive::Zip | Primitive::Meet => quote!((#(#operands,)*)),
             Primitive::Select(test) => {
                 // A step that has finished leaves its slot empty, and passes nothing.
                 let base = graph.base(op.series());

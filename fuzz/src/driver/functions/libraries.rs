@@ -4,10 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, io};
 
-use crate::driver::toolchain::{PACKAGE, tool};
-
-/// The number of functions from which optimising the macros saves more time than it takes.
-const LONG_CAMPAIGN: u64 = 4000;
+use crate::driver::toolchain::{LONG_CAMPAIGN, PACKAGE, tool};
 
 const SETTINGS: [&str; 5] = [
     "profile.dev.debug=false",
