@@ -23,6 +23,7 @@ mod rates;
 mod request;
 mod rustc;
 mod sets;
+mod simplify;
 mod syntax;
 #[cfg(test)]
 mod tests;

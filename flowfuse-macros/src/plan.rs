@@ -10,6 +10,7 @@ use crate::options::Options;
 use crate::passes::cells::SharedCells;
 use crate::passes::{self, Op, Pass, Sharing};
 use crate::rates::{self, Rated};
+use crate::simplify::{self, Simplified};
 use crate::syntax::effects::Use;
 use crate::timeline::{self, Timeline};
 use proc_macro2::Span;
@@ -38,6 +39,8 @@ pub struct Scheduled {
     pub stopping: Option<(Vec<NodeId>, Box<Scheduled>)>,
     /// The loop to run instead if its workers share a cell, where the types decide that.
     pub in_order: Option<InOrder>,
+    /// The loop to run instead, where its positions are arithmetic.
+    pub simplified: Option<(Simplified, Box<Scheduled>)>,
     /// One for each producer that the pass starts.
     pub producers: Vec<Schedule>,
 }
@@ -203,7 +206,8 @@ fn schedule_pass(
     let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
     let is_open = !options.scalar && options.parallel.is_none() && !is_iterator;
     let Some(cells) = is_open.then(|| SharedCells::of(flow, &pass)).flatten() else {
-        return with_stopping(&options, rated, pass, effort, mistakes);
+        let usual = with_stopping(&options, rated, pass, effort, mistakes)?;
+        return Ok(Scheduled { simplified: simplified(&options, rated, &usual.pass, effort), ..usual });
     };
     let strips = options.strips && !cells.are_evident;
     let usual = with_stopping(&Options { strips, ..options }, rated, pass.clone(), effort, mistakes)?;
@@ -226,6 +230,17 @@ fn schedule_pass(
         in_order: Some(InOrder { run: Box::new(run), suspects: cells.suspects, clones }),
         ..usual
     })
+}
+
+fn simplified(
+    options: &Options,
+    rated: &Rated,
+    pass: &Pass,
+    effort: Effort,
+) -> Option<(Simplified, Box<Scheduled>)> {
+    let simplified = simplify::simplify(&pass.graph).filter(|_| options.parallel.is_none())?;
+    let pass = Pass { graph: simplified.graph.clone(), ..Pass::default() };
+    Some((simplified, Box::new(with_stopping(options, rated, pass, effort, &mut Vec::new()).ok()?)))
 }
 
 /// The handle of each series that a loop clones, with the place of the last consumer that borrows it.
@@ -293,5 +308,5 @@ fn schedule_loop(
         .iter()
         .map(|each| machine::schedule(each.graph.clone(), options, effort, &mut ids));
     let producers = producers.collect::<Result<_, _>>()?;
-    Ok(Scheduled { pass, schedule, pipe, tasks, stopping: None, in_order: None, producers })
+    Ok(Scheduled { pass, schedule, pipe, tasks, stopping: None, in_order: None, simplified: None, producers })
 }

@@ -35,6 +35,7 @@ mod pipeline_calls;
 mod pipeline_scope;
 mod pipelines;
 mod plans;
+mod positions;
 mod process_doubts;
 mod process_syntax;
 mod processes;

@@ -4,7 +4,7 @@ use super::calls::{self, call};
 use super::fail::Fail;
 use super::names::{self, state};
 use super::schedule::schedule;
-use super::{checks, lazy, parallel, pipe, sharing, start};
+use super::{checks, derived, lazy, parallel, pipe, sharing, start};
 use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
 use proc_macro2::{Ident, TokenStream};
@@ -58,11 +58,18 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             quote!(#hints #run)
         }
         Form::Parallel(plan) => parallel::emit(plan, fail),
+        Form::Derived { simplified, graph, rest } => {
+            [derived::declare(simplified, graph), run(rest, fail)].into_iter().collect()
+        }
         Form::Either { test, carried, then, otherwise } => {
             let test = match test {
                 TypeTest::MayStop(sinks) => {
                     let sinks = sinks.iter().copied().map(state);
                     quote!(#(#sinks.may_stop())||*)
+                }
+                TypeTest::CanBeShared(sources) => {
+                    let readers = sources.iter().copied().map(names::reader);
+                    quote!(#(#readers.can_be_shared())&&*)
                 }
                 TypeTest::SharesCell(in_order) => sharing::is_in_order(in_order),
             };

@@ -7,6 +7,7 @@ mod checks;
 mod code;
 mod columns;
 pub mod definitions;
+mod derived;
 mod fail;
 pub mod home;
 mod lazy;

@@ -1,13 +1,15 @@
 //! The choices of a loop's plan, in words.
 
-use super::name;
+use super::{list, name};
 use crate::loops::checks::Check;
 use crate::loops::hints::Hint;
 use crate::loops::nest::Driver;
 use crate::loops::strips::Strips;
 use crate::nest::Loop;
 use crate::nest::strips::{Guard, NoStrips, Stage};
+use crate::passes::Subgraph;
 use crate::plan::Plan;
+use crate::simplify::Derivation;
 
 pub fn back_end(each: &Loop) -> String {
     let reason = match &each.strips {
@@ -76,4 +78,16 @@ pub fn check(plan: &Plan, check: &Check) -> String {
 pub fn hint(plan: &Plan, hint: &Hint) -> String {
     let sources = Vec::from_iter(hint.sources.iter().map(|&source| name(plan, source))).join(" and ");
     format!("{} the elements of {sources}", if hint.is_exact { "exactly" } else { "at most" })
+}
+
+pub fn derivation(graph: &Subgraph, derivation: &Derivation) -> String {
+    let of = |above: &Derivation| self::derivation(graph, above);
+    match derivation {
+        Derivation::Source(source) => graph[*source].origin.call.to_string(),
+        Derivation::Map(node, above) | Derivation::Position(node, above) => {
+            format!("{}.{}", of(above), graph[*node].origin.call)
+        }
+        Derivation::Enumerate(above) => format!("{}.enumerate()", of(above)),
+        Derivation::Zip(parts) => format!("zip({})", list(parts.iter().map(of))),
+    }
 }

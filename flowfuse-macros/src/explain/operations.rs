@@ -5,7 +5,7 @@ use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive};
 use crate::machine::Machine;
 use crate::machine::process::{Action, ChannelId, Operation};
 use crate::nest::Nest;
-use crate::operators::Access;
+use crate::operators::{Access, Reading};
 use crate::plan::Plan;
 
 /// A series by the name of the variable that holds its element.
@@ -28,6 +28,7 @@ pub fn run(plan: &Plan, nest: &Nest, node: NodeId) -> String {
     let (own, call, inputs) =
         (name(plan, node), &op.origin.call, list(shown.map(|(_, &input)| element(plan, nest, input))));
     match op.primitive {
+        Primitive::Source(Reading::Derived) => format!("{own} = next of {call}"),
         Primitive::Source(_) => match plan.rated.graph.nodes.get(node.0).map(|written| &written.primitive) {
             Some(Primitive::Source(_)) => format!("{own} = next of {call}"),
             Some(Primitive::Again { of, .. }) => format!("{own} = next of {}, read again", name(plan, *of)),

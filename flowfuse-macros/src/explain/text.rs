@@ -104,7 +104,12 @@ impl Page<'_> {
         let hints = match form {
             Form::Sequential { hints, .. } => hints,
             Form::Parallel(parallel) => &parallel.hints,
-            Form::Either { otherwise, .. } => return self.form(plan, otherwise, describe),
+            Form::Derived { simplified, graph, rest } => {
+                let positions = choices::derivation(graph, &simplified.derivation);
+                say!(self, "{} is read by index from {positions}", name(plan, simplified.source));
+                return self.form(plan, rest, describe);
+            }
+            Form::Either { .. } => return self.form(plan, form.commonest(), describe),
         };
         hints
             .iter()
@@ -146,6 +151,9 @@ impl Page<'_> {
     }
 
     fn nest(&mut self, plan: &Plan, nest: &NestPlan) {
+        if nest.jump.is_some() {
+            say!(self, "jump to the end, unless a worker or a drop would notice");
+        }
         say!(self, "driver: {}", choices::driver(&nest.driver));
         self.body(plan, nest.nest, &nest.nest.root);
         nest.checks.iter().for_each(|(_, check)| say!(self, "check that {}", choices::check(plan, check)));
@@ -257,7 +265,8 @@ fn heading(plan: &Plan, form: &Form) -> String {
         )
     };
     match form {
-        Form::Either { otherwise, .. } => heading(plan, otherwise),
+        Form::Either { .. } => heading(plan, form.commonest()),
+        Form::Derived { rest, .. } => heading(plan, rest),
         Form::Parallel(parallel) => over(&parallel.task, "parallel "),
         Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {
             over(nest, "")

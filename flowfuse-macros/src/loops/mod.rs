@@ -16,8 +16,9 @@ pub mod variables;
 
 use crate::graph::{NodeId, Primitive};
 use crate::machine::Engine;
-use crate::passes::{Pass, Producer};
+use crate::passes::{Pass, Producer, Subgraph};
 use crate::plan::{InOrder, Plan, Scheduled};
+use crate::simplify::Simplified;
 use checks::Check;
 use hints::Hint;
 use parallel::ParallelPlan;
@@ -58,6 +59,12 @@ pub enum Form<'a> {
         pipe: Option<PipePlan<'a>>,
     },
     Parallel(Box<ParallelPlan<'a>>),
+    /// A source is derived from some of the nodes of `graph`, and the rest read that.
+    Derived {
+        simplified: &'a Simplified,
+        graph: &'a Subgraph,
+        rest: Box<Form<'a>>,
+    },
     /// The macro sees no types, so both are compiled. The optimiser keeps one.
     Either {
         test: TypeTest<'a>,
@@ -71,6 +78,8 @@ pub enum TypeTest<'a> {
     /// One of these sinks may finish early.
     MayStop(&'a [NodeId]),
     SharesCell(&'a InOrder),
+    /// All these sources can be read any number of times.
+    CanBeShared(&'a [NodeId]),
 }
 
 /// What a loop gives.
@@ -104,15 +113,55 @@ impl<'a> LoopPlan<'a> {
             |variable: &Variable| !matches!(*variable, Variable::State(id) if pass.graph[id].is_whole_sink());
         let finish = Finish {
             sinks: pass.goals.iter().copied().filter(is_sink).collect(),
-            leftovers: variables::all(&pass.graph).into_iter().filter(is_left).collect(),
+            leftovers: lasting(scheduled, variables::all).into_iter().filter(is_left).collect(),
         };
         let form = (!pass.is_idle()).then(|| Form::of(plan, scheduled));
         LoopPlan { pass, producers: producers.collect(), start, form, finish }
     }
 }
 
+/// The variables `of` a loop that every form of it leaves behind.
+fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec<Variable> {
+    let Some((simplified, _)) = &scheduled.simplified else { return of(&scheduled.pass.graph) };
+    let is_in_all = |variable: &Variable| {
+        simplified.shared.is_empty() || *variable != Variable::Reader(simplified.source)
+    };
+    of(&simplified.graph).into_iter().filter(is_in_all).collect()
+}
+
 impl<'a> Form<'a> {
+    /// The form that slices of numbers get.
+    pub fn commonest(&self) -> &Form<'a> {
+        match self {
+            Form::Either { test: TypeTest::CanBeShared(_), then: form, .. }
+            | Form::Either { otherwise: form, .. } => form.commonest(),
+            _ => self,
+        }
+    }
+
     fn of(plan: &'a Plan<'a>, scheduled: &'a Scheduled) -> Form<'a> {
+        if let Some((simplified, rest)) = &scheduled.simplified {
+            let derived = Form::Derived {
+                simplified,
+                graph: &scheduled.pass.graph,
+                rest: Box::new(Form::of(plan, rest)),
+            };
+            if simplified.shared.is_empty() {
+                return derived;
+            }
+            let (test, carried) =
+                (TypeTest::CanBeShared(&simplified.shared), lasting(scheduled, variables::carried));
+            return Form::Either {
+                test,
+                carried,
+                then: Box::new(derived),
+                otherwise: Box::new(Form::by_types(plan, scheduled)),
+            };
+        }
+        Form::by_types(plan, scheduled)
+    }
+
+    fn by_types(plan: &'a Plan<'a>, scheduled: &'a Scheduled) -> Form<'a> {
         let either = |test: TypeTest<'a>, then: &'a Scheduled, otherwise: Form<'a>| Form::Either {
             test,
             carried: variables::carried(&scheduled.pass.graph),

@@ -6,7 +6,7 @@ use super::strips::Strips;
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
 use crate::nest::{self, Loop, Nest};
-use crate::operators::Intake;
+use crate::operators::{Intake, Kind, Reading};
 use crate::plan::Plan;
 
 /// Strips stop when their guards keep so little that branches are faster. The scalar nest then
@@ -17,6 +17,9 @@ pub struct NestPlan<'a> {
     pub nest: &'a Nest,
     pub pacer: NodeId,
     pub head: Head,
+    pub jump: Option<Jump>,
+    /// Whether the pacer is derived. To read it may then call workers on elements that it leaves out.
+    pub is_derived: bool,
     pub driver: Driver<'a>,
     /// What moves into a dispatch and out again.
     pub carried: Vec<Variable>,
@@ -27,6 +30,22 @@ pub struct NestPlan<'a> {
     pub inner: Vec<InnerPlan<'a>>,
     /// Each is made after the last element, if its source is still wanted.
     pub checks: Vec<(NodeId, Check)>,
+}
+
+/// A loop that only counts its source's elements, or keeps the last, goes straight to the end.
+pub struct Jump {
+    pub counts: Vec<NodeId>,
+    pub reads_last: bool,
+}
+
+impl Jump {
+    fn of(nest: &Nest, pacer: NodeId) -> Option<Jump> {
+        let (graph, source) = (&nest.graph, &nest.graph[pacer]);
+        let [counts, lasts] =
+            [Kind::Count, Kind::Last].map(|kind| graph.select(|op| op.step_is(|step| step.kind == kind)));
+        let is_all = graph.iter().count() == 1 + counts.len() + lasts.len();
+        (is_all && source.is_indexed()).then_some(Jump { counts, reads_last: !lasts.is_empty() })
+    }
 }
 
 /// What ends the outermost loop.
@@ -84,7 +103,20 @@ impl<'a> NestPlan<'a> {
         let mut carried = variables::carried(graph);
         carried.extend(nest.values.lasting.iter().copied().map(Variable::Value));
         carried.extend([Variable::Position, Variable::Total].into_iter().filter(|_| counts));
-        NestPlan { nest, pacer, head, driver, carried, counts, blocks, inner, checks: checks::after(nest) }
+        let is_derived = matches!(graph[pacer].primitive, Primitive::Source(Reading::Derived));
+        NestPlan {
+            nest,
+            pacer,
+            head,
+            jump: Jump::of(nest, pacer),
+            is_derived,
+            driver,
+            carried,
+            counts,
+            blocks,
+            inner,
+            checks: checks::after(nest),
+        }
     }
 
     /// The strips of the outermost loop.

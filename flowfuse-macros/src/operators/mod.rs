@@ -29,6 +29,8 @@ pub enum Reading {
     /// By index, once.
     Indexed,
     Stream,
+    /// By index, through the operators that it stands for.
+    Derived,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +82,10 @@ pub enum Form {
         convert: &'static Step,
         sink: &'static Step,
     },
+    /// The first element that this guard lets through.
+    FirstOf(&'static Form),
+    /// A counter, packed by a map to flags.
+    Positions,
     /// A map from each element to a key or flag, then a sink of those, and perhaps of the elements.
     Keyed {
         key: &'static Step,
@@ -89,7 +95,10 @@ pub enum Form {
 
 impl Form {
     pub fn is_sink(&self) -> bool {
-        matches!(self, Form::Sink(_) | Form::Collect | Form::Total { .. } | Form::Keyed { .. })
+        matches!(
+            self,
+            Form::Sink(_) | Form::Collect | Form::Total { .. } | Form::Keyed { .. } | Form::FirstOf(_)
+        )
     }
 }
 
@@ -139,7 +148,7 @@ impl Step {
 
 impl Operator {
     fn step(&self) -> Option<&'static Step> {
-        match self.form {
+        match *if let Form::FirstOf(guard) = &self.form { guard } else { &self.form } {
             Form::Map(step) | Form::Filter(step) | Form::Sift(step) | Form::Sink(step) => Some(step),
             Form::Keyed { key, .. } => Some(key),
             _ => None,
@@ -149,7 +158,7 @@ impl Operator {
     /// What a method does with the argument at `index`.
     pub fn argument(&self, index: usize) -> Argument {
         match (&self.form, index) {
-            (Form::Partition | Form::FlatMap, _) | (Form::Join(_), 1) => Argument::Worker,
+            (Form::Partition | Form::Positions | Form::FlatMap, _) | (Form::Join(_), 1) => Argument::Worker,
             _ => self.step().map_or(Argument::Value, |step| step.argument(index, self.arity.0)),
         }
     }

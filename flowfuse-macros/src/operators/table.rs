@@ -49,9 +49,10 @@ pub static METHODS: &[Operator] = &[
     operator("pack", "s.pack(sel)", 1, Form::Pack),
     operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
     operator("filter", "s.filter(|x: &T| ..)", 1, Form::Filter(&FILTER)),
-    operator("filter_map", "s.filter_map(|x| ..)", 1, Form::Sift(&Step::call("filter_map"))),
+    operator("filter_map", "s.filter_map(|x| ..)", 1, FILTER_MAP),
+    operator("positions", "s.positions(|x| ..)", 1, Form::Positions),
     operator("take", "s.take(n)", 1, Form::Filter(&Step { end: End::Counted, ..counting("take", Position::Take, TAKE) })),
-    operator("skip", "s.skip(n)", 1, Form::Filter(&counting("skip", Position::Skip, SKIP))),
+    operator("skip", "s.skip(n)", 1, SKIPPING),
     operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by", Position::StepBy, STEP_BY))),
     operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], end: End::Told, ..in_order("take_while", Kind::Prefix) })),
     operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while", Kind::Suffix) })),
@@ -100,7 +101,9 @@ pub static METHODS: &[Operator] = &[
     operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
     operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("position", Kind::Choice) }),
     operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { end: End::Found, ..choosing("find") } }),
-    operator("first", "s.first()", 0, Form::Sink(&Step { end: End::Counted, ..Step::new("first", Kind::First) })),
+    operator("first", "s.first()", 0, Form::Sink(&FIRST)),
+    operator("nth", "s.nth(n)", 1, Form::FirstOf(&SKIPPING)),
+    operator("find_map", "s.find_map(|x| ..)", 1, Form::FirstOf(&FILTER_MAP)),
     operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { end: End::Told, threads: TRY_FOLD, ..Step::working("try_fold", Kind::Opaque) })),
     operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("try_for_each", Kind::Each) })),
     operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { end: End::Told, ..Step::new("try_collect", Kind::Opaque) })),
@@ -109,7 +112,10 @@ pub static METHODS: &[Operator] = &[
 pub const MAP: Step = Step::call("map");
 pub const FILTER: Step = Step { inputs: &[Borrow], ..Step::call("filter") };
 const KEY: Step = Step { inputs: &[Borrow], ..Step::call("key") };
-const TEST: Step = Step::call("test");
+const FILTER_MAP: Form = Form::Sift(&Step::call("filter_map"));
+const SKIPPING: Form = Form::Filter(&counting("skip", Position::Skip, SKIP));
+pub const FIRST: Step = Step { end: End::Counted, ..Step::new("first", Kind::First) };
+pub const TEST: Step = Step::call("test");
 
 pub const COUNTER: Step =
     Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };
@@ -215,9 +221,7 @@ pub static SUBSTITUTES: &[(&[&str], &str)] = &[
         "each consumer of a series starts at its first element, so write `take(n)` for the front and `skip(n)` for the rest",
     ),
     (&["next"], "use `first()`; it leaves the element in the series, so write `skip(1)` for the rest"),
-    (&["nth"], "use `skip(n).first()`, and `skip(n + 1)` for the rest"),
     (&["len"], "use `count()`"),
-    (&["find_map"], "use `filter_map(..).first()`"),
     (
         &["rev"],
         "below nothing but maps and filters, reverse the source: `stream(xs.iter().rev())`; otherwise `collect()`, and reverse the vector",

@@ -97,7 +97,7 @@ impl Op {
     }
 
     pub fn is_indexed(&self) -> bool {
-        matches!(self.primitive, Primitive::Source(Reading::Replayable | Reading::Indexed))
+        matches!(self.primitive, Primitive::Source(Reading::Replayable | Reading::Indexed | Reading::Derived))
     }
 
     pub fn is_stream(&self) -> bool {

@@ -126,6 +126,14 @@ impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
 pub struct Count(pub(crate) usize);
 fresh!([] Count, |_| Count(0), + Fork);
 
+impl Count {
+    /// Counts elements that the loop has jumped over.
+    #[inline(always)]
+    pub fn add(&mut self, count: usize) {
+        self.0 += count;
+    }
+}
+
 impl State for Count {}
 
 impl Sink<(), ()> for Count {

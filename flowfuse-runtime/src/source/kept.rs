@@ -348,6 +348,11 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     }
 
     #[inline(always)]
+    fn jumps(&self) -> bool {
+        self.replayed.as_ref().is_some_and(R::jumps)
+    }
+
+    #[inline(always)]
     fn covered(&self) -> Option<usize> {
         self.replayed.as_ref()?.covered()
     }

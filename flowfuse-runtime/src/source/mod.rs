@@ -6,6 +6,8 @@ pub mod feed;
 pub mod generated;
 pub mod kept;
 pub mod lazy;
+mod neighbours;
+mod positions;
 mod ranges;
 mod shelf;
 pub mod slices;
@@ -99,6 +101,30 @@ pub trait Reader: Sized {
     fn covered(&self) -> Option<usize> {
         None
     }
+
+    /// Whether nothing can tell which elements are read. The function that [`read`](Self::read) gives
+    /// then takes its indices in any order.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        false
+    }
+
+    /// Moves past `count` elements that nothing takes.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn pass_over(&mut self, count: usize) {
+        let jumps = self.jumps();
+        let mut element = self.read(count);
+        for index in 0..if jumps { 0 } else { count } {
+            element(index);
+        }
+    }
+
+    /// After the last element, reads what a loop would have read in looking for another.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn run_out(&mut self) {}
 
     /// All remaining elements.
     fn into_vec(mut self) -> Vec<Self::Item> {

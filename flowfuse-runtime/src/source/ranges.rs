@@ -71,35 +71,13 @@ impl Successor for char {
     }
 }
 
-/// Whether a range has more elements than a `usize` counts. No loop reaches element 2^64, so on a
-/// 64-bit target such a range is as good as endless, and this is empty.
-#[derive(Clone, Copy)]
-struct TooLong(#[cfg(not(target_pointer_width = "64"))] bool);
-
-impl TooLong {
-    #[inline(always)]
-    fn new(_is_so: bool) -> TooLong {
-        TooLong(
-            #[cfg(not(target_pointer_width = "64"))]
-            _is_so,
-        )
-    }
-
-    #[inline(always)]
-    fn is_so(self) -> bool {
-        #[cfg(not(target_pointer_width = "64"))]
-        return self.0;
-        #[cfg(target_pointer_width = "64")]
-        return false;
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Steps<T> {
     next: T,
     remaining: usize,
-    /// If so, the last element that is counted panics, and an early exit still works.
-    too_long: TooLong,
+    /// Whether the range has more elements than a `usize` counts. The last that is counted then panics,
+    /// and an early exit still works. No loop reaches element 2^64, as long as it does not jump.
+    too_long: bool,
 }
 
 #[cold]
@@ -111,7 +89,7 @@ fn beyond_the_count() -> ! {
 fn steps<T>(first: T, count: u128) -> Steps<T> {
     let too_long = count > usize::MAX as u128;
     let remaining = if too_long { usize::MAX } else { count as usize };
-    Steps { next: first, remaining, too_long: TooLong::new(too_long) }
+    Steps { next: first, remaining, too_long }
 }
 
 impl<T: Successor> Source for Range<T> {
@@ -149,7 +127,7 @@ impl<T: Successor> Steps<T> {
     /// Moves past the next `count` elements, and gives them.
     #[inline(always)]
     fn advance(&mut self, count: usize) -> Steps<T> {
-        let too_long = TooLong::new(self.too_long.is_so() && count == self.remaining);
+        let too_long = self.too_long && count == self.remaining;
         let front = Steps { next: self.next, remaining: count, too_long };
         self.next = self.next.forward(count);
         self.remaining -= count;
@@ -174,7 +152,7 @@ impl<T: Successor> Reader for Steps<T> {
             move |index| {
                 // The constant keeps the test out of loops that cannot need it.
                 if const { usize::BITS < 64 && size_of::<T>() >= size_of::<usize>() }
-                    && too_long.is_so()
+                    && too_long
                     && index == count - 1
                 {
                     beyond_the_count();
@@ -182,6 +160,11 @@ impl<T: Successor> Reader for Steps<T> {
                 start.forward(index)
             },
         )
+    }
+
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        !self.too_long
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use alloc::vec::{self, Vec};
 
 /// Defines a reader of a shared slice, from how it turns a place into an element.
 macro_rules! slice_reader {
-    ($name:ident, [$($bound:tt)*], $item:ty, |$place:ident| $element:expr $(, $plain:item)?) => {
+    ($name:ident, [$($bound:tt)*], $jumps:literal, $item:ty, |$place:ident| $element:expr $(, $plain:item)?) => {
         pub struct $name<'a, T>(pub(crate) &'a [T]);
 
         impl<'a, T: $($bound)*> Reader for $name<'a, T> {
@@ -34,6 +34,12 @@ macro_rules! slice_reader {
                 Some($name(self.0))
             }
 
+
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        $jumps
+    }
+
             $($plain)?
         }
 
@@ -51,6 +57,7 @@ macro_rules! slice_reader {
 slice_reader!(
     Copied,
     [Clone],
+    true,
     T,
     |place| place.clone(),
     #[inline(always)]
@@ -61,8 +68,8 @@ slice_reader!(
         Some(Plain(self.0))
     }
 );
-slice_reader!(Cloned, [Clone], T, |place| place.clone());
-slice_reader!(Refs, [Sized], &'a T, |place| place);
+slice_reader!(Cloned, [Clone], false, T, |place| place.clone());
+slice_reader!(Refs, [Sized], true, &'a T, |place| place);
 
 macro_rules! slice_sources {
     ($([$($generics:tt)*] $source:ty;)*) => {$(
@@ -225,6 +232,11 @@ impl<T: Copy, const N: usize> Reader for Array<T, N> {
             #[inline(always)]
             move |index| front[index],
         )
+    }
+
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        true
     }
 
     fn replay(&self) -> Option<Self> {

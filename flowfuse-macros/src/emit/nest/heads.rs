@@ -78,6 +78,9 @@ impl<'a> Writer<'a> {
         match head {
             Head::Counted { remaining, windows, .. } => {
                 let (windows, writer) = self.open_windows(each, windows);
+                let is_guarded = each.opener.is_none() && self.plan.is_derived && !each.demand.is_always();
+                let remaining =
+                    if is_guarded { quote!(if #wanted { #remaining } else { 0 }) } else { remaining.clone() };
                 let (barrier, body) = (stays_scalar.into_iter(), writer.iteration(each));
                 quote!({
                     let #count = #remaining;

@@ -7,7 +7,7 @@ use crate::emit::checks::check;
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
 use crate::graph::{Entry, NodeId, Primitive};
-use crate::loops::nest::{self, Driver};
+use crate::loops::nest::{self, Driver, Jump};
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -16,6 +16,7 @@ impl Writer<'_> {
     /// The whole nest. A task of a parallel loop starts at the position `origin`.
     pub fn outermost(&self, origin: Option<&Ident>) -> TokenStream {
         let (mut start, mut writer) = (self.declare_lasting(), self.clone());
+        start.extend(self.plan.jump.as_ref().map(|jump| self.jump(jump)));
         if self.plan.counts {
             let ([position, total], reader) =
                 (["position", "total"].map(names::local), reader(self.plan.pacer));
@@ -30,7 +31,17 @@ impl Writer<'_> {
         }
         // The flushes are outside the dispatch, and have no strips to count for.
         let (end, checks) = (self.block(&self.nest.root.end), self.end_checks());
-        quote!(#start #run #end #checks)
+        let reader = reader(self.plan.pacer);
+        let run_out =
+            self.plan.is_derived.then(|| self.wanted(&self.nest.root.demand, quote!(#reader.run_out();)));
+        quote!(#start #run #run_out #end #checks)
+    }
+
+    fn jump(&self, Jump { counts, reads_last }: &Jump) -> TokenStream {
+        let (reader, passed, left) =
+            (reader(self.plan.pacer), names::local("passed"), usize::from(*reads_last));
+        let counts = counts.iter().copied().map(state);
+        quote!(let #passed = #reader.jump(#reader.remaining().saturating_sub(#left)); #(#counts.add(#passed);)*)
     }
 
     fn drive(&self) -> TokenStream {

@@ -58,21 +58,24 @@ impl Builder<'_, '_> {
                     table::HALVES.iter().map(|half| Meaning::Series(self.map(half, pair, origin, None, [])));
                 return Ok(Lowered::Thing(Meaning::Several(halves.collect())));
             }
-            Form::Filter(step) => {
-                let flags = self.map(step, input, origin, turbofish, arguments);
+            Form::Filter(_) | Form::Sift(_) => {
+                self.guard(&operator.form, input, origin, turbofish, arguments)
+            }
+            Form::FirstOf(guard) => {
+                let passed = self.guard(guard, input, origin, None, arguments);
+                return self.sink(&table::FIRST, &[passed], origin, None, []);
+            }
+            Form::Positions => {
+                let index = self.map(&table::COUNTER, input, origin, None, []);
+                let flags = self.map(&table::TEST, input, origin, None, arguments);
                 let select = self.node(Primitive::Select(Test::Flag), &[flags], origin);
-                self.pack(input, select, true, origin)
+                self.pack(index, select, true, origin)
             }
             Form::Partition => {
                 let flags = self.map(&table::FILTER, input, origin, None, arguments);
                 let select = self.node(Primitive::Select(Test::Flag), &[flags], origin);
                 let sides = [true, false].map(|keep| Meaning::Series(self.pack(input, select, keep, origin)));
                 return Ok(Lowered::Thing(Meaning::Several(sides.into())));
-            }
-            Form::Sift(step) => {
-                let options = self.map(step, input, origin, turbofish, arguments);
-                let select = self.node(Primitive::Select(Test::Present), &[options], origin);
-                self.bound(Primitive::Unwrap, &[options, select], origin, Binding::Unwrap)
             }
             Form::FlatMap => self.flat_map(input, next()?, origin)?,
             Form::Flatten => self.bound(
@@ -138,6 +141,25 @@ impl Builder<'_, '_> {
             }
         };
         Ok(Lowered::Thing(Meaning::Series(series)))
+    }
+
+    /// The elements that a filter or a sift lets through.
+    fn guard(
+        &mut self,
+        form: &Form,
+        input: NodeId,
+        origin: &Origin,
+        turbofish: Option<GenericArgument>,
+        arguments: std::vec::IntoIter<Expr>,
+    ) -> NodeId {
+        let (Form::Filter(step) | Form::Sift(step)) = *form else { unreachable!("only these are guards") };
+        let tested = self.map(step, input, origin, turbofish, arguments);
+        if matches!(form, Form::Filter(_)) {
+            let select = self.node(Primitive::Select(Test::Flag), &[tested], origin);
+            return self.pack(input, select, true, origin);
+        }
+        let select = self.node(Primitive::Select(Test::Present), &[tested], origin);
+        self.bound(Primitive::Unwrap, &[tested, select], origin, Binding::Unwrap)
     }
 
     fn function(

@@ -10,23 +10,30 @@ const RUNS: usize = 3;
 
 pub struct Scratch {
     folder: PathBuf,
+    /// What rustc is given for every crate.
+    pub flags: Option<&'static str>,
 }
 
 impl Scratch {
-    pub fn new() -> io::Result<Self> {
+    pub fn new(folder: PathBuf) -> io::Result<Self> {
         let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("build-cost");
-        fs::create_dir_all(folder.join("src"))?;
-        fs::create_dir_all(folder.join("examples"))?;
+        let scratch = Self { folder, flags: None };
         let manifest = format!(
             "[workspace]\n\
              [package]\nname = 'subject'\nedition = '2024'\n\
              [dependencies]\nflowfuse = {{ path = {workspace:?} }}\n\
-             [dev-dependencies]\nfastrand = '2'\n"
+             [dev-dependencies]\nfastrand = '2'\nitertools = '0.16'\n"
         );
-        fs::write(folder.join("Cargo.toml"), manifest)?;
-        fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock"))?;
-        Ok(Self { folder })
+        scratch.write("Cargo.toml", &manifest)?;
+        scratch.write("src/lib.rs", "")?;
+        fs::copy(workspace.join("Cargo.lock"), scratch.folder.join("Cargo.lock"))?;
+        Ok(scratch)
+    }
+
+    pub fn write(&self, file: &str, text: &str) -> io::Result<()> {
+        let path = self.folder.join(file);
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        fs::write(path, text)
     }
 
     /// The seconds that `cargo` takes on a library of this source, its dependencies being built.
@@ -46,20 +53,23 @@ impl Scratch {
 
     /// Runs a program in an unoptimised build, and returns what it prints.
     pub fn run_debug(&self, source: &str) -> io::Result<String> {
-        fs::write(self.folder.join("src/lib.rs"), "")?;
-        fs::write(self.folder.join("examples/program.rs"), source)?;
+        self.write("src/lib.rs", "")?;
+        self.write("examples/program.rs", source)?;
         self.cargo(&["run", "--example", "program"])
     }
 
-    fn cargo(&self, arguments: &[&str]) -> io::Result<String> {
+    /// What cargo prints.
+    pub fn cargo(&self, arguments: &[&str]) -> io::Result<String> {
         let output = Command::new(env!("CARGO"))
             .args(arguments)
             .args(["--quiet", "--offline", "--target-dir", "target"])
             .env("CARGO_INCREMENTAL", "0")
+            .envs(self.flags.map(|flags| ("RUSTFLAGS", flags)))
             .current_dir(&self.folder)
             .output()?;
         if !output.status.success() {
-            return Err(io::Error::other(String::from_utf8_lossy(&output.stderr)));
+            eprintln!("{}", String::from_utf8_lossy(&output.stderr));
+            return Err(io::Error::other("cargo failed"));
         }
         String::from_utf8(output.stdout).map_err(io::Error::other)
     }

@@ -1,0 +1,159 @@
+//! The end of a chain, with the iterator code that does the same.
+
+use crate::chain::{Chain, Draft};
+use crate::elements::{Element, Number};
+
+#[derive(Clone, Copy)]
+enum Sink {
+    Collect,
+    CollectScan,
+    Partition,
+    Unzip,
+    Write,
+    Fold,
+    Reduce,
+    FoldReduce,
+    Sum,
+    Product,
+    Count,
+    Last,
+    Extreme,
+    ExtremeBy,
+    ExtremeByKey,
+    Search,
+    FindMap,
+    Nth,
+    Try,
+}
+
+/// Collecting, sums, counts, extremes and searches are the commonest.
+#[rustfmt::skip]
+const SINKS: &[Sink] = {
+    use Sink::*;
+    &[
+        Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
+        Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
+        ExtremeByKey, FindMap, Nth, Try,
+    ]
+};
+
+/// An expression for each side.
+pub struct Ending {
+    pub flow: String,
+    pub peer: String,
+}
+
+fn spelt(chain: &Chain, flow: &str, peer: &str) -> Ending {
+    Ending { flow: format!("{}.{flow}", chain.flow), peer: format!("{}.{peer}", chain.peer) }
+}
+
+fn ending(chain: &Chain, call: &str) -> Ending {
+    spelt(chain, call, call)
+}
+
+pub const COLLECT: &str = "collect::<Vec<_>>()";
+
+pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
+    let element = &chain.element;
+    let (value, number) = element.number("x");
+    let (zero, side) = (format!("0 as {number}"), draft.pick(&["min", "max"]));
+    match draft.pick(SINKS) {
+        Sink::Write if draft.output.is_none() => write(draft, chain),
+        Sink::Collect | Sink::Write => spelt(chain, "collect()", COLLECT),
+        Sink::CollectScan => {
+            let sum = number.add("a", "x");
+            let peer = format!("map({{ let mut a = {zero}; move |x| {{ a = {sum}; a }} }}).{COLLECT}");
+            spelt(&chain.numbers().0, &format!("collect_scan(|a, x| {sum})"), &peer)
+        }
+        Sink::Partition => {
+            let test = format!("|&x| {}", draft.test(element, "x"));
+            halves(draft, chain, &format!("partition({test})"), &format!("partition::<Vec<_>, _>({test})"))
+        }
+        Sink::Unzip => {
+            let pairs = chain.then(&format!("map(|x| (x, {}))", draft.arithmetic(element, "x").0), element.clone());
+            halves(draft, &pairs, "unzip()", "unzip::<_, _, Vec<_>, Vec<_>>()")
+        }
+        Sink::Fold => ending(chain, &format!("fold({zero}, |a, x| {})", step(draft, number, &value))),
+        Sink::Reduce => ending(&chain.numbers().0, &format!("reduce(|a, x| {})", step(draft, number, "x"))),
+        Sink::FoldReduce => {
+            let (sum, merge) = (number.add("a", &value), number.add("a", "b"));
+            let flow = format!("fold_reduce(|| {zero}, |a, x| {sum}, |a, b| {merge})");
+            spelt(chain, &flow, &format!("fold({zero}, |a, x| {sum})"))
+        }
+        Sink::Sum => match element {
+            Element::Reference(inner) if matches!(**inner, Element::Number(_)) => ending(chain, &format!("sum::<{number}>()")),
+            _ => spelt(&chain.numbers().0, "sum()", &format!("sum::<{number}>()")),
+        },
+        Sink::Product => {
+            let (integers, number) = chain.integers();
+            spelt(&integers, "map(|x| x | 1).product()", &format!("map(|x| x | 1).product::<{number}>()"))
+        }
+        Sink::Count => ending(chain, "count()"),
+        Sink::Last => ending(chain, "last()"),
+        Sink::Extreme if element.is_ordered() => ending(chain, &format!("{side}()")),
+        Sink::Extreme if number.is_float() => spelt(&chain.numbers().0, &format!("f{side}()"), &format!("reduce({number}::{side})")),
+        Sink::Extreme => ending(&chain.numbers().0, &format!("{side}()")),
+        Sink::ExtremeByKey if !number.is_float() => ending(chain, &format!("{side}_by_key(|&x| {value})")),
+        Sink::ExtremeBy | Sink::ExtremeByKey => {
+            let compare = if number.is_float() { "total_cmp" } else { "cmp" };
+            ending(chain, &format!("{side}_by(|&x, &y| {value}.{compare}(&{}))", element.number("y").0))
+        }
+        Sink::Search => {
+            let start = draft.pick(&["any(|x| (", "all(|x| !(", "position(|x| (", "find(|&x| ("]);
+            ending(chain, &format!("{start}{}))", draft.search(element, "x")))
+        }
+        Sink::FindMap => ending(chain, &format!("find_map(|x| ({}).then_some({value}))", draft.search(element, "x"))),
+        Sink::Nth if draft.random.bool() => spelt(chain, "first()", "next()"),
+        Sink::Nth => ending(chain, draft.pick(&["nth(5)", "nth(n / 4)"])),
+        Sink::Try => {
+            let checked = format!("if {} {{ Err(()) }} else {{ Ok", draft.search(element, "x"));
+            match draft.random.u8(..3) {
+                0 => ending(chain, &format!("try_fold({zero}, |a, x| {checked}({}) }})", number.add("a", &value))),
+                1 => ending(chain, &format!("try_for_each(|x| {checked}(()) }})")),
+                _ => {
+                    let results = chain.then(&format!("map(|x| {checked}(x) }})"), element.clone());
+                    spelt(&results, "try_collect()", "collect::<Result<Vec<_>, _>>()")
+                }
+            }
+        }
+    }
+}
+
+/// The body of a fold, whose accumulator is `a`.
+fn step(draft: &mut Draft, number: Number, value: &str) -> String {
+    match draft.random.u8(..if number.is_float() { 2 } else { 4 }) {
+        0 => number.add("a", value),
+        1 => format!("a.max({value})"),
+        2 => format!("a ^ {value}"),
+        _ => format!("a.wrapping_mul(31).wrapping_add({value})"),
+    }
+}
+
+/// Collects both series that a call gives.
+fn halves(draft: &mut Draft, chain: &Chain, flow: &str, peer: &str) -> Ending {
+    let [left, right] = draft.name(&format!("{}.{flow}", chain.flow));
+    Ending { flow: format!("({left}.collect(), {right}.collect())"), peer: format!("{}.{peer}", chain.peer) }
+}
+
+/// A sink that writes to `out`, a long vector, or appends to `tail`, an empty one with room.
+fn write(draft: &mut Draft, chain: &Chain) -> Ending {
+    let scatters = draft.random.u8(..3) == 0;
+    let (numbers, number) = if scatters { chain.integers() } else { chain.numbers() };
+    draft.output = Some(number);
+    let Chain { flow, peer, .. } = &numbers;
+    match draft.random.u8(..4) {
+        0 | 1 if scatters => spelt(&numbers, "map(|x| (x as u8, x)).scatter(out)", "for_each(|x| out[x as u8 as usize] = x)"),
+        _ if scatters => spelt(
+            &numbers,
+            "map(|x| (x as u8, x)).scatter_with(out, |slot, x| *slot ^= x)",
+            "for_each(|x| out[x as u8 as usize] ^= x)",
+        ),
+        0 => Ending { flow: format!("{flow}.collect_into(tail)"), peer: format!("tail.extend({peer})") },
+        1 => ending(&numbers, &format!("for_each(|x| out[0] = {})", number.add("out[0]", "x"))),
+        2 if chain.is_whole => {
+            let store = "for_each(|(x, slot)| *slot = x)";
+            spelt(&numbers, &format!("zip(refs_mut(&mut out[..n])).{store}"), &format!("zip(&mut out[..n]).{store}"))
+        }
+        _ => spelt(&numbers, "write_to(out)", "zip(out.iter_mut()).map(|(x, slot)| *slot = x).count()"),
+    }
+}

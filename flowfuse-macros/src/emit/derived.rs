@@ -1,0 +1,49 @@
+//! The reader of a derived source, which takes over the readers, workers and states that it is made of.
+
+use super::calls::call;
+use super::names::{self, reader, state, worker};
+use crate::operators::Kind;
+use crate::passes::Subgraph;
+use crate::simplify::{Derivation, Simplified};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+pub fn declare(simplified: &Simplified, graph: &Subgraph) -> TokenStream {
+    let (name, value) = (reader(simplified.source), read(&simplified.derivation, simplified, graph));
+    quote!(let mut #name = #value;)
+}
+
+fn read(derivation: &Derivation, simplified: &Simplified, graph: &Subgraph) -> TokenStream {
+    let (read, element) = (|above: &Derivation| read(above, simplified, graph), names::local("element"));
+    match derivation {
+        Derivation::Source(source) => {
+            let (again, reader) =
+                (simplified.shared.contains(source).then(|| quote!(.again())), reader(*source));
+            quote!(#reader #again)
+        }
+        Derivation::Map(node, above) => {
+            let (above, op, worker, state) = (read(above), &graph[*node], worker(*node), state(*node));
+            let step = call(*node, op, quote!(#state), quote!(step), &[quote!(#element)]);
+            match op.primitive.step().map(|step| step.kind) {
+                Some(Kind::Call) => quote!(#above.map(#worker)),
+                Some(Kind::Copy) => quote!(#above.rearrange(#[inline(always)] move |#element| #step)),
+                _ => quote!(#above.map(#[inline(always)] move |#element| #step)),
+            }
+        }
+        Derivation::Position(node, above) => {
+            let method = graph[*node].primitive.step().map(|step| format_ident!("{}", step.binder));
+            let (above, state) = (read(above), state(*node));
+            quote!(#above.#method(#state))
+        }
+        Derivation::Enumerate(above) => {
+            let above = read(above);
+            quote!(#above.enumerate())
+        }
+        Derivation::Zip(parts) => {
+            let zipped = parts.iter().map(read).reduce(|left, right| quote!(#left.zip(#right)));
+            let names = Vec::from_iter((0..parts.len()).map(|at| names::numbered("part", at)));
+            let nested = names.iter().map(|name| quote!(#name)).reduce(|left, right| quote!((#left, #right)));
+            quote!(#zipped.rearrange(#[inline(always)] |#nested| (#(#names,)*)))
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Positions as arithmetic.
+//!
+//! On a counted rate, `take`, `skip`, `step_by`, windows, chunks and `zip_shortest` are maps of the
+//! index. A tree of them that nothing else reads from, with the maps and zips among them, becomes one
+//! *derived* source. Its length is exact, and its loop has no flag, no early exit and no machine.
+
+use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Process};
+use crate::operators::{Access, End, Join, Kind, Position, Reading};
+use crate::passes::{Op, Sharing, Subgraph};
+use std::collections::BTreeSet;
+
+/// A derived source nests a type for each of its nodes, which rustc resolves by recursion.
+const MOST_NODES: usize = 32;
+
+/// How a derived source is read.
+pub enum Derivation {
+    Source(NodeId),
+    /// By the step of this node.
+    Map(NodeId, Box<Derivation>),
+    Position(NodeId, Box<Derivation>),
+    Enumerate(Box<Derivation>),
+    /// As far as the shortest goes.
+    Zip(Vec<Derivation>),
+}
+
+/// A loop in which a derived source stands for a part of the graph.
+pub struct Simplified {
+    pub source: NodeId,
+    pub derivation: Derivation,
+    /// The sources that it reads more than once, which only their types can allow.
+    pub shared: Vec<NodeId>,
+    pub graph: Subgraph,
+}
+
+/// The nodes of a derivation, each as often as it is read.
+struct Tree<'a> {
+    graph: &'a Subgraph,
+    nodes: Vec<NodeId>,
+}
+
+impl Tree<'_> {
+    fn above(&mut self, id: NodeId) -> Option<Box<Derivation>> {
+        self.derive(self.graph[id].series()).map(Box::new)
+    }
+
+    fn derive(&mut self, id: NodeId) -> Option<Derivation> {
+        let graph = self.graph;
+        let op = graph.get(id).filter(|op| op.scope.is_whole() && self.nodes.len() < MOST_NODES)?;
+        let kind = |id: NodeId| graph[id].primitive.step().map(|step| step.kind);
+        self.nodes.push(id);
+        Some(match op.primitive {
+            _ if op.is_indexed() => {
+                let is_plain = op.held.is_none() && !op.is_lent && graph.opener(op.rate).is_none();
+                is_plain.then_some(Derivation::Source(id))?
+            }
+            Primitive::Map(step) if step.inputs == [Access::Move] && matches!(step.end, End::Never) => {
+                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Inspect | Kind::Opaque).then_some(())?;
+                Derivation::Map(id, self.above(id)?)
+            }
+            Primitive::Pack { keep: true } | Primitive::Unwrap => {
+                let (select, step) = (op.select(), graph[op.select()].series());
+                matches!(kind(step), Some(Kind::Position(_))).then_some(())?;
+                self.nodes.extend([select, step]);
+                Derivation::Position(step, self.above(step)?)
+            }
+            Primitive::Zip => match op.inputs[..] {
+                [counter, series] if kind(counter) == Some(Kind::Counter) => {
+                    self.nodes.push(counter);
+                    Derivation::Enumerate(Box::new(self.derive(series)?))
+                }
+                _ => self.zip(op)?,
+            },
+            Primitive::Port(_) => {
+                let process = op.input(Input::Process);
+                matches!(graph[process].primitive, Primitive::Process(Process::Join(Join::ZipShortest)))
+                    .then_some(())?;
+                self.nodes.push(process);
+                self.zip(&graph[process])?
+            }
+            _ => return None,
+        })
+    }
+
+    fn zip(&mut self, op: &Op) -> Option<Derivation> {
+        op.inputs.iter().map(|&input| self.derive(input)).collect::<Option<_>>().map(Derivation::Zip)
+    }
+}
+
+/// The loop with as much of it as can be made one source, if that leaves it no process.
+pub fn simplify(graph: &Subgraph) -> Option<Simplified> {
+    if graph.any(|op| op.sharing == Sharing::Lent || matches!(op.primitive, Primitive::Outlet(Exit::Return)))
+    {
+        return None;
+    }
+    let ends = graph.select(|op| op.primitive.is_packed() || matches!(op.primitive, Primitive::Port(_)));
+    ends.into_iter().rev().find_map(|source| ending_at(graph, source))
+}
+
+fn ending_at(graph: &Subgraph, source: NodeId) -> Option<Simplified> {
+    let mut tree = Tree { graph, nodes: Vec::new() };
+    let derivation = tree.derive(source)?;
+    let nodes = BTreeSet::from_iter(tree.nodes.iter().copied());
+    let is_repeated = |id: &NodeId| tree.nodes.iter().filter(|&other| other == id).count() > 1;
+    let shared = Vec::from_iter(nodes.iter().copied().filter(is_repeated));
+    let above = || nodes.iter().filter(|&&id| id != source).map(|&id| &graph[id]);
+    let rest = || graph.iter().filter(|(id, _)| !nodes.contains(id));
+    let is_private = rest().all(|(_, op)| {
+        !matches!(op.primitive, Primitive::Process(_)) && graph.is_within(op.rate, graph[source].rate)
+    });
+    let has_join = above().any(|op| matches!(op.primitive, Primitive::Process(_)));
+    // Blocks are counted in positions of the source, and a float's bits depend on them.
+    let keeps_blocks = !graph.any(|op| op.step_is(|step| step.block().is_some()))
+        || !has_join
+            && !above().any(|op| {
+                op.step_is(|step| matches!(step.kind, Kind::Position(each) if each != Position::Take))
+            });
+    if !is_private || !keeps_blocks || !shared.iter().all(|&id| has_join && graph[id].is_indexed()) {
+        return None;
+    }
+    let writes = above().any(|op| op.writes || op.step_is(|step| step.kind == Kind::Inspect));
+    let derived = Op { writes, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
+    let graph = rest().map(|(id, op)| (id, op.clone())).chain([(source, derived)]).collect();
+    Some(Simplified { source, derivation, shared, graph })
+}

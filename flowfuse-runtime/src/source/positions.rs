@@ -1,0 +1,264 @@
+//! Readers whose elements are those of others, at positions that are known before the loop.
+//!
+//! Each calls the workers above it on just the elements that the operator would have been given. Where
+//! there are none, it [jumps](Reader::jumps).
+
+use super::feed::{Indexed, bind};
+use super::{Plain, Reader};
+use crate::state::{inlined, least};
+use crate::steps::{Skip, Take};
+
+impl<R: Reader> Indexed<R> {
+    #[inline(always)]
+    pub(super) fn through<S: Reader>(self, adapt: impl FnOnce(R) -> S) -> Indexed<S> {
+        bind(self.name, adapt(self.reader)).1
+    }
+
+    #[inline(always)]
+    pub fn take(self, Take(count): Take) -> Indexed<impl Reader<Item = R::Item>> {
+        let (remaining, is_cut) = (least(count, self.remaining()), count <= self.remaining());
+        self.through(|reader| Front { reader, remaining, is_cut })
+    }
+
+    #[inline(always)]
+    pub fn skip(mut self, Skip { wait, .. }: Skip) -> Indexed<impl Reader<Item = R::Item>> {
+        let wait = least(wait, self.remaining());
+        let wait = wait - self.jump(wait);
+        self.through(|reader| Rest { reader, wait })
+    }
+
+    #[inline(always)]
+    pub fn step_by(self, Skip { gap, .. }: Skip) -> Indexed<impl Reader<Item = R::Item>> {
+        let remaining = self.remaining().div_ceil(gap + 1);
+        self.through(|reader| Stride { reader, remaining, wait: 0, gap })
+    }
+
+    #[inline(always)]
+    pub fn map<U>(self, worker: impl FnMut(R::Item) -> U) -> Indexed<impl Reader<Item = U>> {
+        self.through(|reader| Mapped { reader, worker, is_harmless: false })
+    }
+
+    /// As `map`, for a function that only copies or regroups the element.
+    #[inline(always)]
+    pub fn rearrange<U>(self, worker: impl FnMut(R::Item) -> U) -> Indexed<impl Reader<Item = U>> {
+        self.through(|reader| Mapped { reader, worker, is_harmless: true })
+    }
+
+    #[inline(always)]
+    pub fn enumerate(self) -> Indexed<impl Reader<Item = (usize, R::Item)>> {
+        self.through(|reader| Numbered { reader, next: 0 })
+    }
+
+    #[inline(always)]
+    pub fn zip<S: Reader>(self, other: Indexed<S>) -> Indexed<impl Reader<Item = (R::Item, S::Item)>> {
+        self.through(|reader| Pairs(reader, other.reader))
+    }
+
+    /// Whether [`again`](Self::again) works, and nothing can tell that it is used.
+    #[inline(always)]
+    pub fn can_be_shared(&self) -> bool {
+        R::REPLAYS && self.reader.jumps()
+    }
+
+    #[inline(always)]
+    pub fn again(&self) -> Self {
+        Indexed { reader: self.reader.replay().expect("the source replays"), ..*self }
+    }
+
+    /// Moves past `count` elements if nothing can tell, and says how many it has left out.
+    #[inline(always)]
+    pub fn jump(&mut self, count: usize) -> usize {
+        let count = if self.reader.jumps() { count } else { 0 };
+        if count > 0 {
+            self.reader.pass_over(count);
+        }
+        count
+    }
+
+    #[inline(always)]
+    pub fn run_out(&mut self) {
+        self.reader.run_out();
+    }
+}
+
+/// Implements `Reader` for a type with a `reader`, given what differs.
+macro_rules! adapter {
+    ([$($generics:tt)*] $adapter:ty => $item:ty; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
+        impl<$($generics)*> Reader for $adapter {
+            type Item = $item;
+
+            #[inline(always)]
+            fn remaining(&self) -> usize {
+                let $this = self;
+                $remaining
+            }
+
+            #[inline(always)]
+            fn jumps(&self) -> bool {
+                let $this = self;
+                $jumps
+            }
+
+            $(#[inline(always)] $methods)*
+        }
+    };
+}
+pub(super) use adapter;
+
+struct Front<R> {
+    reader: R,
+    remaining: usize,
+    /// Whether it ends by its own count, and so does not look for more.
+    is_cut: bool,
+}
+
+adapter! {
+    [R: Reader] Front<R> => R::Item;
+    |front| remaining: front.remaining, jumps: front.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        self.remaining -= count;
+        self.reader.read(count)
+    }
+
+    fn plain<'a>(&self) -> Option<Plain<'a, R::Item>> where Self: 'a {
+        self.reader.plain()
+    }
+
+    fn run_out(&mut self) {
+        if !self.is_cut {
+            self.reader.run_out();
+        }
+    }
+}
+
+struct Rest<R> {
+    reader: R,
+    /// The elements that are still to be skipped.
+    wait: usize,
+}
+
+impl<R: Reader> Rest<R> {
+    #[inline(always)]
+    fn catch_up(&mut self) {
+        if !self.reader.jumps() && self.wait > 0 {
+            self.reader.pass_over(core::mem::take(&mut self.wait));
+        }
+    }
+}
+
+adapter! {
+    [R: Reader] Rest<R> => R::Item;
+    |rest| remaining: rest.reader.remaining() - rest.wait, jumps: rest.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        if count > 0 {
+            self.catch_up();
+        }
+        self.reader.read(count)
+    }
+
+    fn plain<'a>(&self) -> Option<Plain<'a, R::Item>> where Self: 'a {
+        self.reader.plain().filter(|_| self.reader.jumps())
+    }
+
+    fn run_out(&mut self) {
+        self.catch_up();
+        self.reader.run_out();
+    }
+}
+
+struct Stride<R> {
+    reader: R,
+    remaining: usize,
+    /// The elements before the next that passes, and those between any two after it.
+    wait: usize,
+    gap: usize,
+}
+
+adapter! {
+    [R: Reader] Stride<R> => R::Item;
+    |stride| remaining: stride.remaining, jumps: stride.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+        let (first, step, jumps) = (self.wait, self.gap + 1, self.reader.jumps());
+        let span = if count == 0 { 0 } else { first + (count - 1) * step + 1 };
+        (self.remaining, self.wait) = (self.remaining - count, if count == 0 { first } else { self.gap });
+        let (mut element, mut next) = (self.reader.read(span), 0);
+        inlined(#[inline(always)] move |index| {
+            let place = first + index * step;
+            for passed in if jumps { 0..0 } else { next..place } {
+                element(passed);
+            }
+            next = place + 1;
+            element(place)
+        })
+    }
+
+    fn run_out(&mut self) {
+        self.reader.pass_over(self.reader.remaining());
+        self.reader.run_out();
+    }
+}
+
+struct Mapped<R, F> {
+    reader: R,
+    worker: F,
+    is_harmless: bool,
+}
+
+adapter! {
+    [R: Reader, U, F: FnMut(R::Item) -> U] Mapped<R, F> => U;
+    |mapped| remaining: mapped.reader.remaining(), jumps: mapped.is_harmless && mapped.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> U {
+        let (mut element, worker) = (self.reader.read(count), &mut self.worker);
+        inlined(#[inline(always)] move |index| worker(element(index)))
+    }
+
+    fn run_out(&mut self) {
+        self.reader.run_out();
+    }
+}
+
+struct Numbered<R> {
+    reader: R,
+    next: usize,
+}
+
+adapter! {
+    [R: Reader] Numbered<R> => (usize, R::Item);
+    |numbered| remaining: numbered.reader.remaining(), jumps: numbered.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> (usize, R::Item) {
+        let (first, mut element) = (self.next, self.reader.read(count));
+        self.next += count;
+        inlined(#[inline(always)] move |index| (first + index, element(index)))
+    }
+
+    fn run_out(&mut self) {
+        self.reader.run_out();
+    }
+}
+
+struct Pairs<A, B>(A, B);
+
+adapter! {
+    [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item);
+    |pairs| remaining: least(pairs.0.remaining(), pairs.1.remaining()), jumps: pairs.0.jumps() && pairs.1.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> (A::Item, B::Item) {
+        let (mut left, mut right) = (self.0.read(count), self.1.read(count));
+        inlined(#[inline(always)] move |index| (left(index), right(index)))
+    }
+
+    /// As `Iterator::zip` does, it takes one more from the first side before it finds the second's end.
+    fn run_out(&mut self) {
+        if self.0.remaining() == 0 {
+            self.0.run_out();
+        } else {
+            self.0.pass_over(1);
+            self.1.run_out();
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Operators that go by position: their answers, the calls that they leave to workers, and their plans.
+
+use crate::support::sweep;
+use flowfuse::{explain, flow};
+use itertools::Itertools;
+use std::cell::RefCell;
+
+same_as_iterator! {
+    nth { .nth(40) }
+    nth_below_a_filter { .filter(|x| x % 3 == 0).nth(7) }
+    find_map { .find_map(|x| (x % 7 == 3).then_some(x / 7)) }
+    positions { .positions(|x| x % 3 == 0).collect::<Vec<_>>() }
+    positions_below_a_skip { .skip(3).positions(|x| x > 0).last() }
+    positions_of_positions { .skip(2).step_by(3).map(|x| x ^ 1).take(300).enumerate().skip(1).step_by(2).collect::<Vec<_>>() }
+    last_of_a_stride { .step_by(5).last() }
+    count_of_a_stride { .skip(4).step_by(5).count() }
+}
+
+#[test]
+fn windows_and_chunks_of_a_slice_and_of_a_map() {
+    sweep(|xs| {
+        let windows = Vec::from_iter(xs.windows(3).map(|w| [w[0], w[1], w[2]]));
+        assert_eq!(fused! { series(xs).array_windows::<3>().collect() }, windows);
+        assert_eq!(fused! { series(xs).map(|x| x).array_windows::<3>().collect() }, windows);
+        assert_eq!(fused! { series(xs.to_vec()).array_windows::<1>().count() }, xs.len());
+        let chunks = Vec::from_iter(xs.chunks_exact(4).skip(1).map(|c| [c[0], c[1], c[2], c[3]]));
+        assert_eq!(fused! { series(xs).array_chunks::<4>().skip(1).collect() }, chunks);
+        assert_eq!(fused! { series(xs.to_vec()).array_chunks::<4>().skip(1).collect() }, chunks);
+    });
+}
+
+#[test]
+fn a_source_against_its_own_tail() {
+    sweep(|xs| {
+        let pairs = Vec::from_iter(xs.iter().copied().tuple_windows::<(_, _)>());
+        assert_eq!(fused! { let s = series(xs); s.zip_shortest(s.skip(1)).collect() }, pairs);
+        assert_eq!(fused! { let s = series(xs.to_vec()); s.zip_shortest(s.skip(1)).collect() }, pairs);
+    });
+}
+
+#[test]
+fn with_no_worker_to_notice_they_jump() {
+    assert_eq!(flow! { series(0..u64::MAX).step_by(1 << 60).count() }, 16);
+    assert_eq!(flow! { series(0..usize::MAX).last() }, Some(usize::MAX - 1));
+    assert_eq!(
+        flow! { series(0..usize::MAX).enumerate().nth(usize::MAX - 2) },
+        Some((usize::MAX - 2, usize::MAX - 2))
+    );
+    assert_eq!(
+        flow! { let s = series(5..usize::MAX); (s.count(), s.last()) },
+        (usize::MAX - 5, Some(usize::MAX - 1))
+    );
+    assert_eq!(flow! { refs(&[(); usize::MAX]).copied().skip(usize::MAX - 2).collect() }, [(), ()]);
+}
+
+/// The elements that a worker above the operators is called on.
+macro_rules! seen {
+    ($length:expr; $($operators:tt)*) => {{
+        let seen = RefCell::new(Vec::new());
+        let _ = flow! { series(0..$length).inspect(|&x| seen.borrow_mut().push(x)) $($operators)* };
+        seen.into_inner()
+    }};
+}
+
+#[test]
+fn a_worker_sees_each_element_that_reaches_it() {
+    for length in [0, 1, 7, 100] {
+        let front = |count: i32| Vec::from_iter(0..count.min(length));
+        assert_eq!(seen!(length; .skip(50).count()), front(length));
+        assert_eq!(seen!(length; .step_by(4).last()), front(length));
+        assert_eq!(seen!(length; .array_chunks::<3>().count()), front(length));
+        assert_eq!(seen!(length; .array_windows::<3>().count()), front(length));
+        assert_eq!(seen!(length; .step_by(4).take(2).count()), front(5));
+        assert_eq!(seen!(length; .nth(3)), front(4));
+        assert_eq!(seen!(length; .skip(3).take(0).count()), []);
+        assert_eq!(seen!(length; .skip(3).filter(|_| true).take(0).count()), []);
+        assert_eq!(seen!(length; .zip_shortest(series(0..4)).count()), front(5));
+    }
+}
+
+#[test]
+fn their_loops_have_strips_and_exact_lengths() {
+    for plan in [
+        explain! { series(xs).take(n).map(f).collect() },
+        explain! { series(xs).map(f).skip(1).step_by(2).collect() },
+        explain! { series(xs).array_windows::<2>().map(f).collect() },
+        explain! { series(xs).array_chunks::<4>().map(f).collect() },
+        explain! { series(xs).zip_shortest(series(ys)).collect() },
+        explain! { let s = series(xs); s.zip_shortest(s.skip(1)).collect() },
+    ] {
+        for line in ["is read by index from", "collect() gets exactly", "driver: strips"] {
+            assert!(plan.contains(line), "{line}:\n{plan}");
+        }
+        assert!(!plan.contains("guard k") && !plan.contains("machine"), "{plan}");
+    }
+}
