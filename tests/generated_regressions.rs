@@ -163,3 +163,41 @@ fn a_source_that_a_later_pass_takes_is_borrowed_under_a_guard() {
         assert_eq!(shifted, xs.iter().map(|x| x ^ halves.len() as i64).collect_vec());
     });
 }
+
+#[test]
+fn a_pass_that_counts_what_a_view_sifts_needs_no_clone() {
+    let (count, last) = flowfuse::flow! {
+        #![passes = 2]
+        let all = series(0..9usize);
+        let rows = all.per(runs(all.map(|x| x / 3)));
+        let tokens = rows.filter_map(|x| (x % 2 == 0).then_some(Token(x))).concat();
+        let count = tokens.count();
+        (count, tokens.filter(|token| token.0 < count).last())
+    };
+    assert_eq!((count, last), (5, Some(Token(4))));
+}
+
+#[test]
+fn a_source_beside_a_join_stops_with_its_consumers() {
+    let mut calls = 0;
+    let numbers = flowfuse::generate(9, |index| {
+        calls += 1;
+        index
+    });
+    let (all, found) = flowfuse::flow! {
+        let (numbers, digits) = (series(numbers), series(0..9usize));
+        (digits.chain(series([9])).collect(), numbers.zip(digits).any(|(x, y)| x + y == 4))
+    };
+    assert_eq!((all, found, calls), ((0..10).collect_vec(), true, 3));
+}
+
+#[test]
+fn one_half_of_a_zip_goes_to_two_passes_without_a_clone_of_the_other() {
+    let shares = flowfuse::flow! {
+        #![passes = 2]
+        let (_tokens, numbers) = generate(3, Token).zip(series([1, 2, 3])).unzip();
+        let total = numbers.sum();
+        numbers.map(|x| x * 60 / total).collect()
+    };
+    assert_eq!(shares, [10, 20, 30]);
+}

@@ -197,7 +197,13 @@ impl Emitter<'_> {
             }
             Action::Read { region } => {
                 let (writer, element) = (self.region(region), names::local("element"));
-                let pacer = writer.plan.pacer;
+                let (pacer, nest) = (writer.plan.pacer, writer.nest);
+                // A source that only sets the pace moves on without computing its element.
+                if nest.graph[pacer].is_indexed() && !nest.root.demand.implies(&nest.demands[pacer]) {
+                    let body = writer.reading([(pacer, quote!(#element(0)))]).body(&nest.root.body);
+                    let reader = reader(pacer);
+                    return quote!(#reader.remaining() > 0 && { let mut #element = #reader.read(1); #body true });
+                }
                 let (pull, body) = (
                     writer.pull(pacer),
                     writer.reading([(pacer, quote!(#element))]).body(&writer.nest.root.body),

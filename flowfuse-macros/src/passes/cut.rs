@@ -139,7 +139,7 @@ impl Cut<'_> {
         let mut last_of_family: BTreeMap<NodeId, usize> = BTreeMap::new();
         for (index, group) in self.groups.iter().enumerate() {
             let (whole, kept) = self.graph(index, &mut mistakes);
-            let whole = if self.is_sparing { sparing::without_unused_zips(whole) } else { whole };
+            let whole = if self.is_sparing { sparing::without_unused_moves(whole) } else { whole };
             mistakes.extend(check_descriptors(self.rated, &whole));
             // What is read back may no longer be linked, and then it is read by separate loops.
             let parts = whole.linked(|_, _| true).partition(whole.iter().map(|(id, _)| id));

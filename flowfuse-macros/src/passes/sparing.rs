@@ -6,17 +6,20 @@ use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::table;
 use std::collections::BTreeSet;
 
-/// Makes no tuple for a zip that nothing looks at.
-pub(super) fn without_unused_zips(mut graph: Subgraph) -> Subgraph {
+/// Makes no tuple for a zip that nothing looks at, and takes nothing out of an option for nobody.
+pub(super) fn without_unused_moves(mut graph: Subgraph) -> Subgraph {
     loop {
         let looked_at = graph.looked_at();
-        let is_unused =
-            |id: NodeId, op: &Op| matches!(op.primitive, Primitive::Zip) && !looked_at.contains(&id);
-        if !graph.iter().any(|(id, op)| is_unused(id, op)) {
+        let stand_in = |id: NodeId, op: &Op| match op.primitive {
+            _ if looked_at.contains(&id) => None,
+            Primitive::Zip => Some(Primitive::Meet),
+            Primitive::Unwrap => Some(Primitive::Pack { keep: true }),
+            _ => None,
+        };
+        if graph.iter().all(|(id, op)| stand_in(id, op).is_none()) {
             return graph;
         }
-        let primitive =
-            |id: NodeId, op: &Op| if is_unused(id, op) { Primitive::Meet } else { op.primitive.clone() };
+        let primitive = |id: NodeId, op: &Op| stand_in(id, op).unwrap_or_else(|| op.primitive.clone());
         graph =
             graph.iter().map(|(id, op)| (id, Op { primitive: primitive(id, op), ..op.clone() })).collect();
     }

@@ -41,7 +41,7 @@ fn is_half_of_owned(graph: &Graph, id: NodeId) -> bool {
     let above = || graph.upstream([id], |_| false).into_iter().map(|above| &graph[above]);
     is_half
         && above().any(|node| matches!(node.primitive, Primitive::Zip))
-        && above().any(|node| node.may_own)
+        && (above().any(|node| node.may_own) || !is_free_throughout(graph, id))
 }
 
 /// Whether a later group runs the node again, rather than reading it from a buffer.
