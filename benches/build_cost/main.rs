@@ -5,7 +5,6 @@
 //! Each time is a whole cargo command on one crate, with its dependencies already built and
 //! incremental compilation off.
 
-mod scratch;
 mod sources;
 
 use std::io;
@@ -13,8 +12,8 @@ use std::process::ExitCode;
 
 use flowfuse_benches::table::{figure, render, verdict};
 
-use crate::scratch::Scratch;
 use crate::sources::{CHAINS, FLOWS};
+use flowfuse_benches::scratch::Scratch;
 
 const RELEASE: (&str, &[&str]) = ("release build", &["build", "--release"]);
 const CHECK: (&str, &[&str]) = ("cargo check", &["check"]);
@@ -42,7 +41,7 @@ fn run() -> io::Result<()> {
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         return Err(io::Error::other(format!("`{unknown}` is none of {}", names.join(", "))));
     }
-    let scratch = Scratch::new()?;
+    let scratch = Scratch::new(std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("build-cost"))?;
     for (name, part) in PARTS {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             println!("{}", render(&part(&scratch)?, flags.iter().any(|flag| flag == "--markdown")));

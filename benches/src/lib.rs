@@ -1,6 +1,6 @@
 //! Every benchmark case, defined once: its flow, its peers, its inputs and its goals.
 //!
-//! [`cells`] lists the sweep. The `ratios` and `criterion` benchmarks time it, and a test checks
+//! [`cells`] lists them. The `ratios` and `criterion` benchmarks time those, and a test checks
 //! that all contenders agree. Each flow is a function named `*_flow` that is never inlined, so its
 //! assembly is easy to find.
 
@@ -16,6 +16,7 @@ pub mod joins;
 mod nested;
 #[cfg(feature = "parallel")]
 mod parallel;
+pub mod scratch;
 #[cfg(any(feature = "nested", feature = "joins"))]
 mod strymonas;
 pub mod table;
@@ -24,7 +25,7 @@ pub use cell::{Cell, size_label, widest_level};
 pub use contest::{Contender, Contest, Peer, Trial, Workload, settle_allocator};
 pub use goal::Goal;
 
-/// The whole sweep, with the cells of one case next to each other.
+/// Every cell, with those of one case next to each other.
 pub fn cells() -> Vec<Cell> {
     let groups: &[fn() -> Vec<Cell>] = &[
         #[cfg(feature = "flat")]

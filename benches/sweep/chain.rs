@@ -109,7 +109,11 @@ impl Draft {
         let (x, number) = element.number(x);
         let choice = self.random.u8(..5);
         if choice == 0 {
-            let to = if number.is_float() { Number::Float(self.pick(&[32, 64])) } else { Number::draw(&mut self.random) };
+            let to = if number.is_float() {
+                Number::Float(self.pick(&[32, 64]))
+            } else {
+                Number::draw(&mut self.random)
+            };
             return (to.cast(&x, number), to);
         }
         let constant = self.constant(number, if number.is_float() { "1.25" } else { "77" });
@@ -133,7 +137,9 @@ impl Draft {
         match self.random.u8(..7) {
             0 => format!("{x} % 3 == 0"),
             1 => format!("{x} & {} != 0", self.constant(number, "7")),
-            2 | 3 => format!("{x} > {}", self.constant(number, &format!("{number}::MIN / 2 + {number}::MAX / 2"))),
+            2 | 3 => {
+                format!("{x} > {}", self.constant(number, &format!("{number}::MIN / 2 + {number}::MAX / 2")))
+            }
             _ => {
                 let mask = self.pick(&["1", "7", "63"]);
                 format!("{x} & {} == 0", self.constant(number, mask))

@@ -42,10 +42,12 @@ struct Options {
 
 fn options() -> Option<Options> {
     let (mut seed, mut count, mut only, mut is_known) = (0, 300, None, false);
-    let mut options = Options { pipelines: BTreeMap::new(), is_native: false, worst: 10, sizes: vec![1 << 16, 1000, 16] };
+    let mut options =
+        Options { pipelines: BTreeMap::new(), is_native: false, worst: 10, sizes: vec![1 << 16, 1000, 16] };
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
-        let mut numbers = || arguments.next()?.split(',').map(|each| each.parse().ok()).collect::<Option<Vec<u64>>>();
+        let mut numbers =
+            || arguments.next()?.split(',').map(|each| each.parse().ok()).collect::<Option<Vec<u64>>>();
         match argument.as_str() {
             "--seed" => seed = numbers()?[0],
             "--count" => count = numbers()?[0],
@@ -71,15 +73,23 @@ fn main() -> Result<(), Box<dyn Error>> {
         eprintln!("{USAGE}");
         std::process::exit(2);
     };
-    let mut scratch = Scratch::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join(if is_native { "sweep-native" } else { "sweep" }))?;
+    let mut scratch = Scratch::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join(if is_native {
+        "sweep-native"
+    } else {
+        "sweep"
+    }))?;
     scratch.flags = is_native.then_some("-Ctarget-cpu=native");
     let modules = String::from_iter(pipelines.iter().map(|(&number, each)| each.module(number)));
     let calls = String::from_iter(pipelines.keys().map(|number| format!("p{number}::race(); ")));
     scratch.write("examples/sweep/inputs.rs", include_str!("subjects/inputs.rs"))?;
     scratch.write("examples/sweep/race.rs", include_str!("subjects/race.rs"))?;
-    scratch.write("examples/sweep/main.rs", &format!("{SUBJECTS}{modules}fn main() {{ race::settle_allocator(); {calls}}}\n"))?;
+    scratch.write(
+        "examples/sweep/main.rs",
+        &format!("{SUBJECTS}{modules}fn main() {{ race::settle_allocator(); {calls}}}\n"),
+    )?;
     let output = scratch.cargo(&["run", "--release", "--example", "sweep"])?;
-    let cells: Vec<Cell> = output.lines().map(Cell::parse).collect::<Option<_>>().ok_or("the race printed no table")?;
+    let cells: Vec<Cell> =
+        output.lines().map(Cell::parse).collect::<Option<_>>().ok_or("the race printed no table")?;
     report::distribution(&cells);
     report::worst(&cells, &pipelines, &sizes, worst);
     Ok(())

@@ -66,7 +66,11 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
         }
         Operator::MapRef => {
             let (value, number) = draft.arithmetic(element, "x");
-            chain.spelt(&format!("map_ref(|&x| {value})"), &format!("map(|x| {value})"), Element::Number(number))
+            chain.spelt(
+                &format!("map_ref(|&x| {value})"),
+                &format!("map(|x| {value})"),
+                Element::Number(number),
+            )
         }
         Operator::Enumerate => chain.then("enumerate()", Element::pair(index, element.clone())).forwards(),
         Operator::Copied => {
@@ -78,14 +82,25 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
             let most = draft.constant(number, &format!("{number}::MAX"));
             chain.then(&format!("inspect(|&x| assert!({value} <= {most}))"), element.clone())
         }
-        Operator::Zip if chain.is_whole => chain.spelt("zip(series(ys))", "zip(ys.iter().copied())", with_input),
+        Operator::Zip if chain.is_whole => {
+            chain.spelt("zip(series(ys))", "zip(ys.iter().copied())", with_input)
+        }
         Operator::ZipShortest if chain.slice.is_some() && draft.random.bool() => {
             let Chain { flow, .. } = draft.shared(chain);
-            let (flow, peer) = (format!("{flow}.zip_shortest({flow}.skip(1))"), "xs.iter().copied().zip(xs[1..].iter().copied())");
+            let (flow, peer) = (
+                format!("{flow}.zip_shortest({flow}.skip(1))"),
+                "xs.iter().copied().zip(xs[1..].iter().copied())",
+            );
             Chain::source(&flow, peer, with_input).partial().forwards()
         }
-        Operator::ZipShortest => chain.spelt("zip_shortest(series(&ys[1..]))", "zip(ys[1..].iter().copied())", with_input).partial().forwards(),
-        Operator::Chain if *element == draft.input => chain.spelt("chain(series(ys))", "chain(ys.iter().copied())", element.clone()).partial().forwards(),
+        Operator::ZipShortest => chain
+            .spelt("zip_shortest(series(&ys[1..]))", "zip(ys[1..].iter().copied())", with_input)
+            .partial()
+            .forwards(),
+        Operator::Chain if *element == draft.input => chain
+            .spelt("chain(series(ys))", "chain(ys.iter().copied())", element.clone())
+            .partial()
+            .forwards(),
         Operator::Running => {
             let (value, number) = element.number("x");
             let (zero, sum) = (format!("0 as {number}"), number.add("a", &value));
@@ -107,40 +122,65 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
         Operator::Filter => chain.guarded(&format!("filter(|&x| {})", draft.test(element, "x"))),
         Operator::FilterMap => {
             let (test, (value, number)) = (draft.test(element, "x"), draft.arithmetic(element, "x"));
-            chain.then(&format!("filter_map(|x| ({test}).then_some({value}))"), Element::Number(number)).partial()
+            chain
+                .then(&format!("filter_map(|x| ({test}).then_some({value}))"), Element::Number(number))
+                .partial()
         }
-        Operator::Positions => chain.then(&format!("positions(|x| {})", draft.test(element, "x")), index).partial().forwards(),
+        Operator::Positions => {
+            chain.then(&format!("positions(|x| {})", draft.test(element, "x")), index).partial().forwards()
+        }
         Operator::Pack if chain.is_whole => {
             let test = draft.test(&draft.input.clone(), "y");
             let flow = format!("pack({}(series(ys).map(|y| {test})))", draft.pick(&["mk_sel", "mkSel"]));
-            chain.spelt(&flow, &format!("zip(ys).filter(|&(_, &y)| {test}).map(|(x, _)| x)"), element.clone()).partial().forwards()
+            chain
+                .spelt(&flow, &format!("zip(ys).filter(|&(_, &y)| {test}).map(|(x, _)| x)"), element.clone())
+                .partial()
+                .forwards()
         }
         Operator::Combine => {
             let (Chain { flow: all, .. }, test) = (draft.shared(chain), draft.test(element, "x"));
             let [selector] = draft.name(&format!("mk_sel({all}.map(|x| {test}))"));
             let ((kept, number), (value, from)) = (draft.arithmetic(element, "x"), element.number("x"));
             let other = number.cast(&value, from);
-            let peer = chain.then(&format!("map(|x| if {test} {{ {kept} }} else {{ {other} }})"), Element::Number(number));
-            let flow = format!("combine({selector}, {all}.pack({selector}).map(|x| {kept}), {all}.pack(!{selector}).map(|x| {other}))");
+            let peer = chain.then(
+                &format!("map(|x| if {test} {{ {kept} }} else {{ {other} }})"),
+                Element::Number(number),
+            );
+            let flow = format!(
+                "combine({selector}, {all}.pack({selector}).map(|x| {kept}), {all}.pack(!{selector}).map(|x| {other}))"
+            );
             Chain { flow, ..peer }.forwards()
         }
-        Operator::Take => chain.guarded(draft.pick(&["take(n - 1)", "take(n / 2)", "take(n / 8)", "take(10)"])).forwards(),
-        Operator::Skip => chain.guarded(draft.pick(&["skip(1)", "skip(1)", "skip(n / 4)", "skip(n - 10)"])).forwards(),
+        Operator::Take => {
+            chain.guarded(draft.pick(&["take(n - 1)", "take(n / 2)", "take(n / 8)", "take(10)"])).forwards()
+        }
+        Operator::Skip => {
+            chain.guarded(draft.pick(&["skip(1)", "skip(1)", "skip(n / 4)", "skip(n - 10)"])).forwards()
+        }
         Operator::StepBy => {
             let step = draft.pick(&["2", "3", "4", "16", "64"]);
-            let step = if draft.random.bool() { draft.constant(Number::Index, step) } else { step.to_owned() };
+            let step =
+                if draft.random.bool() { draft.constant(Number::Index, step) } else { step.to_owned() };
             chain.guarded(&format!("step_by({step})")).forwards()
         }
         Operator::Rev if chain.reverses => chain.guarded("rev()"),
-        Operator::TakeWhile => chain.guarded(&format!("take_while(|&x| !({}))", draft.search(element, "x"))).forwards(),
-        Operator::SkipWhile => chain.guarded(&format!("skip_while(|&x| !({}))", draft.search(element, "x"))).forwards(),
+        Operator::TakeWhile => {
+            chain.guarded(&format!("take_while(|&x| !({}))", draft.search(element, "x"))).forwards()
+        }
+        Operator::SkipWhile => {
+            chain.guarded(&format!("skip_while(|&x| !({}))", draft.search(element, "x"))).forwards()
+        }
         Operator::MapWhile => {
             let (test, (value, number)) = (draft.search(element, "x"), draft.arithmetic(element, "x"));
-            chain.then(&format!("map_while(|x| (!({test})).then_some({value}))"), Element::Number(number)).partial().forwards()
+            chain
+                .then(&format!("map_while(|x| (!({test})).then_some({value}))"), Element::Number(number))
+                .partial()
+                .forwards()
         }
         Operator::Scan => {
             let (value, number) = element.number("x");
-            let call = format!("scan(0 as {number}, |a, x| {{ *a = {}; Some(*a) }})", number.add("(*a)", &value));
+            let call =
+                format!("scan(0 as {number}, |a, x| {{ *a = {}; Some(*a) }})", number.add("(*a)", &value));
             chain.then(&call, Element::Number(number)).partial().forwards()
         }
         Operator::Dedup if draft.random.bool() => chain.guarded("dedup()").forwards(),
@@ -152,7 +192,12 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
         Operator::Chunks => arrays(draft, chain, ["array_chunks", "chunks_exact", "tuples"]),
         Operator::FlatMap if draft.random.u8(..3) == 0 => {
             let (most, element) = (draft.pick(&[3, 15]), Element::Number(Number::Unsigned(32)));
-            chain.integers().0.then(&format!("flat_map(|x| 0..(x as u32 & {most}))"), element).partial().forwards()
+            chain
+                .integers()
+                .0
+                .then(&format!("flat_map(|x| 0..(x as u32 & {most}))"), element)
+                .partial()
+                .forwards()
         }
         Operator::FlatMap => {
             let (array, number) = array(draft, element);

@@ -80,7 +80,9 @@ fn branches(draft: &mut Draft, trunk: &Chain, sinks: usize) -> (String, Vec<Stri
     let results = Vec::from_iter((0..sinks).map(|at| format!("r{at}")));
     let peer = |start: &str, series: &str, kept: Option<usize>| {
         let others = endings.iter().enumerate().filter(|&(at, _)| Some(at) != kept);
-        let lets = String::from_iter(others.map(|(at, each)| format!("let r{at} = {}; ", each.peer.replace(TRUNK, series))));
+        let lets = String::from_iter(
+            others.map(|(at, each)| format!("let r{at} = {}; ", each.peer.replace(TRUNK, series))),
+        );
         let kept = kept.map(|at| format!("let r{at} = all; ")).unwrap_or_default();
         format!("{start}{lets}{kept}({})", results.join(", "))
     };

@@ -22,7 +22,13 @@ impl Cell {
         let [pipeline, size, level, flow, peer] = Vec::from_iter(line.split(' '))[..] else { return None };
         let (nanoseconds, peer): (f64, f64) = (flow.parse().ok()?, peer.parse().ok()?);
         let level = Level::available().find(|each| each.name() == level)?;
-        Some(Cell { pipeline: pipeline.parse().ok()?, size: size.parse().ok()?, level, nanoseconds, ratio: peer / nanoseconds })
+        Some(Cell {
+            pipeline: pipeline.parse().ok()?,
+            size: size.parse().ok()?,
+            level,
+            nanoseconds,
+            ratio: peer / nanoseconds,
+        })
     }
 }
 
@@ -39,7 +45,9 @@ pub fn distribution(cells: &[Cell]) {
     println!("{}|", "| --- ".repeat(9));
     for ((size, level), ratios) in ratios(cells).into_iter().rev() {
         let (count, low) = (ratios.len(), ratios.partition_point(|&ratio| ratio < CLIFF));
-        let quantiles = String::from_iter([0, 5, 25, 50, 75].map(|share| format!("{:.2} | ", ratios[count * share / 100])));
+        let quantiles = String::from_iter(
+            [0, 5, 25, 50, 75].map(|share| format!("{:.2} | ", ratios[count * share / 100])),
+        );
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
         println!("| {size} | {} | {quantiles}{mean:.2} | {low} of {count} |", level.name());
     }

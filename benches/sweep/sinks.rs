@@ -70,7 +70,8 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             halves(draft, chain, &format!("partition({test})"), &format!("partition::<Vec<_>, _>({test})"))
         }
         Sink::Unzip => {
-            let pairs = chain.then(&format!("map(|x| (x, {}))", draft.arithmetic(element, "x").0), element.clone());
+            let pairs =
+                chain.then(&format!("map(|x| (x, {}))", draft.arithmetic(element, "x").0), element.clone());
             halves(draft, &pairs, "unzip()", "unzip::<_, _, Vec<_>, Vec<_>>()")
         }
         Sink::Fold => ending(chain, &format!("fold({zero}, |a, x| {})", step(draft, number, &value))),
@@ -81,7 +82,9 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             spelt(chain, &flow, &format!("fold({zero}, |a, x| {sum})"))
         }
         Sink::Sum => match element {
-            Element::Reference(inner) if matches!(**inner, Element::Number(_)) => ending(chain, &format!("sum::<{number}>()")),
+            Element::Reference(inner) if matches!(**inner, Element::Number(_)) => {
+                ending(chain, &format!("sum::<{number}>()"))
+            }
             _ => spelt(&chain.numbers().0, "sum()", &format!("sum::<{number}>()")),
         },
         Sink::Product => {
@@ -91,7 +94,9 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
         Sink::Count => ending(chain, "count()"),
         Sink::Last => ending(chain, "last()"),
         Sink::Extreme if element.is_ordered() => ending(chain, &format!("{side}()")),
-        Sink::Extreme if number.is_float() => spelt(&chain.numbers().0, &format!("f{side}()"), &format!("reduce({number}::{side})")),
+        Sink::Extreme if number.is_float() => {
+            spelt(&chain.numbers().0, &format!("f{side}()"), &format!("reduce({number}::{side})"))
+        }
         Sink::Extreme => ending(&chain.numbers().0, &format!("{side}()")),
         Sink::ExtremeByKey if !number.is_float() => ending(chain, &format!("{side}_by_key(|&x| {value})")),
         Sink::ExtremeBy | Sink::ExtremeByKey => {
@@ -102,13 +107,18 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             let start = draft.pick(&["any(|x| (", "all(|x| !(", "position(|x| (", "find(|&x| ("]);
             ending(chain, &format!("{start}{}))", draft.search(element, "x")))
         }
-        Sink::FindMap => ending(chain, &format!("find_map(|x| ({}).then_some({value}))", draft.search(element, "x"))),
+        Sink::FindMap => {
+            ending(chain, &format!("find_map(|x| ({}).then_some({value}))", draft.search(element, "x")))
+        }
         Sink::Nth if draft.random.bool() => spelt(chain, "first()", "next()"),
         Sink::Nth => ending(chain, draft.pick(&["nth(5)", "nth(n / 4)"])),
         Sink::Try => {
             let checked = format!("if {} {{ Err(()) }} else {{ Ok", draft.search(element, "x"));
             match draft.random.u8(..3) {
-                0 => ending(chain, &format!("try_fold({zero}, |a, x| {checked}({}) }})", number.add("a", &value))),
+                0 => ending(
+                    chain,
+                    &format!("try_fold({zero}, |a, x| {checked}({}) }})", number.add("a", &value)),
+                ),
                 1 => ending(chain, &format!("try_for_each(|x| {checked}(()) }})")),
                 _ => {
                     let results = chain.then(&format!("map(|x| {checked}(x) }})"), element.clone());
@@ -142,7 +152,9 @@ fn write(draft: &mut Draft, chain: &Chain) -> Ending {
     draft.output = Some(number);
     let Chain { flow, peer, .. } = &numbers;
     match draft.random.u8(..4) {
-        0 | 1 if scatters => spelt(&numbers, "map(|x| (x as u8, x)).scatter(out)", "for_each(|x| out[x as u8 as usize] = x)"),
+        0 | 1 if scatters => {
+            spelt(&numbers, "map(|x| (x as u8, x)).scatter(out)", "for_each(|x| out[x as u8 as usize] = x)")
+        }
         _ if scatters => spelt(
             &numbers,
             "map(|x| (x as u8, x)).scatter_with(out, |slot, x| *slot ^= x)",
@@ -152,7 +164,11 @@ fn write(draft: &mut Draft, chain: &Chain) -> Ending {
         1 => ending(&numbers, &format!("for_each(|x| out[0] = {})", number.add("out[0]", "x"))),
         2 if chain.is_whole => {
             let store = "for_each(|(x, slot)| *slot = x)";
-            spelt(&numbers, &format!("zip(refs_mut(&mut out[..n])).{store}"), &format!("zip(&mut out[..n]).{store}"))
+            spelt(
+                &numbers,
+                &format!("zip(refs_mut(&mut out[..n])).{store}"),
+                &format!("zip(&mut out[..n]).{store}"),
+            )
         }
         _ => spelt(&numbers, "write_to(out)", "zip(out.iter_mut()).map(|(x, slot)| *slot = x).count()"),
     }

@@ -41,21 +41,33 @@ pub fn draw(draft: &mut Draft) -> Chain {
     let (value, number) = input.number("x");
     let (reference, numbers) = (Element::Reference(Box::new(input.clone())), Element::Number(number));
     let total = format!("fold(0 as {number}, |a, x| {})", number.add("a", &value));
-    let uncounted = |flow: &str, peer: &str, element: Element| Chain::source(flow, peer, element).partial().forwards();
+    let uncounted =
+        |flow: &str, peer: &str, element: Element| Chain::source(flow, peer, element).partial().forwards();
     match draft.pick(&sources) {
-        Source::Series => Chain { slice: Some("xs".to_owned()), ..Chain::source("series(xs)", "xs.iter().copied()", input) },
+        Source::Series => {
+            Chain { slice: Some("xs".to_owned()), ..Chain::source("series(xs)", "xs.iter().copied()", input) }
+        }
         Source::Refs => Chain::source("refs(xs)", "xs.iter()", reference),
         Source::Generate => {
-            let (worker, element) = ("|i| (i as u32).wrapping_mul(0x9e37_79b9) >> 7", Element::Number(Number::Unsigned(32)));
+            let (worker, element) =
+                ("|i| (i as u32).wrapping_mul(0x9e37_79b9) >> 7", Element::Number(Number::Unsigned(32)));
             Chain::source(&format!("generate(n, {worker})"), &format!("(0..n).map({worker})"), element)
         }
         Source::RepeatN => {
             let element = Element::pair(input.clone(), input);
-            Chain::source("series(xs).zip(repeat_n(ys[0], n))", "xs.iter().copied().zip(std::iter::repeat_n(ys[0], n))", element)
+            Chain::source(
+                "series(xs).zip(repeat_n(ys[0], n))",
+                "xs.iter().copied().zip(std::iter::repeat_n(ys[0], n))",
+                element,
+            )
         }
         Source::Range => {
             let element = Element::pair(Element::Number(Number::Unsigned(32)), input);
-            Chain::source("zip(series(0..n as u32), series(xs))", "(0..n as u32).zip(xs.iter().copied())", element)
+            Chain::source(
+                "zip(series(0..n as u32), series(xs))",
+                "(0..n as u32).zip(xs.iter().copied())",
+                element,
+            )
         }
         Source::Stream => {
             let (iterator, element) = match draft.random.u8(..4) {
@@ -90,8 +102,14 @@ pub fn draw(draft: &mut Draft) -> Chain {
             let [rows] = draft.name("segments(series(lengths))");
             let (flow, inner) = match draft.random.u8(..3) {
                 0 => (format!("series(xs).per({rows}).enumerate().concat()"), "iter().copied().enumerate()"),
-                1 => (format!("{rows}.indices().zip(series(xs).per({rows}).concat())"), "iter().copied().enumerate()"),
-                _ => (format!("series(0..lengths.len()).replicate({rows}).zip(series(xs))"), "iter().map(move |&x| (row, x))"),
+                1 => (
+                    format!("{rows}.indices().zip(series(xs).per({rows}).concat())"),
+                    "iter().copied().enumerate()",
+                ),
+                _ => (
+                    format!("series(0..lengths.len()).replicate({rows}).zip(series(xs))"),
+                    "iter().map(move |&x| (row, x))",
+                ),
             };
             let peer = format!("bounds.windows(2).enumerate().flat_map(|(row, w)| xs[w[0]..w[1]].{inner})");
             uncounted(&flow, &peer, Element::pair(Element::Number(Number::Index), input))

@@ -79,6 +79,7 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
         .iter_mut()
         .filter(|node| matches!(node.primitive, Primitive::Outlet(_)))
         .for_each(|node| node.primitive = Primitive::Outlet(exit));
+    let graph = passes::reverse(graph, flow.options.passes).map_err(|mistake| vec![mistake])?;
     let scheduled = |may_add_passes: bool| {
         machine::with_least_effort(|effort| schedule(flow, graph.clone(), effort, may_add_passes))
     };
@@ -201,7 +202,8 @@ fn schedule_pass(
     effort: Effort,
     mistakes: &mut Mistakes,
 ) -> Result<Scheduled, Refusal> {
-    let options = flow.options;
+    let (options, pass) =
+        (flow.options, Pass { graph: passes::harmless::marked(flow, &rated.graph, pass.graph), ..pass });
     // A loop that is an iterator cannot have two types, and takes one element at a time anyway.
     let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
     let is_open = !options.scalar && options.parallel.is_none() && !is_iterator;

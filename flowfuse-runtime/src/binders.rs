@@ -157,7 +157,7 @@ impl<T> Series<T> {
     binders! {
         fn enumerate[]() -> usize => (), (), Counter(0), Counter;
         fn take[](n: usize) -> bool => (), (), Take(n), Take;
-        fn skip[](n: usize) -> bool => (), (), Skip { wait: n, gap: 0 }, Skip;
+        fn skip[](n: usize) -> bool => (), (), Skip(n), Skip;
         fn dedup[]() -> Option<T> where [T: PartialEq] => (), (), Dedup(None), Dedup<T>;
         fn array_windows[const N: usize]() -> Option<[T; N]> where [T: Clone]
             => (), (), ArrayWindows(Latest::new()), ArrayWindows<T, N>;
@@ -197,9 +197,9 @@ impl<T> Series<T> {
 
     #[inline(always)]
     #[track_caller]
-    pub fn step_by(self, step: usize) -> (Series<bool>, (), Skip) {
+    pub fn step_by(self, step: usize) -> (Series<bool>, (), StepBy) {
         assert!(step != 0, "`step_by` needs a step of at least 1");
-        (Series::NEW, (), Skip { wait: 0, gap: step - 1 })
+        (Series::NEW, (), StepBy { wait: 0, gap: step - 1 })
     }
 }
 

@@ -45,10 +45,11 @@ pub mod private {
     pub use crate::level::{Level, dispatch, set_level, stay_scalar, strips_pay};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
-    pub use crate::probe::{Answer, shared};
+    pub use crate::probe::{Answer, captured, shared};
     pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::unreached::{reached, unreached};
+    pub use crate::source::chunks::chunks;
     pub use crate::source::feed::{
         Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
     };
@@ -57,7 +58,7 @@ pub mod private {
     pub use crate::state::inlined;
     pub use crate::state::{
         Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
-        result, shift, take, unwrap,
+        result, shift, spread, stride, take, unwrap,
     };
     pub use crate::steps::Delayed;
     pub use crate::strip::column::{Column, Sparse};
@@ -65,7 +66,7 @@ pub mod private {
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
     pub use crate::strip::storage::Storage;
-    pub use crate::traits::{Progress, Strip};
+    pub use crate::traits::{Progress, Sieving, Strip};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::pin;

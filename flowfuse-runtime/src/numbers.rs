@@ -59,6 +59,16 @@ pub fn is_float<T>() -> bool {
     is::<T, f64>() || is::<T, f32>()
 }
 
+/// Whether `T` is a primitive type or a reference to one, whose operators and methods are std's own.
+#[inline]
+pub fn is_built_in<T: ?Sized>() -> bool {
+    macro_rules! is_one_of {
+        ($id:expr; $($each:ty),*) => { $($id == TypeId::of::<$each>() || $id == TypeId::of::<&$each>())||* };
+    }
+    let id = typeid::of::<T>();
+    is_one_of!(id; u8, i8, u16, i16, u32, i32, u64, i64, u128, i128, usize, isize, f32, f64, bool, char, str, [u8])
+}
+
 macro_rules! integers {
     ($($integer:ty)*) => {
         $(impl Primitive for $integer {})*

@@ -3,8 +3,15 @@
 //! Each is a method whose `impl` has a bound, with a method of the same name one `Deref` further on.
 //! rustc takes the first that applies.
 
+use crate::numbers::is_built_in;
 use crate::series::Series;
+use crate::source::Source;
+use crate::source::feed::{Indexed, Stream, bind};
+use crate::source::iterators::SliceIterator;
+use crate::source::slices::Owned;
 use crate::state::empty_slot;
+use crate::strip::mirror::Mirror;
+use crate::strip::span::Span;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -34,6 +41,12 @@ probe!(IfSync => Unsynced);
 probe!(Unsynced);
 probe!(IfClone => Unique);
 probe!(Unique);
+probe!(IfCopy => Moved);
+probe!(Moved);
+probe!(IfArray => Iterable);
+probe!(Iterable);
+probe!(IfSlice => Uncounted);
+probe!(Uncounted);
 
 /// A cell, a lock or an atomic, or a way to reach one.
 pub trait Lock {}
@@ -110,6 +123,21 @@ impl<T> Series<T> {
     pub fn if_clone(self) -> IfClone<T> {
         IfClone(PhantomData)
     }
+
+    #[inline(always)]
+    pub fn if_copy(self) -> IfCopy<T> {
+        IfCopy(PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn if_array(self) -> IfArray<T> {
+        IfArray(PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn is_built_in(self) -> bool {
+        is_built_in::<T>()
+    }
 }
 
 impl<T: Clone> IfClone<T> {
@@ -145,6 +173,101 @@ impl<T> Unique<T> {
 
     /// Stands in a loop that `can_clone` keeps from running.
     pub fn cloned(&self, _: &T) -> T {
+        empty_slot()
+    }
+}
+
+/// The type of a variable that a worker captures. It keeps no borrow.
+pub struct Captured<T: ?Sized>(PhantomData<fn(&T)>);
+
+#[inline(always)]
+pub fn captured<T: ?Sized>(_never_called: impl FnOnce() -> *const T) -> Captured<T> {
+    Captured(PhantomData)
+}
+
+impl<T: ?Sized> Captured<T> {
+    #[inline(always)]
+    pub fn is_built_in(&self) -> bool {
+        is_built_in::<T>()
+    }
+}
+
+impl<T: Copy> IfCopy<T> {
+    #[inline(always)]
+    pub fn can_copy(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    pub fn copied(&self, element: &T) -> T {
+        *element
+    }
+}
+
+impl<T> Moved<T> {
+    #[inline(always)]
+    pub fn can_copy(&self) -> bool {
+        false
+    }
+
+    /// Stands in a loop that `can_copy` keeps from running.
+    pub fn copied(&self, _: &T) -> T {
+        empty_slot()
+    }
+}
+
+impl<T, const N: usize> IfArray<[T; N]> {
+    /// The items of each element, or 0 if that is not known.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        N
+    }
+
+    #[inline(always)]
+    pub fn items<'a>(&self, arrays: Mirror<'a, [T; N]>) -> Span<'a, T> {
+        arrays.items()
+    }
+}
+
+impl<T: IntoIterator> Iterable<T> {
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        0
+    }
+
+    /// Stands in a loop that `length` keeps from running.
+    pub fn items<'a>(&self, _: Mirror<'a, T>) -> Span<'a, T::Item> {
+        empty_slot()
+    }
+}
+
+impl<I> Stream<I> {
+    #[inline(always)]
+    pub fn if_slice(&self) -> IfSlice<I> {
+        IfSlice(PhantomData)
+    }
+}
+
+impl<I: SliceIterator + Source<Item = <I as Iterator>::Item>> IfSlice<I> {
+    #[inline(always)]
+    pub fn is_slice(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    pub fn counted(&self, stream: Stream<I>) -> Indexed<I::Reader> {
+        bind(stream.name, stream.iterator.reader()).1
+    }
+}
+
+impl<I: Iterator> Uncounted<I> {
+    #[inline(always)]
+    pub fn is_slice(&self) -> bool {
+        false
+    }
+
+    /// Stands in a loop that `is_slice` keeps from running.
+    pub fn counted(&self, _: Stream<I>) -> Indexed<Owned<I::Item>> {
         empty_slot()
     }
 }

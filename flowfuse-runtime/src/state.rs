@@ -149,6 +149,18 @@ pub fn chunk(strip: usize) -> usize {
     if strip == 0 { usize::MAX } else { strip }
 }
 
+/// How many elements of a source make at most a strip, when each becomes arrays of these lengths.
+#[inline(always)]
+pub fn spread<const N: usize>(strip: usize, lengths: [usize; N]) -> usize {
+    lengths.iter().fold(strip, |strip, length| strip / length.next_power_of_two())
+}
+
+/// The elements of a search's next strip, at most. They grow, so that an early match stays cheap.
+#[inline(always)]
+pub fn stride(position: usize, strip: usize) -> usize {
+    least(strip, least(position, strip).next_power_of_two().max(64))
+}
+
 /// A state of a machine that no run reaches.
 #[cold]
 pub fn impossible() -> ! {

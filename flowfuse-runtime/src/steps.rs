@@ -1,14 +1,9 @@
 //! The states of operators that give one output for each input.
 
 use crate::error::{Fault, Name, Outcome};
-use crate::level::Supported;
-use crate::numbers::{Index, is_float, is_integer};
-use crate::series::Series;
+use crate::numbers::Index;
 use crate::state::{Fork, empty_slot, fresh, peek, take};
-use crate::strip::column::Column;
-use crate::strip::mask::Mask;
-use crate::strip::storage::Storage;
-use crate::traits::{Delay, Replay, Sieve, State, Step};
+use crate::traits::{Delay, Replay, State, Step};
 use core::cell::Cell;
 
 /// The index that `enumerate` pairs with an element.
@@ -162,16 +157,35 @@ impl Step<(), ()> for Take {
     }
 }
 
-/// `skip` and `step_by`: rejects `wait` elements, and then `gap` after each that passes.
-pub struct Skip {
-    pub(crate) wait: usize,
-    pub(crate) gap: usize,
-}
-fresh!([] Skip, |old| Skip { ..*old });
+/// How many more elements are rejected.
+pub struct Skip(pub(crate) usize);
+fresh!([] Skip, |old| Skip(old.0));
 
 impl State for Skip {}
 
 impl Step<(), ()> for Skip {
+    type Output = bool;
+
+    #[inline(always)]
+    fn step(&mut self, _: &mut (), (): ()) -> bool {
+        let passes = self.0 == 0;
+        if !passes {
+            self.0 -= 1;
+        }
+        passes
+    }
+}
+
+/// Rejects `wait` elements, and then `gap` after each that passes.
+pub struct StepBy {
+    pub(crate) wait: usize,
+    pub(crate) gap: usize,
+}
+fresh!([] StepBy, |old| StepBy { ..*old });
+
+impl State for StepBy {}
+
+impl Step<(), ()> for StepBy {
     type Output = bool;
 
     #[inline(always)]
@@ -311,39 +325,6 @@ impl<T: PartialEq> Delay for Dedup<T> {
     }
 }
 
-impl<T: PartialEq> Sieve<T> for Dedup<T> {
-    /// Steps over a whole column, and gives the outputs.
-    #[inline(always)]
-    fn step_strip<'a>(
-        &mut self,
-        cpu: Supported,
-        column: Column<'a, T>,
-        storage: &mut Storage,
-    ) -> Column<'a, T> {
-        let mut starts = Column::new(Series::NEW, storage);
-        let elements = column.as_slice();
-        let Some(first) = elements.first() else { return column };
-        let mut held = self.0.as_ref().filter(|&held| held == first);
-        starts.push(held.is_none());
-        if is_integer::<T>() || is_float::<T>() {
-            // Their equality is transitive, so a neighbour can stand for the first of its run.
-            for index in 1..elements.len().min(crate::strip::STRIP) {
-                starts.push(elements[index - 1] != elements[index]);
-            }
-        } else {
-            for element in &elements[1..] {
-                let run = held.unwrap_or(first);
-                let start = !T::eq(run, element);
-                held = Some(core::hint::select_unpredictable(start, element, run));
-                starts.push(start);
-            }
-        }
-        let mut column = column.pack(Mask::new(cpu, starts), true);
-        column.delay(&mut self.0);
-        column
-    }
-}
-
 /// Stands for a [`Dedup`] of which an earlier pass stored where it gave an element. It holds one
 /// back whenever it has had any.
 pub struct Delayed(Option<()>);
@@ -375,7 +356,7 @@ impl Delay for Delayed {
 }
 
 /// The latest elements, oldest first.
-pub struct Latest<T, const N: usize>([Option<T>; N], usize);
+pub struct Latest<T, const N: usize>(pub(crate) [Option<T>; N], pub(crate) usize);
 
 impl<T, const N: usize> Latest<T, N> {
     #[inline(always)]

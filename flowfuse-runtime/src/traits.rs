@@ -8,6 +8,7 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::strip::column::Column;
+use crate::strip::mirror::Mirror;
 use crate::strip::storage::Storage;
 
 /// What any state can be asked or told.
@@ -61,14 +62,19 @@ pub trait Delay {
     fn flush(&mut self) -> Option<Self::Held>;
 }
 
-/// A step that can leave elements out of a whole column at once.
-pub trait Sieve<T> {
-    fn step_strip<'a>(
-        &mut self,
-        cpu: Supported,
-        column: Column<'a, T>,
-        storage: &mut Storage,
-    ) -> Column<'a, T>;
+/// What a [`Sieve`] is given besides its elements.
+pub struct Sieving<'a> {
+    pub cpu: Supported,
+    /// Whether its worker may be called on elements that the operator would not have shown it.
+    pub runs_ahead: bool,
+    pub room: &'a mut Storage,
+}
+
+/// A guard that takes a whole column at once. Its output is read as a column is.
+pub trait Sieve<'a, W, T> {
+    type Output;
+
+    fn sieve(&mut self, worker: &mut W, sieving: Sieving<'a>, elements: Mirror<'a, T>) -> Self::Output;
 }
 
 /// A step that can finish early, and whose outputs an earlier pass has stored.

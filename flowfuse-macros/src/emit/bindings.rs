@@ -84,7 +84,12 @@ impl Binder<'_> {
             Binding::Source { function, arguments: codes, fallible } => {
                 let (reader, arguments) = (reader(node), arguments(codes));
                 let source = quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*));
-                Bound::new(quote!((#own, #reader)), if *fallible { self.fail.check(source) } else { source })
+                let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
+                let source = if *fallible { self.fail.check(source) } else { source };
+                Bound {
+                    after: quote!(#(let #length = #reader.remaining();)*),
+                    ..Bound::new(quote!((#own, #reader)), source)
+                }
             }
             Binding::Method { receiver, binder, shared, turbofish, named, handles, arguments: codes } => {
                 let (receiver, parallel) =

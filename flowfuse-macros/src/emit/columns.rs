@@ -52,11 +52,13 @@ pub fn fitting(typed_by: &BTreeSet<NodeId>) -> TokenStream {
 
 /// Notes where the sources that a stage may mirror lie, before they are read.
 pub fn plains(stage: &Stage) -> TokenStream {
-    let graph = &stage.nest.graph;
-    let exported = stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
-    let filled = graph.select(|op| op.step_is(|step| step.intake() == Intake::Column));
-    let filled = filled.into_iter().filter_map(|sink| stage.mirrored(sink));
-    let sources = BTreeSet::from_iter(exported.chain(filled));
+    let of_stage = |stage: &Stage| {
+        let exported =
+            stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
+        let filled = stage.nest.graph.select(|op| op.step_is(|step| step.intake() == Intake::Column));
+        Vec::from_iter(exported.chain(filled.into_iter().filter_map(|sink| stage.mirrored(sink))))
+    };
+    let sources = BTreeSet::from_iter(stage.all().into_iter().flat_map(of_stage));
     let (plains, readers) =
         (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
     quote!(#(let #plains = #readers.plain();)*)

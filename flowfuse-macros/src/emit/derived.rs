@@ -2,6 +2,7 @@
 
 use super::calls::call;
 use super::names::{self, reader, state, worker};
+use super::provisos::hold;
 use crate::operators::Kind;
 use crate::passes::Subgraph;
 use crate::simplify::{Derivation, Simplified};
@@ -24,10 +25,11 @@ fn read(derivation: &Derivation, simplified: &Simplified, graph: &Subgraph) -> T
         Derivation::Map(node, above) => {
             let (above, op, worker, state) = (read(above), &graph[*node], worker(*node), state(*node));
             let step = call(*node, op, quote!(#state), quote!(step), &[quote!(#element)]);
+            let is_harmless = op.harmless.as_ref().map_or(quote!(false), |harmless| hold(&harmless.provisos));
             match op.primitive.step().map(|step| step.kind) {
-                Some(Kind::Call) => quote!(#above.map(#worker)),
-                Some(Kind::Copy) => quote!(#above.rearrange(#[inline(always)] move |#element| #step)),
-                _ => quote!(#above.map(#[inline(always)] move |#element| #step)),
+                Some(Kind::Call) => quote!(#above.map(#is_harmless, #worker)),
+                Some(Kind::Copy) => quote!(#above.map(true, #[inline(always)] move |#element| #step)),
+                _ => quote!(#above.map(#is_harmless, #[inline(always)] move |#element| #step)),
             }
         }
         Derivation::Position(node, above) => {
@@ -43,7 +45,7 @@ fn read(derivation: &Derivation, simplified: &Simplified, graph: &Subgraph) -> T
             let zipped = parts.iter().map(read).reduce(|left, right| quote!(#left.zip(#right)));
             let names = Vec::from_iter((0..parts.len()).map(|at| names::numbered("part", at)));
             let nested = names.iter().map(|name| quote!(#name)).reduce(|left, right| quote!((#left, #right)));
-            quote!(#zipped.rearrange(#[inline(always)] |#nested| (#(#names,)*)))
+            quote!(#zipped.map(true, #[inline(always)] |#nested| (#(#names,)*)))
         }
     }
 }

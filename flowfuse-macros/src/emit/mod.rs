@@ -18,6 +18,7 @@ mod nest;
 mod parallel;
 mod pipe;
 pub mod process;
+mod provisos;
 mod schedule;
 mod sharing;
 mod start;

@@ -28,7 +28,8 @@ pub fn emit(plan: &PipePlan, machine: TokenStream, fail: Fail) -> TokenStream {
         #(let mut #ended = false;)*
         while !#done { #step }
     };
-    let pays = quote!(__flowfuse::strips_pay(#elements, #least, #length));
+    let provisos = super::provisos::hold_and(&plan.provisos);
+    let pays = quote!(#provisos __flowfuse::strips_pay(#elements, #least, #length));
     either(&plan.carried, pays, dispatch(&plan.carried, fail, strips), machine)
 }
 
@@ -99,7 +100,7 @@ impl Emitter<'_> {
         let end = writer.block(&root.end);
         let writer =
             writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
-        let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.stage(stage)), ended(region));
+        let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.part(stage)), ended(region));
         let plains = root.strips.as_deref().ok().map(plains);
         quote!(#head if #count == 0 { #end #ended = true; } else { #plains #opens #stage })
     }

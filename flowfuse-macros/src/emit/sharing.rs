@@ -24,7 +24,12 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream
         let answer = quote!(__flowfuse::shared(&#name #(.#fields)*).may_hold_cell());
         (names::indexed("suspected", node.0, number), super::warnings::warning_if(&answer, &each.warning))
     });
-    suspects.filter(|(_, (worker, _))| *worker == node).map(probe).chain(warnings).collect()
+    suspects
+        .filter(|(_, (worker, _))| *worker == node)
+        .map(probe)
+        .chain(warnings)
+        .chain(super::provisos::probes(plan, node))
+        .collect()
 }
 
 /// Whether to run the loop that keeps the workers in written order.

@@ -24,7 +24,8 @@ pub fn variables(start: &Start) -> TokenStream {
                     (Take::Moved, true) => quote!(lazily_moved),
                 };
                 let (kept, uncounted) = (names::kept(feed.kept), is_stream.then(|| quote!(.uncounted())));
-                quote!(#kept.#take() #uncounted)
+                let reversed = feed.is_reversed.then(|| quote!(.reversed()));
+                quote!(#kept.#take() #reversed #uncounted)
             }
             Initial::Lazy(series) => {
                 let lazy = names::lazy(*series);

@@ -177,8 +177,12 @@ impl Timeline<'_> {
             let state = names::state(node);
             bound.after.extend(quote!(let #state = __flowfuse::unreached(#state);));
         }
+        let reader = names::reader(node);
+        if self.plan.rated.graph[node].is_reversed {
+            bound.after.extend(quote!(let #reader = #reader.reversed();));
+        }
         if self.kept.contains(&node) {
-            let (kept, reader) = (names::kept(node), names::reader(node));
+            let kept = names::kept(node);
             bound.after.extend(quote!(let mut #kept = __flowfuse::Kept::new(#reader);));
         }
         bound

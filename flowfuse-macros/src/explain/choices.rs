@@ -17,13 +17,12 @@ pub fn back_end(each: &Loop) -> String {
         Err(NoStrips::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
         Err(NoStrips::Lends) => "one consumer of `refs_mut` writes what another reads",
         Err(NoStrips::ExitsEarly) => {
-            "it can finish early, and no worker may run past that (`#![speculate]` allows it for counted sources)"
+            "it can finish early, and only evidently harmless workers may run past that (`#![speculate]` allows any, for counted sources)"
         }
         Err(NoStrips::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
         Err(NoStrips::Runs) => "each key decides whether a run ends",
         Err(NoStrips::Paced) => "a source is read an element at a time, in step with something else",
         Err(NoStrips::HandsOn) => "it hands its elements to another loop, which has its own back end",
-        Err(NoStrips::NeedsClone) => "strips would clone an element that need not be `Clone`",
         Err(NoStrips::Fails) => "strips could not stop its effects at the element that fails",
         Err(NoStrips::TooWide) => "strips would need too many columns",
         Err(NoStrips::Unplanned) => "it runs for one element at a time",
@@ -32,7 +31,7 @@ pub fn back_end(each: &Loop) -> String {
 }
 
 fn strips(stage: &Stage) -> String {
-    let compresses: usize = stage.all().iter().map(|stage| stage.compresses.len()).sum();
+    let compresses = stage.masks();
     format!(
         "strips, because its workers may run a block at a time (compressed guards: {compresses}, columns: {}); \
          scalar for short inputs and for large or owning elements",
@@ -48,6 +47,10 @@ pub fn driver(driver: &Driver) -> String {
         Driver::Elements => "an element at a time".to_owned(),
         Driver::Dispatched(_) => "an element at a time, with strips in its inner loops".to_owned(),
         Driver::Strips(own) => strips(own),
+        Driver::Searching { strips: own, lead, .. } => format!(
+            "{lead} single elements, then growing strips{}",
+            if own.provisos.is_empty() { "" } else { " if the types are primitive" }
+        ),
         Driver::Alternating { strips: own, .. } => format!("{}, by turns with single elements", strips(own)),
     }
 }
@@ -57,6 +60,7 @@ pub fn guard(guard: Guard) -> &'static str {
         Guard::Branch => "a branch",
         Guard::Mask => "a mask",
         Guard::Compress => "a compress",
+        Guard::Span => "a span of the column",
     }
 }
 

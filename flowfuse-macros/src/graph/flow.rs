@@ -94,6 +94,11 @@ impl InnerId {
 }
 
 impl NodeId {
+    /// The variable that holds the length of a [measured](super::Node::is_measured) source.
+    pub fn length(self) -> Ident {
+        hidden(&format!("_measure{}", self.0))
+    }
+
     /// The variable that holds a sink's result.
     pub fn result(self) -> Ident {
         hidden(&format!("_result{}", self.0))

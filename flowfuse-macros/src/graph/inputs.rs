@@ -21,7 +21,7 @@ impl Primitive {
         match self {
             Source(_) | Inlet(_) | Again { .. } => &[],
             Map(_) | Sink(_) | Zip | Meet | Select(_) | FlatMap(_) | Segments | Runs | Process(_)
-            | Outlet(_) | Store => &[Input::Series],
+            | Outlet(_) | Store | Reverse => &[Input::Series],
             Pack { .. } | Unwrap => &[Input::Series, Input::Select],
             Combine => &[Input::Select, Input::Kept, Input::Rejected],
             View { .. } | Replicate => &[Input::Series, Input::Descriptor],

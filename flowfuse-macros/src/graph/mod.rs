@@ -93,6 +93,8 @@ pub enum Primitive {
     Inlet(Entry),
     /// Keeps the elements for a later pass.
     Store,
+    /// The elements backwards. It becomes a direction of the sources above it, before rates are inferred.
+    Reverse,
     /// A second traversal of `of`, at the same rate or at a new one.
     Again {
         of: NodeId,
@@ -111,6 +113,8 @@ pub enum Test {
 pub enum Inner {
     /// The element itself is iterated.
     Element,
+    /// The same, in a loop that runs only if the element is an array.
+    Array,
     /// The worker gives an `IntoIterator`.
     Iterator,
     /// The worker gives a range, which is counted.
@@ -187,7 +191,7 @@ impl Primitive {
     pub fn has_worker(&self) -> bool {
         match self {
             Primitive::Map(step) | Primitive::Sink(step) => step.has_worker(),
-            Primitive::FlatMap(inner) => *inner != Inner::Element,
+            Primitive::FlatMap(inner) => !matches!(inner, Inner::Element | Inner::Array),
             Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::Inner),
             _ => false,
         }
@@ -226,6 +230,12 @@ pub struct Node {
     pub lead: Option<usize>,
     /// Whether it is a source that may own its elements, for all that its syntax shows.
     pub may_own: bool,
+    /// Whether it is a source, or a second traversal, that is read from its end.
+    pub is_reversed: bool,
+    /// Whether it is a source whose length `chunks` asks for.
+    pub is_measured: bool,
+    /// Whether it is a stream that may be an iterator of a slice, for all that its syntax shows.
+    pub may_be_slice: bool,
     pub origin: Origin,
 }
 
@@ -297,6 +307,7 @@ impl Graph {
             | Primitive::View { .. }
             | Primitive::Replicate
             | Primitive::Outlet(_)
+            | Primitive::Reverse
             | Primitive::Store => typed_by(Input::Series),
             Primitive::Again { of, .. } => self[of].typed_by,
             _ => id,
@@ -310,6 +321,9 @@ impl Graph {
             needs,
             lead: None,
             may_own: false,
+            is_reversed: false,
+            is_measured: false,
+            may_be_slice: false,
             origin,
         });
         id

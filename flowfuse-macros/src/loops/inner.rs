@@ -62,7 +62,7 @@ impl<'a> InnerPlan<'a> {
     pub fn of(plan: &Plan, nest: &'a Nest, each: &'a Loop) -> Option<InnerPlan<'a>> {
         let (opener, graph) = (each.opener?, &nest.graph);
         let supply = match graph[opener].primitive {
-            Primitive::FlatMap(Inner::Element) => Supply::Iterator { has_worker: false },
+            Primitive::FlatMap(Inner::Element | Inner::Array) => Supply::Iterator { has_worker: false },
             Primitive::FlatMap(Inner::Iterator) => Supply::Iterator { has_worker: true },
             Primitive::FlatMap(Inner::Source) => Supply::Range,
             Primitive::FlatMap(Inner::Pipeline { .. }) if plan.exit(opener) == Exit::Suspend => {

@@ -5,6 +5,7 @@ use super::inner::{InnerPlan, dense_outlet};
 use super::strips::Strips;
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
+use crate::nest::strips::Pace;
 use crate::nest::{self, Loop, Nest};
 use crate::operators::{Intake, Kind, Reading};
 use crate::plan::Plan;
@@ -12,6 +13,9 @@ use crate::plan::Plan;
 /// Strips stop when their guards keep so little that branches are faster. The scalar nest then
 /// takes this many elements, a whole number of blocks, before they are tried again.
 const SCALAR_STRETCH: usize = 1 << 14;
+
+/// Up to about here, a search is over before a strip would have started.
+const SEARCH_LEAD: usize = 64;
 
 pub struct NestPlan<'a> {
     pub nest: &'a Nest,
@@ -72,6 +76,13 @@ pub enum Driver<'a> {
         strips: Strips<'a>,
         stretch: usize,
     },
+    /// The same for a loop that runs ahead of its exit. It starts with `lead` single elements, and its
+    /// strips then grow, so that an early match stays cheap.
+    Searching {
+        strips: Strips<'a>,
+        lead: usize,
+        stretch: usize,
+    },
 }
 
 impl<'a> NestPlan<'a> {
@@ -84,11 +95,17 @@ impl<'a> NestPlan<'a> {
             (counted, streams) if graph[pacer].is_indexed() => Head::Counted { counted, streams },
             _ => Head::Pulled,
         };
+        let blocks = nest.blocks();
         let is_counted = matches!(head, Head::Counted { .. });
         let driver = match (dense_outlet(nest, root), Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
             (Some(outlet), _) => Driver::Dense(outlet),
-            (None, Some(strips)) if is_counted && !strips.stage.compresses.is_empty() => {
+            (None, Some(strips))
+                if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
+            {
+                Driver::Searching { strips, lead: SEARCH_LEAD, stretch: SCALAR_STRETCH }
+            }
+            (None, Some(strips)) if is_counted && strips.stage.masks() > 0 => {
                 Driver::Alternating { strips, stretch: SCALAR_STRETCH }
             }
             (None, Some(strips)) => Driver::Strips(strips),
@@ -97,7 +114,6 @@ impl<'a> NestPlan<'a> {
             }
             (None, None) => Driver::Elements,
         };
-        let blocks = nest.blocks();
         let counts = !matches!(driver, Driver::Iterator)
             && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
         let mut carried = variables::carried(graph);
@@ -122,7 +138,9 @@ impl<'a> NestPlan<'a> {
     /// The strips of the outermost loop.
     pub fn strips(&self) -> Option<&Strips<'a>> {
         match &self.driver {
-            Driver::Strips(strips) | Driver::Alternating { strips, .. } => Some(strips),
+            Driver::Strips(strips)
+            | Driver::Alternating { strips, .. }
+            | Driver::Searching { strips, .. } => Some(strips),
             _ => None,
         }
     }

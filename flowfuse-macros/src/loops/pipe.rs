@@ -6,6 +6,7 @@ use crate::graph::NodeId;
 use crate::machine::pipe::Pipe;
 use crate::operators::Join;
 use crate::passes::Subgraph;
+use crate::passes::harmless::Provisos;
 use crate::plan::Plan;
 use std::collections::BTreeSet;
 
@@ -18,6 +19,7 @@ pub struct PipePlan<'a> {
     pub queues: Vec<(NodeId, NodeId)>,
     /// As in [`Strips`](super::strips::Strips).
     pub fits: BTreeSet<NodeId>,
+    pub provisos: Provisos,
     pub least: usize,
     pub carried: Vec<Variable>,
 }
@@ -40,6 +42,11 @@ impl<'a> PipePlan<'a> {
         PipePlan {
             fits: outlets.clone().map(|(_, typed_by)| typed_by).chain(staged).collect(),
             queues: outlets.chain(merged.map(|join| (join.node, join.node))).collect(),
+            provisos: regions
+                .iter()
+                .filter_map(|(_, nest)| nest.strips())
+                .flat_map(|strips| strips.provisos.clone())
+                .collect(),
             least: LEAST_ELEMENTS,
             carried: variables::carried(graph),
             regions,

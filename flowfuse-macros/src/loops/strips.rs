@@ -4,6 +4,7 @@ use crate::graph::NodeId;
 use crate::nest::Loop;
 use crate::nest::strips::Stage;
 use crate::operators::Intake;
+use crate::passes::harmless::Provisos;
 use std::collections::BTreeSet;
 
 /// Below this length, a strip's set-up costs more than its vectors save.
@@ -15,6 +16,9 @@ pub struct Strips<'a> {
     pub stage: &'a Stage,
     /// The nodes whose element types decide the length of a strip, or rule strips out.
     pub fits: BTreeSet<NodeId>,
+    pub provisos: Provisos,
+    /// The handles of the arrays that make several elements of one.
+    pub arrays: Vec<NodeId>,
     /// The fewest elements for which they pay.
     pub least: usize,
     /// Whether one strip takes all the elements, however many they are.
@@ -45,10 +49,12 @@ impl<'a> Strips<'a> {
         Some(Strips {
             stage,
             fits: stage.element_types().into_iter().collect(),
+            provisos: stage.provisos(),
+            arrays: stage.arrays(),
             least,
             is_whole,
             folds: if is_inner && stage.exports.is_empty() { with(Intake::Primed) } else { Vec::new() },
-            keeps_rest_scalar: is_inner || stage.compresses.is_empty(),
+            keeps_rest_scalar: is_inner || stage.masks() == 0,
             is_serial: stage.is_serial(),
             is_wide: stage.columns().len() > 3,
         })

@@ -43,6 +43,11 @@ impl Demand {
         true
     }
 
+    /// The same, but only until these have finished.
+    pub fn and_until(&self, finishers: &BTreeSet<NodeId>) -> Demand {
+        Demand::any(&Vec::from_iter(self.0.iter().map(|term| Demand(vec![term | finishers]))))
+    }
+
     pub fn any<'a>(demands: impl IntoIterator<Item = &'a Demand>) -> Demand {
         let mut any = Demand::default();
         for term in demands.into_iter().flat_map(|demand| &demand.0) {

@@ -45,6 +45,15 @@ pub fn allow_compress(graph: &Subgraph, select: NodeId) -> bool {
     })
 }
 
+/// Whether these nodes may run after the rest of their strip, and not at all if that fails.
+pub fn allow_branch(graph: &Subgraph, nodes: &BTreeSet<NodeId>) -> bool {
+    let is_unseen = |op: &Op| {
+        !has_effect(op) && !is_fallible(op) && (op.harmless.is_some() || !op.primitive.has_worker())
+    };
+    let is_inside = |(id, op): (NodeId, &Op)| nodes.contains(&id) || !has_effect(op) && !is_fallible(op);
+    !graph.any(is_fallible) || nodes.iter().all(|&id| is_unseen(&graph[id])) || graph.iter().all(is_inside)
+}
+
 /// Whether a stage can fail, and does so before it has put any of that element into a column.
 pub fn can_defer(stage: &Nest) -> bool {
     fn flatten(block: &[Statement], nodes: &mut Vec<NodeId>) {

@@ -6,8 +6,10 @@
 
 mod blocks;
 pub mod demand;
+mod exits;
 mod failures;
 mod order;
+mod planner;
 mod stages;
 pub mod strips;
 pub mod tasks;
@@ -85,7 +87,7 @@ impl Nest {
     /// As [`Nest::scalar`], with strips for each loop that can have them.
     pub fn with_strips(graph: Subgraph, options: &Options) -> Result<Nest, Mistake> {
         let Nest { graph, demands, values, mut root } = Nest::scalar(graph, options)?;
-        strips::Planner { graph: &graph, demands: &demands, values: &values, options }.plan_loops(&mut root);
+        planner::Planner { graph: &graph, demands: &demands, values: &values, options }.plan_loops(&mut root);
         Ok(Nest { graph, demands, values, root })
     }
 

@@ -1,54 +1,67 @@
 //! Cutting one loop into the stages of a strip.
 
-use super::strips::{Compress, CompressKind, NoStrips, Packed, Planner, Shape, Stage};
-use super::{Demands, Nest, failures};
+use super::planner::Planner;
+use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
+use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
 use crate::operators::{Intake, Kind};
-use crate::passes::{Op, Subgraph};
+use crate::passes::harmless::Provisos;
+use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Stages<'a> {
     pub planner: &'a Planner<'a>,
     pub inside: &'a Subgraph,
-    pub demands: &'a Demands,
     pub looked_at: BTreeSet<NodeId>,
-    pub speculates: bool,
+    /// Whether the loop has no part in storing a view, which needs a flag for each element.
+    pub is_plain: bool,
+    /// The outlets to branches get the ids after this.
+    pub last_id: Cell<usize>,
+}
+
+/// What becomes one stage and those below it.
+pub struct Part {
+    pub rate: RateId,
+    pub nodes: BTreeSet<NodeId>,
+    pub inlets: Vec<(NodeId, Op)>,
+    pub imports: BTreeMap<NodeId, Shape>,
+    pub is_top: bool,
+}
+
+/// A stage while it is being cut out.
+struct Cutting<'a> {
+    stages: &'a Stages<'a>,
+    part: &'a Part,
+    /// The nodes that run for every element of the strip that reaches them.
+    trunk: &'a BTreeSet<NodeId>,
+    /// The nodes that are still to be placed.
+    left: BTreeSet<NodeId>,
+    ops: Vec<(NodeId, Op)>,
+    exports: BTreeMap<NodeId, Vec<Shape>>,
 }
 
 impl Stages<'_> {
-    fn is_compressed(&self, select: NodeId) -> bool {
-        let (graph, op) = (self.inside, &self.inside[select]);
-        let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
-        // A sum or a count vectorises under a mask, and is better off without the compress.
-        let is_worth_it = |below: &Op| match below.primitive {
-            Primitive::Sink(step) => !step.is_cheap(),
-            Primitive::Outlet(_) => true,
-            _ => below.delays(),
-        };
-        let is_whole = graph.get(op.series()).is_some_and(Op::delays);
-        let members = graph.select(|member| member.primitive.is_packed() && member.select() == select);
-        let outer = self.planner.graph;
-        let is_lent = |member: &NodeId| self.looked_at.contains(member) && outer[outer.base(*member)].is_lent;
-        let is_stored = graph.select(|user| user.inputs.contains(&op.series())).len() > 1 + members.len();
-        !(is_whole && is_stored)
-            && [select, op.series()].iter().chain(&members).all(|&id| self.demands[id].is_always())
-            && !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.select() == select)
-            && !members.iter().any(is_lent)
-            && failures::allow_compress(graph, select)
-            && (is_whole || graph.any(|below| is_below(below) && is_worth_it(below)))
-    }
-
     /// The shape of a series in the stage of `rate`.
     fn shape(&self, id: NodeId, rate: RateId) -> Shape {
         let graph = self.planner.graph;
-        let (base, typed_by) = (graph.base(id), graph[id].typed_by);
-        match &graph[base] {
+        match &graph[graph.base(id)] {
             zip if matches!(zip.primitive, Primitive::Zip) => {
                 Shape::Tuple(zip.inputs.iter().map(|&part| self.shape(part, rate)).collect())
             }
-            source if source.is_indexed() && source.rate == rate => Shape::Mirror { source: base, typed_by },
-            _ => Shape::Column(typed_by),
+            _ => self.column(id, rate),
+        }
+    }
+
+    /// The same in one piece.
+    fn column(&self, id: NodeId, rate: RateId) -> Shape {
+        let graph = self.planner.graph;
+        let (source, typed_by) = (graph.base(id), graph[id].typed_by);
+        if graph[source].is_indexed() && graph[source].rate == rate {
+            Shape::Mirror { source, typed_by }
+        } else {
+            Shape::Column(typed_by)
         }
     }
 
@@ -64,127 +77,295 @@ impl Stages<'_> {
         }
     }
 
-    /// The stage of `rate`, whose inlets are `ops`.
+    /// A part in which the `trunk` runs densely. Without one, it is a single loop.
     pub fn stage(
         &self,
-        rate: RateId,
-        mut ops: Vec<(NodeId, Op)>,
-        imports: BTreeMap<NodeId, Shape>,
+        part: &Part,
+        trunk: Option<&BTreeSet<NodeId>>,
+        wanted: &Demand,
     ) -> Result<Stage, NoStrips> {
-        let (graph, outer) = (self.inside, self.planner.graph);
-        let mut selects = graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Select(_)));
-        selects.retain(|&select| self.is_compressed(select));
-        let (mut exports, mut choices, mut compresses) = (BTreeMap::new(), Vec::new(), Vec::new());
-        let mut export = |id: NodeId, inputs: Vec<NodeId>, shapes: Vec<Shape>| {
-            exports.insert(id, shapes);
-            (
-                id,
-                Op {
-                    primitive: Primitive::Outlet(Exit::Columns),
-                    inputs,
-                    rate,
-                    opened: Vec::new(),
-                    ..graph[id].clone()
-                },
-            )
-        };
-        let mut replaced: BTreeSet<NodeId> = imports.keys().copied().collect();
-        for &select in &selects {
-            let (op, tested) = (&graph[select], graph[select].series());
-            let members = graph.select(|member| member.primitive.is_packed() && member.select() == select);
-            let shape = |member: NodeId| {
-                if self.looked_at.contains(&member) { self.shape(member, rate) } else { Shape::Unused }
-            };
-            let kind = if matches!(op.primitive, Primitive::Select(Test::Present)) {
-                let (inlet, column) = (members[0], vec![Shape::Column(members[0])]);
-                if graph.get(tested).is_some_and(Op::delays) {
-                    replaced.insert(tested);
-                    ops.push(export(inlet, graph[tested].inputs.clone(), column));
-                    CompressKind::Whole { node: tested, inlet }
-                } else {
-                    ops.push(export(inlet, vec![tested], column));
-                    CompressKind::Present(inlet)
-                }
-            } else {
-                ops.push(export(select, vec![tested], vec![Shape::Column(outer[tested].typed_by)]));
-                let mut packed: BTreeMap<NodeId, Packed> = BTreeMap::new();
-                for &member in members.iter().filter(|member| self.looked_at.contains(member)) {
-                    let sides =
-                        packed.entry(graph[member].series()).or_insert(Packed { kept: None, rejected: None });
-                    *(if graph[member].rate == op.opened[0] {
-                        &mut sides.kept
-                    } else {
-                        &mut sides.rejected
-                    }) = Some(member);
-                }
-                for (&series, sides) in &packed {
-                    ops.extend(
-                        sides
-                            .kept
-                            .or(sides.rejected)
-                            .map(|first| export(first, vec![series], vec![shape(first)])),
-                    );
-                }
-                CompressKind::Flags(packed.into_values().collect())
-            };
-            let mut stages = Vec::new();
-            for (&side, keep) in op.opened.iter().zip([true, false]) {
-                let inlets = || members.iter().copied().filter(|&member| graph[member].rate == side);
-                let ops = inlets()
-                    .map(|inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())));
-                if inlets().next().is_some() {
-                    stages.push((
-                        keep,
-                        self.stage(
-                            side,
-                            ops.collect(),
-                            inlets().map(|inlet| (inlet, shape(inlet))).collect(),
-                        )?,
-                    ));
-                }
-            }
-            compresses.push(Compress { select, kind, stages });
-            replaced.insert(select);
-        }
-        let is_here = |op: &Op| {
-            graph.is_within(op.rate, rate)
-                && !graph.path(op.rate).any(|(_, select)| selects.contains(&select))
-        };
-        for (id, op) in graph.iter().filter(|(id, op)| is_here(op) && !replaced.contains(id)) {
-            match op.primitive {
-                Primitive::Sink(step)
-                    if step.intake() == Intake::Choice
-                        && op.rate == rate
-                        && self.demands[id].is_always()
-                        && (self.speculates || !step.finishes()) =>
-                {
-                    let elements = op.inputs[1..].iter().map(|&element| self.chosen_shape(element, rate));
-                    let shapes =
-                        [Shape::Column(outer[op.series()].typed_by)].into_iter().chain(elements).collect();
-                    ops.push(export(id, op.inputs.clone(), shapes));
-                    choices.push(id);
-                }
-                Primitive::Replicate => ops
-                    .push((id, Op { inputs: vec![outer.base(op.series()), op.descriptor()], ..op.clone() })),
-                _ => ops.push((id, op.clone())),
-            }
-        }
-        let (values, options) = (self.planner.values, self.planner.options);
-        let nest = Nest::build(ops.into_iter().collect(), self.demands.clone(), Some(values), options)
-            .map_err(|_| NoStrips::Unplanned)?;
-        // Strips may not ask more of the element types than the scalar nest does.
-        let plain = outer
-            .select(|op| matches!(op.primitive, Primitive::Select(Test::Flag)))
+        let (is_exact, none) = (trunk.is_none(), BTreeSet::new());
+        let trunk = trunk.unwrap_or(&none);
+        let left = part.nodes.iter().copied().filter(|id| !part.imports.contains_key(id)).collect();
+        let mut cutting =
+            Cutting { stages: self, part, trunk, left, ops: part.inlets.clone(), exports: BTreeMap::new() };
+        let openers =
+            trunk.iter().copied().filter(|&id| self.inside[id].rate == part.rate && cutting.is_cut(id));
+        let compresses: Vec<Compress> =
+            Vec::from_iter(openers).into_iter().map(|id| cutting.compress(id)).collect::<Result<_, _>>()?;
+        let others = if is_exact { BTreeSet::new() } else { &cutting.left - trunk };
+        let branches: Vec<Branch> = self
+            .branches(part, &others)
             .into_iter()
-            .map(|select| outer.base(outer[select].series()));
-        let cloneable: BTreeSet<NodeId> = values.cloned(outer).chain(plain).collect();
-        if nest.values.cloned(&nest.graph).any(|value| !cloneable.contains(&outer.base(value))) {
-            return Err(NoStrips::NeedsClone);
-        }
+            .map(|(nodes, taken)| cutting.branch(nodes, &taken))
+            .collect::<Result<_, _>>()?;
+        let choices = cutting.place_rest();
+        let (nest, copies) = cutting.nest()?;
         let defers_failure = !compresses.is_empty() && failures::can_defer(&nest);
-        if !defers_failure && !compresses.is_empty() && failures::must_defer(graph, &nest) {
+        if !defers_failure && !compresses.is_empty() && failures::must_defer(self.inside, &nest) {
             return Err(NoStrips::Fails);
         }
-        Ok(Stage { defers_failure, nest, exports, imports, choices, compresses })
+        let (exports, imports, wanted) = (cutting.exports, part.imports.clone(), wanted.clone());
+        Ok(Stage {
+            defers_failure,
+            nest,
+            exports,
+            imports,
+            choices,
+            compresses,
+            wanted,
+            pace: Pace::Dense,
+            branches,
+            copies,
+        })
+    }
+}
+
+impl Cutting<'_> {
+    fn members(&self, select: NodeId) -> Vec<NodeId> {
+        self.stages.inside.select(|member| member.primitive.is_packed() && member.select() == select)
+    }
+
+    /// The step that is all that a guard tests, if it can take a whole column.
+    fn sieve(&self, select: NodeId) -> Option<NodeId> {
+        let (graph, test) = (self.stages.inside, self.stages.inside[select].series());
+        let op = graph
+            .get(test)
+            .filter(|op| op.step_is(|step| step.sieves()) && (self.stages.is_plain || op.delays()))?;
+        let users = graph.select(|user| user.inputs.contains(&test)).len();
+        let is_private =
+            users == 1 + usize::from(matches!(graph[select].primitive, Primitive::Select(Test::Present)));
+        let outer = self.stages.planner.graph;
+        (is_private && self.trunk.contains(&test) && !outer[outer.base(op.series())].is_lent).then_some(test)
+    }
+
+    /// Whether what a node opens becomes stages of its own.
+    fn is_cut(&self, id: NodeId) -> bool {
+        let (graph, outer, op) = (self.stages.inside, self.stages.planner.graph, &self.stages.inside[id]);
+        if op.unrolls() {
+            return failures::allow_compress(graph, id);
+        } else if !matches!(op.primitive, Primitive::Select(_)) {
+            return false;
+        }
+        let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
+        // A sum or a count vectorises under a mask, and is better off without the compress.
+        let is_worth_it = |(id, below): (NodeId, &Op)| match below.primitive {
+            _ if !self.trunk.contains(&id) => true,
+            Primitive::Sink(step) => !step.is_cheap(),
+            Primitive::Outlet(_) => true,
+            _ => below.delays() || below.unrolls() || below.step_is(|step| step.sieves()),
+        };
+        let is_here = |id: NodeId| self.trunk.contains(&id) || !self.left.contains(&id);
+        let is_packable = |&member: &NodeId| {
+            !self.stages.looked_at.contains(&member)
+                || is_here(graph[member].series()) && !outer[outer.base(member)].is_lent
+        };
+        let is_flagged = || {
+            is_here(op.series())
+                && !graph.get(op.series()).is_some_and(|test| test.finishes() || test.delays())
+                && self.members(id).iter().all(is_packable)
+                && graph.iter().any(|below| is_below(below.1) && is_worth_it(below))
+        };
+        !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.select() == id)
+            && failures::allow_compress(graph, id)
+            && (self.sieve(id).is_some() || is_flagged())
+    }
+
+    /// Puts an outlet to columns in the place of `like`.
+    fn export(&mut self, id: NodeId, like: NodeId, inputs: Vec<NodeId>, shapes: Vec<Shape>) {
+        let like = &self.stages.planner.graph[like];
+        let outlet = Op {
+            primitive: Primitive::Outlet(Exit::Columns),
+            inputs,
+            rate: self.part.rate,
+            opened: Vec::new(),
+            ..like.clone()
+        };
+        self.exports.insert(id, shapes);
+        self.ops.push((id, outlet));
+    }
+
+    fn packed_shape(&self, member: NodeId) -> Shape {
+        if self.stages.looked_at.contains(&member) {
+            self.stages.shape(member, self.part.rate)
+        } else {
+            Shape::Unused
+        }
+    }
+
+    fn compress(&mut self, select: NodeId) -> Result<Compress, NoStrips> {
+        let (stages, graph, rate) = (self.stages, self.stages.inside, self.part.rate);
+        let (op, tested) = (&graph[select], graph[select].series());
+        let members = if op.unrolls() { vec![select] } else { self.members(select) };
+        let (inlet, sieve) = (members[0], self.sieve(select).filter(|_| !op.unrolls()));
+        let kind = if op.unrolls() {
+            self.export(select, select, vec![tested], vec![stages.column(tested, rate)]);
+            CompressKind::Unroll(stages.planner.graph[tested].typed_by)
+        } else if let Some(node) = sieve {
+            let (test, series) = (&graph[node], graph[node].series());
+            self.left.remove(&node);
+            self.export(inlet, inlet, vec![series], vec![stages.column(series, rate)]);
+            let is_promised = stages.planner.options.speculate && test.finishes();
+            let runs_ahead = if is_promised {
+                Some(Provisos::new())
+            } else {
+                test.harmless.as_ref().map(|each| each.provisos.clone())
+            };
+            let has_worker = test.primitive.has_worker();
+            CompressKind::Sieve { node, inlet, has_worker, runs_ahead: runs_ahead.filter(|_| has_worker) }
+        } else if matches!(op.primitive, Primitive::Select(Test::Present)) {
+            self.export(inlet, inlet, vec![tested], vec![Shape::Column(inlet)]);
+            CompressKind::Present(inlet)
+        } else {
+            self.flags(select, &members)
+        };
+        self.left.remove(&select);
+        let mut below = Vec::new();
+        for (&side, keep) in op.opened.iter().zip([true, false]) {
+            let inlets =
+                Vec::from_iter(members.iter().copied().filter(|&member| graph[member].output() == side));
+            let nodes =
+                BTreeSet::from_iter(self.left.extract_if(.., |&id| graph.is_within(graph[id].rate, side)));
+            let shape = |inlet: NodeId| match kind {
+                CompressKind::Flags(_) => self.packed_shape(inlet),
+                _ => Shape::Column(graph[inlet].typed_by),
+            };
+            let part = Part {
+                rate: side,
+                nodes,
+                imports: inlets.iter().map(|&inlet| (inlet, shape(inlet))).collect(),
+                inlets: inlets
+                    .iter()
+                    .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
+                    .collect(),
+                is_top: false,
+            };
+            if !inlets.is_empty() {
+                below.push((keep, stages.below(&part)?));
+            }
+        }
+        let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());
+        Ok(Compress { select, kind, moves, stages: below })
+    }
+
+    fn flags(&mut self, select: NodeId, members: &[NodeId]) -> CompressKind {
+        let (graph, tested) = (self.stages.planner.graph, self.stages.inside[select].series());
+        self.export(select, select, vec![tested], vec![Shape::Column(graph[tested].typed_by)]);
+        let mut packed: BTreeMap<NodeId, Packed> = BTreeMap::new();
+        for &member in members.iter().filter(|member| self.stages.looked_at.contains(member)) {
+            let sides = packed.entry(graph[member].series()).or_insert(Packed { kept: None, rejected: None });
+            let side = if graph[member].rate == graph[select].opened[0] {
+                &mut sides.kept
+            } else {
+                &mut sides.rejected
+            };
+            *side = Some(member);
+        }
+        for (&series, sides) in &packed {
+            if let Some(first) = sides.kept.or(sides.rejected) {
+                self.export(first, first, vec![series], vec![self.packed_shape(first)]);
+            }
+        }
+        CompressKind::Flags(packed.into_values().collect())
+    }
+
+    /// Cuts out the `nodes`, which read the `taken` series from columns.
+    fn branch(&mut self, nodes: BTreeSet<NodeId>, taken: &BTreeSet<NodeId>) -> Result<Branch, NoStrips> {
+        let (stages, graph, rate) = (self.stages, self.stages.planner.graph, self.part.rate);
+        let is_seen = |series: NodeId| {
+            nodes.iter().map(|&id| (id, &graph[id])).any(|(id, op)| {
+                let looks = |at: usize| match op.primitive.is_alias() {
+                    true => stages.looked_at.contains(&id),
+                    false => op.primitive.access(at) != crate::operators::Access::Ignore,
+                };
+                // A sieve takes the elements, whether or not anything looks at them.
+                let is_sieved = op.step_is(|step| step.sieves());
+                op.inputs.iter().enumerate().any(|(at, &input)| input == series && (looks(at) || is_sieved))
+            })
+        };
+        let (mut columns, mut imports) = (Vec::new(), BTreeMap::new());
+        for &series in taken {
+            let shape = if is_seen(series) { stages.shape(series, rate) } else { Shape::Unused };
+            if is_seen(series) {
+                stages.last_id.set(stages.last_id.get() + 1);
+                let outlet = NodeId(stages.last_id.get());
+                self.export(outlet, series, vec![series], vec![shape.clone()]);
+                columns.push((outlet, series));
+            }
+            imports.insert(series, shape);
+        }
+        self.left.retain(|id| !nodes.contains(id));
+        let inlets = taken
+            .iter()
+            .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
+            .collect();
+        Ok(Branch { columns, stage: stages.below(&Part { rate, nodes, inlets, imports, is_top: false })? })
+    }
+
+    /// Puts what is left into the stage, and gives the sinks that choose from a column.
+    fn place_rest(&mut self) -> Vec<NodeId> {
+        let (stages, graph, rate, mut choices) =
+            (self.stages, self.stages.planner.graph, self.part.rate, Vec::new());
+        for id in std::mem::take(&mut self.left) {
+            let op = &graph[id];
+            match op.primitive {
+                Primitive::Sink(step)
+                    if step.intake() == Intake::Choice && op.rate == rate && self.trunk.contains(&id) =>
+                {
+                    let elements = op.inputs[1..].iter().map(|&element| stages.chosen_shape(element, rate));
+                    let shapes =
+                        [Shape::Column(graph[op.series()].typed_by)].into_iter().chain(elements).collect();
+                    self.export(id, id, op.inputs.clone(), shapes);
+                    choices.push(id);
+                }
+                Primitive::Replicate => self
+                    .ops
+                    .push((id, Op { inputs: vec![graph.base(op.series()), op.descriptor()], ..op.clone() })),
+                _ => self.ops.push((id, op.clone())),
+            }
+        }
+        choices
+    }
+
+    /// The stage's nest, and the handles of what it copies.
+    fn nest(&self) -> Result<(Nest, Vec<NodeId>), NoStrips> {
+        let Planner { graph: outer, demands, values, options } = *self.stages.planner;
+        let demand = |id: NodeId, op: &Op| match op.primitive {
+            Primitive::Inlet(_) | Primitive::Outlet(Exit::Columns) => Demand::always(),
+            _ if !self.trunk.contains(&id) => demands[id].clone(),
+            // These cannot be stepped once they are done.
+            _ if op.step_is(|step| step.finishes() && !step.searches()) => Demand::until(id),
+            _ => Demand::always(),
+        };
+        let demands: Demands = self.ops.iter().map(|(id, op)| (*id, demand(*id, op))).collect();
+        let graph = Some(self.ops.iter().cloned().collect())
+            .filter(|_| !self.ops.is_empty())
+            .ok_or(NoStrips::Unplanned)?;
+        let mut nest = Nest::build(graph, demands, Some(values), options).map_err(|_| NoStrips::Unplanned)?;
+        // Strips may not ask more of the element types than the scalar nest does.
+        let flags = outer.select(|op| matches!(op.primitive, Primitive::Select(Test::Flag)));
+        let cloneable = BTreeSet::from_iter(
+            values.cloned(outer).chain(flags.into_iter().map(|select| outer.base(outer[select].series()))),
+        );
+        let input = |&(user, at): &(NodeId, usize)| outer.base(nest.graph[user].inputs[at]);
+        let extra = Vec::from_iter(
+            nest.values
+                .clones
+                .iter()
+                .filter(|clone| !cloneable.contains(&input(clone)))
+                .map(|&(user, _)| user),
+        );
+        let copies = nest
+            .values
+            .clones
+            .iter()
+            .filter(|(user, _)| extra.contains(user))
+            .map(|clone| outer[input(clone)].typed_by)
+            .collect();
+        let copying = |(id, op): (NodeId, &Op)| {
+            (id, Op { sharing: if extra.contains(&id) { Sharing::Copied } else { op.sharing }, ..op.clone() })
+        };
+        nest.graph = nest.graph.iter().map(copying).collect();
+        Ok((nest, copies))
     }
 }

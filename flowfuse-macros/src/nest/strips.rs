@@ -5,16 +5,12 @@
 //! rejected element. A stage is itself a scalar nest, from columns to columns and sinks; a guard
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
-use super::stages::Stages;
-use super::{Demand, Demands, Loop, Nest, Statement, Values};
-use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive};
+use super::{Demand, Nest};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::Intake;
-use crate::options::Options;
-use crate::passes::{Op, Sharing, Subgraph};
+use crate::passes::harmless::{Proviso, Provisos};
+use crate::passes::{Op, Subgraph};
 use std::collections::BTreeMap;
-
-/// With 4 KiB to a column, this bounds a loop's stack.
-const MOST_COLUMNS: usize = 64;
 
 /// Why a loop takes one element at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +23,6 @@ pub enum NoStrips {
     Runs,
     Paced,
     HandsOn,
-    NeedsClone,
     TooWide,
     Fails,
 }
@@ -72,12 +67,41 @@ pub struct Stage {
     pub compresses: Vec<Compress>,
     /// Whether the stages below get the elements before one that fails here, ahead of the error.
     pub defers_failure: bool,
+    /// It takes a strip only while this holds.
+    pub wanted: Demand,
+    pub pace: Pace,
+    pub branches: Vec<Branch>,
+    /// The handles of the elements that it copies, although the scalar nest does not clone them.
+    pub copies: Vec<NodeId>,
+}
+
+/// How a stage keeps to the point where its consumers finish.
+pub enum Pace {
+    /// They never do, or it is a sieve that does.
+    Dense,
+    /// It takes no more elements than this `take` has room for.
+    Cut(NodeId),
+    /// It runs to the end of its strip, which nothing can notice if the types agree. If they do not,
+    /// an exact stage runs instead, or at the top the scalar nest.
+    Ahead { provisos: Provisos, otherwise: Option<Box<Stage>> },
+    /// It looks before each element.
+    Exact,
+}
+
+/// A part of a stage's rate that is wanted for less long than the rest, and so is a stage of its own.
+pub struct Branch {
+    /// The outlets that fill its columns, each with its inlet.
+    pub columns: Vec<(NodeId, NodeId)>,
+    pub stage: Stage,
 }
 
 /// A guard between two stages.
 pub struct Compress {
+    /// The selector, or the `flat_map` to arrays.
     pub select: NodeId,
     pub kind: CompressKind,
+    /// Whether it moves elements by a mask.
+    pub moves: bool,
     pub stages: Vec<(bool, Stage)>,
 }
 
@@ -86,8 +110,11 @@ pub enum CompressKind {
     Flags(Vec<Packed>),
     /// A column of options, into the columns of this inlet.
     Present(NodeId),
-    /// A column that this node steps over as a whole, into the columns of this inlet.
-    Whole { node: NodeId, inlet: NodeId },
+    /// A column that this node takes as a whole, into the column of this inlet. Its worker may run
+    /// ahead if there are provisos, and they hold.
+    Sieve { node: NodeId, inlet: NodeId, has_worker: bool, runs_ahead: Option<Provisos> },
+    /// A column of the arrays of this handle, whose items are the column of the `flat_map`.
+    Unroll(NodeId),
 }
 
 /// The columns of one series, named after the first of the two inlets that there is.
@@ -103,14 +130,18 @@ pub enum Guard {
     /// An `if` around sinks that the optimiser vectorises under its flag.
     Mask,
     Compress,
+    /// It picks a part of a column by arithmetic, or by one search.
+    Span,
 }
 
 impl Stage {
     /// How the guard of `select` runs in this stage or below.
     pub fn guard(&self, select: NodeId) -> Guard {
         let stages = self.all();
-        if stages.iter().flat_map(|stage| &stage.compresses).any(|compress| compress.select == select) {
-            return Guard::Compress;
+        if let Some(compress) =
+            stages.iter().flat_map(|stage| &stage.compresses).find(|compress| compress.select == select)
+        {
+            return if compress.moves { Guard::Compress } else { Guard::Span };
         }
         let is_masked = |graph: &Subgraph, op: &Op| {
             let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
@@ -118,7 +149,8 @@ impl Stage {
                 is_below(below) && matches!(below.primitive, Primitive::Sink(step) if !step.is_cheap())
             })
         };
-        let mut graphs = stages.iter().map(|stage| &stage.nest.graph);
+        let mut graphs =
+            stages.iter().filter(|stage| !matches!(stage.pace, Pace::Exact)).map(|stage| &stage.nest.graph);
         if graphs.any(|graph| graph.get(select).is_some_and(|op| is_masked(graph, op))) {
             Guard::Mask
         } else {
@@ -128,9 +160,31 @@ impl Stage {
 
     /// This stage and all that are below it.
     pub fn all(&self) -> Vec<&Stage> {
-        let below =
-            self.compresses.iter().flat_map(|compress| &compress.stages).flat_map(|(_, stage)| stage.all());
-        [self].into_iter().chain(below).collect()
+        let below = self.compresses.iter().flat_map(|compress| &compress.stages).map(|(_, stage)| stage);
+        let beside = self.branches.iter().map(|branch| &branch.stage);
+        let instead =
+            if let Pace::Ahead { otherwise, .. } = &self.pace { otherwise.as_deref() } else { None };
+        [self].into_iter().chain(below.chain(beside).chain(instead).flat_map(Stage::all)).collect()
+    }
+
+    /// The guards, here or below, that move elements by a mask.
+    pub fn masks(&self) -> usize {
+        self.all().iter().flat_map(|stage| &stage.compresses).filter(|compress| compress.moves).count()
+    }
+
+    /// What the types must allow, for this to be the top of a strip.
+    pub fn provisos(&self) -> Provisos {
+        let own =
+            if let Pace::Ahead { provisos, .. } = &self.pace { provisos.clone() } else { Provisos::new() };
+        self.all().iter().flat_map(|stage| &stage.copies).copied().map(Proviso::Copy).chain(own).collect()
+    }
+
+    /// The handles of the arrays that are unrolled, here or below.
+    pub fn arrays(&self) -> Vec<NodeId> {
+        let arrays = |compress: &Compress| {
+            if let CompressKind::Unroll(arrays) = compress.kind { Some(arrays) } else { None }
+        };
+        self.all().iter().flat_map(|stage| &stage.compresses).filter_map(arrays).collect()
     }
 
     /// The source whose own elements are all that a sink takes, so that they need no column.
@@ -149,7 +203,7 @@ impl Stage {
             Some(Intake::Spare) => op.rate != rate || !self.nest.demands[id].is_always(),
             _ => false,
         };
-        self.exports.is_empty() && !graph.iter().any(is_bounded)
+        self.exports.is_empty() && self.branches.is_empty() && !graph.iter().any(is_bounded)
     }
 
     /// Whether its one guard compresses only to feed sinks that take an element at a
@@ -170,7 +224,16 @@ impl Stage {
             let sinks = graph.select(|op| op.step_is(|step| step.intake() == Intake::Register));
             sinks.into_iter().map(move |sink| graph[graph[sink].series()].typed_by)
         });
-        in_registers.chain(self.columns()).collect()
+        let sieved =
+            self.all().into_iter().flat_map(|stage| &stage.compresses).filter_map(|compress| match compress
+                .kind
+            {
+                CompressKind::Sieve { inlet, .. } => {
+                    compress.stages.first().map(|(_, below)| below.nest.graph[inlet].typed_by)
+                }
+                _ => None,
+            });
+        in_registers.chain(sieved).chain(self.columns()).collect()
     }
 
     /// The node that gives each column, here or below, its element type.
@@ -181,81 +244,5 @@ impl Stage {
             .flat_map(Shape::columns)
             .map(|(typed_by, _)| typed_by)
             .collect()
-    }
-}
-
-pub struct Planner<'a> {
-    pub graph: &'a Subgraph,
-    pub demands: &'a Demands,
-    pub values: &'a Values,
-    pub options: &'a Options,
-}
-
-impl Planner<'_> {
-    pub(super) fn plan_loops(&self, each: &mut Loop) {
-        each.strips = self.plan(each).map(Box::new);
-        self.plan_block(&mut each.body);
-    }
-
-    /// A flush runs once, so its loops stay scalar.
-    fn plan_block(&self, block: &mut [Statement]) {
-        for statement in block {
-            match statement {
-                Statement::Loop(each) => self.plan_loops(each),
-                Statement::Guard { body, .. } | Statement::Wanted { body, .. } => self.plan_block(body),
-                _ => {}
-            }
-        }
-    }
-
-    fn plan(&self, each: &Loop) -> Result<Stage, NoStrips> {
-        let is_inside = |op: &Op| self.graph.is_within(op.rate, each.rate);
-        let any = |test: &dyn Fn(&Op) -> bool| self.graph.any(|op| is_inside(op) && test(op));
-        let streams = self.graph.select(|op| is_inside(op) && op.is_stream()).len();
-        let speculates = !each.demand.is_always();
-        let refusals = [
-            (self.options.scalar, NoStrips::Asked),
-            (self.graph.any(|op| op.sharing == Sharing::Lent), NoStrips::Lends),
- (!self.options.strips, NoStrips::Unplanned),
-            (self.graph.any(|op| matches!(op.primitive, Primitive::Outlet(exit) if exit != Exit::Columns)), NoStrips::HandsOn),
-            (self.graph.any(|op| op.held.is_some()), NoStrips::Paced),
-            (any(&Op::repeats), NoStrips::HoldsLoop),
-            (any(&|op| matches!(op.primitive, Primitive::Runs)), NoStrips::Runs),
-            (speculates && !self.options.speculate, NoStrips::ExitsEarly),
-            // Speculation must neither pull a stream once more, nor meet an error past the exit.
-            (speculates && (streams > 0 || any(&|op| op.step_is(|step| step.is_fallible()))), NoStrips::ExitsEarly),
-            (speculates && each.opener.is_some_and(|opener| matches!(self.graph[opener].primitive, Primitive::FlatMap(inner) if inner != crate::graph::Inner::Source)), NoStrips::ExitsEarly),
-            (any(&|op| op.inputs.is_empty() && op.rate != each.rate), NoStrips::Paced),
-            (streams > 0 && (each.opener.is_some() || self.graph.select(|op| op.inputs.is_empty()).len() > 1), NoStrips::Paced),
-            (streams > 0 && any(&|op| op.step_is(|step| step.block().is_some())), NoStrips::Paced),
-        ];
-        if let Some(&(_, reason)) = refusals.iter().find(|(refused, _)| *refused) {
-            return Err(reason);
-        }
-        let inside: Subgraph = self.graph.cloned(self.graph.select(is_inside)).collect();
-        let nest =
-            each.opener.filter(|&opener| matches!(self.graph[opener].primitive, Primitive::FlatMap(_)));
-        let head =
-            nest.map(|nest| (nest, self.graph[nest].beside(Primitive::Inlet(Entry::Head), Vec::new())));
-        let ids = || inside.iter().map(|(id, _)| id).chain(nest);
-        let demands: Demands = ids().map(|id| (id, self.demand(id, speculates))).collect();
-        let stages = Stages {
-            planner: self,
-            inside: &inside,
-            demands: &demands,
-            looked_at: self.graph.looked_at(),
-            speculates,
-        };
-        let stage = stages.stage(each.rate, Vec::from_iter(head), BTreeMap::new())?;
-        if stage.columns().len() > MOST_COLUMNS { Err(NoStrips::TooWide) } else { Ok(stage) }
-    }
-
-    /// A speculated strip runs every node, except those that cannot be stepped once they are done.
-    fn demand(&self, id: NodeId, speculates: bool) -> Demand {
-        match self.graph[id].primitive.step() {
-            _ if !speculates => self.demands[id].clone(),
-            Some(step) if step.finishes() && !step.searches() => Demand::until(id),
-            _ => Demand::always(),
-        }
     }
 }

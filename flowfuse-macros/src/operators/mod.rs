@@ -69,6 +69,9 @@ pub enum Form {
     Offsets,
     Runs,
     Per,
+    /// Segments of one length, and their view.
+    Chunks,
+    Reverse,
     Concat,
     Replicate,
     Indices,

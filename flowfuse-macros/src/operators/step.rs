@@ -27,12 +27,15 @@ pub enum Kind {
     Opaque,
     /// It gives a copy of what its element refers to.
     Copy,
+    Clone,
     /// It shows its element to its worker, and gives it on.
     Inspect,
     /// It gives the number of elements before this one.
     Counter,
     /// Each of its consumers takes a different part of its output.
     Split,
+    /// It takes one of those parts.
+    Half,
     Gather,
     /// What it lets through depends only on how many elements came before.
     Position(Position),
@@ -56,6 +59,8 @@ pub enum Kind {
     /// The same under `#![reassociate]`.
     LanedTotal,
     Fold,
+    /// A fold by one associative operator, which the optimiser can run under a mask.
+    MaskedFold,
     /// A sink that is there for what its worker does.
     Each,
     Extreme,
@@ -196,6 +201,11 @@ impl Step {
         matches!(self.kind, Kind::Dedup | Kind::ReplayDelayed)
     }
 
+    /// Whether it is a guard that can take a whole column at once.
+    pub fn sieves(&self) -> bool {
+        matches!(self.kind, Kind::Position(_) | Kind::Prefix | Kind::Suffix | Kind::Dedup)
+    }
+
     /// Whether it gives arrays, whose length is its turbofish.
     pub fn gives_arrays(&self) -> bool {
         matches!(self.kind, Kind::Position(Position::Windows | Position::Chunks))
@@ -223,7 +233,7 @@ impl Step {
 
     /// Whether it is cheaper to run under a mask than to pack its input.
     pub fn is_cheap(&self) -> bool {
-        matches!(self.kind, Kind::Count | Kind::Last | Kind::Flag | Kind::Total)
+        matches!(self.kind, Kind::Count | Kind::Last | Kind::Flag | Kind::Total | Kind::MaskedFold)
     }
 
     /// How many of its first elements it rejects, given its argument, if it rejects no others.
@@ -237,7 +247,7 @@ impl Step {
 
     pub fn intake(&self) -> Intake {
         match self.kind {
-            Kind::Fold | Kind::Total => Intake::Primed,
+            Kind::Fold | Kind::MaskedFold | Kind::Total => Intake::Primed,
             Kind::Extreme => Intake::Register,
             Kind::FloatExtreme | Kind::LanedTotal => Intake::Column,
             Kind::Collect | Kind::Append => Intake::Spare,

@@ -37,13 +37,14 @@ pub static METHODS: &[Operator] = &[
     operator("map_ref", "s.map_ref(|x: &T| ..)", 1, Form::Map(&Step { inputs: &[Borrow], ..Step::call("map_ref") })),
     operator("enumerate", "s.enumerate()", 0, Form::Enumerate),
     operator("copied", "s.copied()", 0, Form::Map(&Step::new("copied", Kind::Copy))),
-    operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned", Kind::Opaque))),
+    operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned", Kind::Clone))),
     operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect", Kind::Inspect))),
     operator("zip", "a.zip(b)", 1, Form::Zip),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
     operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Opaque) })),
     operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Opaque) })),
     operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum", Kind::Opaque) })),
+    operator("rev", "s.rev()", 0, Form::Reverse),
     operator("gather", "indices.gather(table)", 1, Form::Map(&Step::new("gather", Kind::Gather))),
 
     operator("pack", "s.pack(sel)", 1, Form::Pack),
@@ -65,6 +66,7 @@ pub static METHODS: &[Operator] = &[
     operator("flat_map", "s.flat_map(|x| inner)", 1, Form::FlatMap),
     operator("flatten", "s.flatten()", 0, Form::Flatten),
     operator("per", "values.per(segs)", 1, Form::Per),
+    operator("chunks", "s.chunks(n)", 1, Form::Chunks),
     operator("concat", "view.concat()", 0, Form::Concat),
     operator("replicate", "outer.replicate(segs)", 1, Form::Replicate),
 
@@ -81,7 +83,7 @@ pub static METHODS: &[Operator] = &[
     operator("scatter", "pairs.scatter(&mut slice)", 1, Form::Sink(&scattering("scatter"))),
     operator("scatter_with", "pairs.scatter_with(&mut slice, |slot, v| ..)", 2, Form::Sink(&scattering("scatter_with"))),
     operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each", Kind::Each))),
-    operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { threads: FOLD, ..Step::working("fold", Kind::Fold) })),
+    operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { kind: Kind::Fold, ..MASKED_FOLD })),
     operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_reduce")), ..Step::working("reduce", Kind::Opaque) })),
     operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_fold_reduce")), ..Step::working("fold_reduce", Kind::Opaque) })),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
@@ -119,12 +121,15 @@ pub const TEST: Step = Step::call("test");
 
 pub const COUNTER: Step =
     Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };
+pub const CHUNK_KEYS: Step =
+    Step { inputs: &[Ignore], threads: CHUNKS, ..Step::new("chunk_keys", Kind::Opaque) };
 pub const UNZIP: Step = Step::new("unzip", Kind::Split);
 pub const HALVES: [Step; 2] = [
-    Step { inputs: &[Borrow], ..Step::new("left", Kind::Opaque) },
-    Step { inputs: &[Borrow], ..Step::new("right", Kind::Opaque) },
+    Step { inputs: &[Borrow], ..Step::new("left", Kind::Half) },
+    Step { inputs: &[Borrow], ..Step::new("right", Kind::Half) },
 ];
 
+pub const MASKED_FOLD: Step = Step { threads: FOLD, ..Step::working("fold", Kind::MaskedFold) };
 pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 /// Collects, of each option, only whether it is present.
 pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate(None)) };
@@ -148,6 +153,9 @@ const POSTSCAN: Threads = Threads::One(
 );
 const SCAN: Threads = Threads::One(
     "if its input may be computed to the end, `collect()` that, and go on from it in a sequential flow",
+);
+const CHUNKS: Threads = Threads::One(
+    "`collect()` the series above it in a flow of its own, since the chunks of a slice can be split",
 );
 const DEDUP: Threads = Threads::One("if its input is `series(keys)`, use `runs(series(keys)).keys()`");
 const TAKE: Threads = Threads::One(
@@ -222,13 +230,8 @@ pub static SUBSTITUTES: &[(&[&str], &str)] = &[
     ),
     (&["next"], "use `first()`; it leaves the element in the series, so write `skip(1)` for the rest"),
     (&["len"], "use `count()`"),
-    (
-        &["rev"],
-        "below nothing but maps and filters, reverse the source: `stream(xs.iter().rev())`; otherwise `collect()`, and reverse the vector",
-    ),
     (&["chunk_by", "group_by"], "use `values.per(runs(keys))`"),
     (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
-    (&["chunks"], "use `s.per(runs(s.enumerate().map(|(i, _)| i / n)))`, which keeps a short last chunk"),
     (&["chunks_exact", "tuples"], "use `array_chunks::<N>()`"),
     (&["collect_vec", "to_vec"], "use `collect()`"),
     (&["sorted", "sort"], "`collect()` the series, and sort the vector"),

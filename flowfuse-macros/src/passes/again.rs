@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 /// A node that reads `series` again: from its source if that is a slice or a range, and otherwise
 /// from a buffer that an earlier pass fills.
-fn again(graph: &mut Graph, series: NodeId, consumer: NodeId, same_rate: bool) -> NodeId {
+pub(super) fn again(graph: &mut Graph, series: NodeId, consumer: NodeId, same_rate: bool) -> NodeId {
     let is_replayable = matches!(graph[series].primitive, Primitive::Source(Reading::Replayable));
     let store =
         (!is_replayable).then(|| graph.add(Primitive::Store, vec![series], graph[series].origin.clone()));

@@ -236,7 +236,9 @@ impl Cut<'_> {
             let is_lazy = self.flow.options.parallel.is_none()
                 && !self.walk.stored.contains_key(&kept)
                 && !self.needs.is_exhausted(kept);
-            Some(Feed { source, kept, how: Take::Cloned, is_lazy })
+            let is_reversed =
+                source != kept && self.rated.graph.nodes.get(source.0).is_some_and(|node| node.is_reversed);
+            Some(Feed { source, kept, how: Take::Cloned, is_lazy, is_reversed })
         });
         Pass {
             feeds: feeds.collect(),

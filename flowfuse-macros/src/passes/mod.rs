@@ -5,10 +5,12 @@ mod captures;
 pub mod cells;
 mod cut;
 mod groups;
+pub mod harmless;
 mod lazy;
 pub mod lending;
 mod needs;
 mod ownership;
+mod reversal;
 mod sparing;
 pub mod stopping;
 mod subgraph;
@@ -17,6 +19,7 @@ mod walk;
 pub use again::{read_again, store_cycles, store_descriptors};
 pub use groups::{Cuts, Storing, traversals};
 pub use lazy::{Lazily, Producer};
+pub use reversal::reverse;
 pub use subgraph::{Op, Sharing, Subgraph};
 
 use crate::errors::Mistakes;
@@ -70,6 +73,7 @@ pub struct Feed {
     pub how: Take,
     /// Whether every pass may stop before its end.
     pub is_lazy: bool,
+    pub is_reversed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

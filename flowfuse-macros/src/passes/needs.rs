@@ -4,7 +4,7 @@ use super::subgraph::{Op, Subgraph};
 use super::walk::is_free;
 use crate::graph::{Exit, Graph, NodeId, Primitive, Process};
 use crate::nest::Demands;
-use crate::operators::{End, Join, Kind, Step};
+use crate::operators::{End, Join, Kind, Step, table};
 use crate::rates::Rated;
 use std::collections::BTreeSet;
 
@@ -39,7 +39,13 @@ impl Needs {
             }
             (id, op)
         };
-        let whole = live.into_iter().filter(|id| !is_store(id)).map(op).collect();
+        // What is read from its end is computed to its end.
+        let ends = live.iter().filter(|&&id| graph[id].is_reversed).filter_map(|id| {
+            let series = source_of(id)?;
+            let sink = Op::of(rated, series).beside(Primitive::Sink(&table::UNITS), vec![series]);
+            Some((NodeId(graph.nodes.len() + id.0), sink))
+        });
+        let whole = live.iter().copied().filter(|id| !is_store(id)).map(op).chain(ends).collect();
         Needs { whole, demands: Default::default() }
     }
 

@@ -1,12 +1,14 @@
 //! The nodes of one loop, or of a part of one, and the tree that their rates form.
 
 use super::Take;
-use crate::graph::{Exit, Input, Inputs, NodeId, Origin, Primitive, Scope};
+use super::harmless::Harmless;
+use crate::graph::{Exit, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope};
 use crate::operators::{Access, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
+use std::rc::Rc;
 
 /// A node with its rates.
 #[derive(Clone, Debug)]
@@ -31,6 +33,7 @@ pub struct Op {
     /// The consumers of its input that must have had each element before it does.
     pub follows: BTreeSet<NodeId>,
     pub sharing: Sharing,
+    pub harmless: Option<Rc<Harmless>>,
     pub origin: Origin,
 }
 
@@ -40,6 +43,8 @@ pub enum Sharing {
     Cloned,
     /// As `Cloned`, in a loop that runs only if the element is `Clone`.
     ClonedIfPossible,
+    /// By a copy, in a loop that runs only if the element is `Copy`.
+    Copied,
     /// By a reborrow of each `&mut` in it.
     Lent,
 }
@@ -65,6 +70,7 @@ impl Op {
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
             sharing: Sharing::Cloned,
+            harmless: None,
             origin: node.origin,
         }
     }
@@ -87,6 +93,7 @@ impl Op {
             held: None,
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
+            harmless: None,
             ..self.clone()
         }
     }
@@ -117,6 +124,11 @@ impl Op {
     /// Whether it opens an inner loop.
     pub fn repeats(&self) -> bool {
         matches!(self.primitive, Primitive::FlatMap(_) | Primitive::Segments)
+    }
+
+    /// Whether it opens an inner loop that strips unroll.
+    pub fn unrolls(&self) -> bool {
+        matches!(self.primitive, Primitive::FlatMap(Inner::Array))
     }
 
     /// Whether it gives a last output after its last input.

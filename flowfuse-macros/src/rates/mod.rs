@@ -204,7 +204,7 @@ impl Inference<'_> {
             }
             Primitive::Again { of, same_rate: true } => self.of_node[of.0],
             Primitive::Map(_) | Primitive::Sink(_) | Primitive::Outlet(_) | Primitive::Store => first,
-            Primitive::View { enters: false } => first,
+            Primitive::View { enters: false } | Primitive::Reverse => first,
             Primitive::Zip | Primitive::Meet => {
                 self.check_views(node)?;
                 inputs[1..].iter().try_fold(first?, |rate, &other| {

@@ -6,8 +6,10 @@
 
 use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Process};
 use crate::operators::{Access, End, Join, Kind, Position, Reading};
+use crate::passes::harmless::{Harmless, Proviso};
 use crate::passes::{Op, Sharing, Subgraph};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// A derived source nests a type for each of its nodes, which rustc resolves by recursion.
 const MOST_NODES: usize = 32;
@@ -54,7 +56,8 @@ impl Tree<'_> {
                 is_plain.then_some(Derivation::Source(id))?
             }
             Primitive::Map(step) if step.inputs == [Access::Move] && matches!(step.end, End::Never) => {
-                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Inspect | Kind::Opaque).then_some(())?;
+                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Clone | Kind::Inspect | Kind::Opaque)
+                    .then_some(())?;
                 Derivation::Map(id, self.above(id)?)
             }
             Primitive::Pack { keep: true } | Primitive::Unwrap => {
@@ -118,7 +121,10 @@ fn ending_at(graph: &Subgraph, source: NodeId) -> Option<Simplified> {
         return None;
     }
     let writes = above().any(|op| op.writes || op.step_is(|step| step.kind == Kind::Inspect));
-    let derived = Op { writes, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
+    let harmless =
+        Some(Rc::new(Harmless { provisos: [Proviso::ReadsAhead(source)].into(), captures: Vec::new() }));
+    let derived =
+        Op { writes, harmless, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
     let graph = rest().map(|(id, op)| (id, op.clone())).chain([(source, derived)]).collect();
     Some(Simplified { source, derivation, shared, graph })
 }

@@ -19,6 +19,7 @@ pub mod size;
 pub mod skeleton;
 pub mod temporaries;
 mod words;
+pub mod workers;
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;

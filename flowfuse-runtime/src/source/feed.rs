@@ -16,7 +16,7 @@ pub struct Indexed<R> {
 
 /// A source of unknown length.
 pub struct Stream<I> {
-    pub(super) iterator: I,
+    pub(crate) iterator: I,
     pub(crate) name: Name,
     pub(crate) taken: usize,
     ended: bool,

@@ -37,6 +37,7 @@ impl<T, F: FnMut(usize) -> T> Source for Generate<F> {
 
 impl<T, F: FnMut(usize) -> T> Reader for Generate<F> {
     type Item = T;
+    const READS_BACK: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -51,6 +52,16 @@ impl<T, F: FnMut(usize) -> T> Reader for Generate<F> {
         inlined(
             #[inline(always)]
             move |index| function(start + index),
+        )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let (end, function) = (self.end, &mut self.function);
+        self.end -= count;
+        inlined(
+            #[inline(always)]
+            move |index| function(end - 1 - index),
         )
     }
 }
@@ -101,6 +112,7 @@ impl<T: Clone> Source for RepeatN<T> {
 impl<T: Clone> Reader for RepeatN<T> {
     type Item = T;
     const REPLAYS: bool = true;
+    const READS_BACK: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -119,6 +131,11 @@ impl<T: Clone> Reader for RepeatN<T> {
                 if moves_last && index + 1 == count { take(value) } else { peek(value).clone() }
             },
         )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        self.read(count)
     }
 
     fn replay(&self) -> Option<Self> {

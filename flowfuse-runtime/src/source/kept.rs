@@ -308,6 +308,7 @@ holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::R
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;
     const REPLAYS: bool = R::REPLAYS || H::REPLAYS;
+    const READS_BACK: bool = if R::REPLAYS { R::READS_BACK } else { H::READS_BACK };
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -326,6 +327,20 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
             None => empty_slot(),
         };
         let mut held = self.held.read(if R::REPLAYS { 0 } else { count });
+        inlined(
+            #[inline(always)]
+            move |index| match &mut replayed {
+                Some(replayed) => H::replayed(replayed(index)),
+                None => H::held(held(index)),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> H::Element {
+        let mut replayed =
+            self.replayed.as_mut().filter(|_| R::REPLAYS).map(|reader| reader.read_back(count));
+        let mut held = self.held.read_back(if R::REPLAYS { 0 } else { count });
         inlined(
             #[inline(always)]
             move |index| match &mut replayed {

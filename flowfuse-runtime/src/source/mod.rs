@@ -2,13 +2,16 @@
 
 use alloc::vec::Vec;
 
+pub mod chunks;
 pub mod feed;
 pub mod generated;
+pub mod iterators;
 pub mod kept;
 pub mod lazy;
 mod neighbours;
 mod positions;
 mod ranges;
+mod reversed;
 mod shelf;
 pub mod slices;
 
@@ -32,15 +35,15 @@ impl<'a, T> Plain<'a, T> {
 
 /// Something of known length that `series(..)` can read.
 ///
-/// Slices, arrays, vectors and ranges are sources, and so are [`generate`](crate::generate) and
-/// [`repeat_n`](crate::repeat_n). A function that takes `impl Source<Item = T>` fuses with
+/// Slices and their iterators, arrays, vectors and ranges are sources, and so are
+/// [`generate`](crate::generate) and [`repeat_n`](crate::repeat_n). A function that takes `impl Source<Item = T>` fuses with
 /// whichever it is given, and no array is built for the call.
 ///
 /// The trait is safe to implement: a source that misreports its length can cause a panic or a
 /// wrong answer, and nothing worse.
 #[diagnostic::on_unimplemented(
     message = "`series` cannot read a `{Self}`",
-    note = "`series` takes a slice of `Copy` elements, an owned `Vec`, a range or any `flowfuse::Source`",
+    note = "`series` takes a slice of `Copy` elements, an iterator of a slice, an owned `Vec`, a range or any `flowfuse::Source`",
     note = "use `refs(..)` to borrow the elements of a slice, and `stream(..)` for any iterator"
 )]
 pub trait Source {
@@ -69,6 +72,10 @@ pub trait Reader: Sized {
     #[doc(hidden)]
     const HOLDS: bool = false;
 
+    /// Whether [`read_back`](Self::read_back) works.
+    #[doc(hidden)]
+    const READS_BACK: bool = false;
+
     /// The number of elements not yet read.
     fn remaining(&self) -> usize;
 
@@ -79,6 +86,13 @@ pub trait Reader: Sized {
     /// stops short of `count`. For the loop to be vectorised, mark both `#[inline(always)]` and
     /// index a slice of exactly `count` elements.
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item;
+
+    /// As [`read`](Self::read), from the last element backwards.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_back(&mut self, _count: usize) -> impl FnMut(usize) -> Self::Item {
+        |_| crate::state::empty_slot()
+    }
 
     /// A second reader at the same position, if that costs no work.
     fn replay(&self) -> Option<Self> {

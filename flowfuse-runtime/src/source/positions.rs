@@ -6,7 +6,7 @@
 use super::feed::{Indexed, bind};
 use super::{Plain, Reader};
 use crate::state::{inlined, least};
-use crate::steps::{Skip, Take};
+use crate::steps::{Skip, StepBy, Take};
 
 impl<R: Reader> Indexed<R> {
     #[inline(always)]
@@ -21,27 +21,26 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn skip(mut self, Skip { wait, .. }: Skip) -> Indexed<impl Reader<Item = R::Item>> {
+    pub fn skip(mut self, Skip(wait): Skip) -> Indexed<impl Reader<Item = R::Item>> {
         let wait = least(wait, self.remaining());
         let wait = wait - self.jump(wait);
         self.through(|reader| Rest { reader, wait })
     }
 
     #[inline(always)]
-    pub fn step_by(self, Skip { gap, .. }: Skip) -> Indexed<impl Reader<Item = R::Item>> {
+    pub fn step_by(self, StepBy { gap, .. }: StepBy) -> Indexed<impl Reader<Item = R::Item>> {
         let remaining = self.remaining().div_ceil(gap + 1);
         self.through(|reader| Stride { reader, remaining, wait: 0, gap })
     }
 
+    /// If the worker `is_harmless`, it need not be called on elements that are left out.
     #[inline(always)]
-    pub fn map<U>(self, worker: impl FnMut(R::Item) -> U) -> Indexed<impl Reader<Item = U>> {
-        self.through(|reader| Mapped { reader, worker, is_harmless: false })
-    }
-
-    /// As `map`, for a function that only copies or regroups the element.
-    #[inline(always)]
-    pub fn rearrange<U>(self, worker: impl FnMut(R::Item) -> U) -> Indexed<impl Reader<Item = U>> {
-        self.through(|reader| Mapped { reader, worker, is_harmless: true })
+    pub fn map<U>(
+        self,
+        is_harmless: bool,
+        worker: impl FnMut(R::Item) -> U,
+    ) -> Indexed<impl Reader<Item = U>> {
+        self.through(|reader| Mapped { reader, worker, is_harmless })
     }
 
     #[inline(always)]
@@ -52,6 +51,12 @@ impl<R: Reader> Indexed<R> {
     #[inline(always)]
     pub fn zip<S: Reader>(self, other: Indexed<S>) -> Indexed<impl Reader<Item = (R::Item, S::Item)>> {
         self.through(|reader| Pairs(reader, other.reader))
+    }
+
+    /// Whether nothing can tell that elements are read in vain.
+    #[inline(always)]
+    pub fn reads_ahead(&self) -> bool {
+        self.reader.jumps() || R::HOLDS && !core::mem::needs_drop::<R::Item>()
     }
 
     /// Whether [`again`](Self::again) works, and nothing can tell that it is used.

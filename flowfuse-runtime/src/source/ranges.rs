@@ -138,6 +138,7 @@ impl<T: Successor> Steps<T> {
 impl<T: Successor> Reader for Steps<T> {
     type Item = T;
     const REPLAYS: bool = true;
+    const READS_BACK: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -159,6 +160,19 @@ impl<T: Successor> Reader for Steps<T> {
                 }
                 start.forward(index)
             },
+        )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        if self.too_long {
+            beyond_the_count();
+        }
+        let (start, end) = (self.next, self.remaining);
+        self.remaining -= count;
+        inlined(
+            #[inline(always)]
+            move |index| start.forward(end - 1 - index),
         )
     }
 

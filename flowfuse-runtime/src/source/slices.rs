@@ -1,7 +1,7 @@
 //! Readers of elements that lie in memory.
 
 use super::{Plain, Reader, Source, Split};
-use crate::state::{empty_slot, inlined};
+use crate::state::{empty_slot, inlined, unwrap};
 use alloc::boxed::Box;
 use alloc::vec::{self, Vec};
 
@@ -13,6 +13,7 @@ macro_rules! slice_reader {
         impl<'a, T: $($bound)*> Reader for $name<'a, T> {
             type Item = $item;
             const REPLAYS: bool = true;
+            const READS_BACK: bool = true;
 
             #[inline(always)]
             fn remaining(&self) -> usize {
@@ -34,11 +35,20 @@ macro_rules! slice_reader {
                 Some($name(self.0))
             }
 
+            #[inline(always)]
+            fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> $item {
+                let (rest, back) = self.0.split_at(self.0.len() - count);
+                self.0 = rest;
+                inlined(#[inline(always)] move |index| {
+                    let $place = unwrap(back.iter().nth_back(index));
+                    $element
+                })
+            }
 
-    #[inline(always)]
-    fn jumps(&self) -> bool {
-        $jumps
-    }
+            #[inline(always)]
+            fn jumps(&self) -> bool {
+                $jumps
+            }
 
             $($plain)?
         }
@@ -114,6 +124,7 @@ impl<'a, T> RefsMut<'a, T> {
 
 impl<'a, T> Reader for RefsMut<'a, T> {
     type Item = &'a mut T;
+    const READS_BACK: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -130,6 +141,16 @@ impl<'a, T> Reader for RefsMut<'a, T> {
                 front = rest;
                 first
             },
+        )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
+        let rest = self.front(self.0.len() - count);
+        let mut back = core::mem::replace(&mut self.0, rest).iter_mut();
+        inlined(
+            #[inline(always)]
+            move |_| unwrap(back.next_back()),
         )
     }
 }
@@ -218,6 +239,7 @@ pub struct Array<T, const N: usize> {
 impl<T: Copy, const N: usize> Reader for Array<T, N> {
     type Item = T;
     const REPLAYS: bool = true;
+    const READS_BACK: bool = true;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -231,6 +253,16 @@ impl<T: Copy, const N: usize> Reader for Array<T, N> {
         inlined(
             #[inline(always)]
             move |index| front[index],
+        )
+    }
+
+    #[inline(always)]
+    fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let unread = &self.elements[self.unread.clone()];
+        self.unread.end -= count;
+        inlined(
+            #[inline(always)]
+            move |index| *unwrap(unread.iter().nth_back(index)),
         )
     }
 

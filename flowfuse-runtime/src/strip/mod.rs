@@ -10,6 +10,8 @@ mod gather_x86;
 pub mod join;
 pub mod mask;
 pub mod mirror;
+mod sieves;
+pub mod span;
 pub mod storage;
 
 /// The most elements in a strip.

@@ -3,7 +3,9 @@
 use super::Writer;
 use crate::emit::columns::{fitting, plains};
 use crate::emit::names::{self, count, index, pulled, reader, state, window};
+use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
+use crate::loops::nest::Driver;
 use crate::loops::strips::{LEAST_STRIP, Strips};
 use crate::nest::Loop;
 use proc_macro2::TokenStream;
@@ -39,10 +41,21 @@ pub fn vectorises(strips: &Strips) -> TokenStream {
     quote!(#(#folds.vectorises() &&)*)
 }
 
+/// The most elements of the loop's own rate in a strip that holds `length`.
+fn spread(strips: &Strips, length: TokenStream) -> TokenStream {
+    let arrays = strips.arrays.iter().copied().map(names::handle);
+    if strips.arrays.is_empty() {
+        length
+    } else {
+        quote!(__flowfuse::spread(#length, [#(#arrays.if_array().length()),*]))
+    }
+}
+
 pub fn strips_pay(strips: &Strips, head: &Head) -> TokenStream {
-    let (vectorises, remaining, least, length) =
-        (vectorises(strips), head.remaining(), strips.least, fitting(&strips.fits));
-    quote!(#vectorises __flowfuse::strips_pay(#remaining, #least, #length))
+    let (provisos, vectorises, length) =
+        (hold_and(&strips.provisos), vectorises(strips), spread(strips, fitting(&strips.fits)));
+    let (remaining, least) = (head.remaining(), strips.least);
+    quote!(#provisos #vectorises __flowfuse::strips_pay(#remaining, #least, #length))
 }
 
 impl<'a> Writer<'a> {
@@ -111,7 +124,7 @@ impl<'a> Writer<'a> {
                 (LEAST_STRIP, (TokenStream::new(), self.reading([(*node, read)])), TokenStream::new())
             }
         };
-        let (plains, stage) = (plains(strips.stage), writer.stage(strips.stage));
+        let (plains, stage) = (plains(strips.stage), writer.part(strips.stage));
         if strips.is_whole {
             return quote!(let #count = #remaining; #windows #stage);
         }
@@ -123,10 +136,17 @@ impl<'a> Writer<'a> {
         let is_costly = quote!(#is_serial && (#is_wide || #length < 256));
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
         let length = pacer.map_or(length.clone(), |pacer| quote!(#pacer.shorten(#length)));
+        let most = match self.plan.driver {
+            Driver::Searching { .. } if each.opener.is_none() => {
+                quote!(__flowfuse::stride(#position, #strip))
+            }
+            _ => quote!(#strip),
+        };
+        let most = spread(strips, most);
         quote! {
             let #strip = #length;
             while #remaining >= #least && #wanted {
-                let #count = __flowfuse::least(#remaining, #strip);
+                let #count = __flowfuse::least(#remaining, #most);
                 #advance
                 #(let mut #tally = 0usize;)*
                 { #plains #windows #stage }

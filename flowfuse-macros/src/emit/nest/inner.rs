@@ -83,7 +83,7 @@ impl Writer<'_> {
             (None, Some(strips)) => {
                 let (strip, length, pays) =
                     (names::local("strip"), fitting(&strips.fits), strips_pay(strips, &head));
-                let (stage, rest) = (reading.stage(strips.stage), reading.rest(plan, &head));
+                let (stage, rest) = (reading.part(strips.stage), reading.rest(plan, &head));
                 if strips.is_whole {
                     (quote!(if #pays { #stage } else #rest), all)
                 } else {

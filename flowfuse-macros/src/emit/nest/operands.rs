@@ -63,6 +63,10 @@ impl Writer<'_> {
                     let handle = names::handle(graph[base].typed_by);
                     quote!(#handle.if_clone().cloned(#borrowed))
                 }
+                Sharing::Copied if graph.get(base).is_some() => {
+                    let handle = names::handle(graph[base].typed_by);
+                    quote!(#handle.if_copy().copied(#borrowed))
+                }
                 _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
             }
         } else if op.primitive.access(at) == Access::Borrow {

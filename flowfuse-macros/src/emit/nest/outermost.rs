@@ -79,6 +79,28 @@ impl Writer<'_> {
                     }
                 }
             }
+            Driver::Searching { strips, lead, stretch } => {
+                let inside =
+                    Writer { tally: (strips.stage.masks() > 0).then(|| names::local("tally")), ..inside };
+                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let (pays, remaining, wanted) =
+                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
+                let Head::Counted { windows, .. } = &head else {
+                    unreachable!("only a counted loop searches")
+                };
+                let most = names::local("most");
+                let single = outside.scalar_loop(
+                    root,
+                    &Head::counted(quote!(__flowfuse::least(#remaining, #most)), windows),
+                    None,
+                );
+                quote!(let mut #most = #lead; loop {
+                    #single
+                    if #remaining == 0 || !#wanted { break; }
+                    if #pays { (#(#variables,)*) = #run; }
+                    #most = #stretch;
+                })
+            }
             Driver::Alternating { strips, stretch } => {
                 let inside = Writer { tally: Some(names::local("tally")), ..inside };
                 let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));

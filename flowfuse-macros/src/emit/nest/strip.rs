@@ -3,8 +3,9 @@
 use super::Writer;
 use crate::emit::columns::{column, new_column, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
+use crate::emit::provisos::hold;
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::nest::strips::{Compress, CompressKind, Packed, Shape, Stage};
+use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -61,8 +62,39 @@ impl<'a> Writer<'a> {
         quote!({ #(let #patterns = #operands;)* #(#columns.push(#parts);)* })
     }
 
-    /// A stage and all below it, for as many elements as its rate's count says.
-    pub fn stage(&self, stage: &Stage) -> TokenStream {
+    /// A stage and all below it, for as many elements as its rate's count says, if it wants them.
+    pub fn part(&self, stage: &Stage) -> TokenStream {
+        let (run, count) = (self.stage(stage), count(stage.nest.root.rate));
+        let run = match &stage.pace {
+            Pace::Cut(take) => {
+                let take = state(*take);
+                quote!(let #count = __flowfuse::least(#count, #take.0); #run)
+            }
+            Pace::Ahead { provisos, otherwise: Some(exact) } => {
+                let (hold, exact) = (hold(provisos), self.stage(exact));
+                quote!(if #hold { #run } else { #exact })
+            }
+            Pace::Dense | Pace::Exact | Pace::Ahead { .. } => run,
+        };
+        let wanted = self.demand(&stage.wanted);
+        if stage.wanted.is_always() { run } else { quote!(if #wanted { #run }) }
+    }
+
+    fn branch(&self, stage: &Stage, branch: &Branch) -> TokenStream {
+        let columns = branch.columns.iter().flat_map(|&(outlet, inlet)| {
+            stage.exports[&outlet][0].columns().into_iter().enumerate().map(move |(at, (_, source))| {
+                let (from, to, whole) =
+                    (column(outlet, at), column(inlet, at), source.map(|_| quote!(.whole())));
+                quote!(let mut #to = #from #whole;)
+            })
+        });
+        let (rate, run) = (stage.nest.root.rate, self.part(&branch.stage));
+        // A stream or an error may have ended the strip early.
+        let (count, index) = (count(rate), index(rate));
+        quote!({ let #count = __flowfuse::least(#index, #count); #(#columns)* #run })
+    }
+
+    fn stage(&self, stage: &Stage) -> TokenStream {
         let (graph, root) = (&stage.nest.graph, &stage.nest.root);
         let (count, index) = (count(root.rate), index(root.rate));
         let (mut before, mut after, mut reads) =
@@ -101,16 +133,18 @@ impl<'a> Writer<'a> {
         let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
-        let run = quote!(#before let mut #index = 0usize; while #index < #count { #body #index += 1; });
+        let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
+        let wanted = matches!(stage.pace, Pace::Exact).then(|| self.demand(&stage.wanted)).into_iter();
+        let run = quote!(#before let mut #index = 0usize; while #index < #count #(&& #wanted)* { #body #index += 1; });
         if !stage.defers_failure {
-            return quote!(#run #after #(#choices)* #(#compresses)*);
+            return quote!(#run #after #(#choices)* #(#branches)* #(#compresses)*);
         }
         let outcome = outcome(stage);
         let check = self.fail.check(quote!(#outcome));
         quote! {
             let mut #outcome = __flowfuse::Ok::<(), __flowfuse::Error>(());
             #run
-            if #outcome.is_ok() { #after #(#choices)* }
+            if #outcome.is_ok() { #after #(#choices)* #(#branches)* }
             #(#compresses)*
             #check;
         }
@@ -124,13 +158,20 @@ impl<'a> Writer<'a> {
                 .iter()
                 .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
         };
+        let is_whole = |outlet: NodeId| {
+            stage.compresses.iter().any(|each| match each.kind {
+                CompressKind::Sieve { inlet, .. } => inlet == outlet,
+                CompressKind::Unroll(_) => each.select == outlet,
+                _ => false,
+            })
+        };
         let count = count(stage.nest.root.rate);
         let columns = stage.exports.iter().map(|(&outlet, shapes)| {
             if !is_sparse(outlet) {
                 let declare = |(at, (typed_by, source)): (usize, (NodeId, Option<NodeId>))| {
                     let (name, (storage, mirror)) =
                         (column(outlet, at), new_mirror(outlet, at, typed_by, source, &count));
-                    if source.is_some() {
+                    if source.is_some() || is_whole(outlet) {
                         quote!(#storage let mut #name = #mirror;)
                     } else {
                         new_column(outlet, at, typed_by)
@@ -162,23 +203,31 @@ impl<'a> Writer<'a> {
                 let column = column(inlet, 0);
                 quote!(let mut #column = #column.pack(#cpu);)
             }
-            CompressKind::Whole { node, inlet } => {
-                let (state, column) = (state(node), column(inlet, 0));
-                quote!(let mut #column = #state.step_strip(#cpu, #column, &mut __flowfuse::Storage::uninit());)
+            CompressKind::Sieve { node, inlet, has_worker, ref runs_ahead } => {
+                let (state, column, room, worker) =
+                    (state(node), column(inlet, 0), storage(inlet, 1), names::worker(node));
+                let worker = if has_worker { quote!(#worker) } else { quote!(()) };
+                let runs_ahead = runs_ahead.as_ref().map_or(quote!(false), hold);
+                let sieving =
+                    quote!(__flowfuse::Sieving { cpu: #cpu, runs_ahead: #runs_ahead, room: &mut #room });
+                quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #column);)
+            }
+            CompressKind::Unroll(arrays) => {
+                let (arrays, column) = (handle(arrays), column(compress.select, 0));
+                quote!(let mut #column = #arrays.if_array().items(#column);)
             }
         };
         let stages = compress.stages.iter().map(|(keep, inner)| {
             let survivors = match compress.kind {
-                CompressKind::Flags(_) => quote!(#mask.count(#keep)),
-                CompressKind::Present(inlet) | CompressKind::Whole { inlet, .. } => {
-                    let column = column(inlet, 0);
-                    quote!(#column.remaining())
-                }
+                CompressKind::Flags(_) => None,
+                CompressKind::Present(inlet) | CompressKind::Sieve { inlet, .. } => Some(column(inlet, 0)),
+                CompressKind::Unroll(_) => Some(column(compress.select, 0)),
             };
+            let survivors = survivors.map_or(quote!(#mask.count(#keep)), |column| quote!(#column.remaining()));
             // The bound is always met, and saying so takes the checks out of the next loop.
-            let (count, inner) = (count(inner.nest.root.rate), self.stage(inner));
-            let tally = self.tally.iter();
- quote!(let #count = __flowfuse::least(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
+            let (count, inner) = (count(inner.nest.root.rate), self.part(inner));
+            let tally = self.tally.iter().filter(|_| compress.moves);
+            quote!(let #count = __flowfuse::least(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
         });
         quote!(#pack #(#stages)*)
     }

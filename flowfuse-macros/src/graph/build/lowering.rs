@@ -3,10 +3,11 @@
 use super::chains::{Call, Lowered, Lowering};
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
+use crate::graph::{Binding, Code, Inner, Item, NodeId, Origin, Primitive, Process, Test};
 use crate::operators::{Form, Kind, Operator, Reading, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
+use crate::syntax::workers::{accumulates, gives_array, iterates_mutably, may_be_slice};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -77,16 +78,22 @@ impl Builder<'_, '_> {
                 let sides = [true, false].map(|keep| Meaning::Series(self.pack(input, select, keep, origin)));
                 return Ok(Lowered::Thing(Meaning::Several(sides.into())));
             }
-            Form::FlatMap => self.flat_map(input, next()?, origin)?,
-            Form::Flatten => self.bound(
-                Primitive::FlatMap(Inner::Element),
-                &[input],
-                origin,
-                method(input, "flatten", origin, Vec::new()),
-            ),
+            Form::FlatMap => match next()? {
+                worker if gives_array(&worker) => {
+                    let arrays = self.map(&table::MAP, input, origin, None, [worker]);
+                    self.flatten(arrays, origin)
+                }
+                worker => self.flat_map(input, worker, origin)?,
+            },
+            Form::Flatten => self.flatten(input, origin),
             Form::Per => {
                 let descriptor = self.descriptor(next()?)?;
                 self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+            }
+            Form::Chunks => self.chunks(input, next()?, origin),
+            Form::Reverse => {
+                self.refuse_views(&[input], origin)?;
+                self.node(Primitive::Reverse, &[input], origin)
             }
             Form::Concat => {
                 let Some(descriptor) = self.flow.graph[input].scope.descriptor() else {
@@ -119,7 +126,17 @@ impl Builder<'_, '_> {
                 self.flow.graph[port].typed_by = process;
                 port
             }
-            Form::Sink(step) => return self.sink(step, &[input], origin, None, arguments),
+            Form::Sink(step) => {
+                let is_masked =
+                    step.kind == Kind::Fold && arguments.as_slice().last().is_some_and(accumulates);
+                return self.sink(
+                    if is_masked { &table::MASKED_FOLD } else { step },
+                    &[input],
+                    origin,
+                    None,
+                    arguments,
+                );
+            }
             Form::Collect => return self.collect(input, origin, turbofish),
             Form::Total { convert, sink } => {
                 let input =
@@ -141,6 +158,15 @@ impl Builder<'_, '_> {
             }
         };
         Ok(Lowered::Thing(Meaning::Series(series)))
+    }
+
+    fn flatten(&mut self, input: NodeId, origin: &Origin) -> NodeId {
+        self.bound(
+            Primitive::FlatMap(Inner::Element),
+            &[input],
+            origin,
+            method(input, "flatten", origin, Vec::new()),
+        )
     }
 
     /// The elements that a filter or a sift lets through.
@@ -178,12 +204,19 @@ impl Builder<'_, '_> {
         let mut next = || arguments.next().ok_or(Meaning::Poison);
         Ok(match operator.form {
             Form::Source(reading) => {
+                let is_unique =
+                    operator.name == "series" && arguments.as_slice().first().is_some_and(iterates_mutably);
+                let is_slice =
+                    reading == Reading::Stream && arguments.as_slice().first().is_some_and(may_be_slice);
+                let reading = if is_unique { Reading::Indexed } else { reading };
                 let binding =
                     source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
                 let may_own = operator.name == "series"
+                    && !is_unique
                     && binding.code().iter().any(|code| !code.is_reference && !code.is_number);
                 let source = self.bound(Primitive::Source(reading), &[], origin, binding);
                 self.flow.graph[source].may_own = may_own;
+                self.flow.graph[source].may_be_slice = is_slice;
                 Meaning::Series(source)
             }
             Form::Generate => {
@@ -215,12 +248,12 @@ impl Builder<'_, '_> {
             }
             Form::Segments => {
                 let lengths = self.series(next()?)?;
-                self.segments(lengths, origin)
+                Meaning::Descriptor(self.segments(lengths, origin))
             }
             Form::Offsets => {
                 let binding = source("offsets", vec![self.code(next()?)], true);
                 let lengths = self.bound(replayable, &[], origin, binding);
-                self.segments(lengths, origin)
+                Meaning::Descriptor(self.segments(lengths, origin))
             }
             Form::Runs => {
                 let keys = self.series(next()?)?;
@@ -317,12 +350,50 @@ impl Builder<'_, '_> {
         Ok(keys.unwrap_or_else(|| self.node(Primitive::Keys, &[descriptor], origin)))
     }
 
-    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> Meaning {
+    /// A counted series is cut by lengths, and any other into runs.
+    fn chunks(&mut self, input: NodeId, size: Expr, origin: &Origin) -> NodeId {
+        let graph = &self.flow.graph;
+        let above = |&id: &NodeId| {
+            matches!(graph[id].primitive, Primitive::Map(_) | Primitive::Zip | Primitive::Reverse)
+                .then(|| graph[id].inputs[0])
+        };
+        let source = std::iter::successors(Some(input), above).last().filter(|&top| {
+            graph[input].scope.is_whole()
+                && matches!(graph[top].primitive, Primitive::Source(reading) if reading != Reading::Stream)
+        });
+        let descriptor = if let Some(source) = source {
+            let (length, needs) = (source.length(), graph[source].needs.clone());
+            let bound = self
+                .flow
+                .items
+                .iter()
+                .position(|item| matches!(item, Item::Bind(node, _) if *node == source));
+            let length = Code {
+                tokens: quote!(#length),
+                typed_by: Vec::from_iter(bound),
+                needs,
+                is_number: true,
+                ..Code::default()
+            };
+            let (function, arguments) =
+                (Ident::new("chunks", origin.place.start), vec![length, self.code(size)]);
+            let binding = Binding::Source { function, arguments, fallible: false };
+            let lengths = self.bound(Primitive::Source(Reading::Replayable), &[], origin, binding);
+            self.flow.graph[source].is_measured = true;
+            self.segments(lengths, origin)
+        } else {
+            let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
+            self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new()))
+        };
+        self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+    }
+
+    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> NodeId {
         let mut binding = method(lengths, "segments", origin, Vec::new());
         if let Binding::Method { named, .. } = &mut binding {
             *named = true;
         }
-        Meaning::Descriptor(self.bound(Primitive::Segments, &[lengths], origin, binding))
+        self.bound(Primitive::Segments, &[lengths], origin, binding)
     }
 
     pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {

@@ -80,7 +80,7 @@ impl Builder<'_, '_> {
             Expr::MethodCall(call) => {
                 let views = self.views(&call.receiver, local)?;
                 match operators::method(&call.method).map(|operator| &operator.form) {
-                    Some(Form::Per) => Some(views + 1),
+                    Some(Form::Per | Form::Chunks) => Some(views + 1),
                     Some(Form::Concat) => Some(views.saturating_sub(1)),
                     Some(form) if form.is_sink() => views.checked_sub(1),
                     _ => Some(views),

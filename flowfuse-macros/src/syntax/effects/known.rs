@@ -203,3 +203,8 @@ pub fn is_type(name: &Ident) -> bool {
     let name = name.to_string();
     name.starts_with(char::is_uppercase) || lists(PRIMITIVES, &name)
 }
+
+/// Whether a name is that of a primitive type, or of something in std's prelude that has no effect.
+pub fn is_built_in(name: &Ident) -> bool {
+    [PRIMITIVES, "Some None Ok Err matches"].iter().any(|list| lists(list, &name.to_string()))
+}

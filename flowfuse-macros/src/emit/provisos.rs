@@ -1,0 +1,45 @@
+//! The tests of types that a loop makes before it runs a worker in vain.
+
+use super::names::{self, handle, reader};
+use crate::graph::NodeId;
+use crate::passes::harmless::{Proviso, Provisos};
+use crate::plan::Plan;
+use crate::syntax::effects::Use;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+fn captured(node: NodeId, at: usize) -> Ident {
+    names::indexed("captured", node.0, at)
+}
+
+/// Notes the type of each variable that the harmless worker of `node` is about to capture.
+pub fn probes(plan: &Plan, node: NodeId) -> Vec<(Ident, TokenStream)> {
+    let harmless = plan.loops.iter().find_map(|each| each.pass.graph.get(node)?.harmless.as_ref());
+    let probe = |(at, Use { name, fields, variable, .. }): (usize, &Use)| {
+        // A field may be in a packed struct, and a constant has no address.
+        let address =
+            if fields.is_empty() || !variable.is_lowercase() { quote!(&) } else { quote!(&raw const) };
+        (captured(node, at), quote!(__flowfuse::captured(|| #address #name #(.#fields)*)))
+    };
+    harmless.into_iter().flat_map(|harmless| harmless.captures.iter().enumerate()).map(probe).collect()
+}
+
+/// A condition, which needs no parentheses beside `&&`.
+pub fn hold(provisos: &Provisos) -> TokenStream {
+    let test = |proviso: &Proviso| {
+        let (of, test) = match *proviso {
+            Proviso::BuiltIn(typed_by) => (handle(typed_by), quote!(is_built_in)),
+            Proviso::Captured(node, at) => (captured(node, at), quote!(is_built_in)),
+            Proviso::ReadsAhead(source) => (reader(source), quote!(reads_ahead)),
+            Proviso::Copy(typed_by) => (handle(typed_by), quote!(if_copy().can_copy)),
+        };
+        quote!(#of.#test())
+    };
+    provisos.iter().map(test).reduce(|all, test| quote!(#all && #test)).unwrap_or(quote!(true))
+}
+
+/// The same as the start of a longer condition.
+pub fn hold_and(provisos: &Provisos) -> Option<TokenStream> {
+    let hold = hold(provisos);
+    (!provisos.is_empty()).then(|| quote!(#hold &&))
+}

@@ -1,0 +1,140 @@
+//! Early exits on strips.
+//!
+//! The nodes of a stage that are wanted for as long as any of it are its *trunk*. They run for a whole
+//! strip, so where all their consumers can finish, they must be harmless. Each connected set of the
+//! other nodes is a branch: a later stage that is skipped once it has finished.
+
+use super::Demand;
+use super::stages::{Part, Stages};
+use super::strips::{CompressKind, NoStrips, Pace, Stage};
+use crate::graph::{Inputs, NodeId, Primitive};
+use crate::operators::{Kind, Position};
+use crate::passes::Op;
+use crate::passes::harmless::{Proviso, Provisos};
+use crate::rates::RateId;
+use crate::sets::Sets;
+use std::collections::BTreeSet;
+
+impl Stages<'_> {
+    /// When a node of the stage at `rate` has work to do. A guard that has finished gives it none.
+    pub fn demand(&self, id: NodeId, rate: RateId) -> Demand {
+        let graph = self.inside;
+        let around =
+            graph.path(graph[id].rate).take_while(|&(side, _)| side != rate).map(|(_, opener)| opener);
+        let selects =
+            around.chain([id]).filter(|&select| matches!(graph[select].primitive, Primitive::Select(_)));
+        let tests = selects.map(|select| graph[select].series());
+        self.planner.demands[id]
+            .and_until(&tests.filter(|&test| graph.get(test).is_some_and(Op::finishes)).collect())
+    }
+
+    /// The stage of a part below the top.
+    pub fn below(&self, part: &Part) -> Result<Stage, NoStrips> {
+        let demands = Vec::from_iter(part.nodes.iter().map(|&id| self.demand(id, part.rate)));
+        self.part(part, Demand::any(&demands))
+    }
+
+    pub fn part(&self, part: &Part, wanted: Demand) -> Result<Stage, NoStrips> {
+        let trunk =
+            part.nodes.iter().copied().filter(|&id| wanted.implies(&self.demand(id, part.rate))).collect();
+        let dense = self.stage(part, Some(&trunk), &wanted);
+        if wanted.is_always() {
+            return dense;
+        }
+        let exact = || Ok(Stage { pace: Pace::Exact, ..self.stage(part, None, &wanted)? });
+        let (provisos, stage) = match dense {
+            Ok(stage) => match self.cut(&stage) {
+                Some(take) => return Ok(Stage { pace: Pace::Cut(take), ..stage }),
+                None => (self.overrun(&stage, &trunk, part.is_top), Some(stage)),
+            },
+            Err(_) => (None, None),
+        };
+        match provisos.zip(stage) {
+            Some((provisos, stage)) => {
+                let otherwise = (!part.is_top && !provisos.is_empty()).then(exact).transpose()?.map(Box::new);
+                Ok(Stage { pace: Pace::Ahead { provisos, otherwise }, ..stage })
+            }
+            None if part.is_top => Err(NoStrips::ExitsEarly),
+            None => exact(),
+        }
+    }
+
+    /// The `take` at a stage's own rate that is all that ends it.
+    fn cut(&self, stage: &Stage) -> Option<NodeId> {
+        stage.compresses.iter().find_map(|compress| match compress.kind {
+            CompressKind::Sieve { node, .. }
+                if self.inside[node].step_is(|step| step.kind == Kind::Position(Position::Take)) =>
+            {
+                (stage.wanted == Demand::until(node)).then_some(node)
+            }
+            _ => None,
+        })
+    }
+
+    /// What lets the trunk of a stage run beyond the point where its consumers finish, if anything does.
+    fn overrun(&self, stage: &Stage, trunk: &BTreeSet<NodeId>, is_top: bool) -> Option<Provisos> {
+        let (graph, speculates) = (self.inside, self.planner.options.speculate);
+        let own = stage.nest.graph.iter().filter(|(id, op)| {
+            trunk.contains(id) && !matches!(op.primitive, Primitive::Inlet(_) | Primitive::Outlet(_))
+        });
+        // A sieve stops by itself, but not for what finishes below it.
+        let sieves = stage.compresses.iter().filter_map(|compress| match compress.kind {
+            CompressKind::Sieve { node, .. }
+                if compress.stages.iter().any(|(_, below)| !below.wanted.is_always()) =>
+            {
+                Some(node)
+            }
+            _ => None,
+        });
+        let mut provisos = Provisos::new();
+        for (id, is_sieve) in own.map(|(id, _)| (id, false)).chain(sieves.map(|id| (id, true))) {
+            let op = &graph[id];
+            // Speculation must neither pull a stream once more, nor meet an error past the exit.
+            if op.is_stream() || op.step_is(|step| step.is_fallible()) {
+                return None;
+            } else if !speculates {
+                let harmless = op
+                    .harmless
+                    .as_ref()
+                    .filter(|_| is_sieve || !op.step_is(|step| step.finishes() && !step.searches()))?;
+                provisos.extend(&harmless.provisos);
+            }
+        }
+        // Below the top, a source is being read and cannot be asked.
+        (is_top || !provisos.iter().any(|each| matches!(each, Proviso::ReadsAhead(_)))).then_some(provisos)
+    }
+
+    /// The connected sets among the `others` of a stage that can be stages of their own, each with the
+    /// series that it takes from that stage.
+    pub fn branches(
+        &self,
+        part: &Part,
+        others: &BTreeSet<NodeId>,
+    ) -> Vec<(BTreeSet<NodeId>, BTreeSet<NodeId>)> {
+        let (graph, mut sets) = (self.planner.graph, Sets::default());
+        let needed = |id: NodeId| {
+            graph[id]
+                .inputs
+                .iter()
+                .copied()
+                .chain(graph.opener(graph[id].rate).filter(move |_| graph[id].rate != part.rate))
+        };
+        for &id in others {
+            needed(id).filter(|input| others.contains(input)).for_each(|input| sets.join(input, id));
+        }
+        let is_own =
+            |id: &NodeId| part.nodes.contains(id) || part.inlets.iter().any(|(inlet, _)| inlet == id);
+        let branch = |nodes: Vec<NodeId>| {
+            let taken = BTreeSet::from_iter(
+                nodes.iter().flat_map(|&id| needed(id)).filter(|id| is_own(id) && !others.contains(id)),
+            );
+            let crosses = |&id: &NodeId| {
+                graph[id].is_series() && graph[id].output() == part.rate && !graph[graph.base(id)].is_lent
+            };
+            let nodes = BTreeSet::from_iter(nodes);
+            (self.is_plain && taken.iter().all(crosses) && super::failures::allow_branch(self.inside, &nodes))
+                .then_some((nodes, taken))
+        };
+        sets.partition(others.iter().copied()).into_iter().filter_map(branch).collect()
+    }
+}

@@ -1,0 +1,125 @@
+//! The nodes that may run in vain, or be left out, without anything noticing.
+//!
+//! A worker's syntax can show that it has no effect and cannot panic. Operators can be overloaded, so
+//! the types of its elements and of what it captures must then be std's own, which a loop tests.
+
+use super::{Op, Subgraph};
+use crate::graph::{Code, Flow, Graph, Inner, Inputs, NodeId, Primitive};
+use crate::operators::{Kind, Position, Step, Worker};
+use crate::syntax::effects::{Cells, Manner, Use, known};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// Something about a type, which the optimiser decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Proviso {
+    /// The elements of this handle are of a primitive type.
+    BuiltIn(NodeId),
+    /// So is one of the `captures` of this node.
+    Captured(NodeId, usize),
+    /// Nothing can tell how far this source is read.
+    ReadsAhead(NodeId),
+    Copy(NodeId),
+}
+
+pub type Provisos = BTreeSet<Proviso>;
+
+#[derive(Debug, Default)]
+pub struct Harmless {
+    pub provisos: Provisos,
+    pub captures: Vec<Use>,
+}
+
+/// The loop with its harmless nodes marked, if it has an operator that could make use of that.
+pub fn marked(flow: &Flow, graph: &Graph, ops: Subgraph) -> Subgraph {
+    let leaves_out = |step: &Step| step.finishes() || matches!(step.kind, Kind::Position(_) | Kind::Suffix);
+    if !ops.any(|op| op.step_is(leaves_out)) {
+        return ops;
+    }
+    let marker = Marker { flow, graph, ops: &ops };
+    ops.iter().map(|(id, op)| (id, Op { harmless: marker.node(id, 0).map(Rc::new), ..op.clone() })).collect()
+}
+
+/// Types are followed through this many workers.
+const MOST_WORKERS: usize = 8;
+
+struct Marker<'a> {
+    flow: &'a Flow,
+    graph: &'a Graph,
+    ops: &'a Subgraph,
+}
+
+impl Marker<'_> {
+    fn node(&self, id: NodeId, depth: usize) -> Option<Harmless> {
+        use Primitive::*;
+        let op = self.ops.get(id).filter(|op| id.0 < self.graph.nodes.len() && op.held.is_none())?;
+        let given = |provisos: Provisos| Some(Harmless { provisos, captures: Vec::new() });
+        match op.primitive {
+            Source(_) => given([Proviso::ReadsAhead(id)].into()),
+            Zip | Meet | Select(_) | Pack { .. } | Unwrap | Combine | View { .. } | Indices => {
+                given(Provisos::new())
+            }
+            FlatMap(Inner::Element) => given(Provisos::new()),
+            Map(step) | Sink(step) => match step.kind {
+                Kind::Call | Kind::Prefix | Kind::Suffix if step.worker == Worker::Shared => {
+                    let captures = captures(self.flow.binding(id)?.code().first()?)?;
+                    let mut provisos = self.elements(op.series(), depth + 1);
+                    provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at)));
+                    Some(Harmless { provisos, captures })
+                }
+                Kind::Clone | Kind::Dedup | Kind::Position(Position::Windows) => {
+                    given(self.elements(op.series(), depth))
+                }
+                Kind::Copy | Kind::Counter | Kind::Split | Kind::Half | Kind::Position(_) => {
+                    given(Provisos::new())
+                }
+                _ if step.searches() => given(Provisos::new()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// What shows that the elements of a series are made of primitive types.
+    fn elements(&self, series: NodeId, depth: usize) -> Provisos {
+        let op = &self.ops[self.ops.base(series)];
+        let inputs =
+            |inputs: &[NodeId]| inputs.iter().flat_map(|&input| self.elements(input, depth + 1)).collect();
+        match op.primitive {
+            _ if depth > MOST_WORKERS => None,
+            Primitive::Zip => Some(inputs(&op.inputs)),
+            Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(inputs(&op.inputs[..1])),
+            Primitive::Map(step) if step.rearranges() || matches!(step.kind, Kind::Split | Kind::Half) => {
+                Some(inputs(&op.inputs))
+            }
+            Primitive::Map(step) if step.kind == Kind::Call => {
+                self.node(self.ops.base(series), depth).map(|own| own.provisos)
+            }
+            _ => None,
+        }
+        .unwrap_or_else(|| [Proviso::BuiltIn(op.typed_by)].into())
+    }
+}
+
+/// What a worker captures, if its syntax shows it to be harmless.
+fn captures(worker: &Code) -> Option<Vec<Use>> {
+    let effects = &worker.called;
+    let is_opaque = effects.may_construct
+        || effects.cells != Cells::Untouched
+        || effects.names_anything
+        || effects.reads_anything;
+    if !effects.is_harmless() || is_opaque || !worker.inner.is_empty() {
+        return None;
+    }
+    let mut captures: Vec<Use> = Vec::new();
+    for found in effects.uses.iter().filter(|found| !known::is_built_in(&found.name)) {
+        let is_written = worker.is_closure && worker.names.iter().any(|(name, _)| *name == found.variable);
+        if !is_written || found.manner == Manner::Named || found.is_guess {
+            return None;
+        }
+        if !captures.iter().any(|known| known.variable == found.variable && known.fields == found.fields) {
+            captures.push(found.clone());
+        }
+    }
+    Some(captures)
+}

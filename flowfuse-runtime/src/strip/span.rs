@@ -1,0 +1,110 @@
+//! Elements of a strip that are read where they lie: a part of a column, or its neighbours as arrays.
+
+use super::mirror::Mirror;
+use super::storage::{Storage, out_of_strip};
+use super::{COLUMN_BYTES, capacity};
+use crate::state::inlined;
+use core::marker::PhantomData;
+use core::ptr;
+
+/// It owns `count` initialised elements without drop glue, `step` apart from `first` on.
+pub struct Span<'a, T> {
+    first: *const T,
+    count: usize,
+    step: usize,
+    storage: PhantomData<(&'a Storage, T)>,
+}
+
+impl<T> Span<'_, T> {
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        self.count
+    }
+
+    /// Gives a function that yields the first `count` elements in order, and forgets the rest.
+    #[inline(always)]
+    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        if count > core::mem::take(&mut self.count) {
+            out_of_strip();
+        }
+        let (first, step, mut taken) = (self.first, self.step, 0);
+        inlined(
+            #[inline(always)]
+            move |_| {
+                if taken >= count {
+                    out_of_strip();
+                }
+                taken += 1;
+                // SAFETY: these elements have left the span, and the function's own count reads each once.
+                unsafe { first.add((taken - 1) * step).read() }
+            },
+        )
+    }
+}
+
+impl<'a, T> Mirror<'a, T> {
+    /// Every `step`th of the elements in `start..end`.
+    #[inline(always)]
+    pub(crate) fn span(self, start: usize, end: usize, step: usize) -> Span<'a, T> {
+        // The mirror is consumed, and either owned its elements or has them from a slice of `Copy` ones.
+        let elements = &self.as_slice()[start..end];
+        Span { first: elements.as_ptr(), count: elements.len().div_ceil(step), step, storage: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn whole(self) -> Span<'a, T> {
+        let count = self.as_slice().len();
+        self.span(0, count, 1)
+    }
+
+    /// The elements of `before` and then its own, in `room`.
+    #[inline(always)]
+    pub(crate) fn after(self, before: &mut [Option<T>], room: &'a mut Storage) -> Neighbours<'a, T> {
+        let (elements, slots) = (self.as_slice(), room.0.as_mut_ptr().cast::<T>());
+        let fits = const { capacity::<T>() != 0 }
+            && (before.len() + elements.len()).saturating_mul(size_of::<T>()) <= COLUMN_BYTES;
+        if !fits {
+            out_of_strip();
+        }
+        // SAFETY: all of them fit `room`, which is aligned for a `T` with a capacity and is borrowed apart
+        // from the mirror. That is consumed, so its elements are moved.
+        unsafe {
+            for (place, element) in before.iter_mut().enumerate() {
+                slots.add(place).write(crate::state::take(element));
+            }
+            ptr::copy_nonoverlapping(elements.as_ptr(), slots.add(before.len()), elements.len());
+        }
+        Neighbours(Span { first: slots, count: before.len() + elements.len(), step: 1, storage: PhantomData })
+    }
+}
+
+impl<'a, T, const N: usize> Mirror<'a, [T; N]> {
+    /// The items of all the arrays.
+    #[inline(always)]
+    pub(crate) fn items(self) -> Span<'a, T> {
+        let items = self.as_slice().as_flattened();
+        Span { first: items.as_ptr(), count: items.len(), step: 1, storage: PhantomData }
+    }
+}
+
+/// A span whose step is 1.
+pub struct Neighbours<'a, T>(Span<'a, T>);
+
+impl<'a, T> Neighbours<'a, T> {
+    #[inline(always)]
+    pub(crate) fn into_slice(self) -> &'a [T] {
+        // SAFETY: the elements are initialised and adjacent, and their storage is borrowed for `'a`.
+        unsafe { core::slice::from_raw_parts(self.0.first, self.0.count) }
+    }
+
+    /// The whole arrays. The elements after them go to the front of `rest`, and their number is given too.
+    #[inline(always)]
+    pub(crate) fn chunks<const N: usize>(self, rest: &mut [Option<T>; N]) -> (Span<'a, [T; N]>, usize) {
+        let (whole, left) = self.into_slice().as_chunks::<N>();
+        for (slot, element) in rest.iter_mut().zip(left) {
+            // SAFETY: the span owned the element and is consumed, and no array holds it.
+            *slot = Some(unsafe { ptr::read(element) });
+        }
+        (Span { first: whole.as_ptr(), count: whole.len(), step: 1, storage: PhantomData }, left.len())
+    }
+}
