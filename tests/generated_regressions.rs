@@ -201,3 +201,45 @@ fn one_half_of_a_zip_goes_to_two_passes_without_a_clone_of_the_other() {
     };
     assert_eq!(shares, [10, 20, 30]);
 }
+
+#[test]
+fn a_parallel_pass_reads_back_a_result_for_each_run() {
+    sweep(|xs| {
+        let keys = (0..xs.len()).map(|at| at / 7).collect_vec();
+        let (rows, pairs) = flowfuse::flow! {
+            #![parallel]
+            #![passes = 2]
+            #![grain = 1]
+            let rows = series(xs).per(runs(series(&keys)));
+            let greatest = rows.max();
+            let count = greatest.count();
+            (count, greatest.zip(rows.count().map(|length| length + count)).collect())
+        };
+        let expected = xs.chunks(7).map(|row| (row.iter().copied().max(), row.len() + rows)).collect_vec();
+        assert_eq!((rows, pairs), (xs.len().div_ceil(7), expected));
+    });
+}
+
+#[test]
+fn passes_share_a_view_of_what_an_earlier_view_has_flattened() {
+    let shifted = flowfuse::flow! {
+        #![passes = 2]
+        let flat = series([2, 1, 3]).per(segments(series([1, 2]))).flat_map(|x| 0..x).concat();
+        let kept = flat.per(runs(flat.map(|x| x > 0))).filter(|&x| x != 2);
+        let most = kept.count().max().unwrap_or(0);
+        kept.concat().map(|x| x + most).collect()
+    };
+    assert_eq!(shifted, [2, 3, 2, 2, 3]);
+}
+
+#[test]
+fn a_view_with_an_early_exit_stores_no_element_that_only_gives_a_place() {
+    let shifted = flowfuse::flow! {
+        #![passes = 2]
+        let rows = series(0..8).per(offsets(&[0, 5, 8])).map(Token);
+        let numbers = rows.step_by(2).take_while(|token| token.0 != 4).map(|token| token.0).concat();
+        let total = numbers.sum();
+        numbers.map(|x| x + total).collect()
+    };
+    assert_eq!(shifted, [14, 16, 19, 21]);
+}

@@ -8,7 +8,7 @@ use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
 use crate::numbers::Index;
 use crate::series::Series;
-use crate::sinks::collect::{Collect, CollectInto, Presence, TryCollect};
+use crate::sinks::collect::{Collect, CollectInto, Presence, TryCollect, Units};
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
 use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce};
 use crate::sinks::regrouped::RegroupedTotal;
@@ -173,7 +173,7 @@ impl<T> Series<T> {
         fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
             => (), (), WriteTo { name, slots, filled: 0, length: None }, WriteTo<'a, T>;
-        fn units[]() -> Vec<()> => (), (), Collect::new(Vec::new()), Collect<()>;
+        fn units[]() -> Vec<()> => (), (), Units::default(), Units;
         fn count[]() -> usize => (), (), Count(0), Count;
         fn last[]() -> Option<T> => (), (), Last(None), Last<T>;
         fn first[]() -> Option<T> => (), (), First(None), First<T>;

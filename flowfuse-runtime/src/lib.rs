@@ -46,7 +46,7 @@ pub mod private {
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
     pub use crate::probe::{Answer, shared};
-    pub use crate::segments::{Runs, Segments, offsets, run_end, total_length};
+    pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::feed::{

@@ -96,6 +96,19 @@ pub fn run_end(keys: &Indexed<impl Split<Item: PartialEq>>, count: usize) -> usi
     count + (1..rest).take_while(|&index| key(index) == last).count()
 }
 
+/// How many runs the keys of one task have.
+pub fn run_count(keys: &Indexed<impl Reader<Item: PartialEq>>) -> usize {
+    let mut keys = keys.reader.replay().expect("keys are kept");
+    let (count, mut first) = (keys.remaining(), None);
+    let mut runs = 0;
+    for key in (0..count).map(keys.read(count)) {
+        if !first.as_ref().is_some_and(|first| *first == key) {
+            (first, runs) = (Some(key), runs + 1);
+        }
+    }
+    runs
+}
+
 /// Where a loop is in a descriptor of lengths.
 pub struct Segments {
     name: Name,

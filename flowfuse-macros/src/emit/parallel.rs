@@ -134,9 +134,15 @@ fn cut(nest: &Nest, tasks: &Tasks, count: &Ident) -> TokenStream {
         let (lengths, data, covered) = (reader(*lengths), data.iter().copied().map(reader), names::local("covered"));
         quote!(let #covered = __flowfuse::total_length(&#lengths); #(let #data = #data.split_front(#covered);)*)
     });
+    let per_run = tasks.keys.filter(|_| !tasks.per_run.is_empty()).map(|keys| {
+        let (keys, sources, runs) =
+            (reader(keys), tasks.per_run.iter().copied().map(reader), names::local("runs"));
+        quote!(let #runs = __flowfuse::run_count(&#keys); #(let #sources = #sources.split_front(#runs);)*)
+    });
     quote! {
         #(let #count = __flowfuse::run_end(&#keys, #count);)*
         #(let #outermost = #outermost.split_front(#count);)*
+        #per_run
         #(#segments)*
     }
 }

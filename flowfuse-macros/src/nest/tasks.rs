@@ -12,6 +12,8 @@ pub struct Tasks {
     pub segments: Vec<(NodeId, Vec<NodeId>)>,
     /// The source of the keys whose runs no task may split.
     pub keys: Option<NodeId>,
+    /// The sources with an element for each of those runs.
+    pub per_run: Vec<NodeId>,
 }
 
 impl Nest {
@@ -42,7 +44,8 @@ impl Nest {
 
     pub fn tasks(&self) -> Result<Tasks, Mistakes> {
         let graph = &self.graph;
-        let (mut tasks, mut mistakes) = (Tasks { segments: Vec::new(), keys: None }, Vec::new());
+        let (mut tasks, mut mistakes) =
+            (Tasks { segments: Vec::new(), keys: None, per_run: Vec::new() }, Vec::new());
         let source_of = |op: &Op| Some(graph.base(op.series())).filter(|&source| graph[source].is_indexed());
         let is_cut = |op: &Op| {
             graph.path(op.rate).all(|(_, opener)| matches!(graph[opener].primitive, Primitive::Segments))
@@ -64,6 +67,11 @@ impl Nest {
                     "can only be read in order",
                     "if the iterator ends, and may be read to its end first, collect it into a `Vec` and use `series(..)`",
                 ),
+                (Primitive::Source(_), _)
+                    if self.leading_runs().is_some_and(|runs| graph[runs].opened[0] == op.rate) =>
+                {
+                    tasks.per_run.push(id);
+                }
                 (Primitive::Source(_), _) if !is_cut(op) => refuse(
                     "is read at a rate that depends on the data, so no task knows where to start in it",
                     "if the series that it is paired with may be computed to the end, `collect()` it, and zip the two in a second flow",

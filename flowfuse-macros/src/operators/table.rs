@@ -123,7 +123,7 @@ pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 /// Collects, of each option, only whether it is present.
 pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate(None)) };
 /// Collects a `()` for each element.
-pub const UNITS: Step = Step { inputs: &[Ignore], ..Step::new("units", Kind::Tabulate(None)) };
+pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate(None)) };
 pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
 const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Tabulate(None));

@@ -66,8 +66,7 @@ pub(super) fn count_only(passes: &mut [Pass], counting: &BTreeSet<(usize, NodeId
             };
         }
         let is_unseen = |id: NodeId, op: &Op| {
-            op.until.is_empty()
-                && pass.stores.contains(&(id, op.series()))
+            pass.stores.contains(&(id, op.series()))
                 && counted.contains(&op.series())
                 && !seen.contains(&op.series())
         };

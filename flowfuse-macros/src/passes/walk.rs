@@ -72,8 +72,15 @@ pub(super) fn is_replayable(graph: &Graph, id: NodeId) -> bool {
 pub(super) fn placing(rated: &Rated, id: NodeId) -> Vec<NodeId> {
     let graph = &rated.graph;
     let Some(view) = graph[id].scope.descriptor() else { return Vec::new() };
-    let places =
-        |above: &NodeId| graph[*above].scope.is_view() && rated.opened(*above).contains(&rated.rate(id));
+    // The `flat_map` of a view that has been left again only sets the rate.
+    let views = Vec::from_iter(std::iter::successors(Some(view), |&outer| graph[outer].scope.descriptor()));
+    let is_left = |above: NodeId| {
+        matches!(graph[above].primitive, Primitive::FlatMap(_))
+            && graph[above].scope.descriptor().is_some_and(|own| !views.contains(&own))
+    };
+    let places = |&above: &NodeId| {
+        graph[above].scope.is_view() && rated.opened(above).contains(&rated.rate(id)) && !is_left(above)
+    };
     graph.upstream([id], |_| false).into_iter().filter(places).chain([view]).collect()
 }
 

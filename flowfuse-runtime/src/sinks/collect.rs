@@ -348,6 +348,36 @@ impl Finish<()> for Presence {
     }
 }
 
+/// Keeps nothing of its elements but their number.
+#[derive(Default)]
+pub struct Units(Vec<()>);
+fresh!([] Units, |_| Units::default(), + Fork);
+
+impl State for Units {}
+
+impl<T> Sink<(), &T> for Units {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), _: &T) {
+        self.0.push(());
+    }
+}
+
+impl Merge<(), Self> for Units {
+    fn merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
+        self.0.append(&mut part.0);
+        Ok(())
+    }
+}
+
+impl Finish<()> for Units {
+    type Output = Vec<()>;
+
+    #[inline]
+    fn finish(self, _: &mut ()) -> Vec<()> {
+        self.0
+    }
+}
+
 pub struct TryCollect<T, E>(Result<Collect<T>, E>);
 fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);
 
