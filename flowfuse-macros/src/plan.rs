@@ -8,13 +8,13 @@ use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
 use crate::options::Options;
 use crate::passes::cells::SharedCells;
-use crate::passes::{self, Op, Pass, Sharing};
+use crate::passes::{self, Op, Pass, Sharing, Subgraph};
 use crate::rates::{self, Rated};
-use crate::simplify::{self, Simplified};
+use crate::simplify::{self, Rewrite};
 use crate::syntax::effects::Use;
 use crate::timeline::{self, Timeline};
 use proc_macro2::Span;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How many inputs of joins may be given a traversal of their own.
 const MOST_REREADS: usize = 16;
@@ -39,8 +39,8 @@ pub struct Scheduled {
     pub stopping: Option<(Vec<NodeId>, Box<Scheduled>)>,
     /// The loop to run instead if its workers share a cell, where the types decide that.
     pub in_order: Option<InOrder>,
-    /// The loop to run instead, where its positions are arithmetic.
-    pub simplified: Option<(Simplified, Box<Scheduled>)>,
+    /// The loops to run instead, where a rewrite holds.
+    pub simplified: Option<(Rewrite, Vec<Scheduled>)>,
     /// One for each producer that the pass starts.
     pub producers: Vec<Schedule>,
 }
@@ -209,7 +209,10 @@ fn schedule_pass(
     let is_open = !options.scalar && options.parallel.is_none() && !is_iterator;
     let Some(cells) = is_open.then(|| SharedCells::of(flow, &pass)).flatten() else {
         let usual = with_stopping(&options, rated, pass, effort, mistakes)?;
-        return Ok(Scheduled { simplified: simplified(&options, rated, &usual.pass, effort), ..usual });
+        return Ok(Scheduled {
+            simplified: simplified(&options, rated, &usual.pass.graph, &BTreeSet::new(), effort),
+            ..usual
+        });
     };
     let strips = options.strips && !cells.are_evident;
     let usual = with_stopping(&Options { strips, ..options }, rated, pass.clone(), effort, mistakes)?;
@@ -237,12 +240,25 @@ fn schedule_pass(
 fn simplified(
     options: &Options,
     rated: &Rated,
-    pass: &Pass,
+    graph: &Subgraph,
+    kept: &BTreeSet<NodeId>,
     effort: Effort,
-) -> Option<(Simplified, Box<Scheduled>)> {
-    let simplified = simplify::simplify(&pass.graph).filter(|_| options.parallel.is_none())?;
-    let pass = Pass { graph: simplified.graph.clone(), ..Pass::default() };
-    Some((simplified, Box::new(with_stopping(options, rated, pass, effort, &mut Vec::new()).ok()?)))
+) -> Option<(Rewrite, Vec<Scheduled>)> {
+    let (rewrite, graphs) = simplify::simplify(&rated.graph, graph, kept)?;
+    // Tasks split the sources as they are written.
+    let applies = match rewrite {
+        Rewrite::Unrolled(_) => options.strips && !options.scalar,
+        _ => options.parallel.is_none(),
+    };
+    let kept = if let Rewrite::Chained(below) = &rewrite { kept | below } else { kept.clone() };
+    let schedule = |graph: Subgraph| {
+        let (simplified, mut mistakes) = (simplified(options, rated, &graph, &kept, effort), Vec::new());
+        let usual =
+            with_stopping(options, rated, Pass { graph, ..Pass::default() }, effort, &mut mistakes).ok()?;
+        mistakes.is_empty().then_some(Scheduled { simplified, ..usual })
+    };
+    let loops = applies.then(|| graphs.into_iter().map(schedule).collect::<Option<_>>())??;
+    Some((rewrite, loops))
 }
 
 /// The handle of each series that a loop clones, with the place of the last consumer that borrows it.

@@ -28,12 +28,13 @@ pub fn input(operands: &[TokenStream]) -> TokenStream {
 }
 
 pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
-    let hint = |Hint { sink, sources, is_exact }: &Hint| {
+    let hint = |Hint { sink, sources, arrays, is_exact }: &Hint| {
         let (state, method) =
             (names::state(*sink), if *is_exact { quote!(exactly) } else { quote!(at_most) });
         let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
-        quote!(#state.#method(#total);)
+        let arrays = arrays.iter().copied().map(names::handle);
+        quote!(#state.#method(#total #(.saturating_mul(#arrays.if_array().length()))*);)
     };
     hints.into_iter().map(hint).collect()
 }

@@ -4,26 +4,26 @@ use super::calls::call;
 use super::names::{self, reader, state, worker};
 use super::provisos::hold;
 use crate::operators::Kind;
-use crate::passes::Subgraph;
-use crate::simplify::{Derivation, Simplified};
+use crate::simplify::{Derivation, Derived};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-pub fn declare(simplified: &Simplified, graph: &Subgraph) -> TokenStream {
-    let (name, value) = (reader(simplified.source), read(&simplified.derivation, simplified, graph));
+pub fn declare(derived: &Derived) -> TokenStream {
+    let (name, value) = (reader(derived.source), read(&derived.derivation, derived));
     quote!(let mut #name = #value;)
 }
 
-fn read(derivation: &Derivation, simplified: &Simplified, graph: &Subgraph) -> TokenStream {
-    let (read, element) = (|above: &Derivation| read(above, simplified, graph), names::local("element"));
+fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
+    let (read, element) = (|above: &Derivation| read(above, derived), names::local("element"));
     match derivation {
         Derivation::Source(source) => {
             let (again, reader) =
-                (simplified.shared.contains(source).then(|| quote!(.again())), reader(*source));
+                (derived.shared.contains(source).then(|| quote!(.again())), reader(*source));
             quote!(#reader #again)
         }
         Derivation::Map(node, above) => {
-            let (above, op, worker, state) = (read(above), &graph[*node], worker(*node), state(*node));
+            let (above, op, worker, state) =
+                (read(above), &derived.graph[*node], worker(*node), state(*node));
             let step = call(*node, op, quote!(#state), quote!(step), &[quote!(#element)]);
             let is_harmless = op.harmless.as_ref().map_or(quote!(false), |harmless| hold(&harmless.provisos));
             match op.primitive.step().map(|step| step.kind) {
@@ -33,7 +33,7 @@ fn read(derivation: &Derivation, simplified: &Simplified, graph: &Subgraph) -> T
             }
         }
         Derivation::Position(node, above) => {
-            let method = graph[*node].primitive.step().map(|step| format_ident!("{}", step.binder));
+            let method = derived.graph[*node].primitive.step().map(|step| format_ident!("{}", step.binder));
             let (above, state) = (read(above), state(*node));
             quote!(#above.#method(#state))
         }

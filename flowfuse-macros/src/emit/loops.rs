@@ -58,8 +58,13 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             quote!(#hints #run)
         }
         Form::Parallel(plan) => parallel::emit(plan, fail),
-        Form::Derived { simplified, graph, rest } => {
-            [derived::declare(simplified, graph), run(rest, fail)].into_iter().collect()
+        Form::Counted { streams, rest } => {
+            let (readers, rest) = (streams.iter().copied().map(names::reader), run(rest, fail));
+            quote!(#(let mut #readers = #readers.if_slice().counted(#readers);)* #rest)
+        }
+        Form::Derived { derived, rest } => [derived::declare(derived), run(rest, fail)].into_iter().collect(),
+        Form::Chained { hints, parts } => {
+            [calls::hints(hints)].into_iter().chain(parts.iter().map(|part| run(part, fail))).collect()
         }
         Form::Either { test, carried, then, otherwise } => {
             let test = match test {
@@ -70,6 +75,14 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                 TypeTest::CanBeShared(sources) => {
                     let readers = sources.iter().copied().map(names::reader);
                     quote!(#(#readers.can_be_shared())&&*)
+                }
+                TypeTest::AreSlices(streams) => {
+                    let readers = streams.iter().copied().map(names::reader);
+                    quote!(#(#readers.if_slice().is_slice())&&*)
+                }
+                TypeTest::AreArrays(arrays) => {
+                    let handles = arrays.iter().copied().map(names::handle);
+                    quote!(#(#handles.if_array().length() != 0)&&*)
                 }
                 TypeTest::SharesCell(in_order) => sharing::is_in_order(in_order),
             };

@@ -81,7 +81,8 @@ pub fn check(plan: &Plan, check: &Check) -> String {
 
 pub fn hint(plan: &Plan, hint: &Hint) -> String {
     let sources = Vec::from_iter(hint.sources.iter().map(|&source| name(plan, source))).join(" and ");
-    format!("{} the elements of {sources}", if hint.is_exact { "exactly" } else { "at most" })
+    let items = if hint.arrays.is_empty() { "" } else { "items for the " };
+    format!("{} the {items}elements of {sources}", if hint.is_exact { "exactly" } else { "at most" })
 }
 
 pub fn derivation(graph: &Subgraph, derivation: &Derivation) -> String {

@@ -104,9 +104,18 @@ impl Page<'_> {
         let hints = match form {
             Form::Sequential { hints, .. } => hints,
             Form::Parallel(parallel) => &parallel.hints,
-            Form::Derived { simplified, graph, rest } => {
-                let positions = choices::derivation(graph, &simplified.derivation);
-                say!(self, "{} is read by index from {positions}", name(plan, simplified.source));
+            Form::Chained { hints, .. } => hints,
+            Form::Counted { streams, rest } => {
+                say!(
+                    self,
+                    "{} is counted, if it is an iterator of a slice",
+                    list(streams.iter().map(|&stream| name(plan, stream)))
+                );
+                return self.form(plan, rest, describe);
+            }
+            Form::Derived { derived, rest } => {
+                let positions = choices::derivation(&derived.graph, &derived.derivation);
+                say!(self, "{} is read by index from {positions}", name(plan, derived.source));
                 return self.form(plan, rest, describe);
             }
             Form::Either { .. } => return self.form(plan, form.commonest(), describe),
@@ -116,6 +125,11 @@ impl Page<'_> {
             .for_each(|hint| say!(self, "{} gets {}", describe(&hint.sink), choices::hint(plan, hint)));
         if let Form::Sequential { schedule, .. } = form {
             self.schedule(plan, schedule);
+        } else if let Form::Chained { parts, .. } = form {
+            for (number, part) in (1..).zip(parts) {
+                say!(self, "part {number}{}", heading(plan, part));
+                self.inner().form(plan, part, describe);
+            }
         } else if let Form::Parallel(parallel) = form {
             self.nest(plan, &parallel.task);
             let sinks = parallel.merge.writers.iter().chain(&parallel.merge.others);
@@ -197,6 +211,16 @@ impl Page<'_> {
                 Statement::Loop(each) => {
                     let Some(opener) = each.opener else { continue };
                     let (op, input) = (&graph[opener], element(plan, nest, graph[opener].series()));
+                    if op.unrolls() {
+                        say!(
+                            self,
+                            "{} = {} of {input}, unrolled if those are arrays",
+                            name(plan, opener),
+                            op.origin.call
+                        );
+                        self.inner().block(plan, nest, around, &each.body);
+                        continue;
+                    }
                     say!(
                         self,
                         "inner loop {} = {} of {input}: {}",
@@ -266,7 +290,8 @@ fn heading(plan: &Plan, form: &Form) -> String {
     };
     match form {
         Form::Either { .. } => heading(plan, form.commonest()),
-        Form::Derived { rest, .. } => heading(plan, rest),
+        Form::Counted { rest, .. } | Form::Derived { rest, .. } => heading(plan, rest),
+        Form::Chained { .. } => ": in parts, because the inputs of its `chain` share nothing".to_owned(),
         Form::Parallel(parallel) => over(&parallel.task, "parallel "),
         Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {
             over(nest, "")

@@ -14,6 +14,8 @@ const MOST_BOUNDING_SOURCES: usize = 32;
 pub struct Hint {
     pub sink: NodeId,
     pub sources: Vec<NodeId>,
+    /// The handles of the arrays whose lengths multiply that.
+    pub arrays: Vec<NodeId>,
     pub is_exact: bool,
 }
 
@@ -24,12 +26,17 @@ fn sized(graph: &Subgraph) -> Vec<NodeId> {
 pub fn of_nest(nest: &Nest) -> Vec<Hint> {
     let graph = &nest.graph;
     let hint = |sink: NodeId| {
-        let guards = graph.path(graph[sink].rate).take_while(|&(_, opener)| !graph[opener].repeats());
-        let mut rates = [graph[sink].rate].into_iter().chain(guards.map(|(_, opener)| graph[opener].rate));
-        let source = rates
-            .find_map(|rate| nest.sources(rate).into_iter().find(|&source| graph[source].is_indexed()))?;
-        let is_exact = graph[source].rate == graph[sink].rate && nest.demands[sink].is_always();
-        Some(Hint { sink, sources: vec![source], is_exact })
+        let (mut rate, mut arrays, mut is_exact) =
+            (graph[sink].rate, Vec::new(), nest.demands[sink].is_always());
+        loop {
+            if let Some(source) = nest.sources(rate).into_iter().find(|&source| graph[source].is_indexed()) {
+                return Some(Hint { sink, sources: vec![source], arrays, is_exact });
+            }
+            let opener =
+                Some(&graph[graph.opener(rate)?]).filter(|opener| opener.unrolls() || !opener.repeats())?;
+            arrays.extend(opener.unrolls().then(|| graph[opener.series()].typed_by));
+            (rate, is_exact) = (opener.rate, is_exact && opener.unrolls());
+        }
     };
     sized(graph).into_iter().filter_map(hint).collect()
 }
@@ -38,7 +45,14 @@ pub fn below_joins(graph: &Subgraph) -> Vec<Hint> {
     let sinks =
         sized(graph).into_iter().filter(|&sink| port(graph, graph.root_of(graph[sink].rate)).is_some());
     sinks
-        .filter_map(|sink| Some(Hint { sink, sources: bounds(graph, graph[sink].rate)?, is_exact: false }))
+        .filter_map(|sink| {
+            Some(Hint {
+                sink,
+                sources: bounds(graph, graph[sink].rate)?,
+                arrays: Vec::new(),
+                is_exact: false,
+            })
+        })
         .collect()
 }
 

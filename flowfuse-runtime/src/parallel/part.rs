@@ -101,6 +101,11 @@ impl<R: Split> Reader for Part<R> {
         self.reader.plain()
     }
 
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        !R::is_ordered() && self.reader.jumps()
+    }
+
     fn replay(&self) -> Option<Self> {
         Some(Part { reader: self.reader.replay()?, ahead: None })
     }

@@ -1,8 +1,10 @@
 //! Columns that are overfilled, overread, reused, or given elements that do not belong in one.
 
-use crate::support::{Ledger, at_each_level, capacity, column, drain, mask, mirror, panics, storages};
+use crate::support::{
+    Ledger, at_each_level, capacity, column, drain, filled, mask, mirror, panics, storages,
+};
 use flowfuse_runtime::private::methods::*;
-use flowfuse_runtime::private::{Column, Mask, Series, Sparse, Storage, dispatch, forward, merge};
+use flowfuse_runtime::private::{Column, Mask, Series, Sieving, Sparse, Storage, dispatch, forward, merge};
 use std::cell::Cell;
 use std::convert::Infallible;
 use std::mem::replace;
@@ -20,7 +22,9 @@ fn stays_empty<T: PartialEq>(make: impl Fn() -> T) {
     assert!(panics(|| column::<T>(first, []).split(mask(third, []), second).0.remaining()));
 
     let (_, (), mut dedup) = Series::<T>::NEW.dedup();
-    let mut a = dispatch(column(first, []), |cpu, empty| dedup.step_strip(cpu, empty, third));
+    let mut a = dispatch(filled(first, []), |cpu, empty| {
+        dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room: third }, empty)
+    });
     let mut b = column(second, []);
     forward(&mut a, &mut b);
     merge(&mut a, &mut b, &mut Column::new(Series::NEW, third), usize::MAX, &mut |_, _| true);
@@ -217,9 +221,11 @@ fn dedup_survives_a_comparison_that_panics() {
         let [first, second] = &mut storages();
         let (_, (), mut dedup) = Series::<Touchy<'_>>::NEW.dedup();
         for (index, strip) in numbers.chunks_mut(10).enumerate() {
-            let strip = column(first, strip.iter_mut().map(Touchy));
+            let strip = filled(first, strip.iter_mut().map(Touchy));
             let panicked = panics(|| {
-                let mut outputs = dispatch(strip, |cpu, strip| dedup.step_strip(cpu, strip, second));
+                let mut outputs = dispatch(strip, |cpu, strip| {
+                    dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room: second }, strip)
+                });
                 seen.extend(drain(&mut outputs).into_iter().map(|element| *element.0));
             });
             assert_eq!(panicked, index == 1);

@@ -29,6 +29,13 @@ pub fn column<T>(storage: &mut Storage, elements: impl IntoIterator<Item = T>) -
     column
 }
 
+/// A mirror of no source.
+pub fn filled<T>(storage: &mut Storage, elements: impl IntoIterator<Item = T>) -> Mirror<'_, T> {
+    let mut mirror = Mirror::new(Series::NEW, storage, None, 0);
+    elements.into_iter().for_each(|element| mirror.push(element));
+    mirror
+}
+
 pub fn drain<T>(column: &mut Column<'_, T>) -> Vec<T> {
     let count = column.remaining();
     (0..count).map(column.read(count)).collect()

@@ -1,0 +1,152 @@
+//! The ways in which a loop steps through its elements, and the tests of types that choose among them.
+
+use super::hints::{self, Hint};
+use super::parallel::ParallelPlan;
+use super::pipe::PipePlan;
+use super::schedule::SchedulePlan;
+use super::variables::{self, Variable};
+use crate::graph::NodeId;
+use crate::machine::Engine;
+use crate::passes::Subgraph;
+use crate::plan::{InOrder, Plan, Scheduled};
+use crate::simplify::{Derived, Rewrite};
+use std::collections::BTreeSet;
+
+pub enum Form<'a> {
+    Sequential {
+        hints: Vec<Hint>,
+        schedule: SchedulePlan<'a>,
+        pipe: Option<PipePlan<'a>>,
+    },
+    Parallel(Box<ParallelPlan<'a>>),
+    /// These streams become counted sources for the rest.
+    Counted {
+        streams: &'a [NodeId],
+        rest: Box<Form<'a>>,
+    },
+    /// A source is derived from some of the nodes, and the rest read that.
+    Derived {
+        derived: &'a Derived,
+        rest: Box<Form<'a>>,
+    },
+    /// One loop after another, for the inputs of a `chain`. The hints are for the sinks below it.
+    Chained {
+        hints: Vec<Hint>,
+        parts: Vec<Form<'a>>,
+    },
+    /// The macro sees no types, so both are compiled. The optimiser keeps one.
+    Either {
+        test: TypeTest<'a>,
+        carried: Vec<Variable>,
+        then: Box<Form<'a>>,
+        otherwise: Box<Form<'a>>,
+    },
+}
+
+pub enum TypeTest<'a> {
+    /// One of these sinks may finish early.
+    MayStop(&'a [NodeId]),
+    SharesCell(&'a InOrder),
+    /// All these sources can be read any number of times.
+    CanBeShared(&'a [NodeId]),
+    /// All these streams are iterators of slices.
+    AreSlices(&'a [NodeId]),
+    /// The elements of all these handles are arrays.
+    AreArrays(&'a [NodeId]),
+}
+
+impl<'a> TypeTest<'a> {
+    /// What the types must be for a rewrite to hold.
+    fn of(rewrite: &'a Rewrite) -> Option<TypeTest<'a>> {
+        match rewrite {
+            Rewrite::Counted(streams) => Some(TypeTest::AreSlices(streams)),
+            Rewrite::Derived(derived) => {
+                (!derived.shared.is_empty()).then_some(TypeTest::CanBeShared(&derived.shared))
+            }
+            Rewrite::Unrolled(arrays) => Some(TypeTest::AreArrays(arrays)),
+            Rewrite::Chained(_) => None,
+        }
+    }
+}
+
+/// The variables `of` a loop that every form of it leaves behind.
+pub fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec<Variable> {
+    let own = of(&scheduled.pass.graph);
+    let Some((rewrite, loops)) = &scheduled.simplified else { return own };
+    let mut left = Vec::from_iter(BTreeSet::from_iter(loops.iter().flat_map(|each| lasting(each, of))));
+    if TypeTest::of(rewrite).is_some() {
+        let is_changed = |variable: &Variable| matches!((rewrite, variable), (Rewrite::Counted(streams), Variable::Reader(source)) if streams.contains(source));
+        left.retain(|variable| own.contains(variable) && !is_changed(variable));
+    }
+    left.sort_by_key(|variable| own.iter().position(|each| each == variable));
+    left
+}
+
+impl<'a> Form<'a> {
+    /// The form that slices of numbers get.
+    pub fn commonest(&self) -> &Form<'a> {
+        match self {
+            Form::Either {
+                test: TypeTest::MayStop(_) | TypeTest::SharesCell(_), otherwise: form, ..
+            }
+            | Form::Either { then: form, .. } => form.commonest(),
+            _ => self,
+        }
+    }
+
+    /// The `told` sinks have had their hints.
+    pub(super) fn of(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
+        let Some((rewrite, loops)) = &scheduled.simplified else {
+            return Form::by_types(plan, scheduled, told);
+        };
+        let rest = || Box::new(Form::of(plan, &loops[0], told));
+        let then = match rewrite {
+            Rewrite::Counted(streams) => Form::Counted { streams, rest: rest() },
+            Rewrite::Derived(derived) => Form::Derived { derived, rest: rest() },
+            Rewrite::Unrolled(_) => *rest(),
+            Rewrite::Chained(below) => {
+                let mut hints = hints::below_joins(&scheduled.pass.graph);
+                hints.retain(|hint| below.contains(&hint.sink) && !told.contains(&hint.sink));
+                Form::Chained {
+                    hints,
+                    parts: loops.iter().map(|part| Form::of(plan, part, &(told | below))).collect(),
+                }
+            }
+        };
+        let Some(test) = TypeTest::of(rewrite) else { return then };
+        let (carried, otherwise) =
+            (lasting(scheduled, variables::carried), Form::by_types(plan, scheduled, told));
+        Form::Either { test, carried, then: Box::new(then), otherwise: Box::new(otherwise) }
+    }
+
+    fn by_types(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
+        let either = |test: TypeTest<'a>, then: &'a Scheduled, otherwise: Form<'a>| Form::Either {
+            test,
+            carried: variables::carried(&scheduled.pass.graph),
+            then: Box::new(Form::of(plan, then, told)),
+            otherwise: Box::new(otherwise),
+        };
+        let mut form = Form::usual(plan, scheduled, told);
+        if let Some((sinks, stopping)) = &scheduled.stopping {
+            form = either(TypeTest::MayStop(sinks), stopping, form);
+        }
+        match &scheduled.in_order {
+            Some(in_order) => either(TypeTest::SharesCell(in_order), &in_order.run, form),
+            None => form,
+        }
+    }
+
+    fn usual(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
+        let Scheduled { pass, schedule, pipe, tasks, .. } = scheduled;
+        if let (Engine::Nest(nest), Some(tasks)) = (&schedule.engine, tasks) {
+            return Form::Parallel(Box::new(ParallelPlan::of(plan, nest, tasks)));
+        }
+        let hints =
+            schedule.nests().into_iter().flat_map(hints::of_nest).chain(hints::below_joins(&pass.graph));
+        Form::Sequential {
+            hints: hints.filter(|hint| !told.contains(&hint.sink)).collect(),
+            schedule: SchedulePlan::of(plan, schedule),
+            pipe: pipe.as_ref().map(|pipe| PipePlan::of(plan, &pass.graph, pipe)),
+        }
+    }
+}
