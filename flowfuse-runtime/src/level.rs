@@ -203,3 +203,23 @@ pub fn stay_scalar(applies: bool) {
         }
     }
 }
+
+/// The length of a dense loop, which is at most `most`.
+///
+/// A check that stays in such a loop leaves its last round of vectors to scalar code. The optimiser
+/// removes them all only if it knows nothing of the length but its bound, so this hides the rest.
+#[inline(always)]
+pub fn dense(
+    #[allow(unused_mut, reason = "not every target hides it")] mut count: usize,
+    most: usize,
+) -> usize {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(reg) count, options(pure, nomem, nostack, preserves_flags));
+    }
+    if count > most {
+        crate::strip::storage::out_of_strip();
+    }
+    count
+}

@@ -89,7 +89,15 @@ impl<'a> NestPlan<'a> {
     pub fn of(plan: &Plan, nest: &'a Nest) -> NestPlan<'a> {
         let (graph, root, pacer) = (&nest.graph, &nest.root, nest.pacer());
         let loops = nest::loops(&root.body).into_iter().chain(nest::loops(&root.end));
-        let inner = Vec::from_iter(loops.filter_map(|each| InnerPlan::of(plan, nest, each)));
+        let mut inner = Vec::from_iter(loops.filter_map(|each| InnerPlan::of(plan, nest, each)));
+        // A stage that is one loop keeps those of its arrays.
+        for stage in root.strips.iter().flat_map(|top| top.all()) {
+            inner.extend(
+                nest::loops(&stage.nest.root.body)
+                    .into_iter()
+                    .filter_map(|each| InnerPlan::of(plan, &stage.nest, each)),
+            );
+        }
         let has_inner_strips = inner.iter().any(|each| each.strips.is_some());
         let head = match nest.sources(root.rate).into_iter().partition(|&source| graph[source].is_indexed()) {
             (counted, streams) if graph[pacer].is_indexed() => Head::Counted { counted, streams },

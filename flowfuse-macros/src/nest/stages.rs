@@ -4,7 +4,7 @@ use super::planner::Planner;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
-use crate::operators::{Intake, Kind};
+use crate::operators::{Access, Intake, Kind};
 use crate::passes::harmless::Provisos;
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
@@ -198,13 +198,18 @@ impl Cutting<'_> {
         let (op, tested) = (&graph[select], graph[select].series());
         let members = if op.unrolls() { vec![select] } else { self.members(select) };
         let (inlet, sieve) = (members[0], self.sieve(select).filter(|_| !op.unrolls()));
+        // A guard by position needs no column of elements that nothing looks at.
+        let is_seen = stages.looked_at.contains(&inlet)
+            || sieve.is_none_or(|node| graph[node].primitive.access(0) != Access::Ignore);
         let kind = if op.unrolls() {
             self.export(select, select, vec![tested], vec![stages.column(tested, rate)]);
             CompressKind::Unroll(stages.planner.graph[tested].typed_by)
         } else if let Some(node) = sieve {
             let (test, series) = (&graph[node], graph[node].series());
             self.left.remove(&node);
-            self.export(inlet, inlet, vec![series], vec![stages.column(series, rate)]);
+            if is_seen {
+                self.export(inlet, inlet, vec![series], vec![stages.column(series, rate)]);
+            }
             let is_promised = stages.planner.options.speculate && test.finishes();
             let runs_ahead = if is_promised {
                 Some(Provisos::new())
@@ -228,6 +233,7 @@ impl Cutting<'_> {
                 BTreeSet::from_iter(self.left.extract_if(.., |&id| graph.is_within(graph[id].rate, side)));
             let shape = |inlet: NodeId| match kind {
                 CompressKind::Flags(_) => self.packed_shape(inlet),
+                _ if !is_seen => Shape::Unused,
                 _ => Shape::Column(graph[inlet].typed_by),
             };
             let part = Part {
@@ -272,15 +278,13 @@ impl Cutting<'_> {
     /// Cuts out the `nodes`, which read the `taken` series from columns.
     fn branch(&mut self, nodes: BTreeSet<NodeId>, taken: &BTreeSet<NodeId>) -> Result<Branch, NoStrips> {
         let (stages, graph, rate) = (self.stages, self.stages.planner.graph, self.part.rate);
+        let looks = |id: NodeId, at: usize| match &graph[id].primitive {
+            alias if alias.is_alias() => stages.looked_at.contains(&id),
+            primitive => primitive.access(at) != Access::Ignore,
+        };
         let is_seen = |series: NodeId| {
-            nodes.iter().map(|&id| (id, &graph[id])).any(|(id, op)| {
-                let looks = |at: usize| match op.primitive.is_alias() {
-                    true => stages.looked_at.contains(&id),
-                    false => op.primitive.access(at) != crate::operators::Access::Ignore,
-                };
-                // A sieve takes the elements, whether or not anything looks at them.
-                let is_sieved = op.step_is(|step| step.sieves());
-                op.inputs.iter().enumerate().any(|(at, &input)| input == series && (looks(at) || is_sieved))
+            nodes.iter().any(|&id| {
+                graph[id].inputs.iter().enumerate().any(|(at, &input)| input == series && looks(id, at))
             })
         };
         let (mut columns, mut imports) = (Vec::new(), BTreeMap::new());

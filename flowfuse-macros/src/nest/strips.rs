@@ -187,6 +187,12 @@ impl Stage {
         self.all().iter().flat_map(|stage| &stage.compresses).filter_map(arrays).collect()
     }
 
+    /// How a sink takes the strip. One in the loop of an array gets more than an intake has room for.
+    pub fn intake(&self, sink: &Op) -> Intake {
+        let intake = sink.primitive.step().map_or(Intake::Push, |step| step.intake());
+        if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
+    }
+
     /// The source whose own elements are all that a sink takes, so that they need no column.
     pub fn mirrored(&self, sink: NodeId) -> Option<NodeId> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[sink]);
@@ -228,7 +234,9 @@ impl Stage {
             self.all().into_iter().flat_map(|stage| &stage.compresses).filter_map(|compress| match compress
                 .kind
             {
-                CompressKind::Sieve { inlet, .. } => {
+                CompressKind::Sieve { inlet, .. }
+                    if !matches!(compress.stages[0].1.imports[&inlet], Shape::Unused) =>
+                {
                     compress.stages.first().map(|(_, below)| below.nest.graph[inlet].typed_by)
                 }
                 _ => None,

@@ -4,7 +4,6 @@ use crate::error::Outcome;
 use crate::level::Supported;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
-use crate::strip::mask::Mask;
 use crate::traits::{Choose, Finish, Merge, Progress, Sink, State};
 use core::ops::ControlFlow;
 
@@ -77,7 +76,7 @@ impl Choose<bool> for Position {
             return None;
         }
         let count = flags.remaining();
-        let hit = Mask::new(cpu, flags).first();
+        let hit = flags.first_set(cpu);
         self.passed += hit.unwrap_or(count);
         Some((hit?, true))
     }
@@ -158,7 +157,7 @@ impl<T> Choose<bool> for Find<T> {
     /// The place of the one element of a strip that is worth pushing, if any is.
     #[inline(always)]
     fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
-        if self.is_done() { None } else { Some((Mask::new(cpu, flags).first()?, true)) }
+        if self.is_done() { None } else { Some((flags.first_set(cpu)?, true)) }
     }
 }
 

@@ -26,6 +26,10 @@ impl<T> Clone for Plain<'_, T> {
 
 impl<T> Copy for Plain<'_, T> {}
 
+impl Plain<'_, ()> {
+    pub(crate) const UNITS: Self = Plain(&[(); usize::MAX]);
+}
+
 impl<'a, T> Plain<'a, T> {
     #[inline(always)]
     pub(crate) fn elements(self) -> &'a [T] {

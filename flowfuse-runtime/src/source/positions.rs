@@ -187,11 +187,15 @@ adapter! {
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
         let (first, step, jumps) = (self.wait, self.gap + 1, self.reader.jumps());
-        let span = if count == 0 { 0 } else { first + (count - 1) * step + 1 };
+        let span = count.checked_sub(1).map_or(Some(0), |last| last.checked_mul(step)?.checked_add(first)?.checked_add(1));
+        let span = span.expect("no more elements are read than there are");
         (self.remaining, self.wait) = (self.remaining - count, if count == 0 { first } else { self.gap });
         let (mut element, mut next) = (self.reader.read(span), 0);
         inlined(#[inline(always)] move |index| {
+            assert!(index < count);
             let place = first + index * step;
+            // SAFETY: `index < count`, and the place of the last index does not overflow and is below `span`.
+            unsafe { core::hint::assert_unchecked(place < span) };
             for passed in if jumps { 0..0 } else { next..place } {
                 element(passed);
             }

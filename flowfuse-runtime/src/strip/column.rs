@@ -135,6 +135,15 @@ impl<'a, T> Column<'a, T> {
     }
 }
 
+impl Column<'_, bool> {
+    /// The place of the first flag that is set.
+    #[inline(always)]
+    pub(crate) fn first_set(self, cpu: Supported) -> Option<usize> {
+        let has_any = self.as_slice().iter().fold(0, |any, &flag| any | u8::from(flag)) != 0;
+        if has_any { Mask::new(cpu, self).first() } else { None }
+    }
+}
+
 impl<'a> Mask<'a> {
     #[inline(always)]
     pub fn new(cpu: Supported, flags: Column<'a, bool>) -> Mask<'a> {

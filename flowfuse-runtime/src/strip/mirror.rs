@@ -90,3 +90,11 @@ impl<'a, T> Mirror<'a, T> {
         (self.pack(mask, true), rejected)
     }
 }
+
+impl<'a> Mirror<'a, ()> {
+    /// Stands for `count` elements that nothing looks at.
+    #[inline(always)]
+    pub fn units(storage: &'a mut Storage, count: usize) -> Self {
+        Mirror::new(Series::NEW, storage, Some(Plain::UNITS), count)
+    }
+}

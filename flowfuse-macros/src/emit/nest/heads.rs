@@ -146,7 +146,7 @@ impl<'a> Writer<'a> {
         quote! {
             let #strip = #length;
             while #remaining >= #least && #wanted {
-                let #count = __flowfuse::least(#remaining, #most);
+                let #count = __flowfuse::dense(__flowfuse::least(#remaining, #most), #strip);
                 #advance
                 #(let mut #tally = 0usize;)*
                 { #plains #windows #stage }

@@ -297,8 +297,11 @@ impl<'a> Writer<'a> {
                 )
             }
             Primitive::Sink(step) => {
-                let target =
-                    if self.stage.is_some() && step.intake().is_opened() { names::intake(node) } else { own };
+                let target = if self.stage.is_some_and(|stage| stage.intake(op).is_opened()) {
+                    names::intake(node)
+                } else {
+                    own
+                };
                 let method = if step.is_fallible() { quote!(try_push) } else { quote!(push) };
                 let push = checked(call(node, op, quote!(#target), method, &[input(&operands)]));
                 // A store takes the elements that were computed, which `until` has cut short.

@@ -67,8 +67,8 @@ impl<'a> Writer<'a> {
         let (run, count) = (self.stage(stage), count(stage.nest.root.rate));
         let run = match &stage.pace {
             Pace::Cut(take) => {
-                let take = state(*take);
-                quote!(let #count = __flowfuse::least(#count, #take.0); #run)
+                let (take, strip) = (state(*take), names::local("strip"));
+                quote!(let #count = __flowfuse::dense(__flowfuse::least(#count, #take.0), #strip); #run)
             }
             Pace::Ahead { provisos, otherwise: Some(exact) } => {
                 let (hold, exact) = (hold(provisos), self.stage(exact));
@@ -90,8 +90,8 @@ impl<'a> Writer<'a> {
         });
         let (rate, run) = (stage.nest.root.rate, self.part(&branch.stage));
         // A stream or an error may have ended the strip early.
-        let (count, index) = (count(rate), index(rate));
-        quote!({ let #count = __flowfuse::least(#index, #count); #(#columns)* #run })
+        let (count, index, strip) = (count(rate), index(rate), names::local("strip"));
+        quote!({ let #count = __flowfuse::dense(#index, #strip); #(#columns)* #run })
     }
 
     fn stage(&self, stage: &Stage) -> TokenStream {
@@ -110,14 +110,13 @@ impl<'a> Writer<'a> {
                 compose(shape, &mut 0, &mut leaf, &|_| unreachable!("a packed counter has a column")),
             );
         }
-        for (sink, op) in graph.iter() {
-            let Primitive::Sink(step) = op.primitive else { continue };
+        for (sink, op) in graph.iter().filter(|(_, op)| matches!(op.primitive, Primitive::Sink(_))) {
             let (intake, state, cpu) = (intake(sink), state(sink), names::local("cpu"));
             // Progress through the source says nothing of one segment's length.
             let progress = self.progress.clone().filter(|_| op.scope.is_whole());
             let progress = progress.unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
             let open = |room: TokenStream| quote!(let mut #intake = #state.open(__flowfuse::Strip { cpu: #cpu, count: #count, progress: #progress }, #room););
-            before.extend(match step.intake() {
+            before.extend(match stage.intake(op) {
                 Intake::Push | Intake::Choice => continue,
                 Intake::Primed => quote!(#state.prime();),
                 Intake::Register | Intake::Spare => open(quote!(())),
@@ -128,7 +127,7 @@ impl<'a> Writer<'a> {
                     [storage, open(mirror)].into_iter().collect()
                 }
             });
-            after.extend(step.intake().is_opened().then(|| quote!(#intake.close();)));
+            after.extend(stage.intake(op).is_opened().then(|| quote!(#intake.close();)));
         }
         let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
@@ -210,7 +209,9 @@ impl<'a> Writer<'a> {
                 let runs_ahead = runs_ahead.as_ref().map_or(quote!(false), hold);
                 let sieving =
                     quote!(__flowfuse::Sieving { cpu: #cpu, runs_ahead: #runs_ahead, room: &mut #room });
-                quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #column);)
+                let (units, index) = (storage(inlet, 0), index(stage.nest.root.rate));
+                let units = (!stage.exports.contains_key(&inlet)).then(|| quote!(let mut #units = __flowfuse::Storage::uninit(); let #column = __flowfuse::Mirror::units(&mut #units, #index);));
+                quote!(#units let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #column);)
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
@@ -224,10 +225,9 @@ impl<'a> Writer<'a> {
                 CompressKind::Unroll(_) => Some(column(compress.select, 0)),
             };
             let survivors = survivors.map_or(quote!(#mask.count(#keep)), |column| quote!(#column.remaining()));
-            // The bound is always met, and saying so takes the checks out of the next loop.
             let (count, inner) = (count(inner.nest.root.rate), self.part(inner));
             let tally = self.tally.iter().filter(|_| compress.moves);
-            quote!(let #count = __flowfuse::least(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
+            quote!(let #count = __flowfuse::dense(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
         });
         quote!(#pack #(#stages)*)
     }
