@@ -67,12 +67,17 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
         }
         Sink::Partition => {
             let test = format!("|&x| {}", draft.test(element, "x"));
-            halves(draft, chain, &format!("partition({test})"), &format!("partition::<Vec<_>, _>({test})"))
+            halves(
+                draft,
+                chain,
+                &format!("partition({test})"),
+                &format!("partition::<Vec<{element}>, _>({test})"),
+            )
         }
         Sink::Unzip => {
-            let pairs =
-                chain.then(&format!("map(|x| (x, {}))", draft.arithmetic(element, "x").0), element.clone());
-            halves(draft, &pairs, "unzip()", "unzip::<_, _, Vec<_>, Vec<_>>()")
+            let (value, number) = draft.arithmetic(element, "x");
+            let pairs = chain.then(&format!("map(|x| (x, {value}))"), element.clone());
+            halves(draft, &pairs, "unzip()", &format!("unzip::<_, _, Vec<{element}>, Vec<{number}>>()"))
         }
         Sink::Fold => ending(chain, &format!("fold({zero}, |a, x| {})", step(draft, number, &value))),
         Sink::Reduce => ending(&chain.numbers().0, &format!("reduce(|a, x| {})", step(draft, number, "x"))),

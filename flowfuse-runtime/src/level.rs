@@ -33,8 +33,8 @@ macro_rules! level {
 
         $(#[target_feature(enable = $feature)])*
         #[inline(never)]
-        fn $run<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
-            body(Supported($level), state)
+        fn $run<S, A, B, C, D, R>(state: S, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> R {
+            body(Supported($level), state, (a, b, c, d))
         }
     };
 }
@@ -63,8 +63,15 @@ level!(
 );
 
 #[inline(never)]
-fn run_base<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
-    body(Supported(Level::Base), state)
+fn run_base<S, A, B, C, D, R>(
+    state: S,
+    a: A,
+    b: B,
+    c: C,
+    d: D,
+    body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+) -> R {
+    body(Supported(Level::Base), state, (a, b, c, d))
 }
 
 impl Level {
@@ -124,14 +131,29 @@ impl Supported {
     /// As [`dispatch`], at this level.
     #[inline(always)]
     pub(crate) fn run<S, R>(self, state: S, body: impl FnOnce(Supported, S) -> R) -> R {
+        self.run_with(
+            state,
+            ((), (), (), ()),
+            #[inline(always)]
+            |cpu, state, _| body(cpu, state),
+        )
+    }
+
+    #[inline(always)]
+    fn run_with<S, A, B, C, D, R>(
+        self,
+        state: S,
+        (a, b, c, d): (A, B, C, D),
+        body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+    ) -> R {
         match self.0 {
             // SAFETY: this level is supported only if `has_avx512` found all of its features.
             #[cfg(x86_vectors)]
-            Level::Avx512 => unsafe { run_avx512(state, body) },
+            Level::Avx512 => unsafe { run_avx512(state, a, b, c, d, body) },
             // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
             #[cfg(x86_vectors)]
-            Level::Avx2 => unsafe { run_avx2(state, body) },
-            _ => run_base(state, body),
+            Level::Avx2 => unsafe { run_avx2(state, a, b, c, d, body) },
+            _ => run_base(state, a, b, c, d, body),
         }
     }
 
@@ -189,6 +211,17 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn dispatch<S, R>(state: S, body: impl FnOnce(Supported, S) -> R) -> R {
     Supported::chosen().run(state, body)
+}
+
+/// As [`dispatch`], with four workers that become arguments of their own. Only then does the optimiser
+/// know that what a small closure captures can be read early, and that no store changes it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn dispatch_with<S, A, B, C, D, R>(
+    state: S,
+    workers: (A, B, C, D),
+    body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+) -> R {
+    Supported::chosen().run_with(state, workers, body)
 }
 
 /// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,

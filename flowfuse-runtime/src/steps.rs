@@ -87,7 +87,12 @@ impl<T, W: FnMut(&T)> Step<W, T> for Inspect {
 pub struct Running<A, const BEFORE: bool>(pub(crate) Option<A>);
 fresh!([A: Clone, const BEFORE: bool] Running<A, BEFORE>, |old| Running(old.0.clone()));
 
-impl<A: Clone, const BEFORE: bool> State for Running<A, BEFORE> {}
+impl<A: Clone, const BEFORE: bool> State for Running<A, BEFORE> {
+    #[inline(always)]
+    fn prime(&mut self) {
+        peek(&self.0);
+    }
+}
 
 impl<A: Clone, T, W: FnMut(A, T) -> A, const BEFORE: bool> Step<W, T> for Running<A, BEFORE> {
     type Output = A;

@@ -4,7 +4,7 @@ use super::fail::Fail;
 use super::names;
 use crate::graph::NodeId;
 use crate::loops::hints::Hint;
-use crate::loops::variables::Variable;
+use crate::loops::variables::{APART, Variable};
 use crate::passes::Op;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -29,21 +29,36 @@ pub fn input(operands: &[TokenStream]) -> TokenStream {
 
 pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
     let hint = |Hint { sink, sources, arrays, is_exact }: &Hint| {
-        let (state, method) =
-            (names::state(*sink), if *is_exact { quote!(exactly) } else { quote!(at_most) });
+        let state = names::state(*sink);
         let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
-        let arrays = arrays.iter().copied().map(names::handle);
-        quote!(#state.#method(#total #(.saturating_mul(#arrays.if_array().length()))*);)
+        let arrays = Vec::from_iter(arrays.iter().copied().map(names::handle));
+        let total = quote!(#total #(.saturating_mul(#arrays.if_array().length()))*);
+        match (is_exact, arrays.is_empty()) {
+            (false, _) => quote!(#state.at_most(#total);),
+            (true, true) => quote!(#state.exactly(#total);),
+            (true, false) => {
+                quote!(if #(#arrays.if_array().is_exact())&&* { #state.exactly(#total) } else { #state.at_most(#total) })
+            }
+        }
     };
     hints.into_iter().map(hint).collect()
 }
 
 /// Runs `body` compiled for the CPU, moving `carried` in and out. It must fail as in a closure.
-pub fn dispatch(carried: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
+pub fn dispatch(carried: &[Variable], apart: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
     let (cpu, variables) = (names::local("cpu"), names::variables(carried));
     let all = quote!((#(#variables,)*));
-    let run = |result: TokenStream| quote!(__flowfuse::dispatch(#all, #[inline(always)] |#cpu, (#(mut #variables,)*)| { #body #result }));
+    let others =
+        names::variables(&Vec::from_iter(carried.iter().copied().filter(|each| !apart.contains(each))));
+    let (apart, units) = (names::variables(apart), vec![quote!(()); APART - apart.len()]);
+    let run = |result: TokenStream| {
+        quote!(__flowfuse::dispatch_with(
+            (#(#others,)*),
+            (#(#apart,)* #(#units,)*),
+            #[inline(always)] |#cpu, (#(mut #others,)*), (#(mut #apart,)* #(#units,)*)| { #body #result },
+        ))
+    };
     if fail == Fail::Panic {
         run(all.clone())
     } else {

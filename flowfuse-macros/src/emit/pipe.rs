@@ -30,7 +30,7 @@ pub fn emit(plan: &PipePlan, machine: TokenStream, fail: Fail) -> TokenStream {
     };
     let provisos = super::provisos::hold_and(&plan.provisos);
     let pays = quote!(#provisos __flowfuse::strips_pay(#elements, #least, #length));
-    either(&plan.carried, pays, dispatch(&plan.carried, fail, strips), machine)
+    either(&plan.carried, pays, dispatch(&plan.carried, &plan.apart, fail, strips), machine)
 }
 
 fn ended(region: &Pipe) -> Ident {

@@ -27,6 +27,8 @@ pub struct NestPlan<'a> {
     pub driver: Driver<'a>,
     /// What moves into a dispatch and out again.
     pub carried: Vec<Variable>,
+    /// The workers among those that are arguments of their own.
+    pub apart: Vec<Variable>,
     /// Whether the outermost loop counts its position, for forecasts and blocks.
     pub counts: bool,
     /// The regrouped sinks, each with the positions that one of its blocks spans.
@@ -113,7 +115,7 @@ impl<'a> NestPlan<'a> {
             {
                 Driver::Searching { strips, lead: SEARCH_LEAD, stretch: SCALAR_STRETCH }
             }
-            (None, Some(strips)) if is_counted && strips.stage.masks() > 0 => {
+            (None, Some(strips)) if is_counted && strips.alternates => {
                 Driver::Alternating { strips, stretch: SCALAR_STRETCH }
             }
             (None, Some(strips)) => Driver::Strips(strips),
@@ -136,6 +138,7 @@ impl<'a> NestPlan<'a> {
             is_derived,
             driver,
             carried,
+            apart: variables::apart(plan.flow, graph),
             counts,
             blocks,
             inner,

@@ -22,6 +22,7 @@ pub struct PipePlan<'a> {
     pub provisos: Provisos,
     pub least: usize,
     pub carried: Vec<Variable>,
+    pub apart: Vec<Variable>,
 }
 
 impl<'a> PipePlan<'a> {
@@ -49,6 +50,7 @@ impl<'a> PipePlan<'a> {
                 .collect(),
             least: LEAST_ELEMENTS,
             carried: variables::carried(graph),
+            apart: variables::apart(plan.flow, graph),
             regions,
         }
     }

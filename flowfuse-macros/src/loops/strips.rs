@@ -1,6 +1,6 @@
 //! When a loop takes strips.
 
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Primitive};
 use crate::nest::Loop;
 use crate::nest::strips::Stage;
 use crate::operators::Intake;
@@ -11,6 +11,8 @@ use std::collections::BTreeSet;
 pub const LEAST_STRIP: usize = 16;
 /// The outermost loop also pays for a call, so its strips start later than an inner loop's.
 const LEAST_OUTERMOST: usize = 32;
+
+const LONG_STRIP: usize = 1 << 14;
 
 pub struct Strips<'a> {
     pub stage: &'a Stage,
@@ -23,11 +25,15 @@ pub struct Strips<'a> {
     pub least: usize,
     /// Whether one strip takes all the elements, however many they are.
     pub is_whole: bool,
+    /// If not, and it has no column, the length of its strips.
+    pub longest: Option<usize>,
     /// The sinks that must all vectorise. An inner loop that a float fold keeps scalar would gain
     /// nothing from strips but a branch on its length.
     pub folds: Vec<NodeId>,
     /// Whether the loop that takes what strips leave is kept from being vectorised.
     pub keeps_rest_scalar: bool,
+    /// Whether all its work is behind guards, so that branches are faster while they keep very little.
+    pub alternates: bool,
     /// Whether its one guard compresses only for sinks that take an element at a time.
     pub is_serial: bool,
     /// Whether so many columns make that compress costly at any element size.
@@ -39,7 +45,10 @@ impl<'a> Strips<'a> {
     pub fn of(each: &'a Loop, is_counted: bool) -> Option<Strips<'a>> {
         let (stage, is_inner) = (each.strips.as_deref().ok()?, each.opener.is_some());
         let with = |intake: Intake| stage.nest.graph.select(|op| op.step_is(|step| step.intake() == intake));
-        let is_whole = is_inner && is_counted && each.demand.is_always() && stage.is_unbounded();
+        let is_unbounded = is_counted && each.demand.is_always() && stage.is_unbounded();
+        // The outermost loop counts blocks by its strips, and its length may be too great to make room for.
+        let is_free = is_unbounded && !stage.nest.graph.any(|op| op.step_is(|step| step.block().is_some()));
+        let is_whole = if is_inner { is_unbounded } else { is_free && with(Intake::Spare).is_empty() };
         let least = match is_inner {
             // Making room once beats checking for it at each element, however few they are.
             true if is_whole && !with(Intake::Spare).is_empty() => 0,
@@ -53,8 +62,12 @@ impl<'a> Strips<'a> {
             arrays: stage.arrays(),
             least,
             is_whole,
+            longest: is_free.then_some(LONG_STRIP),
             folds: if is_inner && stage.exports.is_empty() { with(Intake::Primed) } else { Vec::new() },
             keeps_rest_scalar: is_inner || stage.masks() == 0,
+            alternates: stage.masks() > 0
+                && stage.all().iter().all(|each| each.branches.is_empty())
+                && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
             is_serial: stage.is_serial(),
             is_wide: stage.columns().len() > 3,
         })

@@ -1,8 +1,9 @@
 //! The variables that the nodes of a loop bring to it.
 
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{Binding, Flow, NodeId, Primitive};
 use crate::operators::Block;
 use crate::passes::{Op, Subgraph};
+use crate::syntax::effects::Manner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Variable {
@@ -40,4 +41,20 @@ pub fn carried(graph: &Subgraph) -> Vec<Variable> {
         .filter(|(_, op)| !op.step_is(|step| step.block() == Some(Block::Fine)))
         .flat_map(of_op)
         .collect()
+}
+
+/// A dispatch takes this many workers apart from the other variables.
+pub const APART: usize = 4;
+
+/// Those workers: the ones that capture something, and first those that only some elements reach.
+pub fn apart(flow: &Flow, graph: &Subgraph) -> Vec<Variable> {
+    let captures = |&id: &NodeId| {
+        let codes = flow.binding(id).map(Binding::code).unwrap_or_default();
+        codes.iter().any(|code| code.called.uses.iter().any(|found| found.manner != Manner::Named))
+    };
+    let mut workers =
+        Vec::from_iter(graph.select(|op| op.primitive.has_worker()).into_iter().filter(captures));
+    workers.retain(|&id| !graph[id].step_is(|step| step.block() == Some(Block::Fine)));
+    workers.sort_by_key(|&id| graph.opener(graph[id].rate).is_none());
+    workers.into_iter().map(Variable::Worker).take(APART).collect()
 }

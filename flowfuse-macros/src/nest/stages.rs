@@ -142,9 +142,7 @@ impl Cutting<'_> {
     /// Whether what a node opens becomes stages of its own.
     fn is_cut(&self, id: NodeId) -> bool {
         let (graph, outer, op) = (self.stages.inside, self.stages.planner.graph, &self.stages.inside[id]);
-        if op.unrolls() {
-            return failures::allow_compress(graph, id);
-        } else if !matches!(op.primitive, Primitive::Select(_)) {
+        if !op.unrolls() && !matches!(op.primitive, Primitive::Select(_)) {
             return false;
         }
         let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
@@ -155,6 +153,13 @@ impl Cutting<'_> {
             Primitive::Outlet(_) => true,
             _ => below.delays() || below.unrolls() || below.step_is(|step| step.sieves()),
         };
+        if op.unrolls() {
+            let needs_column = |below: (NodeId, &Op)| {
+                !below.1.unrolls() && (is_worth_it(below) || !below.1.opened.is_empty())
+            };
+            return failures::allow_compress(graph, id)
+                && graph.iter().any(|below| is_below(below.1) && needs_column(below));
+        }
         let is_here = |id: NodeId| self.trunk.contains(&id) || !self.left.contains(&id);
         let is_packable = |&member: &NodeId| {
             !self.stages.looked_at.contains(&member)

@@ -209,7 +209,7 @@ impl Stage {
             Some(Intake::Spare) => op.rate != rate || !self.nest.demands[id].is_always(),
             _ => false,
         };
-        self.exports.is_empty() && self.branches.is_empty() && !graph.iter().any(is_bounded)
+        self.exports.is_empty() && self.all().len() == 1 && !graph.iter().any(is_bounded)
     }
 
     /// Whether its one guard compresses only to feed sinks that take an element at a

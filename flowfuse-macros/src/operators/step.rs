@@ -25,6 +25,8 @@ pub enum Kind {
     Call,
     /// It has a state, of which nothing more is known.
     Opaque,
+    /// It gives a running total.
+    Running,
     /// It gives a copy of what its element refers to.
     Copy,
     Clone,
@@ -73,7 +75,9 @@ pub enum Kind {
     /// It collects into a type that is named by a turbofish.
     Collection,
     /// It fills a vector with something other than its elements.
-    Tabulate(Option<Block>),
+    Tabulate,
+    /// It fills a vector with running results.
+    Scan(Option<Block>),
     /// A sink that `#![reassociate]` has work in blocks.
     Blocks(Block),
     Write,
@@ -223,7 +227,7 @@ impl Step {
 
     /// Whether it is worth telling how many elements are coming.
     pub fn is_sized(&self) -> bool {
-        matches!(self.kind, Kind::Collect | Kind::Append | Kind::Tabulate(_) | Kind::Write)
+        matches!(self.kind, Kind::Collect | Kind::Append | Kind::Tabulate | Kind::Scan(_) | Kind::Write)
     }
 
     /// Whether it writes to something that it borrows, and so cannot start afresh for each segment.
@@ -247,10 +251,10 @@ impl Step {
 
     pub fn intake(&self) -> Intake {
         match self.kind {
-            Kind::Fold | Kind::MaskedFold | Kind::Total => Intake::Primed,
+            Kind::Fold | Kind::MaskedFold | Kind::Total | Kind::Running => Intake::Primed,
             Kind::Extreme => Intake::Register,
             Kind::FloatExtreme | Kind::LanedTotal => Intake::Column,
-            Kind::Collect | Kind::Append => Intake::Spare,
+            Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
             Kind::Choice => Intake::Choice,
             _ => Intake::Push,
         }
@@ -260,7 +264,7 @@ impl Step {
         match self.kind {
             Kind::LanedTotal => Some(Block::Fine),
             Kind::Blocks(block) => Some(block),
-            Kind::Tabulate(block) => block,
+            Kind::Scan(block) => block,
             _ => None,
         }
     }

@@ -41,8 +41,8 @@ pub static METHODS: &[Operator] = &[
     operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect", Kind::Inspect))),
     operator("zip", "a.zip(b)", 1, Form::Zip),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
-    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Opaque) })),
-    operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Opaque) })),
+    operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Running) })),
+    operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Running) })),
     operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum", Kind::Opaque) })),
     operator("rev", "s.rev()", 0, Form::Reverse),
     operator("gather", "indices.gather(table)", 1, Form::Map(&Step::new("gather", Kind::Gather))),
@@ -132,13 +132,13 @@ pub const HALVES: [Step; 2] = [
 pub const MASKED_FOLD: Step = Step { threads: FOLD, ..Step::working("fold", Kind::MaskedFold) };
 pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 /// Collects, of each option, only whether it is present.
-pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate(None)) };
+pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate) };
 /// Collects a `()` for each element.
-pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate(None)) };
+pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate) };
 pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
-const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Tabulate(None));
-const REGROUPED_SCAN: Step = Step { kind: Kind::Tabulate(Some(Block::Coarse)), ..COLLECT_SCAN };
+const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Scan(None));
+const REGROUPED_SCAN: Step = Step { kind: Kind::Scan(Some(Block::Coarse)), ..COLLECT_SCAN };
 
 const FOLD: Threads = Threads::One(
     "if neighbouring parts can each be folded from a neutral start and then merged, use \

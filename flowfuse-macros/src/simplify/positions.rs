@@ -57,8 +57,11 @@ impl Tree<'_> {
                 is_plain.then_some(Derivation::Source(id))?
             }
             Primitive::Map(step) if step.inputs == [Access::Move] && matches!(step.end, End::Never) => {
-                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Clone | Kind::Inspect | Kind::Opaque)
-                    .then_some(())?;
+                matches!(
+                    step.kind,
+                    Kind::Call | Kind::Copy | Kind::Clone | Kind::Inspect | Kind::Running | Kind::Opaque
+                )
+                .then_some(())?;
                 Derivation::Map(id, self.above(id)?)
             }
             Primitive::Pack { keep: true } | Primitive::Unwrap => {

@@ -213,6 +213,18 @@ pub struct Spare<'a, T> {
     filled: usize,
 }
 
+impl<T> Spare<'_, T> {
+    /// Hands the vector what has been pushed, and gives all its elements.
+    #[inline(always)]
+    pub(super) fn settled(&mut self) -> &[T] {
+        let filled = take(&mut self.filled);
+        // SAFETY: the type's invariant, which then holds of the slots that are left.
+        unsafe { self.vec.set_len(self.vec.len() + filled) };
+        (self.slots, self.room) = (self.slots.wrapping_add(filled), self.room - filled);
+        self.vec
+    }
+}
+
 impl<T> Sink<(), T> for Spare<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {

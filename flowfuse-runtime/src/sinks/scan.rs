@@ -3,22 +3,24 @@
 //! Regrouped, each block is scanned alone as its elements come. At the end, the last result before
 //! each block is folded into all of that block's results, which blocks can do in parallel.
 
-use super::collect::Collect;
+use super::collect::{Collect, Spare};
 use crate::error::Outcome;
 use crate::state::{Fork, fresh};
-use crate::traits::{Finish, Merge, Progress, Regroup, Sink, State};
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Regroup, Sink, State, Strip};
 use alloc::vec::Vec;
 
 pub struct CollectScan<T> {
     results: Collect<T>,
     /// Where each finished block that has elements ends.
     ends: Vec<usize>,
+    /// The block's last result again, where a loop can keep it in a register. Only without drop glue.
+    last: Option<T>,
 }
 fresh!([T] CollectScan<T>, |_| CollectScan::new(), + Fork);
 
 impl<T> CollectScan<T> {
     pub(crate) fn new() -> Self {
-        CollectScan { results: Collect::new(Vec::new()), ends: Vec::new() }
+        CollectScan { results: Collect::new(Vec::new()), ends: Vec::new(), last: None }
     }
 
     #[inline(always)]
@@ -42,6 +44,7 @@ impl<T> State for CollectScan<T> {
 impl<T, W> Regroup<W> for CollectScan<T> {
     #[inline]
     fn end_block(&mut self, _: &mut W) {
+        self.last = None;
         if !self.block().is_empty() {
             self.ends.push(self.results.vec.len());
         }
@@ -81,11 +84,58 @@ impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         let result = match self.block().last() {
+            _ if const { !core::mem::needs_drop::<T>() } => running(&mut self.last, worker, element),
             Some(so_far) => worker(so_far.clone(), element),
             None => element,
         };
         self.results.push(&mut (), result);
     }
+}
+
+#[inline(always)]
+fn running<T: Clone>(last: &mut Option<T>, worker: &mut impl FnMut(T, T) -> T, element: T) -> T {
+    let result = match last.take() {
+        Some(so_far) => worker(so_far, element),
+        None => element,
+    };
+    last.insert(result).clone()
+}
+
+impl<'a, T: 'a> Open<'a, ()> for CollectScan<T> {
+    type Intake = ScanIntake<'a, T>;
+
+    #[inline(always)]
+    fn open(&'a mut self, strip: Strip, _: ()) -> ScanIntake<'a, T> {
+        let start = self.ends.last().copied().unwrap_or(0);
+        ScanIntake { results: self.results.open(strip, ()), last: &mut self.last, start }
+    }
+}
+
+pub struct ScanIntake<'a, T> {
+    results: Spare<'a, T>,
+    last: &'a mut Option<T>,
+    /// Where the block starts among the results.
+    start: usize,
+}
+
+impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for ScanIntake<'_, T> {
+    #[inline(always)]
+    fn push(&mut self, worker: &mut W, element: T) {
+        let result = if const { core::mem::needs_drop::<T>() } {
+            match self.results.settled()[self.start..].last() {
+                Some(so_far) => worker(so_far.clone(), element),
+                None => element,
+            }
+        } else {
+            running(self.last, worker, element)
+        };
+        self.results.push(&mut (), result);
+    }
+}
+
+impl<T> Intake for ScanIntake<'_, T> {
+    #[inline(always)]
+    fn close(self) {}
 }
 
 impl<T: Clone, W: FnMut(T, T) -> T> Finish<W> for CollectScan<T> {

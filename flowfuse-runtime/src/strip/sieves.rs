@@ -5,7 +5,7 @@ use super::mask::Mask;
 use super::mirror::Mirror;
 use super::span::Span;
 use super::{STRIP, WORD};
-use crate::numbers::{is_float, is_integer};
+use crate::numbers::is_built_in;
 use crate::series::Series;
 use crate::state::{inlined, least};
 use crate::steps::{ArrayChunks, ArrayWindows, Dedup, Latest, Skip, SkipWhile, StepBy, Take, TakeWhile};
@@ -134,7 +134,7 @@ sieve! { [T: PartialEq] Dedup<T>, () => Column<'a, T>; |dedup, _, Sieving { cpu,
     let mut starts = Column::new(Series::NEW, room);
     let mut held = dedup.0.as_ref().filter(|&held| held == first);
     starts.push(held.is_none());
-    if is_integer::<T>() || is_float::<T>() {
+    if is_built_in::<T>() {
         // Their equality is transitive, so a neighbour can stand for the first of its run.
         for index in 1..elements.len().min(STRIP) {
             starts.push(elements[index - 1] != elements[index]);

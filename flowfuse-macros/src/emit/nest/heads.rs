@@ -126,7 +126,13 @@ impl<'a> Writer<'a> {
         };
         let (plains, stage) = (plains(strips.stage), writer.part(strips.stage));
         if strips.is_whole {
-            return quote!(let #count = #remaining; #windows #stage);
+            let (own, count) =
+                (&count, quote!(let #count = __flowfuse::dense(#remaining, ::core::primitive::usize::MAX);));
+            return if each.opener.is_some() {
+                quote!(let #own = #remaining; #windows #stage)
+            } else {
+                quote!(#count { #windows #stage })
+            };
         }
         let (advance, ends) = match each.opener {
             None => (quote!(#position = #position.wrapping_add(#count);), self.end_blocks()),
@@ -134,6 +140,7 @@ impl<'a> Writer<'a> {
         };
         let (Strips { is_serial, is_wide, .. }, tally) = (strips, self.tally.as_slice());
         let is_costly = quote!(#is_serial && (#is_wide || #length < 256));
+        let length = strips.longest.map_or(length, |longest| quote!(#longest));
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
         let length = pacer.map_or(length.clone(), |pacer| quote!(#pacer.shorten(#length)));
         let most = match self.plan.driver {

@@ -64,11 +64,16 @@ impl Writer<'_> {
             Driver::Dispatched(primed) => {
                 let (primed, run) =
                     (primed.iter().copied().map(state), inside.scalar_loop(root, &head_inside, None));
-                let run = dispatch(carried, self.fail, quote!(#(#primed.prime();)* #run));
+                let run = dispatch(carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #run;)
             }
             Driver::Strips(strips) => {
-                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let run = dispatch(
+                    carried,
+                    &self.plan.apart,
+                    self.fail,
+                    inside.strip_loop(root, strips, &head_inside),
+                );
                 let (pays, rest) =
                     (strips_pay(strips, &head), outside.scalar_loop(root, &head, stays_scalar));
                 // Strips take all of a counted source, but leave the end of a stream.
@@ -80,9 +85,13 @@ impl Writer<'_> {
                 }
             }
             Driver::Searching { strips, lead, stretch } => {
-                let inside =
-                    Writer { tally: (strips.stage.masks() > 0).then(|| names::local("tally")), ..inside };
-                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
+                let run = dispatch(
+                    carried,
+                    &self.plan.apart,
+                    self.fail,
+                    inside.strip_loop(root, strips, &head_inside),
+                );
                 let (pays, remaining, wanted) =
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
                 let Head::Counted { windows, .. } = &head else {
@@ -103,7 +112,12 @@ impl Writer<'_> {
             }
             Driver::Alternating { strips, stretch } => {
                 let inside = Writer { tally: Some(names::local("tally")), ..inside };
-                let run = dispatch(carried, self.fail, inside.strip_loop(root, strips, &head_inside));
+                let run = dispatch(
+                    carried,
+                    &self.plan.apart,
+                    self.fail,
+                    inside.strip_loop(root, strips, &head_inside),
+                );
                 let (pays, remaining, wanted) =
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
                 let Head::Counted { windows, .. } = &head else {

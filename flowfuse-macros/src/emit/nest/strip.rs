@@ -4,7 +4,7 @@ use super::Writer;
 use crate::emit::columns::{column, new_column, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
 use crate::emit::provisos::hold;
-use crate::graph::{Inputs, NodeId, Primitive};
+use crate::graph::{Inputs, NodeId};
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
@@ -110,7 +110,7 @@ impl<'a> Writer<'a> {
                 compose(shape, &mut 0, &mut leaf, &|_| unreachable!("a packed counter has a column")),
             );
         }
-        for (sink, op) in graph.iter().filter(|(_, op)| matches!(op.primitive, Primitive::Sink(_))) {
+        for (sink, op) in graph.iter() {
             let (intake, state, cpu) = (intake(sink), state(sink), names::local("cpu"));
             // Progress through the source says nothing of one segment's length.
             let progress = self.progress.clone().filter(|_| op.scope.is_whole());
@@ -215,7 +215,8 @@ impl<'a> Writer<'a> {
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
-                quote!(let mut #column = #arrays.if_array().items(#column);)
+                let room = storage(compress.select, 1);
+                quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #column = #arrays.if_array().items(#column, &mut #room);)
             }
         };
         let stages = compress.stages.iter().map(|(keep, inner)| {
