@@ -243,3 +243,30 @@ fn a_view_with_an_early_exit_stores_no_element_that_only_gives_a_place() {
     };
     assert_eq!(shifted, [14, 16, 19, 21]);
 }
+
+#[test]
+fn a_numbered_view_is_stored_only_as_far_as_it_is_read() {
+    let (calls, rows) = (&std::cell::Cell::new(0), [2; 50]);
+    let counts = flowfuse::flow! {
+        #![passes = 2]
+        let view = series(0..100).per(segments(series(&rows))).enumerate();
+        let kept = view.filter(|_| calls.replace(calls.get() + 1) < 100).map(|(at, x)| at + x);
+        let first = kept.sum().first().unwrap_or(0);
+        kept.max().take(2).map(|most| most.unwrap_or(0) + first).collect()
+    };
+    assert_eq!((counts, calls.get()), (vec![4, 6], 4));
+}
+
+#[test]
+fn a_lazily_stored_side_of_a_selector_runs_to_the_end_with_its_pass() {
+    let calls = &std::cell::Cell::new(0);
+    let found = flowfuse::flow! {
+        #![passes = 2]
+        let all = series(0..10);
+        let low = mk_sel(all.map(|x| x < 4));
+        let doubled = all.map(|x| x * 2 + calls.replace(calls.get() + 1) / 99).pack(low);
+        let first = doubled.first().unwrap_or(0);
+        combine(low, doubled, all.pack(!low)).any(|x| x == first - 1)
+    };
+    assert_eq!((found, calls.get()), (false, 10));
+}

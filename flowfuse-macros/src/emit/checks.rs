@@ -30,6 +30,10 @@ pub fn check(check: &Check, fail: Fail) -> TokenStream {
             let (segments, data) = (state(descriptor), reader(data));
             if is_stream { quote!(#segments.end_stream(&mut #data)) } else { quote!(#segments.end(&#data)) }
         }
+        Check::RunsOut(source) => {
+            let source = reader(source);
+            quote!(#source.pull().map(__flowfuse::Held::computed).transpose())
+        }
         Check::ProducerEnds(source) => {
             let source = reader(source);
             quote!(#source.end())

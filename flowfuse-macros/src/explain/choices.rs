@@ -69,7 +69,9 @@ pub fn check(plan: &Plan, check: &Check) -> String {
             format!("{} covers {}", name(*descriptor), name(*data))
         }
         Check::EndsWith { source, pace } => format!("{} ends with {pace}", name(*source)),
-        Check::ProducerEnds(source) => format!("the producer of {} has ended", name(*source)),
+        Check::ProducerEnds(source) | Check::RunsOut(source) => {
+            format!("the producer of {} has ended", name(*source))
+        }
     }
 }
 

@@ -20,6 +20,8 @@ pub enum Check {
     SegmentsEnd { descriptor: NodeId, data: NodeId, is_stream: bool },
     /// The producer of a lazily stored series makes its own last checks.
     ProducerEnds(NodeId),
+    /// The producer of one below a guard gets to the elements that follow the last that was kept.
+    RunsOut(NodeId),
 }
 
 /// What can be checked before any worker runs.
@@ -46,6 +48,9 @@ pub fn after(nest: &Nest) -> Vec<(NodeId, Check)> {
             let op = &graph[source];
             let check = match graph.opener(op.rate).map(|opener| (opener, &graph[opener].primitive)) {
                 None if source == pacer || op.is_indexed() && graph[pacer].is_indexed() => return None,
+                Some((_, Primitive::Select(_))) if op.held.is_some() && op.is_stream() => {
+                    Check::RunsOut(source)
+                }
                 Some((_, Primitive::Select(_) | Primitive::FlatMap(_))) => return None,
                 Some((descriptor, Primitive::Segments)) => {
                     Check::SegmentsEnd { descriptor, data: source, is_stream: op.is_stream() }

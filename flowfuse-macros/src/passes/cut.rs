@@ -118,10 +118,13 @@ impl Cut<'_> {
     /// The cut in which `series` is stored lazily too, if that compiles wherever the `eager` one does.
     fn with_lazy(&self, series: NodeId, eager: &[Pass]) -> Option<(Self, Vec<Pass>)> {
         let wanted = &self.producers.series() | &BTreeSet::from([series]);
-        let producers = Producers::of(self.rated, self.groups, self.needs, wanted)?;
-        let cut = Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
-        let passes = cut.settled(eager)?;
-        captures::may_wait(self.flow, eager, &passes, self.is_trusting).then_some((cut, passes))
+        [false, true].into_iter().find_map(|stores_zips| {
+            let producers = Producers::of(self.rated, self.groups, self.needs, wanted.clone(), stores_zips)?;
+            let cut =
+                Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
+            let passes = cut.settled(eager)?;
+            captures::may_wait(self.flow, eager, &passes, self.is_trusting).then_some((cut, passes))
+        })
     }
 
     /// The passes, if they ask for `Clone` only where the `eager` ones do.

@@ -78,7 +78,12 @@ fn nodes_of(rated: &Rated, series: NodeId, lazy: &BTreeSet<NodeId>) -> BTreeSet<
 }
 
 /// The last series that a producer has in common with another loop, if any is not yet `lazy`.
-fn last_shared(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Option<NodeId> {
+fn last_shared(
+    rated: &Rated,
+    groups: &[Group],
+    lazy: &BTreeSet<NodeId>,
+    stores_zips: bool,
+) -> Option<NodeId> {
     let graph = &rated.graph;
     let produced = Vec::from_iter(lazy.iter().map(|&series| nodes_of(rated, series, lazy)));
     let mut loops: BTreeMap<NodeId, usize> = BTreeMap::new();
@@ -96,7 +101,8 @@ fn last_shared(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>) -> Opti
     };
     let can_store = |id: NodeId| {
         let op = Op::of(rated, id);
-        op.is_series() && !(op.scope.is_view() && is_replayable(graph, id))
+        let is_zip = stores_zips && matches!(op.primitive, Primitive::Zip);
+        op.is_series() && (is_zip || !(op.scope.is_view() && is_replayable(graph, id)))
     };
     let is_shared =
         |id: NodeId, count: usize| count > 1 && (is_produced(&id) || is_half(id)) && can_store(id);
@@ -124,13 +130,15 @@ pub(super) fn overshooting<'a>(
 
 impl Producers {
     /// The producers of the `lazy` series and of what those share, if they can all have one.
+    /// Unless it `stores_zips`, each loop makes the tuples of a view again, from clones.
     pub fn of(
         rated: &Rated,
         groups: &[Group],
         needs: &Needs,
         mut lazy: BTreeSet<NodeId>,
+        stores_zips: bool,
     ) -> Option<Producers> {
-        while let Some(shared) = last_shared(rated, groups, &lazy) {
+        while let Some(shared) = last_shared(rated, groups, &lazy, stores_zips) {
             lazy.insert(shared);
         }
         let walk = Walk::below(rated, groups, &lazy);
