@@ -224,6 +224,26 @@ pub fn dispatch_with<S, A, B, C, D, R>(
     Supported::chosen().run_with(state, workers, body)
 }
 
+/// As [`dispatch_with`], for a loop that needs no room on the stack. It runs in place at the base level,
+/// and if it `is_short`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn dispatch_long<S, A, B, C, D, R>(
+    is_short: bool,
+    state: S,
+    (a, b, c, d): (A, B, C, D),
+    body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+) -> R {
+    match if is_short { Level::Base } else { Supported::chosen().0 } {
+        // SAFETY: as in `run_with`.
+        #[cfg(x86_vectors)]
+        Level::Avx512 => unsafe { run_avx512(state, a, b, c, d, body) },
+        // SAFETY: likewise.
+        #[cfg(x86_vectors)]
+        Level::Avx2 => unsafe { run_avx2(state, a, b, c, d, body) },
+        _ => body(Supported(Level::Base), state, (a, b, c, d)),
+    }
+}
+
 /// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
 /// setting up vectors and adding their lanes together takes longer than the elements do.
 #[inline(always)]

@@ -12,7 +12,6 @@ use crate::source::slices::Owned;
 use crate::state::empty_slot;
 use crate::strip::mirror::Mirror;
 use crate::strip::span::Span;
-use crate::strip::storage::Storage;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -225,31 +224,8 @@ impl<T, const N: usize> IfArray<[T; N]> {
     }
 
     #[inline(always)]
-    pub fn is_exact(&self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    pub fn items<'a>(&self, arrays: Mirror<'a, [T; N]>, _: &'a mut Storage) -> Span<'a, T> {
+    pub fn items<'a>(&self, arrays: Mirror<'a, [T; N]>) -> Span<'a, T> {
         arrays.items()
-    }
-}
-
-/// An option is an array of at most one.
-impl<T> IfArray<Option<T>> {
-    #[inline(always)]
-    pub fn length(&self) -> usize {
-        1
-    }
-
-    #[inline(always)]
-    pub fn is_exact(&self) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    pub fn items<'a>(&self, options: Mirror<'a, Option<T>>, room: &'a mut Storage) -> Span<'a, T> {
-        options.present(room)
     }
 }
 
@@ -259,13 +235,8 @@ impl<T: IntoIterator> Iterable<T> {
         0
     }
 
-    #[inline(always)]
-    pub fn is_exact(&self) -> bool {
-        false
-    }
-
     /// Stands in a loop that `length` keeps from running.
-    pub fn items<'a>(&self, _: Mirror<'a, T>, _: &'a mut Storage) -> Span<'a, T::Item> {
+    pub fn items<'a>(&self, _: Mirror<'a, T>) -> Span<'a, T::Item> {
         empty_slot()
     }
 }

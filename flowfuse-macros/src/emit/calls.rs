@@ -32,28 +32,38 @@ pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
         let state = names::state(*sink);
         let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
-        let arrays = Vec::from_iter(arrays.iter().copied().map(names::handle));
-        let total = quote!(#total #(.saturating_mul(#arrays.if_array().length()))*);
-        match (is_exact, arrays.is_empty()) {
-            (false, _) => quote!(#state.at_most(#total);),
-            (true, true) => quote!(#state.exactly(#total);),
-            (true, false) => {
-                quote!(if #(#arrays.if_array().is_exact())&&* { #state.exactly(#total) } else { #state.at_most(#total) })
-            }
-        }
+        let (arrays, method) = (
+            arrays.iter().copied().map(names::handle),
+            if *is_exact { quote!(exactly) } else { quote!(at_most) },
+        );
+        quote!(#state.#method(#total #(.saturating_mul(#arrays.if_array().length()))*);)
     };
     hints.into_iter().map(hint).collect()
 }
 
 /// Runs `body` compiled for the CPU, moving `carried` in and out. It must fail as in a closure.
 pub fn dispatch(carried: &[Variable], apart: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
+    dispatch_unless(None, carried, apart, fail, body)
+}
+
+/// The same, but in place if `is_short` holds.
+pub fn dispatch_unless(
+    is_short: Option<TokenStream>,
+    carried: &[Variable],
+    apart: &[Variable],
+    fail: Fail,
+    body: TokenStream,
+) -> TokenStream {
+    let (function, is_short) =
+        (if is_short.is_some() { quote!(dispatch_long) } else { quote!(dispatch_with) }, is_short.as_slice());
     let (cpu, variables) = (names::local("cpu"), names::variables(carried));
     let all = quote!((#(#variables,)*));
     let others =
         names::variables(&Vec::from_iter(carried.iter().copied().filter(|each| !apart.contains(each))));
     let (apart, units) = (names::variables(apart), vec![quote!(()); APART - apart.len()]);
     let run = |result: TokenStream| {
-        quote!(__flowfuse::dispatch_with(
+        quote!(__flowfuse::#function(
+            #(#is_short,)*
             (#(#others,)*),
             (#(#apart,)* #(#units,)*),
             #[inline(always)] |#cpu, (#(mut #others,)*), (#(mut #apart,)* #(#units,)*)| { #body #result },

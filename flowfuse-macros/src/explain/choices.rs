@@ -46,6 +46,9 @@ pub fn driver(driver: &Driver) -> String {
         Driver::Dense(_) => "the loop of its `flat_map`".to_owned(),
         Driver::Elements => "an element at a time".to_owned(),
         Driver::Dispatched(_) => "an element at a time, with strips in its inner loops".to_owned(),
+        Driver::Vectors(own) => {
+            format!("strips with no column, and the widest vectors from {} elements on", own.least)
+        }
         Driver::Strips(own) => strips(own),
         Driver::Searching { strips: own, lead, .. } => format!(
             "{lead} single elements, then growing strips{}",

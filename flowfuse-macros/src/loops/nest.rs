@@ -71,6 +71,8 @@ pub enum Driver<'a> {
     Elements,
     /// One at a time, but compiled for the CPU, since inner loops have strips. These sinks are primed.
     Dispatched(Vec<NodeId>),
+    /// In a dense loop that has no column, and so serves any length. Only a long one is dispatched.
+    Vectors(Strips<'a>),
     /// In strips, unless they are few.
     Strips(Strips<'a>),
     /// In strips and one at a time by turns, with at most `stretch` in a turn of the scalar nest.
@@ -118,6 +120,7 @@ impl<'a> NestPlan<'a> {
             (None, Some(strips)) if is_counted && strips.alternates => {
                 Driver::Alternating { strips, stretch: SCALAR_STRETCH }
             }
+            (None, Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
             (None, Some(strips)) => Driver::Strips(strips),
             (None, None) if has_inner_strips => {
                 Driver::Dispatched(graph.select(|op| op.step_is(|step| step.intake() == Intake::Primed)))
@@ -149,7 +152,8 @@ impl<'a> NestPlan<'a> {
     /// The strips of the outermost loop.
     pub fn strips(&self) -> Option<&Strips<'a>> {
         match &self.driver {
-            Driver::Strips(strips)
+            Driver::Vectors(strips)
+            | Driver::Strips(strips)
             | Driver::Alternating { strips, .. }
             | Driver::Searching { strips, .. } => Some(strips),
             _ => None,

@@ -19,17 +19,16 @@ fn is_call_of(expr: &Expr, methods: &[&str]) -> bool {
     matches!(bare(expr), Expr::MethodCall(call) if methods.iter().any(|name| call.method == name))
 }
 
-/// Whether a worker gives an array, or an option, which is one of at most one item.
+pub fn gives_option(worker: &Expr) -> bool {
+    matches!(bare(worker), Expr::Closure(closure) if is_call_of(value(&closure.body), &["then", "then_some"]))
+}
+
 pub fn gives_array(worker: &Expr) -> bool {
     const BYTES: &[&str] = &["to_le_bytes", "to_be_bytes", "to_ne_bytes"];
     fn is_array(expr: &Expr) -> bool {
         match value(expr) {
             Expr::MethodCall(call) if call.method == "map" => is_array(&call.receiver),
-            expr => {
-                matches!(expr, Expr::Array(_) | Expr::Repeat(_))
-                    || is_call_of(expr, BYTES)
-                    || is_call_of(expr, &["then", "then_some", "ok"])
-            }
+            expr => matches!(expr, Expr::Array(_) | Expr::Repeat(_)) || is_call_of(expr, BYTES),
         }
     }
     match bare(worker) {

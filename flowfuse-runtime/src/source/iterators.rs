@@ -19,6 +19,15 @@ impl SliceIterator for Bytes<'_> {}
 impl<I: SliceIterator> SliceIterator for Rev<I> {}
 impl<'a, T: Copy + 'a, I: SliceIterator<Item = &'a T>> SliceIterator for Copied<I> {}
 
+/// Element `index` of the first `count`.
+#[inline(always)]
+fn nth<I: SliceIterator>(all: &I, index: usize, count: usize) -> I::Item {
+    assert!(index < count && count <= all.len());
+    // SAFETY: it follows from those two, which the optimiser can each take out of a loop.
+    unsafe { core::hint::assert_unchecked(index < all.len()) };
+    unwrap(all.clone().nth(index))
+}
+
 /// Reads the first `remaining` elements of a [`SliceIterator`].
 #[derive(Clone)]
 pub struct Jumping<I> {
@@ -53,7 +62,7 @@ impl<I: SliceIterator> Reader for Jumping<I> {
         }
         inlined(
             #[inline(always)]
-            move |index| unwrap(front.clone().nth(index)),
+            move |index| nth(&front, index, count),
         )
     }
 

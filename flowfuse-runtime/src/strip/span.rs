@@ -5,7 +5,6 @@ use super::storage::{Storage, out_of_strip};
 use super::{COLUMN_BYTES, capacity};
 use crate::state::inlined;
 use core::marker::PhantomData;
-use core::mem::MaybeUninit;
 use core::ptr;
 
 /// It owns `count` initialised elements without drop glue, `step` apart from `first` on.
@@ -85,26 +84,6 @@ impl<'a, T, const N: usize> Mirror<'a, [T; N]> {
     pub(crate) fn items(self) -> Span<'a, T> {
         let items = self.as_slice().as_flattened();
         Span { first: items.as_ptr(), count: items.len(), step: 1, storage: PhantomData }
-    }
-}
-
-impl<'a, T> Mirror<'a, Option<T>> {
-    /// The contents of the options, moved together in `room` without a branch.
-    #[inline(always)]
-    pub(crate) fn present(self, room: &'a mut Storage) -> Span<'a, T> {
-        let (options, slots, mut count) = (self.as_slice(), room.0.as_mut_ptr().cast::<MaybeUninit<T>>(), 0);
-        if options.len() > const { capacity::<Option<T>>() } {
-            out_of_strip();
-        }
-        for option in options {
-            // SAFETY: the mirror is consumed, so each option is moved once. No more are written than it
-            // has, and `room` holds that many, since a `T` is no larger or more aligned than its option.
-            unsafe {
-                slots.add(count).write(ptr::read(option).map_or(MaybeUninit::uninit(), MaybeUninit::new))
-            };
-            count += usize::from(option.is_some());
-        }
-        Span { first: slots.cast_const().cast(), count, step: 1, storage: PhantomData }
     }
 }
 

@@ -16,14 +16,14 @@ struct Aligned<T>(T);
 /// No element gets in, and all that can be done with the empty column is harmless.
 fn stays_empty<T: PartialEq>(make: impl Fn() -> T) {
     assert_eq!(capacity::<T>(), 0);
-    let [first, second, third] = &mut storages();
+    let [first, second, third, room] = &mut storages();
     assert!(panics(|| column(first, [make()]).remaining()));
     assert!(panics(|| column::<T>(first, []).pack(mask(third, []), true).remaining()));
     assert!(panics(|| column::<T>(first, []).split(mask(third, []), second).0.remaining()));
 
     let (_, (), mut dedup) = Series::<T>::NEW.dedup();
     let mut a = dispatch(filled(first, []), |cpu, empty| {
-        dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room: third }, empty)
+        dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room }, empty)
     });
     let mut b = column(second, []);
     forward(&mut a, &mut b);

@@ -250,6 +250,10 @@ impl<'a> Builder<'a> {
             (usize::from(scalar.is_clone()), 5),
             (2 * streams, 6),
             (streams, 7),
+            (1, 8),
+            (streams, 9),
+            (1, 10),
+            (usize::from(!self.theme.segments), 11),
         ]);
         let (source, element) = match choice {
             0 => (Source::Slice(scalar), scalar.into()),
@@ -259,7 +263,11 @@ impl<'a> Builder<'a> {
             4 => (Source::Generate(self.plain_worker(), scalar), scalar.into()),
             5 => (Source::Repeat(scalar), scalar.into()),
             6 => (Source::Stream(self.plain_worker(), scalar), scalar.into()),
-            _ => (Source::Generated(self.plain_worker(), scalar), scalar.into()),
+            7 => (Source::Generated(self.plain_worker(), scalar), scalar.into()),
+            8 => (Source::Iter(scalar), Type::Ref(scalar)),
+            9 => (Source::SliceStream(scalar), Type::Ref(scalar)),
+            10 => (Source::Reversed(self.plain_worker(), scalar), scalar.into()),
+            _ => (Source::Rows(scalar), Type::Option(Box::new(Type::Ref(scalar)))),
         };
         let kind = Kind::Source(source, extent);
         self.add(kind, &[], element, Rate::Source(extent))

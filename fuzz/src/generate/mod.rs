@@ -95,6 +95,7 @@ struct Theme {
     selectors: bool,
     stateful: bool,
     early_exits: bool,
+    harmless: bool,
     nesting: bool,
     segments: bool,
     joins: bool,
@@ -129,8 +130,9 @@ fn theme(builder: &mut Builder, pair: [Feature; 2]) -> Theme {
     Theme {
         palette: palette.unwrap_or(vec![crate::program::Scalar::I64]),
         selectors: has(&[Selector, Combine], 45),
-        stateful: has(&[Stateful, Dedup], 45) && sequential,
+        stateful: has(&[Stateful, Dedup, Position], 45) && sequential,
         early_exits: has(&[EarlyExit, Search, ExitInView, ExitsInPasses], 45),
+        harmless: has(&[Harmless], 30),
         nesting: has(&[FlatMap, InnerFlow], 25),
         segments: has(&[View, Runs, Replicate, ExitInView, ViewInPasses], 25),
         joins: has(&[Join], 25) && sequential,
@@ -170,7 +172,7 @@ mod tests {
             min_by_key max_by_key sum fmin fmax any all find position first try_fold try_for_each \
             try_collect scatter scatter_with fold_reduce collect_scan flat_map flatten segments \
             offsets runs per concat replicate indices keys merge merge_by chain zip_shortest \
-            join_by";
+            join_by positions nth find_map rev chunks";
         for word in words.split_whitespace() {
             let called = |before| text.contains(&format!("{before}{word}("));
             assert!(called('.') || called(' '), "`{word}` never appears");

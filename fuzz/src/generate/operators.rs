@@ -1,7 +1,7 @@
 //! Chooses an operator, an inner pipeline or a sink to suit an element type and a place.
 
 use super::builder::Builder;
-use crate::program::{Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Type, Worker};
+use crate::program::{Extreme, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Type, Worker};
 
 /// Counts for `take` and `skip`, on both sides of the strip threshold and a strip's length.
 pub const COUNTS: [usize; 12] = [0, 1, 2, 3, 7, 31, 33, 64, 100, 511, 512, 600];
@@ -26,6 +26,16 @@ impl Builder<'_> {
         place == Place::Nested || !self.program.options.parallel
     }
 
+    /// The weight of workers that are evidently harmless, which read the low bits of an integer.
+    fn quiet_weight(&self, input: &Type) -> usize {
+        let suits = input.scalar().is_some_and(|scalar| scalar.is_integer() && scalar != Scalar::U128);
+        if suits && self.theme.harmless { 6 } else { 0 }
+    }
+
+    fn rare(&mut self) -> Mask {
+        Mask(self.random.pick(&[0, 15, 127, 255, 255]))
+    }
+
     pub fn operator(&mut self, input: &Type, place: Place) -> Operator {
         use Operator::*;
         if let (&Type::Ref(scalar), true) = (input, self.random.percent(40))
@@ -48,7 +58,15 @@ impl Builder<'_> {
             _ => &COUNTS,
         };
         let count = self.random.pick(counts);
-        let choices: [Choice<Operator>; 25] = [
+        let quiet = self.quiet_weight(input);
+        let choices: [Choice<Operator>; 32] = [
+            (counted, |b| Positions(b.worker())),
+            (quiet, |_| LowByte),
+            (2 * quiet, |b| QuietFilter(Mask(b.random.pick(&[1, 3, 7])))),
+            (2 * quiet * early, |b| QuietTakeWhile(b.rare())),
+            (quiet * stateful, |b| QuietSkipWhile(b.rare())),
+            (2 * nesting, |b| FlatMapArray(b.worker(), b.scalar(), 1 + b.random.below(3))),
+            (nesting.min(2), |b| FlatMapOption(b.worker())),
             (6, |b| Map(b.worker(), b.scalar())),
             (1, |b| MapBy(b.plain_worker(), b.scalar())),
             (2 * clone, |b| MapRef(b.worker(), b.scalar())),
@@ -133,7 +151,8 @@ impl Builder<'_> {
 
     fn pipeline(&mut self) -> Pipeline {
         use InnerSource::*;
-        let choices: [Choice<InnerSource>; 8] = [
+        let choices: [Choice<InnerSource>; 9] = [
+            (1, |_| Rows),
             (3, |_| Range),
             (2, |_| InclusiveRange),
             (3, |_| Table),
@@ -183,7 +202,13 @@ impl Builder<'_> {
                 None => {}
             }
         }
-        let choices: [Choice<Sink>; 21] = [
+        let quiet = self.quiet_weight(input) * early;
+        let choices: [Choice<Sink>; 26] = [
+            (3 * early * sequential, |b| Nth(b.random.pick(&[0, 1, 2, 40, 520]))),
+            (3 * early, |b| FindMap(b.worker(), b.scalar())),
+            (2 * quiet, |b| QuietAny(b.rare())),
+            (2 * quiet, |b| QuietFind(b.rare())),
+            (2 * quiet, |b| QuietPosition(b.rare())),
             (4 + 12 * outermost, |_| Collect),
             // `VecDeque<_>` has two ways to `extend` by references, so its type would be ambiguous.
             (outermost * usize::from(!matches!(input, Type::Ref(_))), |_| CollectDeque),

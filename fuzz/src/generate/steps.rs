@@ -230,7 +230,9 @@ impl<'a> Builder<'a> {
     fn runs_of_source(&mut self, keys: NodeId, described: bool) -> Option<NodeId> {
         let element = self.element(keys);
         let is_source = match self.program.nodes[keys].kind {
-            Kind::Source(source, Extent::Data(_)) => !matches!(source, Source::Generate(..)),
+            Kind::Source(source, Extent::Data(_)) => {
+                !matches!(source, Source::Generate(..) | Source::Reversed(..))
+            }
             _ => false,
         };
         let suits = is_source && !described && element.is_eq() && element.is_clone();

@@ -106,7 +106,7 @@ fn trace(id: NodeId, node: &Node, earlier: &[Trace], case: &Case, scope: Scope) 
 fn exit_test(kind: &Kind) -> Option<Worker> {
     use {Operator::*, Sink::*};
     match *kind {
-        Kind::Sink(Any(f) | All(f) | Find(f) | Position(f) | TryCollect(f, _)) => Some(f),
+        Kind::Sink(Any(f) | All(f) | Find(f) | Position(f) | FindMap(f, _) | TryCollect(f, _)) => Some(f),
         Kind::Apply(TakeWhile(f) | MapWhile(f, _)) => Some(f),
         _ => None,
     }

@@ -102,6 +102,17 @@ fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope:
     };
     match source {
         Source::Slice(scalar) | Source::Vec(scalar) | Source::Refs(scalar) => Box::new(column(scalar)),
+        Source::SliceStream(scalar) => Box::new(column(scalar)),
+        Source::Iter(scalar) => Box::new(column(scalar).rev()),
+        Source::Reversed(worker, scalar) => {
+            Box::new(column(scalar).rev().map(move |x| Value::make(scalar, scope.value(worker, &x))))
+        }
+        Source::Rows(scalar) => {
+            let all = case.column(id, (3 * length).saturating_sub(1));
+            let lasts =
+                all.chunks(3).map(|row| Value::list(row.last().map(|&bits| Value::make(scalar, bits))));
+            Box::new(lasts.collect_vec().into_iter())
+        }
         Source::Range => Box::new((0..length).map(Value::number)),
         Source::Generate(worker, scalar) | Source::Generated(worker, scalar) => {
             scope.generate(worker, scalar, length)

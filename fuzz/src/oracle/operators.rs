@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::value::Value;
 use crate::harness::prelude::{IDENTITY, SLOTS, TABLE, Workers, compose, list_bits, mix};
-use crate::program::{Capture, Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Worker};
+use crate::program::{Capture, Extreme, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Worker};
 
 pub type Stream<'a> = Box<dyn Iterator<Item = Value> + 'a>;
 
@@ -24,6 +24,10 @@ pub fn list(scalar: Scalar, length: usize) -> impl Iterator<Item = Value> {
     bits.map(move |bits| Value::make(scalar, bits))
 }
 
+fn matches(Mask(mask): Mask, element: &Value) -> bool {
+    element.key() & u64::from(mask) == 1
+}
+
 impl<'a> Scope<'a> {
     pub fn new(workers: &'a Workers, results: &'a [u64]) -> Self {
         Self { workers, results, outer: [0; 4], depth: 0 }
@@ -39,7 +43,7 @@ impl<'a> Scope<'a> {
             }
     }
 
-    fn value(self, worker: Worker, element: &Value) -> u64 {
+    pub fn value(self, worker: Worker, element: &Value) -> u64 {
         self.workers.value(worker.id, self.key(worker, element))
     }
 
@@ -114,10 +118,19 @@ impl<'a> Scope<'a> {
                 *number += 1 + self.index(f, &x, 3);
                 Some(Value::list([Value::number(*number), x]))
             })),
-            Filter(f) => Box::new(input.filter(move |x| self.keeps(f, x))),
+            Filter(f) | FlatMapOption(f) => Box::new(input.filter(move |x| self.keeps(f, x))),
             FilterMap(f, to) => Box::new(input.filter_map(move |x| {
                 let bits = self.workers.maybe(f.id, self.key(f, &x))?;
                 Some(make(to, bits))
+            })),
+            Positions(f) => Box::new(input.positions(move |x| self.keeps(f, &x)).map(Value::number)),
+            LowByte => Box::new(input.map(move |x| make(Scalar::U8, x.key()))),
+            QuietFilter(mask) => Box::new(input.filter(move |x| !matches(mask, x))),
+            QuietTakeWhile(mask) => Box::new(input.take_while(move |x| !matches(mask, x))),
+            QuietSkipWhile(mask) => Box::new(input.skip_while(move |x| !matches(mask, x))),
+            FlatMapArray(f, to, length) => Box::new(input.flat_map(move |x| {
+                let bits = self.value(f, &x);
+                (0..length as u64).map(move |at| make(to, bits ^ at))
             })),
             Take(count) => Box::new(input.take(count)),
             Skip(count) => Box::new(input.skip(count)),
@@ -172,6 +185,9 @@ impl<'a> Scope<'a> {
             InnerSource::Range => Box::new(numbers),
             InnerSource::InclusiveRange => Box::new((1..=length).map(Value::number)),
             InnerSource::Table => Box::new(table),
+            InnerSource::Rows => {
+                Box::new(TABLE[..length].chunks(3).map(|row| Value::Atom(row.iter().sum::<i64>() as u64)))
+            }
             InnerSource::Zip => Box::new(numbers.zip(table).map(|(a, b)| Value::list([a, b]))),
             InnerSource::List(scalar) | InnerSource::Stream(scalar) => Box::new(list(scalar, length)),
             InnerSource::Generate(worker, scalar) => self.generate(worker, scalar, length),
@@ -235,6 +251,11 @@ impl<'a> Scope<'a> {
             Find(f) => Value::list(input.find(|x| self.stops(f, x))),
             Position(f) => Value::list(input.position(|x| self.stops(f, &x)).map(Value::number)),
             First => Value::list(input.next()),
+            Nth(count) => Value::list(input.nth(count)),
+            FindMap(f, to) => Value::list(input.find_map(|x| Some(make(to, self.attempt(f, &x).err()?)))),
+            QuietAny(mask) => Value::flag(input.any(|x| matches(mask, &x))),
+            QuietFind(mask) => Value::list(input.find(|x| matches(mask, x))),
+            QuietPosition(mask) => Value::list(input.position(|x| matches(mask, &x)).map(Value::number)),
             TryFold(f) => {
                 let total = input.try_fold(0, |total, x| self.attempt_step(f, total, &x));
                 Value::result(total.map(Atom))

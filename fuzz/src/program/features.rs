@@ -15,6 +15,10 @@ pub enum Feature {
     EarlyExit,
     /// A sink that can.
     Search,
+    /// An evidently harmless worker.
+    Harmless,
+    /// `take`, `skip` or `step_by`.
+    Position,
     /// `gather`, `write_to` or a scatter.
     Fallible,
     FlatMap,
@@ -45,10 +49,10 @@ pub enum Feature {
 
 impl Feature {
     #[rustfmt::skip]
-    const ALL: [Feature; 29] = {
+    const ALL: [Feature; 31] = {
         use Feature::*;
         [
-            Zip, Unzip, Partition, Selector, Combine, Stateful, Dedup, EarlyExit, Search, Fallible,
+            Zip, Unzip, Partition, Selector, Combine, Stateful, Dedup, EarlyExit, Search, Harmless, Position, Fallible,
             FlatMap, InnerFlow, View, Runs, Replicate, ExitInView, Join, Stream, Endless,
             Passes, ViewInPasses, ExitsInPasses, Owned, Unique,
             Scalar, Speculate, Reassociate, Parallel, TryFlow,
@@ -141,6 +145,12 @@ impl Program {
             Feature::Dedup => applies(|each| matches!(each, Dedup)),
             Feature::EarlyExit => applies(Operator::exits_early),
             Feature::Search => sink.is_some_and(Sink::exits_early),
+            Feature::Harmless => {
+                applies(|each| {
+                    matches!(each, LowByte | QuietFilter(_) | QuietTakeWhile(_) | QuietSkipWhile(_))
+                }) || matches!(sink, Some(Sink::QuietAny(_) | Sink::QuietFind(_) | Sink::QuietPosition(_)))
+            }
+            Feature::Position => applies(|each| matches!(each, Take(_) | Skip(_) | StepBy(_))),
             Feature::Fallible => {
                 applies(|each| matches!(each, Gather(_)))
                     || matches!(sink, Some(Sink::WriteTo(_) | Sink::Scatter(..) | Sink::ScatterWith(_)))

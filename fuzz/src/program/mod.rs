@@ -8,7 +8,7 @@ mod types;
 use std::ops::Range;
 
 pub use features::Feature;
-pub use operators::{Capture, Extreme, InnerSource, Operator, Pipeline, Sink, Worker, chain_output};
+pub use operators::{Capture, Extreme, InnerSource, Mask, Operator, Pipeline, Sink, Worker, chain_output};
 pub use types::{Scalar, Type};
 
 pub type NodeId = usize;
@@ -78,6 +78,13 @@ pub enum Source {
     Slice(Scalar),
     Vec(Scalar),
     Refs(Scalar),
+    /// A counted iterator of a slice, and the same as a stream.
+    Iter(Scalar),
+    SliceStream(Scalar),
+    /// A vector that is mapped, and then read from its end.
+    Reversed(Worker, Scalar),
+    /// The last element of each chunk of a slice.
+    Rows(Scalar),
     Range,
     Generate(Worker, Scalar),
     /// `series` of `flowfuse::generate`, a `Source` that cannot be replayed.

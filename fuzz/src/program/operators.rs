@@ -20,6 +20,10 @@ pub enum Capture {
     Outer(usize),
 }
 
+/// An evidently harmless test of an integer, `x & mask == 1`, whose calls nothing can count.
+#[derive(Clone, Copy, Debug)]
+pub struct Mask(pub u8);
+
 #[derive(Clone, Debug)]
 pub enum Operator {
     Map(Worker, Scalar),
@@ -39,6 +43,12 @@ pub enum Operator {
     Number(Worker),
     Filter(Worker),
     FilterMap(Worker, Scalar),
+    Positions(Worker),
+    /// A `map` by an evidently harmless cast.
+    LowByte,
+    QuietFilter(Mask),
+    QuietTakeWhile(Mask),
+    QuietSkipWhile(Mask),
     Take(usize),
     Skip(usize),
     StepBy(usize),
@@ -53,6 +63,10 @@ pub enum Operator {
     FlatMap(Worker, Vec<Pipeline>),
     /// A `flat_map` to a `Vec`.
     FlatMapList(Worker, Scalar),
+    /// A `flat_map` to an array of this length.
+    FlatMapArray(Worker, Scalar, usize),
+    /// A `flat_map` to an option.
+    FlatMapOption(Worker),
     /// A `map` to a `Vec`, then `flatten`.
     Flatten(Worker, Scalar),
     /// A `map` whose worker holds an inner flow.
@@ -70,6 +84,7 @@ impl Operator {
                 | Flag(_)
                 | Inspect(_)
                 | Enumerate
+                | LowByte
                 | Cloned(_)
                 | Gather(_)
                 | Postscan(..)
@@ -81,17 +96,35 @@ impl Operator {
     }
 
     pub fn opens_loop(&self) -> bool {
-        matches!(self, Self::FlatMap(..) | Self::FlatMapList(..) | Self::Flatten(..))
+        matches!(self, Self::FlatMap(..) | Self::FlatMapList(..) | Self::FlatMapArray(..) | Self::Flatten(..))
     }
 
     pub fn exits_early(&self) -> bool {
-        matches!(self, Self::Take(_) | Self::TakeWhile(_) | Self::MapWhile(..) | Self::Scan(..))
+        matches!(
+            self,
+            Self::Take(_)
+                | Self::TakeWhile(_)
+                | Self::QuietTakeWhile(_)
+                | Self::MapWhile(..)
+                | Self::Scan(..)
+        )
     }
 
     /// Whether its output is some of its input's elements, which it does not take by value.
     pub fn only_guards(&self) -> bool {
         use Operator::*;
-        matches!(self, Filter(_) | Take(_) | Skip(_) | StepBy(_) | TakeWhile(_) | SkipWhile(_))
+        matches!(
+            self,
+            Filter(_)
+                | Take(_)
+                | Skip(_)
+                | StepBy(_)
+                | TakeWhile(_)
+                | SkipWhile(_)
+                | QuietFilter(_)
+                | QuietTakeWhile(_)
+                | QuietSkipWhile(_)
+        )
     }
 
     pub fn only_borrows(&self) -> bool {
@@ -104,8 +137,11 @@ impl Operator {
             Map(_, to) | MapBy(_, to) | MapRef(_, to) | Cloned(to) => (*to).into(),
             Postscan(_, to) | Prescan(_, to) | MapAccum(_, to) | Scan(_, to) => (*to).into(),
             FilterMap(_, to) | MapWhile(_, to) => (*to).into(),
-            FlatMapList(_, to) | Flatten(_, to) => (*to).into(),
+            FlatMapList(_, to) | FlatMapArray(_, to, _) | Flatten(_, to) => (*to).into(),
             Flag(_) => Scalar::Bool.into(),
+            Positions(_) => Scalar::Usize.into(),
+            LowByte => Scalar::U8.into(),
+            QuietFilter(_) | QuietTakeWhile(_) | QuietSkipWhile(_) | FlatMapOption(_) => input.clone(),
             Gather(_) => Scalar::I64.into(),
             Enumerate | Number(_) => Type::Tuple(vec![Scalar::Usize.into(), input.clone()]),
             Windows(width) | Chunks(width) => Type::Array(Box::new(input.clone()), *width),
@@ -138,6 +174,8 @@ pub enum InnerSource {
     Range,
     InclusiveRange,
     Table,
+    /// The sums of the table's chunks.
+    Rows,
     /// A range zipped with the table. It names its length twice, so it needs a block.
     Zip,
     List(Scalar),
@@ -151,7 +189,7 @@ impl Pipeline {
         use InnerSource::*;
         let source = match self.source {
             Range | InclusiveRange => Scalar::Usize.into(),
-            Table => Scalar::I64.into(),
+            Table | Rows => Scalar::I64.into(),
             Zip => Type::Tuple(vec![Scalar::Usize.into(), Scalar::I64.into()]),
             List(scalar) | Stream(scalar) | Generate(_, scalar) | Repeat(scalar) => scalar.into(),
         };
@@ -192,6 +230,11 @@ pub enum Sink {
     Find(Worker),
     Position(Worker),
     First,
+    Nth(usize),
+    FindMap(Worker, Scalar),
+    QuietAny(Mask),
+    QuietFind(Mask),
+    QuietPosition(Mask),
     TryFold(Worker),
     TryForEach(Worker),
     TryCollect(Worker, Scalar),
@@ -208,7 +251,19 @@ impl Sink {
         use Sink::*;
         matches!(
             self,
-            Any(_) | All(_) | Find(_) | Position(_) | First | TryFold(_) | TryForEach(_) | TryCollect(..)
+            Any(_)
+                | All(_)
+                | Find(_)
+                | Position(_)
+                | First
+                | TryFold(_)
+                | TryForEach(_)
+                | TryCollect(..)
+                | Nth(_)
+                | FindMap(..)
+                | QuietAny(_)
+                | QuietFind(_)
+                | QuietPosition(_)
         )
     }
 
@@ -219,15 +274,15 @@ impl Sink {
             Collect | CollectDeque => Type::Vec(Box::new(input.clone())),
             CollectInto(_) | Scatter(..) | ScatterWith(_) | ForEach(_) => Scalar::Unit.into(),
             WriteTo(_) | Count => Scalar::Usize.into(),
-            Last | First | Find(_) | Reduce(_) | Best(..) | BestBy(..) | BestByKey(..) => {
-                Type::Option(Box::new(input.clone()))
-            }
+            Last | First | Nth(_) | QuietFind(_) | Find(_) | Reduce(_) | Best(..) | BestBy(..)
+            | BestByKey(..) => Type::Option(Box::new(input.clone())),
             Fold(_, scalar) | Sum(scalar) => scalar.into(),
             Compose(_) => Type::Option(boxed(Scalar::U64)),
             FoldReduce(_) => Scalar::U64.into(),
             CollectScan(_) => Type::Vec(boxed(Scalar::U64)),
-            Any(_) | All(_) => Scalar::Bool.into(),
-            Position(_) => Type::Option(boxed(Scalar::Usize)),
+            FindMap(_, scalar) => Type::Option(boxed(scalar)),
+            Any(_) | QuietAny(_) | All(_) => Scalar::Bool.into(),
+            Position(_) | QuietPosition(_) => Type::Option(boxed(Scalar::Usize)),
             TryFold(_) => Type::Result(boxed(Scalar::U64)),
             TryForEach(_) => Type::Result(boxed(Scalar::Unit)),
             TryCollect(_, scalar) => Type::Result(Box::new(Type::Vec(boxed(scalar)))),

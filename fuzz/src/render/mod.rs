@@ -4,7 +4,7 @@ mod operators;
 
 use itertools::Itertools;
 
-use crate::program::{Extent, Join, Kind, NodeId, Program, Sink, Source};
+use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Sink, Source};
 use operators::{chain, fill, generate, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.
@@ -111,7 +111,7 @@ impl Text<'_> {
     }
 
     fn source(&mut self, id: NodeId, source: Source, extent: Extent) -> String {
-        let length = match extent {
+        let mut length = match extent {
             Extent::Data(group) => format!("t.data({group})"),
             Extent::Segments(group) => format!("t.segments({group})"),
         };
@@ -119,6 +119,15 @@ impl Text<'_> {
             Source::Slice(scalar) => (scalar, format!("series(&a{id})")),
             Source::Vec(scalar) => (scalar, format!("series(a{id})")),
             Source::Refs(scalar) => (scalar, format!("refs(&a{id})")),
+            Source::Iter(scalar) => (scalar, format!("series(a{id}.iter().rev())")),
+            Source::SliceStream(scalar) => (scalar, format!("stream(a{id}.iter())")),
+            Source::Reversed(f, scalar) => {
+                (scalar, format!("series(a{id}){}.rev()", operator(&Operator::Map(f, scalar), 0)))
+            }
+            Source::Rows(scalar) => {
+                length = format!("(3 * {length}).saturating_sub(1)");
+                (scalar, format!("refs(&a{id}).chunks(3).last()"))
+            }
             Source::Stream(f, scalar) => (scalar, format!("stream(w.pulls({}, a{id}))", f.id)),
             Source::Endless(f, scalar) => {
                 return format!("stream(w.endless::<{}>({}))", scalar.type_name(), f.id);

@@ -1,6 +1,6 @@
 //! The text of operators, sinks and inner pipelines.
 
-use crate::program::{Capture, Extreme, InnerSource, Operator, Pipeline, Scalar, Sink, Worker};
+use crate::program::{Capture, Extreme, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Worker};
 
 /// Fills the template of a worker at `depth`. Its last parameter `x` and `$x` become the element's
 /// name, `$id` the worker's id, and `$key` the element's key, stirred with what the worker captures.
@@ -17,6 +17,11 @@ pub fn fill(worker: Worker, depth: usize, template: &str) -> String {
         .replace("$x", x)
         .replace("$id", &worker.id.to_string())
         .replace("$key", &key)
+}
+
+fn quiet(method: &str, relation: &str, Mask(mask): Mask, depth: usize) -> String {
+    let x = argument(depth);
+    format!(".{method}(|{x}| {x} & {mask} {relation} 1)")
 }
 
 fn argument(depth: usize) -> &'static str {
@@ -58,6 +63,16 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
         }
         Filter(f) => with(f, ".filter(|x| w.keeps($id, $key))"),
         FilterMap(f, to) => making(f, to, ".filter_map(|x| w.maybe($id, $key).map($T::make))"),
+        Positions(f) => with(f, ".positions(|x| w.keeps($id, $key))"),
+        LowByte => format!(".map(|{0}| {0} as u8)", argument(depth)),
+        QuietFilter(mask) => quiet("filter", "!=", mask, depth),
+        QuietTakeWhile(mask) => quiet("take_while", "!=", mask, depth),
+        QuietSkipWhile(mask) => quiet("skip_while", "!=", mask, depth),
+        FlatMapArray(f, to, length) => {
+            let items = Vec::from_iter((0..length).map(|at| format!("$T::make(bits ^ {at})"))).join(", ");
+            making(f, to, &format!(".flat_map(|x| {{ let bits = w.value($id, $key); [{items}] }})"))
+        }
+        FlatMapOption(f) => with(f, ".flat_map(|x| w.keeps($id, $key).then_some($x))"),
         Take(count) => format!(".take({count})"),
         Skip(count) => format!(".skip({count})"),
         StepBy(step) => format!(".step_by({step})"),
@@ -107,6 +122,7 @@ fn pipeline(pipeline: &Pipeline, end: &str, depth: usize) -> String {
         Range => format!("series(0..{n})"),
         InclusiveRange => format!("series(1..={n})"),
         Table => format!("series(&TABLE[..{n}])"),
+        Rows => format!("series(&TABLE[..{n}]).chunks(3).sum()"),
         Zip => format!("series(0..{n}).zip(series(&TABLE[..{n}]))"),
         List(scalar) => format!("series(list::<{}>({n}))", scalar.type_name()),
         Stream(scalar) => format!("stream(list::<{}>({n}))", scalar.type_name()),
@@ -177,6 +193,11 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         Find(f) => with(f, ".find(|x| w.stops($id, $key))"),
         Position(f) => with(f, ".position(|x| w.stops($id, $key))"),
         First => ".first()".to_owned(),
+        Nth(count) => format!(".nth({count})"),
+        FindMap(f, to) => making(f, to, ".find_map(|x| w.attempt($id, $key).err().map($T::make))"),
+        QuietAny(mask) => quiet("any", "==", mask, depth),
+        QuietFind(mask) => quiet("find", "==", mask, depth),
+        QuietPosition(mask) => quiet("position", "==", mask, depth),
         TryFold(f) => with(f, ".try_fold(0, |total, x| w.attempt($id, mix(total, $key)))"),
         TryForEach(f) => with(f, ".try_for_each(|x| w.attempt($id, $key).map(drop))"),
         TryCollect(f, to) => making(f, to, ".map(|x| w.attempt($id, $key).map($T::make)).try_collect()"),

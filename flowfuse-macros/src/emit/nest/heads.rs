@@ -7,7 +7,8 @@ use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
 use crate::loops::nest::Driver;
 use crate::loops::strips::{LEAST_STRIP, Strips};
-use crate::nest::Loop;
+use crate::nest::{Demand, Loop};
+use crate::rates::RateId;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -80,6 +81,16 @@ impl<'a> Writer<'a> {
         quote!(#position = #position.wrapping_add(1); #body #ends)
     }
 
+    /// A loop over the count of `rate`. Its demand is tested right after the body, where the optimiser
+    /// makes that the branch that changed it.
+    pub(super) fn counted_loop(&self, rate: RateId, demand: &Demand, body: TokenStream) -> TokenStream {
+        let (count, index, wanted) = (count(rate), index(rate), self.demand(demand));
+        if demand.is_always() {
+            return quote!(let mut #index = 0usize; while #index < #count { #body #index += 1; });
+        }
+        quote!(let mut #index = 0usize; if #wanted { while #index < #count { #body #index += 1; if #wanted { continue; } break; } })
+    }
+
     /// The loop for one element at a time. It is kept from being vectorised if `stays_scalar` holds.
     pub(super) fn scalar_loop(
         &self,
@@ -87,7 +98,7 @@ impl<'a> Writer<'a> {
         head: &Head,
         stays_scalar: Option<TokenStream>,
     ) -> TokenStream {
-        let (count, index, wanted) = (count(each.rate), index(each.rate), self.demand(&each.demand));
+        let (count, wanted) = (count(each.rate), self.demand(&each.demand));
         match head {
             Head::Counted { remaining, windows, .. } => {
                 let (windows, writer) = self.open_windows(each, windows);
@@ -95,12 +106,12 @@ impl<'a> Writer<'a> {
                 let remaining =
                     if is_guarded { quote!(if #wanted { #remaining } else { 0 }) } else { remaining.clone() };
                 let (barrier, body) = (stays_scalar.into_iter(), writer.iteration(each));
-                quote!({
-                    let #count = #remaining;
-                    #windows
-                    let mut #index = 0usize;
-                    while #index < #count && #wanted { #(__flowfuse::stay_scalar(#barrier);)* #body #index += 1; }
-                })
+                let run = self.counted_loop(
+                    each.rate,
+                    &each.demand,
+                    quote!(#(__flowfuse::stay_scalar(#barrier);)* #body),
+                );
+                quote!({ let #count = #remaining; #windows #run })
             }
             Head::Pulled { node, pull } => {
                 let element = pulled(each.rate);

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::heads::{Head, strips_pay};
-use crate::emit::calls::{call, dispatch, either};
+use crate::emit::calls::{call, dispatch, dispatch_unless, either};
 use crate::emit::checks::check;
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
@@ -66,6 +66,27 @@ impl Writer<'_> {
                     (primed.iter().copied().map(state), inside.scalar_loop(root, &head_inside, None));
                 let run = dispatch(carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #run;)
+            }
+            Driver::Vectors(strips) => {
+                let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
+                let run = inside.strip_loop(root, strips, &head_inside);
+                let run = dispatch_unless(
+                    Some(quote!(#remaining < #least)),
+                    carried,
+                    &self.plan.apart,
+                    self.fail,
+                    run,
+                );
+                let provisos = crate::emit::provisos::hold_and(&strips.provisos);
+                match strips.fits.is_empty() && provisos.is_none() {
+                    true => quote!(let (#(mut #variables,)*) = #run;),
+                    false => either(
+                        carried,
+                        quote!(#provisos #length != 0),
+                        run,
+                        outside.scalar_loop(root, &head, None),
+                    ),
+                }
             }
             Driver::Strips(strips) => {
                 let run = dispatch(

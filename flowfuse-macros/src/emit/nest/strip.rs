@@ -5,6 +5,7 @@ use crate::emit::columns::{column, new_column, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
 use crate::emit::provisos::hold;
 use crate::graph::{Inputs, NodeId};
+use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
@@ -133,8 +134,13 @@ impl<'a> Writer<'a> {
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
-        let wanted = matches!(stage.pace, Pace::Exact).then(|| self.demand(&stage.wanted)).into_iter();
-        let run = quote!(#before let mut #index = 0usize; while #index < #count #(&& #wanted)* { #body #index += 1; });
+        let always = Demand::always();
+        let run = self.counted_loop(
+            root.rate,
+            if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always },
+            body,
+        );
+        let run = quote!(#before #run);
         if !stage.defers_failure {
             return quote!(#run #after #(#choices)* #(#branches)* #(#compresses)*);
         }
@@ -215,8 +221,7 @@ impl<'a> Writer<'a> {
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
-                let room = storage(compress.select, 1);
-                quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #column = #arrays.if_array().items(#column, &mut #room);)
+                quote!(let mut #column = #arrays.if_array().items(#column);)
             }
         };
         let stages = compress.stages.iter().map(|(keep, inner)| {

@@ -7,7 +7,7 @@ use crate::graph::{Binding, Code, Inner, Item, NodeId, Origin, Primitive, Proces
 use crate::operators::{Form, Kind, Operator, Reading, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::workers::{accumulates, gives_array, iterates_mutably, may_be_slice};
+use crate::syntax::workers::{accumulates, gives_array, gives_option, iterates_mutably, may_be_slice};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -79,7 +79,7 @@ impl Builder<'_, '_> {
                 return Ok(Lowered::Thing(Meaning::Several(sides.into())));
             }
             Form::FlatMap => match next()? {
-                worker if gives_array(&worker) => {
+                worker if gives_array(&worker) || gives_option(&worker) => {
                     let arrays = self.map(&table::MAP, input, origin, None, [worker]);
                     self.flatten(arrays, origin)
                 }
@@ -161,6 +161,9 @@ impl Builder<'_, '_> {
     }
 
     fn flatten(&mut self, input: NodeId, origin: &Origin) -> NodeId {
+        if self.flow.graph[input].gives_options {
+            return self.present(input, origin);
+        }
         self.bound(
             Primitive::FlatMap(Inner::Element),
             &[input],
@@ -184,8 +187,12 @@ impl Builder<'_, '_> {
             let select = self.node(Primitive::Select(Test::Flag), &[tested], origin);
             return self.pack(input, select, true, origin);
         }
-        let select = self.node(Primitive::Select(Test::Present), &[tested], origin);
-        self.bound(Primitive::Unwrap, &[tested, select], origin, Binding::Unwrap)
+        self.present(tested, origin)
+    }
+
+    fn present(&mut self, options: NodeId, origin: &Origin) -> NodeId {
+        let select = self.node(Primitive::Select(Test::Present), &[options], origin);
+        self.bound(Primitive::Unwrap, &[options, select], origin, Binding::Unwrap)
     }
 
     fn function(
@@ -317,9 +324,10 @@ impl Builder<'_, '_> {
             _ => None,
         };
         let lead = count.and_then(|count| step.lead(count)).filter(|&lead| lead <= LONGEST_LEAD);
+        let gives_options = step.kind == Kind::Call && arguments.first().is_some_and(gives_option);
         let binding = self.step_binding(step, &[input], origin, turbofish, arguments);
         let node = self.bound(Primitive::Map(step), &[input], origin, binding);
-        self.flow.graph[node].lead = lead;
+        (self.flow.graph[node].lead, self.flow.graph[node].gives_options) = (lead, gives_options);
         node
     }
 
