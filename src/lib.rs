@@ -114,7 +114,7 @@ pub use flowfuse_macros::pipeline;
 /// | --- | --- |
 /// | `#![passes = N]` | allows `N` traversals of a series, not just one |
 /// | `#![scalar]` | runs one element at a time, with side effects in written order |
-/// | `#![speculate]` | lets closures run beyond an early exit, so that searches vectorise |
+/// | `#![speculate]` | lets closures run beyond an early exit, so that any search vectorises |
 /// | `#![reassociate]` | regroups reductions, so that float sums vectorise |
 /// | `#![parallel]` | uses rayon's threads, with the Cargo feature `rayon` |
 /// | `#![operators(..)]` | imports a [`process`] or [`pipeline`] |

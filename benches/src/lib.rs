@@ -19,6 +19,7 @@ mod parallel;
 pub mod scratch;
 #[cfg(any(feature = "nested", feature = "joins"))]
 mod strymonas;
+pub mod sweep;
 pub mod table;
 
 pub use cell::{Cell, size_label, widest_level};

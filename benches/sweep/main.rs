@@ -1,16 +1,10 @@
 //! Races seeded random pipelines against the iterator code that they replace.
 
-mod chain;
-mod elements;
-mod known;
-mod operators;
-mod pipeline;
+mod chart;
 mod report;
-mod sinks;
-mod sources;
 
 use flowfuse_benches::scratch::Scratch;
-use pipeline::Pipeline;
+use flowfuse_benches::sweep::{Pipeline, known};
 use report::Cell;
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -23,6 +17,7 @@ usage: cargo bench -p flowfuse-benches --no-default-features --bench sweep -- [o
   --only A,B    just these seeds
   --known       the pipelines of known.rs instead
   --native      compile both sides with `-C target-cpu=native`
+  --chart FILE  draw the distribution, in a file named from the top of the repository
   --worst N     how many of the worst pipelines to show (10)
   --sizes A,B   the sizes whose worst are shown (65536,1000,16)";
 
@@ -36,14 +31,20 @@ use {inputs::*, itertools::Itertools, race::Answer, std::hint::black_box as hidd
 struct Options {
     pipelines: BTreeMap<u64, Pipeline>,
     is_native: bool,
+    chart: Option<String>,
     worst: usize,
     sizes: Vec<usize>,
 }
 
 fn options() -> Option<Options> {
     let (mut seed, mut count, mut only, mut is_known) = (0, 300, None, false);
-    let mut options =
-        Options { pipelines: BTreeMap::new(), is_native: false, worst: 10, sizes: vec![1 << 16, 1000, 16] };
+    let mut options = Options {
+        pipelines: BTreeMap::new(),
+        is_native: false,
+        chart: None,
+        worst: 10,
+        sizes: vec![1 << 16, 1000, 16],
+    };
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         let mut numbers =
@@ -54,6 +55,7 @@ fn options() -> Option<Options> {
             "--only" => only = Some(numbers()?),
             "--worst" => options.worst = numbers()?[0] as usize,
             "--sizes" => options.sizes = numbers()?.into_iter().map(|size| size as usize).collect(),
+            "--chart" => options.chart = Some(arguments.next()?),
             "--known" => is_known = true,
             "--native" => options.is_native = true,
             "--bench" => {}
@@ -69,7 +71,7 @@ fn options() -> Option<Options> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let Some(Options { pipelines, is_native, worst, sizes }) = options() else {
+    let Some(Options { pipelines, is_native, chart, worst, sizes }) = options() else {
         eprintln!("{USAGE}");
         std::process::exit(2);
     };
@@ -92,5 +94,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         output.lines().map(Cell::parse).collect::<Option<_>>().ok_or("the race printed no table")?;
     report::distribution(&cells);
     report::worst(&cells, &pipelines, &sizes, worst);
+    if let Some(file) = chart {
+        std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(file), chart::draw(&cells))?;
+    }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The distribution of the sweep's ratios, and its worst cells.
 
-use crate::pipeline::Pipeline;
 use flowfuse::__private::Level;
+use flowfuse_benches::sweep::Pipeline;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A flow below this ratio has fallen off a cliff.

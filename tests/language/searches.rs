@@ -150,3 +150,26 @@ fn their_plans_have_vectors() {
         explain! { series(a).chain(series(b).flat_map(|x| [x, x])).chain(series(c)).any(|x| x == 0) };
     assert!(chained.contains("in parts") && !chained.contains("machine"), "{chained}");
 }
+
+#[test]
+fn a_worker_that_loops_or_converts_is_not_run_in_vain() {
+    struct Positive(u32);
+    impl From<u32> for Positive {
+        fn from(number: u32) -> Self {
+            assert!(number > 0);
+            Positive(number)
+        }
+    }
+    let numbers = [[8; 100], [1; 100], [0; 100]].concat();
+    let halvings = flow! {
+        series(&numbers).position(|mut x| {
+            let mut is_even = false;
+            while x & 1 == 0 {
+                (x, is_even) = (x >> 1, true);
+            }
+            !is_even
+        })
+    };
+    let count = flow! { series(&numbers).map(|x| x.into()).take_while(|x: &Positive| x.0 > 1).count() };
+    assert_eq!((halvings, count), (Some(100), 100));
+}

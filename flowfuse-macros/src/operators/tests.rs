@@ -47,8 +47,9 @@ fn every_row_is_an_operator() {
 fn parallel(form: &Form) -> &'static str {
     let step = match *form {
         Form::Source(Reading::Stream) | Form::Join(_) => return "no",
-        Form::Segments | Form::Runs => return "if",
-        Form::Enumerate => &table::COUNTER,
+        Form::Segments | Form::Runs | Form::Chunks => return "if",
+        Form::FirstOf(guard) => return parallel(guard),
+        Form::Enumerate | Form::Positions => &table::COUNTER,
         Form::Map(step) | Form::Filter(step) | Form::Sift(step) | Form::Sink(step) => step,
         Form::Total { sink, .. } | Form::Keyed { sink, .. } => sink,
         _ => return "yes",

@@ -108,7 +108,7 @@ fn captures(worker: &Code) -> Option<Vec<Use>> {
         || effects.cells != Cells::Untouched
         || effects.names_anything
         || effects.reads_anything;
-    if !effects.is_harmless() || is_opaque || !worker.inner.is_empty() {
+    if !effects.is_harmless() || is_opaque || effects.is_open_ended || !worker.inner.is_empty() {
         return None;
     }
     let mut captures: Vec<Use> = Vec::new();

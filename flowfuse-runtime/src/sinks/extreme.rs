@@ -29,6 +29,11 @@ fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
     }
 }
 
+/// Keeps a branch from becoming a conditional move, through which each comparison would wait for the last.
+#[cold]
+#[inline(always)]
+fn seldom() {}
+
 /// `min` and `max`.
 pub struct Extreme<T, const MAX: bool>(pub(crate) Option<T>);
 fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme(None), + Fork);
@@ -90,8 +95,9 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
         if is_integer::<T>() {
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
             self.count += 1;
-        } else {
-            self.sink.push(&mut (), element);
+        } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
+            seldom();
+            self.sink.0 = Some(element);
         }
     }
 }

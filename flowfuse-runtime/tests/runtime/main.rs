@@ -8,4 +8,5 @@ mod kernels;
 mod liars;
 mod outputs;
 mod ranges;
+mod spans;
 mod support;

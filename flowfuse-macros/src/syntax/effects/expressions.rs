@@ -86,7 +86,10 @@ impl Walker<'_> {
         let part = if is_given_away { Manner::Passed } else { Manner::Moved };
         match expr {
             Expr::Call(call) => self.call(call),
-            Expr::MethodCall(call) => self.call_method(call),
+            Expr::MethodCall(call) => {
+                self.effects().is_open_ended |= known::converts(&call.method);
+                self.call_method(call);
+            }
             Expr::Macro(call) => self.call_macro(&call.mac),
             Expr::Reference(reference) => {
                 let shared = if is_given_away { Manner::Shown } else { Manner::Borrowed };
@@ -156,6 +159,7 @@ impl Walker<'_> {
     }
 
     fn control(&mut self, expr: &Expr) {
+        self.effects().is_open_ended |= matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_));
         match expr {
             Expr::Closure(closure) => self.scoped(Context::Closure, |this| {
                 closure.inputs.iter().for_each(|input| this.bind(input));

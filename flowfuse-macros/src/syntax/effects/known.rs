@@ -208,3 +208,8 @@ pub fn is_type(name: &Ident) -> bool {
 pub fn is_built_in(name: &Ident) -> bool {
     [PRIMITIVES, "Some None Ok Err matches"].iter().any(|list| lists(list, &name.to_string()))
 }
+
+/// Whether a method gives whatever type its context asks for.
+pub fn converts(name: &Ident) -> bool {
+    lists("into try_into parse collect sum product unzip partition unwrap_or_default", &name.to_string())
+}

@@ -180,6 +180,8 @@ pub struct Effects {
     /// Each `return` and `?` that leaves it, as written.
     pub returns: Vec<Span>,
     pub awaits: bool,
+    /// It has a loop, which need not end, or a conversion, whose target may be a type of the user's.
+    pub is_open_ended: bool,
     /// It may make a value whose `Drop` is the user's.
     pub may_construct: bool,
     /// It may leave such a value to be dropped at the end of the statement that it is in.
@@ -244,6 +246,7 @@ impl Effects {
         self.jumps.extend(&other.jumps);
         self.returns.extend(&other.returns);
         self.awaits |= other.awaits;
+        self.is_open_ended |= other.is_open_ended;
         self.may_construct |= other.may_construct;
         self.makes_temporary |= other.makes_temporary;
     }

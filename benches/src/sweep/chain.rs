@@ -1,6 +1,6 @@
 //! A series as a flow and as an iterator, and what is drawn to extend it: constants and workers.
 
-use crate::elements::{Element, Number};
+use super::elements::{Element, Number};
 use fastrand::Rng;
 
 #[derive(Clone)]

@@ -1,7 +1,7 @@
 //! Pipelines that people report writing, one for each way in which a fused loop can fall behind.
 
-use crate::elements::{Element, Number};
-use crate::pipeline::Pipeline;
+use super::elements::{Element, Number};
+use super::pipeline::Pipeline;
 
 const U8: Number = Number::Unsigned(8);
 const I16: Number = Number::Signed(16);

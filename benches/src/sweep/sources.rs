@@ -1,7 +1,7 @@
 //! Where a pipeline starts: a source, or a join or segments of sources.
 
-use crate::chain::{Chain, Draft};
-use crate::elements::{Element, Number};
+use super::chain::{Chain, Draft};
+use super::elements::{Element, Number};
 
 #[derive(Clone, Copy)]
 enum Source {

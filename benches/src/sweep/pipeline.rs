@@ -1,9 +1,9 @@
 //! A whole pipeline, and the source of the module that races it.
 
-use crate::chain::{Chain, Draft};
-use crate::elements::{Element, Number, Record};
-use crate::sinks::{COLLECT, Ending};
-use crate::{operators, sinks, sources};
+use super::chain::{Chain, Draft};
+use super::elements::{Element, Number, Record};
+use super::sinks::{COLLECT, Ending};
+use super::{operators, sinks, sources};
 
 pub struct Pipeline {
     pub input: Element,

@@ -1,7 +1,7 @@
 //! The end of a chain, with the iterator code that does the same.
 
-use crate::chain::{Chain, Draft};
-use crate::elements::{Element, Number};
+use super::chain::{Chain, Draft};
+use super::elements::{Element, Number};
 
 #[derive(Clone, Copy)]
 enum Sink {
