@@ -94,3 +94,19 @@ fn their_loops_have_strips_and_exact_lengths() {
         assert!(!plan.contains("guard k") && !plan.contains("machine"), "{plan}");
     }
 }
+
+#[test]
+fn a_last_pass_reads_its_slice_twice() {
+    sweep(|xs| {
+        let (pairs, windows) = flow! {
+            #![passes = 3]
+            let (s, t) = (series(xs), series(xs));
+            let (low, high) = (s.min().unwrap_or(0), t.max().unwrap_or(0));
+            let pairs = s.zip_shortest(s.skip(1)).map(|(a, b)| a ^ b ^ low).collect();
+            (pairs, t.array_windows().map(|[a, b]| a ^ b ^ high).collect())
+        };
+        let with =
+            |bound: Option<&i64>| xs.windows(2).map(|w| w[0] ^ w[1] ^ bound.unwrap_or(&0)).collect_vec();
+        assert_eq!((pairs, windows), (with(xs.iter().min()), with(xs.iter().max())));
+    });
+}

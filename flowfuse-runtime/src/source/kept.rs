@@ -16,6 +16,7 @@ use crate::state::{SharedElement, empty_slot};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::{OnceCell, RefCell};
+use core::convert::identity;
 use core::ops::{Deref, Range};
 
 pub struct Kept<R: Reader> {
@@ -274,10 +275,12 @@ pub trait Holder<T>: Reader {
     fn replayed(element: T) -> Self::Element;
     fn held(element: Self::Item) -> Self::Element;
     fn replayed_plain(elements: Plain<'_, T>) -> Option<Plain<'_, Self::Element>>;
+    /// A holder of no elements, to stand beside a reader that replays.
+    fn unused(&self) -> Self;
 }
 
 macro_rules! holder {
-    ([$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr, $plain:expr) => {
+    ([$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr, $plain:expr, |$old:pat_param| $unused:expr) => {
         impl<$($generics)*> Holder<T> for $holder {
             type Element = $element;
 
@@ -295,15 +298,21 @@ macro_rules! holder {
             fn replayed_plain(elements: Plain<'_, T>) -> Option<Plain<'_, $element>> {
                 $plain(elements)
             }
+
+            #[inline(always)]
+            fn unused(&self) -> Self {
+                let $old = self;
+                $unused
+            }
         }
     };
 }
-holder!([T: Clone] Cloned<'_, T>, T, core::convert::identity, core::convert::identity, Some);
-holder!([T] Owned<T>, T, core::convert::identity, core::convert::identity, Some);
-holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None);
-holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, core::convert::identity, core::convert::identity, Some);
-holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, core::convert::identity, core::convert::identity, Some);
-holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None);
+holder!([T: Clone] Cloned<'_, T>, T, identity, identity, Some, |_| Cloned(&[]));
+holder!([T] Owned<T>, T, identity, identity, Some, |_| Vec::new().reader());
+holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |_| Refs(&[]));
+holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some, |old| LazilyCloned(old.0.unused()));
+holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, identity, identity, Some, |_| LazilyMoved { stored: Vec::new().reader(), rest: None });
+holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |old| LazilyLent { kept: old.kept, unread: 0..0 });
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;
@@ -373,7 +382,8 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     }
 
     fn replay(&self) -> Option<Self> {
-        Some(Pass { replayed: self.replayed.as_ref().and_then(R::replay), held: self.held.replay()? })
+        let held = if R::REPLAYS { self.held.unused() } else { self.held.replay()? };
+        Some(Pass { replayed: self.replayed.as_ref().and_then(R::replay), held })
     }
 }
 
