@@ -234,8 +234,8 @@ impl Cutting<'_> {
         for (&side, keep) in op.opened.iter().zip([true, false]) {
             let inlets =
                 Vec::from_iter(members.iter().copied().filter(|&member| graph[member].output() == side));
-            let nodes =
-                BTreeSet::from_iter(self.left.extract_if(.., |&id| graph.is_within(graph[id].rate, side)));
+            let nodes: BTreeSet<NodeId>;
+            (nodes, self.left) = self.left.iter().partition(|&&id| graph.is_within(graph[id].rate, side));
             let shape = |inlet: NodeId| match kind {
                 CompressKind::Flags(_) => self.packed_shape(inlet),
                 _ if !is_seen => Shape::Unused,

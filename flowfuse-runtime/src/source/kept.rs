@@ -310,9 +310,9 @@ macro_rules! holder {
 holder!([T: Clone] Cloned<'_, T>, T, identity, identity, Some, |_| Cloned(&[]));
 holder!([T] Owned<T>, T, identity, identity, Some, |_| Vec::new().reader());
 holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |_| Refs(&[]));
-holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some, |old| LazilyCloned(old.0.unused()));
+holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some, |old| LazilyCloned(LazilyLent { unread: 0..0, ..old.0 }));
 holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, identity, identity, Some, |_| LazilyMoved { stored: Vec::new().reader(), rest: None });
-holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |old| LazilyLent { kept: old.kept, unread: 0..0 });
+holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |old| LazilyLent { unread: 0..0, ..*old });
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;
