@@ -266,13 +266,14 @@ pub fn dense(
     #[allow(unused_mut, reason = "not every target hides it")] mut count: usize,
     most: usize,
 ) -> usize {
-    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-    // SAFETY: there is no instruction.
-    unsafe {
-        core::arch::asm!("/* {0} */", inout(reg) count, options(pure, nomem, nostack, preserves_flags));
-    }
     if count > most {
         crate::strip::storage::out_of_strip();
+    }
+    // SAFETY: there is no instruction, so the count is still the one that was checked.
+    unsafe {
+        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+        core::arch::asm!("/* {0} */", inout(reg) count, options(pure, nomem, nostack, preserves_flags));
+        core::hint::assert_unchecked(count <= most);
     }
     count
 }

@@ -113,16 +113,21 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     fn trimmed(&mut self, least: usize) -> Vec<T> {
-        let mut vec = take(&mut self.vec);
-        let allowed = vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>());
-        if vec.capacity() > allowed {
-            vec.shrink_to(least);
-        }
-        if vec.capacity() > least {
-            crate::pages::release_spare(&mut vec);
-        }
-        vec
+        let vec = take(&mut self.vec);
+        if vec.capacity() > SLACK_BYTES / size::<T>() { trimmed(vec, least) } else { vec }
     }
+}
+
+/// By value, as in [`grown`].
+#[inline(never)]
+fn trimmed<T>(mut vec: Vec<T>, least: usize) -> Vec<T> {
+    if vec.capacity() > vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>()) {
+        vec.shrink_to(least);
+    }
+    if vec.capacity() > least {
+        crate::pages::release_spare(&mut vec);
+    }
+    vec
 }
 
 impl<T> State for Collect<T> {
@@ -199,7 +204,7 @@ impl<T> Merge<(), Collect<T>> for Collect<T> {
 impl<T> Finish<()> for Collect<T> {
     type Output = Vec<T>;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(mut self, _: &mut ()) -> Vec<T> {
         self.trimmed(0)
     }

@@ -64,11 +64,12 @@ impl<'a, T> Column<'a, T> {
         }
         let (front, mut taken) = (self.slots.wrapping_add(self.head), 0);
         self.head += count;
-        // The function counts for itself, so no index can make it yield an element twice.
+        // The function counts for itself, so no index can make it yield an element twice. The optimiser
+        // removes a test of the loop's own index more surely than one of that count.
         inlined(
             #[inline(always)]
-            move |_| {
-                if taken >= count {
+            move |index| {
+                if index >= count || index != taken {
                     out_of_strip();
                 }
                 taken += 1;

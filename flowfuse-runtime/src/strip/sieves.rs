@@ -48,19 +48,27 @@ sieve! { [T] StepBy, () => Span<'a, T>; |stride, _, _, elements| {
     span
 }}
 
+/// Apart, so that the loop that looks for any keeps its flags in vectors.
+#[cold]
+#[inline(never)]
+fn first_set(flags: [u8; WORD]) -> usize {
+    let groups = flags.as_chunks().0.iter().map(|&group| u64::from_le_bytes(group));
+    let found = groups.enumerate().find(|&(_, group)| group != 0);
+    found.map_or(WORD, |(at, group)| at * 8 + group.trailing_zeros() as usize / 8)
+}
+
 /// How many elements pass before the first that fails. If it `runs_ahead`, it may test some beyond that.
 #[inline(always)]
 fn passing<T>(elements: &[T], test: &mut impl FnMut(&T) -> bool, runs_ahead: bool) -> usize {
     let mut passed = 0;
     for word in if runs_ahead { elements.as_chunks::<WORD>().0 } else { &[] } {
-        let mut flags = [0u8; WORD];
+        let (mut flags, mut any) = ([0u8; WORD], 0);
         for (flag, element) in flags.iter_mut().zip(word) {
             *flag = u8::from(!test(element));
+            any |= *flag;
         }
-        let groups: [u64; WORD / 8] = from_fn(|group| u64::from_le_bytes(flags.as_chunks().0[group]));
-        if flags.iter().fold(0, |any, flag| any | flag) != 0 {
-            let group = groups.iter().take_while(|&&group| group == 0).count();
-            return passed + group * 8 + groups[group].trailing_zeros() as usize / 8;
+        if any != 0 {
+            return passed + first_set(flags);
         }
         passed += WORD;
     }

@@ -233,7 +233,7 @@ impl<'a> Writer<'a> {
             let survivors = survivors.map_or(quote!(#mask.count(#keep)), |column| quote!(#column.remaining()));
             let (count, inner) = (count(inner.nest.root.rate), self.part(inner));
             let tally = self.tally.iter().filter(|_| compress.moves);
-            quote!(let #count = __flowfuse::dense(#survivors, #strip); #(#tally += #count;)* if #count > 0 { #inner })
+            quote!(#(#tally += #survivors;)* if #survivors > 0 { let #count = __flowfuse::dense(#survivors, #strip); #inner })
         });
         quote!(#pack #(#stages)*)
     }
