@@ -59,7 +59,7 @@ fn the_mutable_ones_write() {
 fn their_lengths_are_checked_before_any_worker_runs() {
     let error =
         try_flow! { series([1, 2, 3].windows(2)).zip(series("abc".bytes())).for_each(|_| unreachable!()) };
-    assert_mentions(&error.unwrap_err().to_string(), &["2", "3"]);
+    assert_mentions(error.unwrap_err().to_string(), &["2", "3"]);
 }
 
 #[test]

@@ -26,7 +26,11 @@ impl Libraries {
         // Cargo names a workspace's files by relative path, so two checkouts cannot share its directory.
         let name = checkout.map(fs::canonicalize).transpose()?.unwrap_or_default();
         let name = name.to_string_lossy().replace(|letter: char| !letter.is_alphanumeric(), "-");
-        let target = directory.join(format!("functions{name}"));
+        let target = if checkout.is_some() {
+            directory.join(format!("functions{name}"))
+        } else {
+            directory.to_owned()
+        };
         let libraries = Self { scratch: target.join(format!("run-{}", std::process::id())), target };
         fs::create_dir_all(&libraries.scratch)?;
 
