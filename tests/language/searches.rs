@@ -173,3 +173,14 @@ fn a_worker_that_loops_or_converts_is_not_run_in_vain() {
     let count = flow! { series(&numbers).map(|x| x.into()).take_while(|x: &Positive| x.0 > 1).count() };
     assert_eq!((halvings, count), (Some(100), 100));
 }
+
+#[test]
+fn searches_of_overlapping_sources_share_no_trunk() {
+    sweep(|xs| {
+        let found = fused! {
+            let (a, b, c) = (series(xs), series(xs), series(xs));
+            (a.zip(b).position(|(x, y)| x & y & 255 == 3), b.zip(c).any(|(x, y)| x != y), c.zip(a).all(|(x, y)| x == y))
+        };
+        assert_eq!(found, (xs.iter().position(|x| x & 255 == 3), false, true));
+    });
+}

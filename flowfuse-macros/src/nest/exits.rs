@@ -35,7 +35,7 @@ impl Stages<'_> {
     }
 
     pub fn part(&self, part: &Part, wanted: Demand) -> Result<Stage, NoStrips> {
-        let trunk =
+        let trunk: BTreeSet<NodeId> =
             part.nodes.iter().copied().filter(|&id| wanted.implies(&self.demand(id, part.rate))).collect();
         let dense = self.stage(part, Some(&trunk), &wanted);
         if wanted.is_always() {
@@ -43,6 +43,7 @@ impl Stages<'_> {
         }
         let exact = || Ok(Stage { pace: Pace::Exact, ..self.stage(part, None, &wanted)? });
         let (provisos, stage) = match dense {
+            Ok(stage) if trunk.is_empty() && stage.branches.is_empty() => (None, None),
             Ok(stage) => match self.cut(&stage) {
                 Some(take) => return Ok(Stage { pace: Pace::Cut(take), ..stage }),
                 None => (self.overrun(&stage, &trunk, part.is_top), Some(stage)),
@@ -132,8 +133,11 @@ impl Stages<'_> {
                 graph[id].is_series() && graph[id].output() == part.rate && !graph[graph.base(id)].is_lent
             };
             let nodes = BTreeSet::from_iter(nodes);
-            (self.is_plain && taken.iter().all(crosses) && super::failures::allow_branch(self.inside, &nodes))
-                .then_some((nodes, taken))
+            (self.is_plain
+                && nodes.len() < part.nodes.len()
+                && taken.iter().all(crosses)
+                && super::failures::allow_branch(self.inside, &nodes))
+            .then_some((nodes, taken))
         };
         sets.partition(others.iter().copied()).into_iter().filter_map(branch).collect()
     }
