@@ -270,3 +270,14 @@ fn a_lazily_stored_side_of_a_selector_runs_to_the_end_with_its_pass() {
     };
     assert_eq!((found, calls.get()), (false, 10));
 }
+
+#[test]
+fn the_last_element_of_a_dedup_reaches_both_sides_of_a_join() {
+    sweep(|xs| {
+        let pairs = fused! {
+            let kept = series(xs).filter(|x| x % 3 != 0).dedup();
+            kept.zip_shortest(kept.skip(1)).collect()
+        };
+        assert_eq!(pairs, xs.iter().copied().filter(|x| x % 3 != 0).dedup().tuple_windows().collect_vec());
+    });
+}

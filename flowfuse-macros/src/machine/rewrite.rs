@@ -51,11 +51,15 @@ pub fn lead(graph: &Subgraph, rate: RateId) -> Option<usize> {
     leads.sum()
 }
 
+/// The options of a step that holds an element back stay with their guard, which its flush runs.
+pub fn can_relay(op: &Op) -> bool {
+    op.is_series() && op.scope.is_whole() && !op.delays()
+}
+
 /// Starts a new region wherever a series that comes at irregular steps parts ways towards joins.
 /// Fusion then knows that both ways get each element, and not that each may or may not have one.
 pub fn relay_forks(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
-    let irregular =
-        graph.select(|op| op.is_series() && op.scope.is_whole() && lead(&graph, op.output()).is_none());
+    let irregular = graph.select(|op| can_relay(op) && lead(&graph, op.output()).is_none());
     for series in irregular {
         if let Some(relayed) = relay(&graph, series, ids) {
             graph = relayed;

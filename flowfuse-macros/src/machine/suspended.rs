@@ -25,7 +25,7 @@ fn must_suspend(graph: &Subgraph, rate: RateId) -> bool {
 /// fusion can count how far one is ahead, and they can be cut off. Whatever else reads that series
 /// stays where it is.
 pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
-    for series in graph.select(|op| op.is_series() && op.scope.is_whole()).into_iter().rev() {
+    for series in graph.select(super::rewrite::can_relay).into_iter().rev() {
         while let Some(below) = cycle_below(&graph, series) {
             graph = relayed(&graph, series, &below, ids);
         }
