@@ -64,12 +64,11 @@ impl<'a, T> Column<'a, T> {
         }
         let (front, mut taken) = (self.slots.wrapping_add(self.head), 0);
         self.head += count;
-        // The function counts for itself, so no index can make it yield an element twice. The optimiser
-        // removes a test of the loop's own index more surely than one of that count.
+        // The function counts for itself, so no index can make it yield an element twice.
         inlined(
             #[inline(always)]
-            move |index| {
-                if index >= count || index != taken {
+            move |_| {
+                if taken >= count {
                     out_of_strip();
                 }
                 taken += 1;

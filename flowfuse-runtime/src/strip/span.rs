@@ -30,8 +30,8 @@ impl<T> Span<'_, T> {
         let (first, step, mut taken) = (self.first, self.step, 0);
         inlined(
             #[inline(always)]
-            move |index| {
-                if index >= count || index != taken {
+            move |_| {
+                if taken >= count {
                     out_of_strip();
                 }
                 taken += 1;
