@@ -41,6 +41,7 @@ mod process_syntax;
 mod processes;
 mod pulled_pipelines;
 mod reversal;
+mod search_captures;
 mod searches;
 mod segments;
 mod selectors;

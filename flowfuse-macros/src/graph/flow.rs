@@ -112,6 +112,8 @@ pub struct Code {
     pub inner: Vec<InnerId>,
     /// The names that it uses.
     pub names: Vec<(Variable, Declared)>,
+    /// In a pipeline, the `use`s that bring the items among those into scope.
+    pub imports: Option<TokenStream>,
     /// The bindings that settle types for it, and so must be compiled first.
     pub typed_by: Vec<usize>,
     /// What evaluating it does.

@@ -20,7 +20,9 @@ fn is_call_of(expr: &Expr, methods: &[&str]) -> bool {
 }
 
 pub fn gives_option(worker: &Expr) -> bool {
-    matches!(bare(worker), Expr::Closure(closure) if is_call_of(value(&closure.body), &["then", "then_some"]))
+    let Expr::Closure(closure) = bare(worker) else { return false };
+    let Expr::MethodCall(call) = value(&closure.body) else { return false };
+    call.method == "then_some" || call.method == "then" && matches!(call.args.first(), Some(Expr::Closure(_)))
 }
 
 pub fn gives_array(worker: &Expr) -> bool {

@@ -105,34 +105,8 @@ impl Writer<'_> {
                     }
                 }
             }
-            Driver::Searching { strips, lead, stretch } => {
+            Driver::Alternating { strips, stretch } | Driver::Searching { strips, stretch, .. } => {
                 let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
-                let run = dispatch(
-                    carried,
-                    &self.plan.apart,
-                    self.fail,
-                    inside.strip_loop(root, strips, &head_inside),
-                );
-                let (pays, remaining, wanted) =
-                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
-                let Head::Counted { windows, .. } = &head else {
-                    unreachable!("only a counted loop searches")
-                };
-                let most = names::local("most");
-                let single = outside.scalar_loop(
-                    root,
-                    &Head::counted(quote!(__flowfuse::least(#remaining, #most)), windows),
-                    None,
-                );
-                quote!(let mut #most = #lead; loop {
-                    #single
-                    if #remaining == 0 || !#wanted { break; }
-                    if #pays { (#(#variables,)*) = #run; }
-                    #most = #stretch;
-                })
-            }
-            Driver::Alternating { strips, stretch } => {
-                let inside = Writer { tally: Some(names::local("tally")), ..inside };
                 let run = dispatch(
                     carried,
                     &self.plan.apart,
@@ -144,13 +118,18 @@ impl Writer<'_> {
                 let Head::Counted { windows, .. } = &head else {
                     unreachable!("only a counted loop alternates")
                 };
-                let stretch = Head::counted(quote!(__flowfuse::least(#remaining, #stretch)), windows);
-                let rest = outside.scalar_loop(root, &stretch, stays_scalar);
-                quote!(loop {
-                    if #pays { (#(#variables,)*) = #run; }
-                    #rest
-                    if #remaining == 0 || !#wanted { break; }
-                })
+                let single = |most: TokenStream, stays_scalar: Option<TokenStream>| {
+                    let head = Head::counted(quote!(__flowfuse::least(#remaining, #most)), windows);
+                    let run = outside.scalar_loop(root, &head, stays_scalar);
+                    quote!(#run if #remaining == 0 || !#wanted { break; })
+                };
+                let (wide, most) = (quote!(if #pays { (#(#variables,)*) = #run; }), names::local("most"));
+                if let Driver::Searching { lead, .. } = self.plan.driver {
+                    let single = single(quote!(#most), None);
+                    return quote!(let mut #most = #lead; loop { #single #wide #most = #stretch; });
+                }
+                let single = single(quote!(#stretch), stays_scalar);
+                quote!(loop { #wide #single })
             }
         }
     }

@@ -68,6 +68,8 @@ impl Builder<'_, '_> {
             let imports = self.names.enclosure.map(|enclosure| (enclosure, expr.clone()));
             self.extract(&mut expr, &mut code);
             let is_variable = &|name: &Ident| self.is_variable(name);
+            code.imports =
+                imports.as_ref().and_then(|(enclosure, written)| enclosure.imports(written, is_variable));
             match imports {
                 Some((enclosure, written)) if is_argument => {
                     enclosure.enclose_argument(&mut expr, &written, is_variable)

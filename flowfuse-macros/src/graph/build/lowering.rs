@@ -3,11 +3,11 @@
 use super::chains::{Call, Lowered, Lowering};
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Binding, Code, Inner, Item, NodeId, Origin, Primitive, Process, Test};
-use crate::operators::{Form, Kind, Operator, Reading, Step, Worker, table};
+use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
+use crate::operators::{Form, Kind, Operator, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::workers::{accumulates, gives_array, gives_option, iterates_mutably, may_be_slice};
+use crate::syntax::workers::{accumulates, gives_array, gives_option};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -195,86 +195,6 @@ impl Builder<'_, '_> {
         self.bound(Primitive::Unwrap, &[options, select], origin, Binding::Unwrap)
     }
 
-    fn function(
-        &mut self,
-        operator: &Operator,
-        call: &Call,
-        mut arguments: std::vec::IntoIter<Expr>,
-    ) -> Lowering<Meaning> {
-        let origin = &call.origin;
-        let source = |function: &str, arguments: Vec<Code>, fallible: bool| Binding::Source {
-            function: Ident::new(function, call.name.span()),
-            arguments,
-            fallible,
-        };
-        let replayable = Primitive::Source(Reading::Replayable);
-        let mut next = || arguments.next().ok_or(Meaning::Poison);
-        Ok(match operator.form {
-            Form::Source(reading) => {
-                let is_unique =
-                    operator.name == "series" && arguments.as_slice().first().is_some_and(iterates_mutably);
-                let is_slice =
-                    reading == Reading::Stream && arguments.as_slice().first().is_some_and(may_be_slice);
-                let reading = if is_unique { Reading::Indexed } else { reading };
-                let binding =
-                    source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
-                let may_own = operator.name == "series"
-                    && !is_unique
-                    && binding.code().iter().any(|code| !code.is_reference && !code.is_number);
-                let source = self.bound(Primitive::Source(reading), &[], origin, binding);
-                self.flow.graph[source].may_own = may_own;
-                self.flow.graph[source].may_be_slice = is_slice;
-                Meaning::Series(source)
-            }
-            Form::Generate => {
-                let binding = source("indices", vec![self.code(next()?)], false);
-                let indices = self.bound(replayable, &[], origin, binding);
-                Meaning::Series(self.map(&table::MAP, indices, origin, None, arguments))
-            }
-            Form::Zip => {
-                let inputs: Vec<Lowering<NodeId>> = arguments.map(|argument| self.series(argument)).collect();
-                let inputs = inputs.into_iter().collect::<Lowering<Vec<NodeId>>>()?;
-                Meaning::Series(self.bound(Primitive::Zip, &inputs, origin, Binding::Zip))
-            }
-            Form::MkSel => {
-                let flags = self.series(next()?)?;
-                self.bind(
-                    flags,
-                    Binding::Annotation(quote::quote_spanned!(origin.place.start=> ::core::primitive::bool)),
-                );
-                Meaning::Selector {
-                    select: self.node(Primitive::Select(Test::Flag), &[flags], origin),
-                    keep: true,
-                }
-            }
-            Form::Combine => {
-                let (selector, a, b) = (self.selector(next()?), self.series(next()?), self.series(next()?));
-                let ((select, keep), a, b) = (selector?, a?, b?);
-                let inputs = if keep { [select, a, b] } else { [select, b, a] };
-                Meaning::Series(self.bound(Primitive::Combine, &inputs, origin, Binding::Combine))
-            }
-            Form::Segments => {
-                let lengths = self.series(next()?)?;
-                Meaning::Descriptor(self.segments(lengths, origin))
-            }
-            Form::Offsets => {
-                let binding = source("offsets", vec![self.code(next()?)], true);
-                let lengths = self.bound(replayable, &[], origin, binding);
-                Meaning::Descriptor(self.segments(lengths, origin))
-            }
-            Form::Runs => {
-                let keys = self.series(next()?)?;
-                Meaning::Descriptor(self.bound(
-                    Primitive::Runs,
-                    &[keys],
-                    origin,
-                    method(keys, "runs", origin, Vec::new()),
-                ))
-            }
-            _ => unreachable!("`{}` is not a function", operator.name),
-        })
-    }
-
     /// The one generic argument that the operator was given, if it takes one.
     fn turbofish(&mut self, operator: &Operator, call: &Call) -> Lowering<Option<GenericArgument>> {
         let is_needed = matches!(operator.form, Form::Sift(step) if step.gives_arrays());
@@ -310,7 +230,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn map(
+    pub(super) fn map(
         &mut self,
         step: &'static Step,
         input: NodeId,
@@ -332,7 +252,7 @@ impl Builder<'_, '_> {
     }
 
     /// The node with these inputs for which `is_same` holds, if there is one already.
-    fn existing(&self, inputs: &[NodeId], is_same: impl Fn(&Primitive) -> bool) -> Option<NodeId> {
+    pub(super) fn existing(&self, inputs: &[NodeId], is_same: impl Fn(&Primitive) -> bool) -> Option<NodeId> {
         let graph = &self.flow.graph;
         let newest = inputs.iter().max()?;
         graph.ids().skip(newest.0).find(|&id| graph[id].inputs == inputs && is_same(&graph[id].primitive))
@@ -345,63 +265,6 @@ impl Builder<'_, '_> {
             |primitive| matches!(*primitive, Primitive::Pack { keep: kept } if kept == keep),
         )
         .unwrap_or_else(|| self.node(Primitive::Pack { keep }, &inputs, origin))
-    }
-
-    fn keys(&mut self, descriptor: NodeId, origin: &Origin) -> Lowering<NodeId> {
-        let node = &self.flow.graph[descriptor];
-        if !matches!(node.primitive, Primitive::Runs) {
-            let problem =
-                format!("only `runs` has keys, and {} describes segments by length", node.origin.describe());
-            return Err(self.bad_call(origin.place, problem, "runs(keys).keys()"));
-        }
-        let keys = self.existing(&[descriptor], |primitive| matches!(primitive, Primitive::Keys));
-        Ok(keys.unwrap_or_else(|| self.node(Primitive::Keys, &[descriptor], origin)))
-    }
-
-    /// A counted series is cut by lengths, and any other into runs.
-    fn chunks(&mut self, input: NodeId, size: Expr, origin: &Origin) -> NodeId {
-        let graph = &self.flow.graph;
-        let above = |&id: &NodeId| {
-            matches!(graph[id].primitive, Primitive::Map(_) | Primitive::Zip | Primitive::Reverse)
-                .then(|| graph[id].inputs[0])
-        };
-        let source = std::iter::successors(Some(input), above).last().filter(|&top| {
-            graph[input].scope.is_whole()
-                && matches!(graph[top].primitive, Primitive::Source(reading) if reading != Reading::Stream)
-        });
-        let descriptor = if let Some(source) = source {
-            let (length, needs) = (source.length(), graph[source].needs.clone());
-            let bound = self
-                .flow
-                .items
-                .iter()
-                .position(|item| matches!(item, Item::Bind(node, _) if *node == source));
-            let length = Code {
-                tokens: quote!(#length),
-                typed_by: Vec::from_iter(bound),
-                needs,
-                is_number: true,
-                ..Code::default()
-            };
-            let (function, arguments) =
-                (Ident::new("chunks", origin.place.start), vec![length, self.code(size)]);
-            let binding = Binding::Source { function, arguments, fallible: false };
-            let lengths = self.bound(Primitive::Source(Reading::Replayable), &[], origin, binding);
-            self.flow.graph[source].is_measured = true;
-            self.segments(lengths, origin)
-        } else {
-            let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
-            self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new()))
-        };
-        self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
-    }
-
-    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> NodeId {
-        let mut binding = method(lengths, "segments", origin, Vec::new());
-        if let Binding::Method { named, .. } = &mut binding {
-            *named = true;
-        }
-        self.bound(Primitive::Segments, &[lengths], origin, binding)
     }
 
     pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {

@@ -16,6 +16,7 @@ mod lowering;
 mod names;
 mod pipelines;
 mod shapes;
+mod sources;
 mod statements;
 
 pub use imports::{Import, Imports};

@@ -79,7 +79,9 @@ impl Builder<'_, '_> {
         match bare(expr) {
             Expr::MethodCall(call) => {
                 let views = self.views(&call.receiver, local)?;
-                match operators::method(&call.method).map(|operator| &operator.form) {
+                let built_in =
+                    operators::method(&call.method).filter(|_| self.import(&call.method).is_none());
+                match built_in.map(|operator| &operator.form) {
                     Some(Form::Per | Form::Chunks) => Some(views + 1),
                     Some(Form::Concat) => Some(views.saturating_sub(1)),
                     Some(form) if form.is_sink() => views.checked_sub(1),

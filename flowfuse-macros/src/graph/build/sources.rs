@@ -1,0 +1,150 @@
+//! The source and selector words, and the descriptors of segments, as primitives.
+
+use super::chains::{Call, Lowering};
+use super::lowering::method;
+use super::{Builder, Meaning};
+use crate::graph::{Binding, Code, Item, NodeId, Origin, Primitive, Test};
+use crate::operators::{Form, Operator, Reading, table};
+use crate::syntax::workers::{iterates_mutably, may_be_slice};
+use proc_macro2::Ident;
+use quote::quote;
+use syn::Expr;
+
+impl Builder<'_, '_> {
+    pub(super) fn function(
+        &mut self,
+        operator: &Operator,
+        call: &Call,
+        mut arguments: std::vec::IntoIter<Expr>,
+    ) -> Lowering<Meaning> {
+        let origin = &call.origin;
+        let source = |function: &str, arguments: Vec<Code>, fallible: bool| Binding::Source {
+            function: Ident::new(function, call.name.span()),
+            arguments,
+            fallible,
+        };
+        let replayable = Primitive::Source(Reading::Replayable);
+        let mut next = || arguments.next().ok_or(Meaning::Poison);
+        Ok(match operator.form {
+            Form::Source(reading) => {
+                let is_unique =
+                    operator.name == "series" && arguments.as_slice().first().is_some_and(iterates_mutably);
+                let is_slice =
+                    reading == Reading::Stream && arguments.as_slice().first().is_some_and(may_be_slice);
+                let reading = if is_unique { Reading::Indexed } else { reading };
+                let binding =
+                    source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
+                let may_own = operator.name == "series"
+                    && !is_unique
+                    && binding.code().iter().any(|code| !code.is_reference && !code.is_number);
+                let source = self.bound(Primitive::Source(reading), &[], origin, binding);
+                self.flow.graph[source].may_own = may_own;
+                self.flow.graph[source].may_be_slice = is_slice;
+                Meaning::Series(source)
+            }
+            Form::Generate => {
+                let binding = source("indices", vec![self.code(next()?)], false);
+                let indices = self.bound(replayable, &[], origin, binding);
+                Meaning::Series(self.map(&table::MAP, indices, origin, None, arguments))
+            }
+            Form::Zip => {
+                let inputs: Vec<Lowering<NodeId>> = arguments.map(|argument| self.series(argument)).collect();
+                let inputs = inputs.into_iter().collect::<Lowering<Vec<NodeId>>>()?;
+                Meaning::Series(self.bound(Primitive::Zip, &inputs, origin, Binding::Zip))
+            }
+            Form::MkSel => {
+                let flags = self.series(next()?)?;
+                self.bind(
+                    flags,
+                    Binding::Annotation(quote::quote_spanned!(origin.place.start=> ::core::primitive::bool)),
+                );
+                Meaning::Selector {
+                    select: self.node(Primitive::Select(Test::Flag), &[flags], origin),
+                    keep: true,
+                }
+            }
+            Form::Combine => {
+                let (selector, a, b) = (self.selector(next()?), self.series(next()?), self.series(next()?));
+                let ((select, keep), a, b) = (selector?, a?, b?);
+                let inputs = if keep { [select, a, b] } else { [select, b, a] };
+                Meaning::Series(self.bound(Primitive::Combine, &inputs, origin, Binding::Combine))
+            }
+            Form::Segments => {
+                let lengths = self.series(next()?)?;
+                Meaning::Descriptor(self.segments(lengths, origin))
+            }
+            Form::Offsets => {
+                let binding = source("offsets", vec![self.code(next()?)], true);
+                let lengths = self.bound(replayable, &[], origin, binding);
+                Meaning::Descriptor(self.segments(lengths, origin))
+            }
+            Form::Runs => {
+                let keys = self.series(next()?)?;
+                Meaning::Descriptor(self.bound(
+                    Primitive::Runs,
+                    &[keys],
+                    origin,
+                    method(keys, "runs", origin, Vec::new()),
+                ))
+            }
+            _ => unreachable!("`{}` is not a function", operator.name),
+        })
+    }
+
+    pub(super) fn keys(&mut self, descriptor: NodeId, origin: &Origin) -> Lowering<NodeId> {
+        let node = &self.flow.graph[descriptor];
+        if !matches!(node.primitive, Primitive::Runs) {
+            let problem =
+                format!("only `runs` has keys, and {} describes segments by length", node.origin.describe());
+            return Err(self.bad_call(origin.place, problem, "runs(keys).keys()"));
+        }
+        let keys = self.existing(&[descriptor], |primitive| matches!(primitive, Primitive::Keys));
+        Ok(keys.unwrap_or_else(|| self.node(Primitive::Keys, &[descriptor], origin)))
+    }
+
+    /// A counted series is cut by lengths, and any other into runs.
+    pub(super) fn chunks(&mut self, input: NodeId, size: Expr, origin: &Origin) -> NodeId {
+        let graph = &self.flow.graph;
+        let above = |&id: &NodeId| {
+            matches!(graph[id].primitive, Primitive::Map(_) | Primitive::Zip | Primitive::Reverse)
+                .then(|| graph[id].inputs[0])
+        };
+        let source = std::iter::successors(Some(input), above).last().filter(|&top| {
+            graph[input].scope.is_whole()
+                && matches!(graph[top].primitive, Primitive::Source(reading) if reading != Reading::Stream)
+        });
+        let descriptor = if let Some(source) = source {
+            let (length, needs) = (source.length(), graph[source].needs.clone());
+            let bound = self
+                .flow
+                .items
+                .iter()
+                .position(|item| matches!(item, Item::Bind(node, _) if *node == source));
+            let length = Code {
+                tokens: quote!(#length),
+                typed_by: Vec::from_iter(bound),
+                needs,
+                is_number: true,
+                ..Code::default()
+            };
+            let (function, arguments) =
+                (Ident::new("chunks", origin.place.start), vec![length, self.code(size)]);
+            let binding = Binding::Source { function, arguments, fallible: false };
+            let lengths = self.bound(Primitive::Source(Reading::Replayable), &[], origin, binding);
+            self.flow.graph[source].is_measured = true;
+            self.segments(lengths, origin)
+        } else {
+            let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
+            self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new()))
+        };
+        self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+    }
+
+    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> NodeId {
+        let mut binding = method(lengths, "segments", origin, Vec::new());
+        if let Binding::Method { named, .. } = &mut binding {
+            *named = true;
+        }
+        self.bound(Primitive::Segments, &[lengths], origin, binding)
+    }
+}
