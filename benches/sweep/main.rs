@@ -80,7 +80,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     } else {
         "sweep"
     }))?;
-    scratch.flags = is_native.then_some("-Ctarget-cpu=native");
+    // A small loop that straddles a cache line takes up to twice as long, whoever wrote it.
+    scratch.flags = Some(if is_native {
+        "-Cllvm-args=-align-loops=64 -Ctarget-cpu=native"
+    } else {
+        "-Cllvm-args=-align-loops=64"
+    });
     let modules = String::from_iter(pipelines.iter().map(|(&number, each)| each.module(number)));
     let calls = String::from_iter(pipelines.keys().map(|number| format!("p{number}::race(); ")));
     scratch.write("examples/sweep/inputs.rs", include_str!("subjects/inputs.rs"))?;

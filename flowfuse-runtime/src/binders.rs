@@ -13,7 +13,8 @@ use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
 use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce};
 use crate::sinks::regrouped::RegroupedTotal;
 use crate::sinks::regrouped_folds::{RegroupedFoldReduce, RegroupedReduce};
-use crate::sinks::scan::{CollectScan, SharedScan};
+use crate::sinks::regrouped_scan::{RegroupedScan, SharedScan};
+use crate::sinks::scan::CollectScan;
 use crate::sinks::search::{Find, First, Position, Seek, Try, TryFold, TryForEach};
 use crate::sinks::total::{Add, Multiply, Total};
 use crate::sinks::write::{ScatterWith, WriteTo};
@@ -107,7 +108,9 @@ worker_binders!(Parallel, Fn, AsyncFn + Sync);
 impl<T> Parallel<T> {
     binders! {
         fn collect_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
-            => f, F, SharedScan(CollectScan::new()), SharedScan<T>;
+            => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
+        fn regrouped_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
+            => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
     }
 }
 
@@ -158,7 +161,7 @@ impl<T> Series<T> {
         fn enumerate[]() -> usize => (), (), Counter(0), Counter;
         fn take[](n: usize) -> bool => (), (), Take(n), Take;
         fn skip[](n: usize) -> bool => (), (), Skip(n), Skip;
-        fn dedup[]() -> Option<T> where [T: PartialEq] => (), (), Dedup(None), Dedup<T>;
+        fn dedup[]() -> Option<T> where [T: PartialEq] => (), (), Dedup::NEW, Dedup<T>;
         fn array_windows[const N: usize]() -> Option<[T; N]> where [T: Clone]
             => (), (), ArrayWindows(Latest::new()), ArrayWindows<T, N>;
         fn array_chunks[const N: usize]() -> Option<[T; N]> => (), (), ArrayChunks(Latest::new()), ArrayChunks<T, N>;
@@ -171,6 +174,7 @@ impl<T> Series<T> {
         fn collect[]() -> Vec<T> => (), (), Collect::new(Vec::new()), Collect<T>;
         fn collect_into['a](vec: &'a mut Vec<T>) -> () => (), (), CollectInto::new(vec), CollectInto<'a, T>;
         fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
+        fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, RegroupedScan::new(), RegroupedScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
             => (), (), WriteTo { name, slots, filled: 0, length: None }, WriteTo<'a, T>;
         fn units[]() -> Vec<()> => (), (), Units::default(), Units;

@@ -19,6 +19,11 @@ const UNCHOSEN: u8 = 0;
 /// Never holds a level above `Level::detect()`.
 static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
 
+/// A copy that crosses a call. Without it, the variables themselves would lie in memory, also on a path
+/// that makes no call.
+#[cfg(x86_vectors)]
+struct Parcel<T>(T);
+
 /// Defines the test for a level and the function compiled for it from one list of features, so
 /// that the two cannot disagree.
 #[cfg(x86_vectors)]
@@ -33,8 +38,8 @@ macro_rules! level {
 
         $(#[target_feature(enable = $feature)])*
         #[inline(never)]
-        fn $run<S, A, B, C, D, R>(state: S, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> R {
-            body(Supported($level), state, (a, b, c, d))
+        fn $run<S, A, B, C, D, R>(state: Parcel<S>, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> Parcel<R> {
+            Parcel(body(Supported($level), state.0, (a, b, c, d)))
         }
     };
 }
@@ -121,11 +126,13 @@ impl Level {
 impl Supported {
     #[inline(always)]
     fn chosen() -> Supported {
-        Supported(match chosen() {
+        let level = match CHOSEN.load(Ordering::Relaxed) {
             level if level == Level::Avx512 as u8 => Level::Avx512,
             level if level == Level::Avx2 as u8 => Level::Avx2,
-            _ => Level::Base,
-        })
+            level if level == Level::Base as u8 => Level::Base,
+            _ => choose(),
+        };
+        Supported(level)
     }
 
     /// As [`dispatch`], at this level.
@@ -149,10 +156,10 @@ impl Supported {
         match self.0 {
             // SAFETY: this level is supported only if `has_avx512` found all of its features.
             #[cfg(x86_vectors)]
-            Level::Avx512 => unsafe { run_avx512(state, a, b, c, d, body) },
+            Level::Avx512 => unsafe { run_avx512(Parcel(state), a, b, c, d, body).0 },
             // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
             #[cfg(x86_vectors)]
-            Level::Avx2 => unsafe { run_avx2(state, a, b, c, d, body) },
+            Level::Avx2 => unsafe { run_avx2(Parcel(state), a, b, c, d, body).0 },
             _ => run_base(state, a, b, c, d, body),
         }
     }
@@ -176,24 +183,16 @@ pub fn set_level(cap: Level) {
     CHOSEN.store(cap.min(Level::detect()) as u8, Ordering::Relaxed);
 }
 
-#[inline(always)]
-fn chosen() -> u8 {
-    match CHOSEN.load(Ordering::Relaxed) {
-        UNCHOSEN => choose(),
-        chosen => chosen,
-    }
-}
-
 #[cold]
-fn choose() -> u8 {
-    let choice = Level::from_environment().unwrap_or(Level::Avx512).min(Level::detect()) as u8;
+fn choose() -> Level {
+    let choice = Level::from_environment().unwrap_or(Level::Avx512).min(Level::detect());
     // A `set_level` on another thread wins. A target that cannot tell has only one level.
     #[cfg(target_has_atomic = "8")]
-    if let Err(set) = CHOSEN.compare_exchange(UNCHOSEN, choice, Ordering::Relaxed, Ordering::Relaxed) {
-        return set;
+    if CHOSEN.compare_exchange(UNCHOSEN, choice as u8, Ordering::Relaxed, Ordering::Relaxed).is_err() {
+        return Supported::chosen().0;
     }
     #[cfg(not(target_has_atomic = "8"))]
-    CHOSEN.store(choice, Ordering::Relaxed);
+    CHOSEN.store(choice as u8, Ordering::Relaxed);
     choice
 }
 
@@ -236,10 +235,10 @@ pub fn dispatch_long<S, A, B, C, D, R>(
     match if is_short { Level::Base } else { Supported::chosen().0 } {
         // SAFETY: as in `run_with`.
         #[cfg(x86_vectors)]
-        Level::Avx512 => unsafe { run_avx512(state, a, b, c, d, body) },
+        Level::Avx512 => unsafe { run_avx512(Parcel(state), a, b, c, d, body).0 },
         // SAFETY: likewise.
         #[cfg(x86_vectors)]
-        Level::Avx2 => unsafe { run_avx2(state, a, b, c, d, body) },
+        Level::Avx2 => unsafe { run_avx2(Parcel(state), a, b, c, d, body).0 },
         _ => body(Supported(Level::Base), state, (a, b, c, d)),
     }
 }

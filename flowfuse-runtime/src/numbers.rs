@@ -43,6 +43,13 @@ pub fn copy_integer<T>(value: &T) -> T {
     unsafe { core::ptr::read(value) }
 }
 
+/// A copy of `value`, if it [`is_built_in`].
+#[inline(always)]
+pub fn copy_built_in<T>(value: &T) -> Option<T> {
+    // SAFETY: those that are `Sized` are `Copy`.
+    if is_built_in::<T>() { Some(unsafe { core::ptr::read(value) }) } else { None }
+}
+
 #[inline(always)]
 pub fn is_integer<T>() -> bool {
     size_of::<T>() <= size_of::<u64>() && has_bounds::<T>()

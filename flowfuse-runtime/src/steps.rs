@@ -1,10 +1,11 @@
 //! The states of operators that give one output for each input.
 
 use crate::error::{Fault, Name, Outcome};
-use crate::numbers::Index;
+use crate::numbers::{Index, copy_built_in, is_integer};
 use crate::state::{Fork, empty_slot, fresh, peek, take};
 use crate::traits::{Delay, Replay, State, Step};
 use core::cell::Cell;
+use core::hint::select_unpredictable;
 
 /// The index that `enumerate` pairs with an element.
 pub struct Counter(pub usize);
@@ -303,9 +304,18 @@ impl<S, U> Replay<Option<U>> for Scan<S> {
     }
 }
 
-/// The first element of the current run, held back until the run ends so that it needs no clone.
-pub struct Dedup<T>(pub(crate) Option<T>);
-fresh!([T] Dedup<T>, |_| Dedup(None));
+pub struct Dedup<T> {
+    /// The first element of the current run, held back until the run ends so that it needs no clone.
+    pub(crate) held: Option<T>,
+    /// Of a built-in type, the last. Its equality is transitive, and to compare with a neighbour
+    /// waits for no earlier comparison.
+    pub(crate) last: Option<T>,
+}
+fresh!([T] Dedup<T>, |_| Dedup::NEW);
+
+impl<T> Dedup<T> {
+    pub(crate) const NEW: Self = Dedup { held: None, last: None };
+}
 
 impl<T: PartialEq> State for Dedup<T> {}
 
@@ -314,9 +324,21 @@ impl<T: PartialEq> Step<(), T> for Dedup<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, _: &mut (), element: T) -> Option<T> {
-        match &self.0 {
+        if is_integer::<T>() {
+            // Equal integers are the same.
+            let is_new = self.held.as_ref() != Some(&element);
+            let held = self.held.replace(element);
+            return select_unpredictable(is_new, held, None);
+        }
+        if let Some(copy) = copy_built_in(&element) {
+            let is_new = self.last.replace(copy).as_ref() != Some(&element);
+            let held = self.held.take();
+            self.held = select_unpredictable(is_new, Some(element), held.as_ref().and_then(copy_built_in));
+            return select_unpredictable(is_new, held, None);
+        }
+        match &self.held {
             Some(held) if *held == element => None,
-            _ => self.0.replace(element),
+            _ => self.held.replace(element),
         }
     }
 }
@@ -326,7 +348,8 @@ impl<T: PartialEq> Delay for Dedup<T> {
 
     #[inline]
     fn flush(&mut self) -> Option<T> {
-        self.0.take()
+        self.last = None;
+        self.held.take()
     }
 }
 

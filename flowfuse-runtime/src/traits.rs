@@ -55,6 +55,11 @@ pub trait Step<W, In> {
     fn step(&mut self, worker: &mut W, input: In) -> Self::Output;
 }
 
+/// A sink whose worker makes its first value, which a dense loop wants before its first element.
+pub trait Start<W> {
+    fn start(&mut self, worker: &mut W);
+}
+
 /// A step that holds an element back, until the next or the end.
 pub trait Delay {
     type Held;

@@ -29,6 +29,8 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             match op.primitive.step().map(|step| step.kind) {
                 Some(Kind::Call) => quote!(#above.map(#is_harmless, #worker)),
                 Some(Kind::Copy) => quote!(#above.map(true, #[inline(always)] move |#element| #step)),
+                // A running total needs every element.
+                Some(Kind::Running) => quote!(#above.map(false, #[inline(always)] move |#element| #step)),
                 _ => quote!(#above.map(#is_harmless, #[inline(always)] move |#element| #step)),
             }
         }

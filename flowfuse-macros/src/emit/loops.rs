@@ -7,6 +7,7 @@ use super::schedule::schedule;
 use super::{checks, derived, lazy, parallel, pipe, sharing, start};
 use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
+use crate::simplify::Pairing;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -63,6 +64,13 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             quote!(#(let mut #readers = #readers.if_slice().counted(#readers);)* #rest)
         }
         Form::Derived { derived, rest } => [derived::declare(derived), run(rest, fail)].into_iter().collect(),
+        Form::Paired { pairings, rest } => {
+            let states = pairings.iter().map(|&Pairing { source, leads }| {
+                let (state, reader) = (state(source), names::reader(source));
+                quote!(let mut #state = #reader.paired::<#leads>();)
+            });
+            states.chain([run(rest, fail)]).collect()
+        }
         Form::Chained { hints, parts } => {
             [calls::hints(hints)].into_iter().chain(parts.iter().map(|part| run(part, fail))).collect()
         }

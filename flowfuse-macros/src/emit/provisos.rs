@@ -15,7 +15,7 @@ fn captured(node: NodeId, at: usize) -> Ident {
 /// Notes the type of each variable that the harmless worker of `node` is about to capture.
 pub fn probes(plan: &Plan, node: NodeId) -> Vec<(Ident, TokenStream)> {
     let harmless = plan.loops.iter().find_map(|each| each.pass.graph.get(node)?.harmless.as_ref());
-    let imports = plan.flow.binding(node).and_then(|binding| binding.code().first()?.imports.as_ref());
+    let imports = plan.flow.binding(node).and_then(|binding| binding.code().last()?.imports.as_ref());
     let probe = |(at, Use { name, fields, variable, .. }): (usize, &Use)| {
         // A field may be in a packed struct, and a constant has no address.
         let address =

@@ -16,6 +16,7 @@ pub fn back_end(each: &Loop) -> String {
         Ok(stage) => return strips(stage),
         Err(NoStrips::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
         Err(NoStrips::Lends) => "one consumer of `refs_mut` writes what another reads",
+        Err(NoStrips::OnlyCounts) => "it only counts or keeps the last, and tests nothing",
         Err(NoStrips::ExitsEarly) => {
             "it can finish early, and only evidently harmless workers may run past that (`#![speculate]` allows any, for counted sources)"
         }

@@ -118,6 +118,16 @@ impl Page<'_> {
                 say!(self, "{} is read by index from {positions}", name(plan, derived.source));
                 return self.form(plan, rest, describe);
             }
+            Form::Paired { pairings, rest } => {
+                for each in *pairings {
+                    say!(
+                        self,
+                        "{} is read beside the other input of its join, if it can be read again",
+                        name(plan, each.source)
+                    );
+                }
+                return self.form(plan, rest, describe);
+            }
             Form::Either { .. } => return self.form(plan, form.commonest(), describe),
         };
         hints
@@ -290,7 +300,9 @@ fn heading(plan: &Plan, form: &Form) -> String {
     };
     match form {
         Form::Either { .. } => heading(plan, form.commonest()),
-        Form::Counted { rest, .. } | Form::Derived { rest, .. } => heading(plan, rest),
+        Form::Counted { rest, .. } | Form::Derived { rest, .. } | Form::Paired { rest, .. } => {
+            heading(plan, rest)
+        }
         Form::Chained { .. } => ": in parts, because the inputs of its `chain` share nothing".to_owned(),
         Form::Parallel(parallel) => over(&parallel.task, "parallel "),
         Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {

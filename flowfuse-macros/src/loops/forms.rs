@@ -9,7 +9,7 @@ use crate::graph::NodeId;
 use crate::machine::Engine;
 use crate::passes::Subgraph;
 use crate::plan::{InOrder, Plan, Scheduled};
-use crate::simplify::{Derived, Rewrite};
+use crate::simplify::{Derived, Pairing, Rewrite};
 use std::collections::BTreeSet;
 
 pub enum Form<'a> {
@@ -27,6 +27,11 @@ pub enum Form<'a> {
     /// A source is derived from some of the nodes, and the rest read that.
     Derived {
         derived: &'a Derived,
+        rest: Box<Form<'a>>,
+    },
+    /// These sources become the states of guards for the rest.
+    Paired {
+        pairings: &'a [Pairing],
         rest: Box<Form<'a>>,
     },
     /// One loop after another, for the inputs of a `chain`. The hints are for the sinks below it.
@@ -48,7 +53,7 @@ pub enum TypeTest<'a> {
     MayStop(&'a [NodeId]),
     SharesCell(&'a InOrder),
     /// All these sources can be read any number of times.
-    CanBeShared(&'a [NodeId]),
+    CanBeShared(Vec<NodeId>),
     /// All these streams are iterators of slices.
     AreSlices(&'a [NodeId]),
     /// The elements of all these handles are arrays.
@@ -61,7 +66,10 @@ impl<'a> TypeTest<'a> {
         match rewrite {
             Rewrite::Counted(streams) => Some(TypeTest::AreSlices(streams)),
             Rewrite::Derived(derived) => {
-                (!derived.shared.is_empty()).then_some(TypeTest::CanBeShared(&derived.shared))
+                (!derived.shared.is_empty()).then_some(TypeTest::CanBeShared(derived.shared.clone()))
+            }
+            Rewrite::Paired(pairings) => {
+                Some(TypeTest::CanBeShared(pairings.iter().map(|each| each.source).collect()))
             }
             Rewrite::Unrolled(arrays) => Some(TypeTest::AreArrays(arrays)),
             Rewrite::Chained(_) => None,
@@ -103,6 +111,7 @@ impl<'a> Form<'a> {
         let then = match rewrite {
             Rewrite::Counted(streams) => Form::Counted { streams, rest: rest() },
             Rewrite::Derived(derived) => Form::Derived { derived, rest: rest() },
+            Rewrite::Paired(pairings) => Form::Paired { pairings, rest: rest() },
             Rewrite::Unrolled(_) => *rest(),
             Rewrite::Chained(below) => {
                 let mut hints = hints::below_joins(&scheduled.pass.graph);

@@ -63,7 +63,11 @@ impl<'a> Strips<'a> {
             least,
             is_whole,
             longest: is_free.then_some(LONG_STRIP),
-            folds: if is_inner && stage.exports.is_empty() { with(Intake::Primed) } else { Vec::new() },
+            folds: if is_inner && stage.exports.is_empty() {
+                [with(Intake::Primed), with(Intake::Started)].concat()
+            } else {
+                Vec::new()
+            },
             keeps_rest_scalar: is_inner || stage.masks() == 0,
             alternates: stage.masks() > 0
                 && stage.all().iter().all(|each| each.branches.is_empty())

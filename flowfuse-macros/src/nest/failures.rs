@@ -5,7 +5,7 @@
 //! prevented. If it fails itself, the stages below first get the elements before the one that failed.
 
 use super::{Nest, Statement};
-use crate::graph::{Exit, NodeId, Primitive};
+use crate::graph::{Exit, Inputs, NodeId, Primitive};
 use crate::operators::Kind;
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
@@ -35,11 +35,13 @@ pub fn allow_compress(graph: &Subgraph, select: NodeId) -> bool {
         return true;
     }
     let above = upstream(graph, select);
+    let is_tested_with_effect = graph.get(graph[select].series()).is_some_and(has_effect);
     graph[select].opened.iter().all(|&side| {
         let is_below = |op: &Op| graph.is_within(op.rate, side);
         let outside = || fallible.iter().filter(|&&id| !is_below(&graph[id]));
         let can_fail = outside().count() < fallible.len();
-        !graph.any(is_below)
+        !is_tested_with_effect && !graph.any(|op| is_below(op) && (has_effect(op) || is_fallible(op)))
+            || !graph.any(is_below)
             || outside().all(|id| above.contains(id))
                 && !(can_fail && graph.any(|op| has_effect(op) && !is_below(op)))
     })

@@ -51,6 +51,7 @@ impl Planner<'_> {
                 NoStrips::HandsOn,
             ),
             (graph.any(|op| op.held.is_some()), NoStrips::Paced),
+            (each.opener.is_none() && only_counts(graph), NoStrips::OnlyCounts),
             (inside.any(|op| op.repeats() && !op.unrolls()), NoStrips::HoldsLoop),
             (inside.any(|op| matches!(op.primitive, Primitive::Runs)), NoStrips::Runs),
             (inside.any(|op| op.inputs.is_empty() && op.rate != each.rate), NoStrips::Paced),
@@ -101,4 +102,16 @@ impl Planner<'_> {
             _ => Ok(stage),
         }
     }
+}
+
+/// Whether the optimiser can be expected to leave nothing of a loop, so that a dispatch would be all its cost.
+fn only_counts(graph: &Subgraph) -> bool {
+    let is_tested = |op: &Op| graph.path(op.rate).any(|(_, opener)| !graph[opener].unrolls());
+    !graph.any(|op| match op.primitive {
+        Primitive::Sink(step) => !matches!(step.kind, Kind::Count | Kind::Last) || is_tested(op),
+        Primitive::Map(step) => {
+            matches!(step.kind, Kind::Running | Kind::Opaque | Kind::Inspect | Kind::Gather)
+        }
+        _ => op.writes || matches!(op.primitive, Primitive::Outlet(_) | Primitive::Inlet(_)),
+    })
 }

@@ -165,15 +165,17 @@ impl Cutting<'_> {
             !self.stages.looked_at.contains(&member)
                 || is_here(graph[member].series()) && !outer[outer.base(member)].is_lent
         };
+        let leads_far = || graph.iter().any(|below| is_below(below.1) && is_worth_it(below));
+        let is_sieved = |test: NodeId| !graph[test].delays() || leads_far();
         let is_flagged = || {
             is_here(op.series())
                 && !graph.get(op.series()).is_some_and(|test| test.finishes() || test.delays())
                 && self.members(id).iter().all(is_packable)
-                && graph.iter().any(|below| is_below(below.1) && is_worth_it(below))
+                && leads_far()
         };
         !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.select() == id)
             && failures::allow_compress(graph, id)
-            && (self.sieve(id).is_some() || is_flagged())
+            && (self.sieve(id).is_some_and(is_sieved) || is_flagged())
     }
 
     /// Puts an outlet to columns in the place of `like`.

@@ -7,7 +7,7 @@
 
 use super::{Demand, Nest};
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::operators::Intake;
+use crate::operators::{Intake, Kind};
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeMap;
@@ -18,6 +18,7 @@ pub enum NoStrips {
     Unplanned,
     Asked,
     Lends,
+    OnlyCounts,
     ExitsEarly,
     HoldsLoop,
     Runs,
@@ -216,10 +217,12 @@ impl Stage {
     /// time. For wide elements, that pays only while the guard's branch is hard to predict.
     pub fn is_serial(&self) -> bool {
         let [_, inner] = self.all()[..] else { return false };
-        let has_vectors = inner
-            .nest
-            .graph
-            .any(|op| op.step_is(|step| !matches!(step.intake(), Intake::Push | Intake::Primed)));
+        let has_vectors = inner.nest.graph.any(|op| {
+            op.step_is(|step| {
+                !matches!(step.intake(), Intake::Push | Intake::Primed | Intake::Started)
+                    && step.kind != Kind::ExtremeBy
+            })
+        });
         !has_vectors
     }
 

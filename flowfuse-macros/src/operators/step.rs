@@ -45,6 +45,12 @@ pub enum Kind {
     Prefix,
     /// It lets elements through once its worker has said no.
     Suffix,
+    /// It gives what its worker does, until the first `None`.
+    MappedPrefix,
+    /// The same, with a state for the worker.
+    RunningPrefix,
+    /// It pairs its element with the next of a counted source, until that has none.
+    Pair,
     Dedup,
     /// It stands for a step in a view whose outputs are read back, and finishes where that did.
     Replay,
@@ -63,9 +69,14 @@ pub enum Kind {
     Fold,
     /// A fold by one associative operator, which the optimiser can run under a mask.
     MaskedFold,
+    /// As `Fold` or `MaskedFold`, from a value that its worker makes.
+    FoldReduce {
+        is_masked: bool,
+    },
     /// A sink that is there for what its worker does.
     Each,
     Extreme,
+    ExtremeBy,
     FloatExtreme,
     /// It keeps one element, by a key or a flag.
     Choice,
@@ -114,6 +125,8 @@ pub enum Intake {
     Push,
     /// The same, once it is primed.
     Primed,
+    /// The same, once its worker has started it.
+    Started,
     /// Through an intake that stays in registers.
     Register,
     /// Through one that fills a column.
@@ -207,7 +220,16 @@ impl Step {
 
     /// Whether it is a guard that can take a whole column at once.
     pub fn sieves(&self) -> bool {
-        matches!(self.kind, Kind::Position(_) | Kind::Prefix | Kind::Suffix | Kind::Dedup)
+        matches!(
+            self.kind,
+            Kind::Position(_)
+                | Kind::Prefix
+                | Kind::Suffix
+                | Kind::MappedPrefix
+                | Kind::RunningPrefix
+                | Kind::Pair
+                | Kind::Dedup
+        )
     }
 
     /// Whether it gives arrays, whose length is its turbofish.
@@ -237,7 +259,15 @@ impl Step {
 
     /// Whether it is cheaper to run under a mask than to pack its input.
     pub fn is_cheap(&self) -> bool {
-        matches!(self.kind, Kind::Count | Kind::Last | Kind::Flag | Kind::Total | Kind::MaskedFold)
+        matches!(
+            self.kind,
+            Kind::Count
+                | Kind::Last
+                | Kind::Flag
+                | Kind::Total
+                | Kind::MaskedFold
+                | Kind::FoldReduce { is_masked: true }
+        )
     }
 
     /// How many of its first elements it rejects, given its argument, if it rejects no others.
@@ -252,7 +282,8 @@ impl Step {
     pub fn intake(&self) -> Intake {
         match self.kind {
             Kind::Fold | Kind::MaskedFold | Kind::Total | Kind::Running => Intake::Primed,
-            Kind::Extreme => Intake::Register,
+            Kind::FoldReduce { .. } => Intake::Started,
+            Kind::Extreme | Kind::ExtremeBy => Intake::Register,
             Kind::FloatExtreme | Kind::LanedTotal => Intake::Column,
             Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
             Kind::Choice => Intake::Choice,

@@ -57,8 +57,8 @@ pub static METHODS: &[Operator] = &[
     operator("step_by", "s.step_by(n)", 1, Form::Filter(&counting("step_by", Position::StepBy, STEP_BY))),
     operator("take_while", "s.take_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], end: End::Told, ..in_order("take_while", Kind::Prefix) })),
     operator("skip_while", "s.skip_while(|x: &T| ..)", 1, Form::Filter(&Step { inputs: &[Borrow], ..in_order("skip_while", Kind::Suffix) })),
-    operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::Opaque) })),
-    operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::Opaque) })),
+    operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::MappedPrefix) })),
+    operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::RunningPrefix) })),
     operator("dedup", "s.dedup()", 0, Form::Sift(&Step { threads: DEDUP, ..Step::new("dedup", Kind::Dedup) })),
     operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&arrays("array_windows", Position::Windows))),
     operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks", Position::Chunks))),
@@ -85,15 +85,15 @@ pub static METHODS: &[Operator] = &[
     operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each", Kind::Each))),
     operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { kind: Kind::Fold, ..MASKED_FOLD })),
     operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_reduce")), ..Step::working("reduce", Kind::Opaque) })),
-    operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_fold_reduce")), ..Step::working("fold_reduce", Kind::Opaque) })),
+    operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { kind: Kind::FoldReduce { is_masked: false }, ..MASKED_FOLD_REDUCE })),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
     operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], ..Step::new("count", Kind::Count) })),
     operator("last", "s.last()", 0, Form::Sink(&Step::new("last", Kind::Last))),
     operator("min", "s.min()", 0, Form::Sink(&Step::new("min", Kind::Extreme))),
     operator("max", "s.max()", 0, Form::Sink(&Step::new("max", Kind::Extreme))),
-    operator("min_by", "s.min_by(|a, b| ..)", 1, Form::Sink(&Step::working("min_by", Kind::Opaque))),
-    operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by", Kind::Opaque))),
+    operator("min_by", "s.min_by(|a, b| ..)", 1, Form::Sink(&Step::working("min_by", Kind::ExtremeBy))),
+    operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by", Kind::ExtremeBy))),
     operator("min_by_key", "s.min_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("min_by_key") }),
     operator("max_by_key", "s.max_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("max_by_key") }),
     operator("fmin", "s.fmin()", 0, Form::Sink(&Step::new("fmin", Kind::FloatExtreme))),
@@ -123,6 +123,7 @@ pub const COUNTER: Step =
     Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };
 pub const CHUNK_KEYS: Step =
     Step { inputs: &[Ignore], threads: CHUNKS, ..Step::new("chunk_keys", Kind::Opaque) };
+pub const PAIR: Step = Step { end: End::Told, ..Step::new("paired", Kind::Pair) };
 pub const UNZIP: Step = Step::new("unzip", Kind::Split);
 pub const HALVES: [Step; 2] = [
     Step { inputs: &[Borrow], ..Step::new("left", Kind::Half) },
@@ -130,6 +131,10 @@ pub const HALVES: [Step; 2] = [
 ];
 
 pub const MASKED_FOLD: Step = Step { threads: FOLD, ..Step::working("fold", Kind::MaskedFold) };
+pub const MASKED_FOLD_REDUCE: Step = Step {
+    regrouped: Some(&coarse("regrouped_fold_reduce")),
+    ..Step::working("fold_reduce", Kind::FoldReduce { is_masked: true })
+};
 pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 /// Collects, of each option, only whether it is present.
 pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate) };
@@ -138,7 +143,7 @@ pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tab
 pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
 const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Scan(None));
-const REGROUPED_SCAN: Step = Step { kind: Kind::Scan(Some(Block::Coarse)), ..COLLECT_SCAN };
+const REGROUPED_SCAN: Step = Step::working("regrouped_scan", Kind::Scan(Some(Block::Coarse)));
 
 const FOLD: Threads = Threads::One(
     "if neighbouring parts can each be folded from a neutral start and then merged, use \

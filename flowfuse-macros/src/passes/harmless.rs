@@ -4,7 +4,7 @@
 //! the types of its elements and of what it captures must then be std's own, which a loop tests.
 
 use super::{Op, Subgraph};
-use crate::graph::{Code, Flow, Graph, Inner, Inputs, NodeId, Primitive};
+use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive};
 use crate::operators::{Kind, Position, Step, Worker};
 use crate::syntax::effects::{Cells, Manner, Use, known};
 use std::collections::BTreeSet;
@@ -33,7 +33,7 @@ pub struct Harmless {
 /// The loop with its harmless nodes marked, if it has an operator that could make use of that.
 pub fn marked(flow: &Flow, graph: &Graph, ops: Subgraph) -> Subgraph {
     let leaves_out = |step: &Step| step.finishes() || matches!(step.kind, Kind::Position(_) | Kind::Suffix);
-    if !ops.any(|op| op.step_is(leaves_out)) {
+    if !ops.any(|op| op.step_is(leaves_out) || op.is_zip_shortest()) {
         return ops;
     }
     let marker = Marker { flow, graph, ops: &ops };
@@ -61,10 +61,13 @@ impl Marker<'_> {
             }
             FlatMap(Inner::Element) => given(Provisos::new()),
             Map(step) | Sink(step) => match step.kind {
-                Kind::Call | Kind::Prefix | Kind::Suffix if step.worker == Worker::Shared => {
-                    let captures = captures(self.flow.binding(id)?.code().first()?)?;
+                Kind::Call | Kind::Prefix | Kind::Suffix | Kind::MappedPrefix | Kind::Running
+                    if step.worker == Worker::Shared =>
+                {
+                    let captures = captures(self.flow.binding(id)?.code().last()?)?;
                     let mut provisos = self.elements(op.series(), depth + 1);
                     provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at)));
+                    provisos.extend((step.kind == Kind::Running).then_some(Proviso::BuiltIn(op.typed_by)));
                     Some(Harmless { provisos, captures })
                 }
                 Kind::Clone | Kind::Dedup | Kind::Position(Position::Windows) => {
@@ -88,11 +91,17 @@ impl Marker<'_> {
         match op.primitive {
             _ if depth > MOST_WORKERS => None,
             Primitive::Zip => Some(inputs(&op.inputs)),
+            Primitive::Port(_) if self.ops[op.input(Input::Process)].is_zip_shortest() => {
+                Some(inputs(&self.ops[op.input(Input::Process)].inputs))
+            }
+            Primitive::Unwrap if self.ops[op.series()].step_is(|step| step.kind == Kind::RunningPrefix) => {
+                None
+            }
             Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(inputs(&op.inputs[..1])),
             Primitive::Map(step) if step.rearranges() || matches!(step.kind, Kind::Split | Kind::Half) => {
                 Some(inputs(&op.inputs))
             }
-            Primitive::Map(step) if step.kind == Kind::Call => {
+            Primitive::Map(step) if matches!(step.kind, Kind::Call | Kind::MappedPrefix) => {
                 self.node(self.ops.base(series), depth).map(|own| own.provisos)
             }
             _ => None,

@@ -3,7 +3,7 @@
 use super::Take;
 use super::harmless::Harmless;
 use crate::graph::{Exit, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope};
-use crate::operators::{Access, Reading, Step};
+use crate::operators::{Access, Join, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
 use std::collections::{BTreeMap, BTreeSet};
@@ -109,6 +109,10 @@ impl Op {
 
     pub fn is_stream(&self) -> bool {
         matches!(self.primitive, Primitive::Source(Reading::Stream))
+    }
+
+    pub fn is_zip_shortest(&self) -> bool {
+        matches!(self.primitive, Primitive::Process(crate::graph::Process::Join(Join::ZipShortest)))
     }
 
     /// Whether it is a sink with one result for the whole loop, not one for each segment.

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 /// The nodes below a chain are compiled once for each of its inputs.
 const MOST_CHAINS: usize = 3;
 
-fn is_chain(op: &Op) -> bool {
+pub fn is_chain(op: &Op) -> bool {
     matches!(op.primitive, Primitive::Process(Process::Join(Join::Chain)))
 }
 

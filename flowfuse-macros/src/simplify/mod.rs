@@ -3,8 +3,10 @@
 //! Most hold only for some types, which the macro cannot see. The loop is then planned both ways.
 
 mod chains;
+mod pairs;
 mod positions;
 
+pub use pairs::Pairing;
 pub use positions::{Derivation, Derived};
 
 use crate::graph::{Graph, Inner, Inputs, NodeId, Primitive};
@@ -19,6 +21,8 @@ pub enum Rewrite {
     /// These streams are read as counted sources, if they are iterators of slices.
     Counted(Vec<NodeId>),
     Derived(Derived),
+    /// Each `zip_shortest` is a guard, if these sources can be shared.
+    Paired(Vec<Pairing>),
     /// The `flat_map`s are unrolled, if the elements of these handles are arrays.
     Unrolled(Vec<NodeId>),
     /// The graphs run one after another, and each has these nodes below the `chain`.
@@ -39,7 +43,13 @@ pub fn simplify(
     let derived =
         || positions::derive(graph, kept).map(|(derived, graph)| (Rewrite::Derived(derived), graph));
     let chained = || chains::parts(graph).map(|(below, parts)| (Rewrite::Chained(below), parts));
-    counted(written, graph).or_else(derived).map(one).or_else(chained).or_else(|| unrolled(graph).map(one))
+    let paired = || pairs::pair(graph).map(|(pairings, graph)| (Rewrite::Paired(pairings), graph));
+    counted(written, graph)
+        .or_else(derived)
+        .or_else(paired)
+        .map(one)
+        .or_else(chained)
+        .or_else(|| unrolled(graph).map(one))
 }
 
 /// A stream that shares its rate has its length checked as it is read, and so stays one.

@@ -4,8 +4,8 @@
 //! index. A tree of them that nothing else reads from, with the maps and zips among them, becomes one
 //! *derived* source. Its length is exact, and its loop has no flag, no early exit and no machine.
 
-use crate::graph::{Input, Inputs, NodeId, Primitive, Process};
-use crate::operators::{Access, End, Join, Kind, Position, Reading};
+use crate::graph::{Input, Inputs, NodeId, Primitive};
+use crate::operators::{Access, End, Kind, Position, Reading};
 use crate::passes::harmless::{Harmless, Proviso};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
@@ -79,8 +79,7 @@ impl Tree<'_> {
             },
             Primitive::Port(_) => {
                 let process = op.input(Input::Process);
-                matches!(graph[process].primitive, Primitive::Process(Process::Join(Join::ZipShortest)))
-                    .then_some(())?;
+                graph[process].is_zip_shortest().then_some(())?;
                 self.nodes.push(process);
                 self.zip(&graph[process])?
             }

@@ -10,6 +10,7 @@ use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
 use crate::traits::{Choose, Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use core::cmp::Ordering;
+use core::hint::select_unpredictable;
 
 /// Whether a later element replaces the best, given how the best compares with it.
 #[inline(always)]
@@ -33,6 +34,14 @@ fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
 #[cold]
 #[inline(always)]
 fn seldom() {}
+
+/// Whether a conditional move can choose between two `T`s.
+const fn is_small<T>() -> bool {
+    size_of::<T>() <= 16 && !core::mem::needs_drop::<T>()
+}
+
+/// Among fewer elements, a new best is too common for a branch.
+const MANY: usize = 32;
 
 /// `min` and `max`.
 pub struct Extreme<T, const MAX: bool>(pub(crate) Option<T>);
@@ -120,11 +129,46 @@ impl<T, const MAX: bool> State for ExtremeBy<T, MAX> {}
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, compare: &mut W, element: T) {
-        match &self.0 {
-            Some(best) if !replaces::<MAX>(compare(best, &element)) => {}
-            _ => self.0 = Some(element),
+        if const { is_small::<T>() } {
+            self.0 = Some(match self.0.take() {
+                Some(best) => select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best),
+                None => element,
+            });
+        } else if self.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
+            self.0 = Some(element);
         }
     }
+}
+
+impl<'a, T: 'a, const MAX: bool> Open<'a, ()> for ExtremeBy<T, MAX> {
+    type Intake = ExtremeByIntake<'a, T, MAX>;
+
+    #[inline(always)]
+    fn open(&'a mut self, strip: Strip, _: ()) -> ExtremeByIntake<'a, T, MAX> {
+        ExtremeByIntake { are_many: strip.count >= MANY || self.0.is_some(), sink: self }
+    }
+}
+
+pub struct ExtremeByIntake<'a, T, const MAX: bool> {
+    sink: &'a mut ExtremeBy<T, MAX>,
+    are_many: bool,
+}
+
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeByIntake<'_, T, MAX> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, compare: &mut W, element: T) {
+        if !self.are_many {
+            self.sink.push(compare, element);
+        } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
+            seldom();
+            self.sink.0 = Some(element);
+        }
+    }
+}
+
+impl<T, const MAX: bool> Intake for ExtremeByIntake<'_, T, MAX> {
+    #[inline(always)]
+    fn close(self) {}
 }
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Merge<W, Self> for ExtremeBy<T, MAX> {
@@ -164,7 +208,18 @@ impl<K: Ord, T, const MAX: bool> State for ExtremeByKey<K, T, MAX> {}
 impl<K: Ord, T, const MAX: bool> Sink<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, _: &mut (), (key, element): (K, T)) {
-        if self.wants(&key) {
+        if const { is_small::<K>() && is_small::<T>() } {
+            self.0 = Some(match self.0.take() {
+                Some((best, held)) => {
+                    let is_better = replaces::<MAX>(best.cmp(&key));
+                    (
+                        select_unpredictable(is_better, key, best),
+                        select_unpredictable(is_better, element, held),
+                    )
+                }
+                None => (key, element),
+            });
+        } else if self.wants(&key) {
             self.0 = Some((key, element));
         }
     }

@@ -3,7 +3,7 @@
 use crate::error::Outcome;
 use crate::numbers::is_float;
 use crate::state::{fresh, peek, take};
-use crate::traits::{Finish, Merge, Progress, Sink, State};
+use crate::traits::{Finish, Merge, Progress, Sink, Start, State};
 use core::marker::PhantomData;
 
 /// The accumulator is absent only while the worker has it.
@@ -93,7 +93,7 @@ macro_rules! folder {
 folder!((I, F, M), FnMut);
 folder!(&(I, F, M), Fn);
 
-/// The accumulator is made when the first element comes.
+/// The accumulator is made when the first element or strip comes.
 pub struct FoldReduce<A, T>(pub(super) Option<A>, PhantomData<fn(T)>);
 fresh!([A, T] FoldReduce<A, T>, |_| FoldReduce::NEW);
 
@@ -101,7 +101,22 @@ impl<A, T> FoldReduce<A, T> {
     pub(crate) const NEW: Self = FoldReduce(None, PhantomData);
 }
 
-impl<A, T> State for FoldReduce<A, T> {}
+impl<A, T> State for FoldReduce<A, T> {
+    #[inline(always)]
+    fn vectorises(&self) -> bool {
+        !is_float::<A>()
+    }
+}
+
+impl<A, T, W: Folder<A, T>> Start<W> for FoldReduce<A, T> {
+    #[inline(always)]
+    fn start(&mut self, workers: &mut W) {
+        if self.0.is_none() {
+            self.0 = Some(workers.start());
+        }
+        peek(&self.0);
+    }
+}
 
 impl<A, T, W: Folder<A, T>> Sink<W, T> for FoldReduce<A, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]

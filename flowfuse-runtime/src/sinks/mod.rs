@@ -10,6 +10,7 @@ pub mod extreme;
 pub mod fold;
 pub mod regrouped;
 pub mod regrouped_folds;
+pub mod regrouped_scan;
 pub mod scan;
 pub mod search;
 pub mod total;

@@ -9,6 +9,7 @@ pub mod iterators;
 pub mod kept;
 pub mod lazy;
 mod neighbours;
+mod paired;
 mod positions;
 mod ranges;
 mod reversed;

@@ -156,29 +156,45 @@ impl<'a> Mask<'a> {
 }
 
 /// A strip of `Option<T>`, as a column of flags and a column with holes.
-pub struct Sparse<'a, T> {
-    flags: Column<'a, bool>,
+pub struct Sparse<'f, 'a, T> {
+    flags: Column<'f, bool>,
     elements: Column<'a, MaybeUninit<T>>,
 }
 
-impl<'a, T> Sparse<'a, T> {
+impl<'f, 'a, T> Sparse<'f, 'a, T> {
     #[inline(always)]
-    pub fn new(_: Series<T>, flags: &'a mut Storage, elements: &'a mut Storage) -> Self {
+    pub fn new(_: Series<T>, flags: &'f mut Storage, elements: &'a mut Storage) -> Self {
         Sparse { flags: Column::new(Series::NEW, flags), elements: Column::new(Series::NEW, elements) }
     }
 
     #[inline(always)]
     pub fn push(&mut self, element: Option<T>) {
-        if const { capacity::<T>() == 0 } {
+        let place = self.flags.len;
+        if place >= const { capacity::<T>() } {
             out_of_strip();
         }
         let present = element.is_some();
-        // Writing a hole too keeps the store unconditional.
-        self.elements.push(match element {
+        // A store that left holes uninitialised would be a branch.
+        let element = match element {
             Some(element) => MaybeUninit::new(element),
-            None => MaybeUninit::uninit(),
-        });
-        self.flags.push(present);
+            None => MaybeUninit::zeroed(),
+        };
+        // SAFETY: both columns hold `place` elements, and a column of flags has the greatest capacity.
+        unsafe {
+            self.flags.slots.add(place).write(present);
+            self.elements.slots.add(place).write(element);
+        }
+        (self.flags.len, self.elements.len) = (place + 1, place + 1);
+    }
+
+    /// The elements before the first that is absent.
+    #[inline(always)]
+    pub(crate) fn front(self) -> Column<'a, T> {
+        let flags = self.flags.as_slice();
+        let is_whole = flags.iter().fold(1, |all, &flag| all & u8::from(flag)) != 0;
+        let len = if is_whole { flags.len() } else { flags.iter().take_while(|&&flag| flag).count() };
+        // These are initialised, as in `pack`.
+        Column { slots: self.elements.slots.cast(), head: 0, len, storage: PhantomData }
     }
 
     /// The elements that are present.

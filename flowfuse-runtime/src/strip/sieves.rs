@@ -1,15 +1,19 @@
 //! The guards that take a whole column at once, and need no flag for each element.
 
-use super::column::Column;
+use super::column::{Column, Sparse};
 use super::mask::Mask;
 use super::mirror::Mirror;
 use super::span::Span;
-use super::{STRIP, WORD};
-use crate::numbers::is_built_in;
+use super::storage::Storage;
+use super::{STRIP, WORD, capacity};
+use crate::level::dense;
+use crate::numbers::{copy_built_in, is_built_in};
 use crate::series::Series;
 use crate::state::{inlined, least};
-use crate::steps::{ArrayChunks, ArrayWindows, Dedup, Latest, Skip, SkipWhile, StepBy, Take, TakeWhile};
-use crate::traits::{Sieve, Sieving};
+use crate::steps::{
+    ArrayChunks, ArrayWindows, Dedup, Latest, MapWhile, Scan, Skip, SkipWhile, StepBy, Take, TakeWhile,
+};
+use crate::traits::{Sieve, Sieving, Step};
 use core::array::from_fn;
 
 /// Implements [`Sieve`] from its body.
@@ -92,6 +96,44 @@ sieve! { [T, W: FnMut(&T) -> bool] SkipWhile, W => Span<'a, T>; |suffix, test, S
     elements.span(start, count, 1)
 }}
 
+/// What `step` gives, until its first `None`.
+#[inline(always)]
+fn until_none<'a, T, U>(
+    elements: Mirror<'a, T>,
+    room: &'a mut Storage,
+    mut step: impl FnMut(T) -> Option<U>,
+) -> Column<'a, U> {
+    let (mut elements, mut outputs) = (elements.whole(), Column::new(Series::NEW, room));
+    let count = dense(elements.remaining(), const { capacity::<U>() });
+    let mut read = elements.read(count);
+    for index in 0..count {
+        let Some(output) = step(read(index)) else { break };
+        outputs.push(output);
+    }
+    outputs
+}
+
+sieve! { [T, U: 'a, W: FnMut(T) -> Option<U>] MapWhile, W => Column<'a, U>; |prefix, worker, Sieving { runs_ahead, room, .. }, elements| {
+    if prefix.0 {
+        return Column::new(Series::NEW, room);
+    } else if !runs_ahead {
+        return until_none(elements, room, #[inline(always)] |element| prefix.step(worker, element));
+    }
+    let (mut elements, mut flags) = (elements.whole(), Storage::uninit());
+    let (count, mut outputs) = (dense(elements.remaining(), const { capacity::<U>() }), Sparse::new(Series::NEW, &mut flags, room));
+    let mut read = elements.read(count);
+    for index in 0..count {
+        outputs.push(worker(read(index)));
+    }
+    let outputs = outputs.front();
+    prefix.0 = outputs.remaining() < count;
+    outputs
+}}
+
+sieve! { [T, U: 'a, S, W: FnMut(&mut S, T) -> Option<U>] Scan<S>, W => Column<'a, U>; |scan, worker, Sieving { room, .. }, elements| {
+    if scan.1.0 { Column::new(Series::NEW, room) } else { until_none(elements, room, #[inline(always)] |element| scan.step(worker, element)) }
+}}
+
 sieve! { [T, const N: usize] ArrayChunks<T, N>, () => Span<'a, [T; N]>; |chunks, _, Sieving { room, .. }, elements| {
     let Latest(chunk, filled) = &mut chunks.0;
     let whole;
@@ -140,7 +182,7 @@ sieve! { [T: PartialEq] Dedup<T>, () => Column<'a, T>; |dedup, _, Sieving { cpu,
     let elements = column.as_slice();
     let Some(first) = elements.first() else { return Column::new(Series::NEW, room) };
     let mut starts = Column::new(Series::NEW, room);
-    let mut held = dedup.0.as_ref().filter(|&held| held == first);
+    let mut held = dedup.held.as_ref().filter(|&held| held == first);
     starts.push(held.is_none());
     if is_built_in::<T>() {
         // Their equality is transitive, so a neighbour can stand for the first of its run.
@@ -155,7 +197,8 @@ sieve! { [T: PartialEq] Dedup<T>, () => Column<'a, T>; |dedup, _, Sieving { cpu,
             starts.push(start);
         }
     }
+    dedup.last = elements.last().and_then(copy_built_in);
     let mut column = column.pack(Mask::new(cpu, starts), true);
-    column.delay(&mut dedup.0);
+    column.delay(&mut dedup.held);
     column
 }}

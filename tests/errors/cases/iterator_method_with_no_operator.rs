@@ -1,6 +1,6 @@
 fn mistake(xs: &[i64]) {
     let _ = flowfuse::flow! {
-        series(xs).rev().collect()
+        series(xs).sorted().collect()
     };
 }
 

@@ -1,6 +1,7 @@
 //! One strip: a dense loop for each stage, and a compress between each and the next.
 
 use super::Writer;
+use crate::emit::calls::call;
 use crate::emit::columns::{column, new_column, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
 use crate::emit::provisos::hold;
@@ -120,6 +121,10 @@ impl<'a> Writer<'a> {
             before.extend(match stage.intake(op) {
                 Intake::Push | Intake::Choice => continue,
                 Intake::Primed => quote!(#state.prime();),
+                Intake::Started => {
+                    let start = call(sink, op, quote!(#state), quote!(start), &[]);
+                    quote!(#start;)
+                }
                 Intake::Register | Intake::Spare => open(quote!(())),
                 Intake::Column => {
                     let source = stage.mirrored(sink);

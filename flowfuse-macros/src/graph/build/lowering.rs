@@ -127,15 +127,13 @@ impl Builder<'_, '_> {
                 port
             }
             Form::Sink(step) => {
-                let is_masked =
-                    step.kind == Kind::Fold && arguments.as_slice().last().is_some_and(accumulates);
-                return self.sink(
-                    if is_masked { &table::MASKED_FOLD } else { step },
-                    &[input],
-                    origin,
-                    None,
-                    arguments,
-                );
+                let is_masked = || arguments.as_slice().get(1).is_some_and(accumulates);
+                let step = match step.kind {
+                    Kind::Fold if is_masked() => &table::MASKED_FOLD,
+                    Kind::FoldReduce { .. } if is_masked() => &table::MASKED_FOLD_REDUCE,
+                    _ => step,
+                };
+                return self.sink(step, &[input], origin, None, arguments);
             }
             Form::Collect => return self.collect(input, origin, turbofish),
             Form::Total { convert, sink } => {
