@@ -1,7 +1,8 @@
 //! Recognising primitive numbers in generic code. Every test here folds away when optimised.
 
 use core::any::TypeId;
-use core::mem::{ManuallyDrop, transmute_copy};
+use core::marker::PhantomData;
+use core::mem::{ManuallyDrop, MaybeUninit, transmute_copy};
 
 /// A type without lifetimes, so that an equal type id means an equal type.
 pub trait Primitive: Copy + 'static {}
@@ -43,11 +44,36 @@ pub fn copy_integer<T>(value: &T) -> T {
     unsafe { core::ptr::read(value) }
 }
 
-/// A copy of `value`, if it [`is_built_in`].
-#[inline(always)]
-pub fn copy_built_in<T>(value: &T) -> Option<T> {
-    // SAFETY: those that are `Sized` are `Copy`.
-    if is_built_in::<T>() { Some(unsafe { core::ptr::read(value) }) } else { None }
+/// An `Option<T>` of a type that [`is_built_in`], and for any other an empty one of the same small size.
+pub struct BuiltIn<T> {
+    bytes: Option<MaybeUninit<[u64; 2]>>,
+    of: PhantomData<T>,
+}
+
+impl<T> BuiltIn<T> {
+    pub const NONE: Self = BuiltIn { bytes: None, of: PhantomData };
+
+    #[inline(always)]
+    pub fn of(value: &T) -> Self {
+        let mut bytes = MaybeUninit::<[u64; 2]>::uninit();
+        if !is_built_in::<T>() || size_of::<T>() > size_of_val(&bytes) {
+            return Self::NONE;
+        }
+        // SAFETY: it fits, and the copy is untyped.
+        unsafe {
+            bytes
+                .as_mut_ptr()
+                .cast::<u8>()
+                .copy_from_nonoverlapping(core::ptr::from_ref(value).cast(), size_of::<T>())
+        };
+        BuiltIn { bytes: Some(bytes), of: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<T> {
+        // SAFETY: `of` wrote a `T` there, and it is `Copy`.
+        self.bytes.as_ref().map(|bytes| unsafe { bytes.as_ptr().cast::<T>().read_unaligned() })
+    }
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! The states of operators that give one output for each input.
 
 use crate::error::{Fault, Name, Outcome};
-use crate::numbers::{Index, copy_built_in, is_integer};
+use crate::numbers::{BuiltIn, Index, is_built_in, is_integer};
 use crate::state::{Fork, empty_slot, fresh, peek, take};
 use crate::traits::{Delay, Replay, State, Step};
 use core::cell::Cell;
@@ -309,12 +309,34 @@ pub struct Dedup<T> {
     pub(crate) held: Option<T>,
     /// Of a built-in type, the last. Its equality is transitive, and to compare with a neighbour
     /// waits for no earlier comparison.
-    pub(crate) last: Option<T>,
+    pub(crate) last: BuiltIn<T>,
 }
 fresh!([T] Dedup<T>, |_| Dedup::NEW);
 
 impl<T> Dedup<T> {
-    pub(crate) const NEW: Self = Dedup { held: None, last: None };
+    pub(crate) const NEW: Self = Dedup { held: None, last: BuiltIn::NONE };
+}
+
+impl<T: PartialEq> Dedup<T> {
+    /// Apart, so that a debug build spends no stack on it for a large `T`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step_without_a_branch(&mut self, element: T) -> Option<T> {
+        if is_integer::<T>() {
+            // Equal integers are the same.
+            let is_new = self.held.as_ref() != Some(&element);
+            let held = self.held.replace(element);
+            return select_unpredictable(is_new, held, None);
+        }
+        let is_new =
+            core::mem::replace(&mut self.last, BuiltIn::of(&element)).get().as_ref() != Some(&element);
+        let held = self.held.take();
+        self.held = select_unpredictable(
+            is_new,
+            Some(element),
+            held.as_ref().and_then(|held| BuiltIn::of(held).get()),
+        );
+        select_unpredictable(is_new, held, None)
+    }
 }
 
 impl<T: PartialEq> State for Dedup<T> {}
@@ -324,17 +346,8 @@ impl<T: PartialEq> Step<(), T> for Dedup<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, _: &mut (), element: T) -> Option<T> {
-        if is_integer::<T>() {
-            // Equal integers are the same.
-            let is_new = self.held.as_ref() != Some(&element);
-            let held = self.held.replace(element);
-            return select_unpredictable(is_new, held, None);
-        }
-        if let Some(copy) = copy_built_in(&element) {
-            let is_new = self.last.replace(copy).as_ref() != Some(&element);
-            let held = self.held.take();
-            self.held = select_unpredictable(is_new, Some(element), held.as_ref().and_then(copy_built_in));
-            return select_unpredictable(is_new, held, None);
+        if is_built_in::<T>() {
+            return self.step_without_a_branch(element);
         }
         match &self.held {
             Some(held) if *held == element => None,
@@ -348,7 +361,7 @@ impl<T: PartialEq> Delay for Dedup<T> {
 
     #[inline]
     fn flush(&mut self) -> Option<T> {
-        self.last = None;
+        self.last = BuiltIn::NONE;
         self.held.take()
     }
 }

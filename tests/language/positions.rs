@@ -110,3 +110,54 @@ fn a_last_pass_reads_its_slice_twice() {
         assert_eq!((pairs, windows), (with(xs.iter().min()), with(xs.iter().max())));
     });
 }
+
+#[test]
+fn a_zip_with_one_counted_side_needs_no_machine() {
+    sweep(|xs| {
+        let odd = || xs.iter().copied().filter(|x| x & 1 == 1);
+        for ys in [&xs[..0], &xs[..xs.len() / 5], xs] {
+            let all = || ys.iter().copied();
+            let second = fused! { series(xs).filter(|x| x & 1 == 1).zip_shortest(series(ys)).collect() };
+            assert_eq!(second, odd().zip(all()).collect_vec());
+            let first = fused! { series(ys).zip_shortest(series(xs).filter(|x| x & 1 == 1)).collect() };
+            assert_eq!(first, all().zip(odd()).collect_vec());
+            let owned =
+                fused! { series(ys.to_vec()).zip_shortest(series(xs).filter(|x| x & 1 == 1)).collect() };
+            assert_eq!(owned, first);
+            let nested = fused! {
+                series(ys).zip_shortest(series(xs).flat_map(|x| series(0..x & 3).map(move |y| x ^ y))).collect()
+            };
+            assert_eq!(
+                nested,
+                all().zip(xs.iter().flat_map(|x| (0..x & 3).map(move |y| x ^ y))).collect_vec()
+            );
+        }
+    });
+    let plan = explain! { series(xs).filter(|x| x & 1 == 1).zip_shortest(series(ys)).collect() };
+    assert!(plan.contains("strips") && !plan.contains("machine"), "{plan}");
+}
+
+#[test]
+fn such_a_zip_asks_its_other_side_as_an_iterator_does() {
+    let seen = RefCell::new(Vec::new());
+    let note = |x: &i32| {
+        seen.borrow_mut().push(*x);
+        x % 2 == 0
+    };
+    assert_eq!(flow! { series(0..3).zip_shortest(series(0..100).filter(note)).count() }, 3);
+    assert_eq!(seen.take(), [0, 1, 2, 3, 4]);
+    assert_eq!(flow! { series(0..100).filter(note).zip_shortest(series(0..3)).count() }, 3);
+    assert_eq!(seen.take(), [0, 1, 2, 3, 4, 5, 6]);
+}
+
+#[test]
+fn dedup_of_floats_and_references_keeps_the_first_of_each_run() {
+    sweep(|xs| {
+        let floats = Vec::from_iter(xs.iter().map(|x| [0.0, -0.0, f64::NAN, 1.0][(x & 3) as usize]));
+        let bits = fused! { series(&floats).dedup().map(f64::to_bits).collect() };
+        assert_eq!(bits, floats.iter().copied().dedup().map(f64::to_bits).collect_vec());
+        let small = Vec::from_iter(xs.iter().map(|x| x & 1));
+        let places = fused! { refs(&small).dedup().map(std::ptr::from_ref).collect() };
+        assert_eq!(places, small.iter().dedup().map(std::ptr::from_ref).collect_vec());
+    });
+}

@@ -36,6 +36,12 @@ everywhere! {
     skip_and_step { .skip(515).step_by(7).collect::<Vec<_>>() }
     huge_step { .step_by(usize::MAX).collect::<Vec<_>>() }
     scan { .scan(0, |count, x| { *count += 1; (*count < 530).then_some(x) }).min() }
+    map_while { .map_while(|x| (x & 511 != 5).then_some(x ^ 1)).collect::<Vec<_>>() }
+    map_while_that_may_panic { .map_while(|x| ((x / 2 + 1) & 511 != 5).then_some(x)).last() }
+    scan_to_a_vector { .scan(0, |total, x| { *total ^= x; (*total & 1023 != 5).then_some(*total) }).collect::<Vec<_>>() }
+    reduce { .reduce(|a, x| a.wrapping_mul(3) ^ x) }
+    first_of_the_least_keys { .enumerate().min_by_key(|&(_, x)| x & 15) }
+    last_of_the_greatest { .enumerate().max_by(|a, b| (a.1 & 15).cmp(&(b.1 & 15))) }
     arrays { .flat_map(|x| [x, !x, x ^ 3]).filter(|x| x & 1 == 0).take(1500).collect::<Vec<_>>() }
     bytes_of_arrays { .map(|x| [x, !x]).flatten().flat_map(i64::to_le_bytes).position(|x| x == 200) }
     masked_fold { .filter(|&x| x > 0).fold(0, |a, x| a ^ x) }

@@ -208,3 +208,13 @@ fn offsets_that_miss_their_data_are_an_error_before_an_early_exit() {
         "segment 1 of `offsets(&[0, 2, 9])` has length 7 and ends at 9, but `series(0..3)` has 3 elements"
     );
 }
+
+#[test]
+fn zipped_streams_are_checked_before_a_dedup_gives_up_its_last_element() {
+    let (short, long) = (|| 0..3, || (0..4).map(|x| x.min(2)));
+    let alone = flowfuse::try_flow! { stream(short()).zip(stream(long())).dedup().any(|(x, _)| x == 2) };
+    let joined = flowfuse::try_flow! {
+        stream(short()).zip(stream(long())).dedup().merge(series([(9, 9)])).any(|(x, _)| x == 2)
+    };
+    assert!(alone.is_err() && joined.is_err(), "{alone:?} {joined:?}");
+}

@@ -213,6 +213,7 @@ impl Emitter<'_> {
             Action::Flush { region, index } => {
                 self.region(region).statement(&network.regions[region].root.end[index])
             }
+            Action::Followers { region } => self.region(region).follower_checks(),
             Action::End { region } => self.region(region).end_checks(),
             Action::Wanted { region } => self.region(region).demand(&network.regions[region].root.demand),
             Action::Exhausted(channel) => {

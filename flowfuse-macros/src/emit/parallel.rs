@@ -62,8 +62,10 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     let (room, others): (Vec<_>, Vec<_>) =
         plan.hints.iter().partition(|hint| graph[hint.sink].step_is(|step| step.is_fallible()));
     let (room, spread_hints) = (calls::hints(room), calls::hints(others));
-    let (run, checks) =
-        (fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #merge))), outer.end_checks());
+    let (run, checks) = (
+        fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #merge))),
+        [outer.follower_checks(), outer.end_checks()].into_iter().collect::<TokenStream>(),
+    );
     quote! {
         let #shape = __flowfuse::Tasks { length: #length.remaining(), block: #block, grain: #grain };
         #room

@@ -64,6 +64,9 @@ pub fn operation(plan: &Plan, machine: &Machine, operation: Operation) -> String
         Operation::Case(Action::Step { region }) => format!("run region {}", region + 1),
         Operation::Case(Action::Read { region }) => format!("case region {} runs | has ended", region + 1),
         Operation::Case(Action::Flush { region, .. }) => format!("flush region {}", region + 1),
+        Operation::Case(Action::Followers { region }) => {
+            format!("check the streams of region {}", region + 1)
+        }
         Operation::Case(Action::End { region }) => format!("check the lengths of region {}", region + 1),
         Operation::Case(Action::Wanted { region }) => format!("case region {} is wanted", region + 1),
         Operation::Case(Action::Exhausted(outlet)) => format!("case {} is exhausted", channel(outlet)),

@@ -3,6 +3,7 @@
 use super::operations::{element, operation, run};
 use super::{choices, line, list, name};
 use crate::graph::{Inputs, NodeId, Primitive, Process, Site, Test};
+use crate::loops::checks::Check;
 use crate::loops::nest::NestPlan;
 use crate::loops::schedule::{EnginePlan, SchedulePlan};
 use crate::loops::{FlowPlan, Form, LoopPlan};
@@ -179,16 +180,27 @@ impl Page<'_> {
             say!(self, "jump to the end, unless a worker or a drop would notice");
         }
         say!(self, "driver: {}", choices::driver(&nest.driver));
-        self.body(plan, nest.nest, &nest.nest.root);
-        nest.checks.iter().for_each(|(_, check)| say!(self, "check that {}", choices::check(plan, check)));
+        let root = &nest.nest.root;
+        self.iterations(plan, nest.nest, root);
+        self.checks(plan, &nest.followers);
+        self.block(plan, nest.nest, root, &root.end);
+        self.checks(plan, &nest.checks);
+    }
+
+    fn checks(&mut self, plan: &Plan, checks: &[(NodeId, Check)]) {
+        checks.iter().for_each(|(_, check)| say!(self, "check that {}", choices::check(plan, check)));
     }
 
     fn body(&mut self, plan: &Plan, nest: &Nest, each: &Loop) {
+        self.iterations(plan, nest, each);
+        self.block(plan, nest, each, &each.end);
+    }
+
+    fn iterations(&mut self, plan: &Plan, nest: &Nest, each: &Loop) {
         let until =
             if each.demand.is_always() { String::new() } else { format!(", {}", wanted(nest, &each.demand)) };
         say!(self, "body at {}{until}", plan.rated.name(each.rate));
         self.inner().block(plan, nest, each, &each.body);
-        self.block(plan, nest, each, &each.end);
     }
 
     fn block(&mut self, plan: &Plan, nest: &Nest, around: &Loop, block: &[Statement]) {

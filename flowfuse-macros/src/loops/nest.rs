@@ -34,7 +34,9 @@ pub struct NestPlan<'a> {
     /// The regrouped sinks, each with the positions that one of its blocks spans.
     pub blocks: Vec<(NodeId, usize)>,
     pub inner: Vec<InnerPlan<'a>>,
-    /// Each is made after the last element, if its source is still wanted.
+    /// These streams end with the pacer, if still wanted. Only then is a held element known to be the last.
+    pub followers: Vec<(NodeId, Check)>,
+    /// Each is made after the flushes, if its source is still wanted.
     pub checks: Vec<(NodeId, Check)>,
 }
 
@@ -133,6 +135,9 @@ impl<'a> NestPlan<'a> {
         carried.extend(nest.values.lasting.iter().copied().map(Variable::Value));
         carried.extend([Variable::Position, Variable::Total].into_iter().filter(|_| counts));
         let is_derived = matches!(graph[pacer].primitive, Primitive::Source(Reading::Derived));
+        let (followers, checks) = checks::after(nest).into_iter().partition(|(source, check)| {
+            matches!(check, Check::EndsWith { .. }) && graph[*source].rate == root.rate
+        });
         NestPlan {
             nest,
             pacer,
@@ -145,7 +150,8 @@ impl<'a> NestPlan<'a> {
             counts,
             blocks,
             inner,
-            checks: checks::after(nest),
+            followers,
+            checks,
         }
     }
 

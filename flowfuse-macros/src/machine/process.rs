@@ -50,7 +50,9 @@ pub enum Action {
     Read { region: usize },
     /// Runs one statement of a region's end.
     Flush { region: usize, index: usize },
-    /// Checks that a region's sources ended together.
+    /// Checks that the streams at a region's own rate ended together, before a flush relies on it.
+    Followers { region: usize },
+    /// Checks that its other sources have ended too.
     End { region: usize },
     /// `[yes, no]`. Whether a region has an unfinished consumer.
     Wanted { region: usize },

@@ -223,6 +223,9 @@ fn region(network: &Network, region: usize, nest: &Nest) -> Process {
             .fold(end, |next, outlet| push_if_held(&mut p, outlet.channel, next, next));
         end = p.case(Action::Flush { region, index }, [end]);
     }
+    if nest.sources(nest.root.rate).len() > 1 {
+        end = p.case(Action::Followers { region }, [end]);
+    }
 
     // The first steps are unrolled until every lead is used up.
     let longest_lead = outlets.iter().filter_map(|outlet| outlet.lead).max().unwrap_or(0);

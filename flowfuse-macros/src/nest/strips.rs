@@ -230,8 +230,9 @@ impl Stage {
     pub fn element_types(&self) -> Vec<NodeId> {
         let in_registers = self.all().into_iter().flat_map(|stage| {
             let graph = &stage.nest.graph;
-            let sinks = graph.select(|op| op.step_is(|step| step.intake() == Intake::Register));
-            sinks.into_iter().map(move |sink| graph[graph[sink].series()].typed_by)
+            let holders =
+                graph.select(|op| op.delays() || op.step_is(|step| step.intake() == Intake::Register));
+            holders.into_iter().map(move |holder| graph[graph[holder].series()].typed_by)
         });
         let sieved =
             self.all().into_iter().flat_map(|stage| &stage.compresses).filter_map(|compress| match compress

@@ -1,7 +1,7 @@
 //! A `zip_shortest` with a counted source on one side, as a guard on the other and no machine.
 
 use super::chains::is_chain;
-use crate::graph::{NodeId, Primitive, Test};
+use crate::graph::{Inner, NodeId, Primitive, Test};
 use crate::machine::is_process;
 use crate::operators::table::PAIR;
 use crate::passes::harmless::Harmless;
@@ -49,6 +49,13 @@ fn as_guard(graph: &Subgraph, join: NodeId, ops: &mut BTreeMap<NodeId, Op>) -> O
     let paired = graph[port].rate;
     // A source that keeps pace with the pairs has its length checked by the machine.
     if graph.any(|op| op.inputs.is_empty() && graph.is_within(op.rate, paired)) {
+        return None;
+    }
+    // The machine pulls from an inner pipeline above it, and a worker has only one form.
+    if graph.any(|op| {
+        matches!(op.primitive, Primitive::FlatMap(Inner::Pipeline { .. }))
+            && !graph.is_within(op.rate, paired)
+    }) {
         return None;
     }
     let harmless = Some(Rc::new(Harmless::default()));

@@ -7,7 +7,7 @@ use super::span::Span;
 use super::storage::Storage;
 use super::{STRIP, WORD, capacity};
 use crate::level::dense;
-use crate::numbers::{copy_built_in, is_built_in};
+use crate::numbers::{BuiltIn, is_built_in};
 use crate::series::Series;
 use crate::state::{inlined, least};
 use crate::steps::{
@@ -197,7 +197,7 @@ sieve! { [T: PartialEq] Dedup<T>, () => Column<'a, T>; |dedup, _, Sieving { cpu,
             starts.push(start);
         }
     }
-    dedup.last = elements.last().and_then(copy_built_in);
+    dedup.last = elements.last().map_or(BuiltIn::NONE, BuiltIn::of);
     let mut column = column.pack(Mask::new(cpu, starts), true);
     column.delay(&mut dedup.held);
     column

@@ -7,6 +7,7 @@ use crate::emit::checks::check;
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
 use crate::graph::{Entry, NodeId, Primitive};
+use crate::loops::checks::Check;
 use crate::loops::nest::{self, Driver, Jump};
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
@@ -30,11 +31,12 @@ impl Writer<'_> {
             return run;
         }
         // The flushes are outside the dispatch, and have no strips to count for.
-        let (end, checks) = (self.block(&self.nest.root.end), self.end_checks());
+        let (followers, end, checks) =
+            (self.follower_checks(), self.block(&self.nest.root.end), self.end_checks());
         let reader = reader(self.plan.pacer);
         let run_out =
             self.plan.is_derived.then(|| self.wanted(&self.nest.root.demand, quote!(#reader.run_out();)));
-        quote!(#start #run #run_out #end #checks)
+        quote!(#start #run #run_out #followers #end #checks)
     }
 
     fn jump(&self, Jump { counts, reads_last }: &Jump) -> TokenStream {
@@ -189,8 +191,17 @@ impl Writer<'_> {
 
     /// Checks that no source which is still wanted has elements left.
     pub fn end_checks(&self) -> TokenStream {
-        let checks = self.plan.checks.iter();
+        self.checks(&self.plan.checks)
+    }
+
+    /// The same for the streams that keep pace with the pacer.
+    pub fn follower_checks(&self) -> TokenStream {
+        self.checks(&self.plan.followers)
+    }
+
+    fn checks(&self, checks: &[(NodeId, Check)]) -> TokenStream {
         checks
+            .iter()
             .map(|(source, each)| self.wanted(&self.nest.demands[*source], check(each, self.fail)))
             .collect()
     }
