@@ -185,8 +185,8 @@ impl<T> Series<T> {
         fn product[]() -> T where [T: Product] => (), (), Total::new(), Total<T, Multiply>;
         fn regrouped_sum[]() -> T where [T: Sum] => (), (), RegroupedTotal::at(0), RegroupedTotal<T, Add>;
         fn regrouped_product[]() -> T where [T: Product] => (), (), RegroupedTotal::at(0), RegroupedTotal<T, Multiply>;
-        fn min[]() -> Option<T> where [T: Ord] => (), (), Extreme(None), Extreme<T, false>;
-        fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme(None), Extreme<T, true>;
+        fn min[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, false>;
+        fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, true>;
         fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, false>;
         fn fmax[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, true>;
         fn min_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;

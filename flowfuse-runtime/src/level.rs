@@ -20,9 +20,9 @@ const UNCHOSEN: u8 = 0;
 static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
 
 /// A copy that crosses a call. Without it, the variables themselves would lie in memory, also on a path
-/// that makes no call.
+/// that makes no call. Any byte of `P` keeps the optimiser from undoing the copy.
 #[cfg(x86_vectors)]
-struct Parcel<T>(T);
+struct Parcel<T, P>(T, P);
 
 /// Defines the test for a level and the function compiled for it from one list of features, so
 /// that the two cannot disagree.
@@ -38,8 +38,8 @@ macro_rules! level {
 
         $(#[target_feature(enable = $feature)])*
         #[inline(never)]
-        fn $run<S, A, B, C, D, R>(state: Parcel<S>, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> Parcel<R> {
-            Parcel(body(Supported($level), state.0, (a, b, c, d)))
+        fn $run<S, P, A, B, C, D, R>(state: Parcel<S, P>, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> Parcel<R, P> {
+            Parcel(body(Supported($level), state.0, (a, b, c, d)), state.1)
         }
     };
 }
@@ -156,10 +156,10 @@ impl Supported {
         match self.0 {
             // SAFETY: this level is supported only if `has_avx512` found all of its features.
             #[cfg(x86_vectors)]
-            Level::Avx512 => unsafe { run_avx512(Parcel(state), a, b, c, d, body).0 },
+            Level::Avx512 => unsafe { run_avx512(Parcel(state, ()), a, b, c, d, body).0 },
             // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
             #[cfg(x86_vectors)]
-            Level::Avx2 => unsafe { run_avx2(Parcel(state), a, b, c, d, body).0 },
+            Level::Avx2 => unsafe { run_avx2(Parcel(state, ()), a, b, c, d, body).0 },
             _ => run_base(state, a, b, c, d, body),
         }
     }
@@ -203,6 +203,27 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
     strip != 0 && count >= least
 }
 
+/// How a loop takes its segments, by their mean length. Each size of vector is a branch on a segment's length.
+/// Where lengths vary, those cost more than wide vectors save on a few dozen elements.
+#[derive(Clone, Copy)]
+pub struct Rows {
+    /// Whether the base level is the fastest.
+    pub are_short: bool,
+    /// The fewest elements for which a segment takes vectors.
+    pub least: usize,
+}
+
+impl Rows {
+    #[inline(always)]
+    pub fn of(segments: usize, elements: usize, least: usize, are_even: bool, vectorises: bool) -> Rows {
+        let are_below = |mean: usize| elements / mean < segments;
+        Rows {
+            are_short: !vectorises || are_below(if are_even { 16 } else { 48 }),
+            least: if !are_even && are_below(48) && !are_below(8) { 0 } else { least },
+        }
+    }
+}
+
 /// Runs `body` compiled for the chosen level.
 ///
 /// The loop's state goes in and out by value, so that it lives in registers on both sides of the
@@ -235,44 +256,10 @@ pub fn dispatch_long<S, A, B, C, D, R>(
     match if is_short { Level::Base } else { Supported::chosen().0 } {
         // SAFETY: as in `run_with`.
         #[cfg(x86_vectors)]
-        Level::Avx512 => unsafe { run_avx512(Parcel(state), a, b, c, d, body).0 },
+        Level::Avx512 => unsafe { run_avx512(Parcel(state, 0u8), a, b, c, d, body).0 },
         // SAFETY: likewise.
         #[cfg(x86_vectors)]
-        Level::Avx2 => unsafe { run_avx2(Parcel(state), a, b, c, d, body).0 },
+        Level::Avx2 => unsafe { run_avx2(Parcel(state, 0u8), a, b, c, d, body).0 },
         _ => body(Supported(Level::Base), state, (a, b, c, d)),
     }
-}
-
-/// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
-/// setting up vectors and adding their lanes together takes longer than the elements do.
-#[inline(always)]
-pub fn stay_scalar(applies: bool) {
-    if applies {
-        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-        // SAFETY: there is no instruction.
-        unsafe {
-            core::arch::asm!("", options(nomem, nostack, preserves_flags));
-        }
-    }
-}
-
-/// The length of a dense loop, which is at most `most`.
-///
-/// A check that stays in such a loop leaves its last round of vectors to scalar code. The optimiser
-/// removes them all only if it knows nothing of the length but its bound, so this hides the rest.
-#[inline(always)]
-pub fn dense(
-    #[allow(unused_mut, reason = "not every target hides it")] mut count: usize,
-    most: usize,
-) -> usize {
-    if count > most {
-        crate::strip::storage::out_of_strip();
-    }
-    // SAFETY: there is no instruction, so the count is still the one that was checked.
-    unsafe {
-        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
-        core::arch::asm!("/* {0} */", inout(reg) count, options(pure, nomem, nostack, preserves_flags));
-        core::hint::assert_unchecked(count <= most);
-    }
-    count
 }

@@ -18,6 +18,7 @@ mod error;
 mod exits;
 mod level;
 mod numbers;
+mod optimiser;
 mod pages;
 #[cfg(feature = "rayon")]
 mod parallel;
@@ -42,9 +43,8 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
-    pub use crate::level::{
-        Level, dense, dispatch, dispatch_long, dispatch_with, set_level, stay_scalar, strips_pay,
-    };
+    pub use crate::level::{Level, Rows, dispatch, dispatch_long, dispatch_with, set_level, strips_pay};
+    pub use crate::optimiser::{dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
     pub use crate::probe::{Answer, captured, shared};

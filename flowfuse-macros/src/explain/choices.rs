@@ -46,7 +46,12 @@ pub fn driver(driver: &Driver) -> String {
         Driver::Iterator => "an iterator, an element for each call".to_owned(),
         Driver::Dense(_) => "the loop of its `flat_map`".to_owned(),
         Driver::Elements => "an element at a time".to_owned(),
-        Driver::Dispatched(_) => "an element at a time, with strips in its inner loops".to_owned(),
+        Driver::Dispatched { rows: None, .. } => {
+            "an element at a time, with strips in its inner loops".to_owned()
+        }
+        Driver::Dispatched { .. } => {
+            "a segment at a time, with the widest vectors if the segments are long".to_owned()
+        }
         Driver::Vectors(own) => {
             format!("strips with no column, and the widest vectors from {} elements on", own.least)
         }

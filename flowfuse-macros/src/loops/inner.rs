@@ -88,3 +88,34 @@ impl<'a> InnerPlan<'a> {
         Some(InnerPlan { each, opener, supply, dense, strips: Strips::of(each, is_counted) })
     }
 }
+
+/// Segments whose mean length decides how they are taken.
+pub struct Rows {
+    pub opener: NodeId,
+    pub data: NodeId,
+    pub least: usize,
+    /// Whether all but the last have one length.
+    pub are_even: bool,
+    /// As [`Strips::folds`].
+    pub folds: Vec<NodeId>,
+}
+
+impl Rows {
+    /// The only inner loop with strips, if it is such a one and has no column.
+    pub fn of(plan: &Plan, nest: &Nest, inner: &[InnerPlan]) -> Option<Rows> {
+        let with_strips = Vec::from_iter(inner.iter().filter_map(|each| Some((each, each.strips.as_ref()?))));
+        let [(InnerPlan { opener, supply: Supply::Segment(segment), .. }, strips)] = with_strips[..] else {
+            return None;
+        };
+        let data = *segment.counted.first()?;
+        let are_even = plan.rated.graph.nodes.get(data.0).is_some_and(|node| node.is_measured);
+        let applies = strips.is_whole && nest.graph[*opener].rate == nest.root.rate;
+        applies.then_some(Rows {
+            opener: *opener,
+            data,
+            least: strips.least,
+            are_even,
+            folds: strips.folds.clone(),
+        })
+    }
+}

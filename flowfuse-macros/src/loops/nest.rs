@@ -1,7 +1,7 @@
 //! The plan of one nest: what drives its outermost loop, and the plans of the loops inside.
 
 use super::checks::{self, Check};
-use super::inner::{InnerPlan, dense_outlet};
+use super::inner::{InnerPlan, Rows, dense_outlet};
 use super::strips::Strips;
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
@@ -71,8 +71,11 @@ pub enum Driver<'a> {
     /// Not at all: it is dense, and this outlet hands them on.
     Dense(NodeId),
     Elements,
-    /// One at a time, but compiled for the CPU, since inner loops have strips. These sinks are primed.
-    Dispatched(Vec<NodeId>),
+    /// One at a time, but compiled for the CPU, since inner loops have strips.
+    Dispatched {
+        primed: Vec<Variable>,
+        rows: Option<Rows>,
+    },
     /// In a dense loop that has no column, and so serves any length. Only a long one is dispatched.
     Vectors(Strips<'a>),
     /// In strips, unless they are few.
@@ -125,7 +128,9 @@ impl<'a> NestPlan<'a> {
             (None, Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
             (None, Some(strips)) => Driver::Strips(strips),
             (None, None) if has_inner_strips => {
-                Driver::Dispatched(graph.select(|op| op.step_is(|step| step.intake() == Intake::Primed)))
+                let is_primed = |variable: &Variable| matches!(*variable, Variable::State(id) | Variable::Template(id) if graph[id].step_is(|step| step.intake() == Intake::Primed));
+                let primed = variables::carried(graph).into_iter().filter(is_primed).collect();
+                Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }
             }
             (None, None) => Driver::Elements,
         };

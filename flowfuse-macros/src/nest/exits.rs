@@ -37,10 +37,10 @@ impl Stages<'_> {
     pub fn part(&self, part: &Part, wanted: Demand) -> Result<Stage, NoStrips> {
         let trunk: BTreeSet<NodeId> =
             part.nodes.iter().copied().filter(|&id| wanted.implies(&self.demand(id, part.rate))).collect();
-        let dense = self.stage(part, Some(&trunk), &wanted);
         if wanted.is_always() {
-            return dense;
+            return self.stage(part, Some(&(&trunk - &self.serial(part))), &wanted);
         }
+        let dense = self.stage(part, Some(&trunk), &wanted);
         let exact = || Ok(Stage { pace: Pace::Exact, ..self.stage(part, None, &wanted)? });
         let (provisos, stage) = match dense {
             Ok(stage) if trunk.is_empty() && stage.branches.is_empty() => (None, None),
@@ -58,6 +58,15 @@ impl Stages<'_> {
             None if part.is_top => Err(NoStrips::ExitsEarly),
             None => exact(),
         }
+    }
+
+    /// The sinks that would keep the others of their stage from vectors, and so are branches too.
+    fn serial(&self, part: &Part) -> BTreeSet<NodeId> {
+        let graph = self.planner.graph;
+        let is_own_sink = |&id: &NodeId| graph[id].is_whole_sink() && graph[id].rate == part.rate;
+        let (scans, others): (BTreeSet<NodeId>, _) = (part.nodes.iter().copied().filter(is_own_sink))
+            .partition(|&id| graph[id].step_is(|step| step.kind == Kind::Scan(None)));
+        if others.is_empty() || graph.is_in_loop(part.rate) { BTreeSet::new() } else { scans }
     }
 
     /// The `take` at a stage's own rate that is all that ends it.

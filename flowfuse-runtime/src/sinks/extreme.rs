@@ -44,8 +44,25 @@ const fn is_small<T>() -> bool {
 const MANY: usize = 32;
 
 /// `min` and `max`.
-pub struct Extreme<T, const MAX: bool>(pub(crate) Option<T>);
-fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme(None), + Fork);
+pub struct Extreme<T, const MAX: bool> {
+    /// An integer's starts as the worst value, so that a loop around it is a plain reduction.
+    best: Option<T>,
+    found: bool,
+}
+fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme::new(), + Fork);
+
+impl<T, const MAX: bool> Extreme<T, MAX> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Extreme { best: if is_integer::<T>() { Self::worst() } else { None }, found: false }
+    }
+
+    /// Apart, so that a debug build spends no stack on the bounds of a large `T`.
+    #[inline]
+    fn worst() -> Option<T> {
+        integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest })
+    }
+}
 
 impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
 
@@ -53,30 +70,29 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for Extreme<T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if const { size_of::<T>() <= 16 } {
-            self.0 = Some(match self.0.take() {
+            self.best = Some(match self.best.take() {
                 Some(best) => better::<T, MAX>(best, element),
                 None => element,
             });
-        } else if self.0.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
-            self.0 = Some(element);
+        } else if self.best.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
+            self.best = Some(element);
         }
+        self.found = true;
     }
 }
 
 impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, ()> for Extreme<T, MAX> {
     type Intake = ExtremeIntake<'a, T, MAX>;
 
-    /// An integer's intake starts from the worst value, so that its loop is a plain reduction.
     #[inline(always)]
     fn open(&'a mut self, _: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
-        let best = integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest });
-        ExtremeIntake { sink: self, best, count: 0 }
+        ExtremeIntake { sink: self, best: Self::new().best, count: 0 }
     }
 }
 
 impl<T: Ord, const MAX: bool> Merge<(), Self> for Extreme<T, MAX> {
     fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        if let Some(best) = part.0 {
+        if let Some(best) = part.finish(&mut ()) {
             self.push(&mut (), best);
         }
         Ok(())
@@ -88,7 +104,7 @@ impl<T: Ord, const MAX: bool> Finish<()> for Extreme<T, MAX> {
 
     #[inline]
     fn finish(self, _: &mut ()) -> Option<T> {
-        self.0
+        if is_integer::<T>() && !self.found { None } else { self.best }
     }
 }
 
@@ -104,9 +120,9 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
         if is_integer::<T>() {
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
             self.count += 1;
-        } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
+        } else if self.sink.best.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
             seldom();
-            self.sink.0 = Some(element);
+            self.sink.best = Some(element);
         }
     }
 }
@@ -145,19 +161,23 @@ impl<'a, T: 'a, const MAX: bool> Open<'a, ()> for ExtremeBy<T, MAX> {
 
     #[inline(always)]
     fn open(&'a mut self, strip: Strip, _: ()) -> ExtremeByIntake<'a, T, MAX> {
-        ExtremeByIntake { are_many: strip.count >= MANY || self.0.is_some(), sink: self }
+        // A choice between integers may become vectors.
+        ExtremeByIntake {
+            branches: !is_integer::<T>() && (strip.count >= MANY || self.0.is_some()),
+            sink: self,
+        }
     }
 }
 
 pub struct ExtremeByIntake<'a, T, const MAX: bool> {
     sink: &'a mut ExtremeBy<T, MAX>,
-    are_many: bool,
+    branches: bool,
 }
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeByIntake<'_, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, compare: &mut W, element: T) {
-        if !self.are_many {
+        if !self.branches {
             self.sink.push(compare, element);
         } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
             seldom();

@@ -1,6 +1,7 @@
 //! `collect_scan`: the running results of an associative operator.
 
 use super::collect::{Collect, Spare};
+use crate::optimiser::whole;
 use crate::state::fresh;
 use crate::traits::{Finish, Intake, Open, Sink, State, Strip};
 use alloc::vec::Vec;
@@ -51,7 +52,7 @@ impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
 #[inline(always)]
 fn running<T: Clone>(last: &mut Option<T>, worker: &mut impl FnMut(T, T) -> T, element: T) -> T {
     let result = match last.take() {
-        Some(so_far) => worker(so_far, element),
+        Some(so_far) => worker(so_far, whole(element)),
         None => element,
     };
     last.insert(result).clone()

@@ -66,7 +66,8 @@ adapter! {
         } else if N > 1 && count > 0 && self.latest.is_none() {
             self.fill();
         }
-        let span = if reads_again && count > 0 { count + (N - 1) } else { count };
+        let beyond = if reads_again && count > 0 { N - 1 } else { 0 };
+        let span = count.checked_add(beyond).expect("no more windows are read than there are");
         let mut element = match &mut self.ahead {
             Some(ahead) if reads_again => ahead.read(span),
             _ => self.reader.read(span),
@@ -74,7 +75,12 @@ adapter! {
         let latest = &mut self.latest;
         inlined(#[inline(always)] move |index| {
             if reads_again || N == 1 {
-                return from_fn(#[inline(always)] |place| element(index + place));
+                assert!(index < count);
+                return from_fn(#[inline(always)] |place| {
+                    // SAFETY: `index < count` and `place <= beyond`, whose sum does not overflow.
+                    unsafe { core::hint::assert_unchecked(index + place < span) };
+                    element(index + place)
+                });
             }
             let Some(window) = latest else { empty_slot() };
             let next = element(index);

@@ -177,8 +177,9 @@ impl<'f, 'a, T> Sparse<'f, 'a, T> {
         // A store that left holes uninitialised would be a branch.
         let element = match element {
             Some(element) => MaybeUninit::new(element),
-            None => MaybeUninit::zeroed(),
+            None => MaybeUninit::uninit(),
         };
+        let element = core::hint::select_unpredictable(present, element, MaybeUninit::zeroed());
         // SAFETY: both columns hold `place` elements, and a column of flags has the greatest capacity.
         unsafe {
             self.flags.slots.add(place).write(present);

@@ -6,8 +6,8 @@ use super::mirror::Mirror;
 use super::span::Span;
 use super::storage::Storage;
 use super::{STRIP, WORD, capacity};
-use crate::level::dense;
 use crate::numbers::{BuiltIn, is_built_in};
+use crate::optimiser::dense;
 use crate::series::Series;
 use crate::state::{inlined, least};
 use crate::steps::{

@@ -10,7 +10,7 @@ use crate::loops::strips::{LEAST_STRIP, Strips};
 use crate::nest::{Demand, Loop};
 use crate::rates::RateId;
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 /// The code that drives a loop.
 pub enum Head {
@@ -53,9 +53,13 @@ fn spread(strips: &Strips, length: TokenStream) -> TokenStream {
 }
 
 pub fn strips_pay(strips: &Strips, head: &Head) -> TokenStream {
+    strips_pay_from(strips.least.to_token_stream(), strips, head)
+}
+
+pub fn strips_pay_from(least: TokenStream, strips: &Strips, head: &Head) -> TokenStream {
     let (provisos, vectorises, length) =
         (hold_and(&strips.provisos), vectorises(strips), spread(strips, fitting(&strips.fits)));
-    let (remaining, least) = (head.remaining(), strips.least);
+    let remaining = head.remaining();
     quote!(#provisos #vectorises __flowfuse::strips_pay(#remaining, #least, #length))
 }
 
@@ -153,12 +157,10 @@ impl<'a> Writer<'a> {
         let is_costly = quote!(#is_serial && (#is_wide || #length < 256));
         let length = strips.longest.map_or(length, |longest| quote!(#longest));
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
-        let length = pacer.map_or(length.clone(), |pacer| quote!(#pacer.shorten(#length)));
+        let most = pacer.map_or(quote!(#strip), |pacer| quote!(#pacer.shorten(#strip)));
         let most = match self.plan.driver {
-            Driver::Searching { .. } if each.opener.is_none() => {
-                quote!(__flowfuse::stride(#position, #strip))
-            }
-            _ => quote!(#strip),
+            Driver::Searching { .. } if each.opener.is_none() => quote!(__flowfuse::stride(#position, #most)),
+            _ => most,
         };
         let most = spread(strips, most);
         quote! {

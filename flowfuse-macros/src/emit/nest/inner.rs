@@ -1,7 +1,7 @@
 //! The inner loops of a nest: `flat_map` and segments.
 
 use super::Writer;
-use super::heads::{Head, strips_pay, vectorises};
+use super::heads::{Head, strips_pay, strips_pay_from, vectorises};
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, index, length, offset, pulled, reader, state, window, worker};
 use crate::loops::inner::{InnerPlan, Segment, Supply};
@@ -23,7 +23,14 @@ impl Writer<'_> {
     fn either_loop(&self, plan: &InnerPlan, head: &Head) -> TokenStream {
         let rest = self.rest(plan, head);
         let Some(strips) = &plan.strips else { return rest };
-        let (pays, strips) = (strips_pay(strips, head), self.strip_loop(plan.each, strips, head));
+        let pays = match self.rows {
+            Some(opener) if opener == plan.opener => {
+                let rows = names::local("rows");
+                strips_pay_from(quote!(#rows.least), strips, head)
+            }
+            _ => strips_pay(strips, head),
+        };
+        let strips = self.strip_loop(plan.each, strips, head);
         match head {
             Head::Counted { .. } => quote!(if #pays { #strips } else #rest),
             Head::Pulled { .. } => quote!(if #pays { #strips } #rest),

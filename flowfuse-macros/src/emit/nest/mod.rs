@@ -40,6 +40,8 @@ pub struct Writer<'a> {
     is_dense: bool,
     /// The variable that adds up what the guards of a strip keep.
     tally: Option<Ident>,
+    /// The segments whose mean length the outermost loop has measured.
+    rows: Option<NodeId>,
     exits: &'a Exits,
 }
 
@@ -54,6 +56,7 @@ impl<'a> Writer<'a> {
             stage,
             progress,
             is_dense: false,
+            rows: None,
             tally,
             exits: &NO_EXITS,
         }

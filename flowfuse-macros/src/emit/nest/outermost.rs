@@ -8,6 +8,7 @@ use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
 use crate::graph::{Entry, NodeId, Primitive};
 use crate::loops::checks::Check;
+use crate::loops::inner::Rows;
 use crate::loops::nest::{self, Driver, Jump};
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
@@ -63,11 +64,18 @@ impl Writer<'_> {
             }
             Driver::Dense(outlet) => outside.dense_loop(root, *outlet, &self.nest.sources(root.rate)),
             Driver::Elements => outside.scalar_loop(root, &head, None),
-            Driver::Dispatched(primed) => {
-                let (primed, run) =
-                    (primed.iter().copied().map(state), inside.scalar_loop(root, &head_inside, None));
-                let run = dispatch(carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
-                quote!(let (#(mut #variables,)*) = #run;)
+            Driver::Dispatched { primed, rows } => {
+                let inside = Writer { rows: rows.as_ref().map(|rows| rows.opener), ..inside };
+                let (primed, run) = (names::variables(primed), inside.scalar_loop(root, &head_inside, None));
+                let (name, segments) = (names::local("rows"), head.remaining());
+                let measure = rows.as_ref().map(|Rows { data, least, are_even, folds, .. }| {
+                    let (data, folds) = (reader(*data), folds.iter().copied().map(state));
+                    quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
+                });
+                let (is_short, run) =
+                    (rows.as_ref().map(|_| quote!(#name.are_short)), quote!(#(#primed.prime();)* #run));
+                let run = dispatch_unless(is_short, carried, &self.plan.apart, self.fail, run);
+                quote!(#measure let (#(mut #variables,)*) = #run;)
             }
             Driver::Vectors(strips) => {
                 let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
