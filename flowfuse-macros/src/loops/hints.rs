@@ -2,7 +2,7 @@
 
 use crate::graph::{Input, Inputs, NodeId, Primitive, Process};
 use crate::nest::Nest;
-use crate::operators::Join;
+use crate::operators::{Intake, Join};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 
@@ -46,12 +46,9 @@ pub fn below_joins(graph: &Subgraph) -> Vec<Hint> {
         sized(graph).into_iter().filter(|&sink| port(graph, graph.root_of(graph[sink].rate)).is_some());
     sinks
         .filter_map(|sink| {
-            Some(Hint {
-                sink,
-                sources: bounds(graph, graph[sink].rate)?,
-                arrays: Vec::new(),
-                is_exact: false,
-            })
+            let (sources, is_exact) = bounds(graph, graph[sink].rate)?;
+            let grows = graph[sink].step_is(|step| step.intake() == Intake::Spare);
+            Some(Hint { sink, sources, arrays: Vec::new(), is_exact: is_exact && grows })
         })
         .collect()
 }
@@ -60,20 +57,22 @@ fn port(graph: &Subgraph, rate: RateId) -> Option<NodeId> {
     graph.select(|op| op.rate == rate && matches!(op.primitive, Primitive::Port(_))).pop()
 }
 
-/// The sources whose lengths add up to a bound for the series at `rate`.
-fn bounds(graph: &Subgraph, rate: RateId) -> Option<Vec<NodeId>> {
-    let (mut open, mut found) = (vec![rate], Vec::new());
+/// The sources whose lengths add up to a bound for the series at `rate`, and whether that is its length.
+fn bounds(graph: &Subgraph, rate: RateId) -> Option<(Vec<NodeId>, bool)> {
+    let (mut open, mut found, mut is_exact) = (vec![rate], Vec::new(), true);
     while let Some(rate) = open.pop().filter(|_| found.len() < MOST_BOUNDING_SOURCES) {
         let root = Some(graph.root_of(rate)).filter(|_| !graph.is_in_loop(rate))?;
+        is_exact &= root == rate;
         match port(graph, root).map(|port| &graph[graph[port].input(Input::Process)]) {
             Some(Op { primitive: Primitive::Process(Process::Join(join)), inputs, .. }) => {
-                let counted =
-                    if matches!(join, Join::Merge | Join::Chain) { &inputs[..] } else { &inputs[..1] };
+                let adds = matches!(join, Join::Merge | Join::Chain);
+                let counted = if adds { &inputs[..] } else { &inputs[..1] };
+                is_exact &= adds;
                 open.extend(counted.iter().map(|&input| graph[input].output()));
             }
             Some(_) => return None,
             None => found.push(graph.select(|op| op.rate == root && op.is_indexed()).pop()?),
         }
     }
-    (found.len() < MOST_BOUNDING_SOURCES).then_some(found)
+    (found.len() < MOST_BOUNDING_SOURCES).then_some((found, is_exact))
 }

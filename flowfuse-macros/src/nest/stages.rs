@@ -4,7 +4,7 @@ use super::planner::Planner;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
-use crate::operators::{Access, Intake, Kind};
+use crate::operators::{Access, Intake, Kind, Step};
 use crate::passes::harmless::Provisos;
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
@@ -154,8 +154,13 @@ impl Cutting<'_> {
             _ => below.delays() || below.unrolls() || below.step_is(|step| step.sieves()),
         };
         if op.unrolls() {
-            let needs_column = |below: (NodeId, &Op)| {
-                !below.1.unrolls() && (is_worth_it(below) || !below.1.opened.is_empty())
+            // A reduction takes the items where they are made.
+            let reduces = |step: &Step| {
+                matches!(step.kind, Kind::Extreme | Kind::ExtremeBy | Kind::Fold | Kind::FoldReduce { .. })
+            };
+            let needs_column = |(id, below): (NodeId, &Op)| {
+                let is_in_place = below.unrolls() || self.trunk.contains(&id) && below.step_is(reduces);
+                !is_in_place && (is_worth_it((id, below)) || !below.opened.is_empty())
             };
             return failures::allow_compress(graph, id)
                 && graph.iter().any(|below| is_below(below.1) && needs_column(below));

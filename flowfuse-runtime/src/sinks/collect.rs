@@ -114,20 +114,24 @@ impl<T> Collect<T> {
     #[inline(always)]
     fn trimmed(&mut self, least: usize) -> Vec<T> {
         let vec = take(&mut self.vec);
-        if vec.capacity() > SLACK_BYTES / size::<T>() { trimmed(vec, least) } else { vec }
+        if vec.capacity() <= SLACK_BYTES / size::<T>() {
+            return vec;
+        }
+        // A vector that came back on its own would be written where the caller's is, and keep that in memory.
+        trimmed(vec, least).0
     }
 }
 
 /// By value, as in [`grown`].
 #[inline(never)]
-fn trimmed<T>(mut vec: Vec<T>, least: usize) -> Vec<T> {
+fn trimmed<T>(mut vec: Vec<T>, least: usize) -> (Vec<T>, u8) {
     if vec.capacity() > vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>()) {
         vec.shrink_to(least);
     }
     if vec.capacity() > least {
         crate::pages::release_spare(&mut vec);
     }
-    vec
+    (vec, 0)
 }
 
 impl<T> State for Collect<T> {
