@@ -2,7 +2,7 @@
 //!
 //! The background is transparent, and the colours keep their contrast on white and on black.
 
-use flowfuse_benches::size_label;
+use flowfuse_benches::{Peer, size_label};
 
 use crate::measure::Measurement;
 
@@ -23,7 +23,7 @@ struct Bar {
 
 /// The chart, if any headline cell was measured.
 pub fn draw(measurements: &[Measurement<'_>]) -> Option<String> {
-    let mut bars: Vec<Bar> = measurements.iter().filter_map(bar).collect();
+    let mut bars: Vec<Bar> = measurements.iter().flat_map(bars_of).collect();
     bars.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
     let scale = LONGEST / bars.first()?.ratio.max(1.0);
     let bottom = TOP + ROW * bars.len() as f64;
@@ -55,11 +55,15 @@ pub fn draw(measurements: &[Measurement<'_>]) -> Option<String> {
     Some(lines.join("\n"))
 }
 
-fn bar(measurement: &Measurement<'_>) -> Option<Bar> {
-    let peer = measurement.peers[0];
-    Some(Bar {
-        label: format!("{}, {}", measurement.cell.headline?, size_label(measurement.cell.size)),
+/// A flow that is given a liberty is also set against the peer that shows what the liberty is worth.
+fn bars_of(measurement: &Measurement<'_>) -> Vec<Bar> {
+    let Some(headline) = measurement.cell.headline else { return Vec::new() };
+    let is_shown =
+        |peer: &Peer| *peer == measurement.peers[0] || matches!(peer, Peer::Reassociated | Peer::Sequential);
+    let bar = |peer: Peer| Bar {
+        label: format!("{headline}, {}", size_label(measurement.cell.size)),
         peer: peer.name(),
         ratio: measurement.ratio(peer, measurement.widest()),
-    })
+    };
+    measurement.peers.iter().copied().filter(is_shown).map(bar).collect()
 }

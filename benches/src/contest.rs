@@ -17,8 +17,10 @@ pub enum Peer {
     Itertools,
     /// One safe loop, fused by hand.
     Hand,
-    /// A safe hand loop that turns each branch on the data into arithmetic.
+    /// A hand loop that turns each branch on the data into arithmetic.
     BranchFree,
+    /// A hand loop that adds floats in several lanes.
+    Reassociated,
     /// A hand loop that reads every line into one buffer.
     ReusedBuffer,
     /// komadori's collectors.
@@ -41,6 +43,7 @@ impl Peer {
             Self::Itertools => "itertools",
             Self::Hand => "hand",
             Self::BranchFree => "branch-free",
+            Self::Reassociated => "reassociated",
             Self::ReusedBuffer => "reused-buffer",
             Self::Komadori => "komadori",
             Self::Arrow => "arrow",

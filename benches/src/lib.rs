@@ -12,6 +12,8 @@ mod flat;
 mod goal;
 #[cfg(feature = "joins")]
 pub mod joins;
+#[cfg(any(feature = "flat", feature = "joins"))]
+mod kept;
 #[cfg(feature = "nested")]
 mod nested;
 #[cfg(feature = "parallel")]

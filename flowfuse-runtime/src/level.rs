@@ -218,7 +218,7 @@ impl Rows {
     pub fn of(segments: usize, elements: usize, least: usize, are_even: bool, vectorises: bool) -> Rows {
         let are_below = |mean: usize| elements / mean < segments;
         Rows {
-            are_short: !vectorises || are_below(if are_even { 16 } else { 48 }),
+            are_short: !vectorises || elements < 32 || are_below(if are_even { 16 } else { 48 }),
             least: if !are_even && are_below(48) && !are_below(8) { 0 } else { least },
         }
     }

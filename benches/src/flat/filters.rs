@@ -15,6 +15,7 @@ use komadori::prelude::*;
 
 use super::maps::to_vec;
 use crate::data::{CACHED, LIMIT, SIZES, Selectivity, UNCACHED};
+use crate::kept::Kept;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 /// The inner filter of NestedFilter keeps half of what the outer one keeps.
@@ -102,15 +103,13 @@ fn filter_sum_hand(xs: &[i64]) -> Summed {
 
 #[inline(never)]
 fn filter_sum_branch_free(xs: &[i64]) -> Summed {
-    let (mut positive, mut length, mut total, mut positive_sum) = (vec![0; xs.len()], 0, 0, 0);
+    let (mut positive, mut total, mut positive_sum) = (Kept::new(xs.len()), 0, 0);
     for &x in xs {
-        positive[length] = x;
-        length += usize::from(x > 0);
+        positive.offer(x, x > 0);
         total += x;
         positive_sum += x.max(0);
     }
-    positive.truncate(length);
-    (positive, total, positive_sum)
+    (positive.finish(), total, positive_sum)
 }
 
 #[inline(never)]
@@ -169,15 +168,13 @@ fn filter_max_hand(xs: &[i64]) -> Maximum {
 
 #[inline(never)]
 fn filter_max_branch_free(xs: &[i64]) -> Maximum {
-    let (mut positive, mut length, mut largest) = (vec![0; xs.len()], 0, 0);
+    let (mut positive, mut largest) = (Kept::new(xs.len()), 0);
     for x in xs {
         let x = x + 1;
-        positive[length] = x;
-        length += usize::from(x > 0);
+        positive.offer(x, x > 0);
         largest = largest.max(x);
     }
-    positive.truncate(length);
-    (positive, largest)
+    (positive.finish(), largest)
 }
 
 #[inline(never)]
@@ -236,18 +233,13 @@ fn nested_filter_hand(xs: &[i64]) -> Pair {
 /// Copies each element to both outputs, and keeps it in those whose flag is set.
 #[inline(always)]
 fn select_two(xs: &[i64], flags: impl Fn(i64) -> (bool, bool)) -> Pair {
-    let (mut first, mut second) = (vec![0; xs.len()], vec![0; xs.len()]);
-    let (mut first_length, mut second_length) = (0, 0);
+    let (mut first, mut second) = (Kept::new(xs.len()), Kept::new(xs.len()));
     for &x in xs {
         let (in_first, in_second) = flags(x);
-        first[first_length] = x;
-        second[second_length] = x;
-        first_length += usize::from(in_first);
-        second_length += usize::from(in_second);
+        first.offer(x, in_first);
+        second.offer(x, in_second);
     }
-    first.truncate(first_length);
-    second.truncate(second_length);
-    (first, second)
+    (first.finish(), second.finish())
 }
 
 #[inline(never)]

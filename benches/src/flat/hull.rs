@@ -8,6 +8,7 @@ use komadori::prelude::*;
 
 use self::program::{Line, Point, Split, left_to_right, quickhull};
 use crate::data::CACHED;
+use crate::kept::Kept;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 pub fn cells() -> Vec<Cell> {
@@ -55,18 +56,16 @@ fn split_hand(points: &[Point], line: Line) -> Split {
 
 /// The branch on a new farthest point stays: it is seldom taken.
 fn split_branch_free(points: &[Point], line: Line) -> Split {
-    let (mut above, mut length) = (vec![(0.0, 0.0); points.len()], 0);
+    let mut above = Kept::new(points.len());
     let (mut farthest, mut greatest) = (None, f64::from_bits(1));
     for &point in points {
         let height = line.height(point);
-        above[length] = point;
-        length += usize::from(height > 0.0);
+        above.offer(point, height > 0.0);
         if height >= greatest {
             (farthest, greatest) = (Some(point), height);
         }
     }
-    above.truncate(length);
-    (above, farthest)
+    (above.finish(), farthest)
 }
 
 fn ends_komadori(points: &[Point]) -> Option<(Point, Point)> {

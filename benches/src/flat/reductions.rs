@@ -1,5 +1,7 @@
 //! Flows that give a few numbers: several statistics at once, argmax and a search.
 
+use std::array::from_fn;
+
 use arrow_arith::aggregate;
 use arrow_arith::numeric::mul;
 use arrow_array::Float64Array;
@@ -39,6 +41,7 @@ fn statistics(workload: Workload) -> Contest<Float64Array, Statistics> {
         .flow(|xs| statistics_flow(xs.values()))
         .peer(Peer::Iterators, |xs| statistics_iterators(xs.values()))
         .peer(Peer::Hand, |xs| statistics_hand(xs.values()))
+        .peer(Peer::Reassociated, |xs| statistics_reassociated(xs.values()))
         .peer(Peer::Komadori, |xs| statistics_komadori(xs.values()))
         .peer(Peer::Arrow, statistics_arrow)
         .compare_by(|a, b| a.iter().zip(b).all(|(&a, &b)| data::close(a, b)))
@@ -80,6 +83,26 @@ fn statistics_hand(xs: &[f64]) -> Statistics {
         greatest = if x > greatest { x } else { greatest };
     }
     [sum, squares, least, greatest]
+}
+
+/// Four lanes of four figures fill half of the base level's registers.
+#[inline(never)]
+fn statistics_reassociated(xs: &[f64]) -> Statistics {
+    let (chunks, rest) = xs.as_chunks::<4>();
+    let [mut sums, mut squares, mut least, mut greatest] = EMPTY.map(|start| [start; 4]);
+    for chunk in chunks {
+        sums = from_fn(|lane| sums[lane] + chunk[lane]);
+        squares = from_fn(|lane| squares[lane] + chunk[lane] * chunk[lane]);
+        least = from_fn(|lane| if chunk[lane] < least[lane] { chunk[lane] } else { least[lane] });
+        greatest = from_fn(|lane| if chunk[lane] > greatest[lane] { chunk[lane] } else { greatest[lane] });
+    }
+    let rest = statistics_hand(rest);
+    [
+        sums.iter().sum::<f64>() + rest[0],
+        squares.iter().sum::<f64>() + rest[1],
+        least.into_iter().fold(rest[2], f64::min),
+        greatest.into_iter().fold(rest[3], f64::max),
+    ]
 }
 
 #[inline(never)]

@@ -7,6 +7,7 @@ use flowfuse::flow;
 use itertools::Itertools;
 
 use crate::data::{self, CACHED};
+use crate::kept::Kept;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 type Pair = (Vec<i64>, Vec<i64>);
@@ -62,26 +63,23 @@ fn uniques_union_hand(first: &[i64], second: &[i64]) -> Pair {
 
 /// An output that always stores a value, and keeps it if it differs from the one before.
 struct Distinct {
-    values: Vec<i64>,
-    length: usize,
+    values: Kept<i64>,
     last: Option<i64>,
 }
 
 impl Distinct {
     fn new(capacity: usize) -> Self {
-        Self { values: vec![0; capacity], length: 0, last: None }
+        Self { values: Kept::new(capacity), last: None }
     }
 
     #[inline(always)]
     fn push(&mut self, value: i64) {
-        self.values[self.length] = value;
-        self.length += usize::from(self.last != Some(value));
+        self.values.offer(value, self.last != Some(value));
         self.last = Some(value);
     }
 
-    fn finish(mut self) -> Vec<i64> {
-        self.values.truncate(self.length);
-        self.values
+    fn finish(self) -> Vec<i64> {
+        self.values.finish()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Dividing a series by its total and by the total of its positives, in two passes.
 
+use std::array::from_fn;
+
 use flowfuse::flow;
 
 use crate::data::{self, CACHED, SIZES};
@@ -10,12 +12,15 @@ type Shares = (Vec<f64>, Vec<f64>);
 pub fn cells() -> Vec<Cell> {
     let plain = |workload| peers(workload).flow(|xs| normalise_flow(xs));
     let reassociated = |workload| {
-        peers(workload).flow(|xs| normalise_reassociate_flow(xs)).compare_by(|a, b| {
-            let close = |a: &[f64], b: &[f64]| {
-                a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| data::close(a, b))
-            };
-            close(&a.0, &b.0) && close(&a.1, &b.1)
-        })
+        peers(workload)
+            .peer(Peer::Reassociated, |xs| normalise_reassociated(xs))
+            .flow(|xs| normalise_reassociate_flow(xs))
+            .compare_by(|a, b| {
+                let close = |a: &[f64], b: &[f64]| {
+                    a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| data::close(a, b))
+                };
+                close(&a.0, &b.0) && close(&a.1, &b.1)
+            })
     };
     let goal = |cell: Cell| {
         let large = cell.size >= CACHED;
@@ -80,4 +85,17 @@ fn normalise_hand(xs: &[f64]) -> Shares {
         (*of_total, *of_positive) = (x / total, x / positive);
     }
     (of_total, of_positive)
+}
+
+#[inline(never)]
+fn normalise_reassociated(xs: &[f64]) -> Shares {
+    let ((chunks, rest), if_positive) = (xs.as_chunks::<8>(), |x: f64| if x > 0.0 { x } else { 0.0 });
+    let (mut totals, mut positives) = ([0.0; 8], [0.0; 8]);
+    for chunk in chunks {
+        totals = from_fn(|lane| totals[lane] + chunk[lane]);
+        positives = from_fn(|lane| positives[lane] + if_positive(chunk[lane]));
+    }
+    let total: f64 = totals.iter().chain(rest).sum();
+    let positive: f64 = positives.iter().chain(rest).copied().map(if_positive).sum();
+    (xs.iter().map(|x| x / total).collect(), xs.iter().map(|x| x / positive).collect())
 }
