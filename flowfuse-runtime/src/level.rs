@@ -208,7 +208,7 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 #[derive(Clone, Copy)]
 pub struct Rows {
     /// Whether the base level is the fastest.
-    pub are_short: bool,
+    are_short: bool,
     /// The fewest elements for which a segment takes vectors.
     pub least: usize,
 }
@@ -221,6 +221,18 @@ impl Rows {
             are_short: !vectorises || elements < 32 || are_below(if are_even { 16 } else { 48 }),
             least: if !are_even && are_below(48) && !are_below(8) { 0 } else { least },
         }
+    }
+
+    /// As [`dispatch_with`], at the level that suits them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn dispatch<S, A, B, C, D, R>(
+        self,
+        state: S,
+        workers: (A, B, C, D),
+        body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+    ) -> R {
+        let cpu = if self.are_short { Supported(Level::Base) } else { Supported::chosen() };
+        cpu.run_with(state, workers, body)
     }
 }
 

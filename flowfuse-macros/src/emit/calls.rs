@@ -6,7 +6,7 @@ use crate::graph::NodeId;
 use crate::loops::hints::Hint;
 use crate::loops::variables::{APART, Variable};
 use crate::passes::Op;
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 /// `on.method(&mut worker, arguments)`, where the worker is `()` if the node has none.
@@ -43,27 +43,38 @@ pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
 
 /// Runs `body` compiled for the CPU, moving `carried` in and out. It must fail as in a closure.
 pub fn dispatch(carried: &[Variable], apart: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
-    dispatch_unless(None, carried, apart, fail, body)
+    dispatch_by(Dispatch::Widest, carried, apart, fail, body)
 }
 
-/// The same, but in place if `is_short` holds.
-pub fn dispatch_unless(
-    is_short: Option<TokenStream>,
+/// What chooses the level of a dispatch.
+pub enum Dispatch {
+    Widest,
+    /// The body runs in place if this holds.
+    UnlessShort(TokenStream),
+    /// The runtime's `Rows` of this name.
+    ByRows(Ident),
+}
+
+pub fn dispatch_by(
+    how: Dispatch,
     carried: &[Variable],
     apart: &[Variable],
     fail: Fail,
     body: TokenStream,
 ) -> TokenStream {
-    let (function, is_short) =
-        (if is_short.is_some() { quote!(dispatch_long) } else { quote!(dispatch_with) }, is_short.as_slice());
+    let (function, is_short) = match how {
+        Dispatch::Widest => (quote!(__flowfuse::dispatch_with), None),
+        Dispatch::UnlessShort(is_short) => (quote!(__flowfuse::dispatch_long), Some(quote!(#is_short,))),
+        Dispatch::ByRows(rows) => (quote!(#rows.dispatch), None),
+    };
     let (cpu, variables) = (names::local("cpu"), names::variables(carried));
     let all = quote!((#(#variables,)*));
     let others =
         names::variables(&Vec::from_iter(carried.iter().copied().filter(|each| !apart.contains(each))));
     let (apart, units) = (names::variables(apart), vec![quote!(()); APART - apart.len()]);
     let run = |result: TokenStream| {
-        quote!(__flowfuse::#function(
-            #(#is_short,)*
+        quote!(#function(
+            #is_short
             (#(#others,)*),
             (#(#apart,)* #(#units,)*),
             #[inline(always)] |#cpu, (#(mut #others,)*), (#(mut #apart,)* #(#units,)*)| { #body #result },

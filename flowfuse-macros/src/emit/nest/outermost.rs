@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::heads::{Head, strips_pay};
-use crate::emit::calls::{call, dispatch, dispatch_unless, either};
+use crate::emit::calls::{Dispatch, call, dispatch, dispatch_by, either};
 use crate::emit::checks::check;
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
@@ -72,16 +72,16 @@ impl Writer<'_> {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
                     quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
                 });
-                let (is_short, run) =
-                    (rows.as_ref().map(|_| quote!(#name.are_short)), quote!(#(#primed.prime();)* #run));
-                let run = dispatch_unless(is_short, carried, &self.plan.apart, self.fail, run);
+                let how = if rows.is_some() { Dispatch::ByRows(name) } else { Dispatch::Widest };
+                let run =
+                    dispatch_by(how, carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }
             Driver::Vectors(strips) => {
                 let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
                 let run = inside.strip_loop(root, strips, &head_inside);
-                let run = dispatch_unless(
-                    Some(quote!(#remaining < #least)),
+                let run = dispatch_by(
+                    Dispatch::UnlessShort(quote!(#remaining < #least)),
                     carried,
                     &self.plan.apart,
                     self.fail,
