@@ -10,7 +10,7 @@ use crate::numbers::Index;
 use crate::series::Series;
 use crate::sinks::collect::{Collect, CollectInto, Presence, TryCollect, Units};
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
-use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce};
+use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce, ReduceFromZero};
 use crate::sinks::regrouped::RegroupedTotal;
 use crate::sinks::regrouped_folds::{RegroupedFoldReduce, RegroupedReduce};
 use crate::sinks::regrouped_scan::{RegroupedScan, SharedScan};
@@ -82,6 +82,8 @@ macro_rules! worker_binders {
 
                 fn fold[A, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A => f, F, Fold(Some(init)), Fold<A>;
                 fn reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T> => f, F, Reduce(None), Reduce<T>;
+                fn reduce_from_zero[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
+                    => f, F, ReduceFromZero::new(), ReduceFromZero<T>;
                 fn regrouped_reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
                     => f, F, RegroupedReduce::at(0), RegroupedReduce<T>;
                 fn fold_reduce[A, I: $call() -> A $(+ $sync)?, F: $call(A, T) -> A $(+ $sync)?, M: $call(A, A) -> A $(+ $sync)?]

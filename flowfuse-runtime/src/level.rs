@@ -217,9 +217,10 @@ impl Rows {
     #[inline(always)]
     pub fn of(segments: usize, elements: usize, least: usize, are_even: bool, vectorises: bool) -> Rows {
         let are_below = |mean: usize| elements / mean < segments;
+        let (short, tiny) = if are_even { (32, 4) } else { (48, 8) };
         Rows {
-            are_short: !vectorises || elements < 32 || are_below(if are_even { 16 } else { 48 }),
-            least: if !are_even && are_below(48) && !are_below(8) { 0 } else { least },
+            are_short: !vectorises || elements < 32 || are_below(short),
+            least: if are_below(short) && !are_below(tiny) { 0 } else { least },
         }
     }
 

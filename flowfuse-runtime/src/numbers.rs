@@ -44,6 +44,13 @@ pub fn copy_integer<T>(value: &T) -> T {
     unsafe { core::ptr::read(value) }
 }
 
+/// Zero, if `T` is an integer.
+#[inline]
+pub fn integer_zero<T>() -> Option<T> {
+    // SAFETY: any bytes are an integer.
+    is_integer::<T>().then(|| unsafe { core::mem::zeroed() })
+}
+
 /// An `Option<T>` of a type that [`is_built_in`], and for any other an empty one of the same small size.
 pub struct BuiltIn<T> {
     bytes: Option<MaybeUninit<[u64; 2]>>,

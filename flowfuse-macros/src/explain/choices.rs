@@ -45,6 +45,8 @@ pub fn driver(driver: &Driver) -> String {
     match driver {
         Driver::Iterator => "an iterator, an element for each call".to_owned(),
         Driver::Dense(_) => "the loop of its `flat_map`".to_owned(),
+        Driver::Folded { is_wide: false, .. } => "the stream's own `fold`".to_owned(),
+        Driver::Folded { .. } => "the stream's own `fold`, with the widest vectors if it is long".to_owned(),
         Driver::Elements => "an element at a time".to_owned(),
         Driver::Dispatched { rows: None, .. } => {
             "an element at a time, with strips in its inner loops".to_owned()

@@ -1,6 +1,8 @@
 //! The inner loops of a nest: where each gets its elements, and how it takes them.
 
+use super::folding;
 use super::strips::Strips;
+use super::variables::Variable;
 use crate::graph::{Exit, Inner, Inputs, NodeId, Primitive};
 use crate::nest::{Loop, Nest};
 use crate::passes::Op;
@@ -13,6 +15,8 @@ pub struct InnerPlan<'a> {
     /// The outlet, if the loop is [dense](dense_outlet).
     pub dense: Option<NodeId>,
     pub strips: Option<Strips<'a>>,
+    /// If its iterator's `fold` runs it, the states that go through that.
+    pub folded: Option<Vec<Variable>>,
 }
 
 /// Where an inner loop gets its elements.
@@ -85,7 +89,9 @@ impl<'a> InnerPlan<'a> {
         let is_counted = !matches!(supply, Supply::Iterator { .. } | Supply::Coroutine);
         let dense =
             dense_outlet(nest, each).filter(|_| matches!(supply, Supply::Range | Supply::Called { .. }));
-        Some(InnerPlan { each, opener, supply, dense, strips: Strips::of(each, is_counted) })
+        let folded = folding::states(nest, each)
+            .filter(|_| matches!(supply, Supply::Iterator { .. }) && plan.flow.options.parallel.is_none());
+        Some(InnerPlan { each, opener, supply, dense, strips: Strips::of(each, is_counted), folded })
     }
 }
 

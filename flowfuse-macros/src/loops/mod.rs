@@ -4,6 +4,7 @@
 //! `explain` prints it for people.
 
 pub mod checks;
+mod folding;
 mod forms;
 pub mod hints;
 pub mod inner;

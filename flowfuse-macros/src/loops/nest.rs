@@ -1,6 +1,7 @@
 //! The plan of one nest: what drives its outermost loop, and the plans of the loops inside.
 
 use super::checks::{self, Check};
+use super::folding;
 use super::inner::{InnerPlan, Rows, dense_outlet};
 use super::strips::Strips;
 use super::variables::{self, Variable};
@@ -25,6 +26,8 @@ pub struct NestPlan<'a> {
     /// Whether the pacer is derived. To read it may then call workers on elements that it leaves out.
     pub is_derived: bool,
     pub driver: Driver<'a>,
+    /// Whether a source has a constant stride, which is worth more to a dense loop than wide vectors.
+    pub has_stride: bool,
     /// What moves into a dispatch and out again.
     pub carried: Vec<Variable>,
     /// The workers among those that are arguments of their own.
@@ -76,6 +79,12 @@ pub enum Driver<'a> {
         primed: Vec<Variable>,
         rows: Option<Rows>,
     },
+    /// By the stream's own `fold`, through which these states go. A long one is dispatched if it `is_wide`.
+    Folded {
+        states: Vec<Variable>,
+        primed: Vec<Variable>,
+        is_wide: bool,
+    },
     /// In a dense loop that has no column, and so serves any length. Only a long one is dispatched.
     Vectors(Strips<'a>),
     /// In strips, unless they are few.
@@ -114,9 +123,18 @@ impl<'a> NestPlan<'a> {
         };
         let blocks = nest.blocks();
         let is_counted = matches!(head, Head::Counted { .. });
+        let is_primed = |variable: &Variable| matches!(*variable, Variable::State(id) | Variable::Template(id) if graph[id].step_is(|step| step.intake() == Intake::Primed));
+        let primed = Vec::from_iter(variables::carried(graph).into_iter().filter(is_primed));
+        let has_stride = plan.flow.graph.nodes.iter().any(|node| node.has_stride);
+        let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);
         let driver = match (dense_outlet(nest, root), Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
             (Some(outlet), _) => Driver::Dense(outlet),
+            (None, strips) if folded.is_some() => Driver::Folded {
+                states: folded.unwrap_or_default(),
+                primed,
+                is_wide: strips.is_some() && !has_stride,
+            },
             (None, Some(strips))
                 if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
             {
@@ -128,13 +146,11 @@ impl<'a> NestPlan<'a> {
             (None, Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
             (None, Some(strips)) => Driver::Strips(strips),
             (None, None) if has_inner_strips => {
-                let is_primed = |variable: &Variable| matches!(*variable, Variable::State(id) | Variable::Template(id) if graph[id].step_is(|step| step.intake() == Intake::Primed));
-                let primed = variables::carried(graph).into_iter().filter(is_primed).collect();
                 Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }
             }
             (None, None) => Driver::Elements,
         };
-        let counts = !matches!(driver, Driver::Iterator)
+        let counts = !matches!(driver, Driver::Iterator | Driver::Folded { .. })
             && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
         let mut carried = variables::carried(graph);
         carried.extend(nest.values.lasting.iter().copied().map(Variable::Value));
@@ -150,6 +166,7 @@ impl<'a> NestPlan<'a> {
             jump: Jump::of(nest, pacer),
             is_derived,
             driver,
+            has_stride,
             carried,
             apart: variables::apart(plan.flow, graph),
             counts,

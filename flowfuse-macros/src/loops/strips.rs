@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 /// Below this length, a strip's set-up costs more than its vectors save.
 pub const LEAST_STRIP: usize = 16;
 /// The outermost loop also pays for a call, so its strips start later than an inner loop's.
-const LEAST_OUTERMOST: usize = 32;
+pub const LEAST_OUTERMOST: usize = 32;
 
 const LONG_STRIP: usize = 1 << 14;
 

@@ -67,6 +67,7 @@ pub enum Kind {
     /// The same under `#![reassociate]`.
     LanedTotal,
     Fold,
+    Reduce,
     /// A fold by one associative operator, which the optimiser can run under a mask.
     MaskedFold,
     /// As `Fold` or `MaskedFold`, from a value that its worker makes.

@@ -84,7 +84,7 @@ pub static METHODS: &[Operator] = &[
     operator("scatter_with", "pairs.scatter_with(&mut slice, |slot, v| ..)", 2, Form::Sink(&scattering("scatter_with"))),
     operator("for_each", "s.for_each(|x| ..)", 1, Form::Sink(&Step::working("for_each", Kind::Each))),
     operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { kind: Kind::Fold, ..MASKED_FOLD })),
-    operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&coarse("regrouped_reduce")), ..Step::working("reduce", Kind::Opaque) })),
+    operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&REDUCE)),
     operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { kind: Kind::FoldReduce { is_masked: false }, ..MASKED_FOLD_REDUCE })),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
@@ -130,6 +130,9 @@ pub const HALVES: [Step; 2] = [
     Step { inputs: &[Borrow], ..Step::new("right", Kind::Half) },
 ];
 
+const REDUCE: Step =
+    Step { regrouped: Some(&coarse("regrouped_reduce")), ..Step::working("reduce", Kind::Reduce) };
+pub const MASKED_REDUCE: Step = Step { binder: "reduce_from_zero", kind: Kind::MaskedFold, ..REDUCE };
 pub const MASKED_FOLD: Step = Step { threads: FOLD, ..Step::working("fold", Kind::MaskedFold) };
 pub const MASKED_FOLD_REDUCE: Step = Step {
     regrouped: Some(&coarse("regrouped_fold_reduce")),

@@ -2,7 +2,7 @@
 
 use super::names::uses_in_expr;
 use super::{as_name, bare};
-use syn::{BinOp, Expr, Pat, Stmt};
+use syn::{BinOp, Expr, Ident, Pat, Stmt};
 
 /// The expression that gives the value of `body`.
 fn value(body: &Expr) -> &Expr {
@@ -42,29 +42,95 @@ pub fn gives_array(worker: &Expr) -> bool {
     }
 }
 
-/// Whether the worker of a fold is `|a, x| a + ..`, or the same with a bit operation.
-pub fn accumulates(worker: &Expr) -> bool {
-    let Expr::Closure(closure) = bare(worker) else { return false };
-    let total = match closure.inputs.first() {
-        Some(Pat::Type(typed)) => Some(&*typed.pat),
-        first => first,
-    };
-    let Some(Pat::Ident(total)) = total else { return false };
-    let (left, right) = match value(&closure.body) {
-        Expr::Binary(binary)
-            if matches!(binary.op, BinOp::Add(_) | BinOp::BitXor(_) | BinOp::BitOr(_) | BinOp::BitAnd(_)) =>
-        {
-            (&*binary.left, &*binary.right)
+/// What the optimiser can run under a mask, by the value that leaves a total as it is.
+#[derive(Clone, Copy)]
+enum Operation {
+    FromZero,
+    Other,
+}
+
+impl Operation {
+    fn named(method: &Ident) -> Option<Operation> {
+        match &*method.to_string() {
+            "add" | "wrapping_add" | "bitxor" | "bitor" => Some(Operation::FromZero),
+            "mul" | "wrapping_mul" | "bitand" => Some(Operation::Other),
+            _ => None,
         }
-        Expr::MethodCall(call) if call.method == "wrapping_add" && call.args.len() == 1 => {
-            (&*call.receiver, &call.args[0])
+    }
+}
+
+/// The operation of `expr`, and its two operands.
+fn operation(expr: &Expr) -> Option<(Operation, [&Expr; 2])> {
+    match value(expr) {
+        Expr::Binary(binary) => {
+            let operation = match binary.op {
+                BinOp::Add(_) | BinOp::BitXor(_) | BinOp::BitOr(_) => Operation::FromZero,
+                BinOp::Mul(_) | BinOp::BitAnd(_) => Operation::Other,
+                _ => return None,
+            };
+            Some((operation, [&binary.left, &binary.right]))
+        }
+        Expr::MethodCall(call) if call.args.len() == 1 => {
+            Some((Operation::named(&call.method)?, [&call.receiver, &call.args[0]]))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the worker of a fold is `|a, x| a + ..`, the same with a product or a bit operation, or a
+/// tuple of those.
+pub fn accumulates(worker: &Expr) -> bool {
+    let closure = match bare(worker) {
+        Expr::Closure(closure) => closure,
+        Expr::Path(path) if path.path.segments.len() > 1 => {
+            return path.path.segments.last().is_some_and(|last| Operation::named(&last.ident).is_some());
         }
         _ => return false,
     };
-    [(left, right), (right, left)].into_iter().any(|(own, other)| {
-        as_name(own) == Some(&total.ident)
-            && uses_in_expr(other).iter().all(|found| found.name != total.ident)
+    let totals = match closure.inputs.first() {
+        Some(Pat::Type(typed)) => Some(&*typed.pat),
+        first => first,
+    };
+    let parts = match (totals, value(&closure.body)) {
+        (Some(Pat::Tuple(totals)), Expr::Tuple(sums)) if totals.elems.len() == sums.elems.len() => {
+            Vec::from_iter(totals.elems.iter().zip(&sums.elems))
+        }
+        (Some(total), sum) => vec![(total, sum)],
+        (None, _) => return false,
+    };
+    let is_total = |name: &Ident| {
+        parts.iter().any(|(total, _)| matches!(total, Pat::Ident(total) if total.ident == *name))
+    };
+    parts.iter().all(|&(total, sum)| {
+        let (Pat::Ident(total), Some((_, [left, right]))) = (total, operation(sum)) else { return false };
+        [(left, right), (right, left)].into_iter().any(|(own, other)| {
+            as_name(own) == Some(&total.ident)
+                && !uses_in_expr(other).iter().any(|found| is_total(&found.name))
+        })
     })
+}
+
+/// Whether the worker of a `reduce` is `|a, b| a + b`, or the same with `^` or `|`, for which zero is neutral.
+pub fn adds(worker: &Expr) -> bool {
+    let Expr::Closure(closure) = bare(worker) else { return false };
+    let Some((Operation::FromZero, operands)) = operation(&closure.body) else { return false };
+    // A trait of the user's could give a primitive a method of that name.
+    if matches!(value(&closure.body), Expr::MethodCall(call) if call.method != "wrapping_add") {
+        return false;
+    }
+    let names = Vec::from_iter(
+        closure
+            .inputs
+            .iter()
+            .map(|input| if let Pat::Ident(name) = input { Some(&name.ident) } else { None }),
+    );
+    let [left, right] = operands.map(as_name);
+    let is_alone = !matches!(bare(&closure.body), Expr::Block(block) if block.block.stmts.len() > 1);
+    is_alone
+        && left.is_some()
+        && right.is_some()
+        && left != right
+        && (names == [left, right] || names == [right, left])
 }
 
 /// Whether a source's elements are evidently `&mut`s, as those of `refs_mut` are.
@@ -81,4 +147,18 @@ pub fn may_be_slice(stream: &Expr) -> bool {
         Expr::Path(_) | Expr::Field(_) => true,
         stream => is_call_of(stream, &["iter", "bytes", "chunks", "chunks_exact", "windows"]),
     }
+}
+
+/// Whether a source is an iterator with a stride that is known where it is written.
+pub fn has_stride(source: &Expr) -> bool {
+    const STRIDED: &[&str] =
+        &["chunks", "chunks_exact", "chunks_mut", "chunks_exact_mut", "windows", "step_by"];
+    let Expr::MethodCall(call) = bare(source) else { return false };
+    let is_constant = |size: &Expr| match as_name(size) {
+        Some(name) => name.to_string().starts_with(char::is_uppercase),
+        None => matches!(bare(size), Expr::Lit(_) | Expr::Path(_)),
+    };
+    is_call_of(source, STRIDED) && call.args.iter().all(is_constant)
+        || has_stride(&call.receiver)
+        || call.args.iter().any(has_stride)
 }

@@ -1,7 +1,7 @@
 //! Sinks that fold their elements in order.
 
 use crate::error::Outcome;
-use crate::numbers::is_float;
+use crate::numbers::{integer_zero, is_float, is_integer};
 use crate::state::{fresh, peek, take};
 use crate::traits::{Finish, Merge, Progress, Sink, Start, State};
 use core::marker::PhantomData;
@@ -60,6 +60,51 @@ impl<T, W> Finish<W> for Reduce<T> {
     #[inline]
     fn finish(self, _: &mut W) -> Option<T> {
         self.0
+    }
+}
+
+/// A `reduce` by an operator for which zero is neutral. Of integers it is a fold, which can run under a mask.
+pub struct ReduceFromZero<T> {
+    total: Reduce<T>,
+    found: bool,
+}
+fresh!([T] ReduceFromZero<T>, |_| ReduceFromZero::new());
+
+impl<T> ReduceFromZero<T> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        ReduceFromZero { total: Reduce(integer_zero()), found: false }
+    }
+}
+
+impl<T> State for ReduceFromZero<T> {
+    #[inline(always)]
+    fn vectorises(&self) -> bool {
+        !is_float::<T>()
+    }
+
+    #[inline(always)]
+    fn prime(&mut self) {
+        if is_integer::<T>() {
+            peek(&self.total.0);
+        }
+    }
+}
+
+impl<T, W: FnMut(T, T) -> T> Sink<W, T> for ReduceFromZero<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, worker: &mut W, element: T) {
+        self.total.push(worker, element);
+        self.found = true;
+    }
+}
+
+impl<T, W> Finish<W> for ReduceFromZero<T> {
+    type Output = Option<T>;
+
+    #[inline]
+    fn finish(self, _: &mut W) -> Option<T> {
+        self.total.0.filter(|_| self.found)
     }
 }
 

@@ -195,6 +195,22 @@ impl<I: Iterator> Stream<I> {
         element
     }
 
+    /// Takes all that is left. An adapter such as `Chain` or `Flatten` then runs loops of its own.
+    #[inline(always)]
+    pub fn fold<S>(&mut self, states: S, body: impl FnMut(S, I::Item) -> S) -> S {
+        if core::mem::replace(&mut self.ended, true) {
+            states
+        } else {
+            (&mut self.iterator).fold(states, body)
+        }
+    }
+
+    /// Whether it says that fewer than `count` elements are left.
+    #[inline(always)]
+    pub fn is_below(&self, count: usize) -> bool {
+        self.iterator.size_hint().1.is_some_and(|most| most < count)
+    }
+
     /// As [`Indexed::follow`].
     #[inline(always)]
     pub fn follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<I::Item> {

@@ -23,9 +23,12 @@ impl<'a, T: Copy + 'a, I: SliceIterator<Item = &'a T>> SliceIterator for Copied<
 #[inline(always)]
 fn nth<I: SliceIterator>(all: &I, index: usize, count: usize) -> I::Item {
     assert!(index < count && count <= all.len());
-    // SAFETY: it follows from those two, which the optimiser can each take out of a loop.
-    unsafe { core::hint::assert_unchecked(index < all.len()) };
-    unwrap(all.clone().nth(index))
+    // SAFETY: it follows from those two, which the optimiser can each take out of a loop. These
+    // iterators have as many elements as they say.
+    unsafe {
+        core::hint::assert_unchecked(index < all.len());
+        all.clone().nth(index).unwrap_unchecked()
+    }
 }
 
 /// Reads the first `remaining` elements of a [`SliceIterator`].

@@ -36,6 +36,22 @@ impl<'a, T> Plain<'a, T> {
     pub(crate) fn elements(self) -> &'a [T] {
         self.0
     }
+
+    #[inline(always)]
+    fn chunks<const N: usize>(self) -> Plain<'a, [T; N]> {
+        Plain(self.0.as_chunks().0)
+    }
+
+    #[inline(always)]
+    fn front(self, count: usize) -> Self {
+        Plain(&self.0[..count])
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy(self, index: usize) -> T {
+        // SAFETY: the elements are `Copy`.
+        unsafe { core::ptr::read(&self.0[index]) }
+    }
 }
 
 /// Something of known length that `series(..)` can read.

@@ -106,8 +106,14 @@ adapter! {
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> [R::Item; N] {
         let span = count.checked_mul(N).expect("no more chunks are read than there are");
+        // An array that fills a register is loaded as one.
+        let is_word = matches!(size_of::<[R::Item; N]>(), 2 | 4 | 8) && size_of::<R::Item>() == 1;
+        let words = self.0.plain().filter(|_| is_word).map(|plain| plain.chunks::<N>().front(count));
         let mut element = self.0.read(span);
         inlined(#[inline(always)] move |index| {
+            if let Some(words) = words {
+                return words.copy(index);
+            }
             assert!(index < count);
             from_fn(#[inline(always)] |place| {
                 // SAFETY: `index < count` and `place < N`, and `count * N` does not overflow. The

@@ -47,8 +47,7 @@ impl<'a, T> Mirror<'a, T> {
     #[inline(always)]
     pub fn pick(self, index: usize) -> T {
         match self.source {
-            // SAFETY: a `Plain` holds `Copy` elements.
-            Some(source) => unsafe { core::ptr::read(&source.elements()[index]) },
+            Some(source) => source.copy(index),
             None => self.column.pick(index),
         }
     }

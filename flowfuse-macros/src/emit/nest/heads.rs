@@ -7,6 +7,7 @@ use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
 use crate::loops::nest::Driver;
 use crate::loops::strips::{LEAST_STRIP, Strips};
+use crate::loops::variables::Variable;
 use crate::nest::{Demand, Loop};
 use crate::rates::RateId;
 use proc_macro2::TokenStream;
@@ -122,6 +123,26 @@ impl<'a> Writer<'a> {
                 let body = self.reading([(*node, quote!(#element))]).iteration(each);
                 quote!(while #wanted { let __flowfuse::Some(#element) = (#pull) else { break }; #body })
             }
+        }
+    }
+
+    /// The loop as a call of `fold` on the stream of `node`.
+    pub(super) fn folded_loop(
+        &self,
+        each: &Loop,
+        node: NodeId,
+        states: &[Variable],
+        stays_scalar: Option<TokenStream>,
+    ) -> TokenStream {
+        let (element, reader, states, barrier) =
+            (pulled(each.rate), reader(node), names::variables(states), stays_scalar.into_iter());
+        let (body, all) = (self.reading([(node, quote!(#element))]).iteration(each), quote!((#(#states,)*)));
+        quote! {
+            #all = #reader.fold(#all, #[inline(always)] |(#(mut #states,)*), #element| {
+                #(__flowfuse::stay_scalar(#barrier);)*
+                { #body }
+                #all
+            });
         }
     }
 

@@ -5,6 +5,7 @@ use super::heads::{Head, strips_pay, strips_pay_from, vectorises};
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, index, length, offset, pulled, reader, state, window, worker};
 use crate::loops::inner::{InnerPlan, Segment, Supply};
+use crate::loops::variables::Variable;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -15,7 +16,11 @@ impl Writer<'_> {
         let several = names::numbered("several", plan.opener.0);
         let several =
             if matches!(plan.supply, Supply::Called { .. }) { quote!(#several) } else { quote!(true) };
-        let folds = plan.strips.as_ref().filter(|strips| strips.keeps_rest_scalar).map(vectorises);
+        let folds = plan
+            .strips
+            .as_ref()
+            .filter(|strips| !matches!(plan.supply, Supply::Range) && strips.keeps_rest_scalar)
+            .map(vectorises);
         self.scalar_loop(plan.each, head, folds.map(|folds| quote!(#folds #several)))
     }
 
@@ -37,6 +42,17 @@ impl Writer<'_> {
         }
     }
 
+    /// An inner loop that its iterator runs. A few elements are not worth the widest vectors.
+    fn folded(&self, plan: &InnerPlan, states: &[Variable]) -> TokenStream {
+        let fold = |stays_scalar: Option<TokenStream>| {
+            self.folded_loop(plan.each, plan.opener, states, stays_scalar)
+        };
+        let Some(strips) = &plan.strips else { return fold(None) };
+        let (reader, least, vectorises) = (reader(plan.opener), strips.least, vectorises(strips));
+        let (short, long) = (fold(Some(quote!(true))), fold(None));
+        quote!(if #vectorises #reader.is_below(#least) { #short } else { #long })
+    }
+
     pub(super) fn inner_loop(&self, plan: &InnerPlan) -> TokenStream {
         let opener = plan.opener;
         let (element, worker, reader) = (self.operand(opener, 0), worker(opener), reader(opener));
@@ -44,7 +60,10 @@ impl Writer<'_> {
         let run = match &plan.supply {
             Supply::Iterator { has_worker } => {
                 let iterator = if *has_worker { quote!(#worker(#element)) } else { element };
-                let run = pulled(quote!(#reader.pull()));
+                let run = match &plan.folded {
+                    Some(states) => self.folded(plan, states),
+                    None => pulled(quote!(#reader.pull())),
+                };
                 quote!(let mut #reader = __flowfuse::stream("", #iterator).1; #run)
             }
             Supply::Range => {

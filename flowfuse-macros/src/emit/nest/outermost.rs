@@ -10,6 +10,7 @@ use crate::graph::{Entry, NodeId, Primitive};
 use crate::loops::checks::Check;
 use crate::loops::inner::Rows;
 use crate::loops::nest::{self, Driver, Jump};
+use crate::loops::strips::LEAST_OUTERMOST;
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -77,11 +78,24 @@ impl Writer<'_> {
                     dispatch_by(how, carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }
+            Driver::Folded { states, is_wide: false, .. } => outside.folded_loop(root, pacer, states, None),
+            Driver::Folded { states, primed, .. } => {
+                let (primed, run) = (names::variables(primed), inside.folded_loop(root, pacer, states, None));
+                let remaining = head.remaining();
+                let how = Dispatch::UnlessShort(quote!(#remaining < #LEAST_OUTERMOST));
+                let run =
+                    dispatch_by(how, carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
+                quote!(let (#(mut #variables,)*) = #run;)
+            }
             Driver::Vectors(strips) => {
                 let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
                 let run = inside.strip_loop(root, strips, &head_inside);
                 let run = dispatch_by(
-                    Dispatch::UnlessShort(quote!(#remaining < #least)),
+                    Dispatch::UnlessShort(if self.plan.has_stride {
+                        quote!(true)
+                    } else {
+                        quote!(#remaining < #least)
+                    }),
                     carried,
                     &self.plan.apart,
                     self.fail,

@@ -7,7 +7,7 @@ use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Tes
 use crate::operators::{Form, Kind, Operator, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::workers::{accumulates, gives_array, gives_option};
+use crate::syntax::workers::{accumulates, adds, gives_array, gives_option};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -131,6 +131,7 @@ impl Builder<'_, '_> {
                 let step = match step.kind {
                     Kind::Fold if is_masked() => &table::MASKED_FOLD,
                     Kind::FoldReduce { .. } if is_masked() => &table::MASKED_FOLD_REDUCE,
+                    Kind::Reduce if arguments.as_slice().first().is_some_and(adds) => &table::MASKED_REDUCE,
                     _ => step,
                 };
                 return self.sink(step, &[input], origin, None, arguments);
