@@ -8,6 +8,7 @@ use crate::graph::NodeId;
 use crate::loops::nest::Driver;
 use crate::loops::strips::{LEAST_STRIP, Strips};
 use crate::loops::variables::Variable;
+use crate::nest::strips::Pace;
 use crate::nest::{Demand, Loop};
 use crate::rates::RateId;
 use proc_macro2::TokenStream;
@@ -160,7 +161,9 @@ impl<'a> Writer<'a> {
                 (LEAST_STRIP, (TokenStream::new(), self.reading([(*node, read)])), TokenStream::new())
             }
         };
-        let (plains, stage) = (plains(strips.stage), writer.part(strips.stage));
+        // Cut before the sources are read, the strip's length is the one that their checks know.
+let cut = match strips.stage.pace { Pace::Cut(take) if each.opener.is_none() => Some(state(take)), _ => None };
+let (plains, stage) = (plains(strips.stage), if cut.is_some() { writer.stage(strips.stage) } else { writer.part(strips.stage) });
         if strips.is_whole {
             let (own, count) =
                 (&count, quote!(let #count = __flowfuse::dense(#remaining, ::core::primitive::usize::MAX);));
@@ -184,6 +187,7 @@ impl<'a> Writer<'a> {
             _ => most,
         };
         let most = spread(strips, most);
+        let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         quote! {
             let #strip = #length;
             while #remaining >= #least && #wanted {

@@ -96,7 +96,7 @@ impl<'a> Writer<'a> {
         quote!({ let #count = __flowfuse::dense(#index, #strip); #(#columns)* #run })
     }
 
-    fn stage(&self, stage: &Stage) -> TokenStream {
+    pub(super) fn stage(&self, stage: &Stage) -> TokenStream {
         let (graph, root) = (&stage.nest.graph, &stage.nest.root);
         let (count, index) = (count(root.rate), index(root.rate));
         let (mut before, mut after, mut reads) =
