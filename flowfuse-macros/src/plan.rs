@@ -248,6 +248,7 @@ fn simplified(
     // Tasks split the sources as they are written.
     let applies = match rewrite {
         Rewrite::Unrolled(_) => options.strips && !options.scalar,
+        Rewrite::Apart(_) => options.parallel.is_none() && !options.scalar,
         _ => options.parallel.is_none(),
     };
     let kept = if let Rewrite::Chained(below) = &rewrite { kept | below } else { kept.clone() };

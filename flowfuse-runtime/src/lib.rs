@@ -62,7 +62,7 @@ pub mod private {
         Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
         result, shift, spread, stride, take, unwrap,
     };
-    pub use crate::steps::Delayed;
+    pub use crate::steps::{Delayed, Ends};
     pub use crate::strip::column::{Column, Sparse};
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;

@@ -407,6 +407,21 @@ impl<T, const N: usize> Latest<T, N> {
     }
 }
 
+/// Gives the first and the last element of a window, or if `LAST_LEADS`, the other way round.
+pub struct Ends<const LAST_LEADS: bool>;
+
+impl<const LAST_LEADS: bool> State for Ends<LAST_LEADS> {}
+
+impl<T: Clone, const N: usize, const LAST_LEADS: bool> Step<(), [T; N]> for Ends<LAST_LEADS> {
+    type Output = (T, T);
+
+    #[inline(always)]
+    fn step(&mut self, _: &mut (), window: [T; N]) -> (T, T) {
+        let (first, last) = (window[0].clone(), window[N - 1].clone());
+        if LAST_LEADS { (last, first) } else { (first, last) }
+    }
+}
+
 pub struct ArrayWindows<T, const N: usize>(pub(crate) Latest<T, N>);
 fresh!([T, const N: usize] ArrayWindows<T, N>, |_| ArrayWindows(Latest::new()));
 

@@ -3,11 +3,13 @@
 use super::calls::{self, call};
 use super::fail::Fail;
 use super::names::{self, state};
+use super::provisos::hold;
 use super::schedule::schedule;
 use super::{checks, derived, lazy, parallel, pipe, sharing, start};
 use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
-use crate::simplify::Pairing;
+use crate::passes::harmless::Proviso;
+use crate::simplify::{Lag, Pairing};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -71,6 +73,21 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             });
             states.chain([run(rest, fail)]).collect()
         }
+        Form::Lagged { lag, rest } => {
+            let Lag { series, length, tail_leads, step, windows, ends } = **lag;
+            let ([series, windows], [step, ends], rest) =
+                ([series, windows].map(names::handle), [step, ends].map(state), run(rest, fail));
+            quote! {
+                let (#windows, (), mut #step) = #series.array_windows::<#length>();
+                let (#windows, mut #ends) = (#windows.present(), __flowfuse::Ends::<#tail_leads>);
+                #rest
+            }
+        }
+        Form::Apart { source, parts } => {
+            let (reader, whole) = (names::reader(*source), names::numbered("whole", source.0));
+            let parts = parts.iter().map(|part| run(part, fail));
+            quote!(let #whole = #reader; #(let mut #reader = #whole.again(); #parts)* let mut #reader = #whole;)
+        }
         Form::Chained { hints, parts } => {
             [calls::hints(hints)].into_iter().chain(parts.iter().map(|part| run(part, fail))).collect()
         }
@@ -92,6 +109,7 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                     let handles = arrays.iter().copied().map(names::handle);
                     quote!(#(#handles.if_array().length() != 0)&&*)
                 }
+                TypeTest::IsCopy(series) => hold(&[Proviso::Copy(*series)].into()),
                 TypeTest::SharesCell(in_order) => sharing::is_in_order(in_order),
             };
             let (then, variables) = (run(then, fail), names::variables(carried));

@@ -129,6 +129,16 @@ impl Page<'_> {
                 }
                 return self.form(plan, rest, describe);
             }
+            Form::Lagged { lag, rest } => {
+                say!(
+                    self,
+                    "{} is the two ends of a window of {}, if its elements are `Copy`",
+                    name(plan, lag.ends),
+                    lag.length
+                );
+                return self.form(plan, rest, describe);
+            }
+            Form::Apart { .. } => &Vec::new(),
             Form::Either { .. } => return self.form(plan, form.commonest(), describe),
         };
         hints
@@ -136,7 +146,7 @@ impl Page<'_> {
             .for_each(|hint| say!(self, "{} gets {}", describe(&hint.sink), choices::hint(plan, hint)));
         if let Form::Sequential { schedule, .. } = form {
             self.schedule(plan, schedule);
-        } else if let Form::Chained { parts, .. } = form {
+        } else if let Form::Chained { parts, .. } | Form::Apart { parts, .. } = form {
             for (number, part) in (1..).zip(parts) {
                 say!(self, "part {number}{}", heading(plan, part));
                 self.inner().form(plan, part, describe);
@@ -312,10 +322,12 @@ fn heading(plan: &Plan, form: &Form) -> String {
     };
     match form {
         Form::Either { .. } => heading(plan, form.commonest()),
-        Form::Counted { rest, .. } | Form::Derived { rest, .. } | Form::Paired { rest, .. } => {
-            heading(plan, rest)
-        }
+        Form::Counted { rest, .. }
+        | Form::Derived { rest, .. }
+        | Form::Paired { rest, .. }
+        | Form::Lagged { rest, .. } => heading(plan, rest),
         Form::Chained { .. } => ": in parts, because the inputs of its `chain` share nothing".to_owned(),
+        Form::Apart { .. } => ": in parts, because each consumer can jump to its own elements".to_owned(),
         Form::Parallel(parallel) => over(&parallel.task, "parallel "),
         Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {
             over(nest, "")

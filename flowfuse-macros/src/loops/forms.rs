@@ -9,7 +9,7 @@ use crate::graph::NodeId;
 use crate::machine::Engine;
 use crate::passes::Subgraph;
 use crate::plan::{InOrder, Plan, Scheduled};
-use crate::simplify::{Derived, Pairing, Rewrite};
+use crate::simplify::{Derived, Lag, Pairing, Rewrite};
 use std::collections::BTreeSet;
 
 pub enum Form<'a> {
@@ -34,6 +34,16 @@ pub enum Form<'a> {
         pairings: &'a [Pairing],
         rest: Box<Form<'a>>,
     },
+    /// These nodes get the states of a window for the rest.
+    Lagged {
+        lag: &'a Lag,
+        rest: Box<Form<'a>>,
+    },
+    /// One loop after another, each with a reader of its own for this source.
+    Apart {
+        source: NodeId,
+        parts: Vec<Form<'a>>,
+    },
     /// One loop after another, for the inputs of a `chain`. The hints are for the sinks below it.
     Chained {
         hints: Vec<Hint>,
@@ -56,6 +66,8 @@ pub enum TypeTest<'a> {
     CanBeShared(Vec<NodeId>),
     /// All these streams are iterators of slices.
     AreSlices(&'a [NodeId]),
+    /// The elements of this handle are `Copy`.
+    IsCopy(NodeId),
     /// The elements of all these handles are arrays.
     AreArrays(&'a [NodeId]),
 }
@@ -71,6 +83,8 @@ impl<'a> TypeTest<'a> {
             Rewrite::Paired(pairings) => {
                 Some(TypeTest::CanBeShared(pairings.iter().map(|each| each.source).collect()))
             }
+            Rewrite::Lagged(lag) => Some(TypeTest::IsCopy(lag.series)),
+            Rewrite::Apart(source) => Some(TypeTest::CanBeShared(vec![*source])),
             Rewrite::Unrolled(arrays) => Some(TypeTest::AreArrays(arrays)),
             Rewrite::Chained(_) => None,
         }
@@ -83,7 +97,11 @@ pub fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec
     let Some((rewrite, loops)) = &scheduled.simplified else { return own };
     let mut left = Vec::from_iter(BTreeSet::from_iter(loops.iter().flat_map(|each| lasting(each, of))));
     if TypeTest::of(rewrite).is_some() {
-        let is_changed = |variable: &Variable| matches!((rewrite, variable), (Rewrite::Counted(streams), Variable::Reader(source)) if streams.contains(source));
+        let is_changed = |variable: &Variable| match (rewrite, variable) {
+            (Rewrite::Counted(streams), Variable::Reader(source)) => streams.contains(source),
+            (Rewrite::Lagged(lag), Variable::State(node)) => [lag.step, lag.ends].contains(node),
+            _ => false,
+        };
         left.retain(|variable| own.contains(variable) && !is_changed(variable));
     }
     left.sort_by_key(|variable| own.iter().position(|each| each == variable));
@@ -112,6 +130,11 @@ impl<'a> Form<'a> {
             Rewrite::Counted(streams) => Form::Counted { streams, rest: rest() },
             Rewrite::Derived(derived) => Form::Derived { derived, rest: rest() },
             Rewrite::Paired(pairings) => Form::Paired { pairings, rest: rest() },
+            Rewrite::Lagged(lag) => Form::Lagged { lag, rest: rest() },
+            Rewrite::Apart(source) => Form::Apart {
+                source: *source,
+                parts: loops.iter().map(|part| Form::of(plan, part, told)).collect(),
+            },
             Rewrite::Unrolled(_) => *rest(),
             Rewrite::Chained(below) => {
                 let mut hints = hints::below_joins(&scheduled.pass.graph);

@@ -2,7 +2,7 @@
 
 use crate::graph::{Input, Inputs, NodeId, Primitive, Process};
 use crate::nest::Nest;
-use crate::operators::{Intake, Join};
+use crate::operators::{Join, Kind};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 
@@ -47,7 +47,7 @@ pub fn below_joins(graph: &Subgraph) -> Vec<Hint> {
     sinks
         .filter_map(|sink| {
             let (sources, is_exact) = bounds(graph, graph[sink].rate)?;
-            let grows = graph[sink].step_is(|step| step.intake() == Intake::Spare);
+            let grows = graph[sink].step_is(|step| step.kind != Kind::Write);
             Some(Hint { sink, sources, arrays: Vec::new(), is_exact: is_exact && grows })
         })
         .collect()

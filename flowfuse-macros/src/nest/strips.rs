@@ -230,8 +230,9 @@ impl Stage {
     pub fn element_types(&self) -> Vec<NodeId> {
         let in_registers = self.all().into_iter().flat_map(|stage| {
             let graph = &stage.nest.graph;
-            let holders =
-                graph.select(|op| op.delays() || op.step_is(|step| step.intake() == Intake::Register));
+            let holders = graph.select(|op| {
+                op.delays() || op.step_is(|step| matches!(step.intake(), Intake::Register | Intake::Column))
+            });
             holders.into_iter().map(move |holder| graph[graph[holder].series()].typed_by)
         });
         let sieved =

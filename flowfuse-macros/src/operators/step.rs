@@ -250,7 +250,10 @@ impl Step {
 
     /// Whether it is worth telling how many elements are coming.
     pub fn is_sized(&self) -> bool {
-        matches!(self.kind, Kind::Collect | Kind::Append | Kind::Tabulate | Kind::Scan(_) | Kind::Write)
+        matches!(
+            self.kind,
+            Kind::Collect | Kind::Collection | Kind::Append | Kind::Tabulate | Kind::Scan(_) | Kind::Write
+        )
     }
 
     /// Whether it writes to something that it borrows, and so cannot start afresh for each segment.
@@ -285,7 +288,7 @@ impl Step {
             Kind::Fold | Kind::MaskedFold | Kind::Total | Kind::Running => Intake::Primed,
             Kind::FoldReduce { .. } => Intake::Started,
             Kind::Extreme | Kind::ExtremeBy => Intake::Register,
-            Kind::FloatExtreme | Kind::LanedTotal => Intake::Column,
+            Kind::FloatExtreme | Kind::LanedTotal | Kind::Collection => Intake::Column,
             Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
             Kind::Choice => Intake::Choice,
             _ => Intake::Push,

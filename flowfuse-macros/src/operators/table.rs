@@ -60,7 +60,7 @@ pub static METHODS: &[Operator] = &[
     operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::MappedPrefix) })),
     operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::RunningPrefix) })),
     operator("dedup", "s.dedup()", 0, Form::Sift(&Step { threads: DEDUP, ..Step::new("dedup", Kind::Dedup) })),
-    operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&arrays("array_windows", Position::Windows))),
+    operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&WINDOWS)),
     operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks", Position::Chunks))),
 
     operator("flat_map", "s.flat_map(|x| inner)", 1, Form::FlatMap),
@@ -124,6 +124,8 @@ pub const COUNTER: Step =
 pub const CHUNK_KEYS: Step =
     Step { inputs: &[Ignore], threads: CHUNKS, ..Step::new("chunk_keys", Kind::Opaque) };
 pub const PAIR: Step = Step { end: End::Told, ..Step::new("paired", Kind::Pair) };
+pub const WINDOWS: Step = arrays("array_windows", Position::Windows);
+pub const ENDS: Step = Step::new("ends", Kind::Opaque);
 pub const UNZIP: Step = Step::new("unzip", Kind::Split);
 pub const HALVES: [Step; 2] = [
     Step { inputs: &[Borrow], ..Step::new("left", Kind::Half) },

@@ -2,10 +2,13 @@
 //!
 //! Most hold only for some types, which the macro cannot see. The loop is then planned both ways.
 
+mod apart;
 mod chains;
+mod lags;
 mod pairs;
 mod positions;
 
+pub use lags::Lag;
 pub use pairs::Pairing;
 pub use positions::{Derivation, Derived};
 
@@ -23,6 +26,10 @@ pub enum Rewrite {
     Derived(Derived),
     /// Each `zip_shortest` is a guard, if these sources can be shared.
     Paired(Vec<Pairing>),
+    /// A `zip_shortest` is a window, if its elements are `Copy`.
+    Lagged(Lag),
+    /// The graphs run one after another, if this source can be shared.
+    Apart(NodeId),
     /// The `flat_map`s are unrolled, if the elements of these handles are arrays.
     Unrolled(Vec<NodeId>),
     /// The graphs run one after another, and each has these nodes below the `chain`.
@@ -44,11 +51,17 @@ pub fn simplify(
         || positions::derive(graph, kept).map(|(derived, graph)| (Rewrite::Derived(derived), graph));
     let chained = || chains::parts(graph).map(|(below, parts)| (Rewrite::Chained(below), parts));
     let paired = || pairs::pair(graph).map(|(pairings, graph)| (Rewrite::Paired(pairings), graph));
+    let lagged = || lags::as_window(graph).map(|(lag, graph)| (Rewrite::Lagged(lag), graph));
+    let apart = || {
+        apart::parts(graph).filter(|_| kept.is_empty()).map(|(source, parts)| (Rewrite::Apart(source), parts))
+    };
     counted(written, graph)
         .or_else(derived)
         .or_else(paired)
+        .or_else(lagged)
         .map(one)
         .or_else(chained)
+        .or_else(apart)
         .or_else(|| unrolled(graph).map(one))
 }
 

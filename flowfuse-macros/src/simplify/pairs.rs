@@ -16,15 +16,28 @@ pub struct Pairing {
     pub leads: bool,
 }
 
-/// The loop with each `zip_shortest` as a guard, if that leaves it no other join than `chain`.
-pub fn pair(graph: &Subgraph) -> Option<(Vec<Pairing>, Subgraph)> {
-    let prevents = |op: &Op| {
+/// Whether nothing but its `zip_shortest`s and `chain`s gives a loop a machine, or depends on having one.
+pub fn can_lose_joins(graph: &Subgraph) -> bool {
+    !graph.any(|op| {
         op.held.is_some()
             || op.step_is(|step| step.block().is_some())
             || matches!(op.primitive, Primitive::Outlet(_))
             || is_process(op) && !is_chain(op) && !op.is_zip_shortest()
-    };
-    if graph.any(prevents) || !graph.any(Op::is_zip_shortest) {
+            // The machine pulls from an inner pipeline above it, and a worker has only one form.
+            || matches!(op.primitive, Primitive::FlatMap(Inner::Pipeline { .. })) && feeds_a_join(graph, op)
+    })
+}
+
+fn feeds_a_join(graph: &Subgraph, op: &Op) -> bool {
+    let root = graph.root_of(op.rate);
+    graph.any(|join| {
+        is_process(join) && join.inputs.iter().any(|&input| graph.root_of(graph[input].output()) == root)
+    })
+}
+
+/// The loop with each `zip_shortest` as a guard, if that leaves it no other join than `chain`.
+pub fn pair(graph: &Subgraph) -> Option<(Vec<Pairing>, Subgraph)> {
+    if !can_lose_joins(graph) || !graph.any(Op::is_zip_shortest) {
         return None;
     }
     let mut ops: BTreeMap<NodeId, Op> = graph.iter().map(|(id, op)| (id, op.clone())).collect();
@@ -49,13 +62,6 @@ fn as_guard(graph: &Subgraph, join: NodeId, ops: &mut BTreeMap<NodeId, Op>) -> O
     let paired = graph[port].rate;
     // A source that keeps pace with the pairs has its length checked by the machine.
     if graph.any(|op| op.inputs.is_empty() && graph.is_within(op.rate, paired)) {
-        return None;
-    }
-    // The machine pulls from an inner pipeline above it, and a worker has only one form.
-    if graph.any(|op| {
-        matches!(op.primitive, Primitive::FlatMap(Inner::Pipeline { .. }))
-            && !graph.is_within(op.rate, paired)
-    }) {
         return None;
     }
     let harmless = Some(Rc::new(Harmless::default()));

@@ -30,6 +30,8 @@ pub fn gives_array(worker: &Expr) -> bool {
     fn is_array(expr: &Expr) -> bool {
         match value(expr) {
             Expr::MethodCall(call) if call.method == "map" => is_array(&call.receiver),
+            Expr::If(choice) => choice.else_branch.as_ref().is_some_and(|(_, other)| is_array(other)),
+            Expr::Match(choice) => choice.arms.iter().any(|arm| is_array(&arm.body)),
             expr => matches!(expr, Expr::Array(_) | Expr::Repeat(_)) || is_call_of(expr, BYTES),
         }
     }
@@ -39,6 +41,34 @@ pub fn gives_array(worker: &Expr) -> bool {
             path.path.segments.last().is_some_and(|last| BYTES.iter().any(|name| last.ident == name))
         }
         _ => false,
+    }
+}
+
+/// Whether a worker gives what a function or a field does, which only its type tells from an array.
+pub fn may_give_array(worker: &Expr) -> bool {
+    const OTHERS: &[&str] = &[
+        "Some",
+        "Ok",
+        "bytes",
+        "chars",
+        "empty",
+        "from_fn",
+        "into_iter",
+        "iter",
+        "lines",
+        "ok",
+        "once",
+        "repeat",
+        "repeat_n",
+        "successors",
+        "zip",
+    ];
+    let is_unknown = |function: &Expr| matches!(bare(function), Expr::Path(path) if path.path.segments.last().is_some_and(|last| !OTHERS.iter().any(|name| last.ident == name)));
+    let Expr::Closure(closure) = bare(worker) else { return is_unknown(worker) };
+    match value(&closure.body) {
+        Expr::Call(call) => is_unknown(&call.func),
+        Expr::MethodCall(call) => call.method == "octets" || call.method.to_string().ends_with("array"),
+        other => matches!(other, Expr::Field(_) | Expr::Index(_) | Expr::Path(_) | Expr::Unary(_)),
     }
 }
 

@@ -9,7 +9,8 @@ use super::collect::{Collect, fork_by_collecting};
 use crate::error::Outcome;
 use crate::series::Series;
 use crate::state::fresh;
-use crate::traits::{Finish, Merge, Progress, Sink, State};
+use crate::strip::mirror::Mirror;
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -83,6 +84,10 @@ pub trait Fill<T, C> {
     type Partial: Default + Into<C>;
 
     fn fill(collection: &mut Self::Partial, elements: impl Iterator<Item = T>);
+
+    /// Makes room for `count` more, if that is possible and they are sure to need it.
+    #[inline(always)]
+    fn reserve(_collection: &mut Self::Partial, _count: usize) {}
 }
 
 /// Serves the collections of std, and leaves them as their `FromIterator` would.
@@ -91,8 +96,8 @@ pub struct Adding;
 pub struct Extending;
 
 macro_rules! fill_by_extending {
-    ($($way:ty: [$($generics:tt)*] $collection:ty;)*) => {$(
-        impl<T, $($generics)*> Fill<T, $collection> for $way
+    ($([$($generics:tt)*] $collection:ty $(, $reserve:ident)?;)*) => {$(
+        impl<T, $($generics)*> Fill<T, $collection> for Adding
         where
             $collection: Default + Extend<T>,
         {
@@ -102,24 +107,37 @@ macro_rules! fill_by_extending {
             fn fill(collection: &mut $collection, elements: impl Iterator<Item = T>) {
                 collection.extend(elements);
             }
+
+            $(#[inline(always)]
+            fn reserve(collection: &mut $collection, count: usize) {
+                let _ = collection.$reserve(count);
+            })?
         }
     )*};
 }
 fill_by_extending! {
-    Extending: [C] C;
-    Adding: [U] Vec<U>;
-    Adding: [U] VecDeque<U>;
-    Adding: [U] LinkedList<U>;
-    Adding: [] String;
-    Adding: [] ();
-    Adding: [A, B] (A, B);
-    Adding: [A, B, C] (A, B, C);
+    [U] Vec<U>, try_reserve;
+    [U] VecDeque<U>, try_reserve;
+    [U] LinkedList<U>;
+    [] String, try_reserve;
+    [] ();
+    [A, B] (A, B);
+    [A, B, C] (A, B, C);
 }
 #[cfg(feature = "std")]
 fill_by_extending! {
-    Adding: [K, S] std::collections::HashSet<K, S>;
-    Adding: [K, V, S] std::collections::HashMap<K, V, S>;
-    Adding: [] std::path::PathBuf;
+    [K, S] std::collections::HashSet<K, S>;
+    [K, V, S] std::collections::HashMap<K, V, S>;
+    [] std::path::PathBuf;
+}
+
+impl<T, C: Default + Extend<T>> Fill<T, C> for Extending {
+    type Partial = C;
+
+    #[inline(always)]
+    fn fill(collection: &mut C, elements: impl Iterator<Item = T>) {
+        elements.for_each(|element| collection.extend(core::iter::once(element)));
+    }
 }
 
 /// A heap that is ordered once has another layout than one that is ordered at each push.
@@ -190,7 +208,19 @@ impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
     }
 }
 
-impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {}
+impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {
+    #[inline(always)]
+    fn exactly(&mut self, count: usize) {
+        Way::reserve(&mut self.0, count);
+    }
+}
+
+impl<T, C, Way: Fill<T, C>> TakesMany<T> for Filled<T, C, Way> {
+    #[inline(always)]
+    fn take(&mut self, _: Strip, elements: impl ExactSizeIterator<Item = T>) {
+        Way::fill(&mut self.0, elements);
+    }
+}
 
 impl<T, C, Way: Fill<T, C>> Sink<(), T> for Filled<T, C, Way> {
     #[inline(always)]
@@ -227,7 +257,25 @@ impl<T, C: FromIterator<T>> Buffered<T, C> {
     }
 }
 
-impl<T, C: FromIterator<T>> State for Buffered<T, C> {}
+impl<T, C: FromIterator<T>> State for Buffered<T, C> {
+    #[inline]
+    fn at_most(&mut self, count: usize) {
+        self.0.at_most(count);
+    }
+
+    #[inline(always)]
+    fn exactly(&mut self, count: usize) {
+        self.0.exactly(count);
+    }
+}
+
+impl<T, C> TakesMany<T> for Buffered<T, C> {
+    #[inline(always)]
+    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>) {
+        let mut spare = self.0.open(Strip { count: elements.len(), ..strip }, ());
+        elements.for_each(|element| spare.push(&mut (), element));
+    }
+}
 
 impl<T, C: FromIterator<T>> Sink<(), T> for Buffered<T, C> {
     #[inline(always)]
@@ -249,5 +297,49 @@ impl<T, C: FromIterator<T>> Finish<()> for Buffered<T, C> {
     #[inline]
     fn finish(self, _: &mut ()) -> C {
         self.0.finish(&mut ()).into_iter().collect()
+    }
+}
+
+/// A collection that takes the elements of a strip in one call.
+pub trait TakesMany<T> {
+    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>);
+}
+
+pub struct Batch<'a, S, T> {
+    sink: &'a mut S,
+    strip: Strip,
+    column: Mirror<'a, T>,
+}
+
+macro_rules! open_as_batch {
+    ($([$($generics:tt)*] $sink:ty;)*) => {$(
+        impl<'a, T: 'a, C: 'a, $($generics)*> Open<'a, Mirror<'a, T>> for $sink {
+            type Intake = Batch<'a, Self, T>;
+
+            #[inline(always)]
+            fn open(&'a mut self, strip: Strip, column: Mirror<'a, T>) -> Self::Intake {
+                Batch { sink: self, strip, column }
+            }
+        }
+    )*};
+}
+open_as_batch! {
+    [Way: Fill<T, C> + 'a] Filled<T, C, Way>;
+    [] Buffered<T, C>;
+}
+
+impl<S, T> Sink<(), T> for Batch<'_, S, T> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        self.column.push(element);
+    }
+}
+
+impl<S: TakesMany<T>, T> Intake for Batch<'_, S, T> {
+    #[inline(always)]
+    fn close(self) {
+        let mut elements = self.column.whole();
+        let count = elements.remaining();
+        self.sink.take(self.strip, (0..count).map(elements.read(count)));
     }
 }

@@ -138,7 +138,7 @@ pub trait Reader: Sized {
     }
 
     /// Whether nothing can tell which elements are read. The function that [`read`](Self::read) gives
-    /// then takes its indices in any order.
+    /// then takes ascending indices with gaps, and if it `REPLAYS`, any indices.
     #[doc(hidden)]
     #[inline(always)]
     fn jumps(&self) -> bool {

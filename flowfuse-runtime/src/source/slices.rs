@@ -133,26 +133,33 @@ impl<'a, T> Reader for RefsMut<'a, T> {
 
     #[inline(always)]
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
-        let mut front = self.front(count);
+        let (mut front, mut next) = (self.front(count).iter_mut(), 0);
         inlined(
             #[inline(always)]
-            move |_| {
-                let [first, rest @ ..] = core::mem::take(&mut front) else { empty_slot() };
-                front = rest;
-                first
-            },
+            move |index| unwrap(front.nth(gap(&mut next, index))),
         )
     }
 
     #[inline(always)]
     fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
         let rest = self.front(self.0.len() - count);
-        let mut back = core::mem::replace(&mut self.0, rest).iter_mut();
+        let (mut back, mut next) = (core::mem::replace(&mut self.0, rest).iter_mut(), 0);
         inlined(
             #[inline(always)]
-            move |_| unwrap(back.next_back()),
+            move |index| unwrap(back.nth_back(gap(&mut next, index))),
         )
     }
+
+    #[inline(always)]
+    fn jumps(&self) -> bool {
+        true
+    }
+}
+
+/// How many elements lie between the `next` that was not read and `index`, which then has been.
+#[inline(always)]
+fn gap(next: &mut usize, index: usize) -> usize {
+    index.wrapping_sub(core::mem::replace(next, index.wrapping_add(1)))
 }
 
 impl<T: Send> Split for RefsMut<'_, T> {

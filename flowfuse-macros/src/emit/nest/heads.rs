@@ -162,8 +162,14 @@ impl<'a> Writer<'a> {
             }
         };
         // Cut before the sources are read, the strip's length is the one that their checks know.
-let cut = match strips.stage.pace { Pace::Cut(take) if each.opener.is_none() => Some(state(take)), _ => None };
-let (plains, stage) = (plains(strips.stage), if cut.is_some() { writer.stage(strips.stage) } else { writer.part(strips.stage) });
+        let cut = match strips.stage.pace {
+            Pace::Cut(take) if each.opener.is_none() => Some(state(take)),
+            _ => None,
+        };
+        let (plains, stage) = (
+            plains(strips.stage),
+            if cut.is_some() { writer.stage(strips.stage) } else { writer.part(strips.stage) },
+        );
         if strips.is_whole {
             let (own, count) =
                 (&count, quote!(let #count = __flowfuse::dense(#remaining, ::core::primitive::usize::MAX);));

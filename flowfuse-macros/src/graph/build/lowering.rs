@@ -159,7 +159,7 @@ impl Builder<'_, '_> {
         Ok(Lowered::Thing(Meaning::Series(series)))
     }
 
-    fn flatten(&mut self, input: NodeId, origin: &Origin) -> NodeId {
+    pub(super) fn flatten(&mut self, input: NodeId, origin: &Origin) -> NodeId {
         if self.flow.graph[input].gives_options {
             return self.present(input, origin);
         }

@@ -6,10 +6,12 @@ use super::lowering::method;
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Exit, Inner, NodeId, Origin, Primitive, Role, Site};
+use crate::operators::table;
 use crate::syntax::comprehension::{NOTHING, call};
 use crate::syntax::effects::Effects;
 use crate::syntax::names::uses_in_expr;
 use crate::syntax::returns::{returned, worker_label};
+use crate::syntax::workers::may_give_array;
 use crate::syntax::{as_name, bare, bare_mut, is_macro};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
@@ -84,6 +86,11 @@ impl Builder<'_, '_> {
             } else if early.iter().chain([&*closure.body]).any(|end| self.pipeline_ends(end, &[]) > 0) {
                 return self.inner_pipeline(input, closure.clone(), origin);
             }
+        }
+        // A later pass could want the worker's results stored.
+        if inner == Inner::Iterator && self.flow.options.passes == 1 && may_give_array(&worker) {
+            let items = self.map(&table::MAP, input, origin, None, [worker]);
+            return Ok(self.flatten(items, origin));
         }
         let mut binding = method(input, binder, origin, vec![self.code(worker)]);
         if let Binding::Method { shared, .. } = &mut binding {
