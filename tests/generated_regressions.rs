@@ -281,3 +281,13 @@ fn the_last_element_of_a_dedup_reaches_both_sides_of_a_join() {
         assert_eq!(pairs, xs.iter().copied().filter(|x| x % 3 != 0).dedup().tuple_windows().collect_vec());
     });
 }
+
+#[test]
+fn a_map_while_below_a_guard_ends_both_sides_of_a_join() {
+    let counts = fused! {
+        let (even, odd) = series(0..33).partition(|x| x % 2 == 0);
+        let low = odd.map_while(|x| (x < 11).then(|| Box::new(x)));
+        (low.zip_shortest(low.skip(3)).count(), even.count())
+    };
+    assert_eq!(counts, (2, 17));
+}

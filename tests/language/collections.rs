@@ -128,3 +128,18 @@ fn references_are_copied_into_a_collection_of_values() {
     assert_eq!(named.into_iter().chain(inferred).collect_vec(), [1, 2, 1, 2]);
     assert_eq!([heap.into_sorted_vec(), inferred_heap.into_sorted_vec()], [[1, 2, 2]; 2]);
 }
+
+#[test]
+fn collections_take_whole_strips() {
+    use std::collections::VecDeque;
+    crate::support::sweep(|xs| {
+        let letter = |x: i64| ['a', 'é', '∑'][x.rem_euclid(3) as usize];
+        let got = fused! {
+            let s = series(xs);
+            let odd = s.filter(|x| x & 1 == 1);
+            (s.collect::<VecDeque<i64>>(), odd.collect::<Box<[i64]>>(), odd.map(letter).collect::<String>())
+        };
+        let odd = || xs.iter().copied().filter(|x| x & 1 == 1);
+        assert_eq!(got, (xs.iter().copied().collect(), odd().collect(), odd().map(letter).collect()));
+    });
+}

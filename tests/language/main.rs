@@ -13,6 +13,7 @@ mod elements;
 mod entry_points;
 mod failures;
 mod floats;
+mod folded_streams;
 mod fragments;
 mod guarded_sinks;
 mod huge_lengths;

@@ -161,3 +161,60 @@ fn dedup_of_floats_and_references_keeps_the_first_of_each_run() {
         assert_eq!(places, small.iter().dedup().map(std::ptr::from_ref).collect_vec());
     });
 }
+
+#[test]
+fn a_series_against_its_own_tail_is_a_window() {
+    sweep(|xs| {
+        let odd = || xs.iter().copied().filter(|x| x & 1 == 1);
+        let got = fused! {
+            let s = series(xs).filter(|x| x & 1 == 1);
+            (s.count(), s.zip_shortest(s.skip(1)).collect())
+        };
+        assert_eq!(got, (odd().count(), odd().zip(odd().skip(1)).collect_vec()));
+        let flipped = || xs.iter().map(|x| !x);
+        let ahead = fused! { let s = series(xs).map(|x| !x); s.skip(3).zip_shortest(s).collect() };
+        assert_eq!(ahead, flipped().skip(3).zip(flipped()).collect_vec());
+    });
+    let plan = explain! { let s = series(xs).map(f); s.zip_shortest(s.skip(1)).collect() };
+    assert!(plan.contains("two ends of a window of 2") && !plan.contains("machine"), "{plan}");
+}
+
+#[test]
+fn several_consumers_each_jump_to_their_own_elements() {
+    const END: usize = usize::MAX;
+    let got = flow! {
+        let s = series(0..END);
+        (s.take(3).collect(), s.last(), s.nth(END - 2), s.step_by(END / 2).count(), s.skip(END - 1).sum())
+    };
+    assert_eq!(got, (vec![0, 1, 2], Some(END - 1), Some(END - 2), 3, END - 1));
+    sweep(|xs| {
+        let expected =
+            (xs.iter().copied().step_by(7).collect_vec(), xs.iter().copied().take(40).max(), xs.len());
+        let shared = fused! { let s = series(xs); (s.step_by(7).collect(), s.take(40).max(), s.count()) };
+        let owned =
+            fused! { let s = series(xs.to_vec()); (s.step_by(7).collect(), s.take(40).max(), s.count()) };
+        assert_eq!([shared, owned], [expected.clone(), expected]);
+    });
+}
+
+#[test]
+fn mutable_references_are_picked_by_position() {
+    sweep(|xs| {
+        let (mut got, mut expected) = (xs.to_vec(), xs.to_vec());
+        flow! { refs_mut(&mut got).skip(3).step_by(4).for_each(|x| *x ^= 1) };
+        flow! { refs_mut(&mut got).rev().step_by(3).take(100).for_each(|x| *x ^= 2) };
+        expected.iter_mut().skip(3).step_by(4).for_each(|x| *x ^= 1);
+        expected.iter_mut().rev().step_by(3).take(100).for_each(|x| *x ^= 2);
+        assert_eq!(got, expected);
+    });
+}
+
+#[test]
+fn chunks_of_bytes_are_read_as_words() {
+    sweep(|xs| {
+        let bytes = Vec::from_iter(xs.iter().map(|&x| x as u8));
+        let words = fused! { series(&bytes).skip(1).array_chunks().map(u32::from_le_bytes).collect() };
+        let rest = bytes.get(1..).unwrap_or_default();
+        assert_eq!(words, rest.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect_vec());
+    });
+}

@@ -24,6 +24,14 @@ macro_rules! everywhere {
     )*};
 }
 
+fn halves(x: i64) -> [i64; 2] {
+    [x >> 32, x & 0xffff_ffff]
+}
+
+fn below(end: i64) -> Vec<i64> {
+    (0..end).collect()
+}
+
 everywhere! {
     position { .position(|x| x & 511 == 5) }
     find_of_pairs { .enumerate().find(|&(at, x)| at > 600 && x & 1 == 1) }
@@ -44,6 +52,12 @@ everywhere! {
     last_of_the_greatest { .enumerate().max_by(|a, b| (a.1 & 15).cmp(&(b.1 & 15))) }
     arrays { .flat_map(|x| [x, !x, x ^ 3]).filter(|x| x & 1 == 0).take(1500).collect::<Vec<_>>() }
     bytes_of_arrays { .map(|x| [x, !x]).flatten().flat_map(i64::to_le_bytes).position(|x| x == 200) }
+    arrays_of_a_function { .flat_map(halves).collect::<Vec<_>>() }
+    arrays_of_a_choice { .flat_map(|x| if x > 0 { [x, 0] } else { [1, x] }).max() }
+    items_of_a_function { .flat_map(|x| below(x & 3)).collect::<Vec<_>>() }
+    masked_reduce { .filter(|&x| x > 0).reduce(|a, x| a ^ x) }
+    masked_reduce_of_floats { .map(|x| -((x & 1) as f64 * 0.0)).reduce(|a, x| a + x).map(f64::to_bits) }
+    masked_pair { .filter(|&x| x > 0).fold((0, 1i64), |(a, b), x| (a | x, b.wrapping_mul(x | 1))) }
     masked_fold { .filter(|&x| x > 0).fold(0, |a, x| a ^ x) }
 }
 
@@ -147,6 +161,9 @@ fn their_plans_have_vectors() {
     assert_mentions(explain! { series(xs).take_while(f).collect() }, &["growing strips", "by a span"]);
     assert_mentions(explain! { series(xs).filter(f).skip(1).sum() }, &["by a compress", "by a span"]);
     assert_mentions(explain! { series(xs).filter(f).fold(0, |a, x| a ^ x) }, &["by a mask"]);
+    assert_mentions(explain! { series(xs).filter(f).fold(0, u8::wrapping_add) }, &["by a mask"]);
+    assert_mentions(explain! { series(xs).filter(f).reduce(|a, x| a | x) }, &["by a mask"]);
+    assert_mentions(explain! { series(xs).flat_map(halves).collect() }, &["unrolled"]);
     assert_mentions(explain! { series(xs).filter(f).fold(0, |a, x| a * 3 + x) }, &["by a compress"]);
     assert_mentions(
         explain! { series(xs).flat_map(|x| [x, x]).collect() },

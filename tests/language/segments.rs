@@ -289,3 +289,19 @@ fn a_view_with_an_inner_loop_crosses_passes_by_its_concat() {
     };
     assert_eq!(got, [4, 5, 5, 6]);
 }
+
+#[test]
+fn rows_of_any_mean_length_have_the_same_sums() {
+    crate::support::at_each_level(|| {
+        for longest in [3, 20, 70, 300] {
+            let lengths = Vec::from_iter((0..50).map(|row| row * 37 % longest));
+            let xs = Vec::from_iter(0..lengths.iter().sum::<usize>());
+            let mut rest = xs.iter();
+            let sums =
+                Vec::from_iter(lengths.iter().map(|&length| rest.by_ref().take(length).sum::<usize>()));
+            assert_eq!(fused! { series(&xs).per(segments(series(&lengths))).sum().collect() }, sums);
+            let even = Vec::from_iter(xs.chunks(longest).map(|chunk| chunk.iter().sum::<usize>()));
+            assert_eq!(fused! { series(&xs).chunks(longest).sum().collect() }, even);
+        }
+    });
+}

@@ -52,6 +52,16 @@ const KNOWN: &[(Number, &str, &str)] = &[
         "series(xs).postscan(0, |a, x| a + x).collect()",
         "let mut total = 0; xs.iter().map(|x| { total += x; total }).collect_vec()",
     ),
+    (I32, "stream(xs.iter().chain(ys)).fold(0, |a, x| a ^ x)", "xs.iter().chain(ys).fold(0, |a, x| a ^ x)"),
+    (I32, "stream(xs.windows(2)).map(|w| w[1] - w[0]).collect()", "xs.windows(2).map(|w| w[1] - w[0]).collect_vec()"),
+    (U8, "series(xs).chain(repeat_n(0, 9)).take(n + 3).collect()", "xs.iter().copied().chain(std::iter::repeat_n(0, 9)).take(n + 3).collect_vec()"),
+    (U8, "series(xs).filter(|&x| x > 99).reduce(|a, x| a ^ x)", "xs.iter().copied().filter(|&x| x > 99).reduce(|a, x| a ^ x)"),
+    (
+        I16,
+        "let s = series(xs).map(i32::from); s.zip_shortest(s.skip(1)).map(|(x, y)| y - x).collect()",
+        "xs.windows(2).map(|w| i32::from(w[1]) - i32::from(w[0])).collect_vec()",
+    ),
+    (I32, "let s = series(xs); (s.step_by(64).max(), s.last())", "(xs.iter().copied().step_by(64).max(), xs.last().copied())"),
 ];
 
 pub fn all() -> impl Iterator<Item = Pipeline> {

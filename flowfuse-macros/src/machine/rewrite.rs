@@ -51,9 +51,9 @@ pub fn lead(graph: &Subgraph, rate: RateId) -> Option<usize> {
     leads.sum()
 }
 
-/// The options of a step that holds an element back stay with their guard, which its flush runs.
+/// The options of a step stay with their guard if its flush runs that, or its end ends that.
 pub fn can_relay(op: &Op) -> bool {
-    op.is_series() && op.scope.is_whole() && !op.delays()
+    op.is_series() && op.scope.is_whole() && !op.delays() && !op.finishes()
 }
 
 /// Starts a new region wherever a series that comes at irregular steps parts ways towards joins.

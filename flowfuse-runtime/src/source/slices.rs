@@ -133,21 +133,13 @@ impl<'a, T> Reader for RefsMut<'a, T> {
 
     #[inline(always)]
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
-        let (mut front, mut next) = (self.front(count).iter_mut(), 0);
-        inlined(
-            #[inline(always)]
-            move |index| unwrap(front.nth(gap(&mut next, index))),
-        )
+        lend::<T, false>(self.front(count))
     }
 
     #[inline(always)]
     fn read_back(&mut self, count: usize) -> impl FnMut(usize) -> &'a mut T {
         let rest = self.front(self.0.len() - count);
-        let (mut back, mut next) = (core::mem::replace(&mut self.0, rest).iter_mut(), 0);
-        inlined(
-            #[inline(always)]
-            move |index| unwrap(back.nth_back(gap(&mut next, index))),
-        )
+        lend::<T, true>(core::mem::replace(&mut self.0, rest))
     }
 
     #[inline(always)]
@@ -156,10 +148,21 @@ impl<'a, T> Reader for RefsMut<'a, T> {
     }
 }
 
-/// How many elements lie between the `next` that was not read and `index`, which then has been.
+/// Lends elements by ascending indices, which count from the end if `BACK`.
 #[inline(always)]
-fn gap(next: &mut usize, index: usize) -> usize {
-    index.wrapping_sub(core::mem::replace(next, index.wrapping_add(1)))
+fn lend<'a, T, const BACK: bool>(elements: &'a mut [T]) -> impl FnMut(usize) -> &'a mut T {
+    let (first, count, mut next) = (elements.as_mut_ptr(), elements.len(), 0);
+    inlined(
+        #[inline(always)]
+        move |index| {
+            if index < next || index >= count {
+                empty_slot();
+            }
+            next = index + 1;
+            // SAFETY: the index is in range, and above all that came before, so no element is lent twice.
+            unsafe { &mut *first.add(if BACK { count - 1 - index } else { index }) }
+        },
+    )
 }
 
 impl<T: Send> Split for RefsMut<'_, T> {
