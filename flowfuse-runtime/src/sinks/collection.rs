@@ -272,7 +272,15 @@ impl<T, C: FromIterator<T>> State for Buffered<T, C> {
 impl<T, C> TakesMany<T> for Buffered<T, C> {
     #[inline(always)]
     fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>) {
-        let mut spare = self.0.open(Strip { count: elements.len(), ..strip }, ());
+        self.0.take(strip, elements);
+    }
+}
+
+/// A task of a parallel loop collects for any collection.
+impl<T> TakesMany<T> for Collect<T> {
+    #[inline(always)]
+    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>) {
+        let mut spare = self.open(Strip { count: elements.len(), ..strip }, ());
         elements.for_each(|element| spare.push(&mut (), element));
     }
 }
@@ -313,7 +321,7 @@ pub struct Batch<'a, S, T> {
 
 macro_rules! open_as_batch {
     ($([$($generics:tt)*] $sink:ty;)*) => {$(
-        impl<'a, T: 'a, C: 'a, $($generics)*> Open<'a, Mirror<'a, T>> for $sink {
+        impl<'a, T: 'a, $($generics)*> Open<'a, Mirror<'a, T>> for $sink {
             type Intake = Batch<'a, Self, T>;
 
             #[inline(always)]
@@ -324,8 +332,9 @@ macro_rules! open_as_batch {
     )*};
 }
 open_as_batch! {
-    [Way: Fill<T, C> + 'a] Filled<T, C, Way>;
-    [] Buffered<T, C>;
+    [C: 'a, Way: Fill<T, C> + 'a] Filled<T, C, Way>;
+    [C: 'a] Buffered<T, C>;
+    [] Collect<T>;
 }
 
 impl<S, T> Sink<(), T> for Batch<'_, S, T> {
