@@ -231,8 +231,12 @@ fn schedule_pass(
     if cells.are_evident && clones.is_empty() {
         return ordered(pass);
     }
+    let simplified = (!cells.are_evident)
+        .then(|| simplified(&options, rated, &usual.pass.graph, &BTreeSet::new(), effort))
+        .flatten();
     Ok(Scheduled {
         in_order: Some(InOrder { run: Box::new(run), suspects: cells.suspects, clones }),
+        simplified,
         ..usual
     })
 }

@@ -218,3 +218,18 @@ fn chunks_of_bytes_are_read_as_words() {
         assert_eq!(words, rest.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect_vec());
     });
 }
+
+#[test]
+fn workers_that_share_a_variable_keep_the_arithmetic_unless_it_is_a_cell() {
+    let plan = explain! { series(xs).map(|x| scale(table, x)).skip(1).map(|x| scale(table, x)).collect() };
+    assert!(plan.contains("is read by index from"), "{plan}");
+    fn count(calls: &std::cell::Cell<i32>) -> i32 {
+        calls.replace(calls.get() + 1)
+    }
+    let calls = &std::cell::Cell::new(0);
+    let got = flow! {
+        let s = series(0..100);
+        (s.take(2).map(|_| count(calls)).collect(), s.step_by(50).map(|_| count(calls)).collect())
+    };
+    assert_eq!(got, (vec![0, 2], vec![1, 3]));
+}

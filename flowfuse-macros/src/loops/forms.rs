@@ -96,7 +96,7 @@ pub fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec
     let own = of(&scheduled.pass.graph);
     let Some((rewrite, loops)) = &scheduled.simplified else { return own };
     let mut left = Vec::from_iter(BTreeSet::from_iter(loops.iter().flat_map(|each| lasting(each, of))));
-    if TypeTest::of(rewrite).is_some() {
+    if TypeTest::of(rewrite).is_some() || scheduled.in_order.is_some() {
         let is_changed = |variable: &Variable| match (rewrite, variable) {
             (Rewrite::Counted(streams), Variable::Reader(source)) => streams.contains(source),
             (Rewrite::Lagged(lag), Variable::State(node)) => [lag.step, lag.ends].contains(node),
@@ -122,6 +122,17 @@ impl<'a> Form<'a> {
 
     /// The `told` sinks have had their hints.
     pub(super) fn of(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
+        let form = Form::by_rewrite(plan, scheduled, told);
+        let Some(in_order) = &scheduled.in_order else { return form };
+        Form::Either {
+            test: TypeTest::SharesCell(in_order),
+            carried: lasting(scheduled, variables::carried),
+            then: Box::new(Form::of(plan, &in_order.run, told)),
+            otherwise: Box::new(form),
+        }
+    }
+
+    fn by_rewrite(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
         let Some((rewrite, loops)) = &scheduled.simplified else {
             return Form::by_types(plan, scheduled, told);
         };
@@ -152,19 +163,13 @@ impl<'a> Form<'a> {
     }
 
     fn by_types(plan: &'a Plan<'a>, scheduled: &'a Scheduled, told: &BTreeSet<NodeId>) -> Form<'a> {
-        let either = |test: TypeTest<'a>, then: &'a Scheduled, otherwise: Form<'a>| Form::Either {
-            test,
+        let form = Form::usual(plan, scheduled, told);
+        let Some((sinks, stopping)) = &scheduled.stopping else { return form };
+        Form::Either {
+            test: TypeTest::MayStop(sinks),
             carried: variables::carried(&scheduled.pass.graph),
-            then: Box::new(Form::of(plan, then, told)),
-            otherwise: Box::new(otherwise),
-        };
-        let mut form = Form::usual(plan, scheduled, told);
-        if let Some((sinks, stopping)) = &scheduled.stopping {
-            form = either(TypeTest::MayStop(sinks), stopping, form);
-        }
-        match &scheduled.in_order {
-            Some(in_order) => either(TypeTest::SharesCell(in_order), &in_order.run, form),
-            None => form,
+            then: Box::new(Form::of(plan, stopping, told)),
+            otherwise: Box::new(form),
         }
     }
 
