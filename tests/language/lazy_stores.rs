@@ -278,3 +278,21 @@ fn two_passes_may_call_one_closure_that_writes() {
     };
     assert_eq!(got, [7]);
 }
+
+#[test]
+fn a_later_pass_that_only_counts_a_computed_source_needs_no_clone_of_it() {
+    struct Unique(usize);
+    let made = &std::cell::Cell::new(0);
+    let source = flowfuse::generate(100, |at| {
+        made.set(made.get() + 1);
+        Unique(at)
+    });
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let s = series(source);
+        let front = s.take(3).map(|x| x.0).collect();
+        let counted = s.take(front.len() + 2).count();
+        (front, counted)
+    };
+    assert_eq!((got, made.get()), ((vec![0, 1, 2], 5), 5));
+}

@@ -30,12 +30,7 @@ pub(super) fn counting(passes: &[Pass]) -> BTreeSet<(usize, NodeId)> {
     let (mut seen, mut found) = (BTreeSet::new(), BTreeSet::new());
     for (index, pass) in passes.iter().enumerate().rev() {
         let looked_at = pass.graph.looked_at();
-        seen.extend(
-            pass.feeds
-                .iter()
-                .filter(|feed| feed.is_lazy || looked_at.contains(&feed.source))
-                .map(|feed| feed.kept),
-        );
+        seen.extend(pass.feeds.iter().filter(|feed| looked_at.contains(&feed.source)).map(|feed| feed.kept));
         found.extend(
             pass.feeds.iter().filter(|feed| !seen.contains(&feed.kept)).map(|feed| (index, feed.source)),
         );

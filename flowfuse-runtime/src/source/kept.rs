@@ -7,6 +7,7 @@
 
 use super::feed::{Extent, Indexed};
 use super::generated::{RepeatN, repeat_n};
+use super::on_demand::{LazilyCloned, LazilyCounted, LazilyEmptied, LazilyLent, LazilyMoved};
 use super::shelf::Shelf;
 use super::slices::{Cloned, Owned, Refs, RefsMut};
 use super::{Plain, Reader, Source, Split};
@@ -17,7 +18,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::{OnceCell, RefCell};
 use core::convert::identity;
-use core::ops::{Deref, Range};
+use core::ops::Deref;
 
 pub struct Kept<R: Reader> {
     /// It is at the start if it replays, and otherwise after the elements on the shelf.
@@ -56,7 +57,7 @@ impl<R: Reader> Kept<R> {
 
     /// One element, computed now unless a pass has needed it before.
     #[inline(always)]
-    fn element(&self, index: usize) -> &R::Item {
+    pub(super) fn element(&self, index: usize) -> &R::Item {
         if R::HOLDS {
             return &self.held()[index];
         }
@@ -137,6 +138,35 @@ impl<R: Reader> Kept<R> {
     }
 }
 
+impl<R: Reader> Kept<R> {
+    /// Computes the elements up to `index` and keeps none. It gives the last, unless that was computed before.
+    pub(super) fn pass_to(&self, index: usize) -> Option<R::Item> {
+        let mut reader = self.reader.borrow_mut();
+        let (reader, mut last) = (reader.as_mut()?, None);
+        for _ in self.length.saturating_sub(reader.remaining())..=index {
+            last = Some(reader.read(1)(0));
+        }
+        last
+    }
+
+    /// For the last pass that looks at elements. Those after it may compute more, only to count them.
+    #[inline(always)]
+    pub fn lazily_emptied(&mut self) -> Indexed<Pass<R, LazilyEmptied<'_, R>>> {
+        if R::HOLDS {
+            self.held();
+        }
+        let shelved = self.shelf.take().map_or(Vec::new(), |shelf| shelf.into_vec());
+        let stored = self.held.take().unwrap_or(shelved).reader();
+        self.again(LazilyEmptied { stored, rest: LazilyLent { kept: self, unread: 0..self.length } })
+    }
+
+    #[inline(always)]
+    pub fn lazily_counted(&self) -> Indexed<LazilyCounted<'_, R>> {
+        let reader = LazilyCounted(LazilyLent { kept: self, unread: 0..self.length });
+        Indexed { reader, name: self.name, length: self.length }
+    }
+}
+
 impl<'a, T: 'a, R: Reader<Item = &'a mut T>> Kept<R> {
     /// For a pass that writes to the elements and leaves them to a later one.
     #[inline(always)]
@@ -170,79 +200,6 @@ impl<'k, T> Reader for Reborrowed<'k, '_, T> {
 impl<T: Send> Split for Reborrowed<'_, '_, T> {
     fn split_front(&mut self, count: usize) -> Self {
         Reborrowed(self.0.split_front(count))
-    }
-}
-
-pub struct LazilyLent<'a, R: Reader> {
-    kept: &'a Kept<R>,
-    unread: Range<usize>,
-}
-
-impl<'a, R: Reader> Reader for LazilyLent<'a, R> {
-    type Item = &'a R::Item;
-
-    #[inline(always)]
-    fn remaining(&self) -> usize {
-        self.unread.len()
-    }
-
-    #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> &'a R::Item {
-        let (kept, start) = (self.kept, self.unread.start);
-        self.unread.start += count;
-        inlined(
-            #[inline(always)]
-            move |index| kept.element(start + index),
-        )
-    }
-}
-
-pub struct LazilyCloned<'a, R: Reader>(LazilyLent<'a, R>);
-
-impl<R: Reader<Item: Clone>> Reader for LazilyCloned<'_, R> {
-    type Item = R::Item;
-
-    #[inline(always)]
-    fn remaining(&self) -> usize {
-        self.0.remaining()
-    }
-
-    #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
-        let mut lent = self.0.read(count);
-        inlined(
-            #[inline(always)]
-            move |index| lent(index).clone(),
-        )
-    }
-}
-
-/// The elements that earlier passes have stored, and then the rest of the source.
-pub struct LazilyMoved<R: Reader> {
-    stored: Owned<R::Item>,
-    rest: Option<R>,
-}
-
-impl<R: Reader> Reader for LazilyMoved<R> {
-    type Item = R::Item;
-
-    #[inline(always)]
-    fn remaining(&self) -> usize {
-        self.stored.remaining() + self.rest.as_ref().map_or(0, R::remaining)
-    }
-
-    #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
-        let front = count.min(self.stored.remaining());
-        let mut stored = self.stored.read(front);
-        let mut rest = self.rest.as_mut().map(|rest| rest.read(count - front));
-        inlined(
-            #[inline(always)]
-            move |index| match &mut rest {
-                Some(rest) if index >= front => rest(index - front),
-                _ => stored(index),
-            },
-        )
     }
 }
 
@@ -312,6 +269,7 @@ holder!([T] Owned<T>, T, identity, identity, Some, |_| Vec::new().reader());
 holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |_| Refs(&[]));
 holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some, |old| LazilyCloned(LazilyLent { unread: 0..0, ..old.0 }));
 holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, identity, identity, Some, |_| LazilyMoved { stored: Vec::new().reader(), rest: None });
+holder!([T, R: Reader<Item = T>] LazilyEmptied<'_, R>, T, identity, identity, Some, |old| LazilyEmptied { stored: Vec::new().reader(), rest: LazilyLent { unread: 0..0, ..old.rest } });
 holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |old| LazilyLent { unread: 0..0, ..*old });
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {

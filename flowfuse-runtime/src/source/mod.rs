@@ -9,6 +9,7 @@ pub mod iterators;
 pub mod kept;
 pub mod lazy;
 mod neighbours;
+mod on_demand;
 mod paired;
 mod positions;
 mod ranges;
