@@ -258,3 +258,9 @@ fn an_inner_flow_under_a_condition_runs_only_when_chosen() {
     };
     assert_eq!(got, [0, 36, 18, 12]);
 }
+
+#[test]
+fn one_branch_may_be_an_array_and_another_a_pipeline() {
+    let got = fused! { series(0..3).flat_map(|x| if x > 0 { series(0..x) } else { [7, 8] }).collect() };
+    assert_eq!(got, [7, 8, 0, 0, 1]);
+}

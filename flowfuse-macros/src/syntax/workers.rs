@@ -25,16 +25,16 @@ pub fn gives_option(worker: &Expr) -> bool {
     call.method == "then_some" || call.method == "then" && matches!(call.args.first(), Some(Expr::Closure(_)))
 }
 
-pub fn gives_array(worker: &Expr) -> bool {
-    const BYTES: &[&str] = &["to_le_bytes", "to_be_bytes", "to_ne_bytes"];
-    fn is_array(expr: &Expr) -> bool {
-        match value(expr) {
-            Expr::MethodCall(call) if call.method == "map" => is_array(&call.receiver),
-            Expr::If(choice) => choice.else_branch.as_ref().is_some_and(|(_, other)| is_array(other)),
-            Expr::Match(choice) => choice.arms.iter().any(|arm| is_array(&arm.body)),
-            expr => matches!(expr, Expr::Array(_) | Expr::Repeat(_)) || is_call_of(expr, BYTES),
-        }
+const BYTES: &[&str] = &["to_le_bytes", "to_be_bytes", "to_ne_bytes"];
+
+fn is_array(expr: &Expr) -> bool {
+    match value(expr) {
+        Expr::MethodCall(call) if call.method == "map" => is_array(&call.receiver),
+        expr => matches!(expr, Expr::Array(_) | Expr::Repeat(_)) || is_call_of(expr, BYTES),
     }
+}
+
+pub fn gives_array(worker: &Expr) -> bool {
     match bare(worker) {
         Expr::Closure(closure) => is_array(&closure.body),
         Expr::Path(path) => {
@@ -44,7 +44,7 @@ pub fn gives_array(worker: &Expr) -> bool {
     }
 }
 
-/// Whether a worker gives what a function or a field does, which only its type tells from an array.
+/// Whether a worker gives what a function, a field or a choice does, which only its type tells from an array.
 pub fn may_give_array(worker: &Expr) -> bool {
     const OTHERS: &[&str] = &[
         "Some",
@@ -66,6 +66,11 @@ pub fn may_give_array(worker: &Expr) -> bool {
     let is_unknown = |function: &Expr| matches!(bare(function), Expr::Path(path) if path.path.segments.last().is_some_and(|last| !OTHERS.iter().any(|name| last.ident == name)));
     let Expr::Closure(closure) = bare(worker) else { return is_unknown(worker) };
     match value(&closure.body) {
+        Expr::If(choice) => choice
+            .else_branch
+            .as_ref()
+            .is_some_and(|(_, other)| is_array(other) || matches!(**other, Expr::If(_))),
+        Expr::Match(choice) => choice.arms.iter().any(|arm| is_array(&arm.body)),
         Expr::Call(call) => is_unknown(&call.func),
         Expr::MethodCall(call) => call.method == "octets" || call.method.to_string().ends_with("array"),
         other => matches!(other, Expr::Field(_) | Expr::Index(_) | Expr::Path(_) | Expr::Unary(_)),
