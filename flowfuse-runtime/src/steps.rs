@@ -1,5 +1,6 @@
 //! The states of operators that give one output for each input.
 
+use crate::array::from_fn;
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::{BuiltIn, Index, is_built_in, is_integer};
 use crate::state::{Fork, empty_slot, fresh, peek, take};
@@ -441,7 +442,7 @@ impl<T: Clone, const N: usize> Step<(), T> for ArrayWindows<T, N> {
         if *filled < N {
             return None;
         }
-        Some(core::array::from_fn(|index| match &window[index] {
+        Some(from_fn(|index| match &window[index] {
             Some(element) => element.clone(),
             None => empty_slot(),
         }))
@@ -465,6 +466,6 @@ impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
             return None;
         }
         *filled = 0;
-        Some(core::array::from_fn(|index| take(&mut chunk[index])))
+        Some(from_fn(|index| take(&mut chunk[index])))
     }
 }

@@ -3,9 +3,9 @@
 use super::Reader;
 use super::feed::Indexed;
 use super::positions::adapter;
+use crate::array::from_fn;
 use crate::state::{empty_slot, inlined};
 use crate::steps::{ArrayChunks, ArrayWindows};
-use core::array::from_fn;
 
 impl<R: Reader> Indexed<R> {
     #[inline(always)]
@@ -83,12 +83,12 @@ adapter! {
                 });
             }
             let Some(window) = latest else { empty_slot() };
-            let next = element(index);
-            for place in 1..N {
-                window.swap(place - 1, place);
+            // Moved one by one, the elements stay in registers even if they have padding.
+            let mut moving = element(index);
+            for place in window.iter_mut().rev() {
+                moving = core::mem::replace(place, moving);
             }
-            window[N - 1] = next;
-            window.clone()
+            from_fn(#[inline(always)] |place| window[place].clone())
         })
     }
 

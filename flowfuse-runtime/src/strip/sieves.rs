@@ -6,6 +6,7 @@ use super::mirror::Mirror;
 use super::span::Span;
 use super::storage::Storage;
 use super::{STRIP, WORD, capacity};
+use crate::array::from_fn;
 use crate::numbers::{BuiltIn, is_built_in};
 use crate::optimiser::dense;
 use crate::series::Series;
@@ -14,7 +15,6 @@ use crate::steps::{
     ArrayChunks, ArrayWindows, Dedup, Latest, MapWhile, Scan, Skip, SkipWhile, StepBy, Take, TakeWhile,
 };
 use crate::traits::{Sieve, Sieving, Step};
-use core::array::from_fn;
 
 /// Implements [`Sieve`] from its body.
 macro_rules! sieve {
