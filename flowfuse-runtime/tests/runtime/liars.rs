@@ -120,8 +120,10 @@ fn mutable_references_never_alias() {
     let (_, mut source) = refs_mut("numbers", &mut numbers);
     {
         let mut read = source.read(2);
-        assert_eq!((*read(0), *read(0)), (0, 1));
+        assert_eq!(*read(0), 0);
         assert!(panics(|| read(0)));
+        assert_eq!(*read(1), 1);
+        assert!(panics(|| read(0)) && panics(|| read(1)) && panics(|| read(2)));
     }
     assert!(panics(|| drop(source.read(2))));
 }
