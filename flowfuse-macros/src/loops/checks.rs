@@ -24,6 +24,17 @@ pub enum Check {
     RunsOut(NodeId),
 }
 
+impl Check {
+    /// Whether it is the end of a source that no flush reads. Only after it is a held element known to be the last.
+    pub fn precedes_flushes(&self, graph: &Subgraph) -> bool {
+        let (Check::EndsWith { source, .. } | Check::SegmentsEnd { data: source, .. }) = *self else {
+            return false;
+        };
+        let is_flushed = |opener: NodeId| graph[opener].delays() || graph[graph[opener].series()].delays();
+        !graph.path(graph[source].rate).any(|(_, opener)| is_flushed(opener))
+    }
+}
+
 /// What can be checked before any worker runs.
 pub fn before(graph: &Subgraph) -> Vec<Check> {
     let mut firsts = BTreeMap::new();

@@ -37,7 +37,7 @@ pub struct NestPlan<'a> {
     /// The regrouped sinks, each with the positions that one of its blocks spans.
     pub blocks: Vec<(NodeId, usize)>,
     pub inner: Vec<InnerPlan<'a>>,
-    /// These streams end with the pacer, if still wanted. Only then is a held element known to be the last.
+    /// These sources end with the pacer, if still wanted.
     pub followers: Vec<(NodeId, Check)>,
     /// Each is made after the flushes, if its source is still wanted.
     pub checks: Vec<(NodeId, Check)>,
@@ -156,9 +156,8 @@ impl<'a> NestPlan<'a> {
         carried.extend(nest.values.lasting.iter().copied().map(Variable::Value));
         carried.extend([Variable::Position, Variable::Total].into_iter().filter(|_| counts));
         let is_derived = matches!(graph[pacer].primitive, Primitive::Source(Reading::Derived));
-        let (followers, checks) = checks::after(nest).into_iter().partition(|(source, check)| {
-            matches!(check, Check::EndsWith { .. }) && graph[*source].rate == root.rate
-        });
+        let (followers, checks) =
+            checks::after(nest).into_iter().partition(|(_, check)| check.precedes_flushes(graph));
         NestPlan {
             nest,
             pacer,

@@ -208,7 +208,8 @@ fn region(network: &Network, region: usize, nest: &Nest) -> Process {
         p.case(Action::Holds(channel), [push, otherwise])
     };
     let mut end = p.finish();
-    if graph.select(|op| op.inputs.is_empty()).len() > 1 {
+    let has_followers = graph.select(|op| op.inputs.is_empty()).len() > 1;
+    if has_followers {
         end = p.case(Action::End { region }, [end]);
     }
     for (index, statement) in nest.root.end.iter().enumerate().rev() {
@@ -223,7 +224,7 @@ fn region(network: &Network, region: usize, nest: &Nest) -> Process {
             .fold(end, |next, outlet| push_if_held(&mut p, outlet.channel, next, next));
         end = p.case(Action::Flush { region, index }, [end]);
     }
-    if nest.sources(nest.root.rate).len() > 1 {
+    if has_followers {
         end = p.case(Action::Followers { region }, [end]);
     }
 

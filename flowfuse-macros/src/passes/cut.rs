@@ -1,7 +1,7 @@
 //! Cutting the graph between groups, into one [`Pass`] for each loop.
 
 use super::groups::{Group, two_descriptors};
-use super::lazy::{self, Lazily, Producers};
+use super::lazy::{self, Extra, Lazily, Producers};
 use super::needs::Needs;
 use super::subgraph::{Op, Subgraph};
 pub(super) use super::walk::Walk;
@@ -118,8 +118,8 @@ impl Cut<'_> {
     /// The cut in which `series` is stored lazily too, if that compiles wherever the `eager` one does.
     fn with_lazy(&self, series: NodeId, eager: &[Pass]) -> Option<(Self, Vec<Pass>)> {
         let wanted = &self.producers.series() | &BTreeSet::from([series]);
-        [false, true].into_iter().find_map(|stores_zips| {
-            let producers = Producers::of(self.rated, self.groups, self.needs, wanted.clone(), stores_zips)?;
+        [Extra::Nothing, Extra::Tuples, Extra::Contents].into_iter().find_map(|extra| {
+            let producers = Producers::of(self.rated, self.groups, self.needs, wanted.clone(), extra)?;
             let cut =
                 Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
             let passes = cut.settled(eager)?;

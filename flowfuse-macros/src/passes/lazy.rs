@@ -20,6 +20,15 @@ use std::collections::{BTreeMap, BTreeSet};
 /// For each source of a loop that reads a lazily stored series, that series.
 type Reads = BTreeMap<NodeId, NodeId>;
 
+/// What is stored of a view beyond the results of its workers. Each loop makes the rest again, from clones.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Extra {
+    Nothing,
+    Tuples,
+    /// Tuples, and what options hold.
+    Contents,
+}
+
 /// What a pass has to do with lazily stored series.
 #[derive(Clone, Default)]
 pub struct Lazily {
@@ -78,12 +87,7 @@ fn nodes_of(rated: &Rated, series: NodeId, lazy: &BTreeSet<NodeId>) -> BTreeSet<
 }
 
 /// The last series that a producer has in common with another loop, if any is not yet `lazy`.
-fn last_shared(
-    rated: &Rated,
-    groups: &[Group],
-    lazy: &BTreeSet<NodeId>,
-    stores_zips: bool,
-) -> Option<NodeId> {
+fn last_shared(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>, extra: Extra) -> Option<NodeId> {
     let graph = &rated.graph;
     let produced = Vec::from_iter(lazy.iter().map(|&series| nodes_of(rated, series, lazy)));
     let mut loops: BTreeMap<NodeId, usize> = BTreeMap::new();
@@ -101,8 +105,12 @@ fn last_shared(
     };
     let can_store = |id: NodeId| {
         let op = Op::of(rated, id);
-        let is_zip = stores_zips && matches!(op.primitive, Primitive::Zip);
-        op.is_series() && (is_zip || !(op.scope.is_view() && is_replayable(graph, id)))
+        let is_extra = match op.primitive {
+            Primitive::Zip => extra >= Extra::Tuples,
+            Primitive::Unwrap => extra >= Extra::Contents,
+            _ => false,
+        };
+        op.is_series() && (is_extra || !(op.scope.is_view() && is_replayable(graph, id)))
     };
     let is_shared =
         |id: NodeId, count: usize| count > 1 && (is_produced(&id) || is_half(id)) && can_store(id);
@@ -130,15 +138,14 @@ pub(super) fn overshooting<'a>(
 
 impl Producers {
     /// The producers of the `lazy` series and of what those share, if they can all have one.
-    /// Unless it `stores_zips`, each loop makes the tuples of a view again, from clones.
     pub fn of(
         rated: &Rated,
         groups: &[Group],
         needs: &Needs,
         mut lazy: BTreeSet<NodeId>,
-        stores_zips: bool,
+        extra: Extra,
     ) -> Option<Producers> {
-        while let Some(shared) = last_shared(rated, groups, &lazy, stores_zips) {
+        while let Some(shared) = last_shared(rated, groups, &lazy, extra) {
             lazy.insert(shared);
         }
         let walk = Walk::below(rated, groups, &lazy);
