@@ -296,3 +296,17 @@ fn a_later_pass_that_only_counts_a_computed_source_needs_no_clone_of_it() {
     };
     assert_eq!((got, made.get()), ((vec![0, 1, 2], 5), 5));
 }
+
+#[test]
+fn what_a_filter_map_gives_in_a_view_is_stored_lazily_without_a_clone() {
+    struct Unique(usize);
+    let (calls, rows) = (&std::cell::Cell::new(0), [2usize; 50]);
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let view = series(0..100usize).per(segments(series(&rows))).filter_map(|x| Some(Unique(x)));
+        let kept = view.filter(|_| calls.replace(calls.get() + 1) < 100).map(|x| x.0);
+        let first = kept.concat().take(3).count();
+        kept.max().take(first).collect()
+    };
+    assert_eq!((got, calls.get()), (vec![Some(1), Some(3), Some(5)], 6));
+}

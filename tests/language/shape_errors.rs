@@ -218,3 +218,14 @@ fn zipped_streams_are_checked_before_a_dedup_gives_up_its_last_element() {
     };
     assert!(alone.is_err() && joined.is_err(), "{alone:?} {joined:?}");
 }
+
+#[test]
+fn a_segmented_stream_is_checked_before_a_dedup_gives_up_its_last_element() {
+    let alone = flowfuse::try_flow! {
+        stream(0..5).per(segments(series([2usize, 2]))).sum().dedup().any(|x| x == 5)
+    };
+    let joined = flowfuse::try_flow! {
+        stream(0..5).per(segments(series([2usize, 2]))).sum().dedup().merge(series([9])).any(|x| x == 5)
+    };
+    assert!(alone.is_err() && joined.is_err(), "{alone:?} {joined:?}");
+}
