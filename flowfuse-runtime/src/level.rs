@@ -164,12 +164,28 @@ impl Supported {
         }
     }
 
-    /// Whether the scalar nest would be faster, given how many of a strip's `count` elements its
-    /// guards kept. Without wide vectors, a branch that is nearly never taken beats a compress; and
+    /// Whether it is SSE2, which holds two elements of 8 bytes and has no good way to test them.
+    #[inline(always)]
+    fn is_narrow(self) -> bool {
+        cfg!(x86_vectors) && self.0 == Level::Base
+    }
+
+    /// Whether the scalar nest would be faster, given how many of a strip's `count` elements of `width`
+    /// bytes its guards kept. Without wide vectors, a branch that is seldom taken beats a compress; and
     /// one that is nearly always taken beats moving many columns for the sake of a serial sink.
     #[inline(always)]
-    pub fn prefers_branches(self, kept: usize, count: usize, is_wide_and_serial: bool) -> bool {
-        self.0 == Level::Base && kept < count / 32 || is_wide_and_serial && kept > count - count / 16
+    pub fn prefers_branches(self, kept: usize, count: usize, width: usize, is_wide_and_serial: bool) -> bool {
+        let few = match width {
+            3.. if self.is_narrow() => count / if width == 4 { 16 } else { 8 },
+            _ => count / 32,
+        };
+        self.0 == Level::Base && kept < few || is_wide_and_serial && kept > count - count / 16
+    }
+
+    /// Whether the scalar nest searches elements of `width` bytes faster than strips do.
+    #[inline(always)]
+    pub fn searches_singly(self, width: usize) -> bool {
+        self.is_narrow() && width >= 8
     }
 
     #[inline(always)]
@@ -257,16 +273,30 @@ pub fn dispatch_with<S, A, B, C, D, R>(
     Supported::chosen().run_with(state, workers, body)
 }
 
+/// As [`dispatch_with`], for a loop with a stride. AVX-512 would read its elements by gathers, which are slower
+/// than single loads, so only the kernels that it calls use that level.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn dispatch_strided<S, A, B, C, D, R>(
+    state: S,
+    workers: (A, B, C, D),
+    body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
+) -> R {
+    let cpu = Supported::chosen();
+    Supported(cpu.0.min(Level::Avx2)).run_with(state, workers, #[inline(always)] |_, state, workers| body(cpu, state, workers))
+}
+
 /// As [`dispatch_with`], for a loop that needs no room on the stack. It runs in place at the base level,
-/// and if it `is_short`.
+/// and if it `is_short`. One that `is_strided` stops at AVX2, as in [`dispatch_strided`].
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn dispatch_long<S, A, B, C, D, R>(
     is_short: bool,
+    is_strided: bool,
     state: S,
     (a, b, c, d): (A, B, C, D),
     body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
 ) -> R {
-    match if is_short { Level::Base } else { Supported::chosen().0 } {
+    let widest = if is_strided { Level::Avx2 } else { Level::Avx512 };
+    match if is_short { Level::Base } else { Supported::chosen().0.min(widest) } {
         // SAFETY: as in `run_with`.
         #[cfg(x86_vectors)]
         Level::Avx512 => unsafe { run_avx512(Parcel(state, 0u8), a, b, c, d, body).0 },

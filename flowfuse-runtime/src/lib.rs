@@ -44,7 +44,7 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
-    pub use crate::level::{Level, Rows, dispatch, dispatch_long, dispatch_with, set_level, strips_pay};
+    pub use crate::level::{Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay};
     pub use crate::optimiser::{dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
@@ -69,7 +69,7 @@ pub mod private {
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
     pub use crate::strip::storage::Storage;
-    pub use crate::traits::{Progress, Sieving, Strip};
+    pub use crate::traits::{Calls, Progress, Sieving, Strip};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::pin;
@@ -77,6 +77,7 @@ pub mod private {
 
     /// The methods of states, which each loop imports.
     pub mod methods {
+        pub use crate::strip::span::Window as _;
         pub use crate::traits::{
             Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Open as _, Regroup as _,
             Replay as _, Sieve as _, Sink as _, Start as _, State as _, Step as _, TrySink as _,

@@ -138,6 +138,11 @@ impl<T> Series<T> {
     pub fn is_built_in(self) -> bool {
         is_built_in::<T>()
     }
+
+    #[inline(always)]
+    pub fn is_built_in_or(self, has_such_parts: bool) -> bool {
+        has_such_parts || is_built_in::<T>()
+    }
 }
 
 impl<T: Clone> IfClone<T> {

@@ -3,6 +3,7 @@
 use crate::array::from_fn;
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::{BuiltIn, Index, is_built_in, is_integer};
+use crate::optimiser::stay_scalar;
 use crate::state::{Fork, empty_slot, fresh, peek, take};
 use crate::traits::{Delay, Replay, State, Step};
 use core::cell::Cell;
@@ -244,7 +245,11 @@ impl<T, W: FnMut(&T) -> bool> Step<W, &T> for SkipWhile {
 
     #[inline(always)]
     fn step(&mut self, predicate: &mut W, element: &T) -> bool {
-        self.0 = self.0 || !predicate(element);
+        if !self.0 {
+            // Otherwise the optimiser may go on testing every element, to save this branch.
+            stay_scalar(true);
+            self.0 = !predicate(element);
+        }
         self.0
     }
 }

@@ -8,7 +8,6 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::strip::column::Column;
-use crate::strip::mirror::Mirror;
 use crate::strip::storage::Storage;
 
 /// What any state can be asked or told.
@@ -67,19 +66,29 @@ pub trait Delay {
     fn flush(&mut self) -> Option<Self::Held>;
 }
 
+/// How freely a [`Sieve`] may call its worker.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    /// On just the elements that the operator would have shown it.
+    Exact,
+    /// On later ones too.
+    Ahead,
+    /// On any, and more than once.
+    Harmless,
+}
+
 /// What a [`Sieve`] is given besides its elements.
 pub struct Sieving<'a> {
     pub cpu: Supported,
-    /// Whether its worker may be called on elements that the operator would not have shown it.
-    pub runs_ahead: bool,
+    pub calls: Calls,
     pub room: &'a mut Storage,
 }
 
-/// A guard that takes a whole column at once. Its output is read as a column is.
-pub trait Sieve<'a, W, T> {
+/// A guard that takes the columns `C` of a whole strip at once. Its output is read as a column is.
+pub trait Sieve<'a, W, C> {
     type Output;
 
-    fn sieve(&mut self, worker: &mut W, sieving: Sieving<'a>, elements: Mirror<'a, T>) -> Self::Output;
+    fn sieve(&mut self, worker: &mut W, sieving: Sieving<'a>, elements: C) -> Self::Output;
 }
 
 /// A step that can finish early, and whose outputs an earlier pass has stored.

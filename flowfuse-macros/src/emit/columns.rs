@@ -61,5 +61,5 @@ pub fn plains(stage: &Stage) -> TokenStream {
     let sources = BTreeSet::from_iter(stage.all().into_iter().flat_map(of_stage));
     let (plains, readers) =
         (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
-    quote!(#(let #plains = #readers.plain();)*)
+    quote!(#(let #plains = #readers.origin();)*)
 }

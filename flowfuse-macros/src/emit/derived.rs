@@ -28,7 +28,8 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             let is_harmless = op.harmless.as_ref().map_or(quote!(false), |harmless| hold(&harmless.provisos));
             match op.primitive.step().map(|step| step.kind) {
                 Some(Kind::Call) => quote!(#above.map(#is_harmless, #worker)),
-                Some(Kind::Copy) => quote!(#above.map(true, #[inline(always)] move |#element| #step)),
+                Some(Kind::Copy) => quote!(#above.cloned(true)),
+ Some(Kind::Clone) => quote!(#above.cloned(#is_harmless)),
                 // A running total needs every element.
                 Some(Kind::Running) => quote!(#above.map(false, #[inline(always)] move |#element| #step)),
                 _ => quote!(#above.map(#is_harmless, #[inline(always)] move |#element| #step)),

@@ -1,6 +1,6 @@
 //! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
 
-use super::calls::{dispatch, either};
+use super::calls::{Dispatch, dispatch, either};
 use super::columns::{column, fitting, new_column, plains};
 use super::fail::Fail;
 use super::names::{self, count, index, reader, window, worker};
@@ -30,7 +30,7 @@ pub fn emit(plan: &PipePlan, machine: TokenStream, fail: Fail) -> TokenStream {
     };
     let provisos = super::provisos::hold_and(&plan.provisos);
     let pays = quote!(#provisos __flowfuse::strips_pay(#elements, #least, #length));
-    either(&plan.carried, pays, dispatch(&plan.carried, &plan.apart, fail, strips), machine)
+    either(&plan.carried, pays, dispatch(Dispatch::Widest, &plan.carried, &plan.apart, fail, strips), machine)
 }
 
 fn ended(region: &Pipe) -> Ident {

@@ -30,6 +30,10 @@ pub fn hold(provisos: &Provisos) -> TokenStream {
     let test = |proviso: &Proviso| {
         let (of, test) = match *proviso {
             Proviso::BuiltIn(typed_by) => (handle(typed_by), quote!(is_built_in)),
+            Proviso::MadeOf(typed_by, ref parts) => {
+                let (handle, parts) = (handle(typed_by), hold(parts));
+                return quote!(#handle.is_built_in_or(#parts));
+            }
             Proviso::Captured(node, at) => (captured(node, at), quote!(is_built_in)),
             Proviso::ReadsAhead(source) => (reader(source), quote!(reads_ahead)),
             Proviso::Copy(typed_by) => (handle(typed_by), quote!(if_copy().can_copy)),

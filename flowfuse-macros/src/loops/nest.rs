@@ -28,6 +28,8 @@ pub struct NestPlan<'a> {
     pub driver: Driver<'a>,
     /// Whether a source has a constant stride, which is worth more to a dense loop than wide vectors.
     pub has_stride: bool,
+    /// Whether it has a `step_by`, for which the widest level would use gathers.
+    pub is_strided: bool,
     /// What moves into a dispatch and out again.
     pub carried: Vec<Variable>,
     /// The workers among those that are arguments of their own.
@@ -127,28 +129,24 @@ impl<'a> NestPlan<'a> {
         let primed = Vec::from_iter(variables::carried(graph).into_iter().filter(is_primed));
         let has_stride = plan.flow.graph.nodes.iter().any(|node| node.has_stride);
         let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);
-        let driver = match (dense_outlet(nest, root), Strips::of(root, is_counted)) {
+        let driver = match (dense_outlet(nest, root), folded, Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
-            (Some(outlet), _) => Driver::Dense(outlet),
-            (None, strips) if folded.is_some() => Driver::Folded {
-                states: folded.unwrap_or_default(),
-                primed,
-                is_wide: strips.is_some() && !has_stride,
-            },
-            (None, Some(strips))
+            (Some(outlet), ..) => Driver::Dense(outlet),
+            (_, Some(states), strips) => Driver::Folded { states, primed, is_wide: strips.is_some() && !has_stride },
+            (.., Some(strips))
                 if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
             {
                 Driver::Searching { strips, lead: SEARCH_LEAD, stretch: SCALAR_STRETCH }
             }
-            (None, Some(strips)) if is_counted && strips.alternates => {
+            (.., Some(strips)) if is_counted && strips.alternates => {
                 Driver::Alternating { strips, stretch: SCALAR_STRETCH }
             }
-            (None, Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
-            (None, Some(strips)) => Driver::Strips(strips),
-            (None, None) if has_inner_strips => {
+            (.., Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
+            (.., Some(strips)) => Driver::Strips(strips),
+            (.., None) if has_inner_strips => {
                 Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }
             }
-            (None, None) => Driver::Elements,
+            (.., None) => Driver::Elements,
         };
         let counts = !matches!(driver, Driver::Iterator | Driver::Folded { .. })
             && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
@@ -166,6 +164,7 @@ impl<'a> NestPlan<'a> {
             is_derived,
             driver,
             has_stride,
+            is_strided: graph.any(|op| op.is_strided()),
             carried,
             apart: variables::apart(plan.flow, graph),
             counts,

@@ -34,6 +34,8 @@ pub struct Strips<'a> {
     pub keeps_rest_scalar: bool,
     /// Whether all its work is behind guards, so that branches are faster while they keep very little.
     pub alternates: bool,
+    /// Whether it is one stage that only finds an element by its flag.
+    pub only_searches: bool,
     /// Whether its one guard compresses only for sinks that take an element at a time.
     pub is_serial: bool,
     /// Whether so many columns make that compress costly at any element size.
@@ -70,8 +72,10 @@ impl<'a> Strips<'a> {
             },
             keeps_rest_scalar: is_inner || stage.masks() == 0,
             alternates: stage.masks() > 0
+                && !stage.compresses.iter().any(|compress| compress.skips)
                 && stage.all().iter().all(|each| each.branches.is_empty())
                 && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
+            only_searches: stage.all().len() == 1 && !stage.choices.is_empty(),
             is_serial: stage.is_serial(),
             is_wide: stage.columns().len() > 3,
         })

@@ -24,8 +24,9 @@ impl Stages<'_> {
         let selects =
             around.chain([id]).filter(|&select| matches!(graph[select].primitive, Primitive::Select(_)));
         let tests = selects.map(|select| graph[select].series());
-        self.planner.demands[id]
-            .and_until(&tests.filter(|&test| graph.get(test).is_some_and(Op::finishes)).collect())
+        let (own, always) = (&self.planner.demands[id], Demand::always());
+        let own = if self.known.implies(own) { &always } else { own };
+        own.and_until(&tests.filter(|&test| graph.get(test).is_some_and(Op::finishes)).collect())
     }
 
     /// The stage of a part below the top.
@@ -65,7 +66,7 @@ impl Stages<'_> {
         let graph = self.planner.graph;
         let is_own_sink = |&id: &NodeId| graph[id].is_whole_sink() && graph[id].rate == part.rate;
         let (scans, others): (BTreeSet<NodeId>, _) = (part.nodes.iter().copied().filter(is_own_sink))
-            .partition(|&id| graph[id].step_is(|step| step.kind == Kind::Scan(None)));
+            .partition(|&id| graph[id].step_is(|step| matches!(step.kind, Kind::Scan(None) | Kind::Each)));
         if others.is_empty() || graph.is_in_loop(part.rate) { BTreeSet::new() } else { scans }
     }
 
@@ -107,7 +108,7 @@ impl Stages<'_> {
                     .harmless
                     .as_ref()
                     .filter(|_| is_sieve || !op.step_is(|step| step.finishes() && !step.searches()))?;
-                provisos.extend(&harmless.provisos);
+                provisos.extend(harmless.provisos.iter().cloned());
             }
         }
         // Below the top, a source is being read and cannot be asked.

@@ -2,7 +2,7 @@
 
 use super::stages::{Part, Stages};
 use super::strips::{NoStrips, Pace, Stage};
-use super::{Demands, Loop, Statement, Values};
+use super::{Demand, Demands, Loop, Statement, Values};
 use crate::graph::{Entry, Exit, Inner, Primitive};
 use crate::operators::Kind;
 use crate::options::Options;
@@ -81,6 +81,7 @@ impl Planner<'_> {
             inside: &inside,
             looked_at: graph.looked_at(),
             is_plain: !inside.iter().any(|(id, op)| is_stored_apart(id, op)),
+            known: each.opener.filter(|_| each.demand.is_always()).map_or(Demand::always(), |opener| self.demands[opener].clone()),
             last_id: Cell::new(graph.iter().map(|(id, _)| id.0).max().unwrap_or(0)),
         };
         let nodes = inside.iter().map(|(id, _)| id).collect();

@@ -5,7 +5,6 @@ use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shap
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
 use crate::operators::{Access, Intake, Kind, Step};
-use crate::passes::harmless::Provisos;
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
 use std::cell::Cell;
@@ -17,6 +16,8 @@ pub struct Stages<'a> {
     pub looked_at: BTreeSet<NodeId>,
     /// Whether the loop has no part in storing a view, which needs a flag for each element.
     pub is_plain: bool,
+    /// What holds from the start of the loop to its end.
+    pub known: Demand,
     /// The outlets to branches get the ids after this.
     pub last_id: Cell<usize>,
 }
@@ -171,7 +172,15 @@ impl Cutting<'_> {
                 || is_here(graph[member].series()) && !outer[outer.base(member)].is_lent
         };
         let leads_far = || graph.iter().any(|below| is_below(below.1) && is_worth_it(below));
-        let is_sieved = |test: NodeId| !graph[test].delays() || leads_far();
+        // A `scan` is serial, and light work below it is hidden behind that.
+        let gains_from_strips = |below: &Op| {
+            !below.opened.is_empty() || below.step_is(|step| matches!(step.intake(), Intake::Spare | Intake::Column))
+        };
+        let is_sieved = |test: NodeId| match graph[test].primitive.step().map(|step| step.kind) {
+            Some(Kind::Dedup) => leads_far(),
+            Some(Kind::RunningPrefix) => graph.any(|below| is_below(below) && gains_from_strips(below)),
+            _ => true,
+        };
         let is_flagged = || {
             is_here(op.series())
                 && !graph.get(op.series()).is_some_and(|test| test.finishes() || test.delays())
@@ -220,16 +229,15 @@ impl Cutting<'_> {
             let (test, series) = (&graph[node], graph[node].series());
             self.left.remove(&node);
             if is_seen {
-                self.export(inlet, inlet, vec![series], vec![stages.column(series, rate)]);
+                // Arrays and runs are found in one slice.
+                let needs_slice = test.delays() || test.step_is(Step::gives_arrays);
+                let apart = Some(stages.shape(series, rate)).filter(|shape| !needs_slice && shape.can_be_sieved());
+                self.export(inlet, inlet, vec![series], vec![apart.unwrap_or_else(|| stages.column(series, rate))]);
             }
-            let is_promised = stages.planner.options.speculate && test.finishes();
-            let runs_ahead = if is_promised {
-                Some(Provisos::new())
-            } else {
-                test.harmless.as_ref().map(|each| each.provisos.clone())
-            };
             let has_worker = test.primitive.has_worker();
-            CompressKind::Sieve { node, inlet, has_worker, runs_ahead: runs_ahead.filter(|_| has_worker) }
+            let harmless = test.harmless.as_ref().filter(|_| has_worker).map(|each| each.provisos.clone());
+            let speculates = has_worker && stages.planner.options.speculate && test.finishes();
+            CompressKind::Sieve { node, inlet, has_worker, harmless, speculates }
         } else if matches!(op.primitive, Primitive::Select(Test::Present)) {
             self.export(inlet, inlet, vec![tested], vec![Shape::Column(inlet)]);
             CompressKind::Present(inlet)
@@ -263,7 +271,8 @@ impl Cutting<'_> {
             }
         }
         let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());
-        Ok(Compress { select, kind, moves, stages: below })
+        let skips = sieve.is_some_and(|node| graph[node].step_is(|step| step.kind == Kind::Suffix));
+        Ok(Compress { select, kind, moves, skips, stages: below })
     }
 
     fn flags(&mut self, select: NodeId, members: &[NodeId]) -> CompressKind {

@@ -46,6 +46,14 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// Whether the runtime can take its columns as those of one series.
+    pub fn can_be_sieved(&self) -> bool {
+        match self {
+            Shape::Tuple(parts) => (2..=4).contains(&parts.len()) && parts.iter().all(Shape::can_be_sieved),
+            _ => true,
+        }
+    }
+
     /// For each column, the node that gives its element type, and the source that it mirrors.
     pub fn columns(&self) -> Vec<(NodeId, Option<NodeId>)> {
         match self {
@@ -103,6 +111,8 @@ pub struct Compress {
     pub kind: CompressKind,
     /// Whether it moves elements by a mask.
     pub moves: bool,
+    /// Whether it is a `skip_while`, whose first strips say nothing of the rest.
+    pub skips: bool,
     pub stages: Vec<(bool, Stage)>,
 }
 
@@ -111,9 +121,9 @@ pub enum CompressKind {
     Flags(Vec<Packed>),
     /// A column of options, into the columns of this inlet.
     Present(NodeId),
-    /// A column that this node takes as a whole, into the column of this inlet. Its worker may run
-    /// ahead if there are provisos, and they hold.
-    Sieve { node: NodeId, inlet: NodeId, has_worker: bool, runs_ahead: Option<Provisos> },
+    /// Columns that this node takes as a whole, into the column of this inlet. Its worker is `harmless` if
+    /// there are provisos, and they hold; if not, it runs ahead only if it `speculates`.
+    Sieve { node: NodeId, inlet: NodeId, has_worker: bool, harmless: Option<Provisos>, speculates: bool },
     /// A column of the arrays of this handle, whose items are the column of the `flat_map`.
     Unroll(NodeId),
 }

@@ -11,10 +11,12 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// Something about a type, which the optimiser decides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Proviso {
     /// The elements of this handle are of a primitive type.
     BuiltIn(NodeId),
+    /// They are, or else these show that they are made of such.
+    MadeOf(NodeId, Rc<Provisos>),
     /// So is one of the `captures` of this node.
     Captured(NodeId, usize),
     /// Nothing can tell how far this source is read.
@@ -88,6 +90,7 @@ impl Marker<'_> {
         let op = &self.ops[self.ops.base(series)];
         let inputs =
             |inputs: &[NodeId]| inputs.iter().flat_map(|&input| self.elements(input, depth + 1)).collect();
+        let made_of = |parts: Provisos| [Proviso::MadeOf(op.typed_by, Rc::new(parts))].into();
         match op.primitive {
             _ if depth > MOST_WORKERS => None,
             Primitive::Zip => Some(inputs(&op.inputs)),
@@ -97,12 +100,12 @@ impl Marker<'_> {
             Primitive::Unwrap if self.ops[op.series()].step_is(|step| step.kind == Kind::RunningPrefix) => {
                 None
             }
-            Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(inputs(&op.inputs[..1])),
+            Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(made_of(inputs(&op.inputs[..1]))),
             Primitive::Map(step) if step.rearranges() || matches!(step.kind, Kind::Split | Kind::Half) => {
                 Some(inputs(&op.inputs))
             }
             Primitive::Map(step) if matches!(step.kind, Kind::Call | Kind::MappedPrefix) => {
-                self.node(self.ops.base(series), depth).map(|own| own.provisos)
+                self.node(self.ops.base(series), depth).map(|own| made_of(own.provisos))
             }
             _ => None,
         }

@@ -3,7 +3,7 @@
 use super::Take;
 use super::harmless::Harmless;
 use crate::graph::{Exit, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope};
-use crate::operators::{Access, Join, Reading, Step};
+use crate::operators::{Access, Join, Kind, Position, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,6 +25,8 @@ pub struct Op {
     pub is_lent: bool,
     /// In a loop that can fail, whether its worker evidently changes something.
     pub writes: bool,
+    /// Whether it is a source that is derived through a `step_by`.
+    pub skips: bool,
     /// For a reader of a lazily stored series, how a consumer gets an element by value.
     pub held: Option<Take>,
     /// For the store or a reader of a series in a view, the finishers after any of which the rest
@@ -66,6 +68,7 @@ impl Op {
             lead,
             is_lent: false,
             writes: false,
+            skips: false,
             held: None,
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
@@ -90,6 +93,7 @@ impl Op {
             lead: None,
             is_lent: false,
             writes: false,
+            skips: false,
             held: None,
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
@@ -138,6 +142,11 @@ impl Op {
     /// Whether it gives a last output after its last input.
     pub fn delays(&self) -> bool {
         matches!(self.primitive, Primitive::Runs) || self.step_is(|step| step.delays())
+    }
+
+    /// Whether it is a `step_by`, or a source that is derived through one.
+    pub fn is_strided(&self) -> bool {
+        self.skips || self.step_is(|step| step.kind == Kind::Position(Position::StepBy))
     }
 
     pub fn finishes(&self) -> bool {

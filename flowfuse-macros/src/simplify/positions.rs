@@ -120,11 +120,12 @@ fn ending_at(graph: &Subgraph, source: NodeId) -> Option<(Derived, Subgraph)> {
     if !is_private || !keeps_blocks || !shared.iter().all(|&id| has_join && graph[id].is_indexed()) {
         return None;
     }
+    let skips = above().any(Op::is_strided);
     let writes = above().any(|op| op.writes || op.step_is(|step| step.kind == Kind::Inspect));
     let harmless =
         Some(Rc::new(Harmless { provisos: [Proviso::ReadsAhead(source)].into(), captures: Vec::new() }));
     let derived =
-        Op { writes, harmless, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
+        Op { writes, harmless, skips, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
     let rest = rest().map(|(id, op)| (id, op.clone())).chain([(source, derived)]).collect();
     Some((Derived { source, derivation, shared, graph: graph.clone() }, rest))
 }

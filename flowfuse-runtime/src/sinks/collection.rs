@@ -10,6 +10,7 @@ use crate::error::Outcome;
 use crate::series::Series;
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
+use crate::strip::span::Window;
 use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;

@@ -363,7 +363,7 @@ impl<F: Float, const MAX: bool> Sink<(), F> for FloatIntake<'_, F, MAX> {
 
 impl<F: Float, const MAX: bool> Intake for FloatIntake<'_, F, MAX> {
     #[inline(always)]
-    fn close(self) {
+    fn close(mut self) {
         self.sink.push(&mut (), F::extreme(self.cpu, MAX, self.column.as_slice()));
     }
 }

@@ -239,7 +239,7 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for TotalIntake<'_, T, Op> {
 
 impl<T, Op: Arithmetic<T>> Intake for TotalIntake<'_, T, Op> {
     #[inline(always)]
-    fn close(self) {
+    fn close(mut self) {
         self.sink.in_order = self.in_order;
         if is::<T, f64>() {
             self.sink.push_strip::<f64>(self.cpu, self.column.as_slice());

@@ -1,7 +1,7 @@
 //! Sources as a loop holds them: with the name and the length that an error would report.
 
 use super::slices::{Refs, RefsMut};
-use super::{Plain, Reader, Source};
+use super::{Origin, Reader, Source};
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
 use crate::state::least;
@@ -96,12 +96,19 @@ impl<R: Reader> Indexed<R> {
         self.reader.read(count)
     }
 
+    /// Where the remaining elements can be found without reading them.
     #[inline(always)]
-    pub fn plain<'a>(&self) -> Option<Plain<'a, R::Item>>
+    pub fn origin<'a>(&self) -> Option<Origin<'a, R::Item>>
     where
         R: 'a,
     {
-        self.reader.plain()
+        self.reader.plain().map(Origin::Plain).or(self.reader.places().map(Origin::Places))
+    }
+
+    /// The size of an element.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        size_of::<R::Item>()
     }
 
     /// `strip`, or less for a source that is unlikely to be in any cache. A strip reads in a burst
@@ -111,7 +118,7 @@ impl<R: Reader> Indexed<R> {
         const CACHE_BYTES: usize = 16 << 20;
         const BURST_BYTES: usize = 1024;
         let size = size_of::<R::Item>().max(1);
-        let is_far = self.plain().is_some() && self.length > CACHE_BYTES / size;
+        let is_far = self.reader.plain().is_some() && self.length > CACHE_BYTES / size;
         if is_far { least(strip, (BURST_BYTES / size).next_power_of_two().max(128)) } else { strip }
     }
 

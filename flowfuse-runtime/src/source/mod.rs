@@ -10,6 +10,7 @@ pub mod kept;
 pub mod lazy;
 mod neighbours;
 mod on_demand;
+mod origin;
 mod paired;
 mod positions;
 mod ranges;
@@ -17,43 +18,7 @@ mod reversed;
 mod shelf;
 pub mod slices;
 
-/// A slice whose elements may be copied as bytes: only the reader of a slice of `Copy` elements gives one.
-pub struct Plain<'a, T>(&'a [T]);
-
-impl<T> Clone for Plain<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Plain<'_, T> {}
-
-impl Plain<'_, ()> {
-    pub(crate) const UNITS: Self = Plain(&[(); usize::MAX]);
-}
-
-impl<'a, T> Plain<'a, T> {
-    #[inline(always)]
-    pub(crate) fn elements(self) -> &'a [T] {
-        self.0
-    }
-
-    #[inline(always)]
-    fn chunks<const N: usize>(self) -> Plain<'a, [T; N]> {
-        Plain(self.0.as_chunks().0)
-    }
-
-    #[inline(always)]
-    fn front(self, count: usize) -> Self {
-        Plain(&self.0[..count])
-    }
-
-    #[inline(always)]
-    pub(crate) fn copy(self, index: usize) -> T {
-        // SAFETY: the elements are `Copy`.
-        unsafe { core::ptr::read(&self.0[index]) }
-    }
-}
+pub use origin::{Origin, Places, Plain};
 
 /// Something of known length that `series(..)` can read.
 ///
@@ -128,6 +93,13 @@ pub trait Reader: Sized {
     where
         Self: 'a,
     {
+        None
+    }
+
+    /// The remaining elements, if they are references to those of one slice.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn places(&self) -> Option<Places<Self::Item>> {
         None
     }
 

@@ -3,8 +3,8 @@
 use super::Reader;
 use super::feed::Indexed;
 use crate::state::{inlined, least};
-use crate::strip::mirror::Mirror;
-use crate::strip::span::Span;
+use crate::strip::columns::Columns;
+use crate::strip::span::Window;
 use crate::traits::{Sieve, Sieving, State, Step};
 
 /// The source, which [can be shared](Indexed::can_be_shared). One that `LEADS` is asked first, so the
@@ -66,12 +66,12 @@ where
     }
 }
 
-impl<'a, R: Reader, T: 'a, const LEADS: bool> Sieve<'a, (), T> for Paired<R, LEADS> {
-    type Output = Pairs<'a, R, T, LEADS>;
+impl<'a, R: Reader, C: Columns, const LEADS: bool> Sieve<'a, (), C> for Paired<R, LEADS> {
+    type Output = Pairs<R, C::Part, LEADS>;
 
     #[inline(always)]
-    fn sieve(&mut self, _: &mut (), _: Sieving<'a>, elements: Mirror<'a, T>) -> Self::Output {
-        let (source, offered) = (self.source.again(), elements.as_slice().len());
+    fn sieve(&mut self, _: &mut (), _: Sieving<'a>, elements: C) -> Self::Output {
+        let (source, offered) = (self.source.again(), elements.len());
         let count = least(source.remaining(), offered);
         self.source.jump(count);
         self.has_ended |= count < offered;
@@ -80,12 +80,12 @@ impl<'a, R: Reader, T: 'a, const LEADS: bool> Sieve<'a, (), T> for Paired<R, LEA
 }
 
 /// The pairs of one strip, each made as it is read.
-pub struct Pairs<'a, R: Reader, T, const LEADS: bool> {
+pub struct Pairs<R: Reader, P, const LEADS: bool> {
     source: Indexed<R>,
-    others: Span<'a, T>,
+    others: P,
 }
 
-impl<R: Reader, T, const LEADS: bool> Pairs<'_, R, T, LEADS>
+impl<R: Reader, T, P: Window<Item = T>, const LEADS: bool> Pairs<R, P, LEADS>
 where
     Paired<R, LEADS>: Side<R::Item, T>,
 {

@@ -4,7 +4,7 @@
 //! there are none, it [jumps](Reader::jumps).
 
 use super::feed::{Indexed, bind};
-use super::{Plain, Reader};
+use super::{Places, Plain, Reader};
 use crate::state::{inlined, least};
 use crate::steps::{Skip, StepBy, Take};
 
@@ -41,6 +41,15 @@ impl<R: Reader> Indexed<R> {
         worker: impl FnMut(R::Item) -> U,
     ) -> Indexed<impl Reader<Item = U>> {
         self.through(|reader| Mapped { reader, worker, is_harmless })
+    }
+
+    /// As [`map`](Self::map) with `clone`, but it can be read again, as windows want.
+    #[inline(always)]
+    pub fn cloned<'a, T: Clone + 'a>(self, is_harmless: bool) -> Indexed<impl Reader<Item = T>>
+    where
+        R: Reader<Item = &'a T>,
+    {
+        self.through(|reader| Clones { reader, is_harmless })
     }
 
     #[inline(always)]
@@ -88,9 +97,10 @@ impl<R: Reader> Indexed<R> {
 
 /// Implements `Reader` for a type with a `reader`, given what differs.
 macro_rules! adapter {
-    ([$($generics:tt)*] $adapter:ty => $item:ty; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
+    ([$($generics:tt)*] $adapter:ty => $item:ty $(, replays: $replays:expr)?; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
         impl<$($generics)*> Reader for $adapter {
             type Item = $item;
+            $(const REPLAYS: bool = $replays;)?
 
             #[inline(always)]
             fn remaining(&self) -> usize {
@@ -130,6 +140,10 @@ adapter! {
         self.reader.plain()
     }
 
+    fn places(&self) -> Option<Places<R::Item>> {
+        self.reader.places()
+    }
+
     fn run_out(&mut self) {
         if !self.is_cut {
             self.reader.run_out();
@@ -165,6 +179,10 @@ adapter! {
 
     fn plain<'a>(&self) -> Option<Plain<'a, R::Item>> where Self: 'a {
         self.reader.plain().filter(|_| self.reader.jumps())
+    }
+
+    fn places(&self) -> Option<Places<R::Item>> {
+        self.reader.places().filter(|_| self.reader.jumps())
     }
 
     fn run_out(&mut self) {
@@ -223,6 +241,29 @@ adapter! {
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> U {
         let (mut element, worker) = (self.reader.read(count), &mut self.worker);
         inlined(#[inline(always)] move |index| worker(element(index)))
+    }
+
+    fn run_out(&mut self) {
+        self.reader.run_out();
+    }
+}
+
+struct Clones<R> {
+    reader: R,
+    is_harmless: bool,
+}
+
+adapter! {
+    ['a, T: Clone + 'a, R: Reader<Item = &'a T>] Clones<R> => T, replays: R::REPLAYS;
+    |clones| remaining: clones.reader.remaining(), jumps: clones.is_harmless && clones.reader.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let mut element = self.reader.read(count);
+        inlined(#[inline(always)] move |index| element(index).clone())
+    }
+
+    fn replay(&self) -> Option<Self> {
+        Some(Clones { reader: self.reader.replay()?, ..*self })
     }
 
     fn run_out(&mut self) {

@@ -1,6 +1,6 @@
 //! Readers of elements that lie in memory.
 
-use super::{Plain, Reader, Source, Split};
+use super::{Places, Plain, Reader, Source, Split};
 use crate::state::{empty_slot, inlined, unwrap};
 use alloc::boxed::Box;
 use alloc::vec::{self, Vec};
@@ -79,7 +79,17 @@ slice_reader!(
     }
 );
 slice_reader!(Cloned, [Clone], false, T, |place| place.clone());
-slice_reader!(Refs, [Sized], true, &'a T, |place| place);
+slice_reader!(
+    Refs,
+    [Sized],
+    true,
+    &'a T,
+    |place| place,
+    #[inline(always)]
+    fn places(&self) -> Option<Places<&'a T>> {
+        Some(Places::of(self.0))
+    }
+);
 
 macro_rules! slice_sources {
     ($([$($generics:tt)*] $source:ty;)*) => {$(

@@ -1,6 +1,8 @@
 //! Moving the flagged elements of a column together, by the method that suits the mask.
 
 use super::mask::Mask;
+use super::orders::EIGHT_LANES;
+use core::mem::MaybeUninit;
 
 /// Up to one element in this many, visiting the few beats a pass over all.
 const FEW: usize = 24;
@@ -28,7 +30,7 @@ pub unsafe fn compress<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T
 }
 
 /// An element as opaque bytes: copying it keeps padding and pointers as they are.
-type Bytes<const SIZE: usize> = core::mem::MaybeUninit<[u8; SIZE]>;
+type Bytes<const SIZE: usize> = MaybeUninit<[u8; SIZE]>;
 
 /// Defines kernels that are compiled here once, and not in each crate that uses them, unless this
 /// crate is unoptimised.
@@ -83,12 +85,47 @@ fn for_each_place(mask: Mask<'_>, keep: bool, mut visit: impl FnMut(usize)) {
     }
 }
 
+/// Moves eight elements for every eight flags, and so has no branch at all.
+///
+/// # Safety
+/// As for [`compress`].
+#[inline(always)]
+unsafe fn compress_by_eights<T>(mask: Mask<'_>, keep: bool, from: *const T, mut to: *mut T) {
+    static COUNTS: [u8; 256] = {
+        let (mut counts, mut bits) = ([0; 256], 0usize);
+        while bits < 256 {
+            counts[bits] = bits.count_ones() as u8;
+            bits += 1;
+        }
+        counts
+    };
+    for (start, word) in mask.words(keep) {
+        for (group, bits) in word.to_le_bytes().into_iter().enumerate() {
+            // SAFETY: the source can be read up to a whole word. Each element lands no further into the
+            // destination than it was, so in place the chosen ones are read before they are overwritten.
+            unsafe {
+                let from = from.add(start + 8 * group).cast::<MaybeUninit<T>>();
+                for (place, &lane) in EIGHT_LANES[usize::from(bits)].iter().enumerate() {
+                    to.add(place).cast::<MaybeUninit<T>>().write(from.add(usize::from(lane)).read());
+                }
+                to = to.add(usize::from(COUNTS[usize::from(bits)]));
+            }
+        }
+    }
+}
+
 /// # Safety
 /// As for [`compress`].
 #[inline(never)]
 unsafe fn compress_portably<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T) {
     let mut kept = 0;
     if mask.count(!keep) * FEW > mask.len() {
+        // One in this many, or more, are moved faster without looking for each.
+        let many = if size_of::<T>().is_power_of_two() { 3 } else { 2 };
+        if size_of::<T>() <= 16 && mask.count(keep) * many > mask.len() {
+            // SAFETY: the caller's promise.
+            return unsafe { compress_by_eights(mask, keep, from, to) };
+        }
         for_each_place(mask, keep, |place| {
             // SAFETY: `kept <= place < mask.len()`, and `copy_to` allows overlap.
             unsafe { from.add(place).copy_to(to.add(kept), 1) };

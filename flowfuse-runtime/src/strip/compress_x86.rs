@@ -10,6 +10,7 @@
 
 use super::WORD;
 use super::mask::Mask;
+use super::orders::{EIGHT_LANES, table};
 use core::arch::asm;
 use core::arch::x86_64::*;
 use core::mem::MaybeUninit;
@@ -64,26 +65,6 @@ pub unsafe fn compress_avx512<const SIZE: usize>(mask: Mask<'_>, keep: bool, fro
     });
 }
 
-/// For each mask of `log2(MASKS)` lanes, the units that make up its chosen lanes, in order.
-const fn table<const MASKS: usize, const UNITS: usize>() -> [[u8; UNITS]; MASKS] {
-    let units_a_lane = UNITS / MASKS.ilog2() as usize;
-    let mut table = [[0; UNITS]; MASKS];
-    let mut mask = 0;
-    while mask < MASKS {
-        let (mut unit, mut kept) = (0, 0);
-        while unit < UNITS {
-            if mask >> (unit / units_a_lane) & 1 == 1 {
-                table[mask][kept] = unit as u8;
-                kept += 1;
-            }
-            unit += 1;
-        }
-        mask += 1;
-    }
-    table
-}
-
-static EIGHT_LANES: [[u8; 8]; 256] = table();
 static EIGHT_WIDE_LANES: [[u8; 16]; 256] = table();
 static FOUR_LANES: [[u8; 8]; 16] = table();
 static TWO_LANES: [[u8; 8]; 4] = table();

@@ -6,15 +6,16 @@ use super::column::Column;
 use super::compress::compress;
 use super::mask::Mask;
 use super::storage::{Storage, out_of_strip};
+use crate::optimiser::dense;
 use crate::series::Series;
-use crate::source::Plain;
+use crate::source::{Origin, Plain};
 
-/// It is pushed to like a column, but with `source` it holds that slice's first `count` elements
+/// It is pushed to like a column, but with `source` it holds that source's first `count` elements
 /// from the start, and pushes do nothing.
 pub struct Mirror<'a, T> {
-    column: Column<'a, T>,
-    source: Option<Plain<'a, T>>,
-    count: usize,
+    pub(super) column: Column<'a, T>,
+    pub(super) source: Option<Origin<'a, T>>,
+    pub(super) count: usize,
 }
 
 impl<'a, T> Mirror<'a, T> {
@@ -22,9 +23,12 @@ impl<'a, T> Mirror<'a, T> {
     pub fn new(
         series: Series<T>,
         storage: &'a mut Storage,
-        source: Option<Plain<'a, T>>,
+        source: Option<Origin<'a, T>>,
         count: usize,
     ) -> Self {
+        if matches!(source, Some(Origin::Places(places)) if places.len() < count) {
+            out_of_strip();
+        }
         Mirror { column: Column::new(series, storage), source, count }
     }
 
@@ -35,9 +39,25 @@ impl<'a, T> Mirror<'a, T> {
         }
     }
 
+    /// The slice that the elements lie in. References lie nowhere, and so go to the column now.
     #[inline(always)]
-    pub(crate) fn as_slice(&self) -> &[T] {
-        match self.source {
+    fn settle(&mut self) -> Option<Plain<'a, T>> {
+        match self.source? {
+            Origin::Plain(plain) => return Some(plain),
+            Origin::Places(places) => {
+                self.source = None;
+                for index in 0..dense(self.count, const { capacity::<T>() }) {
+                    // SAFETY: `new` checked the count.
+                    self.column.push(unsafe { places.at(index) });
+                }
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_slice(&mut self) -> &[T] {
+        match self.settle() {
             Some(source) => &source.elements()[..self.count],
             None => self.column.as_slice(),
         }
@@ -47,8 +67,10 @@ impl<'a, T> Mirror<'a, T> {
     #[inline(always)]
     pub fn pick(self, index: usize) -> T {
         match self.source {
-            Some(source) => source.copy(index),
-            None => self.column.pick(index),
+            Some(Origin::Plain(source)) => source.copy(index),
+            // SAFETY: `new` checked the count.
+            Some(Origin::Places(places)) if index < self.count => unsafe { places.at(index) },
+            _ => self.column.pick(index),
         }
     }
 
@@ -75,15 +97,15 @@ impl<'a, T> Mirror<'a, T> {
     /// As [`Column::pack`].
     #[inline(always)]
     pub fn pack(mut self, mask: Mask<'_>, keep: bool) -> Column<'a, T> {
-        let Some(source) = self.source else { return self.column.pack(mask, keep) };
+        let Some(source) = self.settle() else { return self.column.pack(mask, keep) };
         Mirror::fill(&mut self.column, source, mask, keep);
         self.column
     }
 
     /// As [`Column::split`].
     #[inline(always)]
-    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
-        let Some(source) = self.source else { return self.column.split(mask, storage) };
+    pub fn split(mut self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
+        let Some(source) = self.settle() else { return self.column.split(mask, storage) };
         let mut rejected = Column::new(Series::NEW, storage);
         Mirror::fill(&mut rejected, source, mask, false);
         (self.pack(mask, true), rejected)
@@ -94,6 +116,6 @@ impl<'a> Mirror<'a, ()> {
     /// Stands for `count` elements that nothing looks at.
     #[inline(always)]
     pub fn units(storage: &'a mut Storage, count: usize) -> Self {
-        Mirror::new(Series::NEW, storage, Some(Plain::UNITS), count)
+        Mirror::new(Series::NEW, storage, Some(Origin::Plain(Plain::UNITS)), count)
     }
 }

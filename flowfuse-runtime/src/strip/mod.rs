@@ -1,6 +1,7 @@
 //! The strip back end's buffers, and the kernels that run between its dense loops.
 
 pub mod column;
+pub mod columns;
 mod compress;
 #[cfg(x86_vectors)]
 mod compress_x86;
@@ -10,6 +11,7 @@ mod gather_x86;
 pub mod join;
 pub mod mask;
 pub mod mirror;
+mod orders;
 mod sieves;
 pub mod span;
 pub mod storage;

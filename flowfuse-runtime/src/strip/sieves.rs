@@ -1,9 +1,10 @@
 //! The guards that take a whole column at once, and need no flag for each element.
 
 use super::column::{Column, Sparse};
+use super::columns::Columns;
 use super::mask::Mask;
 use super::mirror::Mirror;
-use super::span::Span;
+use super::span::{Span, Window};
 use super::storage::Storage;
 use super::{STRIP, WORD, capacity};
 use crate::array::from_fn;
@@ -14,16 +15,16 @@ use crate::state::{inlined, least};
 use crate::steps::{
     ArrayChunks, ArrayWindows, Dedup, Latest, MapWhile, Scan, Skip, SkipWhile, StepBy, Take, TakeWhile,
 };
-use crate::traits::{Sieve, Sieving, Step};
+use crate::traits::{Calls, Sieve, Sieving, Step};
 
 /// Implements [`Sieve`] from its body.
 macro_rules! sieve {
-    ([$($generics:tt)*] $state:ty, $worker:ty => $output:ty; |$this:ident, $work:pat_param, $sieving:pat_param, $elements:ident| $body:block) => {
-        impl<'a, $($generics)*> Sieve<'a, $worker, T> for $state {
+    ([$($generics:tt)*] $state:ty, $worker:ty, $input:ty => $output:ty; |$this:ident, $work:pat_param, $sieving:pat_param, $elements:ident| $body:block) => {
+        impl<'a, $($generics)*> Sieve<'a, $worker, $input> for $state {
             type Output = $output;
 
             #[inline(always)]
-            fn sieve(&mut self, $work: &mut $worker, $sieving: Sieving<'a>, $elements: Mirror<'a, T>) -> $output {
+            fn sieve(&mut self, $work: &mut $worker, $sieving: Sieving<'a>, $elements: $input) -> $output {
                 let $this = self;
                 $body
             }
@@ -31,21 +32,21 @@ macro_rules! sieve {
     };
 }
 
-sieve! { [T] Take, () => Span<'a, T>; |take, _, _, elements| {
-    let count = least(take.0, elements.as_slice().len());
+sieve! { [C: Columns] Take, (), C => C::Part; |take, _, _, elements| {
+    let count = least(take.0, elements.len());
     take.0 -= count;
     elements.span(0, count, 1)
 }}
 
-sieve! { [T] Skip, () => Span<'a, T>; |skip, _, _, elements| {
-    let count = elements.as_slice().len();
+sieve! { [C: Columns] Skip, (), C => C::Part; |skip, _, _, elements| {
+    let count = elements.len();
     let start = least(skip.0, count);
     skip.0 -= start;
     elements.span(start, count, 1)
 }}
 
-sieve! { [T] StepBy, () => Span<'a, T>; |stride, _, _, elements| {
-    let (count, step) = (elements.as_slice().len(), stride.gap + 1);
+sieve! { [C: Columns] StepBy, (), C => C::Part; |stride, _, _, elements| {
+    let (count, step) = (elements.len(), stride.gap + 1);
     let span = elements.span(least(stride.wait, count), count, step);
     // The true value is below `step`, so wrapping on the way does no harm.
     stride.wait = stride.wait.wrapping_add(span.remaining().wrapping_mul(step)).wrapping_sub(count);
@@ -61,50 +62,55 @@ fn first_set(flags: [u8; WORD]) -> usize {
     found.map_or(WORD, |(at, group)| at * 8 + group.trailing_zeros() as usize / 8)
 }
 
-/// How many elements pass before the first that fails. If it `runs_ahead`, it may test some beyond that.
+/// How many elements pass before the first that fails.
 #[inline(always)]
-fn passing<T>(elements: &[T], test: &mut impl FnMut(&T) -> bool, runs_ahead: bool) -> usize {
-    let mut passed = 0;
-    for word in if runs_ahead { elements.as_chunks::<WORD>().0 } else { &[] } {
-        let (mut flags, mut any) = ([0u8; WORD], 0);
-        for (flag, element) in flags.iter_mut().zip(word) {
-            *flag = u8::from(!test(element));
-            any |= *flag;
+fn passing<C: Columns>(elements: &mut C, test: &mut impl FnMut(&C::Item) -> bool, calls: Calls) -> usize {
+    let (count, mut passed) = (elements.len(), 0);
+    while calls != Calls::Exact && count - passed >= WORD {
+        let (mut flags, mut any) = ([0u8; WORD], false);
+        for (place, flag) in flags.iter_mut().enumerate() {
+            // SAFETY: a whole word is left.
+            let fails = !unsafe { elements.test(passed + place, test) };
+            *flag = u8::from(fails);
+            any |= fails;
         }
-        if any != 0 {
-            return passed + first_set(flags);
+        // To narrow each flag to a byte can cost more than the test.
+        match (any, calls) {
+            (false, _) => passed += WORD,
+            (true, Calls::Harmless) => break,
+            (true, _) => return passed + first_set(flags),
         }
-        passed += WORD;
     }
-    while passed < elements.len() && test(&elements[passed]) {
+    // SAFETY: the index has just been checked.
+    while passed < count && unsafe { elements.test(passed, test) } {
         passed += 1;
     }
     passed
 }
 
-sieve! { [T, W: FnMut(&T) -> bool] TakeWhile, W => Span<'a, T>; |prefix, test, Sieving { runs_ahead, .. }, elements| {
-    let all = elements.as_slice();
-    let count = if prefix.0 { 0 } else { passing(all, test, runs_ahead) };
-    prefix.0 |= count < all.len();
+sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] TakeWhile, W, C => C::Part; |prefix, test, Sieving { calls, .. }, elements| {
+    let mut elements = elements;
+    let count = if prefix.0 { 0 } else { passing(&mut elements, test, calls) };
+    prefix.0 |= count < elements.len();
     elements.span(0, count, 1)
 }}
 
-sieve! { [T, W: FnMut(&T) -> bool] SkipWhile, W => Span<'a, T>; |suffix, test, Sieving { runs_ahead, .. }, elements| {
-    let (all, count) = (elements.as_slice(), elements.as_slice().len());
-    let start = if suffix.0 { 0 } else { passing(all, test, runs_ahead) };
+sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] SkipWhile, W, C => C::Part; |suffix, test, Sieving { calls, .. }, elements| {
+    let (count, mut elements) = (elements.len(), elements);
+    let start = if suffix.0 { 0 } else { passing(&mut elements, test, calls) };
     suffix.0 |= start < count;
     elements.span(start, count, 1)
 }}
 
 /// What `step` gives, until its first `None`.
 #[inline(always)]
-fn until_none<'a, T, U>(
-    elements: Mirror<'a, T>,
-    room: &'a mut Storage,
-    mut step: impl FnMut(T) -> Option<U>,
-) -> Column<'a, U> {
-    let (mut elements, mut outputs) = (elements.whole(), Column::new(Series::NEW, room));
-    let count = dense(elements.remaining(), const { capacity::<U>() });
+fn until_none<C: Columns, U>(
+    elements: C,
+    room: &mut Storage,
+    mut step: impl FnMut(C::Item) -> Option<U>,
+) -> Column<'_, U> {
+    let (count, mut outputs) = (dense(elements.len(), const { capacity::<U>() }), Column::new(Series::NEW, room));
+    let mut elements = elements.span(0, count, 1);
     let mut read = elements.read(count);
     for index in 0..count {
         let Some(output) = step(read(index)) else { break };
@@ -113,14 +119,14 @@ fn until_none<'a, T, U>(
     outputs
 }
 
-sieve! { [T, U: 'a, W: FnMut(T) -> Option<U>] MapWhile, W => Column<'a, U>; |prefix, worker, Sieving { runs_ahead, room, .. }, elements| {
+sieve! { [C: Columns, U: 'a, W: FnMut(C::Item) -> Option<U>] MapWhile, W, C => Column<'a, U>; |prefix, worker, Sieving { calls, room, .. }, elements| {
     if prefix.0 {
         return Column::new(Series::NEW, room);
-    } else if !runs_ahead {
+    } else if calls == Calls::Exact {
         return until_none(elements, room, #[inline(always)] |element| prefix.step(worker, element));
     }
-    let (mut elements, mut flags) = (elements.whole(), Storage::uninit());
-    let (count, mut outputs) = (dense(elements.remaining(), const { capacity::<U>() }), Sparse::new(Series::NEW, &mut flags, room));
+    let (count, mut flags) = (dense(elements.len(), const { capacity::<U>() }), Storage::uninit());
+    let (mut elements, mut outputs) = (elements.span(0, count, 1), Sparse::new(Series::NEW, &mut flags, room));
     let mut read = elements.read(count);
     for index in 0..count {
         outputs.push(worker(read(index)));
@@ -130,11 +136,11 @@ sieve! { [T, U: 'a, W: FnMut(T) -> Option<U>] MapWhile, W => Column<'a, U>; |pre
     outputs
 }}
 
-sieve! { [T, U: 'a, S, W: FnMut(&mut S, T) -> Option<U>] Scan<S>, W => Column<'a, U>; |scan, worker, Sieving { room, .. }, elements| {
+sieve! { [C: Columns, U: 'a, S, W: FnMut(&mut S, C::Item) -> Option<U>] Scan<S>, W, C => Column<'a, U>; |scan, worker, Sieving { room, .. }, elements| {
     if scan.1.0 { Column::new(Series::NEW, room) } else { until_none(elements, room, #[inline(always)] |element| scan.step(worker, element)) }
 }}
 
-sieve! { [T, const N: usize] ArrayChunks<T, N>, () => Span<'a, [T; N]>; |chunks, _, Sieving { room, .. }, elements| {
+sieve! { [T, const N: usize] ArrayChunks<T, N>, (), Mirror<'a, T> => Span<'a, [T; N]>; |chunks, _, Sieving { room, .. }, elements| {
     let Latest(chunk, filled) = &mut chunks.0;
     let whole;
     (whole, *filled) = elements.after(&mut chunk[..*filled], room).chunks(chunk);
@@ -168,7 +174,7 @@ impl<T: Clone, const N: usize> Windows<'_, T, N> {
     }
 }
 
-sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, () => Windows<'a, T, N>; |windows, _, Sieving { room, .. }, elements| {
+sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> => Windows<'a, T, N>; |windows, _, Sieving { room, .. }, elements| {
     let Latest(window, filled) = &mut windows.0;
     let all = elements.after(&mut window[N - least(*filled, N - 1)..], room).into_slice();
     *filled = least(all.len(), N - 1);
@@ -178,7 +184,8 @@ sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, () => Windows<'a, T
     Windows(all)
 }}
 
-sieve! { [T: PartialEq] Dedup<T>, () => Column<'a, T>; |dedup, _, Sieving { cpu, room, .. }, column| {
+sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>; |dedup, _, Sieving { cpu, room, .. }, column| {
+    let mut column = column;
     let elements = column.as_slice();
     let Some(first) = elements.first() else { return Column::new(Series::NEW, room) };
     let mut starts = Column::new(Series::NEW, room);

@@ -3,31 +3,57 @@
 use super::mirror::Mirror;
 use super::storage::{Storage, out_of_strip};
 use super::{COLUMN_BYTES, capacity};
+use crate::source::{Origin, Places};
 use crate::state::inlined;
 use core::marker::PhantomData;
 use core::ptr;
 
 /// It owns `count` initialised elements without drop glue, `step` apart from `first` on.
 pub struct Span<'a, T> {
-    first: *const T,
+    first: First<T>,
     count: usize,
     step: usize,
     storage: PhantomData<(&'a Storage, T)>,
 }
 
+enum First<T> {
+    At(*const T),
+    /// The one at this index.
+    Of(Places<T>, usize),
+}
+
+/// The elements that a stage reads.
+pub trait Window {
+    type Item;
+
+    fn remaining(&self) -> usize;
+
+    /// Gives a function that yields the first `count` elements in order, and forgets the rest.
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item;
+}
+
 impl<T> Span<'_, T> {
+    /// It takes over the `elements`.
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    fn of(elements: &[T], step: usize) -> Self {
+        Span { first: First::At(elements.as_ptr()), count: elements.len().div_ceil(step), step, storage: PhantomData }
+    }
+}
+
+impl<T> Window for Span<'_, T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
         self.count
     }
 
-    /// Gives a function that yields the first `count` elements in order, and forgets the rest.
     #[inline(always)]
-    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
         if count > core::mem::take(&mut self.count) {
             out_of_strip();
         }
-        let (first, step, mut taken) = (self.first, self.step, 0);
+        let (first, step, mut taken) = (&self.first, self.step, 0);
         inlined(
             #[inline(always)]
             move |_| {
@@ -36,7 +62,12 @@ impl<T> Span<'_, T> {
                 }
                 taken += 1;
                 // SAFETY: these elements have left the span, and the function's own count reads each once.
-                unsafe { first.add((taken - 1) * step).read() }
+                unsafe {
+                    match *first {
+                        First::At(first) => first.add((taken - 1) * step).read(),
+                        First::Of(places, start) => places.at(start + (taken - 1) * step),
+                    }
+                }
             },
         )
     }
@@ -45,21 +76,26 @@ impl<T> Span<'_, T> {
 impl<'a, T> Mirror<'a, T> {
     /// Every `step`th of the elements in `start..end`.
     #[inline(always)]
-    pub(crate) fn span(self, start: usize, end: usize, step: usize) -> Span<'a, T> {
-        // The mirror is consumed, and either owned its elements or has them from a slice of `Copy` ones.
-        let elements = &self.as_slice()[start..end];
-        Span { first: elements.as_ptr(), count: elements.len().div_ceil(step), step, storage: PhantomData }
+    pub(super) fn part(mut self, start: usize, end: usize, step: usize) -> Span<'a, T> {
+        let Some(Origin::Places(places)) = self.source else {
+            // The mirror is consumed, and either owned its elements or has them from a slice of `Copy` ones.
+            return Span::of(&self.as_slice()[start..end], step);
+        };
+        if start > end || end > self.count {
+            out_of_strip();
+        }
+        Span { first: First::Of(places, start), count: (end - start).div_ceil(step), step, storage: PhantomData }
     }
 
     #[inline(always)]
     pub fn whole(self) -> Span<'a, T> {
-        let count = self.as_slice().len();
-        self.span(0, count, 1)
+        let count = if self.source.is_some() { self.count } else { self.column.remaining() };
+        self.part(0, count, 1)
     }
 
     /// The elements of `before` and then its own, in `room`.
     #[inline(always)]
-    pub(crate) fn after(self, before: &mut [Option<T>], room: &'a mut Storage) -> Neighbours<'a, T> {
+    pub(crate) fn after(mut self, before: &mut [Option<T>], room: &'a mut Storage) -> Neighbours<'a, T> {
         let (elements, slots) = (self.as_slice(), room.0.as_mut_ptr().cast::<T>());
         let fits = const { capacity::<T>() != 0 }
             && (before.len() + elements.len()).saturating_mul(size_of::<T>()) <= COLUMN_BYTES;
@@ -74,27 +110,26 @@ impl<'a, T> Mirror<'a, T> {
             }
             ptr::copy_nonoverlapping(elements.as_ptr(), slots.add(before.len()), elements.len());
         }
-        Neighbours(Span { first: slots, count: before.len() + elements.len(), step: 1, storage: PhantomData })
+        // SAFETY: they are initialised and adjacent, and `room` is borrowed for `'a`.
+        Neighbours(unsafe { core::slice::from_raw_parts(slots, before.len() + elements.len()) })
     }
 }
 
 impl<'a, T, const N: usize> Mirror<'a, [T; N]> {
     /// The items of all the arrays.
     #[inline(always)]
-    pub(crate) fn items(self) -> Span<'a, T> {
-        let items = self.as_slice().as_flattened();
-        Span { first: items.as_ptr(), count: items.len(), step: 1, storage: PhantomData }
+    pub(crate) fn items(mut self) -> Span<'a, T> {
+        Span::of(self.as_slice().as_flattened(), 1)
     }
 }
 
-/// A span whose step is 1.
-pub struct Neighbours<'a, T>(Span<'a, T>);
+/// It owns these elements, which have no drop glue.
+pub struct Neighbours<'a, T>(&'a [T]);
 
 impl<'a, T> Neighbours<'a, T> {
     #[inline(always)]
     pub(crate) fn into_slice(self) -> &'a [T] {
-        // SAFETY: the elements are initialised and adjacent, and their storage is borrowed for `'a`.
-        unsafe { core::slice::from_raw_parts(self.0.first, self.0.count) }
+        self.0
     }
 
     /// The whole arrays. The elements after them go to the front of `rest`, and their number is given too.
@@ -105,6 +140,6 @@ impl<'a, T> Neighbours<'a, T> {
             // SAFETY: the span owned the element and is consumed, and no array holds it.
             *slot = Some(unsafe { ptr::read(element) });
         }
-        (Span { first: whole.as_ptr(), count: whole.len(), step: 1, storage: PhantomData }, left.len())
+        (Span::of(whole, 1), left.len())
     }
 }

@@ -4,7 +4,7 @@ use crate::support::{
     Ledger, at_each_level, capacity, column, drain, filled, mask, mirror, panics, storages,
 };
 use flowfuse_runtime::private::methods::*;
-use flowfuse_runtime::private::{Column, Mask, Series, Sieving, Sparse, Storage, dispatch, forward, merge};
+use flowfuse_runtime::private::{Calls, Column, Mask, Series, Sieving, Sparse, Storage, dispatch, forward, merge};
 use std::cell::Cell;
 use std::convert::Infallible;
 use std::mem::replace;
@@ -23,7 +23,7 @@ fn stays_empty<T: PartialEq>(make: impl Fn() -> T) {
 
     let (_, (), mut dedup) = Series::<T>::NEW.dedup();
     let mut a = dispatch(filled(first, []), |cpu, empty| {
-        dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room }, empty)
+        dedup.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room }, empty)
     });
     let mut b = column(second, []);
     forward(&mut a, &mut b);
@@ -224,7 +224,7 @@ fn dedup_survives_a_comparison_that_panics() {
             let strip = filled(first, strip.iter_mut().map(Touchy));
             let panicked = panics(|| {
                 let mut outputs = dispatch(strip, |cpu, strip| {
-                    dedup.sieve(&mut (), Sieving { cpu, runs_ahead: false, room: second }, strip)
+                    dedup.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: second }, strip)
                 });
                 seen.extend(drain(&mut outputs).into_iter().map(|element| *element.0));
             });

@@ -2,13 +2,13 @@
 
 use crate::support::{filled, mirror, panics, storages};
 use flowfuse_runtime::private::methods::*;
-use flowfuse_runtime::private::{Series, Sieving, dispatch, series};
+use flowfuse_runtime::private::{Calls, Series, Sieving, dispatch, series};
 
 /// What a sieve's output holds.
 macro_rules! sieved {
     ($state:ident, $elements:expr, $room:expr) => {
         dispatch($elements, |cpu, elements| {
-            let mut output = $state.sieve(&mut (), Sieving { cpu, runs_ahead: false, room: $room }, elements);
+            let mut output = $state.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: $room }, elements);
             let count = output.remaining();
             Vec::from_iter((0..count).map(output.read(count)))
         })

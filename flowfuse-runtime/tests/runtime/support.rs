@@ -52,7 +52,7 @@ pub fn storages<const N: usize>() -> [Box<Storage>; N] {
 
 /// A mirror of `elements` that reads them where they lie.
 pub fn mirror<'a, T: Copy>(storage: &'a mut Storage, elements: &'a [T]) -> Mirror<'a, T> {
-    let plain = series("elements", elements).1.plain();
+    let plain = series("elements", elements).1.origin();
     assert!(plain.is_some());
     Mirror::new(Series::NEW, storage, plain, elements.len())
 }

@@ -192,6 +192,10 @@ impl<'a> Writer<'a> {
             Driver::Searching { .. } if each.opener.is_none() => quote!(__flowfuse::stride(#position, #most)),
             _ => most,
         };
+        let width = reader(self.plan.pacer);
+        let width = quote!(#width.width());
+        let singly = (each.opener.is_none() && matches!(self.plan.driver, Driver::Searching { .. }) && strips.only_searches)
+            .then(|| quote!(if #cpu.searches_singly(#width) { break; }));
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         quote! {
@@ -203,7 +207,8 @@ impl<'a> Writer<'a> {
                 { #plains #windows #stage }
                 #then
                 #ends
-                #(if #cpu.prefers_branches(#tally, #count, #is_costly) { break; })*
+                #(if #cpu.prefers_branches(#tally, #count, #width, #is_costly) { break; })*
+                #singly
             }
         }
     }

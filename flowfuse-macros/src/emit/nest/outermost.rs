@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::heads::{Head, strips_pay};
-use crate::emit::calls::{Dispatch, call, dispatch, dispatch_by, either};
+use crate::emit::calls::{Dispatch, call, dispatch, either};
 use crate::emit::checks::check;
 use crate::emit::columns::fitting;
 use crate::emit::names::{self, count, reader, state};
@@ -48,7 +48,16 @@ impl Writer<'_> {
         quote!(let #passed = #reader.jump(#reader.remaining().saturating_sub(#left)); #(#counts.add(#passed);)*)
     }
 
+    fn widest(&self) -> Dispatch {
+        if self.plan.is_strided { Dispatch::Strided } else { Dispatch::Widest }
+    }
+
+    fn dispatch(&self, how: Dispatch, body: TokenStream) -> TokenStream {
+        dispatch(how, &self.plan.carried, &self.plan.apart, self.fail, body)
+    }
+
     fn drive(&self) -> TokenStream {
+        let is_strided = self.plan.is_strided;
         let (root, pacer, carried) = (&self.nest.root, self.plan.pacer, &self.plan.carried);
         let (variables, (outside, head)) = (names::variables(carried), self.at_head());
         // What reads a source can fail, so it is made again for the inside of a dispatch.
@@ -73,34 +82,25 @@ impl Writer<'_> {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
                     quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
                 });
-                let how = if rows.is_some() { Dispatch::ByRows(name) } else { Dispatch::Widest };
+                let how = if rows.is_some() { Dispatch::ByRows(name) } else { self.widest() };
                 let run =
-                    dispatch_by(how, carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
+                    self.dispatch(how, quote!(#(#primed.prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }
             Driver::Folded { states, is_wide: false, .. } => outside.folded_loop(root, pacer, states, None),
             Driver::Folded { states, primed, .. } => {
                 let (primed, run) = (names::variables(primed), inside.folded_loop(root, pacer, states, None));
                 let remaining = head.remaining();
-                let how = Dispatch::UnlessShort(quote!(#remaining < #LEAST_OUTERMOST));
+                let how = Dispatch::UnlessShort { is_short: quote!(#remaining < #LEAST_OUTERMOST), is_strided };
                 let run =
-                    dispatch_by(how, carried, &self.plan.apart, self.fail, quote!(#(#primed.prime();)* #run));
+                    self.dispatch(how, quote!(#(#primed.prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #run;)
             }
             Driver::Vectors(strips) => {
                 let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
                 let run = inside.strip_loop(root, strips, &head_inside);
-                let run = dispatch_by(
-                    Dispatch::UnlessShort(if self.plan.has_stride {
-                        quote!(true)
-                    } else {
-                        quote!(#remaining < #least)
-                    }),
-                    carried,
-                    &self.plan.apart,
-                    self.fail,
-                    run,
-                );
+                let is_short = if self.plan.has_stride { quote!(true) } else { quote!(#remaining < #least) };
+                let run = self.dispatch(Dispatch::UnlessShort { is_short, is_strided }, run);
                 let provisos = crate::emit::provisos::hold_and(&strips.provisos);
                 match strips.fits.is_empty() && provisos.is_none() {
                     true => quote!(let (#(mut #variables,)*) = #run;),
@@ -113,10 +113,7 @@ impl Writer<'_> {
                 }
             }
             Driver::Strips(strips) => {
-                let run = dispatch(
-                    carried,
-                    &self.plan.apart,
-                    self.fail,
+                let run = self.dispatch(self.widest(),
                     inside.strip_loop(root, strips, &head_inside),
                 );
                 let (pays, rest) =
@@ -131,10 +128,7 @@ impl Writer<'_> {
             }
             Driver::Alternating { strips, stretch } | Driver::Searching { strips, stretch, .. } => {
                 let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
-                let run = dispatch(
-                    carried,
-                    &self.plan.apart,
-                    self.fail,
+                let run = self.dispatch(self.widest(),
                     inside.strip_loop(root, strips, &head_inside),
                 );
                 let (pays, remaining, wanted) =

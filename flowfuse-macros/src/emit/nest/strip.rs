@@ -10,7 +10,7 @@ use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 fn outcome(stage: &Stage) -> Ident {
     names::numbered("outcome", stage.nest.root.rate.0)
@@ -213,16 +213,21 @@ impl<'a> Writer<'a> {
                 let column = column(inlet, 0);
                 quote!(let mut #column = #column.pack(#cpu);)
             }
-            CompressKind::Sieve { node, inlet, has_worker, ref runs_ahead } => {
+            CompressKind::Sieve { node, inlet, has_worker, ref harmless, speculates } => {
                 let (state, column, room, worker) =
                     (state(node), column(inlet, 0), storage(inlet, 1), names::worker(node));
                 let worker = if has_worker { quote!(#worker) } else { quote!(()) };
-                let runs_ahead = runs_ahead.as_ref().map_or(quote!(false), hold);
-                let sieving =
-                    quote!(__flowfuse::Sieving { cpu: #cpu, runs_ahead: #runs_ahead, room: &mut #room });
+                let calls = if speculates { quote!(__flowfuse::Calls::Ahead) } else { quote!(__flowfuse::Calls::Exact) };
+                let calls = harmless.as_ref().map(hold).map_or(calls.clone(), |hold| quote!(if #hold { __flowfuse::Calls::Harmless } else { #calls }));
+                let sieving = quote!(__flowfuse::Sieving { cpu: #cpu, calls: #calls, room: &mut #room });
+                let mut leaf = |at: usize| self::column(inlet, at).into_token_stream();
+                let input = match stage.exports.get(&inlet) {
+                    Some(shapes) => compose(&shapes[0], &mut 0, &mut leaf, &|_| unreachable!("a sieved counter has a column")),
+                    None => leaf(0),
+                };
                 let (units, index) = (storage(inlet, 0), index(stage.nest.root.rate));
                 let units = (!stage.exports.contains_key(&inlet)).then(|| quote!(let mut #units = __flowfuse::Storage::uninit(); let #column = __flowfuse::Mirror::units(&mut #units, #index);));
-                quote!(#units let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #column);)
+                quote!(#units let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #input);)
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
