@@ -282,7 +282,12 @@ pub fn dispatch_strided<S, A, B, C, D, R>(
     body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
 ) -> R {
     let cpu = Supported::chosen();
-    Supported(cpu.0.min(Level::Avx2)).run_with(state, workers, #[inline(always)] |_, state, workers| body(cpu, state, workers))
+    Supported(cpu.0.min(Level::Avx2)).run_with(
+        state,
+        workers,
+        #[inline(always)]
+        |_, state, workers| body(cpu, state, workers),
+    )
 }
 
 /// As [`dispatch_with`], for a loop that needs no room on the stack. It runs in place at the base level,

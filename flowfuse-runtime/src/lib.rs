@@ -44,7 +44,9 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
-    pub use crate::level::{Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay};
+    pub use crate::level::{
+        Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
+    };
     pub use crate::optimiser::{dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};

@@ -93,6 +93,14 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
             );
             Chain::source(&flow, peer, with_input).partial().forwards()
         }
+        Operator::ZipShortest if draft.random.u8(..4) == 0 => chain
+            .spelt(
+                "zip_shortest(stream(std::iter::repeat(ys[0])))",
+                "zip(std::iter::repeat(ys[0]))",
+                with_input,
+            )
+            .partial()
+            .forwards(),
         Operator::ZipShortest => chain
             .spelt("zip_shortest(series(&ys[1..]))", "zip(ys[1..].iter().copied())", with_input)
             .partial()

@@ -70,13 +70,17 @@ pub fn draw(draft: &mut Draft) -> Chain {
             )
         }
         Source::Stream => {
-            let (iterator, element) = match draft.random.u8(..4) {
+            let (iterator, element) = match draft.random.u8(..8) {
+                4 => ("xs[1..].iter().chain(&ys[..1]).copied()", input),
+                5 => ("0..n as u32", Element::Number(Number::Unsigned(32))),
+                6 => ("xs.iter().cloned()", input),
+                7 => ("xs.iter().copied().zip(ys.iter().copied())", Element::pair(input.clone(), input)),
                 0 => ("xs.iter()", reference),
                 1 => ("xs.iter().rev()", reference),
                 2 => ("xs.iter().rev().copied()", input),
                 _ => ("xs.iter().copied()", input),
             };
-            Chain::source(&format!("stream({iterator})"), iterator, element).forwards()
+            Chain::source(&format!("stream({iterator})"), &format!("({iterator})"), element).forwards()
         }
         Source::Merge => {
             let by = if draft.random.bool() { ("merge", "") } else { ("merge_by", ", |x, y| x <= y") };

@@ -41,24 +41,34 @@ pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
     hints.into_iter().map(hint).collect()
 }
 
-
 /// What chooses the level of a dispatch.
 pub enum Dispatch {
     Widest,
     /// The widest that has no gathers.
     Strided,
     /// The body runs in place if it `is_short`.
-    UnlessShort { is_short: TokenStream, is_strided: bool },
+    UnlessShort {
+        is_short: TokenStream,
+        is_strided: bool,
+    },
     /// The runtime's `Rows` of this name.
     ByRows(Ident),
 }
 
 /// Runs `body` compiled for the CPU, moving what is carried in and out. It must fail as in a closure.
-pub fn dispatch(how: Dispatch, carried: &[Variable], apart: &[Variable], fail: Fail, body: TokenStream) -> TokenStream {
+pub fn dispatch(
+    how: Dispatch,
+    carried: &[Variable],
+    apart: &[Variable],
+    fail: Fail,
+    body: TokenStream,
+) -> TokenStream {
     let (function, is_short) = match how {
         Dispatch::Strided => (quote!(__flowfuse::dispatch_strided), None),
         Dispatch::Widest => (quote!(__flowfuse::dispatch_with), None),
-        Dispatch::UnlessShort { is_short, is_strided } => (quote!(__flowfuse::dispatch_long), Some(quote!(#is_short, #is_strided,))),
+        Dispatch::UnlessShort { is_short, is_strided } => {
+            (quote!(__flowfuse::dispatch_long), Some(quote!(#is_short, #is_strided,)))
+        }
         Dispatch::ByRows(rows) => (quote!(#rows.dispatch), None),
     };
     let (cpu, variables) = (names::local("cpu"), names::variables(carried));

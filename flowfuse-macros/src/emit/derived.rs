@@ -16,7 +16,7 @@ pub fn declare(derived: &Derived) -> TokenStream {
 fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
     let (read, element) = (|above: &Derivation| read(above, derived), names::local("element"));
     match derivation {
-        Derivation::Source(source) => {
+        Derivation::Source(source) | Derivation::Stream(source) => {
             let (again, reader) =
                 (derived.shared.contains(source).then(|| quote!(.again())), reader(*source));
             quote!(#reader #again)
@@ -29,7 +29,7 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             match op.primitive.step().map(|step| step.kind) {
                 Some(Kind::Call) => quote!(#above.map(#is_harmless, #worker)),
                 Some(Kind::Copy) => quote!(#above.cloned(true)),
- Some(Kind::Clone) => quote!(#above.cloned(#is_harmless)),
+                Some(Kind::Clone) => quote!(#above.cloned(#is_harmless)),
                 // A running total needs every element.
                 Some(Kind::Running) => quote!(#above.map(false, #[inline(always)] move |#element| #step)),
                 _ => quote!(#above.map(#is_harmless, #[inline(always)] move |#element| #step)),
@@ -45,7 +45,12 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             quote!(#above.enumerate())
         }
         Derivation::Zip(parts) => {
-            let zipped = parts.iter().map(read).reduce(|left, right| quote!(#left.zip(#right)));
+            let side = |part: &Derivation| {
+                let (side, streamed) =
+                    (read(part), (derivation.is_stream() && !part.is_stream()).then(|| quote!(.streamed())));
+                quote!(#side #streamed)
+            };
+            let zipped = parts.iter().map(side).reduce(|left, right| quote!(#left.zip(#right)));
             let names = Vec::from_iter((0..parts.len()).map(|at| names::numbered("part", at)));
             let nested = names.iter().map(|name| quote!(#name)).reduce(|left, right| quote!((#left, #right)));
             quote!(#zipped.map(true, #[inline(always)] |#nested| (#(#names,)*)))

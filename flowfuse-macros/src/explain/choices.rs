@@ -101,7 +101,7 @@ pub fn hint(plan: &Plan, hint: &Hint) -> String {
 pub fn derivation(graph: &Subgraph, derivation: &Derivation) -> String {
     let of = |above: &Derivation| self::derivation(graph, above);
     match derivation {
-        Derivation::Source(source) => graph[*source].origin.call.to_string(),
+        Derivation::Source(source) | Derivation::Stream(source) => graph[*source].origin.call.to_string(),
         Derivation::Map(node, above) | Derivation::Position(node, above) => {
             format!("{}.{}", of(above), graph[*node].origin.call)
         }

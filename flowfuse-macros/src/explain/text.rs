@@ -116,7 +116,8 @@ impl Page<'_> {
             }
             Form::Derived { derived, rest } => {
                 let positions = choices::derivation(&derived.graph, &derived.derivation);
-                say!(self, "{} is read by index from {positions}", name(plan, derived.source));
+                let how = if derived.derivation.is_stream() { "as one stream" } else { "by index" };
+                say!(self, "{} is read {how} from {positions}", name(plan, derived.source));
                 return self.form(plan, rest, describe);
             }
             Form::Paired { pairings, rest } => {

@@ -132,7 +132,9 @@ impl<'a> NestPlan<'a> {
         let driver = match (dense_outlet(nest, root), folded, Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
             (Some(outlet), ..) => Driver::Dense(outlet),
-            (_, Some(states), strips) => Driver::Folded { states, primed, is_wide: strips.is_some() && !has_stride },
+            (_, Some(states), strips) => {
+                Driver::Folded { states, primed, is_wide: strips.is_some() && !has_stride }
+            }
             (.., Some(strips))
                 if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
             {

@@ -4,6 +4,7 @@ use crate::graph::{NodeId, Primitive};
 use crate::nest::Loop;
 use crate::nest::strips::Stage;
 use crate::operators::Intake;
+use crate::passes::Op;
 use crate::passes::harmless::Provisos;
 use std::collections::BTreeSet;
 
@@ -34,6 +35,8 @@ pub struct Strips<'a> {
     pub keeps_rest_scalar: bool,
     /// Whether all its work is behind guards, so that branches are faster while they keep very little.
     pub alternates: bool,
+    /// Whether the stream's own `try_fold` runs each strip, since that only fills vectors.
+    pub is_folded: bool,
     /// Whether it is one stage that only finds an element by its flag.
     pub only_searches: bool,
     /// Whether its one guard compresses only for sinks that take an element at a time.
@@ -75,6 +78,11 @@ impl<'a> Strips<'a> {
                 && !stage.compresses.iter().any(|compress| compress.skips)
                 && stage.all().iter().all(|each| each.branches.is_empty())
                 && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
+            is_folded: !is_inner
+                && each.demand.is_always()
+                && stage.is_unbounded()
+                && stage.nest.graph.any(Op::is_stream)
+                && !stage.nest.graph.any(|op| op.repeats() || op.step_is(|step| step.is_fallible())),
             only_searches: stage.all().len() == 1 && !stage.choices.is_empty(),
             is_serial: stage.is_serial(),
             is_wide: stage.columns().len() > 3,

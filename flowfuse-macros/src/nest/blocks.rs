@@ -102,8 +102,11 @@ impl Builder<'_> {
                 );
                 body.extend(self.block(self.order.members(Some(id)), rate, &demand));
                 // A segment that is wanted at its start stays so, unless something in it can finish.
-                let is_inside = |&finisher: &NodeId| self.graph.get(finisher).is_none_or(|op| self.graph.is_within(op.rate, rate));
-                let lasts = matches!(op.primitive, Primitive::Segments) && !demand.terms().iter().flatten().any(is_inside);
+                let is_inside = |&finisher: &NodeId| {
+                    self.graph.get(finisher).is_none_or(|op| self.graph.is_within(op.rate, rate))
+                };
+                let lasts = matches!(op.primitive, Primitive::Segments)
+                    && !demand.terms().iter().flatten().any(is_inside);
                 let demand = if lasts { Demand::always() } else { demand };
                 let each = Loop {
                     opener: Some(id),

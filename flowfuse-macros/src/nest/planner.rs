@@ -81,7 +81,10 @@ impl Planner<'_> {
             inside: &inside,
             looked_at: graph.looked_at(),
             is_plain: !inside.iter().any(|(id, op)| is_stored_apart(id, op)),
-            known: each.opener.filter(|_| each.demand.is_always()).map_or(Demand::always(), |opener| self.demands[opener].clone()),
+            known: each
+                .opener
+                .filter(|_| each.demand.is_always())
+                .map_or(Demand::always(), |opener| self.demands[opener].clone()),
             last_id: Cell::new(graph.iter().map(|(id, _)| id.0).max().unwrap_or(0)),
         };
         let nodes = inside.iter().map(|(id, _)| id).collect();

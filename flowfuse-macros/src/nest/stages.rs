@@ -174,7 +174,8 @@ impl Cutting<'_> {
         let leads_far = || graph.iter().any(|below| is_below(below.1) && is_worth_it(below));
         // A `scan` is serial, and light work below it is hidden behind that.
         let gains_from_strips = |below: &Op| {
-            !below.opened.is_empty() || below.step_is(|step| matches!(step.intake(), Intake::Spare | Intake::Column))
+            !below.opened.is_empty()
+                || below.step_is(|step| matches!(step.intake(), Intake::Spare | Intake::Column))
         };
         let is_sieved = |test: NodeId| match graph[test].primitive.step().map(|step| step.kind) {
             Some(Kind::Dedup) => leads_far(),
@@ -231,8 +232,14 @@ impl Cutting<'_> {
             if is_seen {
                 // Arrays and runs are found in one slice.
                 let needs_slice = test.delays() || test.step_is(Step::gives_arrays);
-                let apart = Some(stages.shape(series, rate)).filter(|shape| !needs_slice && shape.can_be_sieved());
-                self.export(inlet, inlet, vec![series], vec![apart.unwrap_or_else(|| stages.column(series, rate))]);
+                let apart =
+                    Some(stages.shape(series, rate)).filter(|shape| !needs_slice && shape.can_be_sieved());
+                self.export(
+                    inlet,
+                    inlet,
+                    vec![series],
+                    vec![apart.unwrap_or_else(|| stages.column(series, rate))],
+                );
             }
             let has_worker = test.primitive.has_worker();
             let harmless = test.harmless.as_ref().filter(|_| has_worker).map(|each| each.provisos.clone());

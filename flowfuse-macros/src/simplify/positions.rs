@@ -3,9 +3,10 @@
 //! On a counted rate, `take`, `skip`, `step_by`, windows, chunks and `zip_shortest` are maps of the
 //! index. A tree of them that nothing else reads from, with the maps and zips among them, becomes one
 //! *derived* source. Its length is exact, and its loop has no flag, no early exit and no machine.
+//! A tree with a stream in it becomes one stream, which skips by the iterator's own `nth`.
 
 use crate::graph::{Input, Inputs, NodeId, Primitive};
-use crate::operators::{Access, End, Kind, Position, Reading};
+use crate::operators::{Access, End, Kind, Position, Reading, Step};
 use crate::passes::harmless::{Harmless, Proviso};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
@@ -17,12 +18,27 @@ const MOST_NODES: usize = 32;
 /// How a derived source is read.
 pub enum Derivation {
     Source(NodeId),
+    Stream(NodeId),
     /// By the step of this node.
     Map(NodeId, Box<Derivation>),
     Position(NodeId, Box<Derivation>),
     Enumerate(Box<Derivation>),
     /// As far as the shortest goes.
     Zip(Vec<Derivation>),
+}
+
+impl Derivation {
+    /// Whether it has a stream, and so is one.
+    pub fn is_stream(&self) -> bool {
+        match self {
+            Derivation::Source(_) => false,
+            Derivation::Stream(_) => true,
+            Derivation::Map(_, above) | Derivation::Position(_, above) | Derivation::Enumerate(above) => {
+                above.is_stream()
+            }
+            Derivation::Zip(parts) => parts.iter().any(Derivation::is_stream),
+        }
+    }
 }
 
 /// A loop in which a derived source stands for a part of the graph.
@@ -52,9 +68,16 @@ impl Tree<'_> {
         let kind = |id: NodeId| graph[id].primitive.step().map(|step| step.kind);
         self.nodes.push(id);
         Some(match op.primitive {
-            _ if op.is_indexed() => {
-                let is_plain = op.held.is_none() && !op.is_lent && graph.opener(op.rate).is_none();
-                is_plain.then_some(Derivation::Source(id))?
+            Primitive::Source(_) => {
+                let is_plain = op.held.is_none()
+                    && op.until.is_empty()
+                    && !op.is_lent
+                    && graph.opener(op.rate).is_none();
+                is_plain.then_some(if op.is_stream() {
+                    Derivation::Stream(id)
+                } else {
+                    Derivation::Source(id)
+                })?
             }
             Primitive::Map(step) if step.inputs == [Access::Move] && matches!(step.end, End::Never) => {
                 matches!(
@@ -68,14 +91,19 @@ impl Tree<'_> {
                 let (select, step) = (op.select(), graph[op.select()].series());
                 matches!(kind(step), Some(Kind::Position(_))).then_some(())?;
                 self.nodes.extend([select, step]);
-                Derivation::Position(step, self.above(step)?)
+                let gives_arrays = graph[step].step_is(Step::gives_arrays);
+                Derivation::Position(
+                    step,
+                    self.above(step).filter(|above| !(gives_arrays && above.is_stream()))?,
+                )
             }
             Primitive::Zip => match op.inputs[..] {
                 [counter, series] if kind(counter) == Some(Kind::Counter) => {
                     self.nodes.push(counter);
                     Derivation::Enumerate(Box::new(self.derive(series)?))
                 }
-                _ => self.zip(op)?,
+                // A stream has its length checked as it is read.
+                _ => self.zip(op).filter(|zip| !zip.is_stream())?,
             },
             Primitive::Port(_) => {
                 let process = op.input(Input::Process);
@@ -120,12 +148,23 @@ fn ending_at(graph: &Subgraph, source: NodeId) -> Option<(Derived, Subgraph)> {
     if !is_private || !keeps_blocks || !shared.iter().all(|&id| has_join && graph[id].is_indexed()) {
         return None;
     }
+    let is_stream = derivation.is_stream();
+    let jumps =
+        |op: &Op| op.step_is(|step| matches!(step.kind, Kind::Position(Position::Skip | Position::StepBy)));
+    if is_stream
+        && (!has_join && !above().any(jumps)
+            || rest().any(|(_, op)| op.inputs.is_empty() || op.step_is(|step| step.block().is_some())))
+    {
+        return None;
+    }
+    let reading = if is_stream { Reading::Stream } else { Reading::Derived };
     let skips = above().any(Op::is_strided);
     let writes = above().any(|op| op.writes || op.step_is(|step| step.kind == Kind::Inspect));
     let harmless =
-        Some(Rc::new(Harmless { provisos: [Proviso::ReadsAhead(source)].into(), captures: Vec::new() }));
+        Some(Rc::new(Harmless { provisos: [Proviso::ReadsAhead(source)].into(), captures: Vec::new() }))
+            .filter(|_| !is_stream);
     let derived =
-        Op { writes, harmless, skips, ..graph[source].beside(Primitive::Source(Reading::Derived), Vec::new()) };
+        Op { writes, harmless, skips, ..graph[source].beside(Primitive::Source(reading), Vec::new()) };
     let rest = rest().map(|(id, op)| (id, op.clone())).chain([(source, derived)]).collect();
     Some((Derived { source, derivation, shared, graph: graph.clone() }, rest))
 }

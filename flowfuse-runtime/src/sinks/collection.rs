@@ -118,7 +118,6 @@ macro_rules! fill_by_extending {
 }
 fill_by_extending! {
     [U] Vec<U>, try_reserve;
-    [U] VecDeque<U>, try_reserve;
     [U] LinkedList<U>;
     [] String, try_reserve;
     [] ();
@@ -141,18 +140,28 @@ impl<T, C: Default + Extend<T>> Fill<T, C> for Extending {
     }
 }
 
-/// A heap that is ordered once has another layout than one that is ordered at each push.
-impl<T, U: Ord> Fill<T, BinaryHeap<U>> for Adding
-where
-    Vec<U>: Extend<T>,
-{
-    type Partial = Vec<U>;
+macro_rules! fill_a_vector {
+    ($([$($bound:tt)*] $collection:ident),*) => {$(
+        impl<T, U: $($bound)*> Fill<T, $collection<U>> for Adding
+        where
+            Vec<U>: Extend<T>,
+        {
+            type Partial = Vec<U>;
 
-    #[inline(always)]
-    fn fill(vec: &mut Vec<U>, elements: impl Iterator<Item = T>) {
-        vec.extend(elements);
-    }
+            #[inline(always)]
+            fn fill(vec: &mut Vec<U>, elements: impl Iterator<Item = T>) {
+                vec.extend(elements);
+            }
+
+            #[inline(always)]
+            fn reserve(vec: &mut Vec<U>, count: usize) {
+                let _ = vec.try_reserve(count);
+            }
+        }
+    )*};
 }
+// A heap that is ordered once has another layout than one that is ordered at each push.
+fill_a_vector!([Ord] BinaryHeap, [Sized] VecDeque);
 
 /// Of equal keys, a B-tree's `FromIterator` keeps the last, and its `Extend` the first.
 impl<K: Ord> Fill<K, BTreeSet<K>> for Adding {

@@ -2,6 +2,7 @@
 
 use crate::error::Outcome;
 use crate::numbers::{integer_zero, is_float, is_integer};
+use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
 use crate::traits::{Finish, Merge, Progress, Sink, Start, State};
 use core::marker::PhantomData;
@@ -66,14 +67,16 @@ impl<T, W> Finish<W> for Reduce<T> {
 /// A `reduce` by an operator for which zero is neutral. Of integers it is a fold, which can run under a mask.
 pub struct ReduceFromZero<T> {
     total: Reduce<T>,
-    found: bool,
+    /// Each element adds `mark`, which is not zero. To set a plain flag under a guard keeps a loop from vectors.
+    found: u8,
+    mark: u8,
 }
 fresh!([T] ReduceFromZero<T>, |_| ReduceFromZero::new());
 
 impl<T> ReduceFromZero<T> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        ReduceFromZero { total: Reduce(integer_zero()), found: false }
+        ReduceFromZero { total: Reduce(integer_zero()), found: 0, mark: 1 }
     }
 }
 
@@ -87,6 +90,7 @@ impl<T> State for ReduceFromZero<T> {
     fn prime(&mut self) {
         if is_integer::<T>() {
             peek(&self.total.0);
+            self.mark = whole(1);
         }
     }
 }
@@ -95,7 +99,7 @@ impl<T, W: FnMut(T, T) -> T> Sink<W, T> for ReduceFromZero<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, worker: &mut W, element: T) {
         self.total.push(worker, element);
-        self.found = true;
+        self.found |= self.mark;
     }
 }
 
@@ -104,7 +108,7 @@ impl<T, W> Finish<W> for ReduceFromZero<T> {
 
     #[inline]
     fn finish(self, _: &mut W) -> Option<T> {
-        self.total.0.filter(|_| self.found)
+        self.total.0.filter(|_| self.found != 0)
     }
 }
 

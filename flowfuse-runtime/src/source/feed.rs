@@ -212,6 +212,24 @@ impl<I: Iterator> Stream<I> {
         }
     }
 
+    /// Hands the next `count` elements to `body`, or all that there are. As in [`fold`](Self::fold), an
+    /// adapter runs loops of its own.
+    #[inline(always)]
+    pub fn for_next(&mut self, count: usize, mut body: impl FnMut(I::Item)) {
+        if self.ended || count == 0 {
+            return;
+        }
+        let left = self.iterator.try_fold(
+            count,
+            #[inline(always)]
+            |left, element| {
+                body(element);
+                if left > 1 { Some(left - 1) } else { None }
+            },
+        );
+        (self.taken, self.ended) = (self.taken.wrapping_add(count - left.unwrap_or(0)), left.is_some());
+    }
+
     /// Whether it says that fewer than `count` elements are left.
     #[inline(always)]
     pub fn is_below(&self, count: usize) -> bool {

@@ -17,6 +17,7 @@ mod ranges;
 mod reversed;
 mod shelf;
 pub mod slices;
+mod streams;
 
 pub use origin::{Origin, Places, Plain};
 

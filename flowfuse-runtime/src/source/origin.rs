@@ -61,7 +61,12 @@ impl<'a, T> Plain<'a, T> {
 impl<'a, T> Places<&'a T> {
     #[inline(always)]
     pub(super) fn of(slice: &'a [T]) -> Self {
-        Places { first: slice.as_ptr().cast(), size: size_of::<T>(), count: slice.len(), references: PhantomData }
+        Places {
+            first: slice.as_ptr().cast(),
+            size: size_of::<T>(),
+            count: slice.len(),
+            references: PhantomData,
+        }
     }
 }
 

@@ -3,27 +3,29 @@
 use super::feed::Indexed;
 use super::slices::Owned;
 use super::{Reader, Source, Split};
-use crate::state::{empty_slot, inlined};
-use alloc::vec::Vec;
+use crate::state::{empty_slot, inlined, peek, peek_mut};
 
 impl<R: Reader> Indexed<R> {
     #[inline(always)]
     pub fn reversed(self) -> Indexed<Reversed<R>> {
-        self.through(|reader| {
-            if R::READS_BACK {
-                return Reversed { reader: Some(reader), held: Vec::new().reader() };
-            }
-            let mut held = reader.into_vec();
-            held.reverse();
-            Reversed { reader: None, held: held.reader() }
-        })
+        self.through(
+            #[inline(always)]
+            |reader| {
+                if R::READS_BACK {
+                    return Reversed { reader: Some(reader), held: None };
+                }
+                let mut held = reader.into_vec();
+                held.reverse();
+                Reversed { reader: None, held: Some(held.reader()) }
+            },
+        )
     }
 }
 
 /// The elements of a reader that cannot read backwards are `held`, already in reverse.
 pub struct Reversed<R: Reader> {
     reader: Option<R>,
-    held: Owned<R::Item>,
+    held: Option<Owned<R::Item>>,
 }
 
 impl<R: Reader> Reader for Reversed<R> {
@@ -34,7 +36,7 @@ impl<R: Reader> Reader for Reversed<R> {
     #[inline(always)]
     fn remaining(&self) -> usize {
         match &self.reader {
-            _ if !R::READS_BACK => self.held.remaining(),
+            _ if !R::READS_BACK => peek(&self.held).remaining(),
             Some(reader) => reader.remaining(),
             None => empty_slot(),
         }
@@ -47,7 +49,7 @@ impl<R: Reader> Reader for Reversed<R> {
             Some(reader) => Some(reader.read_back(count)),
             None => empty_slot(),
         };
-        let mut held = (!R::READS_BACK).then(|| self.held.read(count));
+        let mut held = (!R::READS_BACK).then(|| peek_mut(&mut self.held).read(count));
         inlined(
             #[inline(always)]
             move |index| match (&mut back, &mut held) {
@@ -65,7 +67,7 @@ impl<R: Reader> Reader for Reversed<R> {
 
     #[inline(always)]
     fn replay(&self) -> Option<Self> {
-        Some(Reversed { reader: Some(self.reader.as_ref()?.replay()?), held: Vec::new().reader() })
+        Some(Reversed { reader: Some(self.reader.as_ref()?.replay()?), held: None })
     }
 }
 
@@ -75,7 +77,7 @@ impl<R: Split<Item: Send>> Split for Reversed<R> {
             let front = reader.split_front(reader.remaining() - count);
             core::mem::replace(reader, front)
         });
-        Reversed { held: self.held.split_front(if back.is_some() { 0 } else { count }), reader: back }
+        Reversed { held: self.held.as_mut().map(|held| held.split_front(count)), reader: back }
     }
 
     #[inline(always)]

@@ -109,7 +109,8 @@ fn until_none<C: Columns, U>(
     room: &mut Storage,
     mut step: impl FnMut(C::Item) -> Option<U>,
 ) -> Column<'_, U> {
-    let (count, mut outputs) = (dense(elements.len(), const { capacity::<U>() }), Column::new(Series::NEW, room));
+    let (count, mut outputs) =
+        (dense(elements.len(), const { capacity::<U>() }), Column::new(Series::NEW, room));
     let mut elements = elements.span(0, count, 1);
     let mut read = elements.read(count);
     for index in 0..count {

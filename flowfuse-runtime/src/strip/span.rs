@@ -36,7 +36,12 @@ impl<T> Span<'_, T> {
     /// It takes over the `elements`.
     #[inline(always)]
     fn of(elements: &[T], step: usize) -> Self {
-        Span { first: First::At(elements.as_ptr()), count: elements.len().div_ceil(step), step, storage: PhantomData }
+        Span {
+            first: First::At(elements.as_ptr()),
+            count: elements.len().div_ceil(step),
+            step,
+            storage: PhantomData,
+        }
     }
 }
 
@@ -84,7 +89,12 @@ impl<'a, T> Mirror<'a, T> {
         if start > end || end > self.count {
             out_of_strip();
         }
-        Span { first: First::Of(places, start), count: (end - start).div_ceil(step), step, storage: PhantomData }
+        Span {
+            first: First::Of(places, start),
+            count: (end - start).div_ceil(step),
+            step,
+            storage: PhantomData,
+        }
     }
 
     #[inline(always)]

@@ -4,7 +4,9 @@ use crate::support::{
     Ledger, at_each_level, capacity, column, drain, filled, mask, mirror, panics, storages,
 };
 use flowfuse_runtime::private::methods::*;
-use flowfuse_runtime::private::{Calls, Column, Mask, Series, Sieving, Sparse, Storage, dispatch, forward, merge};
+use flowfuse_runtime::private::{
+    Calls, Column, Mask, Series, Sieving, Sparse, Storage, dispatch, forward, merge,
+};
 use std::cell::Cell;
 use std::convert::Infallible;
 use std::mem::replace;

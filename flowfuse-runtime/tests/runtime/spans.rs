@@ -8,7 +8,8 @@ use flowfuse_runtime::private::{Calls, Series, Sieving, dispatch, series};
 macro_rules! sieved {
     ($state:ident, $elements:expr, $room:expr) => {
         dispatch($elements, |cpu, elements| {
-            let mut output = $state.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: $room }, elements);
+            let mut output =
+                $state.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: $room }, elements);
             let count = output.remaining();
             Vec::from_iter((0..count).map(output.read(count)))
         })

@@ -153,6 +153,11 @@ impl<'a> Writer<'a> {
             (["strip", "position", "cpu"].map(names::local), fitting(&strips.fits));
         let (least, (windows, writer), then) = match head {
             Head::Counted { windows, then, .. } => (1, self.open_windows(each, windows), then.clone()),
+            Head::Pulled { node, .. } if strips.is_folded => {
+                let element = pulled(each.rate);
+                let writer = Writer { folds: Some(*node), ..self.reading([(*node, quote!(#element))]) };
+                (LEAST_STRIP, (TokenStream::new(), writer), TokenStream::new())
+            }
             // A stream that is shorter than its hint ends the strip early.
             Head::Pulled { node, pull } => {
                 let element = pulled(each.rate);
@@ -194,7 +199,9 @@ impl<'a> Writer<'a> {
         };
         let width = reader(self.plan.pacer);
         let width = quote!(#width.width());
-        let singly = (each.opener.is_none() && matches!(self.plan.driver, Driver::Searching { .. }) && strips.only_searches)
+        let singly = (each.opener.is_none()
+            && matches!(self.plan.driver, Driver::Searching { .. })
+            && strips.only_searches)
             .then(|| quote!(if #cpu.searches_singly(#width) { break; }));
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));

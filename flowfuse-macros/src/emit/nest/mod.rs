@@ -42,6 +42,8 @@ pub struct Writer<'a> {
     tally: Option<Ident>,
     /// The segments whose mean length the outermost loop has measured.
     rows: Option<NodeId>,
+    /// The stream that runs the loop of the stage.
+    folds: Option<NodeId>,
     exits: &'a Exits,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Writer<'a> {
             progress,
             is_dense: false,
             rows: None,
+            folds: None,
             tally,
             exits: &NO_EXITS,
         }

@@ -83,17 +83,16 @@ impl Writer<'_> {
                     quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
                 });
                 let how = if rows.is_some() { Dispatch::ByRows(name) } else { self.widest() };
-                let run =
-                    self.dispatch(how, quote!(#(#primed.prime();)* #run));
+                let run = self.dispatch(how, quote!(#(#primed.prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }
             Driver::Folded { states, is_wide: false, .. } => outside.folded_loop(root, pacer, states, None),
             Driver::Folded { states, primed, .. } => {
                 let (primed, run) = (names::variables(primed), inside.folded_loop(root, pacer, states, None));
                 let remaining = head.remaining();
-                let how = Dispatch::UnlessShort { is_short: quote!(#remaining < #LEAST_OUTERMOST), is_strided };
-                let run =
-                    self.dispatch(how, quote!(#(#primed.prime();)* #run));
+                let how =
+                    Dispatch::UnlessShort { is_short: quote!(#remaining < #LEAST_OUTERMOST), is_strided };
+                let run = self.dispatch(how, quote!(#(#primed.prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #run;)
             }
             Driver::Vectors(strips) => {
@@ -113,9 +112,7 @@ impl Writer<'_> {
                 }
             }
             Driver::Strips(strips) => {
-                let run = self.dispatch(self.widest(),
-                    inside.strip_loop(root, strips, &head_inside),
-                );
+                let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, rest) =
                     (strips_pay(strips, &head), outside.scalar_loop(root, &head, stays_scalar));
                 // Strips take all of a counted source, but leave the end of a stream.
@@ -128,9 +125,7 @@ impl Writer<'_> {
             }
             Driver::Alternating { strips, stretch } | Driver::Searching { strips, stretch, .. } => {
                 let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
-                let run = self.dispatch(self.widest(),
-                    inside.strip_loop(root, strips, &head_inside),
-                );
+                let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, remaining, wanted) =
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
                 let Head::Counted { windows, .. } = &head else {

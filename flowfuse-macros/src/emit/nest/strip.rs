@@ -140,11 +140,17 @@ impl<'a> Writer<'a> {
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
         let always = Demand::always();
-        let run = self.counted_loop(
-            root.rate,
-            if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always },
-            body,
-        );
+        let run = match self.folds {
+            Some(stream) => {
+                let (reader, element) = (names::reader(stream), names::pulled(root.rate));
+                quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body });)
+            }
+            None => self.counted_loop(
+                root.rate,
+                if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always },
+                body,
+            ),
+        };
         let run = quote!(#before #run);
         if !stage.defers_failure {
             return quote!(#run #after #(#choices)* #(#branches)* #(#compresses)*);
@@ -217,12 +223,21 @@ impl<'a> Writer<'a> {
                 let (state, column, room, worker) =
                     (state(node), column(inlet, 0), storage(inlet, 1), names::worker(node));
                 let worker = if has_worker { quote!(#worker) } else { quote!(()) };
-                let calls = if speculates { quote!(__flowfuse::Calls::Ahead) } else { quote!(__flowfuse::Calls::Exact) };
-                let calls = harmless.as_ref().map(hold).map_or(calls.clone(), |hold| quote!(if #hold { __flowfuse::Calls::Harmless } else { #calls }));
+                let calls = if speculates {
+                    quote!(__flowfuse::Calls::Ahead)
+                } else {
+                    quote!(__flowfuse::Calls::Exact)
+                };
+                let calls = harmless.as_ref().map(hold).map_or(
+                    calls.clone(),
+                    |hold| quote!(if #hold { __flowfuse::Calls::Harmless } else { #calls }),
+                );
                 let sieving = quote!(__flowfuse::Sieving { cpu: #cpu, calls: #calls, room: &mut #room });
                 let mut leaf = |at: usize| self::column(inlet, at).into_token_stream();
                 let input = match stage.exports.get(&inlet) {
-                    Some(shapes) => compose(&shapes[0], &mut 0, &mut leaf, &|_| unreachable!("a sieved counter has a column")),
+                    Some(shapes) => compose(&shapes[0], &mut 0, &mut leaf, &|_| {
+                        unreachable!("a sieved counter has a column")
+                    }),
                     None => leaf(0),
                 };
                 let (units, index) = (storage(inlet, 0), index(stage.nest.root.rate));
