@@ -182,10 +182,10 @@ impl Supported {
         self.0 == Level::Base && kept < few || is_wide_and_serial && kept > count - count / 16
     }
 
-    /// Whether the scalar nest searches elements of `width` bytes faster than strips do.
+    /// Whether elements of `width` bytes are compared faster one at a time than in vectors.
     #[inline(always)]
-    pub fn searches_singly(self, width: usize) -> bool {
-        self.is_narrow() && width >= 8
+    pub fn compares_singly(self, width: usize) -> bool {
+        self.is_narrow() && (width >= 8 || !width.is_power_of_two())
     }
 
     #[inline(always)]

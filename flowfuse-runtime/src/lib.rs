@@ -81,8 +81,9 @@ pub mod private {
     pub mod methods {
         pub use crate::strip::span::Window as _;
         pub use crate::traits::{
-            Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Open as _, Regroup as _,
-            Replay as _, Sieve as _, Sink as _, Start as _, State as _, Step as _, TrySink as _,
+            Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Offer as _, Open as _,
+            Regroup as _, Replay as _, Sieve as _, Sink as _, Start as _, State as _, Step as _,
+            TrySink as _,
         };
     }
 }

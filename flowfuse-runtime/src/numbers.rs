@@ -99,6 +99,16 @@ pub fn is_float<T>() -> bool {
     is::<T, f64>() || is::<T, f32>()
 }
 
+/// Whether `T` is a float or a reference to one.
+#[inline]
+pub fn is_float_operand<T: ?Sized>() -> bool {
+    let id = typeid::of::<T>();
+    id == TypeId::of::<f32>()
+        || id == TypeId::of::<f64>()
+        || id == TypeId::of::<&f32>()
+        || id == TypeId::of::<&f64>()
+}
+
 /// Whether `T` is a primitive type or a reference to one, whose operators and methods are std's own.
 #[inline]
 pub fn is_built_in<T: ?Sized>() -> bool {

@@ -3,7 +3,6 @@
 use crate::array::from_fn;
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::{BuiltIn, Index, is_built_in, is_integer};
-use crate::optimiser::stay_scalar;
 use crate::state::{Fork, empty_slot, fresh, peek, take};
 use crate::traits::{Delay, Replay, State, Step};
 use core::cell::Cell;
@@ -238,6 +237,13 @@ impl Replay<bool> for TakeWhile {
 pub struct SkipWhile(pub(crate) bool);
 fresh!([] SkipWhile, |_| SkipWhile(false));
 
+impl SkipWhile {
+    #[inline(always)]
+    pub fn skips(&self) -> bool {
+        !self.0
+    }
+}
+
 impl State for SkipWhile {}
 
 impl<T, W: FnMut(&T) -> bool> Step<W, &T> for SkipWhile {
@@ -246,8 +252,6 @@ impl<T, W: FnMut(&T) -> bool> Step<W, &T> for SkipWhile {
     #[inline(always)]
     fn step(&mut self, predicate: &mut W, element: &T) -> bool {
         if !self.0 {
-            // Otherwise the optimiser may go on testing every element, to save this branch.
-            stay_scalar(true);
             self.0 = !predicate(element);
         }
         self.0
@@ -465,7 +469,17 @@ impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
     #[inline(always)]
     fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(chunk, filled) = &mut self.0;
-        chunk[*filled] = Some(element);
+        if N <= 4 {
+            // With no variable index, the chunk stays in registers.
+            let mut element = Some(element);
+            for (place, slot) in chunk.iter_mut().enumerate() {
+                if place == *filled {
+                    core::mem::swap(slot, &mut element);
+                }
+            }
+        } else {
+            chunk[*filled] = Some(element);
+        }
         *filled += 1;
         if *filled < N {
             return None;

@@ -101,6 +101,11 @@ pub trait Sink<W, In> {
     fn push(&mut self, worker: &mut W, input: In);
 }
 
+/// A sink under a guard, which is offered something in every iteration. With no branch around it, it vectorises.
+pub trait Offer<In> {
+    fn offer(&mut self, input: Option<In>);
+}
+
 /// A sink that may find its input to be of the wrong shape.
 pub trait TrySink<W, In> {
     fn try_push(&mut self, worker: &mut W, input: In) -> Outcome<()>;

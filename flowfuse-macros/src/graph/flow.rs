@@ -6,6 +6,7 @@ use crate::options::Options;
 use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
 use crate::syntax::names::Variable;
+use crate::syntax::operands::Operands;
 use crate::syntax::temporaries::{Borrows, Named};
 use proc_macro2::{Ident, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
@@ -121,6 +122,7 @@ pub struct Code {
     /// For an argument: what a call of it does, and what running through it does.
     pub called: Effects,
     pub iterated: Effects,
+    pub operands: Operands,
     pub borrows: Borrows,
     /// If it may borrow from temporaries, the same with a `let` for each.
     pub named: Option<Named>,

@@ -1,5 +1,6 @@
 //! The plan of one nest: what drives its outermost loop, and the plans of the loops inside.
 
+use super::breaks::Breaks;
 use super::checks::{self, Check};
 use super::folding;
 use super::inner::{InnerPlan, Rows, dense_outlet};
@@ -26,6 +27,7 @@ pub struct NestPlan<'a> {
     /// Whether the pacer is derived. To read it may then call workers on elements that it leaves out.
     pub is_derived: bool,
     pub driver: Driver<'a>,
+    pub breaks: Breaks,
     /// Whether a source has a constant stride, which is worth more to a dense loop than wide vectors.
     pub has_stride: bool,
     /// Whether it has a `step_by`, for which the widest level would use gathers.
@@ -165,6 +167,11 @@ impl<'a> NestPlan<'a> {
             jump: Jump::of(nest, pacer),
             is_derived,
             driver,
+            breaks: if blocks.is_empty() && plan.flow.options.parallel.is_none() {
+                Breaks::of(nest)
+            } else {
+                Breaks::default()
+            },
             has_stride,
             is_strided: graph.any(|op| op.is_strided()),
             carried,

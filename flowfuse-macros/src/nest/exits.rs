@@ -15,6 +15,13 @@ use crate::rates::RateId;
 use crate::sets::Sets;
 use std::collections::BTreeSet;
 
+fn is_total(kind: Kind) -> bool {
+    matches!(
+        kind,
+        Kind::Fold | Kind::Reduce | Kind::MaskedFold | Kind::FoldReduce { .. } | Kind::Total | Kind::Count
+    )
+}
+
 impl Stages<'_> {
     /// When a node of the stage at `rate` has work to do. A guard that has finished gives it none.
     pub fn demand(&self, id: NodeId, rate: RateId) -> Demand {
@@ -65,9 +72,23 @@ impl Stages<'_> {
     fn serial(&self, part: &Part) -> BTreeSet<NodeId> {
         let graph = self.planner.graph;
         let is_own_sink = |&id: &NodeId| graph[id].is_whole_sink() && graph[id].rate == part.rate;
-        let (scans, others): (BTreeSet<NodeId>, _) = (part.nodes.iter().copied().filter(is_own_sink))
-            .partition(|&id| graph[id].step_is(|step| matches!(step.kind, Kind::Scan(None) | Kind::Each)));
-        if others.is_empty() || graph.is_in_loop(part.rate) { BTreeSet::new() } else { scans }
+        let is = |id: NodeId, test: fn(Kind) -> bool| graph[id].step_is(|step| test(step.kind));
+        let sinks = BTreeSet::from_iter(part.nodes.iter().copied().filter(is_own_sink));
+        let select =
+            |test: fn(Kind) -> bool| BTreeSet::from_iter(sinks.iter().copied().filter(|&id| is(id, test)));
+        let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each));
+        // Folds overlap with each other and with totals, so they part only from what stores.
+        let totals = select(is_total);
+        let stores = |id: &NodeId| {
+            graph[*id].is_whole_sink() && !totals.contains(id) && !is(*id, |kind| kind == Kind::Last)
+        };
+        if !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
+            && part.nodes.iter().any(stores)
+        {
+            serial.extend(totals);
+        }
+        let is_alone = part.nodes.iter().filter(|&&id| graph[id].is_whole_sink()).count() < 2;
+        if is_alone || graph.is_in_loop(part.rate) { BTreeSet::new() } else { serial }
     }
 
     /// The `take` at a stage's own rate that is all that ends it.
@@ -133,6 +154,13 @@ impl Stages<'_> {
         for &id in others {
             needed(id).filter(|input| others.contains(input)).for_each(|input| sets.join(input, id));
         }
+        let is_lasting_total = |&id: &NodeId| {
+            graph[id].rate == part.rate
+                && graph[id].step_is(|step| is_total(step.kind))
+                && self.demand(id, part.rate).is_always()
+        };
+        let totals = Vec::from_iter(others.iter().copied().filter(is_lasting_total));
+        totals.iter().for_each(|&total| sets.join(totals[0], total));
         let is_own =
             |id: &NodeId| part.nodes.contains(id) || part.inlets.iter().any(|(inlet, _)| inlet == id);
         let branch = |nodes: Vec<NodeId>| {

@@ -152,6 +152,15 @@ impl Cutting<'_> {
             _ if !self.trunk.contains(&id) => true,
             Primitive::Sink(step) => !step.is_cheap(),
             Primitive::Outlet(_) => true,
+            // These keep a loop from vectors, and so would leave the guard a branch.
+            Primitive::Map(step)
+                if matches!(
+                    step.kind,
+                    Kind::Running | Kind::Opaque | Kind::Inspect | Kind::Counter | Kind::Gather
+                ) && !op.unrolls() =>
+            {
+                true
+            }
             _ => below.delays() || below.unrolls() || below.step_is(|step| step.sieves()),
         };
         if op.unrolls() {

@@ -204,6 +204,14 @@ impl Stage {
         if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
     }
 
+    /// The sinks under its guards that are offered an option after them, and so stand in no branch.
+    pub fn offered(&self) -> Vec<NodeId> {
+        let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
+        let is_masked =
+            |op: &Op| op.rate != rate && !graph.is_in_loop(op.rate) && !matches!(self.pace, Pace::Exact);
+        graph.select(|op| op.step_is(|step| matches!(step.kind, Kind::Total | Kind::Flag)) && is_masked(op))
+    }
+
     /// The source whose own elements are all that a sink takes, so that they need no column.
     pub fn mirrored(&self, sink: NodeId) -> Option<NodeId> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[sink]);

@@ -7,6 +7,7 @@ use super::{Op, Subgraph};
 use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive};
 use crate::operators::{Kind, Position, Step, Worker};
 use crate::syntax::effects::{Cells, Manner, Use, known};
+use proc_macro2::Ident;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -17,11 +18,29 @@ pub enum Proviso {
     BuiltIn(NodeId),
     /// They are, or else these show that they are made of such.
     MadeOf(NodeId, Rc<Provisos>),
-    /// So is one of the `captures` of this node.
-    Captured(NodeId, usize),
+    /// They are floats.
+    Float(NodeId),
+    /// They are small structs, or references to such, and this field is of a primitive type.
+    Field(NodeId, Ident, Operand),
+    /// One of the `captures` of this node is of a primitive type.
+    Captured(NodeId, usize, Operand),
     /// Nothing can tell how far this source is read.
     ReadsAhead(NodeId),
     Copy(NodeId),
+}
+
+/// The types for which a worker is harmless.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Operand {
+    BuiltIn,
+    /// It has arithmetic, which could overflow for an integer.
+    Float,
+}
+
+impl Operand {
+    fn of(self, typed_by: NodeId) -> Proviso {
+        if self == Operand::Float { Proviso::Float(typed_by) } else { Proviso::BuiltIn(typed_by) }
+    }
 }
 
 pub type Provisos = BTreeSet<Proviso>;
@@ -66,14 +85,23 @@ impl Marker<'_> {
                 Kind::Call | Kind::Prefix | Kind::Suffix | Kind::MappedPrefix | Kind::Running
                     if step.worker == Worker::Shared =>
                 {
-                    let captures = captures(self.flow.binding(id)?.code().last()?)?;
-                    let mut provisos = self.elements(op.series(), depth + 1);
-                    provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at)));
-                    provisos.extend((step.kind == Kind::Running).then_some(Proviso::BuiltIn(op.typed_by)));
+                    let binding = self.flow.binding(id)?;
+                    let code = binding.code();
+                    let worker = code.last()?;
+                    let operand = if worker.called.may_panic { Operand::Float } else { Operand::BuiltIn };
+                    let (captures, input) = (captures(worker)?, self.ops[op.series()].typed_by);
+                    let mut provisos = match &worker.operands.fields {
+                        Some(fields) => {
+                            fields.iter().map(|field| Proviso::Field(input, field.clone(), operand)).collect()
+                        }
+                        None => self.elements(op.series(), operand, depth + 1),
+                    };
+                    provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at, operand)));
+                    provisos.extend((step.kind == Kind::Running).then_some(operand.of(op.typed_by)));
                     Some(Harmless { provisos, captures })
                 }
                 Kind::Clone | Kind::Dedup | Kind::Position(Position::Windows) => {
-                    given(self.elements(op.series(), depth))
+                    given(self.elements(op.series(), Operand::BuiltIn, depth))
                 }
                 Kind::Copy | Kind::Counter | Kind::Split | Kind::Half | Kind::Position(_) => {
                     given(Provisos::new())
@@ -86,10 +114,11 @@ impl Marker<'_> {
     }
 
     /// What shows that the elements of a series are made of primitive types.
-    fn elements(&self, series: NodeId, depth: usize) -> Provisos {
+    fn elements(&self, series: NodeId, operand: Operand, depth: usize) -> Provisos {
         let op = &self.ops[self.ops.base(series)];
-        let inputs =
-            |inputs: &[NodeId]| inputs.iter().flat_map(|&input| self.elements(input, depth + 1)).collect();
+        let inputs = |inputs: &[NodeId]| {
+            inputs.iter().flat_map(|&input| self.elements(input, operand, depth + 1)).collect()
+        };
         let made_of = |parts: Provisos| [Proviso::MadeOf(op.typed_by, Rc::new(parts))].into();
         match op.primitive {
             _ if depth > MOST_WORKERS => None,
@@ -100,6 +129,11 @@ impl Marker<'_> {
             Primitive::Unwrap if self.ops[op.series()].step_is(|step| step.kind == Kind::RunningPrefix) => {
                 None
             }
+            Primitive::Unwrap if self.ops[op.series()].step_is(Step::rearranges) => {
+                Some(inputs(&op.inputs[..1]))
+            }
+            // A harmless worker can make an integer of a float.
+            _ if operand == Operand::Float && !op.step_is(Step::rearranges) => None,
             Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(made_of(inputs(&op.inputs[..1]))),
             Primitive::Map(step) if step.rearranges() || matches!(step.kind, Kind::Split | Kind::Half) => {
                 Some(inputs(&op.inputs))
@@ -109,7 +143,7 @@ impl Marker<'_> {
             }
             _ => None,
         }
-        .unwrap_or_else(|| [Proviso::BuiltIn(op.typed_by)].into())
+        .unwrap_or_else(|| [operand.of(op.typed_by)].into())
     }
 }
 
@@ -120,7 +154,9 @@ fn captures(worker: &Code) -> Option<Vec<Use>> {
         || effects.cells != Cells::Untouched
         || effects.names_anything
         || effects.reads_anything;
-    if !effects.is_harmless() || is_opaque || effects.is_open_ended || !worker.inner.is_empty() {
+    let is_harmless = effects.is_harmless()
+        || worker.operands.keeps_to_floats && !effects.writes() && effects.jumps.is_empty();
+    if !is_harmless || is_opaque || effects.is_open_ended || !worker.inner.is_empty() {
         return None;
     }
     let mut captures: Vec<Use> = Vec::new();

@@ -11,6 +11,7 @@ pub mod fragments;
 pub mod home;
 pub mod jumps;
 pub mod names;
+pub mod operands;
 mod outcomes;
 pub mod ports;
 pub mod returns;

@@ -4,6 +4,7 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{copy_integer, integer_bounds, is_integer};
+use crate::optimiser::stay_scalar;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
@@ -85,8 +86,8 @@ impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, ()> for Extreme<T, MAX> {
     type Intake = ExtremeIntake<'a, T, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
-        ExtremeIntake { sink: self, best: Self::new().best, count: 0 }
+    fn open(&'a mut self, Strip { cpu, .. }: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
+        ExtremeIntake { sink: self, best: Self::new().best, count: 0, cpu }
     }
 }
 
@@ -112,12 +113,14 @@ pub struct ExtremeIntake<'a, T, const MAX: bool> {
     sink: &'a mut Extreme<T, MAX>,
     best: Option<T>,
     count: usize,
+    cpu: Supported,
 }
 
 impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if is_integer::<T>() {
+            stay_scalar(self.cpu.compares_singly(size_of::<T>()));
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
             self.count += 1;
         } else if self.sink.best.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
@@ -248,12 +251,13 @@ impl<K: Ord, T, const MAX: bool> Sink<(), (K, T)> for ExtremeByKey<K, T, MAX> {
 impl<K: Ord, T, const MAX: bool> Choose<K> for ExtremeByKey<K, T, MAX> {
     /// The place of the one element of a strip that is worth pushing, if any is.
     #[inline(always)]
-    fn choose(&mut self, _: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
+    fn choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
         let all = keys.as_slice();
         let first = all.first()?;
         let place = if is_integer::<K>() {
             let mut best = copy_integer(first);
             for key in all {
+                stay_scalar(cpu.compares_singly(size_of::<K>()));
                 best = better::<K, MAX>(best, copy_integer(key));
             }
             if !self.wants(&best) {

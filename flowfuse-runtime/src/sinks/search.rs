@@ -4,7 +4,7 @@ use crate::error::Outcome;
 use crate::level::Supported;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
-use crate::traits::{Choose, Finish, Merge, Progress, Sink, State};
+use crate::traits::{Choose, Finish, Merge, Offer, Progress, Sink, State};
 use core::ops::ControlFlow;
 
 /// `any`, which looks for a `true`, and `all`, which looks for a `false`.
@@ -28,6 +28,13 @@ impl<const WANTED: bool> Sink<(), bool> for Seek<WANTED> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
         self.0 |= flag == WANTED;
+    }
+}
+
+impl<const WANTED: bool> Offer<bool> for Seek<WANTED> {
+    #[inline(always)]
+    fn offer(&mut self, flag: Option<bool>) {
+        self.push(&mut (), flag.unwrap_or(!WANTED));
     }
 }
 

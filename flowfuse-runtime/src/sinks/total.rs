@@ -7,7 +7,7 @@
 
 use crate::numbers::{is_float, is_integer};
 use crate::state::fresh;
-use crate::traits::{Finish, Sink, State};
+use crate::traits::{Finish, Offer, Sink, State};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
@@ -138,6 +138,17 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
         });
         if !reading.reached_end {
             self.stopped = true;
+        }
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Offer<T> for Total<T, Op> {
+    #[inline(always)]
+    fn offer(&mut self, element: Option<T>) {
+        let is_number = is_integer::<T>() || is_float::<T>();
+        // The total of nothing leaves any number as it is: for a sum of floats it is -0.0.
+        if let Some(element) = if is_number { element.or_else(|| Some(Op::identity())) } else { element } {
+            self.push(&mut (), element);
         }
     }
 }

@@ -90,11 +90,17 @@ impl<'a> Writer<'a> {
     /// A loop over the count of `rate`. Its demand is tested right after the body, where the optimiser
     /// makes that the branch that changed it.
     pub(super) fn counted_loop(&self, rate: RateId, demand: &Demand, body: TokenStream) -> TokenStream {
+        let (index, run) = (index(rate), self.continued_loop(rate, demand, &body));
+        quote!(let mut #index = 0usize; #run)
+    }
+
+    /// The same, from wherever the index is.
+    fn continued_loop(&self, rate: RateId, demand: &Demand, body: &TokenStream) -> TokenStream {
         let (count, index, wanted) = (count(rate), index(rate), self.demand(demand));
         if demand.is_always() {
-            return quote!(let mut #index = 0usize; while #index < #count { #body #index += 1; });
+            return quote!(while #index < #count { #body #index += 1; });
         }
-        quote!(let mut #index = 0usize; if #wanted { while #index < #count { #body #index += 1; if #wanted { continue; } break; } })
+        quote!(if #wanted { while #index < #count { #body #index += 1; if #wanted { continue; } break; } })
     }
 
     /// The loop for one element at a time. It is kept from being vectorised if `stays_scalar` holds.
@@ -104,25 +110,30 @@ impl<'a> Writer<'a> {
         head: &Head,
         stays_scalar: Option<TokenStream>,
     ) -> TokenStream {
-        let (count, wanted) = (count(each.rate), self.demand(&each.demand));
+        let (count, index, wanted) = (count(each.rate), index(each.rate), self.demand(&each.demand));
+        let inside = Writer { may_break: self.may_break || each.opener.is_none(), ..self.clone() };
+        let suffix = self.plan.breaks.suffix.map(state).into_iter();
         match head {
             Head::Counted { remaining, windows, .. } => {
-                let (windows, writer) = self.open_windows(each, windows);
+                let (windows, writer) = inside.open_windows(each, windows);
                 let is_guarded = each.opener.is_none() && self.plan.is_derived && !each.demand.is_always();
                 let remaining =
                     if is_guarded { quote!(if #wanted { #remaining } else { 0 }) } else { remaining.clone() };
                 let (barrier, body) = (stays_scalar.into_iter(), writer.iteration(each));
-                let run = self.counted_loop(
-                    each.rate,
-                    &each.demand,
-                    quote!(#(__flowfuse::stay_scalar(#barrier);)* #body),
-                );
-                quote!({ let #count = #remaining; #windows #run })
+                let body = quote!(#(__flowfuse::stay_scalar(#barrier);)* #body);
+                let run = self.continued_loop(each.rate, &each.demand, &body);
+                let skip =
+                    quote!(#(while #index < #count && #suffix.skips() && #wanted { #body #index += 1; })*);
+                quote!({ let #count = #remaining; #windows let mut #index = 0usize; #skip #run })
             }
             Head::Pulled { node, pull } => {
                 let element = pulled(each.rate);
-                let body = self.reading([(*node, quote!(#element))]).iteration(each);
-                quote!(while #wanted { let __flowfuse::Some(#element) = (#pull) else { break }; #body })
+                let body = inside.reading([(*node, quote!(#element))]).iteration(each);
+                // Only a stream may be asked again after its end.
+                let suffix = suffix
+                    .filter(|_| self.nest.graph[*node].is_stream() && self.nest.graph[*node].held.is_none());
+                let body = quote!(let __flowfuse::Some(#element) = (#pull) else { break }; #body);
+                quote!(#(while #suffix.skips() && #wanted { #body })* while #wanted { #body })
             }
         }
     }
@@ -202,7 +213,7 @@ impl<'a> Writer<'a> {
         let singly = (each.opener.is_none()
             && matches!(self.plan.driver, Driver::Searching { .. })
             && strips.only_searches)
-            .then(|| quote!(if #cpu.searches_singly(#width) { break; }));
+            .then(|| quote!(if #cpu.compares_singly(#width) { break; }));
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         quote! {

@@ -42,6 +42,8 @@ pub struct Writer<'a> {
     tally: Option<Ident>,
     /// The segments whose mean length the outermost loop has measured.
     rows: Option<NodeId>,
+    /// Whether it is directly in the outermost loop of single elements.
+    may_break: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     exits: &'a Exits,
@@ -59,6 +61,7 @@ impl<'a> Writer<'a> {
             progress,
             is_dense: false,
             rows: None,
+            may_break: false,
             folds: None,
             tally,
             exits: &NO_EXITS,
@@ -151,6 +154,9 @@ impl<'a> Writer<'a> {
 
     pub fn statement(&self, statement: &Statement) -> TokenStream {
         match statement {
+            Statement::Run(node) if matches!(self.nest.graph[*node].primitive, Primitive::Sink(_)) => {
+                [self.run(*node)].into_iter().chain(self.break_after(*node)).collect()
+            }
             Statement::Run(node) => self.run(*node),
             Statement::Element(node) => {
                 let (refresh, element) =
@@ -159,7 +165,9 @@ impl<'a> Writer<'a> {
             }
             Statement::Guard { select, keep, body } => {
                 let (test, body) = (self.guard(*select, *keep), self.block(body));
-                quote!(if #test { #body })
+                let otherwise =
+                    self.break_after(self.nest.graph[*select].series()).filter(|_| *keep).into_iter();
+                quote!(if #test { #body } #(else #otherwise)*)
             }
             Statement::Wanted { demand, body } => self.wanted(demand, self.block(body)),
             Statement::Loop(each) => self.inner_loop(self.plan.inner(each)),
@@ -192,6 +200,12 @@ impl<'a> Writer<'a> {
                 quote!(#state = __flowfuse::Fresh::fresh(&#template);)
             }
         }
+    }
+
+    fn break_after(&self, finisher: NodeId) -> Option<TokenStream> {
+        let state = state(finisher);
+        (self.may_break && self.stage.is_none() && self.plan.breaks.finishers.contains(&finisher))
+            .then(|| quote!(if #state.is_done() { break; }))
     }
 
     fn is_slot(&self, node: NodeId) -> bool {
@@ -301,6 +315,10 @@ impl<'a> Writer<'a> {
                     quote!(finish),
                     &[],
                 )
+            }
+            Primitive::Sink(_) if self.stage.is_some_and(|stage| stage.offered().contains(&node)) => {
+                let offer = names::numbered("offer", node.0);
+                return quote!(#offer = __flowfuse::Some(#(#operands)*););
             }
             Primitive::Sink(step) => {
                 let target = if self.stage.is_some_and(|stage| stage.intake(op).is_opened()) {

@@ -9,6 +9,7 @@ use crate::graph::{Inputs, NodeId};
 use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
+use crate::passes::Op;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -136,14 +137,18 @@ impl<'a> Writer<'a> {
             after.extend(stage.intake(op).is_opened().then(|| quote!(#intake.close();)));
         }
         let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
+        let (offers, states): (Vec<_>, Vec<_>) =
+            stage.offered().into_iter().map(|sink| (names::numbered("offer", sink.0), state(sink))).unzip();
+        let last = offers.last().into_iter();
+        let body = quote!(#(let mut #offers = __flowfuse::None;)* #(let _ = &#last;)* #body #(#states.offer(#offers);)*);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
         let always = Demand::always();
-        let run = match self.folds {
+        let run = match self.folds.filter(|&stream| graph.get(stream).is_some_and(Op::is_stream)) {
             Some(stream) => {
                 let (reader, element) = (names::reader(stream), names::pulled(root.rate));
-                quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body });)
+                quote!(let mut #index = 0usize; #reader.for_next(#count, #[inline(always)] |#element| { #body #index += 1; });)
             }
             None => self.counted_loop(
                 root.rate,

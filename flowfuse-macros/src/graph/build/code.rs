@@ -9,6 +9,7 @@ use crate::graph::{Code, InnerId, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
 use crate::syntax::names::{Variable, uses_in_expr};
+use crate::syntax::operands::Operands;
 use crate::syntax::temporaries::{Borrows, borrows, named};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use proc_macro2::Ident;
@@ -46,7 +47,13 @@ impl Builder<'_, '_> {
             value => (Effects::of_call(value, &lookup), Effects::of_iteration(value, &lookup)),
         };
         let (called, iterated) = (self.with_generations(called), self.with_generations(iterated));
-        Code { called, iterated, borrows: borrows(&expr), ..self.lifted_code(expr, true) }
+        Code {
+            called,
+            iterated,
+            operands: Operands::of(&expr),
+            borrows: borrows(&expr),
+            ..self.lifted_code(expr, true)
+        }
     }
 
     /// An expression that is a statement, or the value of the flow.
