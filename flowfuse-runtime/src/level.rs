@@ -175,10 +175,7 @@ impl Supported {
     /// one that is nearly always taken beats moving many columns for the sake of a serial sink.
     #[inline(always)]
     pub fn prefers_branches(self, kept: usize, count: usize, width: usize, is_wide_and_serial: bool) -> bool {
-        let few = match width {
-            3.. if self.is_narrow() => count / if width == 4 { 16 } else { 8 },
-            _ => count / 32,
-        };
+        let few = count / if self.compares_singly(width) { 8 } else { 32 };
         self.0 == Level::Base && kept < few || is_wide_and_serial && kept > count - count / 16
     }
 

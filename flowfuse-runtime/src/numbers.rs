@@ -99,6 +99,21 @@ pub fn is_float<T>() -> bool {
     is::<T, f64>() || is::<T, f32>()
 }
 
+/// The size of `T`, or of the narrow number that it refers to.
+#[inline]
+pub fn loaded_size<T>() -> usize {
+    let id = typeid::of::<T>();
+    macro_rules! referents {
+        ($($number:ty),*) => {$(
+            if id == TypeId::of::<&$number>() {
+                return size_of::<$number>();
+            }
+        )*};
+    }
+    referents!(u8, i8, u16, i16, u32, i32, f32);
+    size_of::<T>()
+}
+
 /// Whether `T` is a float or a reference to one.
 #[inline]
 pub fn is_float_operand<T: ?Sized>() -> bool {

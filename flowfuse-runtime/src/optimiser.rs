@@ -1,6 +1,9 @@
 //! What a loop tells the optimiser, and what it keeps from it.
 
-use crate::numbers::is_integer;
+use crate::level::{Level, Supported};
+use crate::numbers::{is_float, is_integer};
+use core::hint::select_unpredictable;
+use core::mem::{MaybeUninit, transmute_copy};
 
 /// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
 /// setting up vectors and adding their lanes together takes longer than the elements do.
@@ -51,4 +54,67 @@ pub(crate) fn whole<T>(mut value: T) -> T {
         }
     }
     value
+}
+
+/// `float.unwrap_or(neutral)`, chosen as an integer. To choose between floats is a branch at most levels.
+#[inline(always)]
+pub(crate) fn float_or<T>(float: Option<T>, neutral: T) -> T {
+    #[inline(always)]
+    unsafe fn choose<T, Bits>(float: Option<T>, neutral: T) -> T {
+        let (is_present, float) =
+            (whole(u8::from(float.is_some())) != 0, float.map_or(MaybeUninit::uninit(), MaybeUninit::new));
+        // SAFETY: `Bits` has the size of the float, and what is chosen is initialised.
+        unsafe {
+            let bits = select_unpredictable::<MaybeUninit<Bits>>(
+                is_present,
+                transmute_copy(&float),
+                transmute_copy(&neutral),
+            );
+            transmute_copy(&whole(bits.assume_init()))
+        }
+    }
+    assert!(is_float::<T>());
+    // SAFETY: these are the sizes of the two floats.
+    unsafe {
+        if size_of::<T>() == 4 { choose::<T, u32>(float, neutral) } else { choose::<T, u64>(float, neutral) }
+    }
+}
+
+/// Gives elements a use before any guard. The optimiser would otherwise move their loads under the guard,
+/// and then could not vectorise it, unless the level has masked loads of that size.
+#[derive(Default)]
+pub struct Anchor(u8, u16, u32, u64);
+
+impl Anchor {
+    #[inline(always)]
+    fn applies<T>(cpu: Supported) -> bool {
+        let is_masked = cpu.level() == Level::Avx512 || cpu.level() == Level::Avx2 && size_of::<T>() >= 4;
+        !is_masked && (is_integer::<T>() || is_float::<T>())
+    }
+
+    #[inline(always)]
+    pub fn hold<T>(&mut self, cpu: Supported, element: T) -> T {
+        if Anchor::applies::<T>(cpu) {
+            // SAFETY: any bytes of a number are an integer of its size.
+            unsafe {
+                match size_of::<T>() {
+                    1 => self.0 ^= transmute_copy::<T, u8>(&element),
+                    2 => self.1 ^= transmute_copy::<T, u16>(&element),
+                    4 => self.2 ^= transmute_copy::<T, u32>(&element),
+                    _ => self.3 ^= transmute_copy::<T, u64>(&element),
+                }
+            }
+        }
+        element
+    }
+
+    #[inline(always)]
+    pub fn release(self) {
+        let _bits = usize::from(self.0) ^ usize::from(self.1) ^ self.2 as usize ^ self.3 as usize;
+        #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+        // SAFETY: there is no instruction.
+        unsafe {
+            core::arch::asm!("/* {0} */", in(reg) _bits, options(nomem, nostack, preserves_flags));
+        }
+    }
 }

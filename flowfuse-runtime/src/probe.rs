@@ -3,7 +3,7 @@
 //! Each is a method whose `impl` has a bound, with a method of the same name one `Deref` further on.
 //! rustc takes the first that applies.
 
-use crate::numbers::{is_built_in, is_float_operand};
+use crate::numbers::{is_built_in, is_float_operand, loaded_size};
 use crate::series::Series;
 use crate::source::Source;
 use crate::source::feed::{Indexed, Stream, bind};
@@ -141,6 +141,12 @@ impl<T> Series<T> {
     #[inline(always)]
     pub fn is_built_in(self) -> bool {
         is_built_in::<T>()
+    }
+
+    /// The size of an element, or of the number that it refers to.
+    #[inline(always)]
+    pub fn width(self) -> usize {
+        loaded_size::<T>()
     }
 
     #[inline(always)]

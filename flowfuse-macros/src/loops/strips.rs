@@ -13,9 +13,6 @@ pub const LEAST_STRIP: usize = 16;
 /// The outermost loop also pays for a call, so its strips start later than an inner loop's.
 pub const LEAST_OUTERMOST: usize = 32;
 
-/// A stream's `try_fold` has a stage of up to so many nodes inlined, and then vectorised.
-const MOST_FOLDED: usize = 8;
-
 const LONG_STRIP: usize = 1 << 14;
 
 pub struct Strips<'a> {
@@ -38,7 +35,7 @@ pub struct Strips<'a> {
     pub keeps_rest_scalar: bool,
     /// Whether all its work is behind guards, so that branches are faster while they keep very little.
     pub alternates: bool,
-    /// Whether the stream's own `try_fold` runs the top stage.
+    /// Whether the stream's own `try_fold` runs each strip, since that fills no column.
     pub is_folded: bool,
     /// Whether it is one stage that only finds an element by its flag.
     pub only_searches: bool,
@@ -83,7 +80,7 @@ impl<'a> Strips<'a> {
                 && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
             is_folded: !is_inner
                 && each.demand.is_always()
-                && stage.nest.graph.iter().count() <= MOST_FOLDED
+                && stage.is_unbounded()
                 && stage.nest.graph.any(Op::is_stream)
                 && !stage.nest.graph.any(|op| op.repeats() || op.step_is(|step| step.is_fallible())),
             only_searches: stage.all().len() == 1 && !stage.choices.is_empty(),

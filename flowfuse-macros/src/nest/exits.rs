@@ -82,7 +82,10 @@ impl Stages<'_> {
         let stores = |id: &NodeId| {
             graph[*id].is_whole_sink() && !totals.contains(id) && !is(*id, |kind| kind == Kind::Last)
         };
-        if !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
+        let is_serial =
+            part.nodes.iter().any(|&id| graph[id].rate == part.rate && is(id, |kind| kind == Kind::Running));
+        if !is_serial
+            && !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
             && part.nodes.iter().any(stores)
         {
             serial.extend(totals);

@@ -212,6 +212,19 @@ impl Stage {
         graph.select(|op| op.step_is(|step| matches!(step.kind, Kind::Total | Kind::Flag)) && is_masked(op))
     }
 
+    /// The sources of a zip above a mask. Its test may need only some of them.
+    pub fn anchored(&self) -> Vec<NodeId> {
+        let graph = &self.nest.graph;
+        let (sources, is_masked) = (graph.select(Op::is_indexed), |op: &Op| {
+            op.rate != self.nest.root.rate && op.step_is(|step| step.is_cheap())
+        });
+        if sources.len() > 1 && !matches!(self.pace, Pace::Exact) && graph.any(is_masked) {
+            sources
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The source whose own elements are all that a sink takes, so that they need no column.
     pub fn mirrored(&self, sink: NodeId) -> Option<NodeId> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[sink]);

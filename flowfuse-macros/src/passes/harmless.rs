@@ -89,6 +89,8 @@ impl Marker<'_> {
                     let code = binding.code();
                     let worker = code.last()?;
                     let operand = if worker.called.may_panic { Operand::Float } else { Operand::BuiltIn };
+                    // To run ahead of a running float would only add a second loop to a serial one.
+                    (step.kind != Kind::Running || operand == Operand::BuiltIn).then_some(())?;
                     let (captures, input) = (captures(worker)?, self.ops[op.series()].typed_by);
                     let mut provisos = match &worker.operands.fields {
                         Some(fields) => {

@@ -43,7 +43,7 @@ impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
                 None => element,
             }
         } else {
-            running(&mut self.last, worker, element)
+            running(&mut self.last, worker, whole(element))
         };
         self.results.push(&mut (), result);
     }
@@ -52,7 +52,7 @@ impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
 #[inline(always)]
 fn running<T: Clone>(last: &mut Option<T>, worker: &mut impl FnMut(T, T) -> T, element: T) -> T {
     let result = match last.take() {
-        Some(so_far) => worker(so_far, whole(element)),
+        Some(so_far) => worker(so_far, element),
         None => element,
     };
     last.insert(result).clone()

@@ -6,6 +6,7 @@
 //! `Option`'s does at a `None`, wants no more.
 
 use crate::numbers::{is_float, is_integer};
+use crate::optimiser::float_or;
 use crate::state::fresh;
 use crate::traits::{Finish, Offer, Sink, State};
 use core::iter::{Product, Sum};
@@ -145,9 +146,12 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
 impl<T, Op: Arithmetic<T>> Offer<T> for Total<T, Op> {
     #[inline(always)]
     fn offer(&mut self, element: Option<T>) {
-        let is_number = is_integer::<T>() || is_float::<T>();
         // The total of nothing leaves any number as it is: for a sum of floats it is -0.0.
-        if let Some(element) = if is_number { element.or_else(|| Some(Op::identity())) } else { element } {
+        if is_float::<T>() {
+            self.push(&mut (), float_or(element, Op::identity()));
+        } else if is_integer::<T>() {
+            self.push(&mut (), element.unwrap_or_else(Op::identity));
+        } else if let Some(element) = element {
             self.push(&mut (), element);
         }
     }

@@ -208,12 +208,13 @@ impl<'a> Writer<'a> {
             Driver::Searching { .. } if each.opener.is_none() => quote!(__flowfuse::stride(#position, #most)),
             _ => most,
         };
-        let width = reader(self.plan.pacer);
+        let (width, searched) =
+            (reader(self.plan.pacer), names::handle(self.nest.graph[self.plan.pacer].typed_by));
         let width = quote!(#width.width());
         let singly = (each.opener.is_none()
             && matches!(self.plan.driver, Driver::Searching { .. })
             && strips.only_searches)
-            .then(|| quote!(if #cpu.compares_singly(#width) { break; }));
+            .then(|| quote!(if #cpu.compares_singly(#searched.width()) { break; }));
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         quote! {

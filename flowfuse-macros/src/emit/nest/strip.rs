@@ -9,7 +9,6 @@ use crate::graph::{Inputs, NodeId};
 use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
-use crate::passes::Op;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -136,6 +135,14 @@ impl<'a> Writer<'a> {
             });
             after.extend(stage.intake(op).is_opened().then(|| quote!(#intake.close();)));
         }
+        let (anchor, cpu, anchored) = (names::local("anchor"), names::local("cpu"), stage.anchored());
+        for source in &anchored {
+            reads.entry(*source).and_modify(|read| *read = quote!(#anchor.hold(#cpu, #read)));
+        }
+        if !anchored.is_empty() {
+            before.extend(quote!(let mut #anchor = __flowfuse::Anchor::default();));
+            after.extend(quote!(#anchor.release();));
+        }
         let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
         let (offers, states): (Vec<_>, Vec<_>) =
             stage.offered().into_iter().map(|sink| (names::numbered("offer", sink.0), state(sink))).unzip();
@@ -145,10 +152,10 @@ impl<'a> Writer<'a> {
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
         let always = Demand::always();
-        let run = match self.folds.filter(|&stream| graph.get(stream).is_some_and(Op::is_stream)) {
+        let run = match self.folds {
             Some(stream) => {
                 let (reader, element) = (names::reader(stream), names::pulled(root.rate));
-                quote!(let mut #index = 0usize; #reader.for_next(#count, #[inline(always)] |#element| { #body #index += 1; });)
+                quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body });)
             }
             None => self.counted_loop(
                 root.rate,
