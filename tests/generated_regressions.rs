@@ -291,3 +291,17 @@ fn a_map_while_below_a_guard_ends_both_sides_of_a_join() {
     };
     assert_eq!(counts, (2, 17));
 }
+
+#[test]
+fn a_later_pass_may_take_both_parts_of_a_stored_series() {
+    let got = flowfuse::flow! {
+        #![parallel]
+        #![passes = 3]
+        let all = generate(100_000, |at| at as u64);
+        let total = all.sum();
+        let (even, odd) = all.partition(|x| x % 2 == 0);
+        let is_found = even.any(|x| x == total % 7 * 2);
+        (even.map(|x| x + u64::from(is_found)).sum(), odd.map(|x| x - u64::from(is_found)).sum())
+    };
+    assert_eq!(got, (2_500_000_000, 2_499_950_000));
+}

@@ -76,7 +76,12 @@ impl<'a> Strips<'a> {
             keeps_rest_scalar: is_inner || stage.masks() == 0,
             alternates: stage.masks() > 0
                 && !stage.compresses.iter().any(|compress| compress.skips)
-                && stage.all().iter().all(|each| each.branches.is_empty())
+                && stage.branches.is_empty()
+                && stage
+                    .all()
+                    .iter()
+                    .flat_map(|each| &each.branches)
+                    .all(|branch| branch.stage.wanted.is_always())
                 && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
             is_folded: !is_inner
                 && each.demand.is_always()

@@ -183,9 +183,12 @@ impl Walk {
                 .and_then(|pair| graph[pair].primitive.step())
                 .is_some_and(|step| step.kind == Kind::Split),
         };
-        let group = *self.first.get(node.inputs.first()?)?;
-        let is_computed = !is_free_throughout(graph, id) || is_half_of_owned(graph, id);
-        (self.nodes.get(group)?.iter().any(is_other_part) && is_computed).then_some(group)
+        let takes_it = |&group: &usize| {
+            let is_taken = |other: &NodeId| is_other_part(other) && self.first.get(other) == Some(&group);
+            self.nodes[group].iter().any(is_taken)
+        };
+        let is_computed = || !is_free_throughout(graph, id) || is_half_of_owned(graph, id);
+        (0..self.nodes.len()).find(takes_it).filter(|_| is_computed())
     }
 
     /// Whether `id` gives options of which later groups need only to know which are present.
