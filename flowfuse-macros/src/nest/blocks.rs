@@ -1,10 +1,11 @@
 //! Ordered nodes to nested blocks.
 
+use super::demand::is_finisher;
 use super::order::{Order, openers};
 use super::strips::NoStrips;
 use super::{Demand, Demands, Loop, Statement};
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::passes::Subgraph;
+use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
 
 struct Builder<'a> {
@@ -102,11 +103,9 @@ impl Builder<'_> {
                 );
                 body.extend(self.block(self.order.members(Some(id)), rate, &demand));
                 // A segment that is wanted at its start stays so, unless something in it can finish.
-                let is_inside = |&finisher: &NodeId| {
-                    self.graph.get(finisher).is_none_or(|op| self.graph.is_within(op.rate, rate))
-                };
+                let is_inside = |op: &Op| self.graph.is_within(op.rate, rate);
                 let lasts = matches!(op.primitive, Primitive::Segments)
-                    && !demand.terms().iter().flatten().any(is_inside);
+                    && !self.graph.any(|op| is_inside(op) && is_finisher(op));
                 let demand = if lasts { Demand::always() } else { demand };
                 let each = Loop {
                     opener: Some(id),

@@ -74,7 +74,7 @@ impl FromIterator<(NodeId, Demand)> for Demands {
     }
 }
 
-fn is_finisher(op: &Op) -> bool {
+pub(super) fn is_finisher(op: &Op) -> bool {
     op.finishes()
         || matches!(
             op.primitive,
