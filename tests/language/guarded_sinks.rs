@@ -309,3 +309,20 @@ fn the_test_of_a_first_sink_runs_before_the_loop() {
     };
     assert_eq!((is_long, log.take()), (true, vec![9, 1, 2]));
 }
+
+#[test]
+fn a_masked_total_keeps_the_bits_of_floats() {
+    crate::support::sweep(|xs| {
+        for scale in [0.37, -0.0, f64::INFINITY] {
+            let floats = Vec::from_iter(xs.iter().map(|&x| x as f64 * scale));
+            let kept = || floats.iter().zip(xs).filter(|&(_, x)| x % 3 == 0).map(|(&float, _)| float);
+            let (sum, product) = fused! {
+                let s = series(&floats).zip(series(xs)).filter(|&(_, x)| x % 3 == 0).map(|(float, _)| float);
+                (s.sum(), s.map(|float| float as f32).product())
+            };
+            let expected = (kept().sum::<f64>(), kept().map(|float| float as f32).product::<f32>());
+            assert!(sum.to_bits() == expected.0.to_bits() || sum.is_nan() && expected.0.is_nan());
+            assert!(product.to_bits() == expected.1.to_bits() || product.is_nan() && expected.1.is_nan());
+        }
+    });
+}

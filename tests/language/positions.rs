@@ -233,3 +233,31 @@ fn workers_that_share_a_variable_keep_the_arithmetic_unless_it_is_a_cell() {
     };
     assert_eq!(got, (vec![0, 2], vec![1, 3]));
 }
+
+#[test]
+fn guards_by_place_take_zips_and_references_where_they_lie() {
+    sweep(|xs| {
+        let triples = || xs.iter().zip(xs.iter().copied()).zip(0..xs.len());
+        let got = fused! {
+            let s = refs(xs).zip(series(xs)).zip(series(0..xs.len()));
+            let rest = s.skip_while(|&(_, at)| at < 70).take_while(|&((x, _), at)| at < 900 || *x > 0);
+            (rest.collect(), s.step_by(3).last(), s.map_while(|((_, x), at)| (at < 600).then_some(x)).collect())
+        };
+        let rest = triples()
+            .skip_while(|&(_, at)| at < 70)
+            .take_while(|&((x, _), at)| at < 900 || *x > 0)
+            .collect_vec();
+        assert!(got.0.iter().all(|&((x, _), at)| std::ptr::eq(x, &xs[at])));
+        assert_eq!(got, (rest, triples().step_by(3).last(), xs[..xs.len().min(600)].to_vec()));
+    });
+}
+
+#[test]
+fn a_change_that_a_guard_makes_through_a_cell_in_a_zip_is_kept() {
+    let mark = |(cell, _): &(std::cell::Cell<u32>, u32)| cell.replace(1) == 0;
+    let (marked, all) = flow! {
+        let numbers = series(0..1000u32);
+        (numbers.map(|_| std::cell::Cell::new(0)).zip(numbers).take_while(mark).map(|(cell, _)| cell.get()).sum(), numbers.count())
+    };
+    assert_eq!((marked, all), (1000, 1000));
+}

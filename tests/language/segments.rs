@@ -305,3 +305,16 @@ fn rows_of_any_mean_length_have_the_same_sums() {
         }
     });
 }
+
+#[test]
+fn segments_above_an_exit_keep_their_strips() {
+    let plan = flowfuse::explain! { series(xs).per(offsets(bounds)).sum().position(is_large) };
+    assert!(plan.lines().any(|line| line.contains("inner loop") && line.contains(": strips")), "{plan}");
+    sweep_rows(|xs, lengths, rows| {
+        let most = |row: &[i64], count: usize| row.iter().take(count).copied().max();
+        let got = fused! { series(xs).per(segments(series(lengths))).max().position(|most| most > Some(90)) };
+        assert_eq!(got, rows.iter().position(|row| most(row, usize::MAX) > Some(90)));
+        let got = fused! { series(xs).per(segments(series(lengths))).take(2).max().position(|most| most > Some(90)) };
+        assert_eq!(got, rows.iter().position(|row| most(row, 2) > Some(90)));
+    });
+}

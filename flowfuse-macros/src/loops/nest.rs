@@ -127,7 +127,12 @@ impl<'a> NestPlan<'a> {
         };
         let blocks = nest.blocks();
         let is_counted = matches!(head, Head::Counted { .. });
-        let is_primed = |variable: &Variable| matches!(*variable, Variable::State(id) | Variable::Template(id) if graph[id].step_is(|step| step.intake() == Intake::Primed));
+        let is_primed = |variable: &Variable| match *variable {
+            Variable::State(id) | Variable::Template(id) => {
+                graph[id].step_is(|step| step.intake() == Intake::Primed)
+            }
+            _ => false,
+        };
         let primed = Vec::from_iter(variables::carried(graph).into_iter().filter(is_primed));
         let has_stride = plan.flow.graph.nodes.iter().any(|node| node.has_stride);
         let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);

@@ -1,6 +1,6 @@
 //! A series against its own tail, as the two ends of a window and no machine.
 
-use super::pairs::can_lose_joins;
+use super::pairs::{can_lose_joins, free_port};
 use crate::graph::{Inputs, NodeId, Primitive, Test};
 use crate::operators::table::{ENDS, WINDOWS};
 use crate::operators::{Kind, Position};
@@ -30,7 +30,7 @@ pub fn as_window(graph: &Subgraph) -> Option<(Lag, Subgraph)> {
         matches!(graph[tail].primitive, Primitive::Pack { keep: true }) && graph[tail].series() == series
     };
     let (tail, series) = [(second, first), (first, second)].into_iter().find(is_tail_of)?;
-    let (select, port) = (graph[tail].select(), graph.select(|op| op.inputs.contains(&join)).pop()?);
+    let (select, port) = (graph[tail].select(), free_port(graph, join)?);
     let (step, paired) = (graph[select].series(), graph[port].rate);
     let lead = graph[step]
         .lead
@@ -39,10 +39,8 @@ pub fn as_window(graph: &Subgraph) -> Option<(Lag, Subgraph)> {
         .select(|op| graph.is_within(op.rate, graph[tail].rate))
         .iter()
         .all(|id| [tail, join].contains(id));
-    let has_source = graph.any(|op| op.inputs.is_empty() && graph.is_within(op.rate, paired));
     if !can_lose_joins(graph)
         || !is_private
-        || has_source
         || graph.is_in_loop(graph[step].rate)
         || graph[graph.base(series)].is_lent
     {

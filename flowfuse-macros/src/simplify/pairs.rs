@@ -28,6 +28,12 @@ pub fn can_lose_joins(graph: &Subgraph) -> bool {
     })
 }
 
+/// The output of a join, unless a source keeps pace with it. The machine would check that one's length.
+pub fn free_port(graph: &Subgraph, join: NodeId) -> Option<NodeId> {
+    let port = graph.select(|op| op.inputs.contains(&join)).pop()?;
+    (!graph.any(|op| op.inputs.is_empty() && graph.is_within(op.rate, graph[port].rate))).then_some(port)
+}
+
 fn feeds_a_join(graph: &Subgraph, op: &Op) -> bool {
     let root = graph.root_of(op.rate);
     graph.any(|join| {
@@ -58,12 +64,8 @@ fn as_guard(graph: &Subgraph, join: NodeId, ops: &mut BTreeMap<NodeId, Op>) -> O
     let [first, second] = graph[join].inputs[..] else { return None };
     let (source, other) =
         [(second, first), (first, second)].into_iter().find(|&(source, _)| is_bare(source))?;
-    let port = graph.select(|op| op.inputs.contains(&join)).pop()?;
+    let port = free_port(graph, join)?;
     let paired = graph[port].rate;
-    // A source that keeps pace with the pairs has its length checked by the machine.
-    if graph.any(|op| op.inputs.is_empty() && graph.is_within(op.rate, paired)) {
-        return None;
-    }
     let harmless = Some(Rc::new(Harmless::default()));
     let beside = |primitive: Primitive, inputs: Vec<NodeId>| Op {
         rate: graph[other].output(),

@@ -63,7 +63,10 @@ pub fn may_give_array(worker: &Expr) -> bool {
         "successors",
         "zip",
     ];
-    let is_unknown = |function: &Expr| matches!(bare(function), Expr::Path(path) if path.path.segments.last().is_some_and(|last| !OTHERS.iter().any(|name| last.ident == name)));
+    let is_unknown = |function: &Expr| {
+        let Expr::Path(path) = bare(function) else { return false };
+        path.path.segments.last().is_some_and(|last| !OTHERS.iter().any(|name| last.ident == name))
+    };
     let Expr::Closure(closure) = bare(worker) else { return is_unknown(worker) };
     match value(&closure.body) {
         Expr::If(choice) => choice

@@ -2,7 +2,7 @@
 
 use crate::support::{filled, mirror, panics, storages};
 use flowfuse_runtime::private::methods::*;
-use flowfuse_runtime::private::{Calls, Series, Sieving, dispatch, series};
+use flowfuse_runtime::private::{Calls, Mirror, Series, Sieving, dispatch, refs, series};
 
 /// What a sieve's output holds.
 macro_rules! sieved {
@@ -66,4 +66,15 @@ fn derived_readers_refuse_an_index_or_a_count_beyond_their_end() {
     assert!(panics(|| chunks().read(2)(2)) && panics(|| chunks().read(usize::MAX / 2)(9)));
     let rows = || series("numbers", numbers.chunks(4)).1;
     assert!(panics(|| rows().read(3)(3)) && panics(|| rows().read(4)(3)));
+}
+
+#[test]
+fn references_and_zips_are_not_read_beyond_their_source() {
+    let (numbers, [first, second, room]) = (vec![1u64, 2, 3, 4, 5], &mut storages());
+    let origin = refs("numbers", &numbers).1.origin();
+    assert!(panics(|| Mirror::new(Series::NEW, first, origin, 6).whole().remaining()));
+    assert!(panics(|| Mirror::new(Series::NEW, first, origin, 5).pick(5)));
+    let (_, (), mut stride) = Series::<u64>::NEW.step_by(2);
+    let uneven = (Mirror::new(Series::NEW, first, origin, 5), filled(second, ['a', 'b', 'c']));
+    assert_eq!(sieved!(stride, uneven, room), [(&1, 'a'), (&3, 'c')]);
 }

@@ -1,12 +1,16 @@
 //! The states of operators that give one output for each input.
 
-use crate::array::from_fn;
+mod arrays;
+mod dedup;
+
+pub use arrays::{ArrayChunks, ArrayWindows, Ends, Latest};
+pub use dedup::{Dedup, Delayed};
+
 use crate::error::{Fault, Name, Outcome};
-use crate::numbers::{BuiltIn, Index, is_built_in, is_integer};
-use crate::state::{Fork, empty_slot, fresh, peek, take};
-use crate::traits::{Delay, Replay, State, Step};
+use crate::numbers::Index;
+use crate::state::{Fork, fresh, peek, take};
+use crate::traits::{Replay, State, Step};
 use core::cell::Cell;
-use core::hint::select_unpredictable;
 
 /// The index that `enumerate` pairs with an element.
 pub struct Counter(pub usize);
@@ -311,180 +315,5 @@ impl<S, U> Replay<Option<U>> for Scan<S> {
     #[inline(always)]
     fn replay(&mut self, output: Option<U>) -> Option<U> {
         self.1.replay(output)
-    }
-}
-
-pub struct Dedup<T> {
-    /// The first element of the current run, held back until the run ends so that it needs no clone.
-    pub(crate) held: Option<T>,
-    /// Of a built-in type, the last. Its equality is transitive, and to compare with a neighbour
-    /// waits for no earlier comparison.
-    pub(crate) last: BuiltIn<T>,
-}
-fresh!([T] Dedup<T>, |_| Dedup::NEW);
-
-impl<T> Dedup<T> {
-    pub(crate) const NEW: Self = Dedup { held: None, last: BuiltIn::NONE };
-}
-
-impl<T: PartialEq> Dedup<T> {
-    /// Apart, so that a debug build spends no stack on it for a large `T`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step_without_a_branch(&mut self, element: T) -> Option<T> {
-        if is_integer::<T>() {
-            // Equal integers are the same.
-            let is_new = self.held.as_ref() != Some(&element);
-            let held = self.held.replace(element);
-            return select_unpredictable(is_new, held, None);
-        }
-        let is_new =
-            core::mem::replace(&mut self.last, BuiltIn::of(&element)).get().as_ref() != Some(&element);
-        let held = self.held.take();
-        self.held = select_unpredictable(
-            is_new,
-            Some(element),
-            held.as_ref().and_then(|held| BuiltIn::of(held).get()),
-        );
-        select_unpredictable(is_new, held, None)
-    }
-}
-
-impl<T: PartialEq> State for Dedup<T> {}
-
-impl<T: PartialEq> Step<(), T> for Dedup<T> {
-    type Output = Option<T>;
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(&mut self, _: &mut (), element: T) -> Option<T> {
-        if is_built_in::<T>() {
-            return self.step_without_a_branch(element);
-        }
-        match &self.held {
-            Some(held) if *held == element => None,
-            _ => self.held.replace(element),
-        }
-    }
-}
-
-impl<T: PartialEq> Delay for Dedup<T> {
-    type Held = T;
-
-    #[inline]
-    fn flush(&mut self) -> Option<T> {
-        self.last = BuiltIn::NONE;
-        self.held.take()
-    }
-}
-
-/// Stands for a [`Dedup`] of which an earlier pass stored where it gave an element. It holds one
-/// back whenever it has had any.
-pub struct Delayed(Option<()>);
-fresh!([] Delayed, |_| Delayed::NEW);
-
-impl Delayed {
-    pub const NEW: Delayed = Delayed(None);
-}
-
-impl State for Delayed {}
-
-impl Step<(), Option<()>> for Delayed {
-    type Output = Option<()>;
-
-    #[inline(always)]
-    fn step(&mut self, _: &mut (), output: Option<()>) -> Option<()> {
-        self.0 = Some(());
-        output
-    }
-}
-
-impl Delay for Delayed {
-    type Held = ();
-
-    #[inline]
-    fn flush(&mut self) -> Option<()> {
-        self.0.take()
-    }
-}
-
-/// The latest elements, oldest first.
-pub struct Latest<T, const N: usize>(pub(crate) [Option<T>; N], pub(crate) usize);
-
-impl<T, const N: usize> Latest<T, N> {
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        const { assert!(N > 0, "a window or chunk needs at least one element") };
-        Latest([const { None }; N], 0)
-    }
-}
-
-/// Gives the first and the last element of a window, or if `LAST_LEADS`, the other way round.
-pub struct Ends<const LAST_LEADS: bool>;
-
-impl<const LAST_LEADS: bool> State for Ends<LAST_LEADS> {}
-
-impl<T: Clone, const N: usize, const LAST_LEADS: bool> Step<(), [T; N]> for Ends<LAST_LEADS> {
-    type Output = (T, T);
-
-    #[inline(always)]
-    fn step(&mut self, _: &mut (), window: [T; N]) -> (T, T) {
-        let (first, last) = (window[0].clone(), window[N - 1].clone());
-        if LAST_LEADS { (last, first) } else { (first, last) }
-    }
-}
-
-pub struct ArrayWindows<T, const N: usize>(pub(crate) Latest<T, N>);
-fresh!([T, const N: usize] ArrayWindows<T, N>, |_| ArrayWindows(Latest::new()));
-
-impl<T: Clone, const N: usize> State for ArrayWindows<T, N> {}
-
-impl<T: Clone, const N: usize> Step<(), T> for ArrayWindows<T, N> {
-    type Output = Option<[T; N]>;
-
-    #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
-        let Latest(window, filled) = &mut self.0;
-        for index in 1..N {
-            window[index - 1] = window[index].take();
-        }
-        window[N - 1] = Some(element);
-        *filled = N.min(*filled + 1);
-        if *filled < N {
-            return None;
-        }
-        Some(from_fn(|index| match &window[index] {
-            Some(element) => element.clone(),
-            None => empty_slot(),
-        }))
-    }
-}
-
-pub struct ArrayChunks<T, const N: usize>(pub(crate) Latest<T, N>);
-fresh!([T, const N: usize] ArrayChunks<T, N>, |_| ArrayChunks(Latest::new()));
-
-impl<T, const N: usize> State for ArrayChunks<T, N> {}
-
-impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
-    type Output = Option<[T; N]>;
-
-    #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
-        let Latest(chunk, filled) = &mut self.0;
-        if N <= 4 {
-            // With no variable index, the chunk stays in registers.
-            let mut element = Some(element);
-            for (place, slot) in chunk.iter_mut().enumerate() {
-                if place == *filled {
-                    core::mem::swap(slot, &mut element);
-                }
-            }
-        } else {
-            chunk[*filled] = Some(element);
-        }
-        *filled += 1;
-        if *filled < N {
-            return None;
-        }
-        *filled = 0;
-        Some(from_fn(|index| take(&mut chunk[index])))
     }
 }
