@@ -45,10 +45,6 @@ probe!(IfCopy => Moved);
 probe!(Moved);
 probe!(IfArray => Iterable);
 probe!(Iterable);
-probe!(IfPointerBehind => IfReference);
-probe!(IfReference => IfPointer);
-probe!(IfPointer => Direct);
-probe!(Direct);
 probe!(IfSlice => Uncounted);
 probe!(Uncounted);
 
@@ -155,17 +151,6 @@ impl<T> Series<T> {
     }
 
     #[inline(always)]
-    pub fn if_plain_struct(self) -> IfPointerBehind<T> {
-        IfPointerBehind(PhantomData)
-    }
-
-    /// The type of a field of each element.
-    #[inline(always)]
-    pub fn field<F: ?Sized>(self, _never_called: impl FnOnce(&T) -> *const F) -> Captured<F> {
-        Captured(PhantomData)
-    }
-
-    #[inline(always)]
     pub fn is_built_in_or(self, has_such_parts: bool) -> bool {
         has_such_parts || is_built_in::<T>()
     }
@@ -226,27 +211,6 @@ impl<T: ?Sized> Captured<T> {
     pub fn is_float(&self) -> bool {
         is_float_operand::<T>()
     }
-}
-
-/// Up to this size, vectors read a field of each struct faster than single loads do.
-const SMALL_STRUCT: usize = 16;
-
-macro_rules! structs {
-    ($([$($bound:tt)*] $probe:ty => $is_small:expr;)*) => {$(
-        impl<T: $($bound)*> $probe {
-            /// Whether it is a small struct or a reference to one, so that no `Deref` runs to reach a field.
-            #[inline(always)]
-            pub fn is_small(&self) -> bool {
-                $is_small
-            }
-        }
-    )*};
-}
-structs! {
-    [Deref + ?Sized] IfPointerBehind<&T> => false;
-    [Sized] IfReference<&T> => size_of::<T>() <= SMALL_STRUCT;
-    [Deref] IfPointer<T> => false;
-    [Sized] Direct<T> => size_of::<T>() <= SMALL_STRUCT && !core::mem::needs_drop::<T>();
 }
 
 impl<T: Copy> IfCopy<T> {

@@ -1,4 +1,4 @@
-//! Workers that are harmless for some operands: fields of small structs, and arithmetic on floats.
+//! Workers that are harmless only for some operands: arithmetic on floats, and reads of fields.
 
 use crate::support::sweep;
 use flowfuse::{explain, flow};
@@ -63,4 +63,27 @@ fn float_arithmetic_runs_ahead_and_the_same_text_on_integers_does_not() {
     assert_eq!(flow! { series(&integers).position(|x| whole / x == wanted) }, Some(300));
     let rows = integers.iter().map(|&price| Row { id: 0, price }).collect_vec();
     assert_eq!(flow! { series(&rows).position(|row| whole / row.price == wanted) }, Some(300));
+}
+
+#[test]
+fn a_variable_that_is_named_like_a_macro_has_its_type_tested() {
+    let (matches, mut xs) = (std::hint::black_box(0u32), vec![0.0; 1000]);
+    (xs[200], xs[201]) = (1.0, 2.0);
+    assert_eq!(
+        flow! { series(&xs).position(|x| x == 1.0 || x > 1.0 && (matches / (matches * matches)) as f64 > x) },
+        Some(200)
+    );
+}
+
+#[test]
+fn a_field_behind_a_raw_pointer_may_be_captured() {
+    let (row, xs) = (Row { id: 300, price: 0 }, (0..1000).collect_vec());
+    let pointer = &raw const row;
+    // SAFETY: the row outlives the flow.
+    assert_eq!(
+        unsafe {
+            flow! { series(&xs).position(|x| x == (*pointer).id) }
+        },
+        Some(300)
+    );
 }

@@ -68,3 +68,13 @@ fn a_stream_that_overstates_its_length_ends_where_it_does() {
     }
     assert_eq!(flow! { stream(Boastful(0..100)).collect() }, (0..100).collect_vec());
 }
+
+#[test]
+fn a_stream_that_has_ended_is_not_asked_again() {
+    let pulls = Cell::new(0);
+    let unfused =
+        || std::iter::from_fn(|| Some(pulls.replace(pulls.get() + 1)).filter(|pull| (1..12).contains(pull)));
+    assert_eq!((flow! { stream(unfused()).step_by(2).skip(1).collect() }, pulls.take()), (vec![], 1));
+    assert_eq!((flow! { stream(unfused()).skip(2).step_by(2).nth(1) }, pulls.take()), (None, 1));
+    assert_eq!((flow! { stream(unfused()).take(9).skip(2).skip(1).count() }, pulls.take()), (0, 1));
+}

@@ -25,10 +25,6 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(Ident, TokenStream)> {
     harmless.into_iter().flat_map(|harmless| harmless.captures.iter().enumerate()).map(probe).collect()
 }
 
-fn is(operand: Operand) -> TokenStream {
-    if operand == Operand::Float { quote!(is_float) } else { quote!(is_built_in) }
-}
-
 /// A condition, which needs no parentheses beside `&&`.
 pub fn hold(provisos: &Provisos) -> TokenStream {
     let test = |proviso: &Proviso| {
@@ -39,11 +35,8 @@ pub fn hold(provisos: &Provisos) -> TokenStream {
                 return quote!(#handle.is_built_in_or(#parts));
             }
             Proviso::Float(typed_by) => (handle(typed_by), quote!(is_float)),
-            Proviso::Field(typed_by, ref field, operand) => {
-                let (handle, element, test) = (handle(typed_by), names::local("element"), is(operand));
-                return quote!(#handle.if_plain_struct().is_small() && #handle.field(|#element| &raw const #element.#field).#test());
-            }
-            Proviso::Captured(node, at, operand) => (captured(node, at), is(operand)),
+            Proviso::Captured(node, at, Operand::BuiltIn) => (captured(node, at), quote!(is_built_in)),
+            Proviso::Captured(node, at, Operand::Float) => (captured(node, at), quote!(is_float)),
             Proviso::ReadsAhead(source) => (reader(source), quote!(reads_ahead)),
             Proviso::Copy(typed_by) => (handle(typed_by), quote!(if_copy().can_copy)),
         };

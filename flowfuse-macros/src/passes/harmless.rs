@@ -7,7 +7,6 @@ use super::{Op, Subgraph};
 use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive};
 use crate::operators::{Kind, Position, Step, Worker};
 use crate::syntax::effects::{Cells, Manner, Use, known};
-use proc_macro2::Ident;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -20,8 +19,6 @@ pub enum Proviso {
     MadeOf(NodeId, Rc<Provisos>),
     /// They are floats.
     Float(NodeId),
-    /// They are small structs, or references to such, and this field is of a primitive type.
-    Field(NodeId, Ident, Operand),
     /// One of the `captures` of this node is of a primitive type.
     Captured(NodeId, usize, Operand),
     /// Nothing can tell how far this source is read.
@@ -91,13 +88,8 @@ impl Marker<'_> {
                     let operand = if worker.called.may_panic { Operand::Float } else { Operand::BuiltIn };
                     // To run ahead of a running float would only add a second loop to a serial one.
                     (step.kind != Kind::Running || operand == Operand::BuiltIn).then_some(())?;
-                    let (captures, input) = (captures(worker)?, self.ops[op.series()].typed_by);
-                    let mut provisos = match &worker.operands.fields {
-                        Some(fields) => {
-                            fields.iter().map(|field| Proviso::Field(input, field.clone(), operand)).collect()
-                        }
-                        None => self.elements(op.series(), operand, depth + 1),
-                    };
+                    let captures = captures(worker)?;
+                    let mut provisos = self.elements(op.series(), operand, depth + 1);
                     provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at, operand)));
                     provisos.extend((step.kind == Kind::Running).then_some(operand.of(op.typed_by)));
                     Some(Harmless { provisos, captures })
@@ -153,6 +145,7 @@ impl Marker<'_> {
 fn captures(worker: &Code) -> Option<Vec<Use>> {
     let effects = &worker.called;
     let is_opaque = effects.may_construct
+        || worker.operands.follows_pointer
         || effects.cells != Cells::Untouched
         || effects.names_anything
         || effects.reads_anything;

@@ -1,16 +1,14 @@
 //! What a worker does with its operands, where that makes it harmless for some types.
 
+use super::effects::known;
 use super::{as_name, bare};
-use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::ToTokens;
-use std::collections::BTreeSet;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Lit, Member, Pat, Stmt, UnOp};
+use syn::{BinOp, Expr, Lit, Stmt, UnOp};
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Operands {
-    /// The fields of its one parameter, if it uses nothing else of that.
-    pub fields: Option<BTreeSet<Ident>>,
+    /// Whether it has a `(*pointer).field`. The pointer may be raw, so the field's type cannot be asked for.
+    pub follows_pointer: bool,
     /// Whether it makes no integer. Given only floats, its arithmetic then cannot panic.
     pub keeps_to_floats: bool,
 }
@@ -18,73 +16,18 @@ pub struct Operands {
 impl Operands {
     pub fn of(worker: &Expr) -> Operands {
         let Expr::Closure(closure) = bare(worker) else { return Operands::default() };
-        let parameter = closure.inputs.first().filter(|_| closure.inputs.len() == 1).and_then(parameter);
-        let fields = parameter.and_then(|parameter| {
-            let mut reader = Fields { parameter, found: Some(BTreeSet::new()) };
-            reader.visit_expr(&closure.body);
-            reader.found.filter(|fields| !fields.is_empty())
-        });
-        Operands { fields, keeps_to_floats: keeps_to_floats(&closure.body) }
+        let mut operands =
+            Operands { follows_pointer: false, keeps_to_floats: keeps_to_floats(&closure.body) };
+        operands.visit_expr(&closure.body);
+        operands
     }
 }
 
-fn parameter(pattern: &Pat) -> Option<&Ident> {
-    match pattern {
-        Pat::Ident(name) if name.subpat.is_none() => Some(&name.ident),
-        Pat::Reference(reference) => parameter(&reference.pat),
-        Pat::Type(typed) => parameter(&typed.pat),
-        _ => None,
-    }
-}
-
-struct Fields<'a> {
-    parameter: &'a Ident,
-    found: Option<BTreeSet<Ident>>,
-}
-
-impl Fields<'_> {
-    fn is_parameter(&self, expr: &Expr) -> bool {
-        match bare(expr) {
-            Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => self.is_parameter(&deref.expr),
-            expr => as_name(expr) == Some(self.parameter),
-        }
-    }
-
-    fn is_among(&self, tokens: TokenStream) -> bool {
-        tokens.into_iter().any(|token| match token {
-            TokenTree::Group(group) => self.is_among(group.stream()),
-            TokenTree::Ident(name) => name == *self.parameter,
-            _ => false,
-        })
-    }
-}
-
-impl<'ast> Visit<'ast> for Fields<'_> {
-    fn visit_expr(&mut self, expr: &'ast Expr) {
-        match expr {
-            Expr::Field(syn::ExprField { base, member: Member::Named(field), .. })
-                if self.is_parameter(base) =>
-            {
-                self.found.iter_mut().for_each(|found| _ = found.insert(field.clone()));
-            }
-            Expr::Unsafe(_) | Expr::Verbatim(_) => self.found = None,
-            _ if self.is_parameter(expr) => self.found = None,
-            _ => visit::visit_expr(self, expr),
-        }
-    }
-
-    /// A pattern may shadow the parameter.
-    fn visit_pat(&mut self, pattern: &'ast Pat) {
-        self.found = self.found.take().filter(|_| !self.is_among(pattern.to_token_stream()));
-    }
-
-    fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        self.found = self.found.take().filter(|_| !self.is_among(call.tokens.clone()));
-    }
-
-    /// What it removes need not exist.
-    fn visit_attribute(&mut self, _: &'ast syn::Attribute) {
-        self.found = None;
+impl Visit<'_> for Operands {
+    fn visit_expr_field(&mut self, field: &syn::ExprField) {
+        self.follows_pointer |=
+            matches!(bare(&field.base), Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)));
+        visit::visit_expr_field(self, field);
     }
 }
 
@@ -127,6 +70,7 @@ fn keeps_to_floats(expr: &Expr) -> bool {
                 && choice.else_branch.iter().all(|(_, other)| keeps_to_floats(other))
         }
         Expr::Block(block) => in_block(&block.block),
-        name => as_name(name).is_some(),
+        // A variable may be named like a primitive type, and its own type is then not tested.
+        name => as_name(name).is_some_and(|name| !known::is_built_in(name)),
     }
 }

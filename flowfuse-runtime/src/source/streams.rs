@@ -23,7 +23,8 @@ impl<I: Iterator> Stream<I> {
 
     #[inline(always)]
     pub fn step_by(self, StepBy { gap, .. }: StepBy) -> Stream<impl Iterator<Item = I::Item>> {
-        self.through(|iterator| iterator.step_by(gap + 1))
+        // `StepBy::nth` would ask again after a `None`.
+        self.through(|iterator| iterator.fuse().step_by(gap + 1))
     }
 
     #[inline(always)]
