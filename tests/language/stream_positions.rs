@@ -37,6 +37,10 @@ fn they_need_no_machine_and_jump_as_the_iterator_does() {
     let plan = explain! { series(xs).zip_shortest(stream(ys.cycle())).collect() };
     assert!(plan.contains("is read as one stream") && !plan.contains("machine"), "{plan}");
     assert_eq!(flow! { stream(0..u64::MAX).skip(usize::MAX / 2).first() }, Some(usize::MAX as u64 / 2));
+    let endless = 0..usize::MAX;
+    assert_eq!(flow! { stream(endless).map(|x| x).take(9).skip(2).step_by(3).collect() }, [2, 5, 8]);
+    let endless = 0..usize::MAX;
+    assert_eq!(flow! { stream(endless).nth(usize::MAX - 1) }, Some(usize::MAX - 1));
     assert_eq!(flow! { stream(0..usize::MAX).step_by(usize::MAX / 4 + 1).count() }, 4);
 }
 

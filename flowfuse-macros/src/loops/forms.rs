@@ -76,7 +76,7 @@ impl<'a> TypeTest<'a> {
     /// What the types must be for a rewrite to hold.
     fn of(rewrite: &'a Rewrite) -> Option<TypeTest<'a>> {
         match rewrite {
-            Rewrite::Counted(streams) => Some(TypeTest::AreSlices(streams)),
+            Rewrite::Counted { streams, .. } => Some(TypeTest::AreSlices(streams)),
             Rewrite::Derived(derived) => {
                 (!derived.shared.is_empty()).then_some(TypeTest::CanBeShared(derived.shared.clone()))
             }
@@ -96,9 +96,14 @@ pub fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec
     let own = of(&scheduled.pass.graph);
     let Some((rewrite, loops)) = &scheduled.simplified else { return own };
     let mut left = Vec::from_iter(BTreeSet::from_iter(loops.iter().flat_map(|each| lasting(each, of))));
+    if matches!(rewrite, Rewrite::Counted { .. }) {
+        for kept in loops.iter().map(|each| lasting(each, of)) {
+            left.retain(|variable| kept.contains(variable));
+        }
+    }
     if TypeTest::of(rewrite).is_some() || scheduled.in_order.is_some() {
         let is_changed = |variable: &Variable| match (rewrite, variable) {
-            (Rewrite::Counted(streams), Variable::Reader(source)) => streams.contains(source),
+            (Rewrite::Counted { streams, .. }, Variable::Reader(source)) => streams.contains(source),
             (Rewrite::Lagged(lag), Variable::State(node)) => [lag.step, lag.ends].contains(node),
             _ => false,
         };
@@ -138,7 +143,7 @@ impl<'a> Form<'a> {
         };
         let rest = || Box::new(Form::of(plan, &loops[0], told));
         let then = match rewrite {
-            Rewrite::Counted(streams) => Form::Counted { streams, rest: rest() },
+            Rewrite::Counted { streams, .. } => Form::Counted { streams, rest: rest() },
             Rewrite::Derived(derived) => Form::Derived { derived, rest: rest() },
             Rewrite::Paired(pairings) => Form::Paired { pairings, rest: rest() },
             Rewrite::Lagged(lag) => Form::Lagged { lag, rest: rest() },
@@ -157,8 +162,13 @@ impl<'a> Form<'a> {
             }
         };
         let Some(test) = TypeTest::of(rewrite) else { return then };
-        let (carried, otherwise) =
-            (lasting(scheduled, variables::carried), Form::by_types(plan, scheduled, told));
+        let otherwise = match rewrite {
+            Rewrite::Counted { otherwise: Some(derived), .. } => {
+                Form::Derived { derived, rest: Box::new(Form::of(plan, &loops[1], told)) }
+            }
+            _ => Form::by_types(plan, scheduled, told),
+        };
+        let carried = lasting(scheduled, variables::carried);
         Form::Either { test, carried, then: Box::new(then), otherwise: Box::new(otherwise) }
     }
 

@@ -21,8 +21,12 @@ use std::rc::Rc;
 
 /// Why a graph may stand for another.
 pub enum Rewrite {
-    /// These streams are read as counted sources, if they are iterators of slices.
-    Counted(Vec<NodeId>),
+    /// These streams are read as counted sources, if they are iterators of slices. If not, and
+    /// a stream can be derived from them, a second graph reads that.
+    Counted {
+        streams: Vec<NodeId>,
+        otherwise: Option<Derived>,
+    },
     Derived(Derived),
     /// Each `zip_shortest` is a guard, if these sources can be shared.
     Paired(Vec<Pairing>),
@@ -55,8 +59,14 @@ pub fn simplify(
     let apart = || {
         apart::parts(graph).filter(|_| kept.is_empty()).map(|(source, parts)| (Rewrite::Apart(source), parts))
     };
-    counted(written, graph)
-        .or_else(derived)
+    if let Some((streams, counted)) = counted(written, graph) {
+        let (otherwise, derived) = positions::derive(graph, kept).unzip();
+        return Some((
+            Rewrite::Counted { streams, otherwise },
+            [counted].into_iter().chain(derived).collect(),
+        ));
+    }
+    derived()
         .or_else(paired)
         .or_else(lagged)
         .map(one)
@@ -66,7 +76,7 @@ pub fn simplify(
 }
 
 /// A stream that shares its rate has its length checked as it is read, and so stays one.
-fn counted(written: &Graph, graph: &Subgraph) -> Option<(Rewrite, Subgraph)> {
+fn counted(written: &Graph, graph: &Subgraph) -> Option<(Vec<NodeId>, Subgraph)> {
     let is_counted = |&id: &NodeId| {
         let op = &graph[id];
         written.nodes.get(id.0).is_some_and(|node| node.may_be_slice)
@@ -91,7 +101,7 @@ fn counted(written: &Graph, graph: &Subgraph) -> Option<(Rewrite, Subgraph)> {
     let applies = !streams.is_empty()
         && streams.iter().all(is_counted)
         && !graph.any(|op| matches!(op.primitive, Primitive::Outlet(_)));
-    applies.then(|| (Rewrite::Counted(streams), graph.iter().map(op).collect()))
+    applies.then(|| (streams, graph.iter().map(op).collect()))
 }
 
 fn unrolled(graph: &Subgraph) -> Option<(Rewrite, Subgraph)> {
