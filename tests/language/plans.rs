@@ -150,3 +150,12 @@ fn dot_draws_the_graph_and_escapes_quotes() {
 "#;
     assert_eq!(picture, expected);
 }
+
+#[test]
+fn a_store_through_refs_mut_needs_no_column() {
+    let plan = explain! {
+        let s = series(xs).map(f);
+        (s.zip(refs_mut(out)).for_each(|(x, slot)| *slot = x), s.max())
+    };
+    assert!(plan.contains("columns: 0"), "{plan}");
+}

@@ -11,6 +11,7 @@ use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::{Kind, Position};
 use crate::passes::Op;
 use crate::passes::harmless::{Proviso, Provisos};
+use crate::passes::lending::{Holds, holds};
 use crate::rates::RateId;
 use crate::sets::Sets;
 use std::collections::BTreeSet;
@@ -77,6 +78,8 @@ impl Stages<'_> {
         let select =
             |test: fn(Kind) -> bool| BTreeSet::from_iter(sinks.iter().copied().filter(|&id| is(id, test)));
         let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each));
+        // A column of `&mut`s would be written by scatters.
+        serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
         // Folds overlap with each other and with totals, so they part only from what stores.
         let totals = select(is_total);
         let stores = |id: &NodeId| {

@@ -5,7 +5,7 @@ use crate::state::fresh;
 use crate::strip::storage::out_of_strip;
 use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
-use core::mem::{MaybeUninit, take};
+use core::mem::{ManuallyDrop, MaybeUninit, take};
 
 /// A collected vector holds at most `SLACK` times its length plus `SLACK_BYTES`.
 const SLACK: usize = 4;
@@ -114,24 +114,32 @@ impl<T> Collect<T> {
     #[inline(always)]
     fn trimmed(&mut self, least: usize) -> Vec<T> {
         let vec = take(&mut self.vec);
-        if vec.capacity() <= SLACK_BYTES / size::<T>() {
-            return vec;
-        }
-        // A vector that came back on its own would be written where the caller's is, and keep that in memory.
-        trimmed(vec, least).0
+        // As vectors, the two would meet in memory, and be loaded wider than they were just stored.
+        let (first, length, capacity) = match vec.capacity() <= SLACK_BYTES / size::<T>() {
+            true => parts(vec),
+            false => parts(trimmed(vec, least)),
+        };
+        // SAFETY: they are the parts of a vector that is not dropped.
+        unsafe { Vec::from_raw_parts(first, length, capacity) }
     }
+}
+
+#[inline(always)]
+fn parts<T>(vec: Vec<T>) -> (*mut T, usize, usize) {
+    let mut vec = ManuallyDrop::new(vec);
+    (vec.as_mut_ptr(), vec.len(), vec.capacity())
 }
 
 /// By value, as in [`grown`].
 #[inline(never)]
-fn trimmed<T>(mut vec: Vec<T>, least: usize) -> (Vec<T>, u8) {
+fn trimmed<T>(mut vec: Vec<T>, least: usize) -> Vec<T> {
     if vec.capacity() > vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>()) {
         vec.shrink_to(least);
     }
     if vec.capacity() > least {
         crate::pages::release_spare(&mut vec);
     }
-    (vec, 0)
+    vec
 }
 
 impl<T> State for Collect<T> {

@@ -67,7 +67,7 @@ impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
     #[inline(always)]
     fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(chunk, filled) = &mut self.0;
-        if N <= 4 {
+        if N <= 3 {
             // With no variable index, the chunk stays in registers.
             let mut element = Some(element);
             for (place, slot) in chunk.iter_mut().enumerate() {
