@@ -122,3 +122,21 @@ fn results_borrow_from_the_source() {
     let words = ["one", "three", "six"].map(String::from);
     assert_eq!(longest_and_initials(&words), (Some(&words[1]), vec!["o", "t", "s"]));
 }
+
+#[test]
+fn a_half_that_two_passes_read_needs_no_clone_of_the_other_half() {
+    struct Unique;
+    let joined = flowfuse::flow! {
+        #![passes = 2]
+        let (_, numbers) = generate(4, |_| Unique).zip_shortest(series(1..9)).unzip();
+        let total = numbers.sum();
+        numbers.map(|x| x * total).collect()
+    };
+    let mapped = flowfuse::flow! {
+        #![passes = 2]
+        let (_, numbers) = series(1..5).map(|x| (Unique, x)).unzip();
+        let total = numbers.sum();
+        numbers.map(|x| x * total).collect()
+    };
+    assert_eq!((joined, mapped), (vec![10, 20, 30, 40], vec![10, 20, 30, 40]));
+}

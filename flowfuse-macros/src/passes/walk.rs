@@ -31,7 +31,7 @@ fn is_free_throughout(graph: &Graph, id: NodeId) -> bool {
     graph.upstream([id], |_| false).into_iter().all(|above| is_free(graph, above))
 }
 
-/// Whether the node is a half of a pair that the flow made, of which a part may be owned. To make
+/// Whether the node is a half of a pair of which a part may be owned. To split
 /// that pair again would take a clone of the part that is not wanted.
 fn is_half_of_owned(graph: &Graph, id: NodeId) -> bool {
     let is_half = graph[id]
@@ -39,9 +39,7 @@ fn is_half_of_owned(graph: &Graph, id: NodeId) -> bool {
         .first()
         .is_some_and(|&pair| graph[pair].primitive.step().is_some_and(|step| step.kind == Kind::Split));
     let above = || graph.upstream([id], |_| false).into_iter().map(|above| &graph[above]);
-    is_half
-        && above().any(|node| matches!(node.primitive, Primitive::Zip))
-        && (above().any(|node| node.may_own) || !is_free_throughout(graph, id))
+    is_half && (above().any(|node| node.may_own) || !is_free_throughout(graph, id))
 }
 
 /// Whether a later group runs the node again, rather than reading it from a buffer.
