@@ -61,8 +61,9 @@ pub(crate) fn whole<T>(mut value: T) -> T {
 pub(crate) fn float_or<T>(float: Option<T>, neutral: T) -> T {
     #[inline(always)]
     unsafe fn choose<T, Bits>(float: Option<T>, neutral: T) -> T {
-        let (is_present, float) =
-            (whole(u8::from(float.is_some())) != 0, float.map_or(MaybeUninit::uninit(), MaybeUninit::new));
+        let (is_present, float) = (float.is_some(), float.map_or(MaybeUninit::uninit(), MaybeUninit::new));
+        // Hidden before that choice, it would be copied into both of its arms.
+        let is_present = whole(u8::from(is_present)) != 0;
         // SAFETY: `Bits` has the size of the float, and what is chosen is initialised.
         unsafe {
             let bits = select_unpredictable::<MaybeUninit<Bits>>(
