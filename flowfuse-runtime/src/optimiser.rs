@@ -2,8 +2,7 @@
 
 use crate::level::{Level, Supported};
 use crate::numbers::{is_float, is_integer};
-use core::hint::select_unpredictable;
-use core::mem::{MaybeUninit, transmute_copy};
+use core::mem::transmute_copy;
 
 /// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
 /// setting up vectors and adding their lanes together takes longer than the elements do.
@@ -17,6 +16,11 @@ pub fn stay_scalar(applies: bool) {
         }
     }
 }
+
+/// Keeps a branch from becoming a conditional move, through which each iteration would wait for the last.
+#[cold]
+#[inline(always)]
+pub(crate) fn seldom() {}
 
 /// The length of a dense loop, which is at most `most`.
 ///
@@ -54,31 +58,6 @@ pub(crate) fn whole<T>(mut value: T) -> T {
         }
     }
     value
-}
-
-/// `float.unwrap_or(neutral)`, chosen as an integer. To choose between floats is a branch at most levels.
-#[inline(always)]
-pub(crate) fn float_or<T>(float: Option<T>, neutral: T) -> T {
-    #[inline(always)]
-    unsafe fn choose<T, Bits>(float: Option<T>, neutral: T) -> T {
-        let (is_present, float) = (float.is_some(), float.map_or(MaybeUninit::uninit(), MaybeUninit::new));
-        // Hidden before that choice, it would be copied into both of its arms.
-        let is_present = whole(u8::from(is_present)) != 0;
-        // SAFETY: `Bits` has the size of the float, and what is chosen is initialised.
-        unsafe {
-            let bits = select_unpredictable::<MaybeUninit<Bits>>(
-                is_present,
-                transmute_copy(&float),
-                transmute_copy(&neutral),
-            );
-            transmute_copy(&whole(bits.assume_init()))
-        }
-    }
-    assert!(is_float::<T>());
-    // SAFETY: these are the sizes of the two floats.
-    unsafe {
-        if size_of::<T>() == 4 { choose::<T, u32>(float, neutral) } else { choose::<T, u64>(float, neutral) }
-    }
 }
 
 /// Gives elements a use before any guard. The optimiser would otherwise move their loads under the guard,

@@ -209,7 +209,7 @@ impl Stage {
         let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
         let is_masked =
             |op: &Op| op.rate != rate && !graph.is_in_loop(op.rate) && !matches!(self.pace, Pace::Exact);
-        graph.select(|op| op.step_is(|step| matches!(step.kind, Kind::Total | Kind::Flag)) && is_masked(op))
+        graph.select(|op| op.step_is(|step| step.kind == Kind::Flag) && is_masked(op))
     }
 
     /// The sources of a zip above a mask. Its test may need only some of them.

@@ -4,7 +4,7 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{copy_integer, integer_bounds, is_integer};
-use crate::optimiser::stay_scalar;
+use crate::optimiser::{seldom, stay_scalar};
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
@@ -30,11 +30,6 @@ fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
         (false, false) => core::cmp::min_by(best, later, T::cmp),
     }
 }
-
-/// Keeps a branch from becoming a conditional move, through which each comparison would wait for the last.
-#[cold]
-#[inline(always)]
-fn seldom() {}
 
 /// Whether a conditional move can choose between two `T`s.
 const fn is_small<T>() -> bool {

@@ -2,6 +2,7 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
+use crate::optimiser::seldom;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::traits::{Choose, Finish, Merge, Offer, Progress, Sink, State};
@@ -70,8 +71,12 @@ impl State for Position {
 impl Sink<(), bool> for Position {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
-        self.found |= flag;
-        self.passed += usize::from(!self.found);
+        if flag {
+            seldom();
+            self.found = true;
+        } else if !self.found {
+            self.passed += 1;
+        }
     }
 }
 

@@ -6,9 +6,8 @@
 //! `Option`'s does at a `None`, wants no more.
 
 use crate::numbers::{is_float, is_integer};
-use crate::optimiser::float_or;
 use crate::state::fresh;
-use crate::traits::{Finish, Offer, Sink, State};
+use crate::traits::{Finish, Sink, State};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
@@ -139,20 +138,6 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
         });
         if !reading.reached_end {
             self.stopped = true;
-        }
-    }
-}
-
-impl<T, Op: Arithmetic<T>> Offer<T> for Total<T, Op> {
-    #[inline(always)]
-    fn offer(&mut self, element: Option<T>) {
-        // The total of nothing leaves any number as it is: for a sum of floats it is -0.0.
-        if is_float::<T>() {
-            self.push(&mut (), float_or(element, Op::identity()));
-        } else if is_integer::<T>() {
-            self.push(&mut (), element.unwrap_or_else(Op::identity));
-        } else if let Some(element) = element {
-            self.push(&mut (), element);
         }
     }
 }
