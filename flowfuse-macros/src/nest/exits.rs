@@ -80,14 +80,16 @@ impl Stages<'_> {
         let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each));
         // A column of `&mut`s would be written by scatters.
         serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
-        // Folds overlap with each other and with totals, so they part only from what stores.
+        // Folds overlap with each other and with totals, so they part only from what stores. Below
+        // the top, the copy of their column would cost more than it gains.
         let totals = select(is_total);
         let stores = |id: &NodeId| {
             graph[*id].is_whole_sink() && !totals.contains(id) && !is(*id, |kind| kind == Kind::Last)
         };
         let is_serial =
             part.nodes.iter().any(|&id| graph[id].rate == part.rate && is(id, |kind| kind == Kind::Running));
-        if !is_serial
+        if part.is_top
+            && !is_serial
             && !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
             && part.nodes.iter().any(stores)
         {
