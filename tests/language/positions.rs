@@ -248,7 +248,7 @@ fn guards_by_place_take_zips_and_references_where_they_lie() {
             .take_while(|&((x, _), at)| at < 900 || *x > 0)
             .collect_vec();
         assert!(got.0.iter().all(|&((x, _), at)| std::ptr::eq(x, &xs[at])));
-        assert_eq!(got, (rest, triples().step_by(3).last(), xs[..xs.len().min(600)].to_vec()));
+        assert_eq!(got, (rest, triples().step_by(3).next_back(), xs[..xs.len().min(600)].to_vec()));
     });
 }
 
