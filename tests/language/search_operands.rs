@@ -87,3 +87,18 @@ fn a_field_behind_a_raw_pointer_may_be_captured() {
         Some(300)
     );
 }
+
+#[test]
+fn a_variable_that_is_named_like_a_type_has_its_type_tested() {
+    thread_local!(static TESTS: Cell<usize> = const { Cell::new(0) });
+    struct Counted(u32);
+    impl PartialEq<u32> for Counted {
+        fn eq(&self, other: &u32) -> bool {
+            TESTS.set(TESTS.get() + 1);
+            self.0 == *other
+        }
+    }
+    let (char, matches, xs) = (Counted(300), Counted(300), (0..1000).collect_vec());
+    assert_eq!((flow! { series(&xs).position(|x| char == x) }, TESTS.take()), (Some(300), 301));
+    assert_eq!((flow! { series(&xs).position(|x| matches == x) }, TESTS.take()), (Some(300), 301));
+}

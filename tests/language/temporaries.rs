@@ -182,3 +182,39 @@ fn a_temporary_that_must_wait_for_another_loop_is_kept() {
     };
     assert_eq!(got, (vec![8, 7], 19));
 }
+
+#[test]
+fn a_temporary_lasts_until_the_end_of_the_let_that_names_a_series() {
+    let log = RefCell::new(Vec::new());
+    let got = fused! {
+        let s = series(0..Noisy(&log).size() * 5).map(|x| x + 1).skip(note(&log, 1)).take(note(&log, 3));
+        let first = note(&log, 4);
+        first + s.sum()
+    };
+    assert_eq!((got, &log.take()[..4]), (13, &[1, 3, 99, 4][..]));
+
+    let cell = RefCell::new(vec![7; 5]);
+    let is_held = || usize::from(cell.try_borrow_mut().is_err());
+    let got = fused! {
+        let s = series(0..cell.borrow().len()).skip(is_held());
+        let nested = {
+            let t = s.take(cell.borrow().len()).skip(is_held());
+            t.collect()
+        };
+        (nested, is_held())
+    };
+    assert_eq!(got, (vec![2, 3, 4], 0));
+}
+
+#[test]
+fn a_series_whose_length_was_read_from_a_variable_is_stored_lazily() {
+    let (log, mut stack) = (RefCell::new(Vec::new()), vec![0; 3]);
+    let total = flowfuse::flow! {
+        #![passes = 3]
+        let s = series(0..stack.len()).map(|x| note(&log, x));
+        let is_large = stack.is_empty() && s.map(|x| note(&log, x + 10)).sum() > 9;
+        stack.push(note(&log, 50 + usize::from(is_large)));
+        s.sum()
+    };
+    assert_eq!((total, log.take()), (3, vec![50, 0, 1, 2]));
+}

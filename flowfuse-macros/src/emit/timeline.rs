@@ -11,7 +11,7 @@ use crate::loops::FlowPlan;
 use crate::passes::Take;
 use crate::plan::Plan;
 use crate::syntax::conditions;
-use crate::timeline::{Entry, Own};
+use crate::timeline::{Ahead, Entry, Own};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::BTreeSet;
@@ -195,9 +195,23 @@ impl Timeline<'_> {
             && step.is_some_and(|step| step.stopping().is_some() && step.block().is_none())
     }
 
+    /// The `let` of the arguments that are evaluated together with those of the item `first`.
+    fn together(&self, first: usize) -> Option<TokenStream> {
+        let together = self.plan.timeline.together.iter().find(|all| all[0].item == first)?;
+        let values = together.iter().map(|&Ahead { item, index }| match &self.plan.flow.items[item] {
+            Item::Bind(..) if self.captured.contains(&first) && self.captured.contains(&item) => {
+                let name = names::indexed("waits", item, index);
+                quote!(#name!())
+            }
+            item => self.code(item.arguments()[index]),
+        });
+        let names = together.iter().map(|each| evaluated_ahead(each.item, each.index));
+        Some(quote!(let (#(#names,)*) = (#(#values,)*);))
+    }
+
     fn item(&self, index: usize) -> TokenStream {
         let name = names::numbered("waits", index);
-        match &self.plan.flow.items[index] {
+        let item = match &self.plan.flow.items[index] {
             Item::Bind(node, binding @ Binding::Pipeline { receiver, .. })
                 if self.captured.contains(&index) =>
             {
@@ -213,7 +227,8 @@ impl Timeline<'_> {
             }
             Item::Statement(_) if self.captured.contains(&index) => quote!(#name!();),
             Item::Statement(statement) => self.code(&statement.code),
-        }
+        };
+        self.together(index).into_iter().chain([item]).collect()
     }
 
     fn receiver(&self, series: NodeId) -> Ident {

@@ -2,11 +2,11 @@
 
 use super::{Graph, NodeId};
 use crate::errors::Place;
+use crate::operators::Kind;
 use crate::options::Options;
 use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
 use crate::syntax::names::Variable;
-use crate::syntax::operands::Operands;
 use crate::syntax::temporaries::{Borrows, Named};
 use proc_macro2::{Ident, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,6 +21,8 @@ pub struct Flow {
     pub items: Vec<Item>,
     /// By their numbers, which no two flows of one macro call share.
     pub marks: BTreeMap<usize, Mark>,
+    /// The items of each `let` that names series. One in a pipeline comes before that of its caller.
+    pub namings: Vec<Range<usize>>,
     pub inner: Vec<Flow>,
     /// For each binding of a pipeline whose types name items of its module, what imports those.
     pub imports: BTreeMap<usize, TokenStream>,
@@ -122,7 +124,8 @@ pub struct Code {
     /// For an argument: what a call of it does, and what running through it does.
     pub called: Effects,
     pub iterated: Effects,
-    pub operands: Operands,
+    /// Whether it is a worker whose arithmetic cannot panic if it is given only floats.
+    pub keeps_to_floats: bool,
     pub borrows: Borrows,
     /// If it may borrow from temporaries, the same with a `let` for each.
     pub named: Option<Named>,
@@ -281,6 +284,13 @@ pub enum Role {
 }
 
 impl Flow {
+    /// Whether `item` binds an operator whose arguments are evidently numbers, which borrow nothing.
+    pub fn takes_only_numbers(&self, item: usize) -> bool {
+        let Item::Bind(node, binding) = &self.items[item] else { return false };
+        self.graph[*node].primitive.step().is_some_and(|step| matches!(step.kind, Kind::Position(_)))
+            || binding.code().iter().all(|code| code.is_number)
+    }
+
     /// How `node` gets its handle.
     pub fn binding(&self, node: NodeId) -> Option<&Binding> {
         self.items.iter().find_map(|item| match item {

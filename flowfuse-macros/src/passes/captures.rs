@@ -129,7 +129,9 @@ pub(super) fn may_wait(flow: &Flow, eager: &[Pass], lazy: &[Pass], is_trusting: 
                 let is_beside = |other: NodeId| first.is_some_and(|pass| pass.graph.get(other).is_some());
                 let mut later = (at + 1..items.len().min(end + 1))
                     .filter(|&later| !bound_by(&items[later]).is_some_and(is_beside));
-                let is_held = |held: &&Use| !is_shared_reference(&items[..at], &held.variable);
+                let is_held = |held: &&Use| {
+                    !flow.takes_only_numbers(at) && !is_shared_reference(&items[..at], &held.variable)
+                };
                 later.all(|later| {
                     let conflicts = |held: &&Use| {
                         effects[later].uses.iter().any(|later| may_conflict(held, later, trusting))

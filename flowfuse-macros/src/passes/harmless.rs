@@ -145,19 +145,22 @@ impl Marker<'_> {
 fn captures(worker: &Code) -> Option<Vec<Use>> {
     let effects = &worker.called;
     let is_opaque = effects.may_construct
-        || worker.operands.follows_pointer
         || effects.cells != Cells::Untouched
         || effects.names_anything
         || effects.reads_anything;
-    let is_harmless = effects.is_harmless()
-        || worker.operands.keeps_to_floats && !effects.writes() && effects.jumps.is_empty();
+    let is_harmless =
+        effects.is_harmless() || worker.keeps_to_floats && !effects.writes() && effects.jumps.is_empty();
     if !is_harmless || is_opaque || effects.is_open_ended || !worker.inner.is_empty() {
         return None;
     }
     let mut captures: Vec<Use> = Vec::new();
-    for found in effects.uses.iter().filter(|found| !known::is_built_in(&found.name)) {
+    // A variable may be named like a primitive type or a macro.
+    let is_from_std = |found: &Use| {
+        known::is_built_in(&found.name) && (found.manner == Manner::Named || !found.variable.is_lowercase())
+    };
+    for found in effects.uses.iter().filter(|found| !is_from_std(found)) {
         let is_written = worker.is_closure && worker.names.iter().any(|(name, _)| *name == found.variable);
-        if !is_written || found.manner == Manner::Named || found.is_guess {
+        if !is_written || found.manner == Manner::Named || found.is_guess || found.follows_pointer {
             return None;
         }
         if !captures.iter().any(|known| known.variable == found.variable && known.fields == found.fields) {

@@ -80,6 +80,7 @@ fn what_overtakes_and_could_be_seen_is_reordered() {
             "s.for_each(|x| out.push(x)); let k = text.parse().ok()?; s.filter(|&x| x > k).count()",
             "let t = s.sum(); let u = { c.set(t); 1 }; s.filter(|&x| x > c.get()).count()",
             "(s.inspect(|x| c.set(*x)).count(), c.get(), s.for_each(|x| c.set(-x)))",
+            "let a = s.map(|x| 9 / x).sum(); let b = say(k); (a, b, s.fold(say(k), |m, x| m ^ x))",
             "let t = series(ys); s.for_each(say); t.for_each(say); s.for_each(say);",
             "let a = s.map(f).sum(); let b = { let _guard = m.lock(); s.map(f).sum() }; a + b",
         ],

@@ -232,8 +232,7 @@ fn reach_for_temporary(
 /// series end with it, unless the series may borrow from them.
 fn keeps_temporaries(script: &Script, item: usize) -> bool {
     let Item::Bind(_, binding) = &script.flow.items[item] else { return false };
-    let is_in_statement =
-        script.owners[item].is_some_and(|mark| !matches!(script.flow.marks[&mark].kind, MarkKind::Series));
+    let is_in_statement = script.owners[item].is_some() && script.naming(item).is_none();
     let keeps = |code: &&crate::graph::Code| {
         let has_calls =
             || code.tokens.clone().into_iter().any(|token| matches!(token, proc_macro2::TokenTree::Group(_)));

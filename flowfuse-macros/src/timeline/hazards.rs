@@ -5,7 +5,6 @@ use super::script::{Actor, At, Event, Fence, Script};
 use super::tasks::Task;
 use super::{Entry, runs, temporaries};
 use crate::graph::{Item, MarkKind, NodeId, Role};
-use crate::operators::Kind;
 use crate::passes::{Op, Pass, Subgraph};
 use crate::syntax::effects::{Effects, Empty, GuardKind, Manner, Sign};
 use crate::syntax::temporaries::Borrows;
@@ -45,6 +44,8 @@ pub enum Overtaking {
     Moves,
     /// One may panic, and that would decide whether the other has its effect.
     Preempts,
+    /// The same, where the later is a `let` that no operator needs, and the earlier is in the loop.
+    Hastens,
     /// The later uses a variable that the earlier has borrowed to itself. rustc says so.
     Clashes,
     /// Two workers of one loop cannot both have a variable. rustc says so.
@@ -56,9 +57,16 @@ struct Finder<'a> {
     layout: &'a Layout,
     times: Vec<usize>,
     whole: Subgraph,
+    hastened: &'a BTreeSet<usize>,
 }
 
-pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazard> {
+/// The `hastened` items were moved before a loop that does not need them.
+pub fn find(
+    script: &Script,
+    passes: &[Pass],
+    layout: &Layout,
+    hastened: &BTreeSet<usize>,
+) -> BTreeSet<Hazard> {
     let time = |(at, event): (At, &Event)| match event.actor {
         Actor::Item(_) => layout.events.get(&at).copied().unwrap_or(usize::MAX),
         Actor::Node { node, goal } if script.nodes[&node] != at && is_produced(passes, node) => {
@@ -90,14 +98,19 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
         }
     };
     let whole = script.nodes.keys().map(|&id| (id, Op::of(script.rated, id))).collect();
-    let finder =
-        Finder { script, layout, times: script.events.iter().enumerate().map(time).collect(), whole };
+    let finder = Finder {
+        script,
+        layout,
+        times: script.events.iter().enumerate().map(time).collect(),
+        whole,
+        hastened,
+    };
     let mut hazards = finder.overtakings();
     hazards.extend(finder.of_items().into_iter().chain(finder.locks()));
     hazards.extend(layout.timeline.all().filter_map(|entry| match *entry {
         Entry::Item(item)
             if super::capture::borrows_temporary(script, &layout.timeline.ahead, item)
-                && !takes_count(script, item) =>
+                && !script.flow.takes_only_numbers(item) =>
         {
             Some(if temporaries::must_name(script, item) {
                 Hazard::Outlives { item }
@@ -113,12 +126,6 @@ pub fn find(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeSet<Hazar
 /// Whether `node` runs only as far as a lazily stored series is read.
 fn is_produced(passes: &[Pass], node: NodeId) -> bool {
     passes.iter().flat_map(|pass| &pass.lazily.producers).any(|producer| producer.graph.get(node).is_some())
-}
-
-/// Whether a binding's argument is a number of elements, which borrows nothing.
-fn takes_count(script: &Script, item: usize) -> bool {
-    let Item::Bind(node, _) = script.flow.items[item] else { return false };
-    script.flow.graph[node].primitive.step().is_some_and(|step| matches!(step.kind, Kind::Position(_)))
 }
 
 /// The sinks that run although their result may never be reached.
@@ -209,6 +216,11 @@ impl Finder<'_> {
                 Sign::IfCell(_) if !is_strict && self.role(second).is_none() => Overtaking::SeenIfCell,
                 _ => Overtaking::Seen,
             })
+        } else if matches!((first.actor, second.actor), (Actor::Node { .. }, Actor::Item(item)) if self.hastened.contains(&item))
+            && first.effects.may_panic
+            && second.effects.writes()
+        {
+            Some(Overtaking::Hastens)
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
             (is_code

@@ -233,6 +233,13 @@ fn overtaking(
             let problem = format!("{name} {does}, and it runs with its loop even when it is not reached");
             Mistake::new(ErrorCode::Reordered, second.place, problem).note(exit, "this may skip it")
         }
+        (None, Overtaking::Hastens) => {
+            let problem = format!(
+                "{name} runs before the loop, to stay ahead of a later operator, so it has its effect even if {} panics",
+                describe(script, earlier)
+            );
+            Mistake::new(ErrorCode::Reordered, second.place, problem).note(first.place, "this may panic")
+        }
         (None, _) => {
             let problem = format!(
                 "{name} runs before {} that is written above it, and one may see or change what the other does",

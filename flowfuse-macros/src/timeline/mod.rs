@@ -54,6 +54,8 @@ pub struct Timeline {
     /// What runs *in place*, at a mark within an item.
     pub in_place: BTreeMap<usize, Vec<Entry>>,
     pub ahead: temporaries::AllAhead,
+    /// The arguments that are evaluated in one statement, before the item of the first.
+    pub together: Vec<Vec<Ahead>>,
     /// The bindings whose temporaries are put in variables.
     pub named: BTreeSet<usize>,
     /// The marks of the calls that run as closures, because they can return early.
@@ -67,7 +69,7 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn is_ahead(&self, item: usize, index: usize) -> bool {
-        self.ahead.values().any(|all| all.contains(&Ahead { item, index }))
+        self.ahead.values().chain(&self.together).any(|all| all.contains(&Ahead { item, index }))
     }
 
     fn is_any_ahead(&self, item: usize) -> bool {

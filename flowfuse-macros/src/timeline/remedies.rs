@@ -20,6 +20,8 @@ struct Choices {
     in_place: BTreeSet<usize>,
     /// Items that run before an event which is written after them, although nothing else asks for it.
     before: BTreeSet<(usize, At)>,
+    /// Those of them that do so only to keep their effects in order with an operator's.
+    hastened: BTreeSet<usize>,
     cuts: Cuts,
     /// Whether a series may be traversed more than once.
     has_passes: bool,
@@ -47,7 +49,7 @@ impl Choices {
         };
         cuts.apart.extend(goals.iter().filter(may_be_skipped).map(|&goal| (goal, goal.0)));
         let in_place = script.spots.values().map(|spot| spot.host).collect();
-        Choices { in_place, before: BTreeSet::new(), cuts, has_passes: true }
+        Choices { in_place, cuts, has_passes: true, ..Choices::default() }
     }
 }
 
@@ -82,7 +84,7 @@ impl Attempt {
         }
         let mut layout = layout(script, &passes, &tasks, &choices.in_place, choices.has_passes)?;
         layout.timeline.unreached = hazards::unreached(script, &layout, &tasks.loops);
-        let hazards = hazards::find(script, &passes, &layout);
+        let hazards = hazards::find(script, &passes, &layout, &choices.hastened);
         Some(Attempt { choices, tasks, passes, layout, hazards })
     }
 
@@ -225,6 +227,7 @@ impl Attempt {
         let first = item.filter(|_| can_go_first).map(|item| {
             let mut choices = self.choices.clone();
             choices.before.insert((item, later));
+            choices.hastened.extend((how == Overtaking::Seen).then_some(item));
             choices
         });
         remedies.extend(first.clone().map(|first| Remedy(first, true)));

@@ -213,19 +213,34 @@ impl<'a> Script<'a> {
         let owned = Vec::from_iter(self.marks(index).flat_map(|mark| self.owned(mark)));
         let mut end = Effects::default();
         for &item in owned.iter().rev() {
-            let is_named =
-                self.owners[item].is_some_and(|mark| matches!(flow.marks[&mark].kind, MarkKind::Series));
-            match temporaries::dropped(&flow.items[item]).filter(|_| !is_named) {
-                Some(effects) => {
-                    let place = self.events[self.starts[item]].place;
-                    let at = self.push(Actor::Item(item), effects, place, around.top);
-                    self.drops.insert(item, at);
-                }
-                None => end.uses.extend(self.locks(item).cloned()),
+            if self.naming(item).is_some() || !self.drop_temporaries(item, around.top) {
+                end.uses.extend(self.locks(item).cloned());
             }
         }
         end.may_panic = fallible;
         event(self, end, place);
+        // So are those of a `let` that names a series, unless the series may borrow from them.
+        for naming in flow.namings.iter().filter(|naming| naming.end == index + 1) {
+            for item in (naming.start..index).rev() {
+                if self.naming(item) == Some(naming) && !temporaries::may_be_lent(&flow.items[item]) {
+                    self.drop_temporaries(item, around.top);
+                }
+            }
+        }
+    }
+
+    /// Adds the event at which the temporaries of an item's arguments are dropped, if it has any.
+    fn drop_temporaries(&mut self, item: usize, top: usize) -> bool {
+        let Some(effects) = temporaries::dropped(&self.flow.items[item]) else { return false };
+        let at = self.push(Actor::Item(item), effects, self.events[self.starts[item]].place, top);
+        self.drops.insert(item, at);
+        true
+    }
+
+    /// The items of the `let` whose series `item` is a part of.
+    pub fn naming(&self, item: usize) -> Option<&'a Range<usize>> {
+        let naming = self.flow.namings.iter().find(|naming| naming.contains(&item))?;
+        (self.owners[item] == self.owners[naming.end - 1]).then_some(naming)
     }
 
     fn mark(&mut self, number: usize, host: usize, own_guard: Option<At>, around: Around) {

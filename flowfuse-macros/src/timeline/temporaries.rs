@@ -1,13 +1,15 @@
 //! The temporaries in operators' arguments, which Rust drops at the end of the sink's statement.
 //!
 //! A loop that runs within that statement can keep them so long. The arguments are then evaluated
-//! *ahead* of it, as the scrutinee of a `match`, whose temporaries are those of the statement.
+//! *ahead* of it, as the scrutinee of a `match`, whose temporaries are those of the statement. In a
+//! `let` that names a series, the arguments are evaluated ahead in one `let` of their own.
 
 use super::layout::is_unseen;
 use super::script::Script;
 use super::{Entry, Timeline};
 use crate::graph::{Code, Declared, Item, MarkKind, Primitive};
 use crate::syntax::effects::{Cells, Effects, Manner};
+use crate::syntax::temporaries::Borrows;
 use std::collections::BTreeMap;
 
 /// An argument, by its item and its place in [`Item::arguments`].
@@ -26,6 +28,11 @@ pub fn dropped(item: &Item) -> Option<Effects> {
     }
     effects.uses.extend(evaluated.flat_map(Effects::guards).cloned());
     (is_made || !effects.uses.is_empty()).then_some(effects)
+}
+
+/// Whether the series of `item` may borrow from a temporary of its arguments.
+pub fn may_be_lent(item: &Item) -> bool {
+    item.arguments().iter().any(|code| !code.is_closure && code.borrows == Borrows::Temporary)
 }
 
 /// Whether `host` needs a variable to itself that a temporary of `argument` may borrow. If that had a
@@ -48,7 +55,10 @@ pub fn must_name(script: &Script, item: usize) -> bool {
     let primitive = &script.flow.graph[node].primitive;
     let takes_reference = matches!(primitive, Primitive::Source(_))
         || primitive.step().is_some_and(|step| step.is_fallible() || step.borrows_output());
-    takes_reference && script.drops.contains_key(&item) && script.locks(item).next().is_none()
+    takes_reference
+        && script.naming(item).is_none()
+        && script.drops.contains_key(&item)
+        && script.locks(item).next().is_none()
 }
 
 /// For each mark, or `None` for the whole flow, the arguments that are evaluated before all else there.
@@ -68,6 +78,30 @@ pub fn place(script: &Script, timeline: &mut Timeline) {
         (Some(mark), ahead(script, timeline, entries, &is_wanted))
     });
     timeline.ahead = whole.into_iter().chain(in_place).filter(|(_, ahead)| !ahead.is_empty()).collect();
+    let scopes = std::iter::once(&timeline.entries).chain(timeline.in_place.values());
+    timeline.together = scopes.flat_map(|entries| together(script, timeline, entries)).collect();
+}
+
+/// For each `let` among `entries` that names a series, its arguments from the first with temporaries on.
+fn together(script: &Script, timeline: &Timeline, entries: &[Entry]) -> Vec<Vec<Ahead>> {
+    let naming = |entry: &Entry| match *entry {
+        Entry::Item(item) if !timeline.is_any_ahead(item) && !may_be_lent(&script.flow.items[item]) => {
+            script.naming(item)
+        }
+        _ => None,
+    };
+    let runs = entries.chunk_by(|a, b| naming(a) == naming(b)).filter(|run| naming(&run[0]).is_some());
+    let arguments = runs.map(|run| {
+        let items = Vec::from_iter(items_in(run).skip_while(|item| !script.drops.contains_key(item)));
+        movable(script, timeline, &items, &|_| true)
+    });
+    arguments.filter(|all| all.first().map(|first| first.item) != all.last().map(|last| last.item)).collect()
+}
+
+/// The items before the first loop of `entries`.
+fn items_in(entries: &[Entry]) -> impl Iterator<Item = usize> {
+    let entries = entries.iter().filter(|entry| !matches!(entry, Entry::Declare(_)));
+    entries.map_while(|entry| if let Entry::Item(item) = *entry { Some(item) } else { None })
 }
 
 /// The arguments before the first loop of `entries`, up to the last whose temporaries are wanted.
@@ -77,14 +111,20 @@ fn ahead(
     entries: &[Entry],
     is_wanted: &dyn Fn(usize) -> bool,
 ) -> Vec<Ahead> {
-    let mut items = Vec::new();
-    for entry in entries {
-        match entry {
-            Entry::Item(item) => items.push(*item),
-            Entry::Declare(_) => {}
-            Entry::Capture(_) | Entry::Loop(..) => break,
-        }
-    }
+    let is_wanted = |item: usize| script.naming(item).is_none() && is_wanted(item);
+    let mut found = movable(script, timeline, &Vec::from_iter(items_in(entries)), &is_wanted);
+    let last = found.iter().rposition(|each| script.drops.contains_key(&each.item));
+    found.truncate(last.map_or(0, |last| last + 1));
+    found
+}
+
+/// The arguments with effects or temporaries of as many of `items` as can have them evaluated first.
+fn movable(
+    script: &Script,
+    timeline: &Timeline,
+    items: &[usize],
+    is_wanted: &dyn Fn(usize) -> bool,
+) -> Vec<Ahead> {
     let can_go_ahead = |code: &Code, passed: &Effects| {
         let is_ready = |mark: usize| {
             !timeline.in_place.contains_key(&mark)
@@ -94,11 +134,10 @@ fn ahead(
             && code.marks().all(is_ready)
             && is_unseen(passed, &code.effects())
     };
-    let (mut found, mut count, mut passed) = (Vec::new(), 0, Effects::default());
-    for &item in &items {
-        let (arguments, has_temporaries) =
-            (script.flow.items[item].arguments(), script.drops.contains_key(&item));
-        if arguments.is_empty() || has_temporaries && !is_wanted(item) {
+    let (mut found, mut passed) = (Vec::<Ahead>::new(), Effects::default());
+    for &item in items {
+        let arguments = script.flow.items[item].arguments();
+        if arguments.is_empty() || script.drops.contains_key(&item) && !is_wanted(item) {
             passed.add(&script.effects(item));
             continue;
         }
@@ -111,10 +150,10 @@ fn ahead(
             } else if can_go_ahead(code, &passed) {
                 found.push(Ahead { item, index });
             } else {
-                return found[..count].to_vec();
+                found.retain(|each| each.item != item);
+                return found;
             }
         }
-        count = if has_temporaries { found.len() } else { count };
     }
-    found[..count].to_vec()
+    found
 }

@@ -8,8 +8,8 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Code, InnerId, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
+use crate::syntax::floats::keeps_to_floats;
 use crate::syntax::names::{Variable, uses_in_expr};
-use crate::syntax::operands::Operands;
 use crate::syntax::temporaries::{Borrows, borrows, named};
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use proc_macro2::Ident;
@@ -50,7 +50,7 @@ impl Builder<'_, '_> {
         Code {
             called,
             iterated,
-            operands: Operands::of(&expr),
+            keeps_to_floats: keeps_to_floats(&expr),
             borrows: borrows(&expr),
             ..self.lifted_code(expr, true)
         }
@@ -67,7 +67,10 @@ impl Builder<'_, '_> {
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
-            is_number: matches!(bare(&expr), Expr::Range(_) | Expr::Cast(_) | Expr::Binary(_)),
+            is_number: match bare(&expr) {
+                Expr::Cast(cast) => matches!(*cast.ty, syn::Type::Path(_)),
+                other => matches!(other, Expr::Range(_) | Expr::Binary(_)),
+            },
             ..Code::default()
         };
         if self.resolve(&uses_in_expr(&expr), &mut code) {

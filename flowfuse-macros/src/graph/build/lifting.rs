@@ -73,6 +73,7 @@ impl Lifter<'_, '_, '_> {
                 is_chain && self.builder.uses_series(&init.expr) || self.builder.is_new_series(&init.expr);
             let meaning = if is_ours { self.builder.flow_thing(&mut init.expr) } else { Meaning::value() };
             if meaning.is_flow_thing() {
+                self.builder.flow.namings.push(start..self.builder.flow.items.len());
                 for name in crate::syntax::names::names_in(&local.pat) {
                     self.hide(Variable::of(&name.ident), Meaning::Poison);
                 }

@@ -162,6 +162,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             graph: Graph::default(),
             items: Vec::new(),
             marks: BTreeMap::new(),
+            namings: Vec::new(),
             inner: Vec::new(),
             imports: BTreeMap::new(),
             operand_of: None,

@@ -148,8 +148,10 @@ impl Builder<'_, '_> {
     pub(super) fn local(&mut self, mut local: Local, place: Place) {
         if let Some(init) = &mut local.init {
             self.separate_test(&mut init.expr);
+            let start = self.flow.items.len();
             let meaning = self.flow_thing(&mut init.expr);
             if meaning.is_flow_thing() {
+                self.flow.namings.push(start..self.flow.items.len());
                 return self.name(&local.pat, meaning);
             }
         }

@@ -24,6 +24,7 @@ impl Walker<'_> {
     pub fn place(&mut self, expr: &Expr, manner: Manner, is_receiver: bool) {
         let (mut fields, mut root): (Vec<Member>, _) = (Vec::new(), bare(expr));
         let (mut manner, mut indices, mut is_direct) = (manner, Vec::new(), true);
+        let mut follows_pointer = false;
         loop {
             root = bare(match root {
                 Expr::Field(field) => {
@@ -38,6 +39,7 @@ impl Walker<'_> {
                 }
                 Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => {
                     is_direct = false;
+                    follows_pointer |= !fields.is_empty();
                     &deref.expr
                 }
                 _ => break,
@@ -49,7 +51,7 @@ impl Walker<'_> {
         match as_name(root).filter(|_| as_mark(root).is_none()) {
             Some(name) => {
                 let is_receiver = is_receiver && as_name(expr).is_some();
-                self.see(Use { fields, is_receiver, ..self.found(name, manner) });
+                self.see(Use { fields, follows_pointer, is_receiver, ..self.found(name, manner) });
             }
             None => {
                 self.effects().writes_through |= manner == Manner::Assigned && !is_direct;

@@ -93,6 +93,8 @@ pub struct Use {
     pub generation: Option<usize>,
     /// The fields that narrow it, as in `self.limits.low`.
     pub fields: Vec<Member>,
+    /// Whether those are fields of its target, as in `(*pointer).low`. The pointer may be raw.
+    pub follows_pointer: bool,
     pub manner: Manner,
     /// Whether a method is called on it.
     pub is_receiver: bool,

@@ -70,6 +70,7 @@ impl<'a> Walker<'a> {
             variable,
             generation: None,
             fields: Vec::new(),
+            follows_pointer: false,
             manner,
             is_receiver: false,
             is_guess: false,

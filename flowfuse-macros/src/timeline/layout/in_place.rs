@@ -192,7 +192,7 @@ impl Placer<'_> {
         use Manner::{Called, Copied, Locked, Moved, Passed};
         let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
         let mut held = self.script.effects(item);
-        let is_number = binding.code().iter().all(|code| code.is_number);
+        let is_number = self.script.flow.takes_only_numbers(item);
         held.uses.retain(|found| !is_number && found.manner != Copied && found.manner != Called);
         binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
         // Only a flow without passes takes what both call for an `FnMut`, and gives up its order for that.

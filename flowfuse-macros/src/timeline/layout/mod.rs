@@ -86,6 +86,12 @@ pub fn layout(
         let end = script.host(*item).and_then(|host| layout.events.get(&script.end(host)?).copied());
         layout.events.extend(script.drops.get(item).copied().zip(end));
     }
+    for together in &timeline.together {
+        let end = together.last().and_then(|last| layout.events.get(&script.end(last.item)?).copied());
+        layout
+            .events
+            .extend(together.iter().filter_map(|each| script.drops.get(&each.item).copied().zip(end)));
+    }
     Some(Layout { timeline, ..layout })
 }
 
