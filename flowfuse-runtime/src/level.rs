@@ -175,7 +175,13 @@ impl Supported {
     /// one that is nearly always taken beats moving many columns for the sake of a serial sink.
     #[inline(always)]
     pub fn prefers_branches(self, kept: usize, count: usize, width: usize, is_wide_and_serial: bool) -> bool {
-        let few = count / if self.compares_singly(width) { 8 } else { 32 };
+        let few = if self.compares_singly(width) {
+            count / 8
+        } else if self.is_narrow() {
+            0
+        } else {
+            count / 32
+        };
         self.0 == Level::Base && kept < few || is_wide_and_serial && kept > count - count / 16
     }
 

@@ -19,6 +19,7 @@ mod error;
 mod exits;
 mod level;
 mod numbers;
+mod offers;
 mod optimiser;
 mod pages;
 #[cfg(feature = "rayon")]
@@ -47,6 +48,7 @@ pub mod private {
     pub use crate::level::{
         Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
+    pub use crate::offers::{chosen, either_side, stepped, when, when_lent};
     pub use crate::optimiser::{Anchor, dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};

@@ -42,6 +42,10 @@ pub trait State {
     #[inline(always)]
     fn at_most(&mut self, _count: usize) {}
 
+    /// The sources above have about `count` elements.
+    #[inline(always)]
+    fn about(&mut self, _count: usize) {}
+
     /// Exactly `count` elements are coming.
     #[inline(always)]
     fn exactly(&mut self, _count: usize) {}
@@ -101,9 +105,14 @@ pub trait Sink<W, In> {
     fn push(&mut self, worker: &mut W, input: In);
 }
 
-/// A sink under a guard, which is offered something in every iteration. With no branch around it, it vectorises.
-pub trait Offer<In> {
-    fn offer(&mut self, input: Option<In>);
+/// A sink below a guard without a branch, which gets an option in every iteration.
+pub trait Offer<W, In>: Sink<W, In> {
+    #[inline(always)]
+    fn offer(&mut self, worker: &mut W, input: Option<In>) {
+        if let Some(input) = input {
+            self.push(worker, input);
+        }
+    }
 }
 
 /// A sink that may find its input to be of the wrong shape.

@@ -3,7 +3,7 @@
 use super::fail::Fail;
 use super::names;
 use crate::graph::NodeId;
-use crate::loops::hints::Hint;
+use crate::loops::hints::{Certainty, Hint};
 use crate::loops::variables::{APART, Variable};
 use crate::passes::Op;
 use proc_macro2::{Ident, TokenStream};
@@ -28,14 +28,16 @@ pub fn input(operands: &[TokenStream]) -> TokenStream {
 }
 
 pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
-    let hint = |Hint { sink, sources, arrays, is_exact }: &Hint| {
+    let hint = |Hint { sink, sources, arrays, certainty }: &Hint| {
         let state = names::state(*sink);
         let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
-        let (arrays, method) = (
-            arrays.iter().copied().map(names::handle),
-            if *is_exact { quote!(exactly) } else { quote!(at_most) },
-        );
+        let arrays = arrays.iter().copied().map(names::handle);
+        let method = match certainty {
+            Certainty::Exactly => quote!(exactly),
+            Certainty::AtMost => quote!(at_most),
+            Certainty::About => quote!(about),
+        };
         quote!(#state.#method(#total #(.saturating_mul(#arrays.if_array().length()))*);)
     };
     hints.into_iter().map(hint).collect()

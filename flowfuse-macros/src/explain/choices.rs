@@ -2,7 +2,7 @@
 
 use super::{list, name};
 use crate::loops::checks::Check;
-use crate::loops::hints::Hint;
+use crate::loops::hints::{Certainty, Hint};
 use crate::loops::nest::Driver;
 use crate::loops::strips::Strips;
 use crate::nest::Loop;
@@ -21,6 +21,7 @@ pub fn back_end(each: &Loop) -> String {
             "it can finish early, and only evidently harmless workers may run past that (`#![speculate]` allows any, for counted sources)"
         }
         Err(NoStrips::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
+        Err(NoStrips::Short) => "its length is a small constant, and it is unrolled",
         Err(NoStrips::Runs) => "each key decides whether a run ends",
         Err(NoStrips::Paced) => "a source is read an element at a time, in step with something else",
         Err(NoStrips::HandsOn) => "it hands its elements to another loop, which has its own back end",
@@ -95,7 +96,11 @@ pub fn check(plan: &Plan, check: &Check) -> String {
 pub fn hint(plan: &Plan, hint: &Hint) -> String {
     let sources = Vec::from_iter(hint.sources.iter().map(|&source| name(plan, source))).join(" and ");
     let items = if hint.arrays.is_empty() { "" } else { "items for the " };
-    format!("{} the {items}elements of {sources}", if hint.is_exact { "exactly" } else { "at most" })
+    match hint.certainty {
+        Certainty::Exactly => format!("exactly the {items}elements of {sources}"),
+        Certainty::AtMost => format!("at most the {items}elements of {sources}"),
+        Certainty::About => format!("room at first by the length of {sources}"),
+    }
 }
 
 pub fn derivation(graph: &Subgraph, derivation: &Derivation) -> String {

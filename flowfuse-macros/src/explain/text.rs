@@ -222,11 +222,11 @@ impl Page<'_> {
                 Statement::Run(node) => say!(self, "{}", run(plan, nest, *node)),
                 Statement::Element(_) => continue,
                 Statement::Restart(node) => say!(self, "restart {}", graph[*node].origin.call),
-                Statement::Guard { select, keep, .. } => {
+                Statement::Guard { select, keep, is_offered, .. } => {
+                    let singly = if *is_offered { Guard::Mask } else { Guard::Branch };
                     let (op, side) = (&graph[*select], usize::from(!keep));
-                    let how = choices::guard(
-                        around.strips.as_ref().map_or(Guard::Branch, |stage| stage.guard(*select)),
-                    );
+                    let how =
+                        choices::guard(around.strips.as_ref().map_or(singly, |stage| stage.guard(*select)));
                     let test = match (op.primitive.clone(), keep) {
                         (Primitive::Select(Test::Present), _) => "is some",
                         (_, true) => "holds",

@@ -8,6 +8,7 @@ use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
 use crate::syntax::names::Variable;
 use crate::syntax::temporaries::{Borrows, Named};
+use crate::syntax::weight::Weight;
 use proc_macro2::{Ident, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -126,6 +127,8 @@ pub struct Code {
     pub iterated: Effects,
     /// Whether it is a worker whose arithmetic cannot panic if it is given only floats.
     pub keeps_to_floats: bool,
+    /// How long it takes, as a worker.
+    pub weight: Weight,
     pub borrows: Borrows,
     /// If it may borrow from temporaries, the same with a `let` for each.
     pub named: Option<Named>,

@@ -228,6 +228,8 @@ pub struct Node {
     pub needs: BTreeSet<NodeId>,
     /// For a step that rejects exactly its first few elements, how many.
     pub lead: Option<usize>,
+    /// For the segments of `chunks`, their length if it is a literal.
+    pub length: Option<usize>,
     /// Whether it is a source that may own its elements, for all that its syntax shows.
     pub may_own: bool,
     /// Whether it is a source, or a second traversal, that is read from its end.
@@ -324,6 +326,7 @@ impl Graph {
             typed_by,
             needs,
             lead: None,
+            length: None,
             may_own: false,
             is_reversed: false,
             is_measured: false,

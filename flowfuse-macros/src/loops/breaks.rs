@@ -20,7 +20,7 @@ impl Breaks {
         let mut block = &root.body[..];
         while let Some(last) = block.last() {
             block = match last {
-                Statement::Guard { select, keep: true, body } => {
+                Statement::Guard { select, keep: true, body, .. } => {
                     let test = graph[*select].series();
                     finishers.extend(
                         graph

@@ -153,7 +153,8 @@ impl<'a> Form<'a> {
             },
             Rewrite::Unrolled(_) => *rest(),
             Rewrite::Chained(below) => {
-                let mut hints = hints::below_joins(&scheduled.pass.graph);
+                let graph = &scheduled.pass.graph;
+                let mut hints = hints::with_guesses(graph, hints::below_joins(graph));
                 hints.retain(|hint| below.contains(&hint.sink) && !told.contains(&hint.sink));
                 Form::Chained {
                     hints,
@@ -190,8 +191,9 @@ impl<'a> Form<'a> {
         }
         let hints =
             schedule.nests().into_iter().flat_map(hints::of_nest).chain(hints::below_joins(&pass.graph));
+        let hints = hints::with_guesses(&pass.graph, hints.collect());
         Form::Sequential {
-            hints: hints.filter(|hint| !told.contains(&hint.sink)).collect(),
+            hints: hints.into_iter().filter(|hint| !told.contains(&hint.sink)).collect(),
             schedule: SchedulePlan::of(plan, schedule),
             pipe: pipe.as_ref().map(|pipe| PipePlan::of(plan, &pass.graph, pipe)),
         }

@@ -5,18 +5,53 @@ use crate::nest::Nest;
 use crate::operators::{Join, Kind};
 use crate::passes::{Op, Subgraph};
 use crate::rates::RateId;
+use std::collections::BTreeMap;
 
 /// Joins that share inputs can count one source any number of times.
 const MOST_BOUNDING_SOURCES: usize = 32;
 
-/// A sink gets as many elements as these sources have together, or at most so many.
+/// How many elements a sink gets, by the number that these sources have together.
 #[derive(Clone)]
 pub struct Hint {
     pub sink: NodeId,
     pub sources: Vec<NodeId>,
     /// The handles of the arrays whose lengths multiply that.
     pub arrays: Vec<NodeId>,
-    pub is_exact: bool,
+    pub certainty: Certainty,
+}
+
+#[derive(Clone, Copy)]
+pub enum Certainty {
+    Exactly,
+    AtMost,
+    /// It only sizes the first allocation.
+    About,
+}
+
+impl Certainty {
+    fn of(is_exact: bool) -> Certainty {
+        if is_exact { Certainty::Exactly } else { Certainty::AtMost }
+    }
+}
+
+/// Adds a guess for each sink that has no hint.
+pub fn with_guesses(graph: &Subgraph, mut hints: Vec<Hint>) -> Vec<Hint> {
+    let is_top =
+        |op: &Op| (op.is_indexed() || op.is_stream()) && op.held.is_none() && graph.opener(op.rate).is_none();
+    let rates =
+        BTreeMap::from_iter(graph.select(is_top).into_iter().map(|source| (graph[source].rate, source)));
+    let sources = Vec::from_iter(rates.into_values());
+    for sink in sized(graph) {
+        if !sources.is_empty() && hints.iter().all(|hint| hint.sink != sink) {
+            hints.push(Hint {
+                sink,
+                sources: sources.clone(),
+                arrays: Vec::new(),
+                certainty: Certainty::About,
+            });
+        }
+    }
+    hints
 }
 
 fn sized(graph: &Subgraph) -> Vec<NodeId> {
@@ -30,7 +65,12 @@ pub fn of_nest(nest: &Nest) -> Vec<Hint> {
             (graph[sink].rate, Vec::new(), nest.demands[sink].is_always());
         loop {
             if let Some(source) = nest.sources(rate).into_iter().find(|&source| graph[source].is_indexed()) {
-                return Some(Hint { sink, sources: vec![source], arrays, is_exact });
+                return Some(Hint {
+                    sink,
+                    sources: vec![source],
+                    arrays,
+                    certainty: Certainty::of(is_exact),
+                });
             }
             let opener =
                 Some(&graph[graph.opener(rate)?]).filter(|opener| opener.unrolls() || !opener.repeats())?;
@@ -48,7 +88,7 @@ pub fn below_joins(graph: &Subgraph) -> Vec<Hint> {
         .filter_map(|sink| {
             let (sources, is_exact) = bounds(graph, graph[sink].rate)?;
             let grows = graph[sink].step_is(|step| step.kind != Kind::Write);
-            Some(Hint { sink, sources, arrays: Vec::new(), is_exact: is_exact && grows })
+            Some(Hint { sink, sources, arrays: Vec::new(), certainty: Certainty::of(is_exact && grows) })
         })
         .collect()
 }

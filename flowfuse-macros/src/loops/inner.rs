@@ -43,6 +43,8 @@ pub struct Segment {
     pub indices: Vec<NodeId>,
     /// The sinks that are told the segment's length.
     pub sized: Vec<NodeId>,
+    /// The length that has a loop of its own, for the optimiser to unroll.
+    pub unrolled: Option<usize>,
 }
 
 /// The outlet of an inner pipeline's loop that has one output for each element.
@@ -83,7 +85,16 @@ impl<'a> InnerPlan<'a> {
                 };
                 let indices = graph
                     .select(|op| matches!(op.primitive, Primitive::Indices) && op.descriptor() == opener);
-                Supply::Segment(Segment { counted, streams, indices, sized: graph.select(is_sized) })
+                let is_innermost = crate::nest::loops(&each.body).is_empty();
+                let unrolled =
+                    graph[opener].short_length().filter(|_| is_innermost && plan.flow.options.strips);
+                Supply::Segment(Segment {
+                    counted,
+                    streams,
+                    indices,
+                    sized: graph.select(is_sized),
+                    unrolled,
+                })
             }
         };
         let is_counted = !matches!(supply, Supply::Iterator { .. } | Supply::Coroutine);

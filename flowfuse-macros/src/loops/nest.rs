@@ -150,7 +150,7 @@ impl<'a> NestPlan<'a> {
             (.., Some(strips)) if is_counted && strips.alternates => {
                 Driver::Alternating { strips, stretch: SCALAR_STRETCH }
             }
-            (.., Some(strips)) if strips.longest.is_some() => Driver::Vectors(strips),
+            (.., Some(strips)) if strips.longest.is_some() && is_counted => Driver::Vectors(strips),
             (.., Some(strips)) => Driver::Strips(strips),
             (.., None) if has_inner_strips => {
                 Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }

@@ -54,6 +54,11 @@ impl<'a> Strips<'a> {
         // The outermost loop counts blocks by its strips, and its length may be too great to make room for.
         let is_free = is_unbounded && !stage.nest.graph.any(|op| op.step_is(|step| step.block().is_some()));
         let is_whole = if is_inner { is_unbounded } else { is_free && with(Intake::Spare).is_empty() };
+        let is_folded = !is_inner
+            && each.demand.is_always()
+            && stage.is_unbounded()
+            && stage.nest.graph.any(Op::is_stream)
+            && !stage.nest.graph.any(|op| op.repeats() || op.step_is(|step| step.is_fallible()));
         let least = match is_inner {
             // Making room once beats checking for it at each element, however few they are.
             true if is_whole && !with(Intake::Spare).is_empty() => 0,
@@ -67,7 +72,7 @@ impl<'a> Strips<'a> {
             arrays: stage.arrays(),
             least,
             is_whole,
-            longest: is_free.then_some(LONG_STRIP),
+            longest: (is_free || is_folded).then_some(LONG_STRIP),
             folds: if is_inner && stage.exports.is_empty() {
                 [with(Intake::Primed), with(Intake::Started)].concat()
             } else {
@@ -83,11 +88,7 @@ impl<'a> Strips<'a> {
                     .flat_map(|each| &each.branches)
                     .all(|branch| branch.stage.wanted.is_always())
                 && !stage.nest.graph.any(|op| matches!(op.primitive, Primitive::Sink(_))),
-            is_folded: !is_inner
-                && each.demand.is_always()
-                && stage.is_unbounded()
-                && stage.nest.graph.any(Op::is_stream)
-                && !stage.nest.graph.any(|op| op.repeats() || op.step_is(|step| step.is_fallible())),
+            is_folded,
             only_searches: stage.all().len() == 1 && !stage.choices.is_empty(),
             is_serial: stage.is_serial(),
             is_wide: stage.columns().len() > 3,

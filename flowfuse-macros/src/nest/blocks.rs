@@ -86,7 +86,12 @@ impl Builder<'_> {
                 Open::Wanted(demand) => Statement::Wanted { demand, body },
                 Open::Guard(side) => {
                     let select = self.graph.opener(side).expect("a guard has a selector");
-                    Statement::Guard { select, keep: self.graph[select].opened[0] == side, body }
+                    Statement::Guard {
+                        select,
+                        keep: self.graph[select].opened[0] == side,
+                        is_offered: false,
+                        body,
+                    }
                 }
             };
             open.last_mut().map_or(&mut *outermost, |(_, body)| body).push(statement);

@@ -77,7 +77,7 @@ impl Stages<'_> {
         let sinks = BTreeSet::from_iter(part.nodes.iter().copied().filter(is_own_sink));
         let select =
             |test: fn(Kind) -> bool| BTreeSet::from_iter(sinks.iter().copied().filter(|&id| is(id, test)));
-        let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each));
+        let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter));
         // A column of `&mut`s would be written by scatters.
         serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
         // Folds overlap with each other and with totals, so they part only from what stores. Below
@@ -89,14 +89,13 @@ impl Stages<'_> {
         let is_serial =
             part.nodes.iter().any(|&id| graph[id].rate == part.rate && is(id, |kind| kind == Kind::Running));
         if part.is_top
-            && !is_serial
             && !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
             && part.nodes.iter().any(stores)
         {
             serial.extend(totals);
         }
         let is_alone = part.nodes.iter().filter(|&&id| graph[id].is_whole_sink()).count() < 2;
-        if is_alone || graph.is_in_loop(part.rate) { BTreeSet::new() } else { serial }
+        if is_alone || is_serial || graph.is_in_loop(part.rate) { BTreeSet::new() } else { serial }
     }
 
     /// The `take` at a stage's own rate that is all that ends it.

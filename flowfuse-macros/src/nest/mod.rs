@@ -8,6 +8,7 @@ mod blocks;
 pub mod demand;
 mod exits;
 mod failures;
+mod offers;
 mod order;
 mod planner;
 mod stages;
@@ -33,6 +34,8 @@ pub enum Statement {
     Guard {
         select: NodeId,
         keep: bool,
+        /// Whether it has [no branch](offers). Nor then has any guard inside it.
+        is_offered: bool,
         body: Vec<Statement>,
     },
     /// Runs only while some consumer of the body is unfinished.
@@ -86,13 +89,27 @@ impl Nest {
 
     /// As [`Nest::scalar`], with strips for each loop that can have them.
     pub fn with_strips(graph: Subgraph, options: &Options) -> Result<Nest, Mistake> {
-        let Nest { graph, demands, values, mut root } = Nest::scalar(graph, options)?;
-        planner::Planner { graph: &graph, demands: &demands, values: &values, options }.plan_loops(&mut root);
-        Ok(Nest { graph, demands, values, root })
+        let demands = Demands::of(&graph);
+        let mut nest = Nest::with_branches(graph, demands, None, options)?;
+        let Nest { graph, demands, values, root } = &mut nest;
+        planner::Planner { graph, demands, values, options }.plan_loops(root);
+        offers::mark(&mut nest, options);
+        Ok(nest)
     }
 
     /// `outer` is the nest that this one is a stage of.
     fn build(
+        graph: Subgraph,
+        demands: Demands,
+        outer: Option<&Values>,
+        options: &Options,
+    ) -> Result<Nest, Mistake> {
+        let mut nest = Nest::with_branches(graph, demands, outer, options)?;
+        offers::mark(&mut nest, options);
+        Ok(nest)
+    }
+
+    fn with_branches(
         graph: Subgraph,
         demands: Demands,
         outer: Option<&Values>,

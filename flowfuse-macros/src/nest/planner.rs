@@ -53,6 +53,7 @@ impl Planner<'_> {
             (graph.any(|op| op.held.is_some()), NoStrips::Paced),
             (each.opener.is_none() && only_counts(graph), NoStrips::OnlyCounts),
             (inside.any(|op| op.repeats() && !op.unrolls()), NoStrips::HoldsLoop),
+            (each.opener.is_some_and(|opener| graph[opener].short_length().is_some()), NoStrips::Short),
             (inside.any(|op| matches!(op.primitive, Primitive::Runs)), NoStrips::Runs),
             (inside.any(|op| op.inputs.is_empty() && op.rate != each.rate), NoStrips::Paced),
             (

@@ -7,6 +7,7 @@ use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
 use crate::operators::{Access, Intake, Kind, Step};
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
+use crate::syntax::weight::Weight;
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -147,9 +148,22 @@ impl Cutting<'_> {
             return false;
         }
         let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
+        // Whether all that is below can run in vain, and has no tuple for a `min` or `max`.
+        let is_light = || {
+            let is_tuple = |id: NodeId| matches!(outer[outer.base(id)].primitive, Primitive::Zip);
+            !graph.any(|below| {
+                is_below(below)
+                    && match below.primitive {
+                        Primitive::Map(_) => below.harmless.is_none() || below.weight != Weight::Light,
+                        Primitive::Sink(step) => step.kind == Kind::Extreme && is_tuple(below.series()),
+                        _ => false,
+                    }
+            })
+        };
         // A sum or a count vectorises under a mask, and is better off without the compress.
         let is_worth_it = |(id, below): (NodeId, &Op)| match below.primitive {
-            _ if !self.trunk.contains(&id) => true,
+            _ if !self.trunk.contains(&id) || below.weight == Weight::Heavy => true,
+            Primitive::Sink(step) if step.kind == Kind::Extreme && !op.unrolls() => !is_light(),
             Primitive::Sink(step) => !step.is_cheap(),
             Primitive::Outlet(_) => true,
             // These keep a loop from vectors, and so would leave the guard a branch.
@@ -340,7 +354,12 @@ impl Cutting<'_> {
             .iter()
             .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
             .collect();
-        Ok(Branch { columns, stage: stages.below(&Part { rate, nodes, inlets, imports, is_top: false })? })
+        let stage = stages.below(&Part { rate, nodes, inlets, imports, is_top: false })?;
+        let is_serial = self
+            .trunk
+            .iter()
+            .any(|&id| graph[id].rate == rate && graph[id].step_is(|step| step.kind == Kind::Running));
+        Ok(Branch { columns, is_optional: is_serial && !stage.wanted.is_always(), stage })
     }
 
     /// Puts what is left into the stage, and gives the sinks that choose from a column.

@@ -6,7 +6,7 @@
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
 use super::{Demand, Nest};
-use crate::graph::{Inputs, NodeId, Primitive};
+use crate::graph::{Inputs, NodeId};
 use crate::operators::{Intake, Kind};
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::{Op, Subgraph};
@@ -21,6 +21,7 @@ pub enum NoStrips {
     OnlyCounts,
     ExitsEarly,
     HoldsLoop,
+    Short,
     Runs,
     Paced,
     HandsOn,
@@ -101,6 +102,9 @@ pub enum Pace {
 pub struct Branch {
     /// The outlets that fill its columns, each with its inlet.
     pub columns: Vec<(NodeId, NodeId)>,
+    /// Whether those are filled only while it is wanted. The test could keep a stage from vectors, so only
+    /// one that is serial anyway makes it.
+    pub is_optional: bool,
     pub stage: Stage,
 }
 
@@ -138,7 +142,7 @@ pub struct Packed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guard {
     Branch,
-    /// An `if` around sinks that the optimiser vectorises under its flag.
+    /// What is below it takes its flag as a value, in vectors or [singly](super::offers).
     Mask,
     Compress,
     /// It picks a part of a column by arithmetic, or by one search.
@@ -156,9 +160,10 @@ impl Stage {
         }
         let is_masked = |graph: &Subgraph, op: &Op| {
             let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
-            !graph.any(|below| {
-                is_below(below) && matches!(below.primitive, Primitive::Sink(step) if !step.is_cheap())
-            })
+            let is_heavy = |below: &Op| {
+                below.is_sink() && below.step_is(|step| !step.is_cheap() && step.kind != Kind::Extreme)
+            };
+            !graph.any(|below| is_below(below) && is_heavy(below))
         };
         let mut graphs =
             stages.iter().filter(|stage| !matches!(stage.pace, Pace::Exact)).map(|stage| &stage.nest.graph);
@@ -202,14 +207,6 @@ impl Stage {
     pub fn intake(&self, sink: &Op) -> Intake {
         let intake = sink.primitive.step().map_or(Intake::Push, |step| step.intake());
         if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
-    }
-
-    /// The sinks under its guards that are offered an option after them, and so stand in no branch.
-    pub fn offered(&self) -> Vec<NodeId> {
-        let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
-        let is_masked =
-            |op: &Op| op.rate != rate && !graph.is_in_loop(op.rate) && !matches!(self.pace, Pace::Exact);
-        graph.select(|op| op.step_is(|step| step.kind == Kind::Flag) && is_masked(op))
     }
 
     /// The sources of a zip above a mask. Its test may need only some of them.

@@ -233,6 +233,11 @@ impl Step {
         )
     }
 
+    /// Whether it is a map that goes on for ever by the number of elements alone.
+    pub fn only_counts(&self) -> bool {
+        matches!(self.kind, Kind::Counter | Kind::Position(Position::Skip | Position::StepBy))
+    }
+
     /// Whether it gives arrays, whose length is its turbofish.
     pub fn gives_arrays(&self) -> bool {
         matches!(self.kind, Kind::Position(Position::Windows | Position::Chunks))
@@ -272,6 +277,15 @@ impl Step {
                 | Kind::MaskedFold
                 | Kind::FoldReduce { is_masked: true }
         )
+    }
+
+    /// Whether it is a sink that is better off taking an option than standing in a branch.
+    pub fn takes_offers(&self, is_short: bool) -> bool {
+        match self.kind {
+            Kind::Fold | Kind::Reduce | Kind::FoldReduce { .. } | Kind::Extreme => true,
+            Kind::Collect | Kind::Append | Kind::ExtremeBy | Kind::FloatExtreme => is_short,
+            _ => self.is_cheap(),
+        }
     }
 
     /// How many of its first elements it rejects, given its argument, if it rejects no others.

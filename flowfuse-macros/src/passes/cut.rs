@@ -8,8 +8,9 @@ pub(super) use super::walk::Walk;
 use super::{Feed, Pass, Take, Zipped, captures, ownership, sparing};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Flow, Inputs, NodeId, Primitive, Scope};
-use crate::operators::{Access, End, Kind, Reading, Step, table};
+use crate::operators::{Access, End, Kind, Reading, Step, Worker, table};
 use crate::rates::Rated;
+use crate::syntax::weight::Weight;
 use std::collections::{BTreeMap, BTreeSet};
 
 static REPLAY: Step = Step { end: End::Told, ..Step::new("replay", Kind::Replay) };
@@ -179,6 +180,13 @@ impl Cut<'_> {
         &(&self.needs.ends_in_segment(series) & &self.walk.nodes[storer]) - &self.producers.series()
     }
 
+    fn weight(&self, id: NodeId) -> Weight {
+        if self.rated.graph[id].primitive.step().is_none_or(|step| step.worker != Worker::Shared) {
+            return Weight::Light;
+        }
+        self.flow.binding(id).and_then(|binding| Some(binding.code().last()?.weight)).unwrap_or_default()
+    }
+
     /// The ops of a group, and for each source among them, what it reads.
     fn graph(&self, index: usize, mistakes: &mut Mistakes) -> (Subgraph, BTreeMap<NodeId, NodeId>) {
         let (mut ops, mut kept) = (Vec::new(), BTreeMap::new());
@@ -189,7 +197,8 @@ impl Cut<'_> {
         for &id in nodes {
             let writes =
                 can_fail && self.rated.graph[id].primitive.has_worker() && captures::writes(self.flow, id);
-            let (op, until) = (Op { writes, ..Op::of(self.rated, id) }, self.until(id));
+            let (op, until) =
+                (Op { writes, weight: self.weight(id), ..Op::of(self.rated, id) }, self.until(id));
             if self.walk.stored.get(&id) == Some(&index) {
                 let is_only_tested = self.walk.is_only_tested(&self.rated.graph, id);
                 let step = if is_only_tested { &table::PRESENCE } else { &table::COLLECT };

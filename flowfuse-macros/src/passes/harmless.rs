@@ -48,10 +48,16 @@ pub struct Harmless {
     pub captures: Vec<Use>,
 }
 
-/// The loop with its harmless nodes marked, if it has an operator that could make use of that.
+/// The loop with its harmless nodes marked, where an operator or a guard could make use of that.
 pub fn marked(flow: &Flow, graph: &Graph, ops: Subgraph) -> Subgraph {
     let leaves_out = |step: &Step| step.finishes() || matches!(step.kind, Kind::Position(_) | Kind::Suffix);
-    if !ops.any(|op| op.step_is(leaves_out) || op.is_zip_shortest()) {
+    let is_guarded_map = |op: &Op| {
+        matches!(op.primitive, Primitive::Map(_))
+            && ops.opener(op.rate).is_some_and(|id| matches!(ops[id].primitive, Primitive::Select(_)))
+    };
+    if !ops
+        .any(|op| op.step_is(leaves_out) || op.is_zip_shortest() || flow.options.strips && is_guarded_map(op))
+    {
         return ops;
     }
     let marker = Marker { flow, graph, ops: &ops };

@@ -6,9 +6,12 @@ use crate::graph::{Exit, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope}
 use crate::operators::{Access, Join, Kind, Position, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
+use crate::syntax::weight::Weight;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 use std::rc::Rc;
+
+const LONGEST_UNROLLED: usize = 16;
 
 /// A node with its rates.
 #[derive(Clone, Debug)]
@@ -21,10 +24,13 @@ pub struct Op {
     pub scope: Scope,
     pub typed_by: NodeId,
     pub lead: Option<usize>,
+    pub length: Option<usize>,
     /// A source whose elements a later loop takes, so that they cannot be moved into a column.
     pub is_lent: bool,
     /// In a loop that can fail, whether its worker evidently changes something.
     pub writes: bool,
+    /// That of its worker, if it has one of the user's.
+    pub weight: Weight,
     /// Whether it is a source that is derived through a `step_by`.
     pub skips: bool,
     /// For a reader of a lazily stored series, how a consumer gets an element by value.
@@ -66,8 +72,10 @@ impl Op {
             scope,
             typed_by,
             lead,
+            length: node.length,
             is_lent: false,
             writes: false,
+            weight: Weight::Light,
             skips: false,
             held: None,
             until: BTreeSet::new(),
@@ -91,8 +99,10 @@ impl Op {
             rate: self.output(),
             opened: Vec::new(),
             lead: None,
+            length: None,
             is_lent: false,
             writes: false,
+            weight: Weight::Light,
             skips: false,
             held: None,
             until: BTreeSet::new(),
@@ -119,9 +129,13 @@ impl Op {
         matches!(self.primitive, Primitive::Process(crate::graph::Process::Join(Join::ZipShortest)))
     }
 
+    pub fn is_sink(&self) -> bool {
+        matches!(self.primitive, Primitive::Sink(_))
+    }
+
     /// Whether it is a sink with one result for the whole loop, not one for each segment.
     pub fn is_whole_sink(&self) -> bool {
-        matches!(self.primitive, Primitive::Sink(_)) && self.scope.is_whole()
+        self.is_sink() && self.scope.is_whole()
     }
 
     pub fn is_series(&self) -> bool {
@@ -137,6 +151,11 @@ impl Op {
     /// Whether it opens an inner loop that strips unroll.
     pub fn unrolls(&self) -> bool {
         matches!(self.primitive, Primitive::FlatMap(Inner::Array))
+    }
+
+    /// The length of all its segments but the last, if that is small enough for their loop to be unrolled.
+    pub fn short_length(&self) -> Option<usize> {
+        self.length.filter(|length| (1..=LONGEST_UNROLLED).contains(length))
     }
 
     /// Whether it gives a last output after its last input.

@@ -19,6 +19,7 @@ pub mod signature;
 pub mod size;
 pub mod skeleton;
 pub mod temporaries;
+pub mod weight;
 mod words;
 pub mod workers;
 

@@ -1,7 +1,8 @@
 //! What the shape of an argument suggests about its type or its loop.
 
 use super::names::uses_in_expr;
-use super::{as_name, bare};
+use super::returns::returned;
+use super::{as_name, bare, bare_mut};
 use syn::{BinOp, Expr, Ident, Pat, Stmt};
 
 /// The expression that gives the value of `body`.
@@ -41,6 +42,33 @@ pub fn gives_array(worker: &Expr) -> bool {
             path.path.segments.last().is_some_and(|last| BYTES.iter().any(|name| last.ident == name))
         }
         _ => false,
+    }
+}
+
+/// Makes `|x| series([..])` the worker that gives the array itself.
+pub fn unwrap_array(worker: &mut Expr) {
+    fn unwrap(body: &mut Expr) {
+        match bare_mut(body) {
+            Expr::Block(block) if block.label.is_none() => {
+                if let Some(Stmt::Expr(tail, None)) = block.block.stmts.last_mut() {
+                    unwrap(tail);
+                }
+            }
+            Expr::Call(call)
+                if as_name(&call.func).is_some_and(|name| name == "series")
+                    && call.args.len() == 1
+                    && (matches!(bare(&call.args[0]), Expr::Array(_) | Expr::Repeat(_))
+                        || is_call_of(&call.args[0], BYTES)) =>
+            {
+                *body = call.args[0].clone();
+            }
+            _ => {}
+        }
+    }
+    if let Expr::Closure(closure) = bare_mut(worker)
+        && returned(&closure.body).is_empty()
+    {
+        unwrap(&mut closure.body);
     }
 }
 

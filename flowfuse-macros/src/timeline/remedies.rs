@@ -227,7 +227,8 @@ impl Attempt {
         let first = item.filter(|_| can_go_first).map(|item| {
             let mut choices = self.choices.clone();
             choices.before.insert((item, later));
-            choices.hastened.extend((how == Overtaking::Seen).then_some(item));
+            let is_callers = script.flow.items[item].statement().is_some_and(|each| !each.is_inlined);
+            choices.hastened.extend((how == Overtaking::Seen && is_callers).then_some(item));
             choices
         });
         remedies.extend(first.clone().map(|first| Remedy(first, true)));

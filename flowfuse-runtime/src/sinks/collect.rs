@@ -1,80 +1,13 @@
 //! Sinks that grow a collection.
 
+use super::growth::{Forecast, SLACK, SLACK_BYTES, TRUSTED_BYTES, grown, grown_if_possible, size};
 use crate::error::Outcome;
-use crate::state::fresh;
+use crate::offers::{is_small, or_zeros};
+use crate::state::{fresh, least};
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
 use core::mem::{ManuallyDrop, MaybeUninit, take};
-
-/// A collected vector holds at most `SLACK` times its length plus `SLACK_BYTES`.
-const SLACK: usize = 4;
-const SLACK_BYTES: usize = 4096;
-/// A forecast is followed up to this many bytes, or `LEAP` times what has been collected.
-const TRUSTED_BYTES: usize = 2 << 20;
-const LEAP: usize = 16;
-
-/// What is known about an output's final length.
-#[derive(Clone, Copy)]
-struct Forecast {
-    /// It cannot be more than this.
-    bound: usize,
-    /// The length and the progress when the vector last grew.
-    length: usize,
-    done: usize,
-    /// The most that one growth may multiply the length by.
-    leap: usize,
-}
-
-impl Forecast {
-    const UNKNOWN: Forecast = Forecast { bound: usize::MAX, length: 0, done: 0, leap: LEAP };
-
-    /// The capacity for a vector that needs `needed`, if the rest of the source yields as the part
-    /// since the last growth did. A forecast that is too far off to trust is approached in leaps
-    /// that land on it, so that little is copied on the way.
-    #[inline(never)]
-    fn capacity(self, needed: usize, size: usize, progress: Progress) -> usize {
-        let rate =
-            needed.saturating_sub(self.length) as f64 / progress.done.saturating_sub(self.done).max(1) as f64;
-        let to_come = (rate * 1.125 * progress.total.saturating_sub(progress.done) as f64) as usize;
-        let trusted =
-            needed.saturating_mul(self.leap).max(if self.leap == LEAP { TRUSTED_BYTES / size } else { 0 });
-        let mut capacity = needed.saturating_add(to_come).min(self.bound);
-        while capacity > trusted {
-            capacity = capacity.div_ceil(self.leap);
-        }
-        let amortised =
-            needed.saturating_add(if progress.total > progress.done { needed / 4 } else { needed });
-        capacity.max(amortised).min(self.bound).max(needed)
-    }
-}
-
-/// Takes and gives the vector by value, so that the caller's copy can stay in registers.
-#[cold]
-#[inline(never)]
-fn grown<T>(vec: Vec<T>, capacity: usize) -> Vec<T> {
-    let mut vec = grown_if_possible(vec, capacity);
-    vec.reserve_exact(capacity.saturating_sub(vec.len()));
-    vec
-}
-
-/// A length that is wrong and huge must lead to its `Error`, and not to an abort before it.
-#[cold]
-#[inline(never)]
-fn grown_if_possible<T>(mut vec: Vec<T>, capacity: usize) -> Vec<T> {
-    let capacity = capacity.max(crate::pages::rounded(capacity.saturating_mul(size::<T>())) / size::<T>());
-    // A vector that was finished before has a mapping in pieces, which only a copy could grow.
-    crate::pages::advise(&mut vec);
-    if vec.try_reserve_exact(capacity.saturating_sub(vec.len())).is_ok() {
-        crate::pages::advise(&mut vec);
-    }
-    vec
-}
-
-#[inline(always)]
-fn size<T>() -> usize {
-    size_of::<T>().max(1)
-}
 
 pub struct Collect<T> {
     pub(super) vec: Vec<T>,
@@ -92,8 +25,11 @@ impl<T> Collect<T> {
     fn grow_by_one(&mut self) {
         if self.vec.capacity() == 0 {
             // A short input gets its one allocation here.
-            let guess =
-                if self.forecast.bound <= SLACK_BYTES / size::<T>() { self.forecast.bound } else { 4 };
+            let guess = if self.forecast.bound <= SLACK_BYTES / size::<T>() {
+                self.forecast.bound
+            } else {
+                self.forecast.first
+            };
             self.vec = Vec::with_capacity(guess.max(1));
         } else {
             let capacity = self.vec.len().checked_mul(2).expect("capacity overflow");
@@ -103,7 +39,10 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     fn reserve(&mut self, count: usize, progress: Progress) {
-        if self.vec.capacity() - self.vec.len() < count {
+        if self.vec.capacity() == 0 && progress.done >= progress.total && count <= SLACK_BYTES / size::<T>() {
+            // The only strip needs no forecast.
+            self.vec = Vec::with_capacity(least(self.forecast.first, self.forecast.bound).max(count));
+        } else if self.vec.capacity() - self.vec.len() < count {
             let needed = self.vec.len().saturating_add(count);
             let capacity = self.forecast.capacity(needed, size::<T>(), progress);
             self.vec = grown(take(&mut self.vec), capacity);
@@ -112,12 +51,12 @@ impl<T> Collect<T> {
     }
 
     #[inline(always)]
-    fn trimmed(&mut self, least: usize) -> Vec<T> {
+    fn trimmed(&mut self, fewest: usize) -> Vec<T> {
         let vec = take(&mut self.vec);
         // As vectors, the two would meet in memory, and be loaded wider than they were just stored.
         let (first, length, capacity) = match vec.capacity() <= SLACK_BYTES / size::<T>() {
             true => parts(vec),
-            false => parts(trimmed(vec, least)),
+            false => parts(trimmed(vec, fewest)),
         };
         // SAFETY: they are the parts of a vector that is not dropped.
         unsafe { Vec::from_raw_parts(first, length, capacity) }
@@ -132,24 +71,29 @@ fn parts<T>(vec: Vec<T>) -> (*mut T, usize, usize) {
 
 /// By value, as in [`grown`].
 #[inline(never)]
-fn trimmed<T>(mut vec: Vec<T>, least: usize) -> Vec<T> {
+fn trimmed<T>(mut vec: Vec<T>, fewest: usize) -> Vec<T> {
     if vec.capacity() > vec.len().saturating_mul(SLACK).saturating_add(SLACK_BYTES / size::<T>()) {
-        vec.shrink_to(least);
+        vec.shrink_to(fewest);
     }
-    if vec.capacity() > least {
+    if vec.capacity() > fewest {
         crate::pages::release_spare(&mut vec);
     }
     vec
 }
 
 impl<T> State for Collect<T> {
-    /// At most `count` elements are coming.
     #[inline]
     fn at_most(&mut self, count: usize) {
         self.forecast.bound = self.vec.len().saturating_add(count);
     }
 
-    /// Exactly `count` elements are coming.
+    /// Room for a few times as many costs no more than room for just these, and serves a `flat_map` too.
+    #[inline(always)]
+    fn about(&mut self, count: usize) {
+        self.forecast.first =
+            least(count.saturating_mul(SLACK), SLACK_BYTES / size::<T>()).max(self.forecast.first);
+    }
+
     #[inline(always)]
     fn exactly(&mut self, count: usize) {
         self.at_most(count);
@@ -183,6 +127,22 @@ impl<T> Sink<(), T> for Collect<T> {
         unsafe {
             *slot = MaybeUninit::new(element);
             self.vec.set_len(self.vec.len() + 1);
+        }
+    }
+}
+
+impl<T> Offer<(), T> for Collect<T> {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if const { is_small::<T>() }
+            && let [slot, ..] = self.vec.spare_capacity_mut()
+        {
+            let added = usize::from(element.is_some());
+            *slot = or_zeros(element);
+            // SAFETY: the slot is the first after the elements, and is covered only if it holds one.
+            unsafe { self.vec.set_len(self.vec.len() + added) };
+        } else if let Some(element) = element {
+            self.push(&mut (), element);
         }
     }
 }
@@ -337,120 +297,3 @@ macro_rules! fork_by_collecting {
 }
 fork_by_collecting!([T] CollectInto<'_, T>);
 pub(super) use fork_by_collecting;
-
-/// Keeps, of each option, only whether it is present.
-pub struct Presence(pub(crate) Collect<Option<()>>);
-fresh!([] Presence, |old| Presence(old.0.fresh()), + Fork);
-
-impl State for Presence {
-    #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.0.at_most(count);
-    }
-
-    #[inline]
-    fn exactly(&mut self, count: usize) {
-        self.0.exactly(count);
-    }
-}
-
-impl<T> Sink<(), &Option<T>> for Presence {
-    #[inline(always)]
-    fn push(&mut self, _: &mut (), option: &Option<T>) {
-        self.0.push(&mut (), option.is_some().then_some(()));
-    }
-}
-
-impl Merge<(), Self> for Presence {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)?;
-        Ok(())
-    }
-}
-
-impl Finish<()> for Presence {
-    type Output = Vec<Option<()>>;
-
-    #[inline]
-    fn finish(self, _: &mut ()) -> Vec<Option<()>> {
-        self.0.finish(&mut ())
-    }
-}
-
-/// Keeps nothing of its elements but their number.
-#[derive(Default)]
-pub struct Units(Vec<()>);
-fresh!([] Units, |_| Units::default(), + Fork);
-
-impl State for Units {}
-
-impl<T> Sink<(), &T> for Units {
-    #[inline(always)]
-    fn push(&mut self, _: &mut (), _: &T) {
-        self.0.push(());
-    }
-}
-
-impl Merge<(), Self> for Units {
-    fn merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
-        self.0.append(&mut part.0);
-        Ok(())
-    }
-}
-
-impl Finish<()> for Units {
-    type Output = Vec<()>;
-
-    #[inline]
-    fn finish(self, _: &mut ()) -> Vec<()> {
-        self.0
-    }
-}
-
-pub struct TryCollect<T, E>(Result<Collect<T>, E>);
-fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);
-
-impl<T, E> TryCollect<T, E> {
-    #[inline(always)]
-    pub(crate) fn new() -> Self {
-        TryCollect(Ok(Collect::new(Vec::new())))
-    }
-}
-
-impl<T, E> State for TryCollect<T, E> {
-    #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_err()
-    }
-}
-
-impl<T, E> Sink<(), Result<T, E>> for TryCollect<T, E> {
-    #[inline(always)]
-    fn push(&mut self, _: &mut (), element: Result<T, E>) {
-        match (&mut self.0, element) {
-            (Ok(collect), Ok(element)) => collect.push(&mut (), element),
-            (Ok(_), Err(error)) => self.0 = Err(error),
-            (Err(_), _) => {}
-        }
-    }
-}
-
-impl<T, E> Merge<(), Self> for TryCollect<T, E> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        match (&mut self.0, part.0) {
-            (Ok(collect), Ok(part)) => collect.merge(&mut (), part, progress)?,
-            (Ok(_), Err(error)) => self.0 = Err(error),
-            (Err(_), _) => {}
-        }
-        Ok(())
-    }
-}
-
-impl<T, E> Finish<()> for TryCollect<T, E> {
-    type Output = Result<Vec<T>, E>;
-
-    #[inline]
-    fn finish(self, _: &mut ()) -> Result<Vec<T>, E> {
-        self.0.map(|all| all.finish(&mut ()))
-    }
-}

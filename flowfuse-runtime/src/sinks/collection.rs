@@ -5,8 +5,9 @@
 //! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
 //! the next, and the first whose bound holds supplies `choose`.
 
-use super::collect::{Collect, fork_by_collecting};
+use super::collect::{Collect, Spare, fork_by_collecting};
 use crate::error::Outcome;
+use crate::numbers::{is, to_primitive, to_primitives};
 use crate::series::Series;
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
@@ -86,6 +87,12 @@ pub trait Fill<T, C> {
 
     fn fill(collection: &mut Self::Partial, elements: impl Iterator<Item = T>);
 
+    /// Copies all of `elements` in, if it has a faster way for them, and says whether it has.
+    #[inline(always)]
+    fn fill_at_once(_collection: &mut Self::Partial, _elements: &[T]) -> bool {
+        false
+    }
+
     /// Makes room for `count` more, if that is possible and they are sure to need it.
     #[inline(always)]
     fn reserve(_collection: &mut Self::Partial, _count: usize) {}
@@ -119,7 +126,6 @@ macro_rules! fill_by_extending {
 fill_by_extending! {
     [U] Vec<U>, try_reserve;
     [U] LinkedList<U>;
-    [] String, try_reserve;
     [] ();
     [A, B] (A, B);
     [A, B, C] (A, B, C);
@@ -129,6 +135,43 @@ fill_by_extending! {
     [K, S] std::collections::HashSet<K, S>;
     [K, V, S] std::collections::HashMap<K, V, S>;
     [] std::path::PathBuf;
+}
+
+impl<T> Fill<T, String> for Adding
+where
+    String: Extend<T>,
+{
+    type Partial = String;
+
+    #[inline(always)]
+    fn fill(text: &mut String, elements: impl Iterator<Item = T>) {
+        elements.for_each(
+            #[inline(always)]
+            |element| {
+                if is::<T, char>() {
+                    text.push(to_primitive(element))
+                } else {
+                    text.extend(core::iter::once(element))
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn fill_at_once(text: &mut String, elements: &[T]) -> bool {
+        let characters: &[char] = if is::<T, char>() { to_primitives(elements) } else { return false };
+        let is_ascii = characters.iter().fold(0, |bits, &each| bits | u32::from(each)) < 0x80;
+        if is_ascii {
+            // SAFETY: ASCII bytes are UTF-8.
+            unsafe { text.as_mut_vec() }.extend(characters.iter().map(|&each| each as u8));
+        }
+        is_ascii
+    }
+
+    #[inline(always)]
+    fn reserve(text: &mut String, count: usize) {
+        let _ = text.try_reserve(count);
+    }
 }
 
 impl<T, C: Default + Extend<T>> Fill<T, C> for Extending {
@@ -225,13 +268,6 @@ impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {
     }
 }
 
-impl<T, C, Way: Fill<T, C>> TakesMany<T> for Filled<T, C, Way> {
-    #[inline(always)]
-    fn take(&mut self, _: Strip, elements: impl ExactSizeIterator<Item = T>) {
-        Way::fill(&mut self.0, elements);
-    }
-}
-
 impl<T, C, Way: Fill<T, C>> Sink<(), T> for Filled<T, C, Way> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
@@ -274,24 +310,32 @@ impl<T, C: FromIterator<T>> State for Buffered<T, C> {
     }
 
     #[inline(always)]
+    fn about(&mut self, count: usize) {
+        self.0.about(count);
+    }
+
+    #[inline(always)]
     fn exactly(&mut self, count: usize) {
         self.0.exactly(count);
     }
 }
 
-impl<T, C> TakesMany<T> for Buffered<T, C> {
+impl<'a, T: 'a, C: 'a> Open<'a, Mirror<'a, T>> for Buffered<T, C> {
+    type Intake = Spare<'a, T>;
+
     #[inline(always)]
-    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>) {
-        self.0.take(strip, elements);
+    fn open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
+        self.0.open(strip, ())
     }
 }
 
 /// A task of a parallel loop collects for any collection.
-impl<T> TakesMany<T> for Collect<T> {
+impl<'a, T: 'a> Open<'a, Mirror<'a, T>> for Collect<T> {
+    type Intake = Spare<'a, T>;
+
     #[inline(always)]
-    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>) {
-        let mut spare = self.open(Strip { count: elements.len(), ..strip }, ());
-        elements.for_each(|element| spare.push(&mut (), element));
+    fn open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
+        self.open(strip, ())
     }
 }
 
@@ -318,47 +362,35 @@ impl<T, C: FromIterator<T>> Finish<()> for Buffered<T, C> {
     }
 }
 
-/// A collection that takes the elements of a strip in one call.
-pub trait TakesMany<T> {
-    fn take(&mut self, strip: Strip, elements: impl ExactSizeIterator<Item = T>);
-}
-
-pub struct Batch<'a, S, T> {
-    sink: &'a mut S,
-    strip: Strip,
+/// Hands a collection the elements of a strip in one call.
+pub struct Batch<'a, T, C, Way: Fill<T, C>> {
+    collection: &'a mut Way::Partial,
     column: Mirror<'a, T>,
 }
 
-macro_rules! open_as_batch {
-    ($([$($generics:tt)*] $sink:ty;)*) => {$(
-        impl<'a, T: 'a, $($generics)*> Open<'a, Mirror<'a, T>> for $sink {
-            type Intake = Batch<'a, Self, T>;
+impl<'a, T: 'a, C: 'a, Way: Fill<T, C> + 'a> Open<'a, Mirror<'a, T>> for Filled<T, C, Way> {
+    type Intake = Batch<'a, T, C, Way>;
 
-            #[inline(always)]
-            fn open(&'a mut self, strip: Strip, column: Mirror<'a, T>) -> Self::Intake {
-                Batch { sink: self, strip, column }
-            }
-        }
-    )*};
-}
-open_as_batch! {
-    [C: 'a, Way: Fill<T, C> + 'a] Filled<T, C, Way>;
-    [C: 'a] Buffered<T, C>;
-    [] Collect<T>;
+    #[inline(always)]
+    fn open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
+        Batch { collection: &mut self.0, column }
+    }
 }
 
-impl<S, T> Sink<(), T> for Batch<'_, S, T> {
+impl<T, C, Way: Fill<T, C>> Sink<(), T> for Batch<'_, T, C, Way> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.column.push(element);
     }
 }
 
-impl<S: TakesMany<T>, T> Intake for Batch<'_, S, T> {
+impl<T, C, Way: Fill<T, C>> Intake for Batch<'_, T, C, Way> {
     #[inline(always)]
-    fn close(self) {
-        let mut elements = self.column.whole();
-        let count = elements.remaining();
-        self.sink.take(self.strip, (0..count).map(elements.read(count)));
+    fn close(mut self) {
+        if !Way::fill_at_once(self.collection, self.column.as_slice()) {
+            let mut elements = self.column.whole();
+            let count = elements.remaining();
+            Way::fill(self.collection, (0..count).map(elements.read(count)));
+        }
     }
 }

@@ -3,13 +3,14 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
-use crate::numbers::{copy_integer, integer_bounds, is_integer};
+use crate::numbers::{BuiltIn, copy_integer, integer_bounds, is_integer};
+use crate::offers::{folded, is_small, or_neutral};
 use crate::optimiser::{seldom, stay_scalar};
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
-use crate::traits::{Choose, Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
+use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
 use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
@@ -29,11 +30,6 @@ fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
         (false, true) => core::cmp::max_by(best, later, T::cmp),
         (false, false) => core::cmp::min_by(best, later, T::cmp),
     }
-}
-
-/// Whether a conditional move can choose between two `T`s.
-const fn is_small<T>() -> bool {
-    size_of::<T>() <= 16 && !core::mem::needs_drop::<T>()
 }
 
 /// Among fewer elements, a new best is too common for a branch.
@@ -77,12 +73,30 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for Extreme<T, MAX> {
     }
 }
 
+impl<T: Ord, const MAX: bool> Offer<(), T> for Extreme<T, MAX> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        let is_present = element.is_some();
+        if is_integer::<T>()
+            && let Some(worst) = Self::worst()
+        {
+            self.best = Some(better::<T, MAX>(take(&mut self.best), or_neutral(element, worst)));
+            self.found |= is_present;
+        } else if let Some(best) = self.best.as_ref().and_then(|best| BuiltIn::of(best).get()) {
+            // The best so far stands in for what is absent, and may replace itself.
+            self.push(&mut (), or_neutral(element, best));
+        } else if let Some(element) = element {
+            self.push(&mut (), element);
+        }
+    }
+}
+
 impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, ()> for Extreme<T, MAX> {
     type Intake = ExtremeIntake<'a, T, MAX>;
 
     #[inline(always)]
     fn open(&'a mut self, Strip { cpu, .. }: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
-        ExtremeIntake { sink: self, best: Self::new().best, count: 0, cpu }
+        ExtremeIntake { sink: self, best: Self::new().best, found: 0, cpu }
     }
 }
 
@@ -107,7 +121,8 @@ impl<T: Ord, const MAX: bool> Finish<()> for Extreme<T, MAX> {
 pub struct ExtremeIntake<'a, T, const MAX: bool> {
     sink: &'a mut Extreme<T, MAX>,
     best: Option<T>,
-    count: usize,
+    /// Not a `bool`, whose updates LLVM does not take for a reduction.
+    found: u8,
     cpu: Supported,
 }
 
@@ -117,7 +132,7 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
         if is_integer::<T>() {
             stay_scalar(self.cpu.compares_singly(size_of::<T>()));
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
-            self.count += 1;
+            self.found = 1;
         } else if self.sink.best.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
             seldom();
             self.sink.best = Some(element);
@@ -125,10 +140,25 @@ impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
     }
 }
 
+impl<T: Ord, const MAX: bool> Offer<(), T> for ExtremeIntake<'_, T, MAX> {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if is_integer::<T>()
+            && let Some(worst) = Extreme::<T, MAX>::worst()
+        {
+            let found = self.found | u8::from(element.is_some());
+            self.push(&mut (), or_neutral(element, worst));
+            self.found = found;
+        } else {
+            self.sink.offer(&mut (), element);
+        }
+    }
+}
+
 impl<T: Ord, const MAX: bool> Intake for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
     fn close(mut self) {
-        if self.count > 0 {
+        if self.found != 0 {
             self.sink.push(&mut (), take(&mut self.best));
         }
     }
@@ -150,6 +180,22 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeBy<
             });
         } else if self.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
             self.0 = Some(element);
+        }
+    }
+}
+
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Offer<W, T> for ExtremeBy<T, MAX> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, compare: &mut W, element: Option<T>) {
+        if const { is_small::<T>() }
+            && let Some(best) = self.0.take()
+        {
+            let better = |best, element| {
+                select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best)
+            };
+            self.0 = Some(folded(best, element, better));
+        } else if let Some(element) = element {
+            self.push(compare, element);
         }
     }
 }
@@ -305,6 +351,13 @@ impl<F: Float, const MAX: bool> FloatExtreme<F, MAX> {
 }
 
 impl<F: Float, const MAX: bool> State for FloatExtreme<F, MAX> {}
+
+impl<F: Float, const MAX: bool> Offer<(), F> for FloatExtreme<F, MAX> {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<F>) {
+        self.push(&mut (), or_neutral(element, F::narrow(f64::NAN)));
+    }
+}
 
 impl<F: Float, const MAX: bool> Sink<(), F> for FloatExtreme<F, MAX> {
     /// Written so that one instruction stands between each best and the next.

@@ -2,9 +2,11 @@
 
 use crate::error::Outcome;
 use crate::numbers::{integer_zero, is_float, is_integer};
+use crate::offers::{folded, is_small};
 use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
-use crate::traits::{Finish, Merge, Progress, Sink, Start, State};
+use crate::traits::{Finish, Merge, Offer, Progress, Sink, Start, State};
+use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
 /// The accumulator is absent only while the worker has it.
@@ -31,6 +33,13 @@ impl<A, T, W: FnMut(A, T) -> A> Sink<W, T> for Fold<A> {
     }
 }
 
+impl<A, T, W: FnMut(A, T) -> A> Offer<W, T> for Fold<A> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+        self.0 = Some(folded(take(&mut self.0), element, worker));
+    }
+}
+
 impl<A, W> Finish<W> for Fold<A> {
     type Output = A;
 
@@ -52,6 +61,16 @@ impl<T, W: FnMut(T, T) -> T> Sink<W, T> for Reduce<T> {
             Some(so_far) => worker(so_far, element),
             None => element,
         });
+    }
+}
+
+impl<T, W: FnMut(T, T) -> T> Offer<W, T> for Reduce<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+        self.0 = match self.0.take() {
+            Some(so_far) => Some(folded(so_far, element, worker)),
+            None => element,
+        };
     }
 }
 
@@ -100,6 +119,14 @@ impl<T, W: FnMut(T, T) -> T> Sink<W, T> for ReduceFromZero<T> {
     fn push(&mut self, worker: &mut W, element: T) {
         self.total.push(worker, element);
         self.found |= self.mark;
+    }
+}
+
+impl<T, W: FnMut(T, T) -> T> Offer<W, T> for ReduceFromZero<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+        self.found |= u8::from(element.is_some());
+        self.total.offer(worker, element);
     }
 }
 
@@ -178,6 +205,19 @@ impl<A, T, W: Folder<A, T>> Sink<W, T> for FoldReduce<A, T> {
     }
 }
 
+impl<A, T, W: Folder<A, T>> Offer<W, T> for FoldReduce<A, T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, workers: &mut W, element: Option<T>) {
+        match (self.0.take(), element) {
+            (Some(so_far), element) => {
+                self.0 = Some(folded(so_far, element, |so_far, element| workers.fold(so_far, element)));
+            }
+            (None, Some(element)) => self.push(workers, element),
+            (None, None) => {}
+        }
+    }
+}
+
 impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
     type Output = A;
 
@@ -207,6 +247,13 @@ impl Sink<(), ()> for Count {
     }
 }
 
+impl Offer<(), ()> for Count {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<()>) {
+        self.0 += usize::from(element.is_some());
+    }
+}
+
 impl Merge<(), Count> for Count {
     fn merge(&mut self, _: &mut (), part: Count, _: Progress) -> Outcome<()> {
         self.0 += part.0;
@@ -232,6 +279,17 @@ impl<T> Sink<(), T> for Last<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
+    }
+}
+
+impl<T> Offer<(), T> for Last<T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if const { is_small::<T>() } {
+            self.0 = select_unpredictable(element.is_some(), element, self.0.take());
+        } else if element.is_some() {
+            self.0 = element;
+        }
     }
 }
 

@@ -29,6 +29,11 @@ impl<T> State for CollectScan<T> {
     }
 
     #[inline(always)]
+    fn about(&mut self, count: usize) {
+        self.results.about(count);
+    }
+
+    #[inline(always)]
     fn exactly(&mut self, count: usize) {
         self.results.exactly(count);
     }

@@ -32,9 +32,9 @@ impl<const WANTED: bool> Sink<(), bool> for Seek<WANTED> {
     }
 }
 
-impl<const WANTED: bool> Offer<bool> for Seek<WANTED> {
+impl<const WANTED: bool> Offer<(), bool> for Seek<WANTED> {
     #[inline(always)]
-    fn offer(&mut self, flag: Option<bool>) {
+    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
         self.push(&mut (), flag.unwrap_or(!WANTED));
     }
 }

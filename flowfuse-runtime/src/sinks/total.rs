@@ -6,8 +6,9 @@
 //! `Option`'s does at a `None`, wants no more.
 
 use crate::numbers::{is_float, is_integer};
+use crate::offers::or_neutral;
 use crate::state::fresh;
-use crate::traits::{Finish, Sink, State};
+use crate::traits::{Finish, Offer, Sink, State};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
@@ -138,6 +139,18 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
         });
         if !reading.reached_end {
             self.stopped = true;
+        }
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Offer<(), T> for Total<T, Op> {
+    /// The total of no floats is `-0.0`, which changes no bit of a sum.
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if is_integer::<T>() || is_float::<T>() {
+            self.push(&mut (), or_neutral(element, Op::identity()));
+        } else if let Some(element) = element {
+            self.push(&mut (), element);
         }
     }
 }

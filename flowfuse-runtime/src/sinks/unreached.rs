@@ -5,7 +5,7 @@
 
 use super::total::{Arithmetic, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
-use crate::traits::{Finish, Sink};
+use crate::traits::{Finish, Offer, Sink};
 use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 
@@ -56,6 +56,17 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for Unreached<T, Op> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.push(&mut (), element) }
+    }
+}
+
+impl<T, Op: Arithmetic<T>> Offer<(), T> for Unreached<T, Op> {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if !cfg!(debug_assertions) {
+            self.total.offer(&mut (), element);
+        } else if let Some(element) = element {
+            self.push_wrapping(element);
+        }
     }
 }
 

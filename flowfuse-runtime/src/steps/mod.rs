@@ -13,6 +13,7 @@ use crate::traits::{Replay, State, Step};
 use core::cell::Cell;
 
 /// The index that `enumerate` pairs with an element.
+#[derive(Clone, Copy)]
 pub struct Counter(pub usize);
 fresh!([] Counter, |_| Counter(0));
 
@@ -169,6 +170,7 @@ impl Step<(), ()> for Take {
 }
 
 /// How many more elements are rejected.
+#[derive(Clone, Copy)]
 pub struct Skip(pub(crate) usize);
 fresh!([] Skip, |old| Skip(old.0));
 
@@ -188,6 +190,7 @@ impl Step<(), ()> for Skip {
 }
 
 /// Rejects `wait` elements, and then `gap` after each that passes.
+#[derive(Clone, Copy)]
 pub struct StepBy {
     pub(crate) wait: usize,
     pub(crate) gap: usize,

@@ -8,6 +8,7 @@ use super::compress::compress;
 use super::mask::Mask;
 use super::storage::{Storage, out_of_strip};
 use crate::level::Supported;
+use crate::offers::or_zeros;
 use crate::series::Series;
 use crate::state::inlined;
 use core::marker::PhantomData;
@@ -174,12 +175,7 @@ impl<'f, 'a, T> Sparse<'f, 'a, T> {
             out_of_strip();
         }
         let present = element.is_some();
-        // A store that left holes uninitialised would be a branch.
-        let element = match element {
-            Some(element) => MaybeUninit::new(element),
-            None => MaybeUninit::uninit(),
-        };
-        let element = core::hint::select_unpredictable(present, element, MaybeUninit::zeroed());
+        let element = or_zeros(element);
         // SAFETY: both columns hold `place` elements, and a column of flags has the greatest capacity.
         unsafe {
             self.flags.slots.add(place).write(present);

@@ -74,8 +74,10 @@ impl Builder<'_> {
             Form::Tuple => {
                 let (name, start) = (self.name(), self.actions.len());
                 let [first, sink, last] = [self.operand(), self.sink(), self.operand()];
-                self.end_statement(format!("let (before, {name}, after) = ({first}, {sink}, {last});"));
-                for name in ["before", &name, "after"] {
+                // A pattern binds no name twice.
+                let [before, after] = ["before", "after"].map(|own| if own == name { "other" } else { own });
+                self.end_statement(format!("let ({before}, {name}, {after}) = ({first}, {sink}, {last});"));
+                for name in [before, &name, after] {
                     self.define(name.to_owned(), start, Facts::default());
                 }
             }

@@ -143,7 +143,15 @@ impl Writer<'_> {
             windows,
             then: quote!(#offset += #count;),
         };
-        let run = inside.either_loop(plan, &head);
+        let run = match segment.unrolled {
+            Some(usual) => {
+                let whole =
+                    inside.scalar_loop(plan.each, &Head::counted(quote!(#usual), &segment.counted), None);
+                let last = inside.scalar_loop(plan.each, &head, Some(quote!(true)));
+                quote!(if #length == #usual #whole else #last)
+            }
+            None => inside.either_loop(plan, &head),
+        };
         quote! {
             let #length = #element;
             let mut #offset = 0usize;

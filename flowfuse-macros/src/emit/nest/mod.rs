@@ -4,6 +4,7 @@ mod dense;
 mod exits;
 mod heads;
 mod inner;
+mod offers;
 mod operands;
 mod outermost;
 mod strip;
@@ -44,6 +45,8 @@ pub struct Writer<'a> {
     rows: Option<NodeId>,
     /// Whether it is directly in the outermost loop of single elements.
     may_break: bool,
+    /// Whether its guards have shown themselves predictable, and so are all branches.
+    is_predictable: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     exits: &'a Exits,
@@ -62,6 +65,7 @@ impl<'a> Writer<'a> {
             is_dense: false,
             rows: None,
             may_break: false,
+            is_predictable: false,
             folds: None,
             tally,
             exits: &NO_EXITS,
@@ -163,7 +167,10 @@ impl<'a> Writer<'a> {
                     (self.refresh_exits(*node), self.define(*node, self.reads[node].clone()));
                 quote!(#refresh #element)
             }
-            Statement::Guard { select, keep, body } => {
+            Statement::Guard { select, keep, body, is_offered: true } if !self.is_predictable => {
+                self.offers(self.guard(*select, *keep), body)
+            }
+            Statement::Guard { select, keep, body, .. } => {
                 let (test, body) = (self.guard(*select, *keep), self.block(body));
                 let otherwise =
                     self.break_after(self.nest.graph[*select].series()).filter(|_| *keep).into_iter();
@@ -230,19 +237,49 @@ impl<'a> Writer<'a> {
         if self.is_slot(node) {
             quote!(#name = __flowfuse::Some(#element);)
         } else {
-            quote!(let #name = #element;)
+            quote!(let mut #name = #element;)
         }
     }
 
-    fn run(&self, node: NodeId) -> TokenStream {
-        let (graph, op) = (&self.nest.graph, &self.nest.graph[node]);
-        let (own, operands) = (state(node), self.operands(node));
-        let checked = |step: TokenStream| match self.stage.filter(|stage| stage.defers_failure) {
-            _ if !op.step_is(|step| step.is_fallible()) => step,
+    /// The value of a call of the step of `node`, which may fail.
+    fn checked(&self, node: NodeId, step: TokenStream) -> TokenStream {
+        match self.stage.filter(|stage| stage.defers_failure) {
+            _ if !self.nest.graph[node].step_is(|step| step.is_fallible()) => step,
             Some(stage) => strip::defer_failure(stage, step),
             None => self.fail.check(step),
-        };
-        let element = match op.primitive {
+        }
+    }
+
+    /// A sink, or what stands in for it during a strip.
+    fn receiver(&self, sink: NodeId) -> Ident {
+        let is_opened = self.stage.is_some_and(|stage| stage.intake(&self.nest.graph[sink]).is_opened());
+        if is_opened { names::intake(sink) } else { state(sink) }
+    }
+
+    fn run(&self, node: NodeId) -> TokenStream {
+        let (graph, op, operands) = (&self.nest.graph, &self.nest.graph[node], self.operands(node));
+        match op.primitive {
+            Primitive::Sink(step) => {
+                let (method, target) =
+                    (if step.is_fallible() { quote!(try_push) } else { quote!(push) }, self.receiver(node));
+                let push = self.checked(node, call(node, op, quote!(#target), method, &[input(&operands)]));
+                // A store takes the elements that were computed, which `until` has cut short.
+                let stored = graph.base(op.series());
+                if !op.until.is_empty() && self.is_slot(stored) {
+                    let stored = value(stored);
+                    return quote!(if #stored.is_some() { #push; });
+                }
+                quote!(#push;)
+            }
+            Primitive::Outlet(exit) => self.outlet(node, exit, &operands),
+            _ => self.define(node, self.element(node, &operands)),
+        }
+    }
+
+    /// The element of a node that has one.
+    fn element(&self, node: NodeId, operands: &[TokenStream]) -> TokenStream {
+        let (graph, op, own) = (&self.nest.graph, &self.nest.graph[node], state(node));
+        match op.primitive {
             Primitive::Source(_) | Primitive::Inlet(_) => {
                 let read = self.reads.get(&node).cloned();
                 let read = read.unwrap_or_else(|| self.follow(node, quote!(__flowfuse::None)));
@@ -254,7 +291,7 @@ impl<'a> Writer<'a> {
             }
             Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.replay(#(#operands)*)),
             Primitive::Map(step) if step.has_state() => {
-                checked(call(node, op, quote!(#own), quote!(step), &[input(&operands)]))
+                self.checked(node, call(node, op, quote!(#own), quote!(step), &[input(operands)]))
             }
             Primitive::Map(_) => {
                 let worker = worker(node);
@@ -288,10 +325,7 @@ impl<'a> Writer<'a> {
                 }
             }
             Primitive::Unwrap => quote!(__flowfuse::unwrap(#(#operands)*)),
-            Primitive::Combine => {
-                let (test, kept, rejected) = (self.guard(op.select(), true), &operands[0], &operands[1]);
-                quote!(if #test { #kept } else { #rejected })
-            }
+            Primitive::Combine => self.combined(node, operands),
             Primitive::Replicate => quote!(#(#operands)*),
             Primitive::Indices => self.reads.get(&node).cloned().unwrap_or_else(|| {
                 let runs = state(op.descriptor());
@@ -316,30 +350,8 @@ impl<'a> Writer<'a> {
                     &[],
                 )
             }
-            Primitive::Sink(_) if self.stage.is_some_and(|stage| stage.offered().contains(&node)) => {
-                let offer = names::numbered("offer", node.0);
-                return quote!(#offer = __flowfuse::Some(#(#operands)*););
-            }
-            Primitive::Sink(step) => {
-                let target = if self.stage.is_some_and(|stage| stage.intake(op).is_opened()) {
-                    names::intake(node)
-                } else {
-                    own
-                };
-                let method = if step.is_fallible() { quote!(try_push) } else { quote!(push) };
-                let push = checked(call(node, op, quote!(#target), method, &[input(&operands)]));
-                // A store takes the elements that were computed, which `until` has cut short.
-                let stored = graph.base(op.series());
-                if !op.until.is_empty() && self.is_slot(stored) {
-                    let stored = value(stored);
-                    return quote!(if #stored.is_some() { #push; });
-                }
-                return quote!(#push;);
-            }
-            Primitive::Outlet(exit) => return self.outlet(node, exit, &operands),
             _ => unreachable!("{:?} is not a statement of a nest", op.primitive),
-        };
-        self.define(node, element)
+        }
     }
 
     fn outlet(&self, node: NodeId, exit: Exit, operands: &[TokenStream]) -> TokenStream {

@@ -131,18 +131,24 @@ impl Writer<'_> {
                 let Head::Counted { windows, .. } = &head else {
                     unreachable!("only a counted loop alternates")
                 };
-                let single = |most: TokenStream, stays_scalar: Option<TokenStream>| {
+                let single = |writer: &Writer, most: TokenStream, stays_scalar: Option<TokenStream>| {
                     let head = Head::counted(quote!(__flowfuse::least(#remaining, #most)), windows);
-                    let run = outside.scalar_loop(root, &head, stays_scalar);
+                    let run = writer.scalar_loop(root, &head, stays_scalar);
                     quote!(#run if #remaining == 0 || !#wanted { break; })
                 };
                 let (wide, most) = (quote!(if #pays { (#(#variables,)*) = #run; }), names::local("most"));
                 if let Driver::Searching { lead, .. } = self.plan.driver {
-                    let single = single(quote!(#most), None);
+                    let single = single(&outside, quote!(#most), None);
                     return quote!(let mut #most = #lead; loop { #single #wide #most = #stretch; });
                 }
-                let single = single(quote!(#stretch), stays_scalar);
-                quote!(loop { #wide #single })
+                let predicting = Writer { is_predictable: true, ..outside.clone() };
+                let single = single(&predicting, quote!(#stretch), stays_scalar.clone());
+                let (long, least) = (quote!({ loop { #wide #single } }), strips.least);
+                if !root.has_offers() {
+                    return long;
+                }
+                let short = outside.scalar_loop(root, &head, stays_scalar);
+                quote!(if #remaining < #least { #short } else #long)
             }
         }
     }

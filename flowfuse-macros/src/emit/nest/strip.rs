@@ -61,7 +61,13 @@ impl<'a> Writer<'a> {
         let patterns: Vec<TokenStream> =
             shapes.iter().map(|shape| compose(shape, &mut at, &mut leaf, &|_| quote!(_))).collect();
         let (columns, parts) = ((0..at).map(|at| column(outlet, at)), (0..at).map(part));
-        quote!({ #(let #patterns = #operands;)* #(#columns.push(#parts);)* })
+        let push = quote!({ #(let #patterns = #operands;)* #(#columns.push(#parts);)* });
+        let is_filled =
+            |branch: &&Branch| branch.is_optional && branch.columns.iter().any(|&(own, _)| own == outlet);
+        match self.stage.iter().flat_map(|stage| &stage.branches).find(is_filled) {
+            Some(branch) => self.wanted(&branch.stage.wanted, push),
+            None => push,
+        }
     }
 
     /// A stage and all below it, for as many elements as its rate's count says, if it wants them.
@@ -144,10 +150,6 @@ impl<'a> Writer<'a> {
             after.extend(quote!(#anchor.release();));
         }
         let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
-        let (offers, states): (Vec<_>, Vec<_>) =
-            stage.offered().into_iter().map(|sink| (names::numbered("offer", sink.0), state(sink))).unzip();
-        let last = offers.last().into_iter();
-        let body = quote!(#(let mut #offers = __flowfuse::None;)* #(let _ = &#last;)* #body #(#states.offer(#offers);)*);
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));

@@ -11,6 +11,7 @@ use crate::syntax::effects::Effects;
 use crate::syntax::floats::keeps_to_floats;
 use crate::syntax::names::{Variable, uses_in_expr};
 use crate::syntax::temporaries::{Borrows, borrows, named};
+use crate::syntax::weight::Weight;
 use crate::syntax::{MacroArguments, as_name, bare, hidden};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
@@ -51,6 +52,7 @@ impl Builder<'_, '_> {
             called,
             iterated,
             keeps_to_floats: keeps_to_floats(&expr),
+            weight: Weight::of(&expr),
             borrows: borrows(&expr),
             ..self.lifted_code(expr, true)
         }

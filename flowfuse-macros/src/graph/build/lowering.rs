@@ -7,7 +7,7 @@ use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Tes
 use crate::operators::{Form, Kind, Operator, Step, Worker, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::workers::{accumulates, adds, gives_array, gives_option};
+use crate::syntax::workers::{accumulates, adds, gives_array, gives_option, unwrap_array};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, GenericArgument};
@@ -78,13 +78,16 @@ impl Builder<'_, '_> {
                 let sides = [true, false].map(|keep| Meaning::Series(self.pack(input, select, keep, origin)));
                 return Ok(Lowered::Thing(Meaning::Several(sides.into())));
             }
-            Form::FlatMap => match next()? {
-                worker if gives_array(&worker) || gives_option(&worker) => {
+            Form::FlatMap => {
+                let mut worker = next()?;
+                unwrap_array(&mut worker);
+                if gives_array(&worker) || gives_option(&worker) {
                     let arrays = self.map(&table::MAP, input, origin, None, [worker]);
                     self.flatten(arrays, origin)
+                } else {
+                    self.flat_map(input, worker, origin)?
                 }
-                worker => self.flat_map(input, worker, origin)?,
-            },
+            }
             Form::Flatten => self.flatten(input, origin),
             Form::Per => {
                 let descriptor = self.descriptor(next()?)?;

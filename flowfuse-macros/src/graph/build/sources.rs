@@ -129,12 +129,15 @@ impl Builder<'_, '_> {
                 is_number: true,
                 ..Code::default()
             };
+            let literal = crate::syntax::as_count(&size);
             let (function, arguments) =
                 (Ident::new("chunks", origin.place.start), vec![length, self.code(size)]);
             let binding = Binding::Source { function, arguments, fallible: false };
             let lengths = self.bound(Primitive::Source(Reading::Replayable), &[], origin, binding);
             self.flow.graph[source].is_measured = true;
-            self.segments(lengths, origin)
+            let segments = self.segments(lengths, origin);
+            self.flow.graph[segments].length = literal;
+            segments
         } else {
             let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
             self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new()))

@@ -18,6 +18,7 @@ impl Placer<'_> {
         }
         let tasks = self.tasks.of_mark(script, mark);
         let mut pending = self.pending(tasks.clone());
+        self.add_idle(&mut pending);
         let delayed = self.take_back(mark, &pending);
         pending.extend(&delayed);
         let is_closure = script.returns_early(mark)
@@ -33,6 +34,28 @@ impl Placer<'_> {
         let entries = self.frames.pop()?.entries;
         self.timeline.in_place.insert(mark, entries);
         Some(())
+    }
+
+    /// Adds to a `pending` loop the bindings that lead to no sink, if nothing can tell when they run. They
+    /// would otherwise keep the series that they name out of its scope.
+    fn add_idle(&self, pending: &mut BTreeSet<Task>) {
+        let script = self.script;
+        if !pending.iter().any(|task| matches!(task, Task::Loop(_))) {
+            return;
+        }
+        for (_, &item) in script.binders.iter().filter(|(node, _)| !script.nodes.contains_key(node)) {
+            let (task, effects) = (Task::Item(item), script.effects(item));
+            let is_ready = |need: Task| self.placed.contains_key(&need) || pending.contains(&need);
+            if script.owners[item].is_none()
+                && !self.started.contains(&task)
+                && effects.is_harmless()
+                && effects.uses.iter().all(|found| found.manner == Manner::Copied)
+                && self.tasks.before(task).next().is_some()
+                && self.tasks.needs(script, task).into_iter().all(is_ready)
+            {
+                pending.insert(task);
+            }
+        }
     }
 
     /// What the host of `mark` does before it gets there.

@@ -1,0 +1,90 @@
+//! Guards without a branch.
+//!
+//! Each node below such a guard gives an option, and each sink is offered one. The functions here are
+//! not `#[inline(always)]` on purpose. The optimiser then works on them before it inlines them, while it
+//! still knows that a reference among their arguments can be read in any case, and so turns their `if`
+//! into a choice between values. Where that would not be safe, the branch stays.
+
+use crate::numbers::{BuiltIn, is_built_in};
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
+
+/// What `node` makes of an element that it takes, if that `passes`.
+#[inline]
+pub fn when<T, U>(passes: bool, element: T, node: impl FnOnce(T) -> Option<U>) -> Option<U> {
+    if passes { node(element) } else { None }
+}
+
+/// The same for a node that borrows the element, which is given back.
+#[inline]
+pub fn when_lent<T, U>(passes: bool, element: T, node: impl FnOnce(&T) -> Option<U>) -> (Option<U>, T) {
+    (if passes { node(&element) } else { None }, element)
+}
+
+/// The output of a `step` that only counts. Its state moves on only if the element `passes`.
+#[inline(always)]
+pub fn stepped<S: Copy, U>(passes: bool, state: &mut S, step: impl FnOnce(&mut S) -> U) -> Option<U> {
+    let mut next = *state;
+    let output = step(&mut next);
+    *state = select_unpredictable(passes, next, *state);
+    Some(output)
+}
+
+/// The element of a slot that the other side of the guard may take instead. A primitive serves both.
+#[inline(always)]
+pub fn either_side<T>(passes: bool, slot: &mut Option<T>) -> Option<T> {
+    if is_built_in::<T>() {
+        // SAFETY: those types are `Copy`.
+        unsafe { core::ptr::read(slot) }
+    } else if passes {
+        slot.take()
+    } else {
+        None
+    }
+}
+
+/// A copy of one of two primitives, if both are there.
+#[inline(always)]
+pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>) -> Option<T> {
+    if !is_built_in::<T>() {
+        return None;
+    }
+    Some(select_unpredictable(is_first, BuiltIn::of(first?).get()?, BuiltIn::of(second?).get()?))
+}
+
+/// Whether a conditional move can choose between two `T`s.
+pub(crate) const fn is_small<T>() -> bool {
+    size_of::<T>() <= 16 && !core::mem::needs_drop::<T>()
+}
+
+/// The value of an option, or anything if it has none.
+#[inline]
+fn or_anything<T>(option: Option<T>) -> MaybeUninit<T> {
+    match option {
+        Some(value) => MaybeUninit::new(value),
+        None => MaybeUninit::uninit(),
+    }
+}
+
+/// The value of an option, or zeros. A store that left holes uninitialised would be a branch.
+#[inline(always)]
+pub(crate) fn or_zeros<T>(option: Option<T>) -> MaybeUninit<T> {
+    select_unpredictable(option.is_some(), or_anything(option), MaybeUninit::zeroed())
+}
+
+/// As `unwrap_or`, for a `T` without drop glue, by a choice that stays one.
+#[inline(always)]
+pub(crate) fn or_neutral<T>(option: Option<T>, neutral: T) -> T {
+    let chosen = select_unpredictable(option.is_some(), or_anything(option), MaybeUninit::new(neutral));
+    // SAFETY: the option's value is chosen only if it has one.
+    unsafe { chosen.assume_init() }
+}
+
+/// One step of a fold, if there is an element.
+#[inline]
+pub(crate) fn folded<A, T>(so_far: A, element: Option<T>, worker: impl FnOnce(A, T) -> A) -> A {
+    match element {
+        Some(element) => worker(so_far, element),
+        None => so_far,
+    }
+}
