@@ -6,6 +6,7 @@
 //! into a choice between values. Where that would not be safe, the branch stays.
 
 use crate::numbers::{BuiltIn, is_built_in};
+use crate::optimiser::whole;
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
@@ -44,12 +45,16 @@ pub fn either_side<T>(passes: bool, slot: &mut Option<T>) -> Option<T> {
 }
 
 /// A copy of one of two primitives, if both are there.
+///
+/// The optimiser takes out what the two have in common, and forgets that the choice is unpredictable. In a
+/// loop that `is_scalar` it would then make a branch of it, so there it is not shown how the first came about.
 #[inline(always)]
-pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>) -> Option<T> {
+pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>, is_scalar: bool) -> Option<T> {
     if !is_built_in::<T>() {
         return None;
     }
-    Some(select_unpredictable(is_first, BuiltIn::of(first?).get()?, BuiltIn::of(second?).get()?))
+    let (first, second) = (BuiltIn::of(first?).get()?, BuiltIn::of(second?).get()?);
+    Some(select_unpredictable(is_first, if is_scalar { whole(first) } else { first }, second))
 }
 
 /// Whether a conditional move can choose between two `T`s.

@@ -143,3 +143,15 @@ fn collections_take_whole_strips() {
         assert_eq!(got, (xs.iter().copied().collect(), odd().collect(), odd().map(letter).collect()));
     });
 }
+
+#[test]
+fn a_string_takes_strips_that_are_ascii_and_strips_that_are_not() {
+    crate::support::at_each_level(|| {
+        for other in [0, 31, 511, 512, 1500, 2000] {
+            let text = Vec::from_iter(
+                (0..2000).map(|at| if at == other { '\u{80}' } else { char::from(at as u8 & 0x7f) }),
+            );
+            assert_eq!(flowfuse::flow! { series(&text).collect::<String>() }, String::from_iter(&text));
+        }
+    });
+}

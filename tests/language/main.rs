@@ -25,6 +25,7 @@ mod lazy_stores;
 mod levels;
 mod lifting;
 mod long_inputs;
+mod masks;
 mod names;
 mod nesting;
 mod operators;

@@ -264,3 +264,16 @@ fn one_branch_may_be_an_array_and_another_a_pipeline() {
     let got = fused! { series(0..3).flat_map(|x| if x > 0 { series(0..x) } else { [7, 8] }).collect() };
     assert_eq!(got, [7, 8, 0, 0, 1]);
 }
+
+#[test]
+fn an_inner_series_of_an_array_is_unrolled_as_the_array_is() {
+    let plans = [
+        flowfuse::explain! { series(xs).flat_map(|x| series([x, !x])).collect() },
+        flowfuse::explain! { series(xs).flat_map(|x| [x, !x]).collect() },
+    ];
+    assert_eq!(plans[0], plans[1]);
+    crate::support::sweep(|xs| {
+        let got = flowfuse::flow! { series(xs).flat_map(|x| series([x, !x])).collect() };
+        assert_eq!(got, Vec::from_iter(xs.iter().flat_map(|&x| [x, !x])));
+    });
+}

@@ -318,3 +318,12 @@ fn segments_above_an_exit_keep_their_strips() {
         assert_eq!(got, rows.iter().position(|row| most(row, 2) > Some(90)));
     });
 }
+
+#[test]
+fn chunks_of_a_short_constant_length_are_unrolled_and_keep_their_last() {
+    assert!(flowfuse::explain! { series(xs).chunks(3).sum().collect() }.contains("it is unrolled"));
+    crate::support::sweep(|xs| {
+        let got = flowfuse::flow! { series(xs).chunks(3).fold(0i64, |a, x| a >> 1 ^ x).collect() };
+        assert_eq!(got, Vec::from_iter(xs.chunks(3).map(|chunk| chunk.iter().fold(0, |a, x| a >> 1 ^ x))));
+    });
+}

@@ -80,6 +80,20 @@ impl Stages<'_> {
         let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter));
         // A column of `&mut`s would be written by scatters.
         serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
+        // A column of pairs would keep the stage scalar too, so a `scatter` takes along the map that makes them.
+        let pairs = select(|kind| kind == Kind::Scatter)
+            .into_iter()
+            .filter(|id| serial.contains(id))
+            .filter_map(|id| {
+                let map = graph[id].series();
+                let is_own = part.nodes.contains(&map)
+                    && !graph.iter().any(|(other, op)| other != id && op.inputs.contains(&map));
+                (is_own
+                    && is(map, |kind| kind == Kind::Call)
+                    && holds(graph, graph[map].series()) == Holds::Nothing)
+                    .then_some(map)
+            });
+        serial.extend(Vec::from_iter(pairs));
         // Folds overlap with each other and with totals, so they part only from what stores. Below
         // the top, the copy of their column would cost more than it gains.
         let totals = select(is_total);

@@ -21,6 +21,7 @@ pub use values::Values;
 
 use crate::errors::Mistake;
 use crate::graph::{Entry, NodeId, Primitive};
+use crate::operators::{Kind, Step};
 use crate::options::Options;
 use crate::passes::Subgraph;
 use crate::rates::RateId;
@@ -119,6 +120,14 @@ impl Nest {
         let root = blocks::root(&graph, &demands, &order, outer.is_some());
         let values = Values::of(&graph, &root, outer);
         Ok(Nest { graph, demands, values, root })
+    }
+
+    /// Whether the loop around `rate` evidently stays scalar, whatever the types.
+    pub fn defies_vectors(&self, rate: RateId) -> bool {
+        let is_serial =
+            |step: &Step| step.is_fallible() || matches!(step.kind, Kind::Inspect | Kind::Running);
+        !self.graph.is_in_loop(rate)
+            && self.graph.any(|op| op.step_is(is_serial) || op.repeats() && !op.unrolls())
     }
 
     /// The sources at `rate`.

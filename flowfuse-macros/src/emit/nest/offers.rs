@@ -81,8 +81,8 @@ impl Writer<'_> {
         else {
             return by_branch;
         };
-        let chosen = names::local("chosen");
-        quote!(match __flowfuse::chosen(#test, #kept, #rejected) {
+        let (chosen, is_scalar) = (names::local("chosen"), self.nest.defies_vectors(op.rate));
+        quote!(match __flowfuse::chosen(#test, #kept, #rejected, #is_scalar) {
             __flowfuse::Some(#chosen) => #chosen,
             __flowfuse::None => #by_branch,
         })

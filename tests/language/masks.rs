@@ -1,0 +1,133 @@
+//! Guards without a branch: what is below them sees only the elements that pass.
+
+use flowfuse::{explain, flow};
+
+use crate::support::ledger::Ledger;
+use crate::support::{Calls, sweep};
+
+fn guards(plan: &str) -> Vec<&str> {
+    plan.lines()
+        .filter(|line| line.trim_start().starts_with("guard "))
+        .filter_map(|line| line.rsplit("by a ").next())
+        .collect()
+}
+
+#[test]
+fn light_sinks_take_a_mask_and_heavy_workers_a_compress() {
+    assert_eq!(guards(explain! { series(xs).filter(|&x| x > 0).map(|x| x ^ 1).max() }), ["mask"]);
+    assert_eq!(guards(explain! { series(xs).filter(|&x| x > 0).map(|x| f(x)).max() }), ["compress"]);
+    assert_eq!(guards(explain! { series(xs).filter(|&x| x > 0.0).map(|x| x.ln()).sum() }), ["compress"]);
+}
+
+#[test]
+fn a_scalar_loop_keeps_its_branch_unless_the_workers_below_are_light() {
+    let light = explain! { stream(xs).take_while(p).filter(|x| x.id > 0).map(|x| x.price * 2).sum() };
+    let unknown = explain! { stream(xs).take_while(p).filter(|x| x.id > 0).map(|x| x.price()).sum() };
+    assert_eq!((guards(light), guards(unknown)), (vec!["branch", "mask"], vec!["branch", "branch"]));
+}
+
+#[test]
+fn each_light_sink_agrees_with_iterators() {
+    sweep(|xs| {
+        let got = flow! {
+            let s = series(xs).filter(|&x| x > 0).map(|x| x & 0xff);
+            let totals = (s.sum(), s.count(), s.fold(1i64, |a, x| a.wrapping_mul(31) ^ x), s.reduce(|a, x| x ^ a >> 1));
+            (totals, s.min(), s.max(), s.last(), s.max_by(|a, b| (a & 7).cmp(&(b & 7))), s.collect())
+        };
+        let s = || xs.iter().filter(|&&x| x > 0).map(|x| x & 0xff);
+        let totals = (
+            s().sum(),
+            s().count(),
+            s().fold(1i64, |a, x| a.wrapping_mul(31) ^ x),
+            s().reduce(|a, x| x ^ a >> 1),
+        );
+        let by = s().max_by(|a, b| (a & 7).cmp(&(b & 7)));
+        assert_eq!(got, (totals, s().min(), s().max(), s().next_back(), by, Vec::from_iter(s())));
+    });
+}
+
+#[test]
+fn the_neutral_element_of_an_extreme_can_be_the_answer() {
+    for length in [3, 100] {
+        let xs = vec![u8::MAX; length];
+        assert_eq!(flow! { series(&xs).filter(|&x| x > 0).min() }, Some(u8::MAX));
+        assert_eq!(flow! { series(&xs).filter(|&x| x == 0).min() }, None);
+    }
+}
+
+#[test]
+fn rejected_floats_leave_no_trace() {
+    for length in [1, 50] {
+        let xs = [f64::NAN, -0.0, f64::INFINITY, 5.0].repeat(length);
+        let (sum, least): (f64, _) = flow! { let s = series(&xs).filter(|&x| x == 0.0); (s.sum(), s.fmin()) };
+        assert_eq!((sum.to_bits(), least.map(f64::to_bits)), ((-0f64).to_bits(), Some((-0f64).to_bits())));
+        assert_eq!(flow! { series(&xs).filter(|&x| x < 0.0).fmax() }, None);
+    }
+}
+
+#[test]
+fn positions_count_only_what_passes() {
+    sweep(|xs| {
+        let got = flow! { series(xs).filter(|&x| x > 0).skip(2).step_by(3).enumerate().collect() };
+        assert_eq!(got, Vec::from_iter(xs.iter().copied().filter(|&x| x > 0).skip(2).step_by(3).enumerate()));
+    });
+}
+
+#[test]
+fn a_light_worker_that_could_panic_is_not_run_in_vain() {
+    sweep(|xs| {
+        let table = [3, 1, 4, 1];
+        let got = flow! { series(xs).filter(|&x| x & 7 < 4).map(|x| table[x as usize & 7]).sum() };
+        assert_eq!(got, xs.iter().filter(|&x| x & 7 < 4).map(|&x| table[x as usize & 7]).sum::<i32>());
+    });
+}
+
+#[test]
+fn an_overloaded_operator_is_not_run_in_vain() {
+    #[derive(Clone, Copy)]
+    struct Noted<'a>(i64, &'a Calls<i64>);
+    impl std::ops::Not for Noted<'_> {
+        type Output = i64;
+
+        fn not(self) -> i64 {
+            self.1.note(self.0 & 1)
+        }
+    }
+    sweep(|xs| {
+        let calls = Calls::new();
+        let noted = Vec::from_iter(xs.iter().map(|&x| Noted(x, &calls)));
+        let kept = Vec::from_iter(xs.iter().filter(|&&x| x > 0).map(|x| x & 1));
+        assert_eq!(
+            flow! { series(&noted).filter(|x| x.0 > 0).map(|x| !x).max() },
+            kept.iter().copied().max()
+        );
+        assert_eq!(calls.take(), kept);
+    });
+}
+
+#[test]
+fn combine_takes_each_element_from_its_side() {
+    sweep(|xs| {
+        let got = flow! {
+            let s = series(xs).filter(|&x| x & 1 == 0);
+            let sel = mk_sel(s.map(|x| x > 0));
+            let both = combine(sel, s.pack(sel).map(|x| x.wrapping_mul(3)), s.pack(!sel));
+            (both.collect(), both.min())
+        };
+        let both = xs.iter().filter(|&x| x & 1 == 0).map(|&x| if x > 0 { x.wrapping_mul(3) } else { x });
+        assert_eq!(got, (both.clone().collect(), both.min()));
+    });
+}
+
+#[test]
+fn owned_elements_are_dropped_once() {
+    let ledger = Ledger::default();
+    let flags = [true, false, false, true, false];
+    let (kept, last) = flow! {
+        let (kept, rest) = zip(stream(ledger.make_many(5)), series(&flags)).partition(|x| x.1);
+        (kept.map(|x| x.0).collect(), rest.map(|x| x.0).last())
+    };
+    assert_eq!((kept.len(), last.is_some(), ledger.clones()), (2, true, 0));
+    drop((kept, last));
+    ledger.assert_balanced();
+}
