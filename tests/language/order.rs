@@ -330,3 +330,20 @@ fn a_sink_waits_for_a_statement_that_follows_a_second_pass() {
     };
     assert_eq!(calls.take(), [4, 5, 0, 1, 2]);
 }
+
+#[test]
+#[allow(unused_variables, reason = "that is the case")]
+fn a_series_that_leads_nowhere_does_not_move_the_loop() {
+    let mut log = Vec::new();
+    let mut note = |x: i32| {
+        log.push(x);
+        x
+    };
+    let got = flowfuse::flow! {
+        let s = series(1..3).map(|x| note(x + 10));
+        let (before, most) = (note(5), s.max());
+        let unused = s.map(|x| x.pow(2) ^ before).take(2);
+        (most, s.collect())
+    };
+    assert_eq!((got, log), ((Some(12), vec![11, 12]), vec![5, 11, 12]));
+}

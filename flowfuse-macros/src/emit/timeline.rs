@@ -47,7 +47,15 @@ pub fn flow(loops: &FlowPlan, fail: Fail) -> TokenStream {
         }
     }
     let entries = timeline.entries(&plan.timeline.entries);
-    timeline.after_arguments(None, quote!({ #entries }))
+    let handles = plan.timeline.outer_handles.keys().map(|&node| {
+        let (outer, handle) = (outer_handle(node), names::handle(node));
+        quote!(let #outer = __flowfuse::Series::NEW; let #handle = #outer;)
+    });
+    timeline.after_arguments(None, quote!({ #(#handles)* #entries }))
+}
+
+fn outer_handle(node: NodeId) -> Ident {
+    names::numbered("outer", node.0)
 }
 
 impl Timeline<'_> {
@@ -161,6 +169,10 @@ impl Timeline<'_> {
         }
         if binding.is_check() {
             return bound;
+        }
+        for (&own, _) in self.plan.timeline.outer_handles.iter().filter(|&(_, &binder)| binder == index) {
+            let (outer, handle) = (outer_handle(own), names::handle(own));
+            bound.after.extend(quote!(#outer.same(#handle);));
         }
         if !is_captured {
             bound.before = [self.temporaries(index), bound.before].into_iter().collect();

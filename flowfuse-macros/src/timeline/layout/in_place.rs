@@ -1,7 +1,7 @@
 //! Running what a mark needs at the mark itself, within the code around it.
 
 use super::{Frame, Placer, is_unseen};
-use crate::graph::{Binding, Item, MarkKind};
+use crate::graph::{Binding, Item, MarkKind, NodeId};
 use crate::passes::Pass;
 use crate::syntax::effects::{Effects, GuardKind, Manner, Use};
 use crate::syntax::temporaries::Borrows;
@@ -18,7 +18,6 @@ impl Placer<'_> {
         }
         let tasks = self.tasks.of_mark(script, mark);
         let mut pending = self.pending(tasks.clone());
-        self.add_idle(&mut pending);
         let delayed = self.take_back(mark, &pending);
         pending.extend(&delayed);
         let is_closure = script.returns_early(mark)
@@ -28,6 +27,11 @@ impl Placer<'_> {
         if inside.is_empty() {
             return Some(());
         }
+        let outside =
+            inside.iter().flat_map(|&task| self.tasks.users(task)).filter(|user| !inside.contains(user));
+        let handles = Vec::from_iter(outside.filter_map(|user| self.idle_handles(user)).flatten());
+        let bound = handles.into_iter().filter_map(|node| Some((node, *script.binders.get(&node)?)));
+        self.timeline.outer_handles.extend(bound.filter(|&(_, item)| inside.contains(&Task::Item(item))));
         self.timeline.closures.extend(is_closure.then_some(mark));
         self.frames.push(Frame { mark: Some(mark), entries: Vec::new() });
         self.run_all(inside.into_iter().chain(tasks).collect())?;
@@ -36,26 +40,23 @@ impl Placer<'_> {
         Some(())
     }
 
-    /// Adds to a `pending` loop the bindings that lead to no sink, if nothing can tell when they run. They
-    /// would otherwise keep the series that they name out of its scope.
-    fn add_idle(&self, pending: &mut BTreeSet<Task>) {
-        let script = self.script;
-        if !pending.iter().any(|task| matches!(task, Task::Loop(_))) {
-            return;
-        }
-        for (_, &item) in script.binders.iter().filter(|(node, _)| !script.nodes.contains_key(node)) {
-            let (task, effects) = (Task::Item(item), script.effects(item));
-            let is_ready = |need: Task| self.placed.contains_key(&need) || pending.contains(&need);
-            if script.owners[item].is_none()
-                && !self.started.contains(&task)
-                && effects.is_harmless()
-                && effects.uses.iter().all(|found| found.manner == Manner::Copied)
-                && self.tasks.before(task).next().is_some()
-                && self.tasks.needs(script, task).into_iter().all(is_ready)
-            {
-                pending.insert(task);
-            }
-        }
+    /// The handles that `task` names, if it is a binding yet to come that leads to no sink. It needs only
+    /// their types, which can leave any scope.
+    fn idle_handles(&self, task: Task) -> Option<Vec<NodeId>> {
+        let (script, graph) = (self.script, &self.script.flow.graph);
+        let Task::Item(item) = task else { return None };
+        let Item::Bind(node, binding) = &script.flow.items[item] else { return None };
+        let is_idle = !script.nodes.contains_key(node)
+            && !self.started.contains(&task)
+            && binding.code().iter().all(|code| code.typed_by.is_empty());
+        let named = if binding.is_check() { &[*node][..] } else { &graph[*node].inputs };
+        is_idle.then(|| named.iter().map(|&series| graph[series].typed_by).collect())
+    }
+
+    /// Whether `user` can do without the variables that the binding `task` declares.
+    fn needs_only_type(&self, user: Task, task: Task) -> bool {
+        matches!(task, Task::Item(item) if matches!(self.script.flow.items[item], Item::Bind(..)))
+            && self.idle_handles(user).is_some()
     }
 
     /// What the host of `mark` does before it gets there.
@@ -73,6 +74,10 @@ impl Placer<'_> {
     fn take_back(&mut self, mark: usize, pending: &BTreeSet<Task>) -> Vec<Task> {
         let (script, prefix) = (self.script, self.prefix(mark));
         let is_guarded = script.spots[&mark].guard.is_some() || !prefix.jumps.is_empty();
+        let idle = BTreeSet::from_iter(
+            (0..script.owners.len()).map(Task::Item).filter(|&task| self.idle_handles(task).is_some()),
+        );
+        let pending = &(pending | &idle);
         let Some(frame) = self.frames.last_mut() else { return Vec::new() };
         let binds = frame.entries.iter().rev().map_while(|entry| match *entry {
             Entry::Item(item)
@@ -166,9 +171,11 @@ impl Placer<'_> {
         });
         let value = Task::Item(flow.marks[&mark].items.end.wrapping_sub(1));
         let is_used_inside = |inside: &BTreeSet<Task>, task: Task| match task {
-            Task::Item(_) => tasks
-                .users(task)
-                .all(|user| inside.contains(&user) || task == value && user == Task::Item(spot.host)),
+            Task::Item(_) => tasks.users(task).all(|user| {
+                inside.contains(&user)
+                    || self.needs_only_type(user, task)
+                    || task == value && user == Task::Item(spot.host)
+            }),
             Task::Loop(_) => {
                 reached_with.end == At::MAX || tasks.users(task).all(|user| inside.contains(&user))
             }
