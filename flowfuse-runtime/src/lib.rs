@@ -48,7 +48,7 @@ pub mod private {
     pub use crate::level::{
         Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
-    pub use crate::offers::{chosen, either_side, stepped, when, when_lent};
+    pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
     pub use crate::optimiser::{Anchor, dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};

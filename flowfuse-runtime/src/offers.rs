@@ -57,6 +57,13 @@ pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>, is_scala
     Some(select_unpredictable(is_first, if is_scalar { whole(first) } else { first }, second))
 }
 
+/// Whether an element `passes` and is what a search looks for, as one test. The optimiser would branch on each
+/// of the two, and only both together are predictable.
+#[inline(always)]
+pub fn hits(passes: bool, flag: Option<bool>) -> bool {
+    whole(usize::from(passes & or_neutral(flag, false))) != 0
+}
+
 /// Whether a conditional move can choose between two `T`s.
 pub(crate) const fn is_small<T>() -> bool {
     size_of::<T>() <= 16 && !core::mem::needs_drop::<T>()
@@ -91,5 +98,14 @@ pub(crate) fn folded<A, T>(so_far: A, element: Option<T>, worker: impl FnOnce(A,
     match element {
         Some(element) => worker(so_far, element),
         None => so_far,
+    }
+}
+
+/// The same for a reduction, which starts with its first element.
+#[inline(always)]
+pub(crate) fn reduced<T>(so_far: Option<T>, element: Option<T>, worker: impl FnOnce(T, T) -> T) -> Option<T> {
+    match so_far {
+        Some(so_far) => Some(folded(so_far, element, worker)),
+        None => element,
     }
 }

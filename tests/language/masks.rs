@@ -21,9 +21,10 @@ fn light_sinks_take_a_mask_and_heavy_workers_a_compress() {
 
 #[test]
 fn a_scalar_loop_keeps_its_branch_unless_the_workers_below_are_light() {
-    let light = explain! { stream(xs).take_while(p).filter(|x| x.id > 0).map(|x| x.price * 2).sum() };
-    let unknown = explain! { stream(xs).take_while(p).filter(|x| x.id > 0).map(|x| x.price()).sum() };
-    assert_eq!((guards(light), guards(unknown)), (vec!["branch", "mask"], vec!["branch", "branch"]));
+    let light = explain! { refs(xs).filter(|x| p(x)).map(|x| x.price * 2).any(|x| x > 9) };
+    let unknown = explain! { refs(xs).filter(|x| p(x)).map(|x| x.price()).any(|x| x > 9) };
+    assert!(light.contains("scalar, because"), "{light}");
+    assert_eq!((guards(light), guards(unknown)), (vec!["mask"], vec!["branch"]));
 }
 
 #[test]
@@ -130,4 +131,17 @@ fn owned_elements_are_dropped_once() {
     assert_eq!((kept.len(), last.is_some(), ledger.clones()), (2, true, 0));
     drop((kept, last));
     ledger.assert_balanced();
+}
+
+#[test]
+fn searches_and_choices_see_only_what_passes() {
+    sweep(|xs| {
+        let got = flow! {
+            let s = series(xs).filter(|&x| x > 0);
+            (s.find(|&x| x & 3 == 1), s.position(|x| x & 7 == 1), s.first(), s.min_by_key(|&x| x & 3), s.count())
+        };
+        let s = || xs.iter().copied().filter(|&x| x > 0);
+        let (found, place) = (s().find(|&x| x & 3 == 1), s().position(|x| x & 7 == 1));
+        assert_eq!(got, (found, place, s().next(), s().min_by_key(|&x| x & 3), s().count()));
+    });
 }

@@ -77,7 +77,8 @@ impl Stages<'_> {
         let sinks = BTreeSet::from_iter(part.nodes.iter().copied().filter(is_own_sink));
         let select =
             |test: fn(Kind) -> bool| BTreeSet::from_iter(sinks.iter().copied().filter(|&id| is(id, test)));
-        let mut serial = select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter));
+        let mut serial =
+            select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy));
         // A column of `&mut`s would be written by scatters.
         serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
         // A column of pairs would keep the stage scalar too, so a `scatter` takes along the map that makes them.

@@ -124,8 +124,9 @@ impl Nest {
 
     /// Whether the loop around `rate` evidently stays scalar, whatever the types.
     pub fn defies_vectors(&self, rate: RateId) -> bool {
-        let is_serial =
-            |step: &Step| step.is_fallible() || matches!(step.kind, Kind::Inspect | Kind::Running);
+        let is_serial = |step: &Step| {
+            step.is_fallible() || matches!(step.kind, Kind::Inspect | Kind::Running | Kind::Scan(None))
+        };
         !self.graph.is_in_loop(rate)
             && self.graph.any(|op| op.step_is(is_serial) || op.repeats() && !op.unrolls())
     }

@@ -283,7 +283,12 @@ impl Step {
     pub fn takes_offers(&self, is_short: bool) -> bool {
         match self.kind {
             Kind::Fold | Kind::Reduce | Kind::FoldReduce { .. } | Kind::Extreme => true,
-            Kind::Collect | Kind::Append | Kind::ExtremeBy | Kind::FloatExtreme => is_short,
+            Kind::Collect
+            | Kind::Append
+            | Kind::ExtremeBy
+            | Kind::FloatExtreme
+            | Kind::First
+            | Kind::Choice => is_short,
             _ => self.is_cheap(),
         }
     }

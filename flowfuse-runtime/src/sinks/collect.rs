@@ -54,7 +54,7 @@ impl<T> Collect<T> {
     fn trimmed(&mut self, fewest: usize) -> Vec<T> {
         let vec = take(&mut self.vec);
         // As vectors, the two would meet in memory, and be loaded wider than they were just stored.
-        let (first, length, capacity) = match vec.capacity() <= SLACK_BYTES / size::<T>() {
+        let (first, length, capacity) = match vec.capacity() <= fewest.max(SLACK_BYTES / size::<T>()) {
             true => parts(vec),
             false => parts(trimmed(vec, fewest)),
         };

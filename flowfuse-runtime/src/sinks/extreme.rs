@@ -4,7 +4,7 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{BuiltIn, copy_integer, integer_bounds, is_integer};
-use crate::offers::{folded, is_small, or_neutral};
+use crate::offers::{is_small, or_neutral, reduced};
 use crate::optimiser::{seldom, stay_scalar};
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
@@ -187,13 +187,11 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeBy<
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Offer<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn offer(&mut self, compare: &mut W, element: Option<T>) {
-        if const { is_small::<T>() }
-            && let Some(best) = self.0.take()
-        {
+        if const { is_small::<T>() } {
             let better = |best, element| {
                 select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best)
             };
-            self.0 = Some(folded(best, element, better));
+            self.0 = reduced(self.0.take(), element, better);
         } else if let Some(element) = element {
             self.push(compare, element);
         }
@@ -209,6 +207,7 @@ impl<'a, T: 'a, const MAX: bool> Open<'a, ()> for ExtremeBy<T, MAX> {
         ExtremeByIntake {
             branches: !is_integer::<T>() && (strip.count >= MANY || self.0.is_some()),
             sink: self,
+            cpu: strip.cpu,
         }
     }
 }
@@ -216,12 +215,14 @@ impl<'a, T: 'a, const MAX: bool> Open<'a, ()> for ExtremeBy<T, MAX> {
 pub struct ExtremeByIntake<'a, T, const MAX: bool> {
     sink: &'a mut ExtremeBy<T, MAX>,
     branches: bool,
+    cpu: Supported,
 }
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeByIntake<'_, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, compare: &mut W, element: T) {
         if !self.branches {
+            stay_scalar(self.cpu.compares_singly(size_of::<T>()));
             self.sink.push(compare, element);
         } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
             seldom();
@@ -274,19 +275,30 @@ impl<K: Ord, T, const MAX: bool> Sink<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     fn push(&mut self, _: &mut (), (key, element): (K, T)) {
         if const { is_small::<K>() && is_small::<T>() } {
             self.0 = Some(match self.0.take() {
-                Some((best, held)) => {
-                    let is_better = replaces::<MAX>(best.cmp(&key));
-                    (
-                        select_unpredictable(is_better, key, best),
-                        select_unpredictable(is_better, element, held),
-                    )
-                }
+                Some(best) => better_keyed::<K, T, MAX>(best, (key, element)),
                 None => (key, element),
             });
         } else if self.wants(&key) {
             self.0 = Some((key, element));
         }
     }
+}
+
+impl<K: Ord, T, const MAX: bool> Offer<(), (K, T)> for ExtremeByKey<K, T, MAX> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn offer(&mut self, _: &mut (), keyed: Option<(K, T)>) {
+        if const { is_small::<K>() && is_small::<T>() } {
+            self.0 = reduced(self.0.take(), keyed, better_keyed::<K, T, MAX>);
+        } else if let Some(keyed) = keyed {
+            self.push(&mut (), keyed);
+        }
+    }
+}
+
+#[inline(always)]
+fn better_keyed<K: Ord, T, const MAX: bool>((best, held): (K, T), (key, element): (K, T)) -> (K, T) {
+    let is_better = replaces::<MAX>(best.cmp(&key));
+    (select_unpredictable(is_better, key, best), select_unpredictable(is_better, element, held))
 }
 
 impl<K: Ord, T, const MAX: bool> Choose<K> for ExtremeByKey<K, T, MAX> {

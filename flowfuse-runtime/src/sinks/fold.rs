@@ -2,7 +2,7 @@
 
 use crate::error::Outcome;
 use crate::numbers::{integer_zero, is_float, is_integer};
-use crate::offers::{folded, is_small};
+use crate::offers::{folded, is_small, reduced};
 use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
 use crate::traits::{Finish, Merge, Offer, Progress, Sink, Start, State};
@@ -67,10 +67,7 @@ impl<T, W: FnMut(T, T) -> T> Sink<W, T> for Reduce<T> {
 impl<T, W: FnMut(T, T) -> T> Offer<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn offer(&mut self, worker: &mut W, element: Option<T>) {
-        self.0 = match self.0.take() {
-            Some(so_far) => Some(folded(so_far, element, worker)),
-            None => element,
-        };
+        self.0 = reduced(self.0.take(), element, worker);
     }
 }
 

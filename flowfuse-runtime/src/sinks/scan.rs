@@ -87,7 +87,7 @@ impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for ScanIntake<'_, T> {
                 None => element,
             }
         } else {
-            running(self.last, worker, element)
+            running(self.last, worker, whole(element))
         };
         self.results.push(&mut (), result);
     }

@@ -2,6 +2,7 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
+use crate::offers::hits;
 use crate::optimiser::seldom;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
@@ -80,6 +81,17 @@ impl Sink<(), bool> for Position {
     }
 }
 
+impl Offer<(), bool> for Position {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
+        if hits(true, flag) {
+            self.push(&mut (), true);
+        } else if !self.found {
+            self.passed += usize::from(flag.is_some());
+        }
+    }
+}
+
 impl Choose<bool> for Position {
     /// Passes over a strip up to its first hit, which is the one flag worth pushing.
     #[inline(always)]
@@ -128,6 +140,8 @@ impl<T> Sink<(), T> for First<T> {
         self.0 = Some(element);
     }
 }
+
+impl<T> Offer<(), T> for First<T> {}
 
 impl<T> Merge<(), Self> for First<T> {
     fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {

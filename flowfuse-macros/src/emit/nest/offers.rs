@@ -41,6 +41,13 @@ impl Writer<'_> {
                 let option = self.when(node, quote!(#passes), &|operands| input(operands));
                 quote!(#name = #option;)
             }
+            // `find` has nothing to do without a hit.
+            Primitive::Sink(step) if step.searches() && op.inputs.len() == 2 => {
+                let base = self.nest.graph.base(op.inputs[0]);
+                let (flag, push) = (value(base), self.statement(&Statement::Run(node)));
+                let flag = if self.is_slot(base) { quote!(#flag) } else { present(quote!(#flag)) };
+                quote!(if __flowfuse::hits(#passes, #flag) { #push })
+            }
             Primitive::Sink(_) => {
                 let option = self.when(node, quote!(#passes), &|operands| present(input(operands)));
                 let target = self.receiver(node);
