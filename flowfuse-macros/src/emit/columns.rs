@@ -34,7 +34,7 @@ pub fn new_mirror(
     count: &Ident,
 ) -> (TokenStream, TokenStream) {
     let (storage, handle) = (storage(outlet, at), handle(typed_by));
-    let source = source.map(names::plain).map_or(quote!(__flowfuse::None), |plain| quote!(#plain));
+    let source = source.map(names::origin).map_or(quote!(__flowfuse::None), |origin| quote!(#origin));
     (
         quote!(let mut #storage = __flowfuse::Storage::uninit();),
         quote!(__flowfuse::Mirror::new(#handle, &mut #storage, #source, #count)),
@@ -51,7 +51,7 @@ pub fn fitting(typed_by: &BTreeSet<NodeId>) -> TokenStream {
 }
 
 /// Notes where the sources that a stage may mirror lie, before they are read.
-pub fn plains(stage: &Stage) -> TokenStream {
+pub fn origins(stage: &Stage) -> TokenStream {
     let of_stage = |stage: &Stage| {
         let exported =
             stage.exports.values().flatten().flat_map(Shape::columns).filter_map(|(_, source)| source);
@@ -59,7 +59,7 @@ pub fn plains(stage: &Stage) -> TokenStream {
         Vec::from_iter(exported.chain(filled.into_iter().filter_map(|sink| stage.mirrored(sink))))
     };
     let sources = BTreeSet::from_iter(stage.all().into_iter().flat_map(of_stage));
-    let (plains, readers) =
-        (sources.iter().copied().map(names::plain), sources.iter().copied().map(names::reader));
-    quote!(#(let #plains = #readers.origin();)*)
+    let (origins, readers) =
+        (sources.iter().copied().map(names::origin), sources.iter().copied().map(names::reader));
+    quote!(#(let #origins = #readers.origin();)*)
 }

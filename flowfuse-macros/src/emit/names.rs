@@ -62,7 +62,7 @@ names! { NodeId:
     /// The function that gives a reader's elements, for one counted loop.
     window,
     /// The slice that a reader is about to read from, if it has one.
-    plain,
+    origin,
     /// A source that several loops read.
     kept,
     /// A series that is stored as far as it is read.

@@ -1,7 +1,7 @@
 //! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
 
 use super::calls::{Dispatch, dispatch, either};
-use super::columns::{column, fitting, new_column, plains};
+use super::columns::{column, fitting, new_column, origins};
 use super::fail::Fail;
 use super::names::{self, count, index, reader, window, worker};
 use super::nest::Writer;
@@ -105,8 +105,8 @@ impl Emitter<'_> {
         let writer =
             writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
         let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.part(stage)), ended(region));
-        let plains = root.strips.as_deref().ok().map(plains);
-        quote!(#head if #count == 0 { #end #ended = true; } else { #plains #opens #stage })
+        let origins = root.strips.as_deref().ok().map(origins);
+        quote!(#head if #count == 0 { #end #ended = true; } else { #origins #opens #stage })
     }
 
     /// Statements that make a join's next elements ready, and the columns that they are then in.

@@ -238,8 +238,8 @@ pub struct Node {
     pub is_measured: bool,
     /// Whether it is a stream that may be an iterator of a slice, for all that its syntax shows.
     pub may_be_slice: bool,
-    /// Whether it is an iterator with a constant stride, which a dispatch would turn into a variable.
-    pub has_stride: bool,
+    /// Whether it is an iterator with a constant size, as `windows(2)` has, which a dispatch would turn into a variable.
+    pub has_constant_size: bool,
     /// Whether its worker ends in `then` or `then_some`.
     pub gives_options: bool,
     pub origin: Origin,
@@ -331,7 +331,7 @@ impl Graph {
             is_reversed: false,
             is_measured: false,
             may_be_slice: false,
-            has_stride: false,
+            has_constant_size: false,
             gives_options: false,
             origin,
         });

@@ -28,8 +28,8 @@ pub struct NestPlan<'a> {
     pub is_derived: bool,
     pub driver: Driver<'a>,
     pub breaks: Breaks,
-    /// Whether a source has a constant stride, which is worth more to a dense loop than wide vectors.
-    pub has_stride: bool,
+    /// Whether a source has a constant size, which is worth more to a dense loop than wide vectors.
+    pub has_constant_size: bool,
     /// Whether it has a `step_by`, for which the widest level would use gathers.
     pub is_strided: bool,
     /// What moves into a dispatch and out again.
@@ -134,13 +134,13 @@ impl<'a> NestPlan<'a> {
             _ => false,
         };
         let primed = Vec::from_iter(variables::carried(graph).into_iter().filter(is_primed));
-        let has_stride = plan.flow.graph.nodes.iter().any(|node| node.has_stride);
+        let has_constant_size = plan.flow.graph.nodes.iter().any(|node| node.has_constant_size);
         let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);
         let driver = match (dense_outlet(nest, root), folded, Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
             (Some(outlet), ..) => Driver::Dense(outlet),
             (_, Some(states), strips) => {
-                Driver::Folded { states, primed, is_wide: strips.is_some() && !has_stride }
+                Driver::Folded { states, primed, is_wide: strips.is_some() && !has_constant_size }
             }
             (.., Some(strips))
                 if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
@@ -177,7 +177,7 @@ impl<'a> NestPlan<'a> {
             } else {
                 Breaks::default()
             },
-            has_stride,
+            has_constant_size,
             is_strided: graph.any(|op| op.is_strided()),
             carried,
             apart: variables::apart(plan.flow, graph),

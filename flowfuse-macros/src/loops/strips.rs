@@ -80,7 +80,7 @@ impl<'a> Strips<'a> {
             },
             keeps_rest_scalar: is_inner || stage.masks() == 0,
             alternates: stage.masks() > 0
-                && !stage.compresses.iter().any(|compress| compress.skips)
+                && !stage.compresses.iter().any(|compress| compress.is_suffix)
                 && stage.branches.is_empty()
                 && stage
                     .all()

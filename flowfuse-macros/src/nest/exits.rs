@@ -69,48 +69,50 @@ impl Stages<'_> {
         }
     }
 
-    /// The sinks that would keep the others of their stage from vectors, and so are branches too.
+    /// The nodes that would keep the others of their stage from vectors, and so are branches too.
     fn serial(&self, part: &Part) -> BTreeSet<NodeId> {
         let graph = self.planner.graph;
-        let is_own_sink = |&id: &NodeId| graph[id].is_whole_sink() && graph[id].rate == part.rate;
-        let is = |id: NodeId, test: fn(Kind) -> bool| graph[id].step_is(|step| test(step.kind));
-        let sinks = BTreeSet::from_iter(part.nodes.iter().copied().filter(is_own_sink));
-        let select =
-            |test: fn(Kind) -> bool| BTreeSet::from_iter(sinks.iter().copied().filter(|&id| is(id, test)));
-        let mut serial =
-            select(|kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy));
-        // A column of `&mut`s would be written by scatters.
-        serial.retain(|&id| holds(graph, graph[id].series()) == Holds::Nothing);
-        // A column of pairs would keep the stage scalar too, so a `scatter` takes along the map that makes them.
-        let pairs = select(|kind| kind == Kind::Scatter)
-            .into_iter()
-            .filter(|id| serial.contains(id))
-            .filter_map(|id| {
-                let map = graph[id].series();
-                let is_own = part.nodes.contains(&map)
-                    && !graph.iter().any(|(other, op)| other != id && op.inputs.contains(&map));
-                (is_own
-                    && is(map, |kind| kind == Kind::Call)
-                    && holds(graph, graph[map].series()) == Holds::Nothing)
-                    .then_some(map)
-            });
-        serial.extend(Vec::from_iter(pairs));
+        let nodes = || part.nodes.iter().copied();
+        let own = |test: fn(Kind) -> bool| {
+            nodes()
+                .filter(move |&id| graph[id].rate == part.rate && graph[id].step_is(|step| test(step.kind)))
+        };
+        let sinks = |test: fn(Kind) -> bool| own(test).filter(|&id| graph[id].is_whole_sink());
+        let is_alone = nodes().filter(|&id| graph[id].is_whole_sink()).count() < 2;
+        if is_alone || own(|kind| kind == Kind::Running).next().is_some() || graph.is_in_loop(part.rate) {
+            return BTreeSet::new();
+        }
+        let is_serial =
+            |kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy);
+        let mut serial = BTreeSet::from_iter(sinks(is_serial).filter(|&id| self.suits_column(id)));
+        serial.extend(Vec::from_iter(serial.iter().filter_map(|&sink| self.pairs_of(sink, part))));
         // Folds overlap with each other and with totals, so they part only from what stores. Below
         // the top, the copy of their column would cost more than it gains.
-        let totals = select(is_total);
-        let stores = |id: &NodeId| {
-            graph[*id].is_whole_sink() && !totals.contains(id) && !is(*id, |kind| kind == Kind::Last)
+        let totals = BTreeSet::from_iter(sinks(is_total));
+        let stores = |id: NodeId| {
+            graph[id].is_whole_sink()
+                && !totals.contains(&id)
+                && !graph[id].step_is(|step| step.kind == Kind::Last)
         };
-        let is_serial =
-            part.nodes.iter().any(|&id| graph[id].rate == part.rate && is(id, |kind| kind == Kind::Running));
-        if part.is_top
-            && !select(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).is_empty()
-            && part.nodes.iter().any(stores)
-        {
+        let has_fold = sinks(|kind| matches!(kind, Kind::Fold | Kind::Reduce)).next().is_some();
+        if part.is_top && has_fold && nodes().any(stores) {
             serial.extend(totals);
         }
-        let is_alone = part.nodes.iter().filter(|&&id| graph[id].is_whole_sink()).count() < 2;
-        if is_alone || is_serial || graph.is_in_loop(part.rate) { BTreeSet::new() } else { serial }
+        serial
+    }
+
+    /// Whether the input of `node` does. A column of `&mut`s would be written by scatters.
+    fn suits_column(&self, node: NodeId) -> bool {
+        holds(self.planner.graph, self.planner.graph[node].series()) == Holds::Nothing
+    }
+
+    /// The map that makes pairs for a `scatter` alone. A column of them would keep the stage scalar.
+    fn pairs_of(&self, sink: NodeId, part: &Part) -> Option<NodeId> {
+        let (graph, map) = (self.planner.graph, self.planner.graph[sink].series());
+        let is = |id: NodeId, kind: Kind| graph[id].step_is(|step| step.kind == kind);
+        let is_shared = graph.iter().any(|(other, op)| other != sink && op.inputs.contains(&map));
+        let is_own = is(sink, Kind::Scatter) && part.nodes.contains(&map) && !is_shared;
+        (is_own && is(map, Kind::Call) && self.suits_column(map)).then_some(map)
     }
 
     /// The `take` at a stage's own rate that is all that ends it.

@@ -301,8 +301,8 @@ impl Cutting<'_> {
             }
         }
         let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());
-        let skips = sieve.is_some_and(|node| graph[node].step_is(|step| step.kind == Kind::Suffix));
-        Ok(Compress { select, kind, moves, skips, stages: below })
+        let is_suffix = sieve.is_some_and(|node| graph[node].step_is(|step| step.kind == Kind::Suffix));
+        Ok(Compress { select, kind, moves, is_suffix, stages: below })
     }
 
     fn flags(&mut self, select: NodeId, members: &[NodeId]) -> CompressKind {

@@ -116,7 +116,7 @@ pub struct Compress {
     /// Whether it moves elements by a mask.
     pub moves: bool,
     /// Whether it is a `skip_while`, whose first strips say nothing of the rest.
-    pub skips: bool,
+    pub is_suffix: bool,
     pub stages: Vec<(bool, Stage)>,
 }
 

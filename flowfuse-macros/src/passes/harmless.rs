@@ -97,7 +97,7 @@ impl Marker<'_> {
                     let captures = captures(worker)?;
                     let mut provisos = self.elements(op.series(), operand, depth + 1);
                     provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at, operand)));
-                    provisos.extend((step.kind == Kind::Running).then_some(operand.of(op.typed_by)));
+                    provisos.extend((step.kind == Kind::Running).then_some(Proviso::BuiltIn(op.typed_by)));
                     Some(Harmless { provisos, captures })
                 }
                 Kind::Clone | Kind::Dedup | Kind::Position(Position::Windows) => {

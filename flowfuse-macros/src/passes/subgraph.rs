@@ -32,7 +32,7 @@ pub struct Op {
     /// That of its worker, if it has one of the user's.
     pub weight: Weight,
     /// Whether it is a source that is derived through a `step_by`.
-    pub skips: bool,
+    pub has_step_by: bool,
     /// For a reader of a lazily stored series, how a consumer gets an element by value.
     pub held: Option<Take>,
     /// For the store or a reader of a series in a view, the finishers after any of which the rest
@@ -76,7 +76,7 @@ impl Op {
             is_lent: false,
             writes: false,
             weight: Weight::Light,
-            skips: false,
+            has_step_by: false,
             held: None,
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
@@ -103,7 +103,7 @@ impl Op {
             is_lent: false,
             writes: false,
             weight: Weight::Light,
-            skips: false,
+            has_step_by: false,
             held: None,
             until: BTreeSet::new(),
             follows: BTreeSet::new(),
@@ -165,7 +165,7 @@ impl Op {
 
     /// Whether it is a `step_by`, or a source that is derived through one.
     pub fn is_strided(&self) -> bool {
-        self.skips || self.step_is(|step| step.kind == Kind::Position(Position::StepBy))
+        self.has_step_by || self.step_is(|step| step.kind == Kind::Position(Position::StepBy))
     }
 
     pub fn finishes(&self) -> bool {

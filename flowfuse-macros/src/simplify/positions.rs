@@ -158,13 +158,13 @@ fn ending_at(graph: &Subgraph, source: NodeId) -> Option<(Derived, Subgraph)> {
         return None;
     }
     let reading = if is_stream { Reading::Stream } else { Reading::Derived };
-    let skips = above().any(Op::is_strided);
+    let has_step_by = above().any(Op::is_strided);
     let writes = above().any(|op| op.writes || op.step_is(|step| step.kind == Kind::Inspect));
     let harmless =
         Some(Rc::new(Harmless { provisos: [Proviso::ReadsAhead(source)].into(), captures: Vec::new() }))
             .filter(|_| !is_stream);
     let derived =
-        Op { writes, harmless, skips, ..graph[source].beside(Primitive::Source(reading), Vec::new()) };
+        Op { writes, harmless, has_step_by, ..graph[source].beside(Primitive::Source(reading), Vec::new()) };
     let rest = rest().map(|(id, op)| (id, op.clone())).chain([(source, derived)]).collect();
     Some((Derived { source, derivation, shared, graph: graph.clone() }, rest))
 }

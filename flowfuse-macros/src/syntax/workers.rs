@@ -215,16 +215,16 @@ pub fn may_be_slice(stream: &Expr) -> bool {
     }
 }
 
-/// Whether a source is an iterator with a stride that is known where it is written.
-pub fn has_stride(source: &Expr) -> bool {
-    const STRIDED: &[&str] =
+/// Whether a source is an iterator with a size of window, chunk or step that is known where it is written.
+pub fn has_constant_size(source: &Expr) -> bool {
+    const SIZED: &[&str] =
         &["chunks", "chunks_exact", "chunks_mut", "chunks_exact_mut", "windows", "step_by"];
     let Expr::MethodCall(call) = bare(source) else { return false };
     let is_constant = |size: &Expr| match as_name(size) {
         Some(name) => name.to_string().starts_with(char::is_uppercase),
         None => matches!(bare(size), Expr::Lit(_) | Expr::Path(_)),
     };
-    is_call_of(source, STRIDED) && call.args.iter().all(is_constant)
-        || has_stride(&call.receiver)
-        || call.args.iter().any(has_stride)
+    is_call_of(source, SIZED) && call.args.iter().all(is_constant)
+        || has_constant_size(&call.receiver)
+        || call.args.iter().any(has_constant_size)
 }

@@ -1,7 +1,7 @@
 //! One loop of a nest as a Rust loop: an element at a time, or a strip at a time.
 
 use super::Writer;
-use crate::emit::columns::{fitting, plains};
+use crate::emit::columns::{fitting, origins};
 use crate::emit::names::{self, count, index, pulled, reader, state, window};
 use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
@@ -182,8 +182,8 @@ impl<'a> Writer<'a> {
             Pace::Cut(take) if each.opener.is_none() => Some(state(take)),
             _ => None,
         };
-        let (plains, stage) = (
-            plains(strips.stage),
+        let (origins, stage) = (
+            origins(strips.stage),
             if cut.is_some() { writer.stage(strips.stage) } else { writer.part(strips.stage) },
         );
         if strips.is_whole {
@@ -223,7 +223,7 @@ impl<'a> Writer<'a> {
                 let #count = __flowfuse::dense(__flowfuse::least(#remaining, #most), #strip);
                 #advance
                 #(let mut #tally = 0usize;)*
-                { #plains #windows #stage }
+                { #origins #windows #stage }
                 #then
                 #ends
                 #(if #cpu.prefers_branches(#tally, #count, #width, #is_costly) { break; })*

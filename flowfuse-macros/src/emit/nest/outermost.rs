@@ -98,7 +98,8 @@ impl Writer<'_> {
             Driver::Vectors(strips) => {
                 let (remaining, least, length) = (head.remaining(), strips.least, fitting(&strips.fits));
                 let run = inside.strip_loop(root, strips, &head_inside);
-                let is_short = if self.plan.has_stride { quote!(true) } else { quote!(#remaining < #least) };
+                let is_short =
+                    if self.plan.has_constant_size { quote!(true) } else { quote!(#remaining < #least) };
                 let run = self.dispatch(Dispatch::UnlessShort { is_short, is_strided }, run);
                 let provisos = crate::emit::provisos::hold_and(&strips.provisos);
                 match strips.fits.is_empty() && provisos.is_none() {

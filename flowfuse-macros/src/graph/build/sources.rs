@@ -5,7 +5,7 @@ use super::lowering::method;
 use super::{Builder, Meaning};
 use crate::graph::{Binding, Code, Item, NodeId, Origin, Primitive, Test};
 use crate::operators::{Form, Operator, Reading, table};
-use crate::syntax::workers::{has_stride, iterates_mutably, may_be_slice};
+use crate::syntax::workers::{has_constant_size, iterates_mutably, may_be_slice};
 use proc_macro2::Ident;
 use quote::quote;
 use syn::Expr;
@@ -31,7 +31,7 @@ impl Builder<'_, '_> {
                     operator.name == "series" && arguments.as_slice().first().is_some_and(iterates_mutably);
                 let is_slice =
                     reading == Reading::Stream && arguments.as_slice().first().is_some_and(may_be_slice);
-                let is_strided = arguments.as_slice().first().is_some_and(has_stride);
+                let is_constant = arguments.as_slice().first().is_some_and(has_constant_size);
                 let reading = if is_unique { Reading::Indexed } else { reading };
                 let binding =
                     source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
@@ -41,7 +41,7 @@ impl Builder<'_, '_> {
                 let source = self.bound(Primitive::Source(reading), &[], origin, binding);
                 self.flow.graph[source].may_own = may_own;
                 self.flow.graph[source].may_be_slice = is_slice;
-                self.flow.graph[source].has_stride = is_strided;
+                self.flow.graph[source].has_constant_size = is_constant;
                 Meaning::Series(source)
             }
             Form::Generate => {
