@@ -227,7 +227,7 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
 #[derive(Clone, Copy)]
 pub struct Rows {
     /// Whether the base level is the fastest.
-    are_short: bool,
+    pub are_short: bool,
     /// The fewest elements for which a segment takes vectors.
     pub least: usize,
 }
@@ -241,18 +241,6 @@ impl Rows {
             are_short: !vectorises || elements < 32 || are_below(short),
             least: if are_below(short) && !are_below(tiny) { 0 } else { least },
         }
-    }
-
-    /// As [`dispatch_with`], at the level that suits them.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn dispatch<S, A, B, C, D, R>(
-        self,
-        state: S,
-        workers: (A, B, C, D),
-        body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
-    ) -> R {
-        let cpu = if self.are_short { Supported(Level::Base) } else { Supported::chosen() };
-        cpu.run_with(state, workers, body)
     }
 }
 

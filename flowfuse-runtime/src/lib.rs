@@ -52,7 +52,7 @@ pub mod private {
     pub use crate::optimiser::{Anchor, dense, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
-    pub use crate::probe::{Answer, captured, shared};
+    pub use crate::probe::{Answer, captured, if_slice, if_slices, shared};
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::sinks::unreached::{reached, unreached};
@@ -84,7 +84,7 @@ pub mod private {
         pub use crate::strip::span::Window as _;
         pub use crate::traits::{
             Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Offer as _, Open as _,
-            Regroup as _, Replay as _, Sieve as _, Sink as _, Start as _, State as _, Step as _,
+            Regroup as _, Replay as _, Resume as _, Sieve as _, Sink as _, Start as _, State as _, Step as _,
             TrySink as _,
         };
     }

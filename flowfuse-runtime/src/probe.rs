@@ -5,9 +5,8 @@
 
 use crate::numbers::{is_built_in, is_float_operand, loaded_size};
 use crate::series::Series;
-use crate::source::Source;
+use crate::source::counted::{Countable, Counted, Side};
 use crate::source::feed::{Indexed, Stream, bind};
-use crate::source::iterators::SliceIterator;
 use crate::source::slices::Owned;
 use crate::state::empty_slot;
 use crate::strip::mirror::Mirror;
@@ -47,6 +46,8 @@ probe!(IfArray => Iterable);
 probe!(Iterable);
 probe!(IfSlice => Uncounted);
 probe!(Uncounted);
+probe!(IfSlices => Unzipped);
+probe!(Unzipped);
 
 /// A cell, a lock or an atomic, or a way to reach one.
 pub trait Lock {}
@@ -269,7 +270,18 @@ impl<I> Stream<I> {
     }
 }
 
-impl<I: SliceIterator + Source<Item = <I as Iterator>::Item>> IfSlice<I> {
+/// The probe of an iterator that the user's code is about to adapt.
+#[inline(always)]
+pub fn if_slice<I>(_: &I) -> IfSlice<I> {
+    IfSlice(PhantomData)
+}
+
+impl<I: Countable> IfSlice<I> {
+    #[inline(always)]
+    pub fn adaptable(&self, iterator: I) -> Counted<I::Reader> {
+        iterator.counted()
+    }
+
     #[inline(always)]
     pub fn is_slice(&self) -> bool {
         true
@@ -277,7 +289,14 @@ impl<I: SliceIterator + Source<Item = <I as Iterator>::Item>> IfSlice<I> {
 
     #[inline(always)]
     pub fn counted(&self, stream: Stream<I>) -> Indexed<I::Reader> {
-        bind(stream.name, stream.iterator.reader()).1
+        bind(stream.name, stream.iterator.counted().into_reader()).1
+    }
+}
+
+impl<I> Uncounted<I> {
+    #[inline(always)]
+    pub fn adaptable(&self, iterator: I) -> I {
+        iterator
     }
 }
 
@@ -290,5 +309,25 @@ impl<I: Iterator> Uncounted<I> {
     /// Stands in a loop that `is_slice` keeps from running.
     pub fn counted(&self, _: Stream<I>) -> Indexed<Owned<I::Item>> {
         empty_slot()
+    }
+}
+
+/// The probe of the two sides of a `zip` in the user's code.
+#[inline(always)]
+pub fn if_slices<A, B>(_: &A, _: &B) -> IfSlices<(A, B)> {
+    IfSlices(PhantomData)
+}
+
+impl<R, B: IntoIterator<IntoIter: Countable>> IfSlices<(Counted<R>, B)> {
+    #[inline(always)]
+    pub fn second(&self, second: B) -> Side<<B::IntoIter as Countable>::Reader> {
+        Side(second.into_iter().counted().into_reader())
+    }
+}
+
+impl<A, B> Unzipped<(A, B)> {
+    #[inline(always)]
+    pub fn second(&self, second: B) -> B {
+        second
     }
 }

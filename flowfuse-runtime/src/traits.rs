@@ -63,6 +63,15 @@ pub trait Start<W> {
     fn start(&mut self, worker: &mut W);
 }
 
+/// A sink whose first value is its first element.
+pub trait Resume {
+    /// Whether it has had that, and it is an integer.
+    fn has_begun(&self) -> bool;
+
+    /// Tells the optimiser so.
+    fn resume(&mut self);
+}
+
 /// A step that holds an element back, until the next or the end.
 pub trait Delay {
     type Held;

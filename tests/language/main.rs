@@ -57,6 +57,7 @@ mod sources;
 mod speculation;
 mod stack;
 mod statements;
+mod stream_adapters;
 mod stream_positions;
 mod temporaries;
 mod totals;

@@ -253,3 +253,16 @@ fn a_sum_that_overflows_panics_in_a_debug_build() {
         assert_mentions(catch(|| fused! { series(&xs).filter(|&x| x > 0).sum() }).message, &["overflow"]);
     });
 }
+
+#[test]
+fn reductions_beside_others_go_on_from_strip_to_strip() {
+    crate::support::sweep(|xs| {
+        let actual = fused! {
+            let s = series(xs).map(|x| x as u8);
+            (s.reduce(|a, x| a.rotate_left(1) ^ x), s.min_by(|a, b| (a / 16).cmp(&(b / 16))), s.collect())
+        };
+        let bytes = || xs.iter().map(|&x| x as u8);
+        let least = bytes().min_by(|a, b| (a / 16).cmp(&(b / 16)));
+        assert_eq!(actual, (bytes().reduce(|a, x| a.rotate_left(1) ^ x), least, bytes().collect()));
+    });
+}

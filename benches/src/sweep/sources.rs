@@ -70,7 +70,13 @@ pub fn draw(draft: &mut Draft) -> Chain {
             )
         }
         Source::Stream => {
-            let (iterator, element) = match draft.random.u8(..8) {
+            let (iterator, element) = match draft.random.u8(..11) {
+                8 => ("xs.iter().skip(1).take(n)", reference),
+                9 => ("xs.iter().step_by(2).copied()", input),
+                10 => (
+                    "xs.iter().enumerate().map(|(i, &x)| (i, x))",
+                    Element::pair(Element::Number(Number::Index), input),
+                ),
                 4 => ("xs[1..].iter().chain(&ys[..1]).copied()", input),
                 5 => ("0..n as u32", Element::Number(Number::Unsigned(32))),
                 6 => ("xs.iter().cloned()", input),

@@ -6,7 +6,7 @@ use crate::graph::NodeId;
 use crate::loops::hints::{Certainty, Hint};
 use crate::loops::variables::{APART, Variable};
 use crate::passes::Op;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 /// `on.method(&mut worker, arguments)`, where the worker is `()` if the node has none.
@@ -53,8 +53,6 @@ pub enum Dispatch {
         is_short: TokenStream,
         is_strided: bool,
     },
-    /// The runtime's `Rows` of this name.
-    ByRows(Ident),
 }
 
 /// Runs `body` compiled for the CPU, moving what is carried in and out. It must fail as in a closure.
@@ -71,7 +69,6 @@ pub fn dispatch(
         Dispatch::UnlessShort { is_short, is_strided } => {
             (quote!(__flowfuse::dispatch_long), Some(quote!(#is_short, #is_strided,)))
         }
-        Dispatch::ByRows(rows) => (quote!(#rows.dispatch), None),
     };
     let (cpu, variables) = (names::local("cpu"), names::variables(carried));
     let all = quote!((#(#variables,)*));

@@ -46,9 +46,9 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
         }
         Derivation::Zip(parts) => {
             let side = |part: &Derivation| {
-                let (side, streamed) =
-                    (read(part), (derivation.is_stream() && !part.is_stream()).then(|| quote!(.streamed())));
-                quote!(#side #streamed)
+                let (side, uncounted) =
+                    (read(part), (derivation.is_stream() && !part.is_stream()).then(|| quote!(.uncounted())));
+                quote!(#side #uncounted)
             };
             let zipped = parts.iter().map(side).reduce(|left, right| quote!(#left.zip(#right)));
             let names = Vec::from_iter((0..parts.len()).map(|at| names::numbered("part", at)));

@@ -101,9 +101,13 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                     let readers = sources.iter().copied().map(names::reader);
                     quote!(#(#readers.can_be_shared())&&*)
                 }
-                TypeTest::AreSlices(streams) => {
+                TypeTest::AreSlices(streams, zipped) => {
                     let readers = streams.iter().copied().map(names::reader);
-                    quote!(#(#readers.if_slice().is_slice())&&*)
+                    let (left, right): (Vec<Ident>, Vec<Ident>) = zipped
+                        .iter()
+                        .map(|&(left, right)| (names::reader(left), names::reader(right)))
+                        .unzip();
+                    quote!(#(#readers.if_slice().is_slice())&&* #(&& #left.remaining() == #right.remaining())*)
                 }
                 TypeTest::AreArrays(arrays) => {
                     let handles = arrays.iter().copied().map(names::handle);

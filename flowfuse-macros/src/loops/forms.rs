@@ -64,8 +64,9 @@ pub enum TypeTest<'a> {
     SharesCell(&'a InOrder),
     /// All these sources can be read any number of times.
     CanBeShared(Vec<NodeId>),
-    /// All these streams are iterators of slices.
-    AreSlices(&'a [NodeId]),
+    /// All these streams are iterators of slices, and each pair of sources has one length. If it has not, the
+    /// streams find that out as they are read.
+    AreSlices(&'a [NodeId], &'a [(NodeId, NodeId)]),
     /// The elements of this handle are `Copy`.
     IsCopy(NodeId),
     /// The elements of all these handles are arrays.
@@ -76,7 +77,7 @@ impl<'a> TypeTest<'a> {
     /// What the types must be for a rewrite to hold.
     fn of(rewrite: &'a Rewrite) -> Option<TypeTest<'a>> {
         match rewrite {
-            Rewrite::Counted { streams, .. } => Some(TypeTest::AreSlices(streams)),
+            Rewrite::Counted { streams, zipped, .. } => Some(TypeTest::AreSlices(streams, zipped)),
             Rewrite::Derived(derived) => {
                 (!derived.shared.is_empty()).then_some(TypeTest::CanBeShared(derived.shared.clone()))
             }

@@ -222,6 +222,20 @@ impl Stage {
         }
     }
 
+    /// The sinks that start from their first element, in a stage that takes one short strip after another.
+    /// The optimiser takes that step out of the loop, which then has a length that suits no vector. So
+    /// later strips get a loop of their own.
+    pub fn resumed(&self) -> Vec<NodeId> {
+        let is_bounded = !self.imports.is_empty() || !self.exports.is_empty();
+        self.nest.graph.select(|op| {
+            is_bounded
+                && !matches!(self.pace, Pace::Exact)
+                && op.rate == self.nest.root.rate
+                && op.is_whole_sink()
+                && op.step_is(|step| matches!(step.kind, Kind::Reduce | Kind::ExtremeBy))
+        })
+    }
+
     /// The source whose own elements are all that a sink takes, so that they need no column.
     pub fn mirrored(&self, sink: NodeId) -> Option<NodeId> {
         let (graph, op) = (&self.nest.graph, &self.nest.graph[sink]);

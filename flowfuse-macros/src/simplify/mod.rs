@@ -21,10 +21,11 @@ use std::rc::Rc;
 
 /// Why a graph may stand for another.
 pub enum Rewrite {
-    /// These streams are read as counted sources, if they are iterators of slices. If not, and
-    /// a stream can be derived from them, a second graph reads that.
+    /// These streams are read as counted sources, if they are iterators of slices and each pair that is
+    /// `zipped` has one length. If not, and a stream can be derived from them, a second graph reads that.
     Counted {
         streams: Vec<NodeId>,
+        zipped: Vec<(NodeId, NodeId)>,
         otherwise: Option<Derived>,
     },
     Derived(Derived),
@@ -61,8 +62,10 @@ pub fn simplify(
     };
     if let Some((streams, counted)) = counted(written, graph) {
         let (otherwise, derived) = positions::derive(graph, kept).unzip();
+        let pairs = |&stream: &NodeId| beside(graph, stream).into_iter().map(move |other| (stream, other));
+        let zipped = streams.iter().flat_map(pairs).collect();
         return Some((
-            Rewrite::Counted { streams, otherwise },
+            Rewrite::Counted { streams, zipped, otherwise },
             [counted].into_iter().chain(derived).collect(),
         ));
     }
@@ -75,15 +78,23 @@ pub fn simplify(
         .or_else(|| unrolled(graph).map(one))
 }
 
-/// A stream that shares its rate has its length checked as it is read, and so stays one.
+/// The other nodes that give the rate of `stream` elements of their own.
+fn beside(graph: &Subgraph, stream: NodeId) -> Vec<NodeId> {
+    let mut sources = graph.select(|other| other.rate == graph[stream].rate && other.inputs.is_empty());
+    sources.retain(|&other| other != stream);
+    sources
+}
+
 fn counted(written: &Graph, graph: &Subgraph) -> Option<(Vec<NodeId>, Subgraph)> {
     let is_counted = |&id: &NodeId| {
-        let op = &graph[id];
+        let is_read = |source: NodeId| {
+            let op = &graph[source];
+            matches!(op.primitive, Primitive::Source(_)) && op.held.is_none() && op.until.is_empty()
+        };
         written.nodes.get(id.0).is_some_and(|node| node.may_be_slice)
-            && op.held.is_none()
-            && op.until.is_empty()
-            && graph.opener(op.rate).is_none()
-            && graph.select(|other| other.rate == op.rate && other.inputs.is_empty()).len() == 1
+            && is_read(id)
+            && graph.opener(graph[id].rate).is_none()
+            && beside(graph, id).into_iter().all(is_read)
     };
     let streams = graph.select(Op::is_stream);
     let op = |(id, op): (NodeId, &Op)| {

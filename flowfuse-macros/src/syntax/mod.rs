@@ -18,6 +18,7 @@ pub mod returns;
 pub mod signature;
 pub mod size;
 pub mod skeleton;
+pub mod streams;
 pub mod temporaries;
 pub mod weight;
 mod words;

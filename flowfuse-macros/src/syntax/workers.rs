@@ -16,7 +16,7 @@ fn value(body: &Expr) -> &Expr {
     }
 }
 
-fn is_call_of(expr: &Expr, methods: &[&str]) -> bool {
+pub(super) fn is_call_of(expr: &Expr, methods: &[&str]) -> bool {
     matches!(bare(expr), Expr::MethodCall(call) if methods.iter().any(|name| call.method == name))
 }
 
@@ -202,17 +202,6 @@ pub fn adds(worker: &Expr) -> bool {
 /// Whether a source's elements are evidently `&mut`s, as those of `refs_mut` are.
 pub fn iterates_mutably(source: &Expr) -> bool {
     is_call_of(source, &["iter_mut", "chunks_mut", "chunks_exact_mut"])
-}
-
-pub fn may_be_slice(stream: &Expr) -> bool {
-    match bare(stream) {
-        Expr::MethodCall(call) if call.method == "rev" || call.method == "copied" => {
-            may_be_slice(&call.receiver)
-        }
-        Expr::Reference(reference) => reference.mutability.is_none(),
-        Expr::Path(_) | Expr::Field(_) => true,
-        stream => is_call_of(stream, &["iter", "bytes", "chunks", "chunks_exact", "windows"]),
-    }
 }
 
 /// Whether a source is an iterator with a size of window, chunk or step that is known where it is written.

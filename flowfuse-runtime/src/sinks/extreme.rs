@@ -10,7 +10,7 @@ use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
-use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Resume, Sink, State, Strip};
 use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
@@ -228,6 +228,18 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeByI
             seldom();
             self.sink.0 = Some(element);
         }
+    }
+}
+
+impl<T, const MAX: bool> Resume for ExtremeByIntake<'_, T, MAX> {
+    #[inline(always)]
+    fn has_begun(&self) -> bool {
+        is_integer::<T>() && self.sink.0.is_some()
+    }
+
+    #[inline(always)]
+    fn resume(&mut self) {
+        self.sink.0 = Some(take(&mut self.sink.0));
     }
 }
 

@@ -5,7 +5,7 @@ use crate::numbers::{integer_zero, is_float, is_integer};
 use crate::offers::{folded, is_small, reduced};
 use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
-use crate::traits::{Finish, Merge, Offer, Progress, Sink, Start, State};
+use crate::traits::{Finish, Merge, Offer, Progress, Resume, Sink, Start, State};
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
@@ -53,6 +53,18 @@ pub struct Reduce<T>(pub(crate) Option<T>);
 fresh!([T] Reduce<T>, |_| Reduce(None));
 
 impl<T> State for Reduce<T> {}
+
+impl<T> Resume for Reduce<T> {
+    #[inline(always)]
+    fn has_begun(&self) -> bool {
+        is_integer::<T>() && self.0.is_some()
+    }
+
+    #[inline(always)]
+    fn resume(&mut self) {
+        self.0 = Some(take(&mut self.0));
+    }
+}
 
 impl<T, W: FnMut(T, T) -> T> Sink<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -132,12 +132,6 @@ impl<R: Reader> Indexed<R> {
         Extent { name: self.name, length: self.length, covered: self.reader.covered() }
     }
 
-    /// The elements as a stream, for a loop that does not take one in each iteration.
-    #[inline(always)]
-    pub fn uncounted(mut self) -> Stream<impl Iterator<Item = R::Item>> {
-        stream(self.name, Pulled(move || self.pull())).1
-    }
-
     /// The check that zipping two sources makes, with one that another loop reads.
     #[inline(always)]
     pub fn same_extent(&self, Extent { name, length, .. }: Extent) -> Outcome<()> {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 pub mod chunks;
+pub mod counted;
 pub mod feed;
 pub mod generated;
 pub mod iterators;

@@ -15,22 +15,18 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn take(self, Take(count): Take) -> Indexed<impl Reader<Item = R::Item>> {
-        let (remaining, is_cut) = (least(count, self.remaining()), count <= self.remaining());
-        self.through(|reader| Front { reader, remaining, is_cut })
+    pub fn take(self, Take(count): Take) -> Indexed<Front<R>> {
+        self.through(|reader| Front::new(reader, count))
     }
 
     #[inline(always)]
-    pub fn skip(mut self, Skip(wait): Skip) -> Indexed<impl Reader<Item = R::Item>> {
-        let wait = least(wait, self.remaining());
-        let wait = wait - self.jump(wait);
-        self.through(|reader| Rest { reader, wait })
+    pub fn skip(self, Skip(wait): Skip) -> Indexed<Rest<R>> {
+        self.through(|reader| Rest::new(reader, wait))
     }
 
     #[inline(always)]
-    pub fn step_by(self, StepBy { gap, .. }: StepBy) -> Indexed<impl Reader<Item = R::Item>> {
-        let remaining = self.remaining().div_ceil(gap + 1);
-        self.through(|reader| Stride { reader, remaining, wait: 0, gap })
+    pub fn step_by(self, StepBy { gap, .. }: StepBy) -> Indexed<Stride<R>> {
+        self.through(|reader| Stride::new(reader, gap))
     }
 
     /// If the worker `is_harmless`, it need not be called on elements that are left out.
@@ -120,11 +116,18 @@ macro_rules! adapter {
 }
 pub(super) use adapter;
 
-struct Front<R> {
+pub struct Front<R> {
     reader: R,
     remaining: usize,
     /// Whether it ends by its own count, and so does not look for more.
     is_cut: bool,
+}
+
+impl<R: Reader> Front<R> {
+    #[inline(always)]
+    pub(super) fn new(reader: R, count: usize) -> Self {
+        Front { remaining: least(count, reader.remaining()), is_cut: count <= reader.remaining(), reader }
+    }
 }
 
 adapter! {
@@ -151,13 +154,22 @@ adapter! {
     }
 }
 
-struct Rest<R> {
+pub struct Rest<R> {
     reader: R,
     /// The elements that are still to be skipped.
     wait: usize,
 }
 
 impl<R: Reader> Rest<R> {
+    #[inline(always)]
+    pub(super) fn new(mut reader: R, wait: usize) -> Self {
+        let mut wait = least(wait, reader.remaining());
+        if reader.jumps() && wait > 0 {
+            reader.pass_over(core::mem::take(&mut wait));
+        }
+        Rest { reader, wait }
+    }
+
     #[inline(always)]
     fn catch_up(&mut self) {
         if !self.reader.jumps() && self.wait > 0 {
@@ -191,12 +203,19 @@ adapter! {
     }
 }
 
-struct Stride<R> {
+pub struct Stride<R> {
     reader: R,
     remaining: usize,
     /// The elements before the next that passes, and those between any two after it.
     wait: usize,
     gap: usize,
+}
+
+impl<R: Reader> Stride<R> {
+    #[inline(always)]
+    pub(super) fn new(reader: R, gap: usize) -> Self {
+        Stride { remaining: reader.remaining().div_ceil(gap + 1), reader, wait: 0, gap }
+    }
 }
 
 adapter! {
@@ -228,10 +247,10 @@ adapter! {
     }
 }
 
-struct Mapped<R, F> {
-    reader: R,
-    worker: F,
-    is_harmless: bool,
+pub struct Mapped<R, F> {
+    pub(super) reader: R,
+    pub(super) worker: F,
+    pub(super) is_harmless: bool,
 }
 
 adapter! {
@@ -248,9 +267,29 @@ adapter! {
     }
 }
 
-struct Clones<R> {
-    reader: R,
-    is_harmless: bool,
+pub struct Copies<R>(pub(super) R);
+
+adapter! {
+    ['a, T: Copy + 'a, R: Reader<Item = &'a T>] Copies<R> => T, replays: R::REPLAYS;
+    |copies| remaining: copies.0.remaining(), jumps: copies.0.jumps();
+
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let mut element = self.0.read(count);
+        inlined(#[inline(always)] move |index| *element(index))
+    }
+
+    fn replay(&self) -> Option<Self> {
+        self.0.replay().map(Copies)
+    }
+
+    fn run_out(&mut self) {
+        self.0.run_out();
+    }
+}
+
+pub struct Clones<R> {
+    pub(super) reader: R,
+    pub(super) is_harmless: bool,
 }
 
 adapter! {
@@ -271,9 +310,9 @@ adapter! {
     }
 }
 
-struct Numbered<R> {
-    reader: R,
-    next: usize,
+pub struct Numbered<R> {
+    pub(super) reader: R,
+    pub(super) next: usize,
 }
 
 adapter! {
@@ -291,7 +330,7 @@ adapter! {
     }
 }
 
-struct Pairs<A, B>(A, B);
+pub struct Pairs<A, B>(pub(super) A, pub(super) B);
 
 adapter! {
     [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item);

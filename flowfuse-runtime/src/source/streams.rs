@@ -1,6 +1,7 @@
 //! Positions on a stream. Its own `nth` then passes over what is left out.
 
 use super::Reader;
+use super::counted::Counted;
 use super::feed::{Indexed, Stream, stream};
 use crate::state::least;
 use crate::steps::{Skip, StepBy, Take};
@@ -56,29 +57,10 @@ impl<I: Iterator> Stream<I> {
 }
 
 impl<R: Reader> Indexed<R> {
-    /// The elements as one side of a `zip_shortest` with a stream.
+    /// The elements as a stream, for a loop that does not take one in each iteration.
     #[inline(always)]
-    pub fn streamed(self) -> Stream<impl Iterator<Item = R::Item>> {
-        stream(self.name, Counted(self)).1
-    }
-}
-
-struct Counted<R>(Indexed<R>);
-
-impl<R: Reader> Iterator for Counted<R> {
-    type Item = R::Item;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<R::Item> {
-        if self.0.remaining() == 0 {
-            self.0.run_out();
-        }
-        self.0.pull()
-    }
-
-    #[inline(always)]
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.0.remaining(), Some(self.0.remaining()))
+    pub fn uncounted(self) -> Stream<Counted<R>> {
+        stream(self.name, Counted(self.reader)).1
     }
 }
 

@@ -254,6 +254,8 @@ impl<'a> Builder<'a> {
             (streams, 9),
             (1, 10),
             (usize::from(!self.theme.segments), 11),
+            (streams, 12),
+            (streams, 13),
         ]);
         let (source, element) = match choice {
             0 => (Source::Slice(scalar), scalar.into()),
@@ -267,6 +269,8 @@ impl<'a> Builder<'a> {
             8 => (Source::Iter(scalar), Type::Ref(scalar)),
             9 => (Source::SliceStream(scalar), Type::Ref(scalar)),
             10 => (Source::Reversed(self.plain_worker(), scalar), scalar.into()),
+            12 => (Source::StridedStream(scalar), Type::Ref(scalar)),
+            13 => (Source::MappedStream(self.plain_worker(), scalar), scalar.into()),
             _ => (Source::Rows(scalar), Type::Option(Box::new(Type::Ref(scalar)))),
         };
         let kind = Kind::Source(source, extent);

@@ -153,10 +153,11 @@ fn may_run_to_the_end(program: &Program, id: NodeId) -> bool {
         _ => None,
     };
     // A stream keeps in step with the sources that share its loop, to check their lengths.
-    let shares_loop = matches!(node.kind, Kind::Source(Source::Stream(..), _)) && {
-        let groups = program.nodes.iter().map(|other| group(&other.kind));
-        groups.filter(|&other| other == group(&node.kind)).count() > 1
-    };
+    let shares_loop = matches!(node.kind, Kind::Source(Source::Stream(..) | Source::MappedStream(..), _))
+        && {
+            let groups = program.nodes.iter().map(|other| group(&other.kind));
+            groups.filter(|&other| other == group(&node.kind)).count() > 1
+        };
     let may_be_stored = super::stores::may_be_stored_whole(program, id);
     // A descriptor checks that it covers its data, for as long as anything reads that data.
     let checks_cover = matches!(node.kind, Kind::Segments);

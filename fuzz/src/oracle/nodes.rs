@@ -103,6 +103,10 @@ fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope:
     match source {
         Source::Slice(scalar) | Source::Vec(scalar) | Source::Refs(scalar) => Box::new(column(scalar)),
         Source::SliceStream(scalar) => Box::new(column(scalar)),
+        Source::StridedStream(scalar) => {
+            let bits = case.column(id, 2 * length + 3).into_iter().skip(1).step_by(2).take(length);
+            Box::new(bits.map(move |bits| Value::make(scalar, bits)))
+        }
         Source::Iter(scalar) => Box::new(column(scalar).rev()),
         Source::Reversed(worker, scalar) => {
             Box::new(column(scalar).rev().map(move |x| Value::make(scalar, scope.value(worker, &x))))
@@ -114,9 +118,9 @@ fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope:
             Box::new(lasts.collect_vec().into_iter())
         }
         Source::Range => Box::new((0..length).map(Value::number)),
-        Source::Generate(worker, scalar) | Source::Generated(worker, scalar) => {
-            scope.generate(worker, scalar, length)
-        }
+        Source::Generate(worker, scalar)
+        | Source::Generated(worker, scalar)
+        | Source::MappedStream(worker, scalar) => scope.generate(worker, scalar, length),
         Source::Endless(worker, scalar) => scope.generate(worker, scalar, ENDLESS),
         Source::Repeat(scalar) => Box::new(repeat_n(Value::make(scalar, 7), length)),
         Source::Stream(worker, scalar) => Box::new(scope.workers.pulls(worker.id, column(scalar).collect())),

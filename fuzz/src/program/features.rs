@@ -124,7 +124,10 @@ impl Program {
         let applies = |test: fn(&Operator) -> bool| operators.iter().any(test);
         let source = if let Kind::Source(source, _) = *kind { Some(source) } else { None };
         let element = source.and_then(|source| match source {
-            Source::Vec(scalar) | Source::Repeat(scalar) | Source::Stream(_, scalar) => Some(scalar),
+            Source::Vec(scalar)
+            | Source::Repeat(scalar)
+            | Source::Stream(_, scalar)
+            | Source::MappedStream(_, scalar) => Some(scalar),
             Source::Generate(_, scalar) | Source::Generated(_, scalar) | Source::Endless(_, scalar) => {
                 Some(scalar)
             }

@@ -81,6 +81,10 @@ pub enum Source {
     /// A counted iterator of a slice, and the same as a stream.
     Iter(Scalar),
     SliceStream(Scalar),
+    /// A stream of every other element of a slice, by std's adapters.
+    StridedStream(Scalar),
+    /// A stream of two slices that std's adapters zip and map.
+    MappedStream(Worker, Scalar),
     /// A vector that is mapped, and then read from its end.
     Reversed(Worker, Scalar),
     /// The last element of each chunk of a slice.

@@ -5,7 +5,7 @@ mod operators;
 use itertools::Itertools;
 
 use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Sink, Source};
-use operators::{chain, fill, generate, operator, sink};
+use operators::{chain, fill, generate, generating, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.
 pub fn render(program: &Program) -> String {
@@ -121,6 +121,15 @@ impl Text<'_> {
             Source::Refs(scalar) => (scalar, format!("refs(&a{id})")),
             Source::Iter(scalar) => (scalar, format!("series(a{id}.iter().rev())")),
             Source::SliceStream(scalar) => (scalar, format!("stream(a{id}.iter())")),
+            Source::StridedStream(scalar) => {
+                let stream = format!("stream(a{id}.iter().skip(1).step_by(2).take({length}))");
+                length = format!("2 * {length} + 3");
+                (scalar, stream)
+            }
+            Source::MappedStream(f, scalar) => {
+                let places = format!("a{id}.iter().enumerate().zip(&a{id}).map(|((place, _), _)| place)");
+                (scalar, format!("stream({places}.map({}))", generating(f, scalar, 0)))
+            }
             Source::Reversed(f, scalar) => {
                 (scalar, format!("series(a{id}){}.rev()", operator(&Operator::Map(f, scalar), 0)))
             }

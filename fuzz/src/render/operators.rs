@@ -140,9 +140,12 @@ fn pipeline(pipeline: &Pipeline, end: &str, depth: usize) -> String {
 }
 
 pub fn generate(length: &str, worker: Worker, scalar: Scalar, depth: usize) -> String {
-    let template = format!("|x| {}::make(w.value($id, $key))", scalar.name());
-    let closure = fill(worker, depth, &template);
-    format!("generate({length}, {closure})")
+    format!("generate({length}, {})", generating(worker, scalar, depth))
+}
+
+/// The closure that makes an element of its place.
+pub fn generating(worker: Worker, scalar: Scalar, depth: usize) -> String {
+    fill(worker, depth, &format!("|x| {}::make(w.value($id, $key))", scalar.name()))
 }
 
 pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {

@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The same, from wherever the index is.
-    fn continued_loop(&self, rate: RateId, demand: &Demand, body: &TokenStream) -> TokenStream {
+    pub(super) fn continued_loop(&self, rate: RateId, demand: &Demand, body: &TokenStream) -> TokenStream {
         let (count, index, wanted) = (count(rate), index(rate), self.demand(demand));
         if demand.is_always() {
             return quote!(while #index < #count { #body #index += 1; });

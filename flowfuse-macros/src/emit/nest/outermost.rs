@@ -82,7 +82,10 @@ impl Writer<'_> {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
                     quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
                 });
-                let how = if rows.is_some() { Dispatch::ByRows(name) } else { self.widest() };
+                let how = match rows {
+                    Some(_) => Dispatch::UnlessShort { is_short: quote!(#name.are_short), is_strided: false },
+                    None => self.widest(),
+                };
                 let run = self.dispatch(how, quote!(#(#primed.prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }

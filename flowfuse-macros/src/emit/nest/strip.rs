@@ -149,7 +149,8 @@ impl<'a> Writer<'a> {
             before.extend(quote!(let mut #anchor = __flowfuse::Anchor::default();));
             after.extend(quote!(#anchor.release();));
         }
-        let body = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() }.body(&root.body);
+        let writer = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() };
+        let (body, resumed) = (writer.body(&root.body), stage.resumed());
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
@@ -158,6 +159,11 @@ impl<'a> Writer<'a> {
             Some(stream) => {
                 let (reader, element) = (names::reader(stream), names::pulled(root.rate));
                 quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body });)
+            }
+            None if !resumed.is_empty() => {
+                let run = self.continued_loop(root.rate, &always, &body);
+                let sinks = Vec::from_iter(resumed.iter().map(|&sink| writer.receiver(sink)));
+                quote!(let mut #index = 0usize; if #(#sinks.has_begun())&&* { #(#sinks.resume();)* #run } else { #run })
             }
             None => self.counted_loop(
                 root.rate,

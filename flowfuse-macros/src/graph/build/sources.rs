@@ -5,7 +5,8 @@ use super::lowering::method;
 use super::{Builder, Meaning};
 use crate::graph::{Binding, Code, Item, NodeId, Origin, Primitive, Test};
 use crate::operators::{Form, Operator, Reading, table};
-use crate::syntax::workers::{has_constant_size, iterates_mutably, may_be_slice};
+use crate::syntax::streams::{Calls, countable, may_be_slice};
+use crate::syntax::workers::{has_constant_size, iterates_mutably};
 use proc_macro2::Ident;
 use quote::quote;
 use syn::Expr;
@@ -29,12 +30,20 @@ impl Builder<'_, '_> {
             Form::Source(reading) => {
                 let is_unique =
                     operator.name == "series" && arguments.as_slice().first().is_some_and(iterates_mutably);
-                let is_slice =
-                    reading == Reading::Stream && arguments.as_slice().first().is_some_and(may_be_slice);
+                // The promise of `speculate` is for workers, and not for the closures in a stream.
+                let calls = if self.flow.options.speculate { Calls::Nothing } else { Calls::Any };
+                let is_slice = reading == Reading::Stream
+                    && arguments.as_slice().first().is_some_and(|stream| may_be_slice(stream, calls));
                 let is_constant = arguments.as_slice().first().is_some_and(has_constant_size);
                 let reading = if is_unique { Reading::Indexed } else { reading };
-                let binding =
-                    source(operator.name, arguments.map(|argument| self.code(argument)).collect(), false);
+                let mut codes = Vec::from_iter(arguments.map(|argument| self.code(argument)));
+                for code in codes.iter_mut().filter(|_| is_slice) {
+                    // Only now are the sinks and the flows inside it lifted out.
+                    let lifted = syn::parse2(code.tokens.clone()).ok();
+                    code.tokens =
+                        lifted.and_then(|stream| countable(&stream, calls)).unwrap_or(code.tokens.clone());
+                }
+                let binding = source(operator.name, codes, false);
                 let may_own = operator.name == "series"
                     && !is_unique
                     && binding.code().iter().any(|code| !code.is_reference && !code.is_number);
