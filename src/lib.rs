@@ -27,7 +27,7 @@
 pub mod manual;
 
 pub use flowfuse_runtime::{
-    Error, Generate, Input, Output, Reader, RepeatN, Source, Split, generate, repeat_n,
+    BitSlice, Bits, Error, Generate, Input, Output, Reader, RepeatN, Source, Split, bits, generate, repeat_n,
 };
 
 /// Makes a function's body a flow. The options of [`flow!`] go in the parentheses.

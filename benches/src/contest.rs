@@ -27,6 +27,14 @@ pub enum Peer {
     Komadori,
     /// Arrow's compute kernels.
     Arrow,
+    /// A hand loop in AVX-512 intrinsics.
+    Intrinsics,
+    /// The memchr crate.
+    Memchr,
+    /// The bytecount crate.
+    Bytecount,
+    /// The argminmax crate.
+    Argminmax,
     /// rayon's parallel iterators.
     Rayon,
     /// The same flow on one thread.
@@ -47,6 +55,10 @@ impl Peer {
             Self::ReusedBuffer => "reused-buffer",
             Self::Komadori => "komadori",
             Self::Arrow => "arrow",
+            Self::Intrinsics => "intrinsics",
+            Self::Memchr => "memchr",
+            Self::Bytecount => "bytecount",
+            Self::Argminmax => "argminmax",
             Self::Rayon => "rayon",
             Self::Sequential => "sequential",
             Self::OneSlice => "one-slice",

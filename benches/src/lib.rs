@@ -19,6 +19,8 @@ mod nested;
 #[cfg(feature = "parallel")]
 mod parallel;
 pub mod scratch;
+#[cfg(feature = "specialists")]
+mod specialists;
 #[cfg(any(feature = "nested", feature = "joins"))]
 mod strymonas;
 pub mod sweep;
@@ -43,6 +45,8 @@ pub fn cells() -> Vec<Cell> {
         strymonas::zipped::cells,
         #[cfg(feature = "parallel")]
         parallel::cells,
+        #[cfg(feature = "specialists")]
+        specialists::cells,
     ];
     groups.iter().flat_map(|cells| cells()).collect()
 }

@@ -4,13 +4,18 @@
 //! inferred, and type errors read, as they do on iterators. Each gives the handle of its output
 //! (for a sink, of its result), its worker and its state.
 
+use crate::bits::Bits;
 use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
 use crate::numbers::Index;
 use crate::series::Series;
+use crate::sinks::bitmap::CollectBits;
+use crate::sinks::checked::{CheckedSum, Integer};
 use crate::sinks::collect::{Collect, CollectInto};
+use crate::sinks::count::Count;
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
-use crate::sinks::fold::{Count, Fold, FoldReduce, ForEach, Last, Reduce, ReduceFromZero};
+use crate::sinks::extreme_position::{ByFloat, ByOrd, ExtremePosition};
+use crate::sinks::fold::{Fold, FoldReduce, ForEach, Last, Reduce, ReduceFromZero};
 use crate::sinks::places::{Presence, Units};
 use crate::sinks::regrouped::RegroupedTotal;
 use crate::sinks::regrouped_folds::{RegroupedFoldReduce, RegroupedReduce};
@@ -163,6 +168,7 @@ impl<T> Series<T> {
 
     binders! {
         fn enumerate[]() -> usize => (), (), Counter(0), Counter;
+        fn running_sum[]() -> T where [T: Summand] => (), (), RunningSum(T::ZERO), RunningSum<T>;
         fn take[](n: usize) -> bool => (), (), Take(n), Take;
         fn skip[](n: usize) -> bool => (), (), Skip(n), Skip;
         fn dedup[]() -> Option<T> where [T: PartialEq] => (), (), Dedup::NEW, Dedup<T>;
@@ -193,6 +199,11 @@ impl<T> Series<T> {
         fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, true>;
         fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, false>;
         fn fmax[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, true>;
+        fn position_min[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, false>;
+        fn position_max[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, true>;
+        fn position_fmin[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, false>;
+        fn position_fmax[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, true>;
+        fn checked_sum[]() -> Option<T> where [T: Integer] => (), (), CheckedSum::NEW, CheckedSum<T>;
         fn min_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;
         fn max_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, true>;
 
@@ -240,6 +251,7 @@ impl<T> Series<T> {
         fn unzip[A, B]() -> Halves<A, B> where [T: Is<(A, B)>] => (), (), Unzip, Unzip;
         fn left[A, B]() -> A where [T: Is<Halves<A, B>>] => (), (), Left, Left;
         fn right[A, B]() -> B where [T: Is<Halves<A, B>>] => (), (), Right, Right;
+        fn collect_bits[]() -> Bits where [T: Is<bool>] => (), (), CollectBits::default(), CollectBits;
         fn try_collect[U, E]() -> Result<Vec<U>, E> where [T: Is<Result<U, E>>] => (), (), TryCollect::new(), TryCollect<U, E>;
         fn scatter['a, I: Index, V](name: Name, slots: &'a mut [V]) -> () where [T: Is<(I, V)>]
             => overwrite::<V>, impl Fn(&mut V, V) + use<T, I, V>, ScatterWith(name, slots), ScatterWith<'a, V>;

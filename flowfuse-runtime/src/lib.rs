@@ -14,6 +14,7 @@ extern crate std;
 
 mod array;
 mod binders;
+mod bits;
 mod coroutine;
 mod error;
 mod exits;
@@ -34,6 +35,7 @@ mod steps;
 mod strip;
 mod traits;
 
+pub use bits::{BitSlice, Bits, bits};
 pub use coroutine::{Input, Output};
 pub use error::Error;
 pub use source::generated::{Generate, RepeatN, generate, repeat_n};
@@ -69,6 +71,7 @@ pub mod private {
     };
     pub use crate::steps::{Delayed, Ends};
     pub use crate::strip::column::{Column, Sparse};
+    pub use crate::strip::flags::Flags;
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod bitmaps;
 mod calls;
 mod collections;
 mod comprehensions;
@@ -61,3 +62,4 @@ mod stream_adapters;
 mod stream_positions;
 mod temporaries;
 mod totals;
+mod vector_forms;

@@ -112,7 +112,10 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
         Operator::Running => {
             let (value, number) = element.number("x");
             let (zero, sum) = (format!("0 as {number}"), number.add("a", &value));
-            let (flow, step) = match draft.random.u8(..3) {
+            let (flow, step) = match draft.random.u8(..4) {
+                3 if matches!(element, Element::Number(_)) => {
+                    ("running_sum()".to_owned(), format!("a = {sum}; a"))
+                }
                 0 => (format!("postscan({zero}, |a, x| {sum})"), format!("a = {sum}; a")),
                 1 => (format!("prescan({zero}, |a, x| {sum})"), format!("let before = a; a = {sum}; before")),
                 _ => (

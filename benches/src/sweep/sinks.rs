@@ -18,6 +18,9 @@ enum Sink {
     Count,
     Last,
     Extreme,
+    ExtremePosition,
+    CheckedSum,
+    CollectBits,
     ExtremeBy,
     ExtremeByKey,
     Search,
@@ -33,7 +36,7 @@ const SINKS: &[Sink] = {
     &[
         Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
         Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
-        ExtremeByKey, FindMap, Nth, Try,
+        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits,
     ]
 };
 
@@ -103,6 +106,33 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             spelt(&chain.numbers().0, &format!("f{side}()"), &format!("reduce({number}::{side})"))
         }
         Sink::Extreme => ending(&chain.numbers().0, &format!("{side}()")),
+        Sink::ExtremePosition if element.is_ordered() => ending(chain, &format!("position_{side}()")),
+        Sink::ExtremePosition if number.is_float() => spelt(
+            &chain.numbers().0,
+            &format!("position_f{side}()"),
+            &format!("position_{side}_by(|x, y| x.partial_cmp(y).unwrap_or(std::cmp::Ordering::Equal))"),
+        ),
+        Sink::ExtremePosition => ending(&chain.numbers().0, &format!("position_{side}()")),
+        Sink::CheckedSum => {
+            let (integers, number) = chain.integers();
+            let wide = if matches!(number, Number::Signed(..=32) | Number::Unsigned(..=32)) {
+                "i64"
+            } else {
+                "i128"
+            };
+            let total = format!("{}.map(|x| x as {wide}).sum::<{wide}>()", integers.peer);
+            Ending {
+                flow: format!("{}.checked_sum()", integers.flow),
+                peer: format!("{number}::try_from({total}).ok()"),
+            }
+        }
+        Sink::CollectBits => {
+            let flags = chain.then(&format!("map(|x| {})", draft.test(element, "x")), element.clone());
+            Ending {
+                flow: format!("{}.collect_bits().into_bytes()", flags.flow),
+                peer: format!("packed({})", flags.peer),
+            }
+        }
         Sink::ExtremeByKey if !number.is_float() => ending(chain, &format!("{side}_by_key(|&x| {value})")),
         Sink::ExtremeBy | Sink::ExtremeByKey => {
             let compare = if number.is_float() { "total_cmp" } else { "cmp" };

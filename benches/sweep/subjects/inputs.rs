@@ -94,3 +94,19 @@ macro_rules! unpack {
         let ($length, $($field),*) = ($input.xs.len(), $($input.$field),*);
     };
 }
+
+/// Flags as the bytes of a bitmap.
+#[inline(always)]
+pub fn packed(flags: impl Iterator<Item = bool>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(flags.size_hint().0 / 8 + 8);
+    let (word, filled) = flags.fold((0u64, 0usize), |(word, filled), flag| {
+        let word = word | u64::from(flag) << filled;
+        if filled < 63 {
+            return (word, filled + 1);
+        }
+        bytes.extend(word.to_le_bytes());
+        (0, 0)
+    });
+    bytes.extend(&word.to_le_bytes()[..filled.div_ceil(8)]);
+    bytes
+}

@@ -61,5 +61,11 @@ pub fn origins(stage: &Stage) -> TokenStream {
     let sources = BTreeSet::from_iter(stage.all().into_iter().flat_map(of_stage));
     let (origins, readers) =
         (sources.iter().copied().map(names::origin), sources.iter().copied().map(names::reader));
-    quote!(#(let #origins = #readers.origin();)*)
+    let flags = |shape: &Shape| if let Shape::Flags { source, .. } = *shape { Some(source) } else { None };
+    let flags = BTreeSet::from_iter(
+        stage.all().into_iter().flat_map(|stage| stage.exports.values().flatten()).filter_map(flags),
+    );
+    let (bitmaps, flags) =
+        (flags.iter().copied().map(names::bitmap), flags.iter().copied().map(names::reader));
+    quote!(#(let #origins = #readers.origin();)* #(let #bitmaps = #flags.bitmap();)*)
 }

@@ -63,6 +63,8 @@ names! { NodeId:
     window,
     /// The slice that a reader is about to read from, if it has one.
     origin,
+    /// The same for a bitmap.
+    bitmap,
     /// A source that several loops read.
     kept,
     /// A series that is stored as far as it is read.

@@ -1,7 +1,7 @@
 //! Loops that an iterator runs by its own `fold`.
 
 use super::variables::Variable;
-use crate::graph::{Inner, Primitive};
+use crate::graph::{Inner, NodeId, Primitive};
 use crate::nest::strips::NoStrips;
 use crate::nest::{Loop, Nest};
 use crate::operators::Intake;
@@ -14,9 +14,10 @@ pub fn states(nest: &Nest, each: &Loop) -> Option<Vec<Variable>> {
     let is_inside = |op: &Op| graph.is_within(op.rate, each.rate);
     let needs_strips = match &each.strips {
         Ok(stage) => {
-            let is_opened =
-                |op: &Op| matches!(stage.intake(op), Intake::Spare | Intake::Column | Intake::Started);
-            !stage.is_unbounded() || stage.nest.graph.any(is_opened)
+            let is_opened = |(id, _): (NodeId, &Op)| {
+                matches!(stage.intake(id), Intake::Spare | Intake::Column | Intake::Started)
+            };
+            !stage.is_unbounded() || stage.nest.graph.iter().any(is_opened)
         }
         Err(reason) => !matches!(reason, NoStrips::OnlyCounts | NoStrips::HoldsLoop),
     };

@@ -8,7 +8,7 @@ use super::Demand;
 use super::stages::{Part, Stages};
 use super::strips::{CompressKind, NoStrips, Pace, Stage};
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::operators::{Kind, Position};
+use crate::operators::{Kind, Position, Step};
 use crate::passes::Op;
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::lending::{Holds, holds};
@@ -47,6 +47,14 @@ impl Stages<'_> {
         let trunk: BTreeSet<NodeId> =
             part.nodes.iter().copied().filter(|&id| wanted.implies(&self.demand(id, part.rate))).collect();
         if wanted.is_always() {
+            let summed = self
+                .below_sum(part)
+                .and_then(|below| self.stage(part, Some(&(&trunk - &below)), &wanted).ok());
+            if let Some(stage) =
+                summed.filter(|stage| stage.branches.iter().any(|branch| branch.summed.is_some()))
+            {
+                return Ok(stage);
+            }
             return self.stage(part, Some(&(&trunk - &self.serial(part))), &wanted);
         }
         let dense = self.stage(part, Some(&trunk), &wanted);
@@ -66,6 +74,34 @@ impl Stages<'_> {
             }
             None if part.is_top => Err(NoStrips::ExitsEarly),
             None => exact(),
+        }
+    }
+
+    /// Whether a node of the part is a `running_sum` that could take the columns of its strips.
+    pub fn sums(&self, id: NodeId, part: &Part) -> bool {
+        let op = &self.planner.graph[id];
+        op.step_is(Step::sums_columns)
+            && op.rate == part.rate
+            && self.is_outermost
+            && part.nodes.contains(&id)
+            && !part.imports.contains_key(&id)
+            && self.demand(id, part.rate).is_always()
+    }
+
+    /// All that depends on the first such node.
+    fn below_sum(&self, part: &Part) -> Option<BTreeSet<NodeId>> {
+        let (graph, sum) = (self.planner.graph, part.nodes.iter().copied().find(|&id| self.sums(id, part))?);
+        let mut reached = BTreeSet::from([sum]);
+        loop {
+            let is_next = |&id: &NodeId| {
+                let opener = graph.opener(graph[id].rate);
+                !reached.contains(&id)
+                    && graph[id].inputs.iter().chain(&opener).any(|above| reached.contains(above))
+            };
+            let Some(next) = part.nodes.iter().copied().find(is_next) else {
+                return Some(&reached - &[sum].into());
+            };
+            reached.insert(next);
         }
     }
 
@@ -176,7 +212,8 @@ impl Stages<'_> {
                 .chain(graph.opener(graph[id].rate).filter(move |_| graph[id].rate != part.rate))
         };
         for &id in others {
-            needed(id).filter(|input| others.contains(input)).for_each(|input| sets.join(input, id));
+            let is_joined = |input: &NodeId| others.contains(input) || self.sums(*input, part);
+            needed(id).filter(is_joined).for_each(|input| sets.join(input, id));
         }
         let is_lasting_total = |&id: &NodeId| {
             graph[id].rate == part.rate

@@ -82,6 +82,7 @@ impl Planner<'_> {
             inside: &inside,
             looked_at: graph.looked_at(),
             is_plain: !inside.iter().any(|(id, op)| is_stored_apart(id, op)),
+            is_outermost: each.opener.is_none(),
             known: each
                 .opener
                 .filter(|_| each.demand.is_always())

@@ -17,6 +17,8 @@ pub struct Stages<'a> {
     pub looked_at: BTreeSet<NodeId>,
     /// Whether the loop has no part in storing a view, which needs a flag for each element.
     pub is_plain: bool,
+    /// Whether its strips are the outermost loop's, and so have a bounded length.
+    pub is_outermost: bool,
     /// What holds from the start of the loop to its end.
     pub known: Demand,
     /// The outlets to branches get the ids after this.
@@ -108,7 +110,14 @@ impl Stages<'_> {
             return Err(NoStrips::Fails);
         }
         let (exports, imports, wanted) = (cutting.exports, part.imports.clone(), wanted.clone());
+        let is_narrowed = |(id, op): &(NodeId, &Op)| {
+            let is_masked = op.rate != part.rate && trunk.contains(id) && !nest.graph.is_in_loop(op.rate);
+            self.is_outermost && is_masked && op.step_is(|step| step.kind == Kind::Count)
+        };
+        let counts = nest.graph.iter().filter(is_narrowed);
+        let narrowed = counts.map(|(id, op)| (id, self.planner.graph[op.series()].typed_by)).collect();
         Ok(Stage {
+            narrowed,
             defers_failure,
             nest,
             exports,
@@ -307,7 +316,11 @@ impl Cutting<'_> {
 
     fn flags(&mut self, select: NodeId, members: &[NodeId]) -> CompressKind {
         let (graph, tested) = (self.stages.planner.graph, self.stages.inside[select].series());
-        self.export(select, select, vec![tested], vec![Shape::Column(graph[tested].typed_by)]);
+        let flags = match self.stages.column(tested, self.part.rate) {
+            Shape::Mirror { source, typed_by } if self.part.is_top => Shape::Flags { source, typed_by },
+            _ => Shape::Column(graph[tested].typed_by),
+        };
+        self.export(select, select, vec![tested], vec![flags]);
         let mut packed: BTreeMap<NodeId, Packed> = BTreeMap::new();
         for &member in members.iter().filter(|member| self.stages.looked_at.contains(member)) {
             let sides = packed.entry(graph[member].series()).or_insert(Packed { kept: None, rejected: None });
@@ -339,12 +352,20 @@ impl Cutting<'_> {
             })
         };
         let (mut columns, mut imports) = (Vec::new(), BTreeMap::new());
+        let is_shared =
+            |sum: NodeId| graph.iter().any(|(id, op)| op.inputs.contains(&sum) && !nodes.contains(&id));
+        let summed =
+            taken.iter().copied().find(|&sum| stages.sums(sum, self.part) && is_seen(sum) && !is_shared(sum));
+        self.left.retain(|&id| Some(id) != summed);
         for &series in taken {
             let shape = if is_seen(series) { stages.shape(series, rate) } else { Shape::Unused };
             if is_seen(series) {
                 stages.last_id.set(stages.last_id.get() + 1);
                 let outlet = NodeId(stages.last_id.get());
-                self.export(outlet, series, vec![series], vec![shape.clone()]);
+                let filling = if Some(series) == summed { graph[series].series() } else { series };
+                let filled =
+                    if Some(series) == summed { stages.column(filling, rate) } else { shape.clone() };
+                self.export(outlet, series, vec![filling], vec![filled]);
                 columns.push((outlet, series));
             }
             imports.insert(series, shape);
@@ -355,11 +376,12 @@ impl Cutting<'_> {
             .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
             .collect();
         let stage = stages.below(&Part { rate, nodes, inlets, imports, is_top: false })?;
-        let is_serial = self
-            .trunk
-            .iter()
-            .any(|&id| graph[id].rate == rate && graph[id].step_is(|step| step.kind == Kind::Running));
-        Ok(Branch { columns, is_optional: is_serial && !stage.wanted.is_always(), stage })
+        let is_serial = self.trunk.iter().any(|&id| {
+            Some(id) != summed
+                && graph[id].rate == rate
+                && graph[id].step_is(|step| step.kind == Kind::Running)
+        });
+        Ok(Branch { columns, summed, is_optional: is_serial && !stage.wanted.is_always(), stage })
     }
 
     /// Puts what is left into the stage, and gives the sinks that choose from a column.

@@ -40,6 +40,11 @@ pub enum Shape {
         typed_by: NodeId,
     },
     Tuple(Vec<Shape>),
+    /// The flags of a selector, which are those of this source and may already be a bitmap.
+    Flags {
+        source: NodeId,
+        typed_by: NodeId,
+    },
     /// No column: it is computed from this counter of the stage.
     Counter(NodeId),
     /// Nothing looks at it.
@@ -58,7 +63,7 @@ impl Shape {
     /// For each column, the node that gives its element type, and the source that it mirrors.
     pub fn columns(&self) -> Vec<(NodeId, Option<NodeId>)> {
         match self {
-            Shape::Column(typed_by) => vec![(*typed_by, None)],
+            Shape::Column(typed_by) | Shape::Flags { typed_by, .. } => vec![(*typed_by, None)],
             Shape::Mirror { source, typed_by } => vec![(*typed_by, Some(*source))],
             Shape::Tuple(parts) => parts.iter().flat_map(Shape::columns).collect(),
             Shape::Counter(_) | Shape::Unused => Vec::new(),
@@ -83,6 +88,8 @@ pub struct Stage {
     pub branches: Vec<Branch>,
     /// The handles of the elements that it copies, although the scalar nest does not clone them.
     pub copies: Vec<NodeId>,
+    /// The counts below a mask, each with the handle of the elements whose width its lanes have.
+    pub narrowed: BTreeMap<NodeId, NodeId>,
 }
 
 /// How a stage keeps to the point where its consumers finish.
@@ -105,6 +112,8 @@ pub struct Branch {
     /// Whether those are filled only while it is wanted. The test could keep a stage from vectors, so only
     /// one that is serial anyway makes it.
     pub is_optional: bool,
+    /// The inlet that is a `running_sum`. Its column is filled with that one's input, and then summed.
+    pub summed: Option<NodeId>,
     pub stage: Stage,
 }
 
@@ -204,7 +213,11 @@ impl Stage {
     }
 
     /// How a sink takes the strip. One in the loop of an array gets more than an intake has room for.
-    pub fn intake(&self, sink: &Op) -> Intake {
+    pub fn intake(&self, id: NodeId) -> Intake {
+        let sink = &self.nest.graph[id];
+        if self.narrowed.contains_key(&id) {
+            return Intake::Narrow;
+        }
         let intake = sink.primitive.step().map_or(Intake::Push, |step| step.intake());
         if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
     }

@@ -78,7 +78,10 @@ pub enum Kind {
     Each,
     Extreme,
     ExtremeBy,
-    FloatExtreme,
+    /// It sums up each strip from a column.
+    Summary,
+    /// It packs flags into bits.
+    Bitmap,
     /// It keeps one element, by a key or a flag.
     Choice,
     Collect,
@@ -130,6 +133,8 @@ pub enum Intake {
     Started,
     /// Through an intake that stays in registers.
     Register,
+    /// Through one whose lanes are as narrow as the elements, for a strip of bounded length.
+    Narrow,
     /// Through one that fills a column.
     Column,
     /// Through one that writes into a vector's spare room.
@@ -141,7 +146,7 @@ pub enum Intake {
 impl Intake {
     /// Whether something stands in for the sink during a strip.
     pub fn is_opened(self) -> bool {
-        matches!(self, Intake::Register | Intake::Column | Intake::Spare)
+        matches!(self, Intake::Register | Intake::Narrow | Intake::Column | Intake::Spare)
     }
 }
 
@@ -238,6 +243,11 @@ impl Step {
         matches!(self.kind, Kind::Counter | Kind::Position(Position::Skip | Position::StepBy))
     }
 
+    /// Whether it is a running total that can take a whole column at once.
+    pub fn sums_columns(&self) -> bool {
+        self.kind == Kind::Running && !self.has_worker()
+    }
+
     /// Whether it gives arrays, whose length is its turbofish.
     pub fn gives_arrays(&self) -> bool {
         matches!(self.kind, Kind::Position(Position::Windows | Position::Chunks))
@@ -257,7 +267,13 @@ impl Step {
     pub fn is_sized(&self) -> bool {
         matches!(
             self.kind,
-            Kind::Collect | Kind::Collection | Kind::Append | Kind::Tabulate | Kind::Scan(_) | Kind::Write
+            Kind::Collect
+                | Kind::Collection
+                | Kind::Append
+                | Kind::Tabulate
+                | Kind::Bitmap
+                | Kind::Scan(_)
+                | Kind::Write
         )
     }
 
@@ -286,7 +302,8 @@ impl Step {
             Kind::Collect
             | Kind::Append
             | Kind::ExtremeBy
-            | Kind::FloatExtreme
+            | Kind::Summary
+            | Kind::Bitmap
             | Kind::First
             | Kind::Choice => is_short,
             _ => self.is_cheap(),
@@ -307,7 +324,7 @@ impl Step {
             Kind::Fold | Kind::MaskedFold | Kind::Total | Kind::Running => Intake::Primed,
             Kind::FoldReduce { .. } => Intake::Started,
             Kind::Extreme | Kind::ExtremeBy => Intake::Register,
-            Kind::FloatExtreme | Kind::LanedTotal | Kind::Collection => Intake::Column,
+            Kind::Summary | Kind::Bitmap | Kind::LanedTotal | Kind::Collection => Intake::Column,
             Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
             Kind::Choice => Intake::Choice,
             _ => Intake::Push,

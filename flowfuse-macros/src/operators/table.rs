@@ -43,6 +43,7 @@ pub static METHODS: &[Operator] = &[
     operator("unzip", "s.unzip()", 0, Form::Unzip),
     operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Running) })),
     operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Running) })),
+    operator("running_sum", "s.running_sum()", 0, Form::Map(&Step { threads: RUNNING_SUM, ..Step::new("running_sum", Kind::Running) })),
     operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum", Kind::Opaque) })),
     operator("rev", "s.rev()", 0, Form::Reverse),
     operator("gather", "indices.gather(table)", 1, Form::Map(&Step::new("gather", Kind::Gather))),
@@ -79,6 +80,7 @@ pub static METHODS: &[Operator] = &[
     operator("collect", "s.collect()", 0, Form::Collect),
     operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step::new("collect_into", Kind::Append))),
     operator("collect_scan", "s.collect_scan(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&REGROUPED_SCAN), ..COLLECT_SCAN })),
+    operator("collect_bits", "flags.collect_bits()", 0, Form::Sink(&Step::new("collect_bits", Kind::Bitmap))),
     operator("write_to", "s.write_to(&mut slice)", 1, Form::Sink(&Step::new("write_to", Kind::Write))),
     operator("scatter", "pairs.scatter(&mut slice)", 1, Form::Sink(&scattering("scatter"))),
     operator("scatter_with", "pairs.scatter_with(&mut slice, |slot, v| ..)", 2, Form::Sink(&scattering("scatter_with"))),
@@ -88,6 +90,7 @@ pub static METHODS: &[Operator] = &[
     operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { kind: Kind::FoldReduce { is_masked: false }, ..MASKED_FOLD_REDUCE })),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
+    operator("checked_sum", "s.checked_sum()", 0, Form::Sink(&Step::new("checked_sum", Kind::Summary))),
     operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], ..Step::new("count", Kind::Count) })),
     operator("last", "s.last()", 0, Form::Sink(&Step::new("last", Kind::Last))),
     operator("min", "s.min()", 0, Form::Sink(&Step::new("min", Kind::Extreme))),
@@ -96,8 +99,12 @@ pub static METHODS: &[Operator] = &[
     operator("max_by", "s.max_by(|a, b| ..)", 1, Form::Sink(&Step::working("max_by", Kind::ExtremeBy))),
     operator("min_by_key", "s.min_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("min_by_key") }),
     operator("max_by_key", "s.max_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("max_by_key") }),
-    operator("fmin", "s.fmin()", 0, Form::Sink(&Step::new("fmin", Kind::FloatExtreme))),
-    operator("fmax", "s.fmax()", 0, Form::Sink(&Step::new("fmax", Kind::FloatExtreme))),
+    operator("fmin", "s.fmin()", 0, Form::Sink(&Step::new("fmin", Kind::Summary))),
+    operator("fmax", "s.fmax()", 0, Form::Sink(&Step::new("fmax", Kind::Summary))),
+    operator("position_min", "s.position_min()", 0, Form::Sink(&Step::new("position_min", Kind::Summary))),
+    operator("position_max", "s.position_max()", 0, Form::Sink(&Step::new("position_max", Kind::Summary))),
+    operator("position_fmin", "s.position_fmin()", 0, Form::Sink(&Step::new("position_fmin", Kind::Summary))),
+    operator("position_fmax", "s.position_fmax()", 0, Form::Sink(&Step::new("position_fmax", Kind::Summary))),
 
     operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("any", Kind::Flag) }),
     operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
@@ -161,6 +168,8 @@ const POSTSCAN: Threads = Threads::One(
     "if the worker is associative and the initial value is neutral, `collect_scan(|a, b| ..)` gives the same \
      elements as a `Vec`",
 );
+const RUNNING_SUM: Threads =
+    Threads::One("for integers, `collect_scan(|a, b| a.wrapping_add(b))` gives the same elements as a `Vec`");
 const SCAN: Threads = Threads::One(
     "if its input may be computed to the end, `collect()` that, and go on from it in a sequential flow",
 );

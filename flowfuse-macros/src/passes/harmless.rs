@@ -106,7 +106,7 @@ impl Marker<'_> {
                 Kind::Copy | Kind::Counter | Kind::Split | Kind::Half | Kind::Position(_) => {
                     given(Provisos::new())
                 }
-                _ if step.searches() => given(Provisos::new()),
+                _ if step.searches() || step.sums_columns() => given(Provisos::new()),
                 _ => None,
             },
             _ => None,

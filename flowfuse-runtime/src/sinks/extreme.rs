@@ -16,14 +16,14 @@ use core::hint::select_unpredictable;
 
 /// Whether a later element replaces the best, given how the best compares with it.
 #[inline(always)]
-fn replaces<const MAX: bool>(best_to_later: Ordering) -> bool {
+pub(super) fn replaces<const MAX: bool>(best_to_later: Ordering) -> bool {
     matches!(best_to_later, Ordering::Greater) != MAX
 }
 
 /// Iterators go by `cmp`, from which a type's `Ord::min` and `Ord::max` may differ. An integer's do
 /// not, and vectorise.
 #[inline(always)]
-fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
+pub(super) fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
     match (is_integer::<T>(), MAX) {
         (true, true) => best.max(later),
         (true, false) => best.min(later),

@@ -236,49 +236,6 @@ impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
     }
 }
 
-pub struct Count(pub(crate) usize);
-fresh!([] Count, |_| Count(0), + Fork);
-
-impl Count {
-    /// Counts elements that the loop has jumped over.
-    #[inline(always)]
-    pub fn add(&mut self, count: usize) {
-        self.0 += count;
-    }
-}
-
-impl State for Count {}
-
-impl Sink<(), ()> for Count {
-    #[inline(always)]
-    fn push(&mut self, _: &mut (), (): ()) {
-        self.0 += 1;
-    }
-}
-
-impl Offer<(), ()> for Count {
-    #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<()>) {
-        self.0 += usize::from(element.is_some());
-    }
-}
-
-impl Merge<(), Count> for Count {
-    fn merge(&mut self, _: &mut (), part: Count, _: Progress) -> Outcome<()> {
-        self.0 += part.0;
-        Ok(())
-    }
-}
-
-impl Finish<()> for Count {
-    type Output = usize;
-
-    #[inline]
-    fn finish(self, _: &mut ()) -> usize {
-        self.0
-    }
-}
-
 pub struct Last<T>(pub(crate) Option<T>);
 fresh!([T] Last<T>, |_| Last(None), + Fork);
 

@@ -4,9 +4,13 @@
 //! elements are large. So only what runs for each element is `#[inline(always)]`, and what moves an
 //! element several times is so only in release builds.
 
+pub mod bitmap;
+pub mod checked;
 pub mod collect;
 pub mod collection;
+pub mod count;
 pub mod extreme;
+pub mod extreme_position;
 pub mod fold;
 mod growth;
 pub mod places;

@@ -2,6 +2,7 @@
 
 use super::slices::{Refs, RefsMut};
 use super::{Origin, Reader, Source};
+use crate::bits::BitSlice;
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
 use crate::state::least;
@@ -103,6 +104,14 @@ impl<R: Reader> Indexed<R> {
         R: 'a,
     {
         self.reader.plain().map(Origin::Plain).or(self.reader.places().map(Origin::Places))
+    }
+
+    #[inline(always)]
+    pub fn bitmap<'a>(&self) -> Option<BitSlice<'a>>
+    where
+        R: 'a,
+    {
+        self.reader.bitmap()
     }
 
     /// The size of an element.

@@ -1,5 +1,6 @@
 //! Sources: where a flow's elements come from.
 
+use crate::bits::BitSlice;
 use alloc::vec::Vec;
 
 pub mod chunks;
@@ -102,6 +103,16 @@ pub trait Reader: Sized {
     #[doc(hidden)]
     #[inline(always)]
     fn places(&self) -> Option<Places<Self::Item>> {
+        None
+    }
+
+    /// The remaining elements, if they are the flags of a bitmap.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn bitmap<'a>(&self) -> Option<BitSlice<'a>>
+    where
+        Self: 'a,
+    {
         None
     }
 

@@ -5,6 +5,7 @@
 
 use super::feed::{Indexed, bind};
 use super::{Places, Plain, Reader};
+use crate::bits::BitSlice;
 use crate::state::{inlined, least};
 use crate::steps::{Skip, StepBy, Take};
 
@@ -147,6 +148,10 @@ adapter! {
         self.reader.places()
     }
 
+    fn bitmap<'a>(&self) -> Option<BitSlice<'a>> where Self: 'a {
+        self.reader.bitmap()
+    }
+
     fn run_out(&mut self) {
         if !self.is_cut {
             self.reader.run_out();
@@ -195,6 +200,10 @@ adapter! {
 
     fn places(&self) -> Option<Places<R::Item>> {
         self.reader.places().filter(|_| self.reader.jumps())
+    }
+
+    fn bitmap<'a>(&self) -> Option<BitSlice<'a>> where Self: 'a {
+        self.reader.bitmap().filter(|_| self.reader.jumps())
     }
 
     fn run_out(&mut self) {

@@ -2,9 +2,11 @@
 
 mod arrays;
 mod dedup;
+mod running_sum;
 
 pub use arrays::{ArrayChunks, ArrayWindows, Ends, Latest};
 pub use dedup::{Dedup, Delayed};
+pub use running_sum::{RunningSum, Summand};
 
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::Index;

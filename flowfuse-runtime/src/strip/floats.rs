@@ -11,8 +11,8 @@ pub const LANES: usize = 16;
 
 /// The element types of `fmin` and `fmax`, and those that `#![reassociate]` gives lanes.
 #[diagnostic::on_unimplemented(
-    message = "`fmin` and `fmax` need `f32` or `f64` elements, not `{Self}`",
-    note = "use `min` or `max` for ordered types, and `copied` for references"
+    message = "this operator needs `f32` or `f64` elements, not `{Self}`",
+    note = "for ordered types leave out the `f`, as in `min`; and use `copied` for references"
 )]
 pub trait Float: Primitive + PartialOrd + Into<f64> + Add<Output = Self> + Mul<Output = Self> {
     const INFINITY: Self;

@@ -1,6 +1,8 @@
 //! A strip's flags as bits, computed once for all the columns that a guard packs.
 
+use super::storage::out_of_strip;
 use super::{STRIP, WORD};
+use crate::bits::BitSlice;
 use crate::level::{Level, Supported};
 
 type Words = [u64; STRIP / WORD];
@@ -53,8 +55,37 @@ impl<'a> Mask<'a> {
         Mask { words, len: len as u16, set: set as u16, cpu }
     }
 
+    /// The first `len` flags of a bitmap.
+    ///
+    /// # Safety
+    /// `bytes` is the start of a `Storage` that is free for `'a`.
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
+    pub(super) unsafe fn copied(
+        cpu: Supported,
+        bytes: *mut u8,
+        bitmap: BitSlice<'_>,
+        len: usize,
+    ) -> Mask<'a> {
+        if len > STRIP || len > bitmap.len() {
+            out_of_strip();
+        }
+        let mut words: Words = [0; STRIP / WORD];
+        bitmap.copy_to(&mut words);
+        if len < STRIP {
+            words[len / WORD] &= !(u64::MAX << (len % WORD));
+            words[len / WORD + 1..].fill(0);
+        }
+        let set: u32 = words.iter().map(|word| word.count_ones()).sum();
+        // SAFETY: the storage is aligned, and has room for the words.
+        let words = unsafe {
+            bytes.cast::<Words>().write(words);
+            &*bytes.cast::<Words>()
+        };
+        Mask { words, len: len as u16, set: set as u16, cpu }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
         usize::from(self.len)
     }
 
@@ -73,7 +104,7 @@ impl<'a> Mask<'a> {
 
     /// Each word's first place, and a bit for each of its flags that is `keep`.
     #[inline(always)]
-    pub(super) fn words(&self, keep: bool) -> impl Iterator<Item = (usize, u64)> {
+    pub(crate) fn words(&self, keep: bool) -> impl Iterator<Item = (usize, u64)> {
         let flip = if keep { 0 } else { u64::MAX };
         self.words[..self.len().div_ceil(WORD)].iter().enumerate().map(move |(index, word)| {
             let start = index * WORD;

@@ -63,6 +63,17 @@ impl<'a, T> Mirror<'a, T> {
         }
     }
 
+    /// The elements in the column, copied there if they lie elsewhere.
+    #[inline(always)]
+    pub(crate) fn into_column(mut self) -> Column<'a, T> {
+        if let Some(source) = self.settle() {
+            for index in 0..dense(self.count, const { capacity::<T>() }) {
+                self.column.push(source.copy(index));
+            }
+        }
+        self.column
+    }
+
     /// As [`Column::pick`].
     #[inline(always)]
     pub fn pick(self, index: usize) -> T {

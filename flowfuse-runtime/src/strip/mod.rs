@@ -5,6 +5,7 @@ pub mod columns;
 mod compress;
 #[cfg(x86_vectors)]
 mod compress_x86;
+pub mod flags;
 pub mod floats;
 #[cfg(x86_vectors)]
 mod gather_x86;
@@ -12,6 +13,9 @@ pub mod join;
 pub mod mask;
 pub mod mirror;
 mod orders;
+pub(crate) mod running;
+#[cfg(x86_vectors)]
+mod running_x86;
 mod sieves;
 pub mod span;
 pub mod storage;

@@ -172,7 +172,8 @@ mod tests {
             min_by_key max_by_key sum fmin fmax any all find position first try_fold try_for_each \
             try_collect scatter scatter_with fold_reduce collect_scan flat_map flatten segments \
             offsets runs per concat replicate indices keys merge merge_by chain zip_shortest \
-            join_by positions nth find_map rev chunks";
+            join_by positions nth find_map rev chunks running_sum checked_sum collect_bits \
+            position_min position_max position_fmin position_fmax";
         for word in words.split_whitespace() {
             let called = |before| text.contains(&format!("{before}{word}("));
             assert!(called('.') || called(' '), "`{word}` never appears");

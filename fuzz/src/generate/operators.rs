@@ -46,6 +46,11 @@ impl Builder<'_> {
         let sequential = self.is_sequential(place);
         let counted = usize::from(sequential || place == Place::Indexed);
         let stateful = usize::from(sequential && (self.theme.stateful || place == Place::Nested));
+        if let Some(scalar) = input.scalar().filter(|scalar| scalar.accumulates() && stateful > 0)
+            && self.random.percent(12)
+        {
+            return RunningSum(scalar);
+        }
         let early = usize::from(sequential && self.theme.early_exits);
         let nesting = match self.outer.len() {
             depth if !self.theme.nesting || depth == DEEPEST_NESTING => 0,
@@ -192,6 +197,8 @@ impl Builder<'_> {
             let typed = self.random.weighted(&[
                 (8 * summable, Some(Sum(scalar))),
                 (6 * ordered, Some(Best(extreme, scalar))),
+                (3 * ordered, Some(BestPosition(extreme, scalar))),
+                (2 * usize::from(scalar.is_integer() && scalar != Scalar::U128), Some(CheckedSum(scalar))),
                 (outermost, Some(CollectInto(scalar))),
                 (2 * outermost, Some(WriteTo(scalar))),
                 (1, None),
@@ -203,7 +210,8 @@ impl Builder<'_> {
             }
         }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 26] = [
+        let choices: [Choice<Sink>; 27] = [
+            (2 * outermost, |b| CollectBits(b.worker())),
             (3 * early * sequential, |b| Nth(b.random.pick(&[0, 1, 2, 40, 520]))),
             (3 * early, |b| FindMap(b.worker(), b.scalar())),
             (2 * quiet, |b| QuietAny(b.rare())),

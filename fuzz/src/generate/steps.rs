@@ -168,8 +168,15 @@ impl<'a> Builder<'a> {
             return existing;
         }
         let input = self.pick(|facts| facts.role == Role::Series)?;
-        let worker = self.borrower(input);
-        let flags = self.apply(input, Operator::Flag(worker));
+        let flags = match self.facts[input].rate {
+            rate @ Rate::Source(extent) if self.random.percent(20) => {
+                self.add(Kind::Source(Source::Bitmap, extent), &[], Scalar::Bool.into(), rate)
+            }
+            _ => {
+                let worker = self.borrower(input);
+                self.apply(input, Operator::Flag(worker))
+            }
+        };
         let rate = self.facts[flags].rate;
         let selector = self.add(Kind::Selector, &[flags], Scalar::Bool.into(), rate);
         Some(self.with_role(selector, Role::Selector))

@@ -117,6 +117,10 @@ fn source<'a>(id: NodeId, source: Source, extent: Extent, case: &'a Case, scope:
                 all.chunks(3).map(|row| Value::list(row.last().map(|&bits| Value::make(scalar, bits))));
             Box::new(lasts.collect_vec().into_iter())
         }
+        Source::Bitmap => {
+            let bytes = case.column(id, (length + 3).div_ceil(8));
+            Box::new((3..length + 3).map(move |place| Value::flag(bytes[place / 8] >> (place % 8) & 1 == 1)))
+        }
         Source::Range => Box::new((0..length).map(Value::number)),
         Source::Generate(worker, scalar)
         | Source::Generated(worker, scalar)

@@ -114,6 +114,10 @@ impl<'a> Scope<'a> {
                 *state = self.step(f, *state, &x);
                 Some(make(to, *state))
             })),
+            RunningSum(scalar) => Box::new(input.scan(None, move |total, x| {
+                *total = Some(total.map_or(x.key(), |total| add(scalar, total, x.key())));
+                total.map(Value::Atom)
+            })),
             Number(f) => Box::new(input.scan(0, move |number, x| {
                 *number += 1 + self.index(f, &x, 3);
                 Some(Value::list([Value::number(*number), x]))
@@ -232,6 +236,16 @@ impl<'a> Scope<'a> {
             Sum(scalar) => Atom(sum(scalar, input.map(|x| x.key()))),
             Best(Min, scalar) => Value::list(input.min_by(|a, b| a.compare(b, scalar))),
             Best(Max, scalar) => Value::list(input.max_by(|a, b| a.compare(b, scalar))),
+            BestPosition(extreme, scalar) => {
+                let compare = |a: &Value, b: &Value| a.compare(b, scalar);
+                let place = match extreme {
+                    Min => input.position_min_by(compare),
+                    Max => input.position_max_by(compare),
+                };
+                Value::list(place.map(Value::number))
+            }
+            CheckedSum(scalar) => Value::list(checked_sum(scalar, input.map(|x| x.key())).map(Atom)),
+            CollectBits(f) => Value::list(input.map(|x| Value::flag(self.keeps(f, &x)))),
             BestBy(extreme, f) => {
                 let compare = |a: &Value, b: &Value| self.workers.compare(f.id, a.key(), b.key());
                 Value::list(match extreme {
@@ -281,4 +295,27 @@ fn sum(scalar: Scalar, keys: impl Iterator<Item = u64>) -> u64 {
         Scalar::F64 => keys.map(f64::from_bits).sum::<f64>().to_bits(),
         _ => keys.fold(0, u64::wrapping_add),
     }
+}
+
+/// The key of the sum of two numbers, which wraps.
+fn add(scalar: Scalar, left: u64, right: u64) -> u64 {
+    let total = sum(scalar, [left, right].into_iter());
+    match scalar {
+        Scalar::U8 | Scalar::I16 | Scalar::U32 => Value::make(scalar, total).key(),
+        _ => total,
+    }
+}
+
+fn checked_sum(scalar: Scalar, keys: impl Iterator<Item = u64>) -> Option<u64> {
+    let total: i128 =
+        keys.map(|key| if scalar.is_signed() { (key as i64).into() } else { i128::from(key) }).sum();
+    let fits = match scalar {
+        Scalar::U8 => u8::try_from(total).is_ok(),
+        Scalar::I16 => i16::try_from(total).is_ok(),
+        Scalar::I32 => i32::try_from(total).is_ok(),
+        Scalar::U32 => u32::try_from(total).is_ok(),
+        Scalar::I64 => i64::try_from(total).is_ok(),
+        _ => u64::try_from(total).is_ok(),
+    };
+    fits.then_some(total as u64)
 }

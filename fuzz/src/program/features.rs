@@ -142,7 +142,13 @@ impl Program {
             Feature::Stateful => applies(|each| {
                 matches!(
                     each,
-                    Postscan(..) | Prescan(..) | MapAccum(..) | SkipWhile(_) | Windows(_) | Chunks(_)
+                    Postscan(..)
+                        | Prescan(..)
+                        | MapAccum(..)
+                        | RunningSum(_)
+                        | SkipWhile(_)
+                        | Windows(_)
+                        | Chunks(_)
                 )
             }),
             Feature::Dedup => applies(|each| matches!(each, Dedup)),

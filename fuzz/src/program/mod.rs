@@ -89,6 +89,8 @@ pub enum Source {
     Reversed(Worker, Scalar),
     /// The last element of each chunk of a slice.
     Rows(Scalar),
+    /// Flags from the middle of a bitmap.
+    Bitmap,
     Range,
     Generate(Worker, Scalar),
     /// `series` of `flowfuse::generate`, a `Source` that cannot be replayed.

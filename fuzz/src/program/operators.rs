@@ -39,6 +39,7 @@ pub enum Operator {
     Postscan(Worker, Scalar),
     Prescan(Worker, Scalar),
     MapAccum(Worker, Scalar),
+    RunningSum(Scalar),
     /// A `map_accum` that pairs each element with a strictly rising number.
     Number(Worker),
     Filter(Worker),
@@ -90,6 +91,7 @@ impl Operator {
                 | Postscan(..)
                 | Prescan(..)
                 | MapAccum(..)
+                | RunningSum(_)
                 | Number(_)
                 | InnerFlow(..)
         )
@@ -134,7 +136,7 @@ impl Operator {
     pub fn output(&self, input: &Type) -> Type {
         use Operator::*;
         match self {
-            Map(_, to) | MapBy(_, to) | MapRef(_, to) | Cloned(to) => (*to).into(),
+            Map(_, to) | MapBy(_, to) | MapRef(_, to) | Cloned(to) | RunningSum(to) => (*to).into(),
             Postscan(_, to) | Prescan(_, to) | MapAccum(_, to) | Scan(_, to) => (*to).into(),
             FilterMap(_, to) | MapWhile(_, to) => (*to).into(),
             FlatMapList(_, to) | FlatMapArray(_, to, _) | Flatten(_, to) => (*to).into(),
@@ -223,6 +225,11 @@ pub enum Sink {
     Sum(Scalar),
     /// `min` and `max` of integers, `fmin` and `fmax` of floats.
     Best(Extreme, Scalar),
+    /// The place of the same.
+    BestPosition(Extreme, Scalar),
+    CheckedSum(Scalar),
+    /// A `map` to flags, then `collect_bits`.
+    CollectBits(Worker),
     BestBy(Extreme, Worker),
     BestByKey(Extreme, Worker),
     Any(Worker),
@@ -280,9 +287,10 @@ impl Sink {
             Compose(_) => Type::Option(boxed(Scalar::U64)),
             FoldReduce(_) => Scalar::U64.into(),
             CollectScan(_) => Type::Vec(boxed(Scalar::U64)),
-            FindMap(_, scalar) => Type::Option(boxed(scalar)),
+            FindMap(_, scalar) | CheckedSum(scalar) => Type::Option(boxed(scalar)),
+            CollectBits(_) => Type::Vec(boxed(Scalar::Bool)),
             Any(_) | QuietAny(_) | All(_) => Scalar::Bool.into(),
-            Position(_) | QuietPosition(_) => Type::Option(boxed(Scalar::Usize)),
+            Position(_) | QuietPosition(_) | BestPosition(..) => Type::Option(boxed(Scalar::Usize)),
             TryFold(_) => Type::Result(boxed(Scalar::U64)),
             TryForEach(_) => Type::Result(boxed(Scalar::Unit)),
             TryCollect(_, scalar) => Type::Result(Box::new(Type::Vec(boxed(scalar)))),

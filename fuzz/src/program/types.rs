@@ -58,6 +58,11 @@ impl Scalar {
         self.is_float() || matches!(self, Self::I32 | Self::I64 | Self::Usize)
     }
 
+    /// Whether the oracle can follow its running sum, and no sum of that overflows.
+    pub fn accumulates(self) -> bool {
+        self.is_float() || matches!(self, Self::U8 | Self::I16 | Self::U32 | Self::U64 | Self::Usize)
+    }
+
     pub fn is_copy(self) -> bool {
         !matches!(self, Self::Owned | Self::Unique | Self::Token)
     }

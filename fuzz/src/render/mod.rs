@@ -144,6 +144,11 @@ impl Text<'_> {
             Source::Generated(f, scalar) => {
                 return format!("series(flowfuse::{})", generate(&length, f, scalar, 0));
             }
+            Source::Bitmap => {
+                let flags = format!("series(flowfuse::bits(&a{id}, 3, {length}))");
+                length = format!("({length} + 3).div_ceil(8)");
+                (Scalar::U8, flags)
+            }
             Source::Range => return format!("series(0..{length})"),
             Source::Generate(worker, scalar) => return generate(&length, worker, scalar, 0),
             Source::Repeat(scalar) => {

@@ -58,6 +58,7 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
             ".map_accum(0, |state: &mut u64, x| \
              { *state = w.value($id, mix(*state, $key)); $T::make(*state) })",
         ),
+        RunningSum(_) => ".running_sum()".to_owned(),
         Number(f) => {
             with(f, ".map_accum(0, |n: &mut usize, x| { *n += 1 + w.index($id, $key, 3); (*n, $x) })")
         }
@@ -183,6 +184,10 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         Sum(_) => ".sum()".to_owned(),
         Best(extreme, scalar) if scalar.is_float() => format!(".f{}()", name(extreme)),
         Best(extreme, _) => format!(".{}()", name(extreme)),
+        BestPosition(extreme, scalar) if scalar.is_float() => format!(".position_f{}()", name(extreme)),
+        BestPosition(extreme, _) => format!(".position_{}()", name(extreme)),
+        CheckedSum(_) => ".checked_sum()".to_owned(),
+        CollectBits(f) => with(f, ".map(|x| w.keeps($id, $key)).collect_bits().iter().collect::<Vec<_>>()"),
         BestBy(extreme, f) => {
             let compare = with(f, "|a, x| w.compare($id, a.key(), $key)");
             format!(".{}_by({compare})", name(extreme))

@@ -252,7 +252,7 @@ impl<'a> Writer<'a> {
 
     /// A sink, or what stands in for it during a strip.
     fn receiver(&self, sink: NodeId) -> Ident {
-        let is_opened = self.stage.is_some_and(|stage| stage.intake(&self.nest.graph[sink]).is_opened());
+        let is_opened = self.stage.is_some_and(|stage| stage.intake(sink).is_opened());
         if is_opened { names::intake(sink) } else { state(sink) }
     }
 

@@ -33,7 +33,7 @@ fn compose(
     counter: &impl Fn(NodeId) -> TokenStream,
 ) -> TokenStream {
     match shape {
-        Shape::Column(_) | Shape::Mirror { .. } => {
+        Shape::Column(_) | Shape::Mirror { .. } | Shape::Flags { .. } => {
             *at += 1;
             leaf(*at - 1)
         }
@@ -93,7 +93,11 @@ impl<'a> Writer<'a> {
             stage.exports[&outlet][0].columns().into_iter().enumerate().map(move |(at, (_, source))| {
                 let (from, to, whole) =
                     (column(outlet, at), column(inlet, at), source.map(|_| quote!(.whole())));
-                quote!(let mut #to = #from #whole;)
+                if branch.summed != Some(inlet) {
+                    return quote!(let mut #to = #from #whole;);
+                }
+                let (sum, cpu) = (state(inlet), names::local("cpu"));
+                quote!(let mut #to = #sum.of_column(#cpu, #from);)
             })
         });
         let (rate, run) = (stage.nest.root.rate, self.part(&branch.stage));
@@ -124,7 +128,7 @@ impl<'a> Writer<'a> {
             let progress = self.progress.clone().filter(|_| op.scope.is_whole());
             let progress = progress.unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
             let open = |room: TokenStream| quote!(let mut #intake = #state.open(__flowfuse::Strip { cpu: #cpu, count: #count, progress: #progress }, #room););
-            before.extend(match stage.intake(op) {
+            before.extend(match stage.intake(sink) {
                 Intake::Push | Intake::Choice => continue,
                 Intake::Primed => quote!(#state.prime();),
                 Intake::Started => {
@@ -132,6 +136,10 @@ impl<'a> Writer<'a> {
                     quote!(#start;)
                 }
                 Intake::Register | Intake::Spare => open(quote!(())),
+                Intake::Narrow => {
+                    let elements = handle(stage.narrowed[&sink]);
+                    open(quote!(#elements.width()))
+                }
                 Intake::Column => {
                     let source = stage.mirrored(sink);
                     let (storage, mirror) =
@@ -139,7 +147,7 @@ impl<'a> Writer<'a> {
                     [storage, open(mirror)].into_iter().collect()
                 }
             });
-            after.extend(stage.intake(op).is_opened().then(|| quote!(#intake.close();)));
+            after.extend(stage.intake(sink).is_opened().then(|| quote!(#intake.close();)));
         }
         let (anchor, cpu, anchored) = (names::local("anchor"), names::local("cpu"), stage.anchored());
         for source in &anchored {
@@ -195,15 +203,25 @@ impl<'a> Writer<'a> {
                 .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
         };
         let is_whole = |outlet: NodeId| {
-            stage.compresses.iter().any(|each| match each.kind {
-                CompressKind::Sieve { inlet, .. } => inlet == outlet,
-                CompressKind::Unroll(_) => each.select == outlet,
-                _ => false,
-            })
+            let is_summed =
+                |branch: &Branch| branch.summed.is_some_and(|sum| branch.columns.contains(&(outlet, sum)));
+            stage.branches.iter().any(is_summed)
+                || stage.compresses.iter().any(|each| match each.kind {
+                    CompressKind::Sieve { inlet, .. } => inlet == outlet,
+                    CompressKind::Unroll(_) => each.select == outlet,
+                    _ => false,
+                })
         };
         let count = count(stage.nest.root.rate);
         let columns = stage.exports.iter().map(|(&outlet, shapes)| {
-            if !is_sparse(outlet) {
+            if let [Shape::Flags { source, .. }] = shapes[..] {
+                let (column, storage, bitmap) =
+                    (column(outlet, 0), storage(outlet, 0), names::bitmap(source));
+                return quote! {
+                    let mut #storage = __flowfuse::Storage::uninit();
+                    let mut #column = __flowfuse::Flags::new(&mut #storage, #bitmap);
+                };
+            } else if !is_sparse(outlet) {
                 let declare = |(at, (typed_by, source)): (usize, (NodeId, Option<NodeId>))| {
                     let (name, (storage, mirror)) =
                         (column(outlet, at), new_mirror(outlet, at, typed_by, source, &count));
@@ -233,7 +251,11 @@ impl<'a> Writer<'a> {
             CompressKind::Flags(ref packed) => {
                 let (flags, packs) =
                     (column(compress.select, 0), packed.iter().map(|packed| pack(stage, packed, &mask)));
-                quote!(let #mask = __flowfuse::Mask::new(#cpu, #flags); #(#packs)*)
+                let pushed = index(stage.nest.root.rate);
+                match stage.exports[&compress.select][..] {
+                    [Shape::Flags { .. }] => quote!(let #mask = #flags.mask(#cpu, #pushed); #(#packs)*),
+                    _ => quote!(let #mask = __flowfuse::Mask::new(#cpu, #flags); #(#packs)*),
+                }
             }
             CompressKind::Present(inlet) => {
                 let column = column(inlet, 0);
