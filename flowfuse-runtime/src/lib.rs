@@ -72,6 +72,7 @@ pub mod private {
     pub use crate::steps::{Delayed, Ends};
     pub use crate::strip::column::{Column, Sparse};
     pub use crate::strip::flags::Flags;
+    pub use crate::strip::indices::Indices;
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;

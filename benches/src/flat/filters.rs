@@ -19,15 +19,28 @@ use crate::kept::Kept;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 /// The inner filter of NestedFilter keeps half of what the outer one keeps.
-const LARGE: i64 = LIMIT / 2;
+pub(super) const LARGE: i64 = LIMIT / 2;
 
 type Pair = (Vec<i64>, Vec<i64>);
 
+/// The peer of that name in intrinsics, if this CPU can run it.
+macro_rules! intrinsics {
+    ($name:ident) => {{
+        #[cfg(target_arch = "x86_64")]
+        let peer = super::intrinsics::is_available().then_some(super::intrinsics::$name as _);
+        #[cfg(not(target_arch = "x86_64"))]
+        let peer = None;
+        peer
+    }};
+}
+
+type Filter<A> = fn(&[i64]) -> A;
+
 pub fn cells() -> Vec<Cell> {
-    let mut cells = sweep("filter_sum", "FilterSum", filter_sum);
-    cells.extend(sweep("filter_max", "FilterMax", filter_max));
-    cells.extend(sweep("nested_filter", "NestedFilter", nested_filter));
-    cells.extend(sweep("partition", "partition", partition));
+    let mut cells = sweep("filter_sum", "FilterSum", filter_sum, intrinsics!(filter_sum));
+    cells.extend(sweep("filter_max", "FilterMax", filter_max, intrinsics!(filter_max)));
+    cells.extend(sweep("nested_filter", "NestedFilter", nested_filter, intrinsics!(nested_filter)));
+    cells.extend(sweep("partition", "partition", partition, intrinsics!(partition)));
     cells
 }
 
@@ -36,18 +49,25 @@ fn sweep<A: PartialEq + 'static>(
     case: &'static str,
     headline: &'static str,
     enter: fn(Contest<Int64Array, A>) -> Contest<Int64Array, A>,
+    intrinsics: Option<Filter<A>>,
 ) -> Vec<Cell> {
     let cell = |(size, selectivity): (usize, Selectivity)| {
         let build = move |workload: Workload| {
-            enter(workload.inputs(|rng, size| selectivity.integers(rng, size).into()))
+            let contest = enter(workload.inputs(|rng, size| selectivity.integers(rng, size).into()));
+            intrinsics
+                .into_iter()
+                .fold(contest, |contest, run| contest.peer(Peer::Intrinsics, move |xs| run(xs.values())))
         };
         let cell = Cell::new(case, size, build).input(selectivity.name());
         match (size, selectivity) {
             (CACHED, Selectivity::Half) => cell
                 .goal(Goal::times(2.0, Peer::Iterators).at(Level::Base))
-                .goal(Goal::times(5.0, Peer::Iterators).at(Level::Avx2))
-                .goal(Goal::times(10.0, Peer::Iterators).at(Level::Avx512))
+                .goal(Goal::times(8.0, Peer::Iterators).at(Level::Avx2))
+                .goal(Goal::times(15.0, Peer::Iterators).at(Level::Avx512))
                 .goal(Goal::times(2.0, Peer::BranchFree).at(Level::Avx512))
+                .when(intrinsics.is_some(), |cell| {
+                    cell.goal(Goal::times(0.8, Peer::Intrinsics).at(Level::Avx512))
+                })
                 .headline(headline),
             (UNCACHED, Selectivity::Half) => cell.goal(Goal::times(4.0, Peer::Iterators)),
             _ => cell,

@@ -3,6 +3,8 @@
 
 mod filters;
 mod hull;
+#[cfg(target_arch = "x86_64")]
+mod intrinsics;
 mod maps;
 mod queries;
 mod reductions;

@@ -41,6 +41,43 @@ pub fn new_mirror(
     )
 }
 
+/// Declares the columns that a stage fills.
+pub fn declare(stage: &Stage) -> TokenStream {
+    let columns = stage.exports.iter().flat_map(|(&outlet, shapes)| {
+        let leaves = shapes.iter().flat_map(Shape::leaves).enumerate();
+        leaves.map(move |(at, leaf)| declare_one(stage, outlet, at, leaf))
+    });
+    columns.collect()
+}
+
+fn declare_one(stage: &Stage, outlet: NodeId, at: usize, leaf: &Shape) -> TokenStream {
+    let (name, room) = (column(outlet, at), storage(outlet, at));
+    let in_room =
+        |value: TokenStream| quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #name = #value;);
+    let mirror = |typed_by: NodeId, source: Option<NodeId>| {
+        in_room(new_mirror(outlet, at, typed_by, source, &names::count(stage.nest.root.rate)).1)
+    };
+    match *leaf {
+        Shape::Column(typed_by) if stage.is_sparse(outlet) => {
+            let (elements, handle) = (storage(outlet, 1), handle(typed_by));
+            let sparse = in_room(quote!(__flowfuse::Sparse::new(#handle, &mut #room, &mut #elements)));
+            quote!(let mut #elements = __flowfuse::Storage::uninit(); #sparse)
+        }
+        Shape::Column(typed_by) if stage.takes_whole(outlet) => mirror(typed_by, None),
+        Shape::Column(typed_by) => new_column(outlet, at, typed_by),
+        Shape::Mirror { source, typed_by } => mirror(typed_by, Some(source)),
+        Shape::Flags { source, .. } => {
+            let bitmap = names::bitmap(source);
+            in_room(quote!(__flowfuse::Flags::new(&mut #room, #bitmap)))
+        }
+        Shape::Indices(counter) => {
+            let counter = names::state(counter);
+            in_room(quote!(__flowfuse::Indices::new(&mut #room, #counter.0)))
+        }
+        Shape::Tuple(_) | Shape::Counter(_) | Shape::Unused => unreachable!("a leaf is one column"),
+    }
+}
+
 /// The longest strip that columns of all these element types hold, or 0.
 pub fn fitting(typed_by: &BTreeSet<NodeId>) -> TokenStream {
     typed_by

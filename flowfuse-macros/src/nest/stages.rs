@@ -118,6 +118,7 @@ impl Stages<'_> {
         let narrowed = counts.map(|(id, op)| (id, self.planner.graph[op.series()].typed_by)).collect();
         Ok(Stage {
             narrowed,
+            direct: BTreeMap::new(),
             defers_failure,
             nest,
             exports,
@@ -240,10 +241,19 @@ impl Cutting<'_> {
     }
 
     fn packed_shape(&self, member: NodeId) -> Shape {
-        if self.stages.looked_at.contains(&member) {
-            self.stages.shape(member, self.part.rate)
-        } else {
-            Shape::Unused
+        if self.stages.looked_at.contains(&member) { self.counted_shape(member) } else { Shape::Unused }
+    }
+
+    /// The shape of a series, with the counters of this stage left to the mask.
+    fn counted_shape(&self, id: NodeId) -> Shape {
+        let (graph, base) = (self.stages.planner.graph, self.stages.planner.graph.base(id));
+        let is_own = self.trunk.contains(&base) && graph[base].rate == self.part.rate;
+        match graph[base].primitive {
+            Primitive::Zip => {
+                Shape::Tuple(graph[base].inputs.iter().map(|&part| self.counted_shape(part)).collect())
+            }
+            Primitive::Map(step) if step.kind == Kind::Counter && is_own => Shape::Indices(base),
+            _ => self.stages.column(id, self.part.rate),
         }
     }
 
@@ -284,7 +294,7 @@ impl Cutting<'_> {
             self.flags(select, &members)
         };
         self.left.remove(&select);
-        let mut below = Vec::new();
+        let mut below: Vec<(bool, Stage)> = Vec::new();
         for (&side, keep) in op.opened.iter().zip([true, false]) {
             let inlets =
                 Vec::from_iter(members.iter().copied().filter(|&member| graph[member].output() == side));
@@ -307,6 +317,26 @@ impl Cutting<'_> {
             };
             if !inlets.is_empty() {
                 below.push((keep, stages.below(&part)?));
+            }
+        }
+        let sides = match &kind {
+            CompressKind::Flags(packed) => {
+                Vec::from_iter(packed.iter().map(|each| [each.kept, each.rejected]))
+            }
+            CompressKind::Present(inlet) => vec![[Some(*inlet), None]],
+            _ => Vec::new(),
+        };
+        // One side could not be packed where it lies while the other still waits there.
+        for inlets in sides {
+            let collector = |inlet: NodeId| {
+                below
+                    .iter()
+                    .enumerate()
+                    .find_map(|(side, (_, stage))| Some((side, inlet, stage.collector(inlet)?)))
+            };
+            let collectors: Option<Vec<_>> = inlets.into_iter().flatten().map(collector).collect();
+            for (side, inlet, sink) in collectors.into_iter().flatten() {
+                below[side].1.direct.insert(inlet, sink);
             }
         }
         let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());

@@ -45,6 +45,8 @@ pub enum Shape {
         source: NodeId,
         typed_by: NodeId,
     },
+    /// The numbers of this counter, of which only those that a mask keeps are written.
+    Indices(NodeId),
     /// No column: it is computed from this counter of the stage.
     Counter(NodeId),
     /// Nothing looks at it.
@@ -60,10 +62,21 @@ impl Shape {
         }
     }
 
+    /// Its parts that are one column each.
+    pub fn leaves(&self) -> Vec<&Shape> {
+        match self {
+            Shape::Tuple(parts) => parts.iter().flat_map(Shape::leaves).collect(),
+            Shape::Counter(_) | Shape::Unused => Vec::new(),
+            leaf => vec![leaf],
+        }
+    }
+
     /// For each column, the node that gives its element type, and the source that it mirrors.
     pub fn columns(&self) -> Vec<(NodeId, Option<NodeId>)> {
         match self {
-            Shape::Column(typed_by) | Shape::Flags { typed_by, .. } => vec![(*typed_by, None)],
+            Shape::Column(typed_by) | Shape::Indices(typed_by) | Shape::Flags { typed_by, .. } => {
+                vec![(*typed_by, None)]
+            }
             Shape::Mirror { source, typed_by } => vec![(*typed_by, Some(*source))],
             Shape::Tuple(parts) => parts.iter().flat_map(Shape::columns).collect(),
             Shape::Counter(_) | Shape::Unused => Vec::new(),
@@ -90,6 +103,8 @@ pub struct Stage {
     pub copies: Vec<NodeId>,
     /// The counts below a mask, each with the handle of the elements whose width its lanes have.
     pub narrowed: BTreeMap<NodeId, NodeId>,
+    /// The inlets that are compressed straight into a vector, each with the `collect` that owns it.
+    pub direct: BTreeMap<NodeId, NodeId>,
 }
 
 /// How a stage keeps to the point where its consumers finish.
@@ -127,6 +142,13 @@ pub struct Compress {
     /// Whether it is a `skip_while`, whose first strips say nothing of the rest.
     pub is_suffix: bool,
     pub stages: Vec<(bool, Stage)>,
+}
+
+impl Compress {
+    /// Whether the column of an inlet goes straight into a vector.
+    pub fn is_direct(&self, inlet: NodeId) -> bool {
+        self.stages.iter().any(|(_, stage)| stage.direct.contains_key(&inlet))
+    }
 }
 
 pub enum CompressKind {
@@ -220,6 +242,35 @@ impl Stage {
         }
         let intake = sink.primitive.step().map_or(Intake::Push, |step| step.intake());
         if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
+    }
+
+    /// Whether an outlet's elements are options, of which a compress keeps those that are present.
+    pub fn is_sparse(&self, outlet: NodeId) -> bool {
+        self.compresses
+            .iter()
+            .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
+    }
+
+    /// Whether what follows an outlet takes its column as a whole, which the runtime wants as a mirror.
+    pub fn takes_whole(&self, outlet: NodeId) -> bool {
+        let is_summed =
+            |branch: &Branch| branch.summed.is_some_and(|sum| branch.columns.contains(&(outlet, sum)));
+        self.branches.iter().any(is_summed)
+            || self.compresses.iter().any(|each| match each.kind {
+                CompressKind::Sieve { inlet, .. } => inlet == outlet,
+                CompressKind::Unroll(_) => each.select == outlet,
+                _ => each.is_direct(outlet),
+            })
+    }
+
+    /// The sink that collects all of an inlet of one column.
+    pub fn collector(&self, inlet: NodeId) -> Option<NodeId> {
+        let graph = &self.nest.graph;
+        let is_column = matches!(self.imports.get(&inlet)?, Shape::Column(_) | Shape::Mirror { .. });
+        let collects = |op: &Op| {
+            op.step_is(|step| step.kind == Kind::Collect) && op.is_whole_sink() && op.inputs == [inlet]
+        };
+        graph.select(collects).pop().filter(|_| is_column && matches!(self.pace, Pace::Dense))
     }
 
     /// The sources of a zip above a mask. Its test may need only some of them.

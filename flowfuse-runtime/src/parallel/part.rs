@@ -4,8 +4,9 @@
 //! cut, which happens in source order, and the task gets the elements.
 
 use super::exits::{Failure, catch};
+use crate::bits::BitSlice;
 use crate::source::feed::Indexed;
-use crate::source::{Plain, Reader, Split};
+use crate::source::{Places, Plain, Reader, Split};
 use crate::state::empty_slot;
 use crate::state::inlined;
 use alloc::boxed::Box;
@@ -99,6 +100,19 @@ impl<R: Split> Reader for Part<R> {
         Self: 'a,
     {
         self.reader.plain()
+    }
+
+    #[inline(always)]
+    fn places(&self) -> Option<Places<R::Item>> {
+        self.reader.places()
+    }
+
+    #[inline(always)]
+    fn bitmap<'a>(&self) -> Option<BitSlice<'a>>
+    where
+        Self: 'a,
+    {
+        self.reader.bitmap()
     }
 
     #[inline(always)]

@@ -4,6 +4,8 @@ use super::growth::{Forecast, SLACK, SLACK_BYTES, TRUSTED_BYTES, grown, grown_if
 use crate::error::Outcome;
 use crate::offers::{is_small, or_zeros};
 use crate::state::{fresh, least};
+use crate::strip::chosen::Chosen;
+use crate::strip::span::Span;
 use crate::strip::storage::out_of_strip;
 use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
@@ -156,6 +158,22 @@ impl<'a, T: 'a> Open<'a, ()> for Collect<T> {
         self.reserve(count, progress);
         let slots = self.vec.spare_capacity_mut()[..count].as_mut_ptr();
         Spare { vec: &mut self.vec, slots, room: count, filled: 0 }
+    }
+}
+
+impl<T> Collect<T> {
+    /// As `open`, for a stage that pushes each of the `chosen` elements, which it then reads from the span.
+    /// Where they lie in the vector already, each push stores what it has just loaded, and is optimised away.
+    #[inline(always)]
+    pub fn open_for<'a>(&'a mut self, strip: Strip, chosen: Chosen<'a, T>) -> (Spare<'a, T>, Span<'a, T>) {
+        let (bound, room) = (self.forecast.bound, strip.count.saturating_add(chosen.overshoot()));
+        self.forecast.bound = bound.saturating_add(chosen.overshoot());
+        self.reserve(room, strip.progress);
+        self.forecast.bound = bound;
+        let slots = self.vec.spare_capacity_mut()[..room].as_mut_ptr();
+        // SAFETY: that room has just been sliced. The vector stays borrowed, and the intake writes only elements.
+        let elements = unsafe { chosen.place(slots, room) };
+        (Spare { vec: &mut self.vec, slots, room: strip.count, filled: 0 }, elements)
     }
 }
 

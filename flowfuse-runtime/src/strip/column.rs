@@ -3,10 +3,11 @@
 //! A column borrows its storage instead of containing it, so that its counters can live in
 //! registers. Only elements without drop glue get in, so there is nothing to do on a panic.
 
-use super::capacity;
+use super::chosen::Chosen;
 use super::compress::compress;
 use super::mask::Mask;
 use super::storage::{Storage, out_of_strip};
+use super::{STRIP, capacity};
 use crate::level::Supported;
 use crate::offers::or_zeros;
 use crate::series::Series;
@@ -88,7 +89,7 @@ impl<'a, T> Column<'a, T> {
     }
 
     #[inline(always)]
-    fn check(&self, mask: Mask<'_>) {
+    pub(super) fn check(&self, mask: Mask<'_>) {
         if self.head != 0 || self.len != mask.len() || const { capacity::<T>() == 0 } {
             out_of_strip();
         }
@@ -140,7 +141,10 @@ impl Column<'_, bool> {
     /// The place of the first flag that is set.
     #[inline(always)]
     pub(crate) fn first_set(self, cpu: Supported) -> Option<usize> {
-        let has_any = self.as_slice().iter().fold(0, |any, &flag| any | u8::from(flag)) != 0;
+        let any = |flags: &[bool]| flags.iter().fold(0, |any, &flag| any | u8::from(flag)) != 0;
+        // At a known length, the optimiser tests the vector as a whole and does not fold its lanes.
+        let has_any =
+            if self.remaining() == STRIP { any(&self.as_slice()[..STRIP]) } else { any(self.as_slice()) };
         if has_any { Mask::new(cpu, self).first() } else { None }
     }
 }
@@ -192,6 +196,21 @@ impl<'f, 'a, T> Sparse<'f, 'a, T> {
         let len = if is_whole { flags.len() } else { flags.iter().take_while(|&&flag| flag).count() };
         // These are initialised, as in `pack`.
         Column { slots: self.elements.slots.cast(), head: 0, len, storage: PhantomData }
+    }
+
+    /// As [`pack`](Self::pack), for a vector that collects them.
+    #[inline(always)]
+    pub fn choose(self, cpu: Supported) -> Chosen<'a, T>
+    where
+        'f: 'a,
+    {
+        if !crate::numbers::is_built_in::<T>() {
+            return Chosen::Packed(self.pack(cpu));
+        }
+        let mask = Mask::new(cpu, self.flags);
+        self.elements.check(mask);
+        // SAFETY: they are primitives in a whole `Storage`, and initialised where their flags are set.
+        unsafe { Chosen::waiting(self.elements.slots.cast_const().cast(), mask, true) }
     }
 
     /// The elements that are present.

@@ -1,7 +1,7 @@
 //! Moving the flagged elements of a column together, by the method that suits the mask.
 
 use super::mask::Mask;
-use super::orders::EIGHT_LANES;
+use super::orders::{EIGHT_LANES, ONES};
 use core::mem::MaybeUninit;
 
 /// Up to one element in this many, visiting the few beats a pass over all.
@@ -11,14 +11,16 @@ const FEW: usize = 24;
 /// `to` is left uninitialised.
 ///
 /// # Safety
-/// `to` is the start of a `Storage`, and `mask.len() <= capacity::<T>()`. `from` is the same place,
-/// or is apart from it and can be read for `mask.len()` elements, rounded up to a whole word.
+/// `mask.len() <= capacity::<T>()`. `to` is the start of a `Storage`, or has room for the flagged elements
+/// and then for eight more and a vector. `from` is the same `Storage`, or is apart from `to` and can be read
+/// for `mask.len()` elements, rounded up to a whole word.
 #[inline(always)]
 pub unsafe fn compress<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T) {
     // SAFETY: the caller's promise; a capacity means that `mask.len() * size <= COLUMN_BYTES`.
     unsafe {
         match size_of::<T>() {
             0 => {}
+            _ if mask.count(keep) == 0 => {}
             1 => compress_1(mask, keep, from.cast(), to.cast()),
             2 => compress_2(mask, keep, from.cast(), to.cast()),
             4 => compress_4(mask, keep, from.cast(), to.cast()),
@@ -57,20 +59,13 @@ unsafe fn compress_sized<const SIZE: usize>(
     from: *const Bytes<SIZE>,
     to: *mut Bytes<SIZE>,
 ) {
-    #[cfg(x86_vectors)]
-    if mask.count(keep) * FEW > mask.len() && mask.count(!keep) != 0 {
-        use super::compress_x86::{compress_avx2, compress_avx512};
-        use crate::level::Level;
-        match mask.cpu.level() {
-            // SAFETY: the caller's promise, and `cpu` proves the level.
-            Level::Avx512 => return unsafe { compress_avx512::<SIZE>(mask, keep, from.cast(), to.cast()) },
-            // SAFETY: likewise.
-            Level::Avx2 => return unsafe { compress_avx2::<SIZE>(mask, keep, from.cast(), to.cast()) },
-            Level::Base => {}
+    let suits_vectors = mask.count(keep) * FEW > mask.len() && mask.count(!keep) != 0;
+    // SAFETY: the caller's promise.
+    unsafe {
+        if !(suits_vectors && super::kernels::compress::<SIZE>(mask, keep, from.cast(), to.cast())) {
+            compress_portably(mask, keep, from, to);
         }
     }
-    // SAFETY: the caller's promise.
-    unsafe { compress_portably(mask, keep, from, to) }
 }
 
 /// Calls `visit` with the place of each flag that is `keep`. The only branch that depends on the
@@ -91,14 +86,6 @@ fn for_each_place(mask: Mask<'_>, keep: bool, mut visit: impl FnMut(usize)) {
 /// As for [`compress`].
 #[inline(always)]
 unsafe fn compress_by_eights<T>(mask: Mask<'_>, keep: bool, from: *const T, mut to: *mut T) {
-    static COUNTS: [u8; 256] = {
-        let (mut counts, mut bits) = ([0; 256], 0usize);
-        while bits < 256 {
-            counts[bits] = bits.count_ones() as u8;
-            bits += 1;
-        }
-        counts
-    };
     for (start, word) in mask.words(keep) {
         for (group, bits) in word.to_le_bytes().into_iter().enumerate() {
             // SAFETY: the source can be read up to a whole word. Each element lands no further into the
@@ -108,7 +95,7 @@ unsafe fn compress_by_eights<T>(mask: Mask<'_>, keep: bool, from: *const T, mut 
                 for (place, &lane) in EIGHT_LANES[usize::from(bits)].iter().enumerate() {
                     to.add(place).cast::<MaybeUninit<T>>().write(from.add(usize::from(lane)).read());
                 }
-                to = to.add(usize::from(COUNTS[usize::from(bits)]));
+                to = to.add(usize::from(ONES[usize::from(bits)]));
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::storage::out_of_strip;
 use super::{STRIP, WORD};
 use crate::bits::BitSlice;
-use crate::level::{Level, Supported};
+use crate::level::Supported;
 
 type Words = [u64; STRIP / WORD];
 
@@ -13,7 +13,7 @@ pub struct Mask<'a> {
     words: &'a Words,
     len: u16,
     set: u16,
-    #[cfg_attr(not(x86_vectors), expect(dead_code, reason = "there is one kernel to choose from"))]
+    #[cfg_attr(not(x86_vectors), expect(dead_code, reason = "there is one level"))]
     pub(super) cpu: Supported,
 }
 
@@ -31,16 +31,7 @@ unsafe fn gather_at<'a>(cpu: Supported, bytes: *mut u8, len: usize) -> (&'a Word
         let all = bytes.add(STRIP + WORD).cast::<Words>();
         all.write([0; STRIP / WORD]);
         let words = &mut (&mut *all)[..len.div_ceil(WORD)];
-        let set = match cpu.level() {
-            #[cfg(x86_vectors)]
-            Level::Avx512 => super::gather_x86::gather_avx512(bytes, words),
-            #[cfg(x86_vectors)]
-            Level::Avx2 => super::gather_x86::gather_avx2(bytes, words),
-            #[cfg(x86_vectors)]
-            Level::Base => super::gather_x86::gather_sse2(bytes, words),
-            #[cfg(not(x86_vectors))]
-            Level::Base | Level::Avx2 | Level::Avx512 => gather(bytes, words),
-        };
+        let set = super::kernels::gather(cpu, bytes, words);
         (&*all, set)
     }
 }
@@ -69,18 +60,16 @@ impl<'a> Mask<'a> {
         if len > STRIP || len > bitmap.len() {
             out_of_strip();
         }
-        let mut words: Words = [0; STRIP / WORD];
-        bitmap.copy_to(&mut words);
-        if len < STRIP {
-            words[len / WORD] &= !(u64::MAX << (len % WORD));
-            words[len / WORD + 1..].fill(0);
-        }
-        let set: u32 = words.iter().map(|word| word.count_ones()).sum();
         // SAFETY: the storage is aligned, and has room for the words.
         let words = unsafe {
-            bytes.cast::<Words>().write(words);
-            &*bytes.cast::<Words>()
+            bytes.cast::<Words>().write([0; STRIP / WORD]);
+            &mut *bytes.cast::<Words>()
         };
+        bitmap.copy_to(words);
+        for (index, word) in words.iter_mut().enumerate().filter(|_| len < STRIP) {
+            *word &= !u64::MAX.unbounded_shl(len.saturating_sub(index * WORD) as u32);
+        }
+        let set: u32 = words.iter().map(|word| word.count_ones()).sum();
         Mask { words, len: len as u16, set: set as u16, cpu }
     }
 
@@ -112,34 +101,4 @@ impl<'a> Mask<'a> {
             (start, (word ^ flip) & (u64::MAX >> beyond))
         })
     }
-}
-
-/// Turns bytes of 0 or 1 into bits, and counts the ones.
-///
-/// # Safety
-/// `bytes` has `WORD` initialised bytes for each of `words`.
-#[cfg(any(test, not(x86_vectors)))]
-#[inline]
-unsafe fn gather(bytes: *const u8, words: &mut [u64]) -> usize {
-    /// Moves the low bit of each byte to the top byte.
-    const SPREAD: u64 = 0x0102_0408_1020_4080;
-    let mut set = 0;
-    for (index, word) in words.iter_mut().enumerate() {
-        // SAFETY: the caller's promise.
-        let groups = unsafe { bytes.add(index * WORD).cast::<[[u8; 8]; 8]>().read() };
-        *word = u64::from_le_bytes(
-            groups.map(|group| (u64::from_le_bytes(group).wrapping_mul(SPREAD) >> 56) as u8),
-        );
-        set += word.count_ones() as usize;
-    }
-    set
-}
-
-#[test]
-fn the_portable_gather_keeps_the_order_of_flags() {
-    let bytes: [u8; 2 * WORD] = core::array::from_fn(|index| u8::from(index % 3 == 0));
-    let mut words = [0; 2];
-    // SAFETY: `bytes` has two words of flags.
-    assert_eq!(unsafe { gather(bytes.as_ptr(), &mut words) }, 43);
-    assert_eq!(words, [0x9249_2492_4924_9249, 0x4924_9249_2492_4924]);
 }

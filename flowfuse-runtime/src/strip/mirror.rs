@@ -41,7 +41,7 @@ impl<'a, T> Mirror<'a, T> {
 
     /// The slice that the elements lie in. References lie nowhere, and so go to the column now.
     #[inline(always)]
-    fn settle(&mut self) -> Option<Plain<'a, T>> {
+    pub(super) fn settle(&mut self) -> Option<Plain<'a, T>> {
         match self.source? {
             Origin::Plain(plain) => return Some(plain),
             Origin::Places(places) => {
@@ -85,23 +85,28 @@ impl<'a, T> Mirror<'a, T> {
         }
     }
 
-    /// Fills the empty `column` with the elements of `source` whose flag is `keep`.
+    /// Where a compress by `mask` can read the elements of `source`. It reads whole words of them, so a
+    /// slice that ends within one is first copied to the empty `column`.
     #[inline(always)]
-    fn fill(column: &mut Column<'_, T>, source: Plain<'_, T>, mask: Mask<'_>, keep: bool) {
+    pub(super) fn readable(column: &mut Column<'_, T>, source: Plain<'_, T>, mask: Mask<'_>) -> *const T {
         let elements = source.elements();
         if mask.len() > elements.len().min(const { capacity::<T>() }) || const { capacity::<T>() == 0 } {
             out_of_strip();
         }
-        let mut from = elements.as_ptr();
-        // SAFETY: the elements are `Copy`, and the column is a whole `Storage` with room for them.
-        // `compress` reads whole words of elements, so a slice that ends within one is copied first.
-        unsafe {
-            if elements.len() < mask.len().next_multiple_of(WORD) {
-                from.copy_to_nonoverlapping(column.slots, mask.len());
-                from = column.slots;
-            }
-            compress(mask, keep, from, column.slots);
+        if elements.len() >= mask.len().next_multiple_of(WORD) {
+            return elements.as_ptr();
         }
+        // SAFETY: the elements are `Copy`, and the column is a whole `Storage` with room for them.
+        unsafe { elements.as_ptr().copy_to_nonoverlapping(column.slots, mask.len()) };
+        column.slots
+    }
+
+    /// Fills the empty `column` with the elements of `source` whose flag is `keep`.
+    #[inline(always)]
+    fn fill(column: &mut Column<'_, T>, source: Plain<'_, T>, mask: Mask<'_>, keep: bool) {
+        let from = Mirror::readable(column, source, mask);
+        // SAFETY: the elements are `Copy` and readable, and the column is a whole `Storage` with room for them.
+        unsafe { compress(mask, keep, from, column.slots) };
         column.len = mask.count(keep);
     }
 

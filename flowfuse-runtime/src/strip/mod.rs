@@ -1,21 +1,18 @@
 //! The strip back end's buffers, and the kernels that run between its dense loops.
 
+pub mod chosen;
 pub mod column;
 pub mod columns;
 mod compress;
-#[cfg(x86_vectors)]
-mod compress_x86;
 pub mod flags;
 pub mod floats;
-#[cfg(x86_vectors)]
-mod gather_x86;
+pub mod indices;
 pub mod join;
+mod kernels;
 pub mod mask;
 pub mod mirror;
 mod orders;
 pub(crate) mod running;
-#[cfg(x86_vectors)]
-mod running_x86;
 mod sieves;
 pub mod span;
 pub mod storage;

@@ -20,3 +20,13 @@ pub const fn table<const MASKS: usize, const UNITS: usize>() -> [[u8; UNITS]; MA
 }
 
 pub static EIGHT_LANES: [[u8; 8]; 256] = table();
+
+/// How many lanes each mask of eight chooses.
+pub static ONES: [u8; 256] = {
+    let (mut counts, mut bits) = ([0; 256], 0usize);
+    while bits < 256 {
+        counts[bits] = bits.count_ones() as u8;
+        bits += 1;
+    }
+    counts
+};

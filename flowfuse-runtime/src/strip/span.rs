@@ -33,6 +33,13 @@ pub trait Window {
 }
 
 impl<T> Span<'_, T> {
+    /// # Safety
+    /// It may take over the `count` elements at `first`, which have no drop glue and stay there.
+    #[inline(always)]
+    pub(super) unsafe fn at(first: *const T, count: usize) -> Self {
+        Span { first: First::At(first), count, step: 1, storage: PhantomData }
+    }
+
     /// It takes over the `elements`.
     #[inline(always)]
     fn of(elements: &[T], step: usize) -> Self {

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::emit::calls::call;
-use crate::emit::columns::{column, new_column, new_mirror, storage};
+use crate::emit::columns::{column, declare, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
 use crate::emit::provisos::hold;
 use crate::graph::{Inputs, NodeId};
@@ -33,7 +33,7 @@ fn compose(
     counter: &impl Fn(NodeId) -> TokenStream,
 ) -> TokenStream {
     match shape {
-        Shape::Column(_) | Shape::Mirror { .. } | Shape::Flags { .. } => {
+        Shape::Column(_) | Shape::Mirror { .. } | Shape::Flags { .. } | Shape::Indices(_) => {
             *at += 1;
             leaf(*at - 1)
         }
@@ -109,8 +109,18 @@ impl<'a> Writer<'a> {
     pub(super) fn stage(&self, stage: &Stage) -> TokenStream {
         let (graph, root) = (&stage.nest.graph, &stage.nest.root);
         let (count, index) = (count(root.rate), index(root.rate));
-        let (mut before, mut after, mut reads) =
-            (self.columns(stage), TokenStream::new(), self.reads.clone());
+        let (mut before, mut after, mut reads) = (declare(stage), TokenStream::new(), self.reads.clone());
+        let strip = |sink: NodeId| {
+            // Progress through the source says nothing of one segment's length.
+            let progress = self.progress.clone().filter(|_| graph[sink].scope.is_whole());
+            let (cpu, progress) =
+                (names::local("cpu"), progress.unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 })));
+            quote!(__flowfuse::Strip { cpu: #cpu, count: #count, progress: #progress })
+        };
+        for (&inlet, &sink) in &stage.direct {
+            let (intake, state, column, strip) = (intake(sink), state(sink), column(inlet, 0), strip(sink));
+            before.extend(quote!(let (mut #intake, mut #column) = #state.open_for(#strip, #column);));
+        }
         for (&inlet, shape) in &stage.imports {
             let mut leaf = |at: usize| {
                 let (window, column) = (names::indexed("window", inlet.0, at), column(inlet, at));
@@ -123,11 +133,8 @@ impl<'a> Writer<'a> {
             );
         }
         for (sink, op) in graph.iter() {
-            let (intake, state, cpu) = (intake(sink), state(sink), names::local("cpu"));
-            // Progress through the source says nothing of one segment's length.
-            let progress = self.progress.clone().filter(|_| op.scope.is_whole());
-            let progress = progress.unwrap_or(quote!(__flowfuse::Progress { done: 0, total: 0 }));
-            let open = |room: TokenStream| quote!(let mut #intake = #state.open(__flowfuse::Strip { cpu: #cpu, count: #count, progress: #progress }, #room););
+            let (intake, state, strip) = (intake(sink), state(sink), strip(sink));
+            let open = |room: TokenStream| quote!(let mut #intake = #state.open(#strip, #room););
             before.extend(match stage.intake(sink) {
                 Intake::Push | Intake::Choice => continue,
                 Intake::Primed => quote!(#state.prime();),
@@ -135,6 +142,7 @@ impl<'a> Writer<'a> {
                     let start = call(sink, op, quote!(#state), quote!(start), &[]);
                     quote!(#start;)
                 }
+                Intake::Spare if stage.direct.values().any(|&direct| direct == sink) => TokenStream::new(),
                 Intake::Register | Intake::Spare => open(quote!(())),
                 Intake::Narrow => {
                     let elements = handle(stage.narrowed[&sink]);
@@ -194,63 +202,15 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Declares the columns that a stage fills.
-    fn columns(&self, stage: &Stage) -> TokenStream {
-        let is_sparse = |outlet: NodeId| {
-            stage
-                .compresses
-                .iter()
-                .any(|each| matches!(each.kind, CompressKind::Present(inlet) if inlet == outlet))
-        };
-        let is_whole = |outlet: NodeId| {
-            let is_summed =
-                |branch: &Branch| branch.summed.is_some_and(|sum| branch.columns.contains(&(outlet, sum)));
-            stage.branches.iter().any(is_summed)
-                || stage.compresses.iter().any(|each| match each.kind {
-                    CompressKind::Sieve { inlet, .. } => inlet == outlet,
-                    CompressKind::Unroll(_) => each.select == outlet,
-                    _ => false,
-                })
-        };
-        let count = count(stage.nest.root.rate);
-        let columns = stage.exports.iter().map(|(&outlet, shapes)| {
-            if let [Shape::Flags { source, .. }] = shapes[..] {
-                let (column, storage, bitmap) =
-                    (column(outlet, 0), storage(outlet, 0), names::bitmap(source));
-                return quote! {
-                    let mut #storage = __flowfuse::Storage::uninit();
-                    let mut #column = __flowfuse::Flags::new(&mut #storage, #bitmap);
-                };
-            } else if !is_sparse(outlet) {
-                let declare = |(at, (typed_by, source)): (usize, (NodeId, Option<NodeId>))| {
-                    let (name, (storage, mirror)) =
-                        (column(outlet, at), new_mirror(outlet, at, typed_by, source, &count));
-                    if source.is_some() || is_whole(outlet) {
-                        quote!(#storage let mut #name = #mirror;)
-                    } else {
-                        new_column(outlet, at, typed_by)
-                    }
-                };
-                return shapes.iter().flat_map(Shape::columns).enumerate().map(declare).collect();
-            }
-            let (column, flags, elements, handle) =
-                (column(outlet, 0), storage(outlet, 0), storage(outlet, 1), handle(outlet));
-            quote! {
-                let mut #flags = __flowfuse::Storage::uninit();
-                let mut #elements = __flowfuse::Storage::uninit();
-                let mut #column = __flowfuse::Sparse::new(#handle, &mut #flags, &mut #elements);
-            }
-        });
-        columns.collect()
-    }
-
     fn compress(&self, stage: &Stage, compress: &Compress) -> TokenStream {
         let (cpu, strip, mask) =
             (names::local("cpu"), names::local("strip"), names::numbered("mask", compress.select.0));
         let pack = match compress.kind {
             CompressKind::Flags(ref packed) => {
-                let (flags, packs) =
-                    (column(compress.select, 0), packed.iter().map(|packed| pack(stage, packed, &mask)));
+                let (flags, packs) = (
+                    column(compress.select, 0),
+                    packed.iter().map(|packed| pack(stage, compress, packed, &mask)),
+                );
                 let pushed = index(stage.nest.root.rate);
                 match stage.exports[&compress.select][..] {
                     [Shape::Flags { .. }] => quote!(let #mask = #flags.mask(#cpu, #pushed); #(#packs)*),
@@ -259,7 +219,8 @@ impl<'a> Writer<'a> {
             }
             CompressKind::Present(inlet) => {
                 let column = column(inlet, 0);
-                quote!(let mut #column = #column.pack(#cpu);)
+                let pack = if compress.is_direct(inlet) { quote!(choose) } else { quote!(pack) };
+                quote!(let mut #column = #column.#pack(#cpu);)
             }
             CompressKind::Sieve { node, inlet, has_worker, ref harmless, speculates } => {
                 let (state, column, room, worker) =
@@ -306,13 +267,18 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn pack(stage: &Stage, packed: &Packed, mask: &Ident) -> TokenStream {
+fn pack(stage: &Stage, compress: &Compress, packed: &Packed, mask: &Ident) -> TokenStream {
     let Some(first) = packed.kept.or(packed.rejected) else { return TokenStream::new() };
+    let (pack, split) = if compress.is_direct(first) {
+        (quote!(choose), quote!(choose_both))
+    } else {
+        (quote!(pack), quote!(split))
+    };
     let columns = (0..stage.exports[&first][0].columns().len()).map(|at| {
         let (own, keep) = (column(first, at), packed.kept.is_some());
-        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(let mut #own = #own.pack(#mask, #keep);) };
+        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(let mut #own = #own.#pack(#mask, #keep);) };
         let (other, storage) = (column(rejected, at), storage(rejected, at));
-        quote!(let mut #storage = __flowfuse::Storage::uninit(); let (mut #own, mut #other) = #own.split(#mask, &mut #storage);)
+        quote!(let mut #storage = __flowfuse::Storage::uninit(); let (mut #own, mut #other) = #own.#split(#mask, &mut #storage);)
     });
     columns.collect()
 }

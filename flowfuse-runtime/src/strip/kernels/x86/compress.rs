@@ -8,33 +8,12 @@
 //! The scratch registers are typed outputs. LLVM takes an untyped one for 128 bits wide, and then
 //! leaves out the `vzeroupper` that keeps later SSE code from running slowly.
 
-use super::WORD;
-use super::mask::Mask;
-use super::orders::{EIGHT_LANES, table};
+use crate::strip::kernels::groups::for_each_group;
+use crate::strip::mask::Mask;
+use crate::strip::orders::{EIGHT_LANES, table};
 use core::arch::asm;
 use core::arch::x86_64::*;
 use core::mem::MaybeUninit;
-
-/// Calls `shuffle(bits, from, to)` for each group of `lanes` elements of `SIZE` bytes.
-///
-/// `to` never passes `from`, so in place a store reaches only bytes that are already loaded.
-#[inline(always)]
-fn for_each_group<const SIZE: usize>(
-    mask: Mask<'_>,
-    keep: bool,
-    lanes: usize,
-    from: *const u8,
-    mut to: *mut u8,
-    shuffle: impl Fn(u64, *const u8, *mut u8),
-) {
-    for (start, word) in mask.words(keep) {
-        for group in 0..WORD / lanes {
-            let bits = (word >> (group * lanes)) & (u64::MAX >> (WORD - lanes));
-            shuffle(bits, from.wrapping_add((start + group * lanes) * SIZE), to);
-            to = to.wrapping_add(bits.count_ones() as usize * SIZE);
-        }
-    }
-}
 
 /// # Safety
 /// As for `compress`, with elements of `SIZE` bytes, on a CPU with the features.
@@ -43,7 +22,7 @@ pub unsafe fn compress_avx512<const SIZE: usize>(mask: Mask<'_>, keep: bool, fro
     macro_rules! shuffle {
         ($instruction:literal, $bits:expr, $from:expr, $to:expr) => {
             // SAFETY: the source can be read up to a whole word. A group's store is no further into
-            // the destination, whose capacity is a multiple of `WORD`.
+            // the destination, and at most a vector beyond the elements that are kept.
             unsafe {
                 let _vector: MaybeUninit<__m512i>;
                 asm!(
@@ -131,6 +110,7 @@ pub unsafe fn compress_avx2<const SIZE: usize>(mask: Mask<'_>, keep: bool, from:
 mod tests {
     use super::*;
     use crate::private::{Column, Level, Series, Storage, dispatch, set_level};
+    use crate::strip::WORD;
 
     /// Whether any of the first 16 vector registers has a bit set from 128 to 255.
     ///

@@ -1,6 +1,6 @@
 //! The x86-64 kernels behind masks.
 
-use super::WORD;
+use crate::strip::WORD;
 use core::arch::x86_64::*;
 
 /// Defines a function that turns bytes of 0 or 1 into bits, and counts the ones.

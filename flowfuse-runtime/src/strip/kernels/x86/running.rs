@@ -7,7 +7,7 @@ use core::arch::x86_64::*;
 use core::mem::transmute_copy;
 
 /// # Safety
-/// As for `by_vectors`, with integers of 4 or 8 bytes, on a CPU with the features.
+/// As for `running_sum`, with integers of 4 or 8 bytes, on a CPU with the features.
 #[target_feature(enable = "avx512f")]
 #[inline]
 pub unsafe fn sum_avx512<T>(total: &mut T, from: *const T, to: *mut T, len: usize) -> usize {
@@ -38,7 +38,7 @@ pub unsafe fn sum_avx512<T>(total: &mut T, from: *const T, to: *mut T, len: usiz
 }
 
 /// # Safety
-/// As for `by_vectors`, with integers of 1, 2 or 4 bytes.
+/// As for `running_sum`, with integers of 1, 2 or 4 bytes.
 #[inline(always)]
 pub unsafe fn sum_sse2<T>(total: &mut T, from: *const T, to: *mut T, len: usize) -> usize {
     let (size, lanes) = (size_of::<T>(), 16 / size_of::<T>());

@@ -1,0 +1,25 @@
+//! The kernels that differ by target. Each side has these three functions, all of which trust `cpu`.
+//!
+//! - `gather(cpu, bytes, words)` turns bytes of 0 or 1 into bits, and counts the ones. `bytes` must have
+//!   `WORD` initialised bytes for each of `words`.
+//! - `compress::<SIZE>(mask, keep, from, to)` is [`compress`](super::compress::compress) for elements of
+//!   `SIZE` bytes, and asks the same of its caller. It says whether the level has such a kernel.
+//! - `running_sum(cpu, total, from, to, len)` sums as many integers as suit vectors, and gives their number.
+//!   `from` must be readable and `to` writable for `len` of them, and they must be one place or apart.
+
+#[cfg(arm_vectors)]
+mod aarch64;
+#[cfg(any(x86_vectors, arm_vectors))]
+mod groups;
+#[cfg(any(test, not(any(x86_vectors, arm_vectors))))]
+#[cfg_attr(test, allow(dead_code, reason = "it is compiled for its test"))]
+mod portable;
+#[cfg(x86_vectors)]
+mod x86;
+
+#[cfg(arm_vectors)]
+pub use aarch64::{compress, gather, running_sum};
+#[cfg(not(any(x86_vectors, arm_vectors)))]
+pub use portable::{compress, gather, running_sum};
+#[cfg(x86_vectors)]
+pub use x86::{compress, gather, running_sum};

@@ -1,0 +1,51 @@
+//! The kernels for x86-64, by level.
+
+mod compress;
+mod gather;
+mod running;
+
+use crate::level::{Level, Supported};
+use crate::strip::mask::Mask;
+
+/// # Safety
+/// See [the face](super).
+#[inline(always)]
+pub unsafe fn gather(cpu: Supported, bytes: *const u8, words: &mut [u64]) -> usize {
+    // SAFETY: the caller's promise, and `cpu` proves the level.
+    unsafe {
+        match cpu.level() {
+            Level::Avx512 => gather::gather_avx512(bytes, words),
+            Level::Avx2 => gather::gather_avx2(bytes, words),
+            Level::Base => gather::gather_sse2(bytes, words),
+        }
+    }
+}
+
+/// # Safety
+/// See [the face](super).
+#[inline(always)]
+pub unsafe fn compress<const SIZE: usize>(mask: Mask<'_>, keep: bool, from: *const u8, to: *mut u8) -> bool {
+    // SAFETY: the caller's promise, and `cpu` proves the level.
+    unsafe {
+        match mask.cpu.level() {
+            Level::Avx512 => compress::compress_avx512::<SIZE>(mask, keep, from, to),
+            Level::Avx2 => compress::compress_avx2::<SIZE>(mask, keep, from, to),
+            Level::Base => return false,
+        }
+    }
+    true
+}
+
+/// # Safety
+/// See [the face](super).
+#[inline(always)]
+pub unsafe fn running_sum<T>(cpu: Supported, total: &mut T, from: *const T, to: *mut T, len: usize) -> usize {
+    // SAFETY: the caller's promise, and `cpu` proves the level.
+    unsafe {
+        match (size_of::<T>(), cpu.level()) {
+            (4 | 8, Level::Avx512) => running::sum_avx512(total, from, to, len),
+            (1 | 2 | 4, _) => running::sum_sse2(total, from, to, len),
+            _ => 0,
+        }
+    }
+}
