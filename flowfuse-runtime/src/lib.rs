@@ -70,6 +70,7 @@ pub mod private {
         result, shift, spread, stride, take, unwrap,
     };
     pub use crate::steps::{Delayed, Ends};
+    pub use crate::strip::chosen::Chosen;
     pub use crate::strip::column::{Column, Sparse};
     pub use crate::strip::flags::Flags;
     pub use crate::strip::indices::Indices;

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use flowfuse_fuzz::driver::{Campaign, functions};
 
 const USAGE: &str = "\
-usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M]
+usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M] [--target TRIPLE]
        flowfuse-fuzz --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
 
   --programs N         check the programs with seeds S to S + N - 1
@@ -16,6 +16,7 @@ usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [-
   --jobs J             batches to compile at once (default: the number of CPUs)
   --optimised-every K  optimise the programs whose seed is a multiple of K (default 50; 0 for none)
   --shrink M           shrink the first M failures (default 3); for functions, kinds take turns
+  --target TRIPLE      compile the programs for it, with the linker and runner in Cargo's variables
   --checkout DIRECTORY test the flowfuse in that directory (default: this one)";
 
 enum Task {
@@ -51,7 +52,7 @@ fn main() -> ExitCode {
 fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
     let (mut programs, mut functions, mut seed, mut shrink) = (0, 0, 0u64, 3);
     let mut jobs = std::thread::available_parallelism().map_or(1, usize::from);
-    let (mut optimised_every, mut checkout) = (None, None);
+    let (mut optimised_every, mut checkout, mut target) = (None, None, None);
     let mut again = Vec::new();
     while let Some(option) = arguments.next() {
         let value = arguments.next().ok_or(format!("`{option}` needs a value"));
@@ -68,6 +69,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
             "--jobs" => jobs = number? as usize,
             "--optimised-every" => optimised_every = Some(number?),
             "--shrink" => shrink = number? as usize,
+            "--target" => target = Some(value?),
             "--checkout" => checkout = Some(PathBuf::from(value?)),
             _ => return Err(format!("`{option}` is not an option")),
         }
@@ -78,9 +80,10 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
         _ if jobs == 0 => Err("`--jobs` must be at least 1".to_owned()),
         (1.., 0) if checkout.is_some() => Err("`--checkout` goes with `--functions`".to_owned()),
         (0, 1..) if optimised_every.is_some() => Err("`--optimised-every` goes with `--programs`".to_owned()),
+        (0, 1..) if target.is_some() => Err("`--target` goes with `--programs`".to_owned()),
         (1.., 0) => {
             let optimised_every = optimised_every.unwrap_or(50);
-            Ok(Task::Graphs(Campaign { programs, seed, jobs, optimised_every, shrink, directory }))
+            Ok(Task::Graphs(Campaign { programs, seed, jobs, optimised_every, shrink, directory, target }))
         }
         (0, 1..) => Ok(Task::Functions(functions::Campaign { seeds, jobs, shrink, checkout, directory })),
         _ => Err("one of `--programs` and `--functions` must be at least 1".to_owned()),

@@ -7,6 +7,7 @@ use flowfuse_fuzz::driver::Campaign;
 #[test]
 fn generated_flows_agree_with_the_oracle() {
     let campaign = Campaign {
+        target: None,
         programs: 300,
         seed: 0,
         jobs: std::thread::available_parallelism().map_or(1, usize::from),

@@ -1,7 +1,8 @@
 //! Masks, compress and merge against plain iterators, for every element size at every level.
 
-use crate::support::{at_each_level, capacity, column, drain, mask, mirror, storages};
-use flowfuse_runtime::private::{Column, Series, Sparse, dispatch, merge};
+use crate::support::{at_each_level, capacity, column, drain, filled, mask, mirror, storages, strip};
+use flowfuse_runtime::private::methods::*;
+use flowfuse_runtime::private::{Chosen, Column, Flags, Indices, Progress, Series, Sparse, dispatch, merge};
 use std::fmt::Debug;
 
 fn hash(number: usize) -> usize {
@@ -16,6 +17,16 @@ fn patterns(capacity: usize) -> impl Iterator<Item = Vec<bool>> {
         [0, 2, 15, 50, 90, 98, 100]
             .map(|percent| (0..length).map(|at| hash(at + length * percent) % 100 < percent).collect())
     })
+}
+
+/// The vector has no more room than it asks for, so that a memory checker sees a store beyond that.
+fn collected<T>(chosen: Chosen<'_, T>) -> Vec<T> {
+    let (count, (_, (), mut sink)) = (chosen.remaining(), Series::<T>::NEW.collect());
+    sink.at_most(count);
+    let (mut intake, mut elements) = sink.open_for(strip(count, Progress { done: 1, total: 1 }), chosen);
+    (0..count).map(elements.read(count)).for_each(|element| intake.push(&mut (), element));
+    intake.close();
+    sink.finish(&mut ())
 }
 
 fn check_compress<T: Copy + PartialEq + Debug>(make: impl Fn(usize) -> T) {
@@ -39,6 +50,10 @@ fn check_compress<T: Copy + PartialEq + Debug>(make: impl Fn(usize) -> T) {
         let mut sparse = Sparse::new(Series::NEW, &mut first, &mut second);
         all().zip(&flags).for_each(|(element, &flag)| sparse.push(flag.then_some(element)));
         assert_eq!(drain(&mut dispatch(sparse, |cpu, sparse| sparse.pack(cpu))), kept, "sift by {flags:?}");
+
+        let (yes, no) = mirror(&mut first, &source).choose_both(mask, &mut second);
+        assert_eq!((&collected(yes), &collected(no)), (&kept, &rejected), "collect a slice by {flags:?}");
+        assert_eq!(collected(filled(&mut first, all()).choose(mask, true)), kept, "collect by {flags:?}");
     }
 }
 
@@ -130,4 +145,57 @@ fn every_row_of_the_shuffle_tables() {
     for check in [check_rows::<1>, check_rows::<2>, check_rows::<4>, check_rows::<8>, check_rows::<16>] {
         at_each_level(check);
     }
+}
+
+#[test]
+fn primitives_go_straight_into_a_vector() {
+    at_each_level(|| {
+        check_compress(|number| number as u8);
+        check_compress(|number| number as i16);
+        check_compress(|number| number as f32);
+        check_compress(|number| number as u64);
+        check_compress(|number| number as u128);
+    });
+}
+
+#[test]
+fn indices_come_from_a_mask_that_comes_from_a_bitmap() {
+    let [mut first, mut second, mut words] = storages();
+    at_each_level(|| {
+        for (round, flags) in patterns(capacity::<usize>()).enumerate() {
+            let offset = round % 11;
+            let mut bytes = vec![u8::MAX; (offset + flags.len()).div_ceil(8)].into_boxed_slice();
+            for place in (0..flags.len()).filter(|&at| !flags[at]).map(|at| at + offset) {
+                bytes[place / 8] ^= 1 << (place % 8);
+            }
+            let bitmap = Flags::new(&mut words, Some(flowfuse_runtime::bits(&bytes, offset, flags.len())));
+            let mask = dispatch(bitmap, |cpu, bitmap| bitmap.mask(cpu, flags.len()));
+            let (mut yes, mut no) = Indices::new(&mut first, 1000).split(mask, &mut second);
+            let side =
+                |keep| Vec::from_iter((0..flags.len()).filter(|&at| flags[at] == keep).map(|at| at + 1000));
+            assert_eq!((drain(&mut yes), drain(&mut no)), (side(true), side(false)), "{flags:?}");
+        }
+    });
+}
+
+#[test]
+fn a_running_sum_goes_on_from_column_to_column() {
+    macro_rules! check {
+        ($($integer:ty)*) => {$(
+            let ((_, (), mut sum), mut total, [mut storage]) = (Series::<$integer>::NEW.running_sum(), 0, storages());
+            for (round, length) in [0, 1, 15, 16, 17, 100, capacity::<$integer>()].repeat(2).into_iter().enumerate() {
+                let source: Box<[$integer]> = (0..length).map(|at| hash(at).wrapping_pow(3) as $integer).collect();
+                let elements = match round % 2 {
+                    0 => mirror(&mut storage, &source),
+                    _ => filled(&mut storage, source.iter().copied()),
+                };
+                let mut add = |element: &$integer| (total = element.wrapping_add(total), total).1;
+                let totals = drain(&mut dispatch(elements, |cpu, elements| sum.of_column(cpu, elements)));
+                assert_eq!(totals, Vec::from_iter(source.iter().map(&mut add)));
+            }
+        )*};
+    }
+    at_each_level(|| {
+        check!(u8 i16 u32 i64 u128);
+    });
 }

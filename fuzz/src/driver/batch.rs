@@ -51,7 +51,7 @@ impl<'a> Workbench<'a> {
         let executable = executable.with_extension(std::env::consts::EXE_EXTENSION);
         let compiled = execute(&self.directory, self.toolchain.rustc(profile, &executable))?;
         let Some(failure) = compiled.failure else {
-            return run(&self.directory, &executable, PASSED, recipes.len());
+            return run(&self.directory, || self.toolchain.start(&executable), PASSED, recipes.len());
         };
         let errors: Vec<_> = (0..recipes.len()).map(|index| first_error(&compiled.output, index)).collect();
         if errors.iter().any(Option::is_some) {

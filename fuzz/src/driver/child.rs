@@ -13,10 +13,15 @@ const PATIENCE: Duration = Duration::from_secs(300);
 pub type Verdict = Result<(), String>;
 
 /// Runs a batch that prints a line for each program, and starts it again after one that crashes.
-pub fn run(directory: &Path, executable: &Path, passed: &str, count: usize) -> io::Result<Vec<Verdict>> {
+pub fn run(
+    directory: &Path,
+    start: impl Fn() -> Command,
+    passed: &str,
+    count: usize,
+) -> io::Result<Vec<Verdict>> {
     let mut verdicts = Vec::new();
     while verdicts.len() < count {
-        let mut batch = Command::new(executable);
+        let mut batch = start();
         batch.arg(verdicts.len().to_string());
         batch.env("RAYON_NUM_THREADS", "3").env_remove("FLOWFUSE_SIMD");
         let finished = execute(directory, batch)?;

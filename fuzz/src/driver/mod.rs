@@ -31,6 +31,8 @@ pub struct Campaign {
     pub shrink: usize,
     /// Where builds are kept from one campaign to the next.
     pub directory: PathBuf,
+    /// The target to compile for, if it is not this machine.
+    pub target: Option<String>,
 }
 
 pub struct Failure {
@@ -57,7 +59,7 @@ impl Campaign {
     /// Prints its progress on the standard error.
     pub fn run(&self) -> io::Result<Report> {
         eprintln!("building flowfuse in {}", self.directory.display());
-        let toolchain = Toolchain::build(&self.directory, self.programs)?;
+        let toolchain = Toolchain::build(&self.directory, self.programs, self.target.as_deref())?;
         let (batches, report) = (Mutex::new(self.batches()), Mutex::new(Report::default()));
         let start = Instant::now();
         let work = |job| -> io::Result<()> {

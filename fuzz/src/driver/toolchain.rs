@@ -50,14 +50,17 @@ pub struct Toolchain {
     /// This run's files, which are removed at its end.
     pub scratch: PathBuf,
     is_long: bool,
+    /// The target to compile for, if it is not this machine.
+    triple: Option<String>,
 }
 
 impl Toolchain {
-    pub fn build(target: &Path, programs: u64) -> io::Result<Self> {
+    pub fn build(target: &Path, programs: u64, triple: Option<&str>) -> io::Result<Self> {
         let toolchain = Self {
             target: target.to_owned(),
             scratch: target.join(format!("run-{}", std::process::id())),
             is_long: programs >= LONG_CAMPAIGN,
+            triple: triple.map(str::to_owned),
         };
         toolchain.build_libraries(Profile::Debug, &[])?;
         toolchain.build_libraries(Profile::DebugScalar, &[])?;
@@ -74,6 +77,7 @@ impl Toolchain {
         }
         cargo.args(["-p", "flowfuse", "-p", "flowfuse-fuzz", "--target-dir"]);
         cargo.arg(&self.target);
+        cargo.args(self.triple.iter().map(|triple| format!("--target={triple}")));
         for setting in SETTINGS.iter().chain(settings) {
             cargo.args(["--config", setting]);
         }
@@ -87,10 +91,30 @@ impl Toolchain {
         let directory = self.scratch.join(profile.name());
         fs::create_dir_all(&directory)?;
         for library in ["libflowfuse.rlib", "libflowfuse_fuzz.rlib"] {
-            let built = self.target.join("debug").join(library);
+            let built = self.built().join(library);
             fs::copy(built, directory.join(library))?;
         }
         Ok(())
+    }
+
+    /// Where Cargo leaves the libraries.
+    fn built(&self) -> PathBuf {
+        self.target.join(self.triple.as_deref().unwrap_or("")).join("debug")
+    }
+
+    /// One of Cargo's settings for the target, from the environment.
+    fn setting(&self, name: &str) -> Option<String> {
+        env::var(format!("CARGO_TARGET_{}_{name}", self.triple.as_ref()?.to_uppercase().replace('-', "_")))
+            .ok()
+    }
+
+    /// A command that runs what [`rustc`](Self::rustc) has made.
+    pub fn start(&self, executable: &Path) -> Command {
+        let runner = self.setting("RUNNER").unwrap_or_default();
+        let mut words = runner.split_whitespace().map(Path::new).chain([executable]);
+        let mut command = Command::new(words.next().unwrap_or(executable));
+        command.args(words);
+        command
     }
 
     /// A command that compiles `main.rs` in the directory that it is run in.
@@ -108,6 +132,11 @@ impl Toolchain {
             argument
         };
         rustc.arg(with_path("-Ldependency=", self.target.join("debug/deps")));
+        if let Some(triple) = &self.triple {
+            // The standard library is there too, if Cargo has built it.
+            rustc.arg(format!("--target={triple}")).arg(with_path("-L", self.built().join("deps")));
+            rustc.args(self.setting("LINKER").map(|linker| format!("-Clinker={linker}")));
+        }
         for name in ["flowfuse", "flowfuse_fuzz"] {
             let library = format!("{}/lib{name}.rlib", profile.name());
             rustc.arg("--extern");

@@ -4,7 +4,7 @@ mod operators;
 
 use itertools::Itertools;
 
-use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Sink, Source};
+use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Scalar, Sink, Source};
 use operators::{chain, fill, generate, generating, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.

@@ -59,7 +59,8 @@ impl<'a> Workbench<'a> {
         let compiled = execute(&self.directory, self.libraries.rustc(&executable))?;
         let numbered = functions.iter().enumerate();
         let Some(failure) = compiled.failure else {
-            let verdicts = run(&self.directory, &executable, PASSED, functions.len())?;
+            let verdicts =
+                run(&self.directory, || std::process::Command::new(&executable), PASSED, functions.len())?;
             let judge = |((index, function), verdict): ((usize, &&Function), Verdict)| {
                 let (whole, others): (Vec<&str>, Vec<&str>) = warnings(&compiled.output, index)
                     .into_iter()
