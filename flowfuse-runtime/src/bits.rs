@@ -72,6 +72,7 @@ impl fmt::Debug for Bits {
 }
 
 /// A part of a bitmap, as [`bits`] gives it.
+// The bytes hold at least `offset + len` bits.
 #[derive(Clone, Copy)]
 pub struct BitSlice<'a> {
     bytes: &'a [u8],
@@ -156,12 +157,14 @@ impl Reader for BitReader<'_> {
     #[inline(always)]
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> bool {
         let BitSlice { bytes, offset, .. } = self.0.front(count);
-        // It cannot panic, so nothing is left of it where a selector takes the bitmap as it is.
         inlined(
             #[inline(always)]
             move |index| {
-                let place = offset.wrapping_add(index);
-                bytes.get(place / 8).is_some_and(|byte| byte >> (place % 8) & 1 != 0)
+                assert!(index < count);
+                let place = offset + index;
+                // SAFETY: the bytes hold all the slice's flags. A check would stay in a loop that needs none of them.
+                let byte = unsafe { bytes.get_unchecked(place / 8) };
+                byte >> (place % 8) & 1 != 0
             },
         )
     }

@@ -86,7 +86,7 @@ pub mod private {
 
     /// The methods of states, which each loop imports.
     pub mod methods {
-        pub use crate::strip::span::Window as _;
+        pub use crate::strip::span::Elements as _;
         pub use crate::traits::{
             Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Offer as _, Open as _,
             Regroup as _, Replay as _, Resume as _, Sieve as _, Sink as _, Start as _, State as _, Step as _,

@@ -53,11 +53,8 @@ impl<'a> Strips<'a> {
         let is_unbounded = is_counted && each.demand.is_always() && stage.is_unbounded();
         // The outermost loop counts blocks by its strips, and its length may be too great to make room for.
         let is_free = is_unbounded && !stage.nest.graph.any(|op| op.step_is(|step| step.block().is_some()));
-        let is_whole = if is_inner {
-            is_unbounded
-        } else {
-            is_free && with(Intake::Spare).is_empty() && stage.narrowed.is_empty()
-        };
+        let is_whole = stage.narrowed.is_empty()
+            && if is_inner { is_unbounded } else { is_free && with(Intake::Spare).is_empty() };
         let is_folded = !is_inner
             && each.demand.is_always()
             && stage.is_unbounded()

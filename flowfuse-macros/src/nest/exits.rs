@@ -19,7 +19,13 @@ use std::collections::BTreeSet;
 fn is_total(kind: Kind) -> bool {
     matches!(
         kind,
-        Kind::Fold | Kind::Reduce | Kind::MaskedFold | Kind::FoldReduce { .. } | Kind::Total | Kind::Count
+        Kind::Fold
+            | Kind::Reduce
+            | Kind::MaskedFold
+            | Kind::FoldReduce { .. }
+            | Kind::Total
+            | Kind::ExactTotal
+            | Kind::Count
     )
 }
 

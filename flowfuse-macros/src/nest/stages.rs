@@ -111,8 +111,9 @@ impl Stages<'_> {
         }
         let (exports, imports, wanted) = (cutting.exports, part.imports.clone(), wanted.clone());
         let is_narrowed = |(id, op): &(NodeId, &Op)| {
-            let is_masked = op.rate != part.rate && trunk.contains(id) && !nest.graph.is_in_loop(op.rate);
-            self.is_outermost && is_masked && op.step_is(|step| step.kind == Kind::Count)
+            let is_masked = self.is_outermost && op.rate != part.rate && trunk.contains(id);
+            !nest.graph.is_in_loop(op.rate)
+                && op.step_is(|step| step.kind == Kind::ExactTotal || is_masked && step.kind == Kind::Count)
         };
         let counts = nest.graph.iter().filter(is_narrowed);
         let narrowed = counts.map(|(id, op)| (id, self.planner.graph[op.series()].typed_by)).collect();

@@ -101,7 +101,7 @@ pub struct Stage {
     pub branches: Vec<Branch>,
     /// The handles of the elements that it copies, although the scalar nest does not clone them.
     pub copies: Vec<NodeId>,
-    /// The counts below a mask, each with the handle of the elements whose width its lanes have.
+    /// The checked sums, and the counts below a mask, each with the handle of the elements whose width its lanes have.
     pub narrowed: BTreeMap<NodeId, NodeId>,
     /// The inlets that are compressed straight into a vector, each with the `collect` that owns it.
     pub direct: BTreeMap<NodeId, NodeId>,

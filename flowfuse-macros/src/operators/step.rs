@@ -66,6 +66,8 @@ pub enum Kind {
     Total,
     /// The same under `#![reassociate]`.
     LanedTotal,
+    /// `checked_sum`.
+    ExactTotal,
     Fold,
     Reduce,
     /// A fold by one associative operator, which the optimiser can run under a mask.
@@ -290,6 +292,7 @@ impl Step {
                 | Kind::Last
                 | Kind::Flag
                 | Kind::Total
+                | Kind::ExactTotal
                 | Kind::MaskedFold
                 | Kind::FoldReduce { is_masked: true }
         )

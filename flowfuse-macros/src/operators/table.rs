@@ -90,7 +90,7 @@ pub static METHODS: &[Operator] = &[
     operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { kind: Kind::FoldReduce { is_masked: false }, ..MASKED_FOLD_REDUCE })),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
-    operator("checked_sum", "s.checked_sum()", 0, Form::Sink(&Step::new("checked_sum", Kind::Summary))),
+    operator("checked_sum", "s.checked_sum()", 0, Form::Sink(&Step::new("checked_sum", Kind::ExactTotal))),
     operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], ..Step::new("count", Kind::Count) })),
     operator("last", "s.last()", 0, Form::Sink(&Step::new("last", Kind::Last))),
     operator("min", "s.min()", 0, Form::Sink(&Step::new("min", Kind::Extreme))),

@@ -11,7 +11,7 @@ use crate::numbers::{is, to_primitive, to_primitives};
 use crate::series::Series;
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
-use crate::strip::span::Window;
+use crate::strip::span::Elements;
 use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;

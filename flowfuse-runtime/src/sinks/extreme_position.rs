@@ -4,6 +4,7 @@ use super::extreme::{better, replaces};
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{copy_integer, is_integer};
+use crate::offers::is_small;
 use crate::optimiser::{seldom, stay_scalar};
 use crate::state::fresh;
 use crate::strip::floats::Float;
@@ -116,14 +117,13 @@ impl<T, O, const MAX: bool> ExtremePosition<T, O, MAX> {
 impl<T, O: Order<T>, const MAX: bool> ExtremePosition<T, O, MAX> {
     #[inline(always)]
     fn consider(&mut self, element: T, place: usize) {
-        let is_better = match &self.best {
-            Some(best) => O::replaces::<MAX>(best, &element),
-            None => O::counts(&element),
-        };
-        if const { crate::offers::is_small::<T>() } {
-            self.best = select_unpredictable(is_better, Some(element), self.best.take());
+        if const { is_small::<T>() }
+            && let Some(best) = self.best.take()
+        {
+            let is_better = O::replaces::<MAX>(&best, &element);
+            self.best = Some(select_unpredictable(is_better, element, best));
             self.place = select_unpredictable(is_better, place, self.place);
-        } else if is_better {
+        } else if self.best.as_ref().map_or(O::counts(&element), |best| O::replaces::<MAX>(best, &element)) {
             (self.best, self.place) = (Some(element), place);
         }
     }

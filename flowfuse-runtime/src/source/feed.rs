@@ -114,9 +114,8 @@ impl<R: Reader> Indexed<R> {
         self.reader.bitmap()
     }
 
-    /// The size of an element.
     #[inline(always)]
-    pub fn width(&self) -> usize {
+    pub fn element_size(&self) -> usize {
         size_of::<R::Item>()
     }
 

@@ -4,7 +4,7 @@ use super::Reader;
 use super::feed::Indexed;
 use crate::state::{inlined, least};
 use crate::strip::columns::Columns;
-use crate::strip::span::Window;
+use crate::strip::span::Elements;
 use crate::traits::{Sieve, Sieving, State, Step};
 
 /// The source, which [can be shared](Indexed::can_be_shared). One that `LEADS` is asked first, so the
@@ -85,7 +85,7 @@ pub struct Pairs<R: Reader, P, const LEADS: bool> {
     others: P,
 }
 
-impl<R: Reader, T, P: Window<Item = T>, const LEADS: bool> Pairs<R, P, LEADS>
+impl<R: Reader, T, P: Elements<Item = T>, const LEADS: bool> Pairs<R, P, LEADS>
 where
     Paired<R, LEADS>: Side<R::Item, T>,
 {

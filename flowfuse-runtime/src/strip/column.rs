@@ -141,10 +141,11 @@ impl Column<'_, bool> {
     /// The place of the first flag that is set.
     #[inline(always)]
     pub(crate) fn first_set(self, cpu: Supported) -> Option<usize> {
-        let any = |flags: &[bool]| flags.iter().fold(0, |any, &flag| any | u8::from(flag)) != 0;
         // At a known length, the optimiser tests the vector as a whole and does not fold its lanes.
-        let has_any =
-            if self.remaining() == STRIP { any(&self.as_slice()[..STRIP]) } else { any(self.as_slice()) };
+        let has_any = match self.as_slice().first_chunk::<STRIP>() {
+            Some(flags) => flags.iter().fold(false, |any, &flag| any | flag),
+            None => self.as_slice().iter().fold(0, |any, &flag| any | u8::from(flag)) != 0,
+        };
         if has_any { Mask::new(cpu, self).first() } else { None }
     }
 }

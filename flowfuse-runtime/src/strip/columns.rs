@@ -1,7 +1,7 @@
 //! The columns of one series, which are several for a zip. Its tuples then exist only in registers.
 
 use super::mirror::Mirror;
-use super::span::{Span, Window};
+use super::span::{Elements, Span};
 use crate::source::Origin;
 use crate::state::{inlined, least};
 
@@ -11,7 +11,7 @@ use crate::state::{inlined, least};
 /// The elements have no drop glue, and `len` never changes.
 pub unsafe trait Columns {
     type Item;
-    type Part: Window<Item = Self::Item>;
+    type Part: Elements<Item = Self::Item>;
 
     fn len(&self) -> usize;
 
@@ -129,7 +129,7 @@ macro_rules! zips {
             }
         }
 
-        impl<$($part: Window),*> Window for ($($part,)*) {
+        impl<$($part: Elements),*> Elements for ($($part,)*) {
             type Item = ($($part::Item,)*);
 
             #[inline(always)]

@@ -4,7 +4,7 @@ use super::STRIP;
 use super::column::Column;
 use super::mask::Mask;
 use super::storage::Storage;
-use crate::optimiser::dense;
+use crate::optimiser::{dense, whole};
 use crate::series::Series;
 
 /// Up to one element in this many, the bits are faster than a compress of all the numbers.
@@ -40,8 +40,10 @@ impl<'a> Indices<'a> {
             column.len += word.count_ones() as usize;
             loop {
                 for place in 0..GROUP {
+                    // Gathered into a vector, the four would take longer.
+                    let index = whole(first.wrapping_add(word.trailing_zeros() as usize));
                     // SAFETY: the flags are few, so the storage has room for them and a group more.
-                    unsafe { slots.add(place).write(first.wrapping_add(word.trailing_zeros() as usize)) };
+                    unsafe { slots.add(place).write(index) };
                     word &= word.wrapping_sub(1);
                 }
                 slots = slots.wrapping_add(GROUP);

@@ -1,34 +1,62 @@
 //! The running sum of a whole column.
 
 use super::capacity;
-use super::column::Column;
-use super::kernels::running_sum;
+use super::columns::Columns;
+use super::kernels::{running_sum, sums_in_vectors};
 use super::mirror::Mirror;
+use super::span::{Elements, Span};
 use super::storage::out_of_strip;
 use crate::level::Supported;
 use crate::numbers::is_integer;
+use crate::state::inlined;
 use crate::steps::{RunningSum, Summand};
 use crate::traits::Step;
 
+/// The totals of a strip. Without a kernel, each is made as it is read, by the `sum`.
+pub struct Totals<'a, T> {
+    elements: Span<'a, T>,
+    sum: Option<&'a mut RunningSum<T>>,
+}
+
 impl<T: Summand> RunningSum<T> {
-    /// The total after each of the `elements`.
+    /// The total after each of the `elements`, all of which must be read.
     #[inline(always)]
-    pub fn of_column<'a>(&mut self, cpu: Supported, mut elements: Mirror<'a, T>) -> Column<'a, T> {
-        let (from, len) = (elements.as_slice().as_ptr(), elements.as_slice().len());
-        let mut totals = elements.column;
-        if len > const { capacity::<T>() } || totals.head != 0 {
+    pub fn of_column<'a>(&'a mut self, cpu: Supported, mut elements: Mirror<'a, T>) -> Totals<'a, T> {
+        if !is_integer::<T>() || !sums_in_vectors(cpu, size_of::<T>()) {
+            return Totals { elements: elements.whole(), sum: Some(self) };
+        }
+        let (source, len, slots) = (elements.settle(), elements.len(), elements.column.slots);
+        if len > const { capacity::<T>() } || elements.column.head != 0 {
             out_of_strip();
         }
-        let from = if elements.source.is_some() { from } else { totals.slots.cast_const() };
-        // SAFETY: `from` has `len` elements, and the column has room for as many. They are one place or apart.
+        let from = source.map_or(slots.cast_const(), |source| source.elements().as_ptr());
+        // SAFETY: `from` has `len` integers, and the column has room for as many. They are one place or apart.
         unsafe {
-            let done =
-                if is_integer::<T>() { running_sum(cpu, &mut self.0, from, totals.slots, len) } else { 0 };
-            for index in done..len {
-                totals.slots.add(index).write(self.step(&mut (), from.add(index).read()));
+            for index in running_sum(cpu, &mut self.0, from, slots, len)..len {
+                slots.add(index).write(self.step(&mut (), from.add(index).read()));
             }
+            Totals { elements: Span::at(slots, len), sum: None }
         }
-        totals.len = len;
-        totals
+    }
+}
+
+impl<T: Summand> Elements for Totals<'_, T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.elements.remaining()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let (mut element, mut sum) = (self.elements.read(count), self.sum.as_deref_mut());
+        inlined(
+            #[inline(always)]
+            move |index| match &mut sum {
+                Some(sum) => sum.step(&mut (), element(index)),
+                None => element(index),
+            },
+        )
     }
 }

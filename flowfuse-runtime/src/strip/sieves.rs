@@ -4,7 +4,7 @@ use super::column::{Column, Sparse};
 use super::columns::Columns;
 use super::mask::Mask;
 use super::mirror::Mirror;
-use super::span::{Span, Window};
+use super::span::{Elements, Span};
 use super::storage::Storage;
 use super::{STRIP, WORD, capacity};
 use crate::array::from_fn;

@@ -23,7 +23,7 @@ enum First<T> {
 }
 
 /// The elements that a stage reads.
-pub trait Window {
+pub trait Elements {
     type Item;
 
     fn remaining(&self) -> usize;
@@ -52,7 +52,7 @@ impl<T> Span<'_, T> {
     }
 }
 
-impl<T> Window for Span<'_, T> {
+impl<T> Elements for Span<'_, T> {
     type Item = T;
 
     #[inline(always)]
@@ -106,7 +106,7 @@ impl<'a, T> Mirror<'a, T> {
 
     #[inline(always)]
     pub fn whole(self) -> Span<'a, T> {
-        let count = if self.source.is_some() { self.count } else { self.column.remaining() };
+        let count = super::columns::Columns::len(&self);
         self.part(0, count, 1)
     }
 

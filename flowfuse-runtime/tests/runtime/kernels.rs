@@ -190,7 +190,8 @@ fn a_running_sum_goes_on_from_column_to_column() {
                     _ => filled(&mut storage, source.iter().copied()),
                 };
                 let mut add = |element: &$integer| (total = element.wrapping_add(total), total).1;
-                let totals = drain(&mut dispatch(elements, |cpu, elements| sum.of_column(cpu, elements)));
+                let mut totals = sum.of_column(dispatch((), |cpu, ()| cpu), elements);
+                let totals = Vec::from_iter((0..length).map(totals.read(length)));
                 assert_eq!(totals, Vec::from_iter(source.iter().map(&mut add)));
             }
         )*};

@@ -208,9 +208,9 @@ impl<'a> Writer<'a> {
             Driver::Searching { .. } if each.opener.is_none() => quote!(__flowfuse::stride(#position, #most)),
             _ => most,
         };
-        let (width, searched) =
+        let (source, searched) =
             (reader(self.plan.pacer), names::handle(self.nest.graph[self.plan.pacer].typed_by));
-        let width = quote!(#width.width());
+        let size = quote!(#source.element_size());
         let singly = (each.opener.is_none()
             && matches!(self.plan.driver, Driver::Searching { .. })
             && strips.only_searches)
@@ -226,7 +226,7 @@ impl<'a> Writer<'a> {
                 { #origins #windows #stage }
                 #then
                 #ends
-                #(if #cpu.prefers_branches(#tally, #count, #width, #is_costly) { break; })*
+                #(if #cpu.prefers_branches(#tally, #count, #size, #is_costly) { break; })*
                 #singly
             }
         }

@@ -80,9 +80,6 @@ pub unsafe fn compress<const SIZE: usize>(mask: Mask<'_>, keep: bool, from: *con
 #[inline(always)]
 pub unsafe fn running_sum<T>(_: Supported, total: &mut T, from: *const T, to: *mut T, len: usize) -> usize {
     let (size, lanes) = (size_of::<T>(), 16 / size_of::<T>());
-    if size > 4 {
-        return 0;
-    }
     // SAFETY: the caller's promise; any bytes are an integer, and the target has NEON.
     unsafe {
         let add = |a: uint8x16_t, b: uint8x16_t| match size {
@@ -117,4 +114,9 @@ pub unsafe fn running_sum<T>(_: Supported, total: &mut T, from: *const T, to: *m
         *total = transmute_copy(&before);
     }
     len / lanes * lanes
+}
+
+#[inline(always)]
+pub fn sums_in_vectors(_: Supported, size: usize) -> bool {
+    size <= 4
 }

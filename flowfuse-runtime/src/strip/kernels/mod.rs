@@ -1,10 +1,11 @@
-//! The kernels that differ by target. Each side has these three functions, all of which trust `cpu`.
+//! The kernels that differ by target. Each side has these functions, all of which trust `cpu`.
 //!
 //! - `gather(cpu, bytes, words)` turns bytes of 0 or 1 into bits, and counts the ones. `bytes` must have
 //!   `WORD` initialised bytes for each of `words`.
 //! - `compress::<SIZE>(mask, keep, from, to)` is [`compress`](super::compress::compress) for elements of
 //!   `SIZE` bytes, and asks the same of its caller. It says whether the level has such a kernel.
-//! - `running_sum(cpu, total, from, to, len)` sums as many integers as suit vectors, and gives their number.
+//! - `sums_in_vectors(cpu, size)` says whether the next takes integers of that size.
+//! - `running_sum(cpu, total, from, to, len)` sums as many of those as fill vectors, and gives their number.
 //!   `from` must be readable and `to` writable for `len` of them, and they must be one place or apart.
 
 #[cfg(arm_vectors)]
@@ -18,8 +19,8 @@ mod portable;
 mod x86;
 
 #[cfg(arm_vectors)]
-pub use aarch64::{compress, gather, running_sum};
+pub use aarch64::{compress, gather, running_sum, sums_in_vectors};
 #[cfg(not(any(x86_vectors, arm_vectors)))]
-pub use portable::{compress, gather, running_sum};
+pub use portable::{compress, gather, running_sum, sums_in_vectors};
 #[cfg(x86_vectors)]
-pub use x86::{compress, gather, running_sum};
+pub use x86::{compress, gather, running_sum, sums_in_vectors};

@@ -36,6 +36,11 @@ pub unsafe fn gather(_: Supported, bytes: *const u8, words: &mut [u64]) -> usize
     set
 }
 
+#[inline(always)]
+pub fn sums_in_vectors(_: Supported, _: usize) -> bool {
+    false
+}
+
 #[test]
 fn the_portable_gather_keeps_the_order_of_flags() {
     let bytes: [u8; 2 * WORD] = core::array::from_fn(|index| u8::from(index % 3 == 0));

@@ -44,8 +44,12 @@ pub unsafe fn running_sum<T>(cpu: Supported, total: &mut T, from: *const T, to: 
     unsafe {
         match (size_of::<T>(), cpu.level()) {
             (4 | 8, Level::Avx512) => running::sum_avx512(total, from, to, len),
-            (1 | 2 | 4, _) => running::sum_sse2(total, from, to, len),
-            _ => 0,
+            _ => running::sum_sse2(total, from, to, len),
         }
     }
+}
+
+#[inline(always)]
+pub fn sums_in_vectors(cpu: Supported, size: usize) -> bool {
+    size <= 4 || cpu.level() == Level::Avx512
 }
