@@ -95,7 +95,11 @@ fn a_running_sum_of_integers_wraps() {
 }
 
 fn totals(xs: impl IntoIterator<Item = i64>) -> Vec<i64> {
-    xs.into_iter().scan(0, |total, x| Some(*total += x).map(|()| *total)).collect()
+    let add = |total: &mut i64, x| {
+        *total += x;
+        Some(*total)
+    };
+    xs.into_iter().scan(0, add).collect()
 }
 
 #[test]
