@@ -305,3 +305,18 @@ fn a_later_pass_may_take_both_parts_of_a_stored_series() {
     };
     assert_eq!(got, (2_500_000_000, 2_499_950_000));
 }
+
+#[test]
+fn a_chain_reads_a_series_that_is_stored_as_far_as_it_is_read() {
+    let (xs, ys) = ([1, 20], [3, 4, 5]);
+    let got = flowfuse::flow! {
+        #![passes = 2]
+        let (numbers, sevens) = (series(&xs), repeat_n(7, 100));
+        let pairs = sevens.zip_shortest(series(&ys));
+        let floor = pairs.nth(1).map_or(0, |pair| pair.1);
+        let above = pairs.take(600).map(|pair| pair.1 - floor).collect();
+        let total = numbers.chain(sevens).sum();
+        (numbers.filter(|&x| x > floor).sum(), above, total)
+    };
+    assert_eq!(got, (20, vec![-1, 0, 1], 721));
+}

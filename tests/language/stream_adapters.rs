@@ -23,9 +23,9 @@ fn they_are_counted_and_give_what_std_gives() {
         check!(xs.iter().rev().copied().step_by(3).enumerate().skip(1));
         check!(xs.iter().skip(usize::MAX).step_by(usize::MAX));
         check!(xs.windows(2).enumerate().map(|(at, pair)| pair[1] ^ at as i64));
-        check!(xs.iter().zip(xs.iter().skip(1)).zip(xs).take(40));
+        check!(xs.iter().zip(xs.iter().skip(1)).zip(&xs[..]).take(40));
         check!(xs.iter().cloned().take(513));
-        check!(xs.iter().zip(&set));
+        check!(xs.iter().zip(set.iter()));
         check!(set.iter().skip(1).zip(xs.iter().step_by(2)));
     });
 }
@@ -93,4 +93,23 @@ fn zipped_ones_are_counted_if_their_lengths_agree() {
 #[should_panic = "`step_by` needs a step of at least 1"]
 fn a_step_of_nothing_is_refused() {
     flow! { stream([1].iter().step_by(0)).count() };
+}
+
+#[test]
+#[deny(unused_parens)]
+fn the_test_of_their_types_leaves_the_code_as_it_is() {
+    struct Upto {
+        end: usize,
+    }
+    impl Upto {
+        fn iter(&self) -> std::ops::Range<usize> {
+            0..self.end
+        }
+    }
+    #[allow(non_upper_case_globals)]
+    const first: usize = 1;
+    assert_eq!(flow! { stream(Upto { end: 4 }.iter().skip(first)).sum() }, 6);
+    let (xs, words) = ([1, 2, 3], "a b".split(' ').collect());
+    assert_eq!(flow! { stream((xs.iter()).zip(&words)).count() + stream((xs.iter()).skip(1)).count() }, 4);
+    let _: BTreeSet<&str> = words;
 }

@@ -37,7 +37,9 @@ impl Pipe {
             // The longer side is read past the end of the shorter.
             Primitive::Process(Process::Join(Join::ZipShortest)) => !options.speculate,
             Primitive::Process(_) | Primitive::Outlet(_) => true,
-            _ => op.finishes() || op.is_stream() || op.step_is(|step| step.is_fallible()),
+            _ => {
+                op.finishes() || op.is_stream() || op.held.is_some() || op.step_is(|step| step.is_fallible())
+            }
         };
         if !options.strips || graph.any(prevents) {
             return None;

@@ -39,11 +39,11 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     // A variable may be a `&mut` that its first adapter only reborrows.
     let Expr::MethodCall(call) = bare(stream) else { return None };
     let span = Span::mixed_site().located_at(stream.span());
-    let [first, second] = ["first", "second"].map(hidden);
+    let [first, second] = ["_first_side", "_second_side"].map(hidden);
     // The runtime's own `copied` reads faster than std's.
     if is_plain(stream) && !(call.method == "copied" && matches!(bare(&call.receiver), Expr::MethodCall(_))) {
         return Some(
-            quote_spanned!(span=> (match #stream { #first => __flowfuse::if_slice(&#first).adaptable(#first) })),
+            quote_spanned!(span=> (match (#stream,) { (#first,) => __flowfuse::if_slice(&#first).adaptable(#first) })),
         );
     }
     let ExprMethodCall { receiver, dot_token, method, turbofish: None, args, .. } = call else { return None };
@@ -57,8 +57,14 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     if method != "zip" {
         return Some(quote!(#receiver #dot_token #method(#args)));
     }
-    let other = adapted(&args[0], Calls::Nothing)
-        .or_else(|| is_plain(&args[0]).then(|| args[0].to_token_stream()))?;
+    // The type of a variable may be inferred only later, and a test of it would then decide it.
+    let is_part =
+        matches!(bare(&args[0]), Expr::Reference(part) if matches!(bare(&part.expr), Expr::Index(_)));
+    let other = if is_part && is_plain(&args[0]) {
+        bare(&args[0]).to_token_stream()
+    } else {
+        adapted(&args[0], Calls::Nothing)?
+    };
     Some(quote_spanned!(span=> (match (#receiver, #other) {
         (#first, #second) => {
             let #second = __flowfuse::if_slices(&#first, &#second).second(#second);

@@ -9,6 +9,10 @@ use core::slice::{Chunks, ChunksExact, ChunksExactMut, ChunksMut, Iter, IterMut,
 use core::str::Bytes;
 
 /// An iterator of std that reaches any element at once, and calls none of the user's code.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an iterator of a slice",
+    note = "if `stream` is given a variable whose type is inferred only after the flow, name that type"
+)]
 pub trait SliceIterator: ExactSizeIterator + DoubleEndedIterator + Clone {}
 
 impl<T> SliceIterator for Iter<'_, T> {}
