@@ -21,8 +21,9 @@ pub use values::Values;
 
 use crate::errors::Mistake;
 use crate::graph::{Entry, NodeId, Primitive};
-use crate::operators::{Kind, Step};
+use crate::operators::Kind;
 use crate::options::Options;
+use crate::passes::Op;
 use crate::passes::Subgraph;
 use crate::rates::RateId;
 use std::rc::Rc;
@@ -124,11 +125,15 @@ impl Nest {
 
     /// Whether the loop around `rate` evidently stays scalar, whatever the types.
     pub fn defies_vectors(&self, rate: RateId) -> bool {
-        let is_serial = |step: &Step| {
-            step.is_fallible() || matches!(step.kind, Kind::Inspect | Kind::Running | Kind::Scan(None))
+        let is_serial = |op: &Op| {
+            op.step_is(|step| match step.kind {
+                Kind::Write => op.rate != self.root.rate,
+                kind => {
+                    step.is_fallible() || matches!(kind, Kind::Inspect | Kind::Running | Kind::Scan(None))
+                }
+            })
         };
-        !self.graph.is_in_loop(rate)
-            && self.graph.any(|op| op.step_is(is_serial) || op.repeats() && !op.unrolls())
+        !self.graph.is_in_loop(rate) && self.graph.any(|op| is_serial(op) || op.repeats() && !op.unrolls())
     }
 
     /// The sources at `rate`.

@@ -98,12 +98,15 @@ impl Stages<'_> {
         let compresses: Vec<Compress> =
             Vec::from_iter(openers).into_iter().map(|id| cutting.compress(id)).collect::<Result<_, _>>()?;
         let others = if is_exact { BTreeSet::new() } else { &cutting.left - trunk };
-        let branches: Vec<Branch> = self
+        let mut branches: Vec<Branch> = self
             .branches(part, &others)
             .into_iter()
             .map(|(nodes, taken)| cutting.branch(nodes, &taken))
             .collect::<Result<_, _>>()?;
         let choices = cutting.place_rest();
+        if let [only] = &mut branches[..] {
+            only.is_optional |= !only.stage.wanted.is_always() && choices.is_empty() && compresses.is_empty();
+        }
         let (nest, copies) = cutting.nest()?;
         let defers_failure = !compresses.is_empty() && failures::can_defer(&nest);
         if !defers_failure && !compresses.is_empty() && failures::must_defer(self.inside, &nest) {

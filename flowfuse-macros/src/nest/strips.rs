@@ -124,8 +124,8 @@ pub enum Pace {
 pub struct Branch {
     /// The outlets that fill its columns, each with its inlet.
     pub columns: Vec<(NodeId, NodeId)>,
-    /// Whether those are filled only while it is wanted. The test could keep a stage from vectors, so only
-    /// one that is serial anyway makes it.
+    /// Whether those are filled only while it is wanted. The optimiser takes the test out of a small loop.
+    /// It would keep a larger stage from vectors, so of those only one that is serial anyway makes it.
     pub is_optional: bool,
     /// The inlet that is a `running_sum`. Its column is filled with that one's input, and then summed.
     pub summed: Option<NodeId>,

@@ -42,6 +42,7 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     let [first, second] = ["_first_side", "_second_side"].map(hidden);
     // The runtime's own `copied` reads faster than std's.
     if is_plain(stream) && !(call.method == "copied" && matches!(bare(&call.receiver), Expr::MethodCall(_))) {
+        let stream = bare(stream);
         return Some(
             quote_spanned!(span=> (match (#stream,) { (#first,) => __flowfuse::if_slice(&#first).adaptable(#first) })),
         );

@@ -40,6 +40,14 @@ impl<const WANTED: bool> Offer<(), bool> for Seek<WANTED> {
     }
 }
 
+impl<const WANTED: bool> Seek<WANTED> {
+    /// As `offer`, in a loop that branches on the answer after each element.
+    #[inline(always)]
+    pub fn offer_singly(&mut self, _: &mut (), flag: Option<bool>) {
+        self.0 |= hits(true, flag.map(|flag| flag == WANTED));
+    }
+}
+
 impl<const WANTED: bool> Merge<(), Self> for Seek<WANTED> {
     fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.0 |= part.0;

@@ -6,7 +6,7 @@ use crate::emit::names::{self, value};
 use crate::emit::provisos::hold;
 use crate::graph::{Input, Inputs, NodeId, Primitive};
 use crate::nest::Statement;
-use crate::operators::Access;
+use crate::operators::{Access, Kind};
 use crate::passes::Sharing;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -48,13 +48,15 @@ impl Writer<'_> {
                 let flag = if self.is_slot(base) { quote!(#flag) } else { present(quote!(#flag)) };
                 quote!(if __flowfuse::hits(#passes, #flag) { #push })
             }
-            Primitive::Sink(_) => {
+            Primitive::Sink(step) => {
+                let is_single = step.kind == Kind::Flag
+                    && self.stage.is_none()
+                    && self.plan.breaks.finishers.contains(&node);
+                let method = if is_single { quote!(offer_singly) } else { quote!(offer) };
                 let option = self.when(node, quote!(#passes), &|operands| present(input(operands)));
                 let target = self.receiver(node);
-                let (offer, leave) = (
-                    call(node, op, quote!(#target), quote!(offer), &[quote!(#offered)]),
-                    self.break_after(node),
-                );
+                let (offer, leave) =
+                    (call(node, op, quote!(#target), method, &[quote!(#offered)]), self.break_after(node));
                 quote!(let #offered = #option; #offer; #leave)
             }
             Primitive::Map(step) if step.only_counts() => {
