@@ -347,3 +347,18 @@ fn a_series_that_leads_nowhere_does_not_move_the_loop() {
     };
     assert_eq!((got, log), ((Some(12), vec![11, 12]), vec![5, 11, 12]));
 }
+
+#[test]
+#[should_panic = "divide by zero"]
+fn a_needed_question_mark_does_not_hide_the_panic_of_a_sink_above_it() {
+    fn scaled(xs: &[i64], scale: Option<i64>) -> Option<i64> {
+        flowfuse::flow! {
+            #![passes = 2]
+            let s = series(xs);
+            let shares = s.map(|x| 100 / x).sum();
+            let scale = scale?;
+            Some(shares ^ s.map(|x| x ^ scale).sum())
+        }
+    }
+    scaled(&[0], None);
+}

@@ -147,3 +147,28 @@ fn the_function_form_takes_a_turbofish() {
     }
     assert_eq!(flowfuse::flow! { #![operators(shifted)] shifted::<u8>(series([200])).collect() }, [144]);
 }
+
+#[test]
+fn a_guarded_call_that_returns_early_runs_only_if_reached_in_a_try_flow() {
+    #[flowfuse::pipeline]
+    fn long_total(s: Series<i64>) -> Option<i64> {
+        let (count, total) = (s.count(), s.sum());
+        if count < 2 {
+            return None;
+        }
+        Some(total)
+    }
+    for (is_reached, expected) in [(false, vec![]), (true, vec![4, 5])] {
+        let calls = crate::support::Calls::new();
+        let got = flowfuse::try_flow! {
+            #![passes = 8]
+            #![operators(long_total)]
+            let s = series([4i64, 5]);
+            let count = s.count();
+            let noted = s.map(|x| calls.note(x));
+            let is_large = is_reached && noted.long_total() > Some(8);
+            (count, is_large)
+        };
+        assert_eq!((got.unwrap(), calls.take()), ((2, is_reached), expected));
+    }
+}

@@ -43,7 +43,7 @@ pub fn flow(loops: &FlowPlan, fail: Fail) -> TokenStream {
         match *entry {
             Entry::Capture(item) => drop(timeline.captured.insert(item)),
             Entry::Declare(index) => drop(timeline.declared.insert(index)),
-            Entry::Item(_) | Entry::Loop(..) => {}
+            Entry::Item(_) | Entry::Loop(..) | Entry::Closure => {}
         }
     }
     let entries = timeline.entries(&plan.timeline.entries);
@@ -65,6 +65,7 @@ impl Timeline<'_> {
             Entry::Capture(index) => {
                 self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect()
             }
+            Entry::Closure => TokenStream::new(),
             Entry::Declare(index) => {
                 let outputs = self.declarations(*index);
                 quote!(#(let #outputs;)*)
@@ -117,10 +118,12 @@ impl Timeline<'_> {
             value = quote_spanned!(mark.span()=> __flowfuse::reached(#value));
         }
         let Some(entries) = timeline.in_place.get(&number) else { return Some(value) };
-        let entries = self.entries(entries);
+        let start = entries.iter().position(|entry| *entry == Entry::Closure).unwrap_or(0);
+        let (before, entries) = (self.entries(&entries[..start]), self.entries(&entries[start..]));
         let run = match kind {
             MarkKind::Call(_) if timeline.closures.contains(&number) => {
-                quote!(__flowfuse::call(#[inline(always)] || { #entries #value }))
+                let call = quote!(__flowfuse::call(#[inline(always)] || { #entries #value }));
+                if start == 0 { call } else { quote!(__flowfuse::result({ #before #call })) }
             }
             _ => quote!(__flowfuse::result({ #entries #value })),
         };

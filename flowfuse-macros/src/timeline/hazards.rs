@@ -208,6 +208,12 @@ impl Finder<'_> {
             Some(Overtaking::Clashes)
         } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes() {
             Some(Overtaking::Seen)
+        } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none() && fence.only_if.is_none())
+            && first.effects.may_panic
+            && !matches!(self.role(first), Some(Role::Effect))
+        {
+            // To leave first would turn a panic into a result.
+            Some(Overtaking::Seen)
         } else if self.effects_on(earlier, later).interferes(&self.effects_on(later, earlier), coexist()) {
             // A statement is there for its effects, so it gets no benefit of the doubt.
             let is_strict = matches!(self.role(first), Some(Role::Effect));

@@ -37,6 +37,8 @@ pub enum Entry {
     Capture(usize),
     /// Declares the outputs of a loop that runs within a later entry.
     Declare(usize),
+    /// At a mark that runs as a closure, where that starts. The loops of a `try_flow!` stand before it.
+    Closure,
     /// An index into the passes, and the items that only this loop needs, which end when it does.
     Loop(usize, Vec<Own>),
 }

@@ -153,7 +153,7 @@ impl<'a> Builder<'a> {
                 *access = Access::Ended;
             }
         }
-        self.actions.push(Action { kind, condition: self.condition, facts });
+        self.actions.push(Action { statement: self.lines.len(), kind, condition: self.condition, facts });
         self.actions.len() - 1
     }
 

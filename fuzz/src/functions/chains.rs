@@ -231,7 +231,7 @@ impl Builder<'_> {
         }
         self.borrowed.clear();
         let kind = Kind::Sink { family: chain.family, condition: self.condition, unshared };
-        self.actions.push(Action { condition: self.condition, kind, facts });
+        self.actions.push(Action { statement: self.lines.len(), condition: self.condition, kind, facts });
         chain.text
     }
 

@@ -98,6 +98,8 @@ pub struct Action {
     pub kind: Kind,
     /// What decides whether it is reached.
     pub condition: Condition,
+    /// The number of the line that it is on.
+    pub statement: usize,
     pub facts: Facts,
 }
 
@@ -179,6 +181,14 @@ pub fn find(actions: &[Action]) -> Hazards {
         }
         for &mover in needed.range(first + 1..) {
             hazards.loop_sites.extend(&actions[mover].facts.sites);
+            // A `let` cannot run within another statement, so it overtakes all of the first sink's.
+            let statement = |index: usize| actions[index].statement;
+            if statement(first) < statement(mover) && statement(mover) < statement(sink) {
+                let prefix =
+                    (0..first).filter(|&at| statement(at) == statement(first) && !needed.contains(&at));
+                hazards.allowed.reordered |= actions[mover].family().is_none()
+                    && prefix.into_iter().any(|at| conflict(&actions[mover].facts, &actions[at].facts));
+            }
             // A worker that an earlier sink shares is run ahead by that sink, if they are in one pass.
             let facts = if mover == sink && hazards.passes == 1 { unshared } else { &actions[mover].facts };
             for passed in (first..mover).filter(|index| !needed.contains(index)) {
@@ -241,12 +251,17 @@ mod tests {
         Action {
             kind: Kind::Sink { family: 0, condition: Condition::Always, unshared: facts.clone() },
             condition: Condition::Always,
+            statement: 0,
             facts,
         }
     }
 
     fn between(kind: Kind, facts: Facts, last: Facts) -> Hazards {
-        find(&[sink(Facts::unknown()), Action { kind, condition: Condition::Always, facts }, sink(last)])
+        find(&[
+            sink(Facts::unknown()),
+            Action { kind, condition: Condition::Always, statement: 0, facts },
+            sink(last),
+        ])
     }
 
     #[test]

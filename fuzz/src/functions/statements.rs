@@ -146,7 +146,12 @@ impl Builder<'_> {
         let chain = self.chain();
         let kind = if chain.is_source { Kind::EmptyGuard(chain.family) } else { Kind::Expression };
         let text = self.consume(chain, Facts::default());
-        self.actions.push(Action { condition: self.condition, kind, facts: Facts::jumping() });
+        self.actions.push(Action {
+            statement: self.lines.len(),
+            condition: self.condition,
+            kind,
+            facts: Facts::jumping(),
+        });
         format!("{text}.{}()", self.random.pick(&["min", "max"]))
     }
 

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use super::Function;
 use super::builder::Builder;
 use super::features::{EntryPoint, Feature, Form, Shape};
+use super::hazards::Facts;
 use super::hazards::{self, Allowed, Condition};
 
 /// More than any function has sinks.
@@ -88,7 +89,8 @@ impl Builder<'_> {
         let values =
             self.values.iter().filter(|value| !value.facts.is_unknown).map(|value| value.text.clone());
         let results: Vec<String> = last.into_iter().chain(values).collect();
-        self.lines.push(format!("finish(&[{}, count])", results.join(", ")));
+        self.act(Facts::unknown());
+        self.end_statement(format!("finish(&[{}, count])", results.join(", ")));
     }
 
     fn assemble(&self, entry_point: EntryPoint, passes: usize) -> String {

@@ -23,6 +23,14 @@ impl Placer<'_> {
         let is_closure = script.returns_early(mark)
             && !script.owned(mark).into_iter().any(|item| script.effects(item).awaits);
         let inside = self.inside(mark, &pending, is_closure);
+        // What may fail cannot be in the closure, but can still be behind the call's guard.
+        let is_guarded =
+            is_closure && script.flow.options.returns_errors && script.spots[&mark].guard.is_some();
+        let may_return = |task: &Task| matches!(*task, Task::Item(item) if script.may_return(item));
+        let before =
+            (is_guarded && !inside.is_empty()).then(|| &self.inside(mark, &pending, false) - &inside);
+        let before = before.filter(|tasks| !tasks.iter().any(may_return)).unwrap_or_default();
+        let inside = &inside | &before;
         self.run_all(Vec::from_iter(&pending - &inside))?;
         if inside.is_empty() {
             return Some(());
@@ -32,8 +40,12 @@ impl Placer<'_> {
         let handles = Vec::from_iter(outside.filter_map(|user| self.idle_handles(user)).flatten());
         let bound = handles.into_iter().filter_map(|node| Some((node, *script.binders.get(&node)?)));
         self.timeline.outer_handles.extend(bound.filter(|&(_, item)| inside.contains(&Task::Item(item))));
-        self.timeline.closures.extend(is_closure.then_some(mark));
         self.frames.push(Frame { mark: Some(mark), entries: Vec::new() });
+        if !before.is_empty() {
+            self.run_all(Vec::from_iter(before))?;
+            self.frames.last_mut()?.entries.push(Entry::Closure);
+        }
+        self.timeline.closures.extend(is_closure.then_some(mark));
         self.run_all(inside.into_iter().chain(tasks).collect())?;
         let entries = self.frames.pop()?.entries;
         self.timeline.in_place.insert(mark, entries);

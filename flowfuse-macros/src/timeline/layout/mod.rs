@@ -108,7 +108,7 @@ impl Layout {
                     *now += 1;
                     self.events.extend(kept.filter_map(|own| Some((*script.drops.get(&own.item)?, *now))));
                 }
-                Entry::Capture(_) | Entry::Declare(_) => {}
+                Entry::Capture(_) | Entry::Declare(_) | Entry::Closure => {}
             }
         }
     }
