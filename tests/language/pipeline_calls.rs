@@ -172,3 +172,28 @@ fn a_guarded_call_that_returns_early_runs_only_if_reached_in_a_try_flow() {
         assert_eq!((got.unwrap(), calls.take()), ((2, is_reached), expected));
     }
 }
+
+#[pipeline]
+fn mixed(s: Series<i64>, key: i64) -> i64 {
+    s.fold(0, |all, x| all | (x ^ key))
+}
+
+#[test]
+fn an_argument_has_its_effect_before_a_later_let_panics() {
+    fn noted(log: &RefCell<Vec<i64>>, key: i64) -> i64 {
+        log.borrow_mut().push(key);
+        key
+    }
+    let (log, xs) = (RefCell::new(Vec::new()), Vec::<i64>::new());
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        flow! {
+            #![operators(mixed)]
+            let s = series(&xs);
+            let first = mixed(s, noted(&log, 7));
+            let share = 100 / xs.len() as i64;
+            (s.fold(share, |all, x| all ^ x), first)
+        }
+    }));
+    assert!(outcome.is_err());
+    assert_eq!(log.take(), [7]);
+}

@@ -266,6 +266,8 @@ pub struct Argument {
     pub value: Code,
     /// The statement as it is when the value is in the variable [`evaluated_ahead`].
     pub ahead: TokenStream,
+    /// Whether the signature shows that the parameter has nothing to drop.
+    pub is_primitive: bool,
 }
 
 /// The variable for the argument of `item` at `index`, when it is evaluated before the item runs.

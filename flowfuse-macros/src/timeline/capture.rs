@@ -81,7 +81,9 @@ pub fn may_hold_drops(script: &Script, item: usize) -> bool {
         MarkKind::Sink(sink) => !script.flow.graph[sink].primitive.step().is_some_and(|step| step.is_cheap()),
         MarkKind::Call(_) | MarkKind::Series => true,
     };
-    script.flow.items[item].statement().is_some_and(|statement| matches!(statement.role, Role::Let(_)))
+    let Some(statement) = script.flow.items[item].statement() else { return false };
+    matches!(statement.role, Role::Let(_))
+        && !statement.argument.as_ref().is_some_and(|argument| argument.is_primitive)
         && (script.effects(item).may_construct || script.marks(item).any(may_own))
 }
 

@@ -240,7 +240,8 @@ impl Builder<'_, '_> {
         };
         self.declare(StatementRole::Let(names_in(pattern)), whole, place, known);
         if let Some(Item::Statement(statement)) = self.flow.items.last_mut() {
-            statement.argument = Some(Box::new(graph::Argument { value: code, ahead }));
+            let is_primitive = crate::syntax::effects::known::is_primitive(&parameter.annotation);
+            statement.argument = Some(Box::new(graph::Argument { value: code, ahead, is_primitive }));
         }
     }
 }

@@ -204,6 +204,12 @@ pub fn is_type(name: &Ident) -> bool {
     name.starts_with(char::is_uppercase) || lists(PRIMITIVES, &name)
 }
 
+/// Whether a type is a number, a `bool` or a `char`.
+pub fn is_primitive(ty: &syn::Type) -> bool {
+    let syn::Type::Path(ty) = ty else { return false };
+    ty.path.get_ident().is_some_and(|name| lists(PRIMITIVES, &name.to_string()))
+}
+
 /// Whether a name is that of a primitive type, or of something in std's prelude that has no effect.
 pub fn is_built_in(name: &Ident) -> bool {
     [PRIMITIVES, "Some None Ok Err matches"].iter().any(|list| lists(list, &name.to_string()))
