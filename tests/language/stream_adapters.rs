@@ -23,7 +23,7 @@ fn they_are_counted_and_give_what_std_gives() {
         check!(xs.iter().rev().copied().step_by(3).enumerate().skip(1));
         check!(xs.iter().skip(usize::MAX).step_by(usize::MAX));
         check!(xs.windows(2).enumerate().map(|(at, pair)| pair[1] ^ at as i64));
-        check!(xs.iter().zip(xs.iter().skip(1)).zip(&xs[..]).take(40));
+        check!(xs.iter().zip(xs.iter().skip(1)).zip(&xs[xs.len() / 4..]).take(40));
         check!(xs.iter().cloned().take(513));
         check!(xs.iter().zip(set.iter()));
         check!(set.iter().skip(1).zip(xs.iter().step_by(2)));
