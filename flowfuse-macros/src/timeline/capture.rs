@@ -82,8 +82,11 @@ pub fn may_hold_drops(script: &Script, item: usize) -> bool {
         MarkKind::Call(_) | MarkKind::Series => true,
     };
     let Some(statement) = script.flow.items[item].statement() else { return false };
+    // A pipeline that may return early must stay whole, so all its parameters count.
+    let is_free = statement.argument.as_ref().is_some_and(|argument| argument.is_primitive)
+        && !script.owners[item].is_some_and(|call| script.returns_early(call));
     matches!(statement.role, Role::Let(_))
-        && !statement.argument.as_ref().is_some_and(|argument| argument.is_primitive)
+        && !is_free
         && (script.effects(item).may_construct || script.marks(item).any(may_own))
 }
 
