@@ -63,3 +63,4 @@ mod stream_positions;
 mod temporaries;
 mod totals;
 mod vector_forms;
+mod within_statements;

@@ -43,7 +43,7 @@ pub fn flow(loops: &FlowPlan, fail: Fail) -> TokenStream {
         match *entry {
             Entry::Capture(item) => drop(timeline.captured.insert(item)),
             Entry::Declare(index) => drop(timeline.declared.insert(index)),
-            Entry::Item(_) | Entry::Loop(..) | Entry::Closure => {}
+            Entry::Item(_) | Entry::Arguments(_) | Entry::Loop(..) | Entry::Closure => {}
         }
     }
     let entries = timeline.entries(&plan.timeline.entries);
@@ -64,6 +64,10 @@ impl Timeline<'_> {
             Entry::Item(index) => self.item(*index),
             Entry::Capture(index) => {
                 self.capture_probes(*index).into_iter().chain(self.capture(*index)).collect()
+            }
+            Entry::Arguments(item) => {
+                let count = self.plan.flow.items[*item].arguments().len();
+                self.evaluate(&Vec::from_iter((0..count).map(|index| Ahead { item: *item, index })), false)
             }
             Entry::Closure => TokenStream::new(),
             Entry::Declare(index) => {
@@ -213,15 +217,20 @@ impl Timeline<'_> {
     /// The `let` of the arguments that are evaluated together with those of the item `first`.
     fn together(&self, first: usize) -> Option<TokenStream> {
         let together = self.plan.timeline.together.iter().find(|all| all[0].item == first)?;
-        let values = together.iter().map(|&Ahead { item, index }| match &self.plan.flow.items[item] {
-            Item::Bind(..) if self.captured.contains(&first) && self.captured.contains(&item) => {
+        Some(self.evaluate(together, self.captured.contains(&first)))
+    }
+
+    /// A `let` of some arguments. If it `waits`, it stands below the place where they were captured.
+    fn evaluate(&self, arguments: &[Ahead], waits: bool) -> TokenStream {
+        let values = arguments.iter().map(|&Ahead { item, index }| match &self.plan.flow.items[item] {
+            Item::Bind(..) if waits && self.captured.contains(&item) => {
                 let name = names::indexed("waits", item, index);
                 quote!(#name!())
             }
             item => self.code(item.arguments()[index]),
         });
-        let names = together.iter().map(|each| evaluated_ahead(each.item, each.index));
-        Some(quote!(let (#(#names,)*) = (#(#values,)*);))
+        let names = arguments.iter().map(|each| evaluated_ahead(each.item, each.index));
+        quote!(let (#(#names,)*) = (#(#values,)*);)
     }
 
     fn item(&self, index: usize) -> TokenStream {

@@ -64,7 +64,7 @@ impl Page<'_> {
                     }
                 }
                 Entry::Item(index) => self.item(whole, *index, met),
-                Entry::Capture(_) | Entry::Declare(_) | Entry::Closure => {}
+                Entry::Capture(_) | Entry::Arguments(_) | Entry::Declare(_) | Entry::Closure => {}
             }
         }
     }

@@ -130,6 +130,8 @@ pub struct Code {
     /// How long it takes, as a worker.
     pub weight: Weight,
     pub borrows: Borrows,
+    /// Whether it is a `let` that may keep a temporary alive.
+    pub extends: bool,
     /// If it may borrow from temporaries, the same with a `let` for each.
     pub named: Option<Named>,
     /// The sinks whose results it needs.

@@ -137,6 +137,20 @@ pub fn kept_by_let(value: &Expr) -> Borrows {
     }
 }
 
+/// Whether a `let` of `value` may keep a temporary alive, to the end of the block that it stands in.
+pub fn extends(value: &Expr) -> bool {
+    match bare(value) {
+        Expr::Reference(reference) => !matches!(base(&reference.expr), Expr::Path(_)),
+        Expr::Tuple(syn::ExprTuple { elems, .. })
+        | Expr::Array(syn::ExprArray { elems, .. })
+        | Expr::Call(syn::ExprCall { args: elems, .. }) => elems.iter().any(extends),
+        Expr::Struct(whole) => whole.fields.iter().any(|field| extends(&field.expr)),
+        Expr::Cast(cast) => extends(&cast.expr),
+        Expr::Block(_) | Expr::Unsafe(_) | Expr::If(_) | Expr::Match(_) | Expr::Macro(_) => true,
+        _ => false,
+    }
+}
+
 /// What `place` is a field, an element or the target of.
 fn base(place: &Expr) -> &Expr {
     match bare(place) {

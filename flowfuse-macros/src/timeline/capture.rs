@@ -17,10 +17,15 @@ use std::collections::BTreeSet;
 pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Timeline) -> Option<()> {
     let is_shadowed = !names_hold(script, timeline, &timeline.entries, &mut Vec::new());
     if is_shadowed || drops_swap(script, &timeline.entries) {
-        match captured(script, timeline) {
+        match captured(script, tasks, timeline) {
             Some(entries) => timeline.entries = entries,
             None if is_shadowed => return None,
             None => {}
+        }
+        // Only the outermost items were captured.
+        if !timeline.in_place.is_empty() && !names_hold(script, timeline, &timeline.entries, &mut Vec::new())
+        {
+            return None;
         }
     }
     temporaries::place(script, timeline);
@@ -50,11 +55,16 @@ fn names_hold(
     scope: &mut Vec<(Variable, usize)>,
 ) -> bool {
     entries.iter().all(|entry| {
-        let Entry::Item(index) = *entry else { return true };
+        let (Entry::Item(index) | Entry::Capture(index) | Entry::Arguments(index)) = *entry else {
+            return true;
+        };
         let item = &script.flow.items[index];
         let mut names = item.code().into_iter().flat_map(|code| &code.names);
-        let is_captured = timeline.all().any(|entry| *entry == Entry::Capture(index));
-        let holds = is_captured
+        let is_elsewhere = *entry == Entry::Item(index)
+            && timeline
+                .all()
+                .any(|other| matches!(*other, Entry::Capture(at) | Entry::Arguments(at) if at == index));
+        let holds = is_elsewhere
             || names.all(|(name, declared)| {
                 let found = scope
                     .iter()
@@ -62,15 +72,19 @@ fn names_hold(
                     .map_or(Declared::Outside, |&(_, item)| Declared::By(item));
                 *declared == Declared::InBlock || found == *declared
             });
-        let within = script.marks(index).filter_map(|mark| timeline.in_place.get(&mark)).all(|entries| {
-            let outer = scope.len();
-            let holds = names_hold(script, timeline, entries, scope);
-            scope.truncate(outer);
-            holds
-        });
-        scope.extend(
-            item.statement().into_iter().flat_map(|each| each.role.binds()).map(|name| (name, index)),
-        );
+        let within = script
+            .marks(index)
+            .filter(|_| !is_elsewhere)
+            .filter_map(|mark| timeline.in_place.get(&mark))
+            .all(|entries| {
+                let outer = scope.len();
+                let holds = names_hold(script, timeline, entries, scope);
+                scope.truncate(outer);
+                holds
+            });
+        let declared =
+            item.statement().filter(|_| !is_elsewhere).into_iter().flat_map(|each| each.role.binds());
+        scope.extend(declared.map(|name| (name, index)));
         holds && within
     })
 }
@@ -82,9 +96,7 @@ pub fn may_hold_drops(script: &Script, item: usize) -> bool {
         MarkKind::Call(_) | MarkKind::Series => true,
     };
     let Some(statement) = script.flow.items[item].statement() else { return false };
-    // A pipeline that may return early must stay whole, so all its parameters count.
-    let is_free = statement.argument.as_ref().is_some_and(|argument| argument.is_primitive)
-        && !script.owners[item].is_some_and(|call| script.returns_early(call));
+    let is_free = statement.argument.as_ref().is_some_and(|argument| argument.is_primitive);
     matches!(statement.role, Role::Let(_))
         && !is_free
         && (script.effects(item).may_construct || script.marks(item).any(may_own))
@@ -103,7 +115,7 @@ fn drops_swap(script: &Script, entries: &[Entry]) -> bool {
 }
 
 /// The outermost entries, with each item that is overtaken captured where it was written.
-fn captured(script: &Script, timeline: &Timeline) -> Option<Vec<Entry>> {
+fn captured(script: &Script, tasks: &Tasks, timeline: &Timeline) -> Option<Vec<Entry>> {
     let item_of = |entry: &Entry| if let Entry::Item(item) = *entry { Some(item) } else { None };
     let mut unwritten: BTreeSet<usize> = timeline.entries.iter().filter_map(item_of).collect();
     let is_declaration = |item: usize| {
@@ -118,7 +130,7 @@ fn captured(script: &Script, timeline: &Timeline) -> Option<Vec<Entry>> {
     for entry in timeline.entries.iter().filter(|entry| !matches!(entry, Entry::Declare(_))) {
         if let Some(item) = item_of(entry) {
             while let Some(overtaken) = unwritten.first().copied().filter(|&first| first < item) {
-                if script.marks(overtaken).any(|mark| timeline.in_place.contains_key(&mark)) {
+                if !can_capture_marks(script, tasks, timeline, overtaken, &entries) {
                     return None;
                 }
                 unwritten.remove(&overtaken);
@@ -135,6 +147,35 @@ fn captured(script: &Script, timeline: &Timeline) -> Option<Vec<Entry>> {
         entries.push(entry.clone());
     }
     Some(entries)
+}
+
+/// Whether what runs in place within `host` can be captured with it, after the entries `before`. It must
+/// have been written there, and name no handle that is bound later.
+fn can_capture_marks(
+    script: &Script,
+    tasks: &Tasks,
+    timeline: &Timeline,
+    host: usize,
+    before: &[Entry],
+) -> bool {
+    let is_within =
+        |item: usize| script.events[script.starts[item]].top == script.events[script.starts[host]].top;
+    let is_bound = |need: Task| match need {
+        Task::Item(item) if script.flow.items[item].statement().is_none() => {
+            before.contains(&Entry::Item(item))
+                || is_within(item) && !timeline.entries.contains(&Entry::Item(item))
+        }
+        Task::Item(_) | Task::Loop(_) => true,
+    };
+    script.marks(host).filter_map(|mark| timeline.in_place.get(&mark)).flatten().all(|entry| match *entry {
+        Entry::Item(item) => {
+            is_within(item)
+                && tasks.before(Task::Item(item)).all(is_bound)
+                && can_capture_marks(script, tasks, timeline, item, before)
+        }
+        Entry::Closure => true,
+        Entry::Capture(_) | Entry::Arguments(_) | Entry::Declare(_) | Entry::Loop(..) => false,
+    })
 }
 
 /// Moves into each loop the items just before it that nothing later needs. What they borrow or lock

@@ -32,9 +32,11 @@ use std::collections::{BTreeMap, BTreeSet};
 pub enum Entry {
     /// An index into the flow's items.
     Item(usize),
-    /// Where an item was written that is overtaken. Its code is captured here, with the names that it
-    /// sees, and its own names are declared.
+    /// Where an item that runs later sees the names that it was written among. Its code is captured here,
+    /// and its own names are declared.
     Capture(usize),
+    /// Evaluates the arguments of a binding that comes later.
+    Arguments(usize),
     /// Declares the outputs of a loop that runs within a later entry.
     Declare(usize),
     /// At a mark that runs as a closure, where that starts. The loops of a `try_flow!` stand before it.
@@ -74,6 +76,18 @@ pub struct Timeline {
 impl Timeline {
     pub fn is_ahead(&self, item: usize, index: usize) -> bool {
         self.ahead.values().chain(&self.together).any(|all| all.contains(&Ahead { item, index }))
+            || self.has_arguments_first(item)
+    }
+
+    fn has_arguments_first(&self, item: usize) -> bool {
+        self.all().any(|entry| *entry == Entry::Arguments(item))
+    }
+
+    /// Whether `item` is a statement that runs at a mark, and is captured in front of that.
+    fn is_declared_ahead(&self, script: &Script, item: usize) -> bool {
+        script.flow.items[item].statement().is_some()
+            && self.entries.contains(&Entry::Capture(item))
+            && !self.entries.contains(&Entry::Item(item))
     }
 
     fn is_any_ahead(&self, item: usize) -> bool {

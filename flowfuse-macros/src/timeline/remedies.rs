@@ -2,7 +2,7 @@
 //! loop, grouping the sinks differently, and spending a pass.
 
 use super::hazards::{self, Hazard, Overtaking};
-use super::layout::{Layout, layout};
+use super::layout::{Layout, Places, layout};
 use super::script::{Actor, At, Script};
 use super::tasks::{Task, Tasks};
 use crate::errors::Mistakes;
@@ -16,8 +16,7 @@ const MOST_TRIES: usize = 400;
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Choices {
-    /// The items whose marks run in place.
-    in_place: BTreeSet<usize>,
+    places: Places,
     /// Items that run before an event which is written after them, although nothing else asks for it.
     before: BTreeSet<(usize, At)>,
     /// Those of them that do so only to keep their effects in order with an operator's.
@@ -49,7 +48,8 @@ impl Choices {
         };
         cuts.apart.extend(goals.iter().filter(may_be_skipped).map(|&goal| (goal, goal.0)));
         let in_place = script.spots.values().map(|spot| spot.host).collect();
-        Choices { in_place, cuts, has_passes: true, ..Choices::default() }
+        let places = Places { in_place, declares_ahead: false };
+        Choices { places, cuts, has_passes: true, ..Choices::default() }
     }
 }
 
@@ -82,7 +82,7 @@ impl Attempt {
             };
             tasks.order(Task::Item(item), second);
         }
-        let mut layout = layout(script, &passes, &tasks, &choices.in_place, choices.has_passes)?;
+        let mut layout = layout(script, &passes, &tasks, &choices.places, choices.has_passes)?;
         layout.timeline.unreached = hazards::unreached(script, &layout, &tasks.loops);
         let hazards = hazards::find(script, &passes, &layout, &choices.hastened);
         Some(Attempt { choices, tasks, passes, layout, hazards })
@@ -173,7 +173,7 @@ impl Attempt {
     /// The choices so far, with every item around `item` and `item` itself in place.
     fn in_place(&self, script: &Script, item: usize) -> Choices {
         let mut choices = self.choices.clone();
-        choices.in_place.extend(std::iter::successors(Some(item), |&item| script.host(item)));
+        choices.places.in_place.extend(std::iter::successors(Some(item), |&item| script.host(item)));
         choices
     }
 
@@ -232,6 +232,14 @@ impl Attempt {
             choices
         });
         remedies.extend(first.clone().map(|first| Remedy(first, true)));
+        // Any of these may put a `let` in front of a statement, where it could run within it.
+        let within = remedies.iter().filter(|Remedy(choices, _)| !choices.places.in_place.is_empty());
+        let within = Vec::from_iter(within.map(|Remedy(choices, _)| {
+            let mut choices = choices.clone();
+            choices.places.declares_ahead = true;
+            Remedy(choices, true)
+        }));
+        remedies.extend(within);
 
         // Other groups may be more than a parallel loop can split, which is found only later.
         if self.choices.has_passes || self.passes.len() > 1 && script.flow.options.parallel.is_none() {

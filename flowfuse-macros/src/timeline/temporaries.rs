@@ -137,7 +137,13 @@ fn movable(
     let (mut found, mut passed) = (Vec::<Ahead>::new(), Effects::default());
     for &item in items {
         let arguments = script.flow.items[item].arguments();
-        if arguments.is_empty() || script.drops.contains_key(&item) && !is_wanted(item) {
+        if timeline.has_arguments_first(item) {
+            continue;
+        }
+        if arguments.is_empty()
+            || timeline.is_declared_ahead(script, item)
+            || script.drops.contains_key(&item) && !is_wanted(item)
+        {
             passed.add(&script.effects(item));
             continue;
         }

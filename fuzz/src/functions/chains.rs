@@ -253,6 +253,7 @@ impl Builder<'_> {
             Some(5) => ("", ".first().unwrap_or(0)".to_owned()),
             Some(_) => ("(", format!(".any(|x| ({}) & 15 == 9) as i64)", self.body(&mut chain, &mut facts))),
         };
+        facts.sums = matches!(choice, None | Some(0));
         let text = self.consume(chain, facts);
         if choice == Some(3) {
             self.act(Facts::unknown());

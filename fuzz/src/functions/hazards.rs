@@ -18,6 +18,8 @@ pub struct Facts {
     pub is_unknown: bool,
     /// Arithmetic, which could overflow but here does not.
     pub may_overflow: bool,
+    /// It ends in a sum. That may overflow, but panics only where its result is used.
+    pub sums: bool,
     /// It panics on some of the inputs.
     pub panics: bool,
     /// It may leave the function.
@@ -191,6 +193,8 @@ pub fn find(actions: &[Action]) -> Hazards {
             }
             // A worker that an earlier sink shares is run ahead by that sink, if they are in one pass.
             let facts = if mover == sink && hazards.passes == 1 { unshared } else { &actions[mover].facts };
+            let facts =
+                &Facts { may_overflow: facts.may_overflow || facts.sums && mover != sink, ..facts.clone() };
             for passed in (first..mover).filter(|index| !needed.contains(index)) {
                 let is_exempt = match actions[passed].kind {
                     Kind::Sink { family: other, .. } => other == *family && depths[passed] <= depths[sink],

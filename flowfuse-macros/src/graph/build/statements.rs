@@ -8,7 +8,7 @@ use crate::operators;
 use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::effects::{Effects, Known, Manner};
 use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
-use crate::syntax::temporaries::kept_by_let;
+use crate::syntax::temporaries::{extends, kept_by_let};
 use crate::syntax::{as_mark, bare, conditions};
 use quote::{ToTokens, quote};
 use syn::{Expr, ExprMacro, Local, Pat, Stmt, Type};
@@ -169,6 +169,7 @@ impl Builder<'_, '_> {
         let Stmt::Local(local) = &mut statement else { return };
         if let Some(init) = &mut local.init {
             code.borrows = kept_by_let(&init.expr);
+            code.extends = extends(&init.expr);
             if is_sound {
                 let written = self.names.enclosure.map(|enclosure| (enclosure, init.clone()));
                 self.extract(&mut init.expr, &mut code);

@@ -22,13 +22,14 @@ impl Placer<'_> {
         pending.extend(&delayed);
         let is_closure = script.returns_early(mark)
             && !script.owned(mark).into_iter().any(|item| script.effects(item).awaits);
-        let inside = self.inside(mark, &pending, is_closure);
+        let declarable = self.declarable(mark, &pending);
+        let inside = self.inside(mark, &pending, &declarable, is_closure);
         // What may fail cannot be in the closure, but can still be behind the call's guard.
         let is_guarded =
             is_closure && script.flow.options.returns_errors && script.spots[&mark].guard.is_some();
         let may_return = |task: &Task| matches!(*task, Task::Item(item) if script.may_return(item));
-        let before =
-            (is_guarded && !inside.is_empty()).then(|| &self.inside(mark, &pending, false) - &inside);
+        let before = (is_guarded && !inside.is_empty())
+            .then(|| &self.inside(mark, &pending, &declarable, false) - &inside);
         let before = before.filter(|tasks| !tasks.iter().any(may_return)).unwrap_or_default();
         let inside = &inside | &before;
         self.run_all(Vec::from_iter(&pending - &inside))?;
@@ -40,6 +41,8 @@ impl Placer<'_> {
         let handles = Vec::from_iter(outside.filter_map(|user| self.idle_handles(user)).flatten());
         let bound = handles.into_iter().filter_map(|node| Some((node, *script.binders.get(&node)?)));
         self.timeline.outer_handles.extend(bound.filter(|&(_, item)| inside.contains(&Task::Item(item))));
+        let ahead = self.declared_ahead(&declarable, &inside);
+        self.frames.last_mut()?.entries.extend(ahead.into_iter().map(Entry::Capture));
         self.frames.push(Frame { mark: Some(mark), entries: Vec::new() });
         if !before.is_empty() {
             self.run_all(Vec::from_iter(before))?;
@@ -72,7 +75,7 @@ impl Placer<'_> {
     }
 
     /// What the host of `mark` does before it gets there.
-    fn prefix(&self, mark: usize) -> Effects {
+    pub(super) fn prefix(&self, mark: usize) -> Effects {
         let (spot, mut prefix) = (&self.script.spots[&mark], Effects::default());
         let events = self.script.events[self.script.starts[spot.host]..spot.events.start].iter();
         events
@@ -121,20 +124,32 @@ impl Placer<'_> {
         frame.entries.truncate(frame.entries.len() - count);
         let mut taken: Vec<Task> = binds[..count].iter().copied().map(Task::Item).collect();
         // A closure that only borrows can also wait for the statements after it. If they hide its names, it
-        // is captured where it was written.
+        // is captured where it was written. So can a position below it, which leaves its numbers behind.
         let mut hidden = Vec::new();
         for at in (0..frame.entries.len()).rev() {
             let Entry::Item(item) = frame.entries[at] else { continue };
             let (task, codes) = (Task::Item(item), script.flow.items[item].code());
             hidden.extend(script.flow.items[item].statement().into_iter().flat_map(|each| each.role.binds()));
             let is_hidden = codes.iter().flat_map(|code| &code.names).any(|(name, _)| hidden.contains(name));
-
-            if matches!(&script.flow.items[item], Item::Bind(_, Binding::Method { .. }))
-                && codes.iter().all(|code| code.is_closure)
+            if !matches!(&script.flow.items[item], Item::Bind(_, Binding::Method { .. }))
+                || !self.tasks.users(task).all(|user| pending.contains(&user) || taken.contains(&user))
+            {
+                continue;
+            }
+            if codes.iter().all(|code| code.is_closure)
                 && script.effects(item).uses.iter().all(|found| found.manner != Manner::Moved)
-                && self.tasks.users(task).all(|user| pending.contains(&user) || taken.contains(&user))
             {
                 frame.entries.splice(at..=at, is_hidden.then_some(Entry::Capture(item)));
+                taken.push(task);
+            } else if script.flow.takes_only_numbers(item)
+                && script.marks(item).next().is_none()
+                && !script
+                    .naming(item)
+                    .cloned()
+                    .unwrap_or(item..item + 1)
+                    .any(|each| script.drops.contains_key(&each))
+            {
+                frame.entries[at] = Entry::Arguments(item);
                 taken.push(task);
             }
         }
@@ -146,7 +161,13 @@ impl Placer<'_> {
     }
 
     /// The most of the `pending` tasks that can run at `mark`.
-    fn inside(&self, mark: usize, pending: &BTreeSet<Task>, is_closure: bool) -> BTreeSet<Task> {
+    fn inside(
+        &self,
+        mark: usize,
+        pending: &BTreeSet<Task>,
+        declarable: &BTreeSet<Task>,
+        is_closure: bool,
+    ) -> BTreeSet<Task> {
         let (script, tasks) = (self.script, self.tasks);
         let (spot, flow, prefix) = (&script.spots[&mark], script.flow, self.prefix(mark));
         // A macro may paste its argument in twice, which only a result survives.
@@ -170,7 +191,7 @@ impl Placer<'_> {
                     flow.items[item].statement().is_none()
                         || flow.items[item].code().iter().any(|code| !code.inner.is_empty())
                 };
-                flow.items[item].statement().is_none_or(|statement| statement.is_inlined)
+                flow.items[item].statement().is_none_or(|each| each.is_inlined || declarable.contains(&task))
                     && (is_own
                         || script.fits(item, Some(mark))
                             && (!is_closure || script.effects(item).jumps.is_empty()))
@@ -183,6 +204,7 @@ impl Placer<'_> {
         });
         let value = Task::Item(flow.marks[&mark].items.end.wrapping_sub(1));
         let is_used_inside = |inside: &BTreeSet<Task>, task: Task| match task {
+            Task::Item(_) if declarable.contains(&task) => true,
             Task::Item(_) => tasks.users(task).all(|user| {
                 inside.contains(&user)
                     || self.needs_only_type(user, task)

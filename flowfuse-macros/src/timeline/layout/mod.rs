@@ -3,6 +3,7 @@
 //! Items run in written order. When one reaches a mark, what the mark needs runs first: *in front* of
 //! the item, or *in place* at the mark if the item was chosen for that and the names allow it.
 
+mod declared_ahead;
 mod in_place;
 
 use super::script::{At, Beat, Script};
@@ -22,6 +23,15 @@ pub struct Layout {
     pub loops: Vec<usize>,
 }
 
+/// What may run within a statement.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Places {
+    /// The items whose marks run in place where they can.
+    pub in_place: BTreeSet<usize>,
+    /// Whether the later `let`s that those need run there too.
+    pub declares_ahead: bool,
+}
+
 /// The entries of the flow, or of one mark.
 struct Frame {
     mark: Option<usize>,
@@ -32,7 +42,7 @@ struct Placer<'a> {
     script: &'a Script<'a>,
     passes: &'a [Pass],
     tasks: &'a Tasks,
-    in_place: &'a BTreeSet<usize>,
+    places: &'a Places,
     has_passes: bool,
     frames: Vec<Frame>,
     started: BTreeSet<Task>,
@@ -40,18 +50,17 @@ struct Placer<'a> {
     timeline: Timeline,
 }
 
-/// `None` if there is no such order. The marks of the items `in_place` run in place where they can.
+/// `None` if there is no such order.
 pub fn layout(
     script: &Script,
     passes: &[Pass],
     tasks: &Tasks,
-    in_place: &BTreeSet<usize>,
+    places: &Places,
     has_passes: bool,
 ) -> Option<Layout> {
     let (started, placed, timeline) = Default::default();
     let frames = vec![Frame { mark: None, entries: Vec::new() }];
-    let mut placer =
-        Placer { script, passes, tasks, in_place, has_passes, frames, started, placed, timeline };
+    let mut placer = Placer { script, passes, tasks, places, has_passes, frames, started, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {
@@ -99,7 +108,7 @@ impl Layout {
     fn clock(&mut self, script: &Script, timeline: &Timeline, entries: &[Entry], now: &mut usize) {
         for entry in entries {
             match entry {
-                Entry::Item(item) => self.clock_item(script, timeline, *item, now),
+                Entry::Item(item) | Entry::Arguments(item) => self.clock_item(script, timeline, *item, now),
                 Entry::Loop(index, own) => {
                     own.iter().for_each(|own| self.clock_item(script, timeline, own.item, now));
                     *now += 1;
@@ -114,6 +123,10 @@ impl Layout {
     }
 
     fn clock_item(&mut self, script: &Script, timeline: &Timeline, item: usize, now: &mut usize) {
+        // A binding's code ran with its arguments, if those came first.
+        if self.events.contains_key(&script.starts[item]) && timeline.has_arguments_first(item) {
+            return;
+        }
         for beat in &script.beats[item] {
             match *beat {
                 Beat::Event(at) => {
@@ -216,7 +229,7 @@ impl Placer<'_> {
             }
             Task::Item(item) => {
                 for mark in self.script.marks(item) {
-                    if self.in_place.contains(&item) {
+                    if self.places.in_place.contains(&item) {
                         self.run_in_place(mark)?
                     } else {
                         self.run_in_front(mark)?

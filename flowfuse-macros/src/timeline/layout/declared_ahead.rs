@@ -1,0 +1,71 @@
+//! A `let` that runs at a mark, within an earlier statement. Its names are declared in front of that
+//! statement, so the code before the mark keeps its turn.
+
+use super::Placer;
+use crate::graph::{Role, Statement};
+use crate::syntax::effects::{Effects, Manner};
+use crate::syntax::temporaries::Borrows;
+use crate::timeline::capture::may_hold_drops;
+use crate::timeline::tasks::Task;
+use crate::timeline::temporaries::clashes;
+use std::collections::BTreeSet;
+
+impl Placer<'_> {
+    /// The `pending` statements that may be declared ahead of the host of `mark`.
+    pub(super) fn declarable(&self, mark: usize, pending: &BTreeSet<Task>) -> BTreeSet<Task> {
+        let (script, spot) = (self.script, &self.script.spots[&mark]);
+        // rustc must see that the variables get their values.
+        let is_reached = spot.guard.is_none() && !spot.in_macro && self.prefix(mark).jumps.is_empty();
+        if !self.places.declares_ahead || self.frames.len() > 1 || !is_reached || script.returns_early(mark) {
+            return BTreeSet::new();
+        }
+        let lets = pending.iter().filter_map(|&task| match task {
+            Task::Item(item) if item > spot.host => Some((item, script.flow.items[item].statement()?)),
+            _ => None,
+        });
+        let last = lets.clone().map(|(item, _)| item).max().unwrap_or(spot.host);
+        let keeps_drop_order = |item: usize| {
+            !may_hold_drops(script, item)
+                || (spot.host..=last).all(|other| other == item || !may_hold_drops(script, other))
+        };
+        let can_move = |&(item, statement): &(usize, &Statement)| {
+            matches!(&statement.role, Role::Let(names) if names.iter().all(|name| name.by_ref.is_none()))
+                && !statement.code.extends
+                && statement.code.typed_by.is_empty()
+                && script.marks(item).next().is_none()
+                && statement.argument.as_ref().is_none_or(|each| each.value.borrows == Borrows::Nothing)
+                && !script.drops.contains_key(&item)
+                // A pipeline drops its variables itself.
+                && (statement.is_inlined || keeps_drop_order(item))
+                && !self.host_excludes(mark, &script.effects(item))
+        };
+        lets.filter(can_move).map(|(item, _)| Task::Item(item)).collect()
+    }
+
+    /// Whether the host of `mark` may hold a variable there that `code` cannot then have.
+    fn host_excludes(&self, mark: usize, code: &Effects) -> bool {
+        let (script, spot) = (self.script, &self.script.spots[&mark]);
+        let host = script.effects(spot.host);
+        // A call that is open at the mark has taken its receiver, but happens after it.
+        let calls = |manner: Manner| matches!(manner, Manner::Handled | Manner::Called | Manner::Mutated);
+        let rest = script.events[spot.events.end..].iter().take_while(|event| event.top == spot.host);
+        let mut open = rest.flat_map(|event| &event.effects.uses).filter(|found| calls(found.manner));
+        clashes(&host, code) || open.any(|held| code.uses.iter().any(|used| used.overlaps(held)))
+    }
+
+    /// Of the `declarable` statements that run `inside` a mark, those whose names are used outside it,
+    /// and those that they name in turn.
+    pub(super) fn declared_ahead(&self, declarable: &BTreeSet<Task>, inside: &BTreeSet<Task>) -> Vec<usize> {
+        let mut ahead = BTreeSet::new();
+        for &task in declarable.intersection(inside).collect::<Vec<_>>().into_iter().rev() {
+            let Task::Item(item) = task else { continue };
+            let is_outside = |user: Task| {
+                !inside.contains(&user) || matches!(user, Task::Item(user) if ahead.contains(&user))
+            };
+            if self.script.owners[item].is_none() || self.tasks.users(task).any(is_outside) {
+                ahead.insert(item);
+            }
+        }
+        Vec::from_iter(ahead)
+    }
+}

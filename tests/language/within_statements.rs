@@ -1,0 +1,158 @@
+//! The code that stands before a loop's first sink, in that sink's statement, keeps its turn.
+
+#![deny(deprecated)]
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use flowfuse::flow;
+
+thread_local!(static LOG: RefCell<Vec<i64>> = const { RefCell::new(Vec::new()) });
+
+fn note(x: i64) -> i64 {
+    LOG.with_borrow_mut(|log| log.push(x));
+    x
+}
+
+struct Token(i64);
+
+fn token(number: i64) -> Token {
+    Token(note(number))
+}
+
+impl Drop for Token {
+    fn drop(&mut self) {
+        note(-self.0);
+    }
+}
+
+#[flowfuse::pipeline]
+fn held_sum(s: Series<i64>, k: i64) -> i64 {
+    let _held = token(50);
+    let step = k + 1;
+    s.map(|x| note(x + step)).sum()
+}
+
+#[test]
+fn a_needed_let_panics_after_the_start_of_the_statement() {
+    let run = |xs: &[i64]| {
+        flow! {
+            let s = series(xs);
+            let (before, most) = (note(7), s.max());
+            let share = 100 / xs.len() as i64;
+            (before, most, s.map(|x| x + share).sum(), share)
+        }
+    };
+    assert_eq!((run(&[1, 2]), LOG.take()), ((7, Some(2), 103, 50), vec![7]));
+    assert!(catch_unwind(AssertUnwindSafe(|| run(&[]))).is_err());
+    assert_eq!(LOG.take(), [7]);
+}
+
+#[test]
+fn a_needed_let_sees_what_the_start_of_the_statement_did() {
+    let cell = Cell::new(1);
+    let got = flow! {
+        let s = series([1, 2]);
+        let (old, most) = (cell.replace(10), s.max());
+        let mut new = cell.get() + 1;
+        let total = s.map(|x| x * new).sum();
+        new += 1;
+        (old, most, total, new)
+    };
+    assert_eq!(got, (1, Some(2), 33, 12));
+}
+
+#[test]
+fn a_needed_let_hides_no_name_from_the_statement() {
+    let k = 3;
+    let got = flow! {
+        let s = series([1, 2]);
+        let (before, most, after) = (note(k), s.max(), k);
+        let k = 100 / k;
+        (before, most, after, s.map(|x| x + k).sum())
+    };
+    assert_eq!(got, (3, Some(2), 3, 69));
+}
+
+#[test]
+fn a_needed_let_keeps_the_temporary_that_it_borrows() {
+    let k = 1;
+    let got = flow! {
+        let s = series([1, 2]);
+        let (before, most) = (note(1), s.max());
+        let table = &[100 / k, 2, 3].to_vec();
+        (before, most, s.map(|x| table[x] + 1).sum(), table.len())
+    };
+    assert_eq!(got, (1, Some(2), 7, 3));
+}
+
+#[test]
+fn a_later_pipeline_makes_its_variables_after_the_start_of_the_statement() {
+    let got = flow! {
+        #![operators(held_sum)]
+        let s = series([1, 2]);
+        let (before, most) = (note(7), s.max());
+        let total = s.held_sum(10);
+        (before, most, total, note(8))
+    };
+    assert_eq!((got, LOG.take()), ((7, Some(2), 25, 8), vec![7, 50, 12, 13, -50, 8]));
+}
+
+#[test]
+fn a_worker_above_a_position_waits_for_the_start_of_the_statement() {
+    let mut log = Vec::new();
+    let mut note = |x: usize| {
+        log.push(x);
+        x
+    };
+    let got = flow! {
+        let s = series(10..20).map(|x| note(x)).take(note(2));
+        let total = note(7) + s.sum();
+        total + 1
+    };
+    assert_eq!((got, log), (29, vec![2, 7, 10, 11]));
+}
+
+#[test]
+fn a_pipeline_returns_from_itself_although_a_later_let_shadows_its_argument() {
+    macro_rules! ensure {
+        ($test:expr) => {
+            if !$test {
+                return None;
+            }
+        };
+    }
+    #[flowfuse::pipeline]
+    fn long_sum(s: Series<i64>, least: usize) -> Option<i64> {
+        let (count, sum) = (s.count(), s.sum());
+        ensure!(count >= least);
+        Some(sum)
+    }
+    #[allow(deprecated, reason = "the macro may name the cell")]
+    fn run(k: usize, cell: &Cell<i64>) -> Option<[i64; 2]> {
+        flow! {
+            #![operators(long_sum)]
+            let s = series([1, 2]);
+            let k = s.long_sum(k).unwrap_or(-1);
+            let first = k;
+            let k = cell.get();
+            Some([first, s.map(|x| x ^ k).sum()])
+        }
+    }
+    assert_eq!([2, 3].map(|k| run(k, &Cell::new(4))), [Some([3, 11]), Some([-1, 11])]);
+}
+
+#[test]
+#[cfg_attr(debug_assertions, should_panic = "overflow")]
+#[expect(deprecated, reason = "the second sum runs although the guard fails")]
+fn a_needed_sum_behind_a_guard_draws_a_warning() {
+    fn run(xs: &[i64]) -> Option<i64> {
+        flow! {
+            let s = series(xs);
+            s.try_for_each(|x| (x != 1).then_some(()))?;
+            let total = series(xs).sum();
+            s.map(|x| x ^ total).max()
+        }
+    }
+    assert_eq!(run(&[1, i64::MAX]), None);
+}
