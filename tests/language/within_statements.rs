@@ -156,3 +156,17 @@ fn a_needed_sum_behind_a_guard_draws_a_warning() {
     }
     assert_eq!(run(&[1, i64::MAX]), None);
 }
+
+#[test]
+#[allow(unused_variables, reason = "that is the case")]
+fn a_position_that_waits_twice_has_its_argument_evaluated_once() {
+    let got = flow! {
+        #![passes = 3]
+        #![operators(held_sum)]
+        let s = series([1, 2]);
+        let unused = s.take(note(9) as usize);
+        let is_large = note(3) > 0 && s.held_sum(10) > 9;
+        (is_large, note(4) + s.map(note).sum())
+    };
+    assert_eq!((got, LOG.take()), ((true, 7), vec![9, 3, 50, 12, 13, -50, 4, 1, 2]));
+}

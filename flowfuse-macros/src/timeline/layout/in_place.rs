@@ -149,7 +149,7 @@ impl Placer<'_> {
                     .unwrap_or(item..item + 1)
                     .any(|each| script.drops.contains_key(&each))
             {
-                frame.entries[at] = Entry::Arguments(item);
+                frame.entries.splice(at..=at, self.argued.insert(item).then_some(Entry::Arguments(item)));
                 taken.push(task);
             }
         }

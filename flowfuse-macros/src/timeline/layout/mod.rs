@@ -46,6 +46,8 @@ struct Placer<'a> {
     has_passes: bool,
     frames: Vec<Frame>,
     started: BTreeSet<Task>,
+    /// The bindings whose arguments have their place already.
+    argued: BTreeSet<usize>,
     placed: BTreeMap<Task, Option<usize>>,
     timeline: Timeline,
 }
@@ -58,9 +60,9 @@ pub fn layout(
     places: &Places,
     has_passes: bool,
 ) -> Option<Layout> {
-    let (started, placed, timeline) = Default::default();
+    let (started, argued, placed, timeline) = Default::default();
     let frames = vec![Frame { mark: None, entries: Vec::new() }];
-    let mut placer = Placer { script, passes, tasks, places, has_passes, frames, started, placed, timeline };
+    let mut placer = Placer { script, passes, tasks, places, has_passes, frames, started, argued, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {
