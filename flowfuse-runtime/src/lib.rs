@@ -77,6 +77,7 @@ pub mod private {
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
+    pub use crate::strip::registers::{LaneFlags, Lanes, Packing, Register};
     pub use crate::strip::storage::Storage;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
     pub use core::cmp::Ordering;

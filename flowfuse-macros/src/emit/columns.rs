@@ -2,7 +2,7 @@
 
 use super::names::{self, handle};
 use crate::graph::NodeId;
-use crate::nest::strips::{Shape, Stage};
+use crate::nest::strips::{CompressKind, Shape, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -47,7 +47,15 @@ pub fn declare(stage: &Stage) -> TokenStream {
         let leaves = shapes.iter().flat_map(Shape::leaves).enumerate();
         leaves.map(move |(at, leaf)| declare_one(stage, outlet, at, leaf))
     });
-    columns.collect()
+    // The other side of a guard has room of its own.
+    let packed = stage.compresses.iter().flat_map(|compress| match &compress.kind {
+        CompressKind::Flags(packed) => &packed[..],
+        _ => &[],
+    });
+    let rooms = packed.filter_map(|each| each.kept.zip(each.rejected)).flat_map(|(kept, rejected)| {
+        (0..stage.exports[&kept][0].columns().len()).map(move |at| storage(rejected, at))
+    });
+    quote!(#(let mut #rooms = __flowfuse::Storage::uninit();)* #(#columns)*)
 }
 
 fn declare_one(stage: &Stage, outlet: NodeId, at: usize, leaf: &Shape) -> TokenStream {

@@ -3,7 +3,7 @@
 use super::calls::call;
 use super::names::{self, reader, state, worker};
 use super::provisos::hold;
-use crate::operators::Kind;
+use crate::operators::{Access, Kind};
 use crate::simplify::{Derivation, Derived};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -27,6 +27,9 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             let step = call(*node, op, quote!(#state), quote!(step), &[quote!(#element)]);
             let is_harmless = op.harmless.as_ref().map_or(quote!(false), |harmless| hold(&harmless.provisos));
             match op.primitive.step().map(|step| step.kind) {
+                Some(Kind::Call) if op.primitive.access(0) == Access::Borrow => {
+                    quote!(#above.map(#is_harmless, #[inline(always)] move |#element| #worker(&#element)))
+                }
                 Some(Kind::Call) => quote!(#above.map(#is_harmless, #worker)),
                 Some(Kind::Copy) => quote!(#above.cloned(true)),
                 Some(Kind::Clone) => quote!(#above.cloned(#is_harmless)),

@@ -63,7 +63,11 @@ pub fn driver(driver: &Driver) -> String {
             "{lead} single elements, then growing strips{}",
             if own.provisos.is_empty() { "" } else { " if the types are primitive" }
         ),
-        Driver::Alternating { strips: own, .. } => format!("{}, by turns with single elements", strips(own)),
+        Driver::Alternating { strips: own, registers, .. } => format!(
+            "{}, by turns with single elements{}",
+            strips(own),
+            if registers.is_some() { "; numbers of 4 or 8 bytes are compressed in registers" } else { "" }
+        ),
     }
 }
 

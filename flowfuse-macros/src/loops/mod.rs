@@ -12,6 +12,7 @@ pub mod inner;
 pub mod nest;
 pub mod parallel;
 pub mod pipe;
+pub mod registers;
 pub mod schedule;
 pub mod start;
 pub mod strips;

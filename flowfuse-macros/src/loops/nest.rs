@@ -4,12 +4,14 @@ use super::breaks::Breaks;
 use super::checks::{self, Check};
 use super::folding;
 use super::inner::{InnerPlan, Rows, dense_outlet};
+use super::registers::Registers;
 use super::strips::Strips;
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
-use crate::nest::strips::Pace;
+use crate::nest::strips::{Pace, Stage};
 use crate::nest::{self, Loop, Nest};
 use crate::operators::{Intake, Kind, Reading};
+use crate::passes::Op;
 use crate::plan::Plan;
 
 /// Strips stop when their guards keep so little that branches are faster. The scalar nest then
@@ -96,6 +98,8 @@ pub enum Driver<'a> {
     /// In strips and one at a time by turns, with at most `stretch` in a turn of the scalar nest.
     Alternating {
         strips: Strips<'a>,
+        /// If it uses them, the scalar nest also takes the last few elements.
+        registers: Option<Registers>,
         stretch: usize,
     },
     /// The same for a loop that runs ahead of its exit. It starts with `lead` single elements, and its
@@ -148,7 +152,8 @@ impl<'a> NestPlan<'a> {
                 Driver::Searching { strips, lead: SEARCH_LEAD, stretch: SCALAR_STRETCH }
             }
             (.., Some(strips)) if is_counted && strips.alternates => {
-                Driver::Alternating { strips, stretch: SCALAR_STRETCH }
+                let registers = Registers::of(strips.stage).filter(|_| !graph.any(Op::is_strided));
+                Driver::Alternating { strips, registers, stretch: SCALAR_STRETCH }
             }
             (.., Some(strips)) if strips.longest.is_some() && is_counted => Driver::Vectors(strips),
             (.., Some(strips)) => Driver::Strips(strips),
@@ -178,7 +183,7 @@ impl<'a> NestPlan<'a> {
                 Breaks::default()
             },
             has_constant_size,
-            is_strided: graph.any(|op| op.is_strided()),
+            is_strided: graph.any(Op::is_strided),
             carried,
             apart: variables::apart(plan.flow, graph),
             counts,
@@ -198,6 +203,12 @@ impl<'a> NestPlan<'a> {
             | Driver::Searching { strips, .. } => Some(strips),
             _ => None,
         }
+    }
+
+    /// How `stage` compresses in registers, if it is the top stage and may.
+    pub fn registers(&self, stage: &Stage) -> Option<&Registers> {
+        let Driver::Alternating { strips, registers, .. } = &self.driver else { return None };
+        registers.as_ref().filter(|_| std::ptr::eq(strips.stage, stage))
     }
 
     /// The plan of one of the nest's inner loops.

@@ -85,7 +85,7 @@ impl Marker<'_> {
             Primitive::Select(_) | Primitive::Unwrap | Primitive::Zip | Primitive::Combine => true,
             _ => false,
         };
-        is_light && op.weight == Weight::Light && !inputs.chain([op]).any(is_stored)
+        is_light && op.weight <= Weight::Light && !inputs.chain([op]).any(is_stored)
     }
 }
 

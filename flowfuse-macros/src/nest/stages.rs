@@ -81,6 +81,22 @@ impl Stages<'_> {
         }
     }
 
+    /// The handle of the elements whose width the lanes of a sink get, if they are narrower than its result.
+    fn narrow_elements(&self, sink: NodeId, part: &Part, trunk: &BTreeSet<NodeId>) -> Option<NodeId> {
+        let graph = self.planner.graph;
+        let (op, is_dense) = (graph.get(sink)?, self.is_outermost && trunk.contains(&sink));
+        let step = op.primitive.step()?;
+        let elements = match step.kind {
+            Kind::ExactTotal => op.series(),
+            Kind::Count if is_dense && op.rate != part.rate => op.series(),
+            Kind::Total if is_dense && step.adds() => Some(&graph[graph.base(op.series())])
+                .filter(|map| map.weight == Weight::Cast && map.step_is(|step| step.kind == Kind::Call))?
+                .series(),
+            _ => return None,
+        };
+        Some(graph[elements].typed_by)
+    }
+
     /// A part in which the `trunk` runs densely. Without one, it is a single loop.
     pub fn stage(
         &self,
@@ -113,13 +129,9 @@ impl Stages<'_> {
             return Err(NoStrips::Fails);
         }
         let (exports, imports, wanted) = (cutting.exports, part.imports.clone(), wanted.clone());
-        let is_narrowed = |(id, op): &(NodeId, &Op)| {
-            let is_masked = self.is_outermost && op.rate != part.rate && trunk.contains(id);
-            !nest.graph.is_in_loop(op.rate)
-                && op.step_is(|step| step.kind == Kind::ExactTotal || is_masked && step.kind == Kind::Count)
-        };
-        let counts = nest.graph.iter().filter(is_narrowed);
-        let narrowed = counts.map(|(id, op)| (id, self.planner.graph[op.series()].typed_by)).collect();
+        let narrowed = nest.graph.iter().filter(|(_, op)| !nest.graph.is_in_loop(op.rate));
+        let narrowed =
+            narrowed.filter_map(|(id, _)| Some((id, self.narrow_elements(id, part, trunk)?))).collect();
         Ok(Stage {
             narrowed,
             direct: BTreeMap::new(),
@@ -168,7 +180,7 @@ impl Cutting<'_> {
             !graph.any(|below| {
                 is_below(below)
                     && match below.primitive {
-                        Primitive::Map(_) => below.harmless.is_none() || below.weight != Weight::Light,
+                        Primitive::Map(_) => below.harmless.is_none() || below.weight > Weight::Light,
                         Primitive::Sink(step) => step.kind == Kind::Extreme && is_tuple(below.series()),
                         _ => false,
                     }
@@ -198,7 +210,8 @@ impl Cutting<'_> {
             };
             let needs_column = |(id, below): (NodeId, &Op)| {
                 let is_in_place = below.unrolls() || self.trunk.contains(&id) && below.step_is(reduces);
-                !is_in_place && (is_worth_it((id, below)) || !below.opened.is_empty())
+                let has_lanes = below.step_is(|step| step.kind == Kind::ExactTotal);
+                !is_in_place && (is_worth_it((id, below)) || has_lanes || !below.opened.is_empty())
             };
             return failures::allow_compress(graph, id)
                 && graph.iter().any(|below| is_below(below.1) && needs_column(below));

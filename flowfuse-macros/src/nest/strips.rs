@@ -101,7 +101,7 @@ pub struct Stage {
     pub branches: Vec<Branch>,
     /// The handles of the elements that it copies, although the scalar nest does not clone them.
     pub copies: Vec<NodeId>,
-    /// The checked sums, and the counts below a mask, each with the handle of the elements whose width its lanes have.
+    /// The checked sums, the sums of casts and the counts below a mask, each with the handle of the elements whose width its lanes have.
     pub narrowed: BTreeMap<NodeId, NodeId>,
     /// The inlets that are compressed straight into a vector, each with the `collect` that owns it.
     pub direct: BTreeMap<NodeId, NodeId>,
@@ -298,6 +298,17 @@ impl Stage {
                 && op.is_whole_sink()
                 && op.step_is(|step| matches!(step.kind, Kind::Reduce | Kind::ExtremeBy))
         })
+    }
+
+    /// The counters and counts that take every element. They go by the stage's index, since the optimiser
+    /// would otherwise keep them in vectors of `usize`, which hold few elements.
+    pub fn counted(&self) -> Vec<NodeId> {
+        let mut counted = self.nest.graph.select(|op| {
+            op.rate == self.nest.root.rate
+                && op.step_is(|step| matches!(step.kind, Kind::Counter | Kind::Count))
+        });
+        counted.retain(|&id| self.nest.demands[id].is_always() && !matches!(self.pace, Pace::Exact));
+        counted
     }
 
     /// The source whose own elements are all that a sink takes, so that they need no column.

@@ -250,6 +250,10 @@ impl Step {
         self.kind == Kind::Running && !self.has_worker()
     }
 
+    pub fn adds(&self) -> bool {
+        self.binder == "sum"
+    }
+
     /// Whether it gives arrays, whose length is its turbofish.
     pub fn gives_arrays(&self) -> bool {
         matches!(self.kind, Kind::Position(Position::Windows | Position::Chunks))

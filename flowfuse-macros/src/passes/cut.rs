@@ -182,7 +182,7 @@ impl Cut<'_> {
 
     fn weight(&self, id: NodeId) -> Weight {
         if self.rated.graph[id].primitive.step().is_none_or(|step| step.worker != Worker::Shared) {
-            return Weight::Light;
+            return Weight::Lanewise;
         }
         self.flow.binding(id).and_then(|binding| Some(binding.code().last()?.weight)).unwrap_or_default()
     }

@@ -79,7 +79,11 @@ impl Tree<'_> {
                     Derivation::Source(id)
                 })?
             }
-            Primitive::Map(step) if step.inputs == [Access::Move] && matches!(step.end, End::Never) => {
+            Primitive::Map(step)
+                if (step.inputs == [Access::Move]
+                    || step.kind == Kind::Call && step.inputs == [Access::Borrow])
+                    && matches!(step.end, End::Never) =>
+            {
                 matches!(
                     step.kind,
                     Kind::Call | Kind::Copy | Kind::Clone | Kind::Inspect | Kind::Running | Kind::Opaque

@@ -8,7 +8,7 @@ use syn::{BinOp, Expr};
 const MOST_OPERATIONS: usize = 16;
 
 /// Methods and functions of numbers and options that are an instruction or a few.
-const LIGHT: &str = "Some abs abs_diff clamp clone cloned cmp copied copysign count_ones count_zeros eq from \
+const LIGHT: &str = "Some abs abs_diff clamp clone cloned cmp copied copysign count_ones count_zeros eq \
     from_bits ge gt into is_empty is_err is_finite is_infinite is_nan is_negative is_none is_ok is_positive \
     is_power_of_two is_sign_negative is_sign_positive is_some le leading_zeros len lt max min ne ok rotate_left \
     rotate_right signum swap_bytes then_some to_bits total_cmp trailing_zeros try_from try_into unsigned_abs \
@@ -22,6 +22,10 @@ const HEAVY: &str = "acos asin atan atan2 cbrt cos cosh exp exp2 exp_m1 hypot ln
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
+    /// It only converts its element, or a comparison, to another type.
+    Cast,
+    /// It is light, and vectors have an instruction for each of its operations.
+    Lanewise,
     /// Running it in vain beats a branch around it.
     Light,
     #[default]
@@ -33,9 +37,39 @@ pub enum Weight {
 impl Weight {
     pub fn of(worker: &Expr) -> Weight {
         let Expr::Closure(closure) = bare(worker) else { return of_function(bare(worker)) };
-        let mut scales = Scales { operations: 0, heaviest: Weight::Light };
+        let mut scales = Scales { operations: 0, heaviest: Weight::Lanewise };
         scales.visit_expr(&closure.body);
-        scales.heaviest.max(if scales.operations > MOST_OPERATIONS { Weight::Unknown } else { Weight::Light })
+        match scales.heaviest {
+            heaviest if scales.operations > MOST_OPERATIONS => heaviest.max(Weight::Unknown),
+            Weight::Lanewise if is_cast(&closure.body) => Weight::Cast,
+            heaviest => heaviest,
+        }
+    }
+}
+
+fn is_cast(body: &Expr) -> bool {
+    use BinOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
+    let operand = match bare(body) {
+        Expr::Cast(cast) => &*cast.expr,
+        Expr::Call(call) if call.args.len() == 1 && of_function(&call.func) == Weight::Cast => &call.args[0],
+        Expr::MethodCall(call) if call.method == "into" => &*call.receiver,
+        _ => return false,
+    };
+    match bare(operand) {
+        Expr::Path(_) => true,
+        Expr::Unary(unary) => matches!(bare(&unary.expr), Expr::Path(_)),
+        Expr::Binary(test) => {
+            matches!(test.op, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_) | And(_) | Or(_))
+        }
+        _ => false,
+    }
+}
+
+/// Whether a division by `divisor` needs no multiplication of double width.
+fn divides_lanewise(divisor: &syn::Lit) -> bool {
+    match divisor {
+        syn::Lit::Int(number) => number.base10_parse().is_ok_and(u128::is_power_of_two),
+        _ => true,
     }
 }
 
@@ -49,8 +83,10 @@ fn of_name(name: &syn::Ident) -> Weight {
     let is_in = |names: &str| names.split_whitespace().any(|each| each == name);
     // Without the instruction, `mul_add` is a call.
     let is_arithmetic = LIGHT_SUFFIXES.iter().any(|suffix| name.ends_with(suffix)) && name != "mul_add";
-    if is_in(LIGHT) || is_arithmetic || LIGHT_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
-        Weight::Light
+    if name == "from" {
+        Weight::Cast
+    } else if is_in(LIGHT) || is_arithmetic || LIGHT_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
+        Weight::Lanewise
     } else if is_in(HEAVY) {
         Weight::Heavy
     } else {
@@ -67,17 +103,17 @@ impl Visit<'_> for Scales {
     fn visit_expr(&mut self, expr: &Expr) {
         use BinOp::{Div, DivAssign, Rem, RemAssign};
         let weight = match expr {
-            Expr::Binary(binary)
-                if matches!(binary.op, Div(_) | Rem(_) | DivAssign(_) | RemAssign(_))
-                    && !matches!(bare(&binary.right), Expr::Lit(_)) =>
-            {
-                Weight::Unknown
+            Expr::Binary(binary) if matches!(binary.op, Div(_) | Rem(_) | DivAssign(_) | RemAssign(_)) => {
+                match bare(&binary.right) {
+                    Expr::Lit(divisor) if divides_lanewise(&divisor.lit) => Weight::Lanewise,
+                    Expr::Lit(_) => Weight::Light,
+                    _ => Weight::Unknown,
+                }
             }
             Expr::MethodCall(call) => of_name(&call.method),
             Expr::Call(call) => of_function(&call.func),
-            Expr::Assign(_) | Expr::Binary(_) | Expr::If(_) | Expr::Index(_) | Expr::Match(_) => {
-                Weight::Light
-            }
+            Expr::Binary(_) | Expr::If(_) => Weight::Lanewise,
+            Expr::Assign(_) | Expr::Index(_) | Expr::Match(_) => Weight::Light,
             Expr::Array(_)
             | Expr::Block(_)
             | Expr::Cast(_)

@@ -41,9 +41,11 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     fn reserve(&mut self, count: usize, progress: Progress) {
-        if self.vec.capacity() == 0 && progress.done >= progress.total && count <= SLACK_BYTES / size::<T>() {
-            // The only strip needs no forecast.
-            self.vec = Vec::with_capacity(least(self.forecast.first, self.forecast.bound).max(count));
+        let is_short = self.forecast.bound <= SLACK_BYTES / size::<T>();
+        if self.vec.capacity() == 0 && (is_short || progress.done >= progress.total) && count <= SLACK_BYTES / size::<T>() {
+            // Neither a short input nor the only strip needs a forecast.
+            let guess = if is_short { self.forecast.bound } else { self.forecast.first };
+            self.vec = Vec::with_capacity(guess.max(count));
         } else if self.vec.capacity() - self.vec.len() < count {
             let needed = self.vec.len().saturating_add(count);
             let capacity = self.forecast.capacity(needed, size::<T>(), progress);
@@ -162,14 +164,25 @@ impl<'a, T: 'a> Open<'a, ()> for Collect<T> {
 }
 
 impl<T> Collect<T> {
+    #[inline(always)]
+    pub fn vec(&mut self) -> &mut Vec<T> {
+        &mut self.vec
+    }
+
     /// As `open`, for a stage that pushes each of the `chosen` elements, which it then reads from the span.
     /// Where they lie in the vector already, each push stores what it has just loaded, and is optimised away.
     #[inline(always)]
     pub fn open_for<'a>(&'a mut self, strip: Strip, chosen: Chosen<'a, T>) -> (Spare<'a, T>, Span<'a, T>) {
         let (bound, room) = (self.forecast.bound, strip.count.saturating_add(chosen.overshoot()));
-        self.forecast.bound = bound.saturating_add(chosen.overshoot());
-        self.reserve(room, strip.progress);
-        self.forecast.bound = bound;
+        if chosen.appended() == 0 {
+            self.forecast.bound = bound.saturating_add(chosen.overshoot());
+            self.reserve(room, strip.progress);
+            self.forecast.bound = bound;
+        } else {
+            let Some(before) = self.vec.len().checked_sub(chosen.appended()) else { out_of_strip() };
+            // SAFETY: the vector gives up its last elements, which stay where they are.
+            unsafe { self.vec.set_len(before) };
+        }
         let slots = self.vec.spare_capacity_mut()[..room].as_mut_ptr();
         // SAFETY: that room has just been sliced. The vector stays borrowed, and the intake writes only elements.
         let elements = unsafe { chosen.place(slots, room) };

@@ -9,7 +9,7 @@ pub struct Count(pub(crate) usize);
 fresh!([] Count, |_| Count(0), + Fork);
 
 impl Count {
-    /// Counts elements that the loop has jumped over.
+    /// Counts elements that the loop has jumped over, or taken densely.
     #[inline(always)]
     pub fn add(&mut self, count: usize) {
         self.0 += count;

@@ -22,4 +22,5 @@ pub mod search;
 pub mod total;
 pub mod try_collect;
 pub mod unreached;
+mod widened;
 pub mod write;

@@ -27,6 +27,14 @@ impl Fork for Counter {
     }
 }
 
+impl Counter {
+    /// Counts the elements of a dense loop, whose numbers came from its index.
+    #[inline(always)]
+    pub fn add(&mut self, count: usize) {
+        self.0 += count;
+    }
+}
+
 impl State for Counter {}
 
 impl Step<(), ()> for Counter {

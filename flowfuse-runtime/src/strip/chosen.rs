@@ -14,6 +14,11 @@ use core::mem::MaybeUninit;
 pub enum Chosen<'a, T> {
     Waiting(Waiting<'a, T>),
     Packed(Column<'a, T>),
+    /// From registers: either they are the last that the vector has had `appended`, or they are in the column.
+    Compressed {
+        appended: usize,
+        column: Column<'a, T>,
+    },
 }
 
 /// `Copy` elements that a compress by the mask can read.
@@ -37,7 +42,14 @@ impl<'a, T> Chosen<'a, T> {
         match self {
             Chosen::Waiting(waiting) => waiting.mask.count(waiting.keep),
             Chosen::Packed(column) => column.remaining(),
+            Chosen::Compressed { appended, column } => appended + column.remaining(),
         }
+    }
+
+    /// How many of them are in the vector already.
+    #[inline(always)]
+    pub(crate) fn appended(&self) -> usize {
+        if let Chosen::Compressed { appended, .. } = *self { appended } else { 0 }
     }
 
     /// How many slots a compress may write after its last element.
@@ -51,7 +63,8 @@ impl<'a, T> Chosen<'a, T> {
     ///
     /// # Safety
     /// `slots` can be written for `room` elements, and is apart from any source or column. For all of `'a`,
-    /// nothing but a `T` is written there.
+    /// nothing but a `T` is written there. It starts with those that were [appended](Self::appended), which
+    /// nothing else owns.
     #[inline(always)]
     pub(crate) unsafe fn place(self, slots: *mut MaybeUninit<T>, room: usize) -> Span<'a, T> {
         let count = self.remaining();
@@ -62,6 +75,13 @@ impl<'a, T> Chosen<'a, T> {
         unsafe {
             match self {
                 Chosen::Packed(column) => Span::at(column.slots.add(column.head), count),
+                Chosen::Compressed { appended, column } => {
+                    if column.remaining() != 0 {
+                        let from = column.slots.add(column.head);
+                        from.copy_to_nonoverlapping(slots.add(appended).cast(), column.remaining());
+                    }
+                    Span::at(slots.cast(), count)
+                }
                 Chosen::Waiting(Waiting { from, mask, keep, .. }) => {
                     compress(mask, keep, from, slots.cast());
                     Span::at(slots.cast(), count)

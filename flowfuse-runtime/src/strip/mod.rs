@@ -12,6 +12,7 @@ mod kernels;
 pub mod mask;
 pub mod mirror;
 mod orders;
+pub mod registers;
 pub(crate) mod running;
 mod sieves;
 pub mod span;

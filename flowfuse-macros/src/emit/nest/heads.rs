@@ -177,6 +177,11 @@ impl<'a> Writer<'a> {
                 (LEAST_STRIP, (TokenStream::new(), self.reading([(*node, read)])), TokenStream::new())
             }
         };
+        let (registers, lanes) = (self.plan.registers(strips.stage), names::local("lanes"));
+        let (windows, writer) = match registers {
+            Some(_) => (TokenStream::new(), Writer { windows, ..writer }),
+            None => (windows, writer),
+        };
         // Cut before the sources are read, the strip's length is the one that their checks know.
         let cut = match strips.stage.pace {
             Pace::Cut(take) if each.opener.is_none() => Some(state(take)),
@@ -217,8 +222,13 @@ impl<'a> Writer<'a> {
             .then(|| quote!(if #cpu.compares_singly(#searched.width()) { break; }));
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
+        let (remaining, lanes) = match registers {
+            Some(registers) => (quote!(#lanes.fill(#remaining)), Some(super::registers::lanes(registers))),
+            None => (remaining, None),
+        };
         quote! {
             let #strip = #length;
+            #lanes
             while #remaining >= #least && #wanted {
                 let #count = __flowfuse::dense(__flowfuse::least(#remaining, #most), #strip);
                 #advance

@@ -7,6 +7,7 @@ mod inner;
 mod offers;
 mod operands;
 mod outermost;
+mod registers;
 mod strip;
 
 use super::calls::{call, input};
@@ -49,6 +50,8 @@ pub struct Writer<'a> {
     is_predictable: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
+    /// What opens the windows of the sources, if a stage does so for each few elements.
+    windows: TokenStream,
     exits: &'a Exits,
 }
 
@@ -67,6 +70,7 @@ impl<'a> Writer<'a> {
             may_break: false,
             is_predictable: false,
             folds: None,
+            windows: TokenStream::new(),
             tally,
             exits: &NO_EXITS,
         }
@@ -256,9 +260,15 @@ impl<'a> Writer<'a> {
         if is_opened { names::intake(sink) } else { state(sink) }
     }
 
+    /// Whether `node` goes by the index of its stage.
+    fn is_counted(&self, node: NodeId) -> bool {
+        self.folds.is_none() && self.stage.is_some_and(|stage| stage.counted().contains(&node))
+    }
+
     fn run(&self, node: NodeId) -> TokenStream {
         let (graph, op, operands) = (&self.nest.graph, &self.nest.graph[node], self.operands(node));
         match op.primitive {
+            Primitive::Sink(_) if self.is_counted(node) => TokenStream::new(),
             Primitive::Sink(step) => {
                 let (method, target) =
                     (if step.is_fallible() { quote!(try_push) } else { quote!(push) }, self.receiver(node));
@@ -288,6 +298,10 @@ impl<'a> Writer<'a> {
                 } else {
                     read
                 }
+            }
+            Primitive::Map(_) if self.is_counted(node) => {
+                let index = names::index(op.rate);
+                quote!(#own.0.wrapping_add(#index))
             }
             Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.replay(#(#operands)*)),
             Primitive::Map(step) if step.has_state() => {

@@ -127,7 +127,7 @@ impl Writer<'_> {
                     }
                 }
             }
-            Driver::Alternating { strips, stretch } | Driver::Searching { strips, stretch, .. } => {
+            Driver::Alternating { strips, stretch, .. } | Driver::Searching { strips, stretch, .. } => {
                 let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, remaining, wanted) =
@@ -147,12 +147,11 @@ impl Writer<'_> {
                 }
                 let predicting = Writer { is_predictable: true, ..outside.clone() };
                 let single = single(&predicting, quote!(#stretch), stays_scalar.clone());
-                let (long, least) = (quote!({ loop { #wide #single } }), strips.least);
                 if !root.has_offers() {
-                    return long;
+                    return quote!(loop { #wide #single });
                 }
-                let short = outside.scalar_loop(root, &head, stays_scalar);
-                quote!(if #remaining < #least { #short } else #long)
+                let (short, least) = (outside.scalar_loop(root, &head, stays_scalar), strips.least);
+                quote!(while #remaining >= #least { #wide if #remaining < #least { break; } #single } #short)
             }
         }
     }

@@ -1,6 +1,6 @@
 //! One strip: a dense loop for each stage, and a compress between each and the next.
 
-use super::Writer;
+use super::{Writer, registers};
 use crate::emit::calls::call;
 use crate::emit::columns::{column, declare, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
@@ -60,8 +60,14 @@ impl<'a> Writer<'a> {
         };
         let patterns: Vec<TokenStream> =
             shapes.iter().map(|shape| compose(shape, &mut at, &mut leaf, &|_| quote!(_))).collect();
-        let (columns, parts) = ((0..at).map(|at| column(outlet, at)), (0..at).map(part));
-        let push = quote!({ #(let #patterns = #operands;)* #(#columns.push(#parts);)* });
+        let pushes = (0..at).map(|at| {
+            let (column, part) = (column(outlet, at), part(at));
+            match self.stage.and_then(|stage| self.plan.registers(stage)) {
+                Some(_) => registers::push(outlet, at, &part, &index(self.nest.root.rate)),
+                None => quote!(#column.push(#part);),
+            }
+        });
+        let push = quote!({ #(let #patterns = #operands;)* #(#pushes)* });
         let is_filled =
             |branch: &&Branch| branch.is_optional && branch.columns.iter().any(|&(own, _)| own == outlet);
         match self.stage.iter().flat_map(|stage| &stage.branches).find(is_filled) {
@@ -187,6 +193,15 @@ impl<'a> Writer<'a> {
                 body,
             ),
         };
+        let counted = stage.counted().into_iter().filter(|&node| writer.is_counted(node)).map(state);
+        let run = quote!(#run #(#counted.add(#index);)*);
+        let run = match self.plan.registers(stage) {
+            Some(registers) => {
+                let windows = &self.windows;
+                registers::repeat(registers, &count, quote!(#windows #run))
+            }
+            None => run,
+        };
         let run = quote!(#before #run);
         if !stage.defers_failure {
             return quote!(#run #after #(#choices)* #(#branches)* #(#compresses)*);
@@ -252,13 +267,24 @@ impl<'a> Writer<'a> {
                 quote!(let mut #column = #arrays.if_array().items(#column);)
             }
         };
+        let (all, kept) = (count(stage.nest.root.rate), names::local("kept"));
+        let registers = self.plan.registers(stage);
+        let pack = match registers {
+            Some(registers) => registers::columns(registers, &all, &kept, &mask, pack),
+            None => pack,
+        };
         let stages = compress.stages.iter().map(|(keep, inner)| {
             let survivors = match compress.kind {
                 CompressKind::Flags(_) => None,
                 CompressKind::Present(inlet) | CompressKind::Sieve { inlet, .. } => Some(column(inlet, 0)),
                 CompressKind::Unroll(_) => Some(column(compress.select, 0)),
             };
-            let survivors = survivors.map_or(quote!(#mask.count(#keep)), |column| quote!(#column.remaining()));
+            let survivors = match (survivors, registers) {
+                (Some(column), _) => quote!(#column.remaining()),
+                (None, None) => quote!(#mask.count(#keep)),
+                (None, Some(_)) if *keep => quote!(#kept),
+                (None, Some(_)) => quote!(#all - #kept),
+            };
             let (count, inner) = (count(inner.nest.root.rate), self.part(inner));
             let tally = self.tally.iter().filter(|_| compress.moves);
             quote!(#(#tally += #survivors;)* if #survivors > 0 { let #count = __flowfuse::dense(#survivors, #strip); #inner })
@@ -276,9 +302,11 @@ fn pack(stage: &Stage, compress: &Compress, packed: &Packed, mask: &Ident) -> To
     };
     let columns = (0..stage.exports[&first][0].columns().len()).map(|at| {
         let (own, keep) = (column(first, at), packed.kept.is_some());
-        let Some(rejected) = packed.rejected.filter(|_| keep) else { return quote!(let mut #own = #own.#pack(#mask, #keep);) };
+        let Some(rejected) = packed.rejected.filter(|_| keep) else {
+            return quote!(let mut #own = #own.#pack(#mask, #keep););
+        };
         let (other, storage) = (column(rejected, at), storage(rejected, at));
-        quote!(let mut #storage = __flowfuse::Storage::uninit(); let (mut #own, mut #other) = #own.#split(#mask, &mut #storage);)
+        quote!(let (mut #own, mut #other) = #own.#split(#mask, &mut #storage);)
     });
     columns.collect()
 }

@@ -62,7 +62,8 @@ pub fn layout(
 ) -> Option<Layout> {
     let (started, argued, placed, timeline) = Default::default();
     let frames = vec![Frame { mark: None, entries: Vec::new() }];
-    let mut placer = Placer { script, passes, tasks, places, has_passes, frames, started, argued, placed, timeline };
+    let mut placer =
+        Placer { script, passes, tasks, places, has_passes, frames, started, argued, placed, timeline };
     let (owned, outermost): (Vec<usize>, Vec<usize>) =
         (0..script.owners.len()).partition(|&item| script.owners[item].is_some());
     let is_result = |&item: &usize| {

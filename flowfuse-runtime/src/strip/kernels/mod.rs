@@ -4,6 +4,9 @@
 //!   `WORD` initialised bytes for each of `words`.
 //! - `compress::<SIZE>(mask, keep, from, to)` is [`compress`](super::compress::compress) for elements of
 //!   `SIZE` bytes, and asks the same of its caller. It says whether the level has such a kernel.
+//! - `lanes(cpu)` says how many elements the next takes, or is 0 if the level has no such kernel.
+//! - `compress_lanes(cpu, size, flags, keep, from, to)` stores at `to` those numbers of `from` whose flag is negative
+//!   or not, as `keep` is, and gives their number. `size` must be 4 or 8, and `to` writable for all the lanes.
 //! - `sums_in_vectors(cpu, size)` says whether the next takes integers of that size.
 //! - `running_sum(cpu, total, from, to, len)` sums as many of those as fill vectors, and gives their number.
 //!   `from` must be readable and `to` writable for `len` of them, and they must be one place or apart.
@@ -12,8 +15,11 @@
 mod aarch64;
 #[cfg(any(x86_vectors, arm_vectors))]
 mod groups;
-#[cfg(any(test, not(any(x86_vectors, arm_vectors))))]
-#[cfg_attr(test, allow(dead_code, reason = "it is compiled for its test"))]
+#[cfg(any(test, not(x86_vectors)))]
+#[cfg_attr(
+    any(test, arm_vectors),
+    allow(dead_code, reason = "it is compiled for its test, or for its lanes")
+)]
 mod portable;
 #[cfg(x86_vectors)]
 mod x86;
@@ -22,5 +28,7 @@ mod x86;
 pub use aarch64::{compress, gather, running_sum, sums_in_vectors};
 #[cfg(not(any(x86_vectors, arm_vectors)))]
 pub use portable::{compress, gather, running_sum, sums_in_vectors};
+#[cfg(not(x86_vectors))]
+pub use portable::{compress_lanes, lanes};
 #[cfg(x86_vectors)]
-pub use x86::{compress, gather, running_sum, sums_in_vectors};
+pub use x86::{compress, compress_lanes, gather, lanes, running_sum, sums_in_vectors};

@@ -3,6 +3,7 @@
 use crate::level::Supported;
 use crate::strip::WORD;
 use crate::strip::mask::Mask;
+use crate::strip::registers::MOST_LANES;
 
 /// # Safety
 /// See [the face](super).
@@ -39,6 +40,25 @@ pub unsafe fn gather(_: Supported, bytes: *const u8, words: &mut [u64]) -> usize
 #[inline(always)]
 pub fn sums_in_vectors(_: Supported, _: usize) -> bool {
     false
+}
+
+#[inline(always)]
+pub fn lanes(_: Supported) -> usize {
+    0
+}
+
+/// # Safety
+/// See [the face](super).
+#[inline(always)]
+pub unsafe fn compress_lanes(
+    _: Supported,
+    _: usize,
+    _: &[i32; MOST_LANES],
+    _: bool,
+    _: &[u64; MOST_LANES],
+    _: *mut u8,
+) -> usize {
+    0
 }
 
 #[test]

@@ -45,7 +45,7 @@ pub unsafe fn compress_avx512<const SIZE: usize>(mask: Mask<'_>, keep: bool, fro
 }
 
 static EIGHT_WIDE_LANES: [[u8; 16]; 256] = table();
-static FOUR_LANES: [[u8; 8]; 16] = table();
+pub(super) static FOUR_LANES: [[u8; 8]; 16] = table();
 static TWO_LANES: [[u8; 8]; 4] = table();
 
 /// # Safety

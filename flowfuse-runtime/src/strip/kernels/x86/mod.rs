@@ -2,10 +2,12 @@
 
 mod compress;
 mod gather;
+mod lanes;
 mod running;
 
 use crate::level::{Level, Supported};
 use crate::strip::mask::Mask;
+use crate::strip::registers::MOST_LANES;
 
 /// # Safety
 /// See [the face](super).
@@ -52,4 +54,34 @@ pub unsafe fn running_sum<T>(cpu: Supported, total: &mut T, from: *const T, to: 
 #[inline(always)]
 pub fn sums_in_vectors(cpu: Supported, size: usize) -> bool {
     size <= 4 || cpu.level() == Level::Avx512
+}
+
+#[inline(always)]
+pub fn lanes(cpu: Supported) -> usize {
+    match cpu.level() {
+        Level::Avx512 => 16,
+        Level::Avx2 => 8,
+        Level::Base => 0,
+    }
+}
+
+/// # Safety
+/// See [the face](super).
+#[inline(always)]
+pub unsafe fn compress_lanes(
+    cpu: Supported,
+    size: usize,
+    flags: &[i32; MOST_LANES],
+    keep: bool,
+    from: &[u64; MOST_LANES],
+    to: *mut u8,
+) -> usize {
+    // SAFETY: the caller's promise, and `cpu` proves the level.
+    unsafe {
+        match cpu.level() {
+            Level::Avx512 => lanes::compress_avx512(size, flags, keep, from, to),
+            Level::Avx2 => lanes::compress_avx2(size, flags, keep, from, to),
+            Level::Base => 0,
+        }
+    }
 }

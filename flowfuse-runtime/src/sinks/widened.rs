@@ -1,0 +1,88 @@
+//! A `sum` of narrow integers that were widened, in lanes of 32 bits.
+//!
+//! Each element is split into its low bits and the rest. Where the optimiser sees that it was widened, it
+//! knows the rest to be zero, and only the narrow total is left.
+
+use super::total::{Add, Total};
+use crate::numbers::{from_primitive, is, to_primitive};
+use crate::strip::storage::out_of_strip;
+use crate::traits::{Intake, Offer, Open, Sink, State, Strip};
+use core::iter::Sum;
+
+/// No sum of so many low parts overflows.
+const LONGEST_STRIP: usize = 1 << 14;
+
+pub struct WidenedSum<'a, T> {
+    sink: &'a mut Total<T, Add>,
+    is_narrow: bool,
+    low: i32,
+}
+
+/// Runs `$body` with `$wide` as the integer of 64 bits that `$element` is, if it is one.
+macro_rules! if_wide {
+    ($element:ty, $wide:ident => $body:block) => {
+        if_wide!($element, $wide => $body, u64, i64, usize, isize)
+    };
+    ($element:ty, $wide:ident => $body:block, $($each:ty),*) => {$(
+        if size_of::<$each>() == size_of::<u64>() && is::<$element, $each>() {
+            type $wide = $each;
+            $body
+        }
+    )*};
+}
+
+/// The room is the size of the elements before they were widened.
+impl<'a, T: Sum + 'a> Open<'a, usize> for Total<T, Add> {
+    type Intake = WidenedSum<'a, T>;
+
+    #[inline(always)]
+    fn open(&'a mut self, Strip { count, .. }: Strip, width: usize) -> WidenedSum<'a, T> {
+        if count > LONGEST_STRIP {
+            out_of_strip();
+        }
+        self.prime();
+        WidenedSum { sink: self, is_narrow: width <= 2, low: 0 }
+    }
+}
+
+impl<T: Sum> WidenedSum<'_, T> {
+    /// Adds the low bits of `element` to the narrow total, and gives the rest.
+    #[inline]
+    fn rest(&mut self, element: T) -> T {
+        if_wide!(T, Wide => {
+            let whole: Wide = to_primitive(element);
+            // A signed part has a bit more, which serves a `u16` too.
+            let low = if Wide::MIN == 0 { whole & 0xffff } else { whole << (Wide::BITS - 17) >> (Wide::BITS - 17) };
+            self.low = self.low.wrapping_add(low as i32);
+            return from_primitive(whole.wrapping_sub(low));
+        });
+        element
+    }
+}
+
+impl<T: Sum> Sink<(), T> for WidenedSum<'_, T> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        let rest = if self.is_narrow { self.rest(element) } else { element };
+        self.sink.push(&mut (), rest);
+    }
+}
+
+impl<T: Sum> Offer<(), T> for WidenedSum<'_, T> {
+    #[inline(always)]
+    fn offer(&mut self, _: &mut (), element: Option<T>) {
+        if_wide!(T, Wide => {
+            return self.push(&mut (), crate::offers::or_neutral(element, from_primitive::<T, Wide>(0)));
+        });
+        self.sink.offer(&mut (), element);
+    }
+}
+
+impl<T: Sum> Intake for WidenedSum<'_, T> {
+    #[inline(always)]
+    fn close(self) {
+        if_wide!(T, Wide => {
+            self.sink.push(&mut (), from_primitive(self.low as Wide));
+        });
+    }
+}

@@ -1,0 +1,155 @@
+//! A compress in registers, for columns of plain numbers.
+//!
+//! The stage takes a few elements at a time. Their flags and their values go to small arrays, which the
+//! optimiser keeps in vectors, and those that are kept are stored once, where they belong.
+
+use super::chosen::Chosen;
+use super::column::Column;
+use super::storage::{Storage, out_of_strip};
+use super::{capacity, kernels};
+use crate::level::Supported;
+use crate::numbers::{is_float, is_integer};
+use crate::series::Series;
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+/// The most elements that a stage takes at a time.
+pub(super) const MOST_LANES: usize = 16;
+
+/// How many elements a stage takes at a time: 0 if it fills columns instead, or else what the level's kernels take.
+#[derive(Clone, Copy)]
+pub struct Lanes {
+    cpu: Supported,
+    count: usize,
+}
+
+#[inline(always)]
+fn fits_lane<T>() -> bool {
+    matches!(size_of::<T>(), 4 | 8) && (is_integer::<T>() || is_float::<T>())
+}
+
+impl Lanes {
+    #[inline(always)]
+    pub fn of(cpu: Supported) -> Lanes {
+        Lanes { cpu, count: kernels::lanes(cpu) }
+    }
+
+    /// The same, if they can hold the elements of a series.
+    #[inline(always)]
+    pub fn holding<T>(self, _: Series<T>) -> Lanes {
+        Lanes { count: if fits_lane::<T>() { self.count } else { 0 }, ..self }
+    }
+
+    #[inline(always)]
+    pub fn are_used(self) -> bool {
+        self.count != 0
+    }
+
+    /// How many of `count` elements fill the lanes.
+    #[inline(always)]
+    pub fn fill(self, count: usize) -> usize {
+        if self.are_used() { count - count % self.count } else { count }
+    }
+
+    /// How many elements of a strip of `count` are taken at a time.
+    #[inline(always)]
+    pub fn or(self, count: usize) -> usize {
+        if self.are_used() { self.count } else { count }
+    }
+}
+
+/// A flag for each lane. It is as wide as a number, since the optimiser would leave `bool`s scalar.
+#[derive(Default)]
+pub struct LaneFlags([i32; MOST_LANES]);
+
+impl LaneFlags {
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, flag: bool) {
+        self.0[lane] = -i32::from(flag);
+    }
+}
+
+/// A number for each lane.
+pub struct Register<T>([u64; MOST_LANES], PhantomData<T>);
+
+impl<T> Register<T> {
+    #[inline(always)]
+    pub fn new(_: Series<T>) -> Self {
+        Register([0; MOST_LANES], PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, element: T) {
+        if lane >= MOST_LANES || !fits_lane::<T>() {
+            out_of_strip();
+        }
+        // SAFETY: it is a number of at most the size and alignment of a `u64`.
+        unsafe { self.0.as_mut_ptr().cast::<T>().add(lane).write(element) };
+    }
+}
+
+/// Where one side of a guard goes: to the end of a vector that has room for the whole strip, or to a column.
+///
+/// `slots` has room for `room` elements, of which the first `len` are initialised.
+pub struct Packing<'a, 'v, T> {
+    column: Column<'a, T>,
+    vec: Option<&'v mut Vec<T>>,
+    slots: *mut T,
+    room: usize,
+    len: usize,
+}
+
+impl<'a, 'v, T> Packing<'a, 'v, T> {
+    /// For a strip of `count` elements.
+    #[inline(always)]
+    pub fn new(
+        series: Series<T>,
+        storage: &'a mut Storage,
+        vec: Option<&'v mut Vec<T>>,
+        count: usize,
+    ) -> Self {
+        let (column, room) = (Column::new(series, storage), count.min(const { capacity::<T>() }));
+        let mut vec = vec.filter(|vec| vec.capacity() - vec.len() >= room);
+        let slots = vec.as_mut().map_or(column.slots, |vec| vec.spare_capacity_mut().as_mut_ptr().cast());
+        Packing { column, vec, slots, room, len: 0 }
+    }
+
+    /// Adds the `elements` whose flag is `keep`.
+    #[inline(always)]
+    pub fn append(&mut self, lanes: Lanes, elements: &Register<T>, flags: &LaneFlags, keep: bool) {
+        if !lanes.are_used() || !fits_lane::<T>() || self.len + lanes.count > self.room {
+            out_of_strip();
+        }
+        // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for them all.
+        self.len += unsafe {
+            let to = self.slots.add(self.len).cast();
+            kernels::compress_lanes(lanes.cpu, size_of::<T>(), &flags.0, keep, &elements.0, to)
+        };
+    }
+
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        self.len
+    }
+
+    /// The elements, if it was given no vector.
+    #[inline(always)]
+    pub fn pack(mut self) -> Column<'a, T> {
+        if self.vec.is_some() {
+            out_of_strip();
+        }
+        self.column.len = self.len;
+        self.column
+    }
+
+    /// The elements, for the vector that it was given.
+    #[inline(always)]
+    pub fn choose(mut self) -> Chosen<'a, T> {
+        match self.vec {
+            // SAFETY: they are initialised, and the first of its spare capacity.
+            Some(ref mut vec) => unsafe { vec.set_len(vec.len() + self.len) },
+            None => self.column.len = self.len,
+        }
+        Chosen::Compressed { appended: self.len - self.column.len, column: self.column }
+    }
+}
