@@ -170,3 +170,21 @@ fn a_position_that_waits_twice_has_its_argument_evaluated_once() {
     };
     assert_eq!((got, LOG.take()), ((true, 7), vec![9, 3, 50, 12, 13, -50, 4, 1, 2]));
 }
+
+#[test]
+fn a_let_stays_below_a_pipeline_although_a_later_one_takes_its_variable() {
+    #[flowfuse::pipeline]
+    fn shifted(s: Series<i64>, k: i64) -> Series<i64> {
+        s.map(move |x| x ^ k)
+    }
+    let got = flow! {
+        #![passes = 2]
+        #![operators(held_sum, shifted)]
+        let s = series([1, 2]).map(|x| x + 5);
+        let total = s.sum();
+        let held = s.held_sum(10);
+        let noted = note(total);
+        (held, noted, shifted(s, total).sum())
+    };
+    assert_eq!((got, LOG.take()), ((35, 13, 21), vec![50, 17, 18, -50, 13]));
+}

@@ -157,6 +157,7 @@ impl Attempt {
                     Hazard::Unscoped { .. } => true,
                     _ if new.may_be_refused() => true,
                     _ if is_error(new) && !is_error(hazard) => true,
+                    Hazard::Overtakes { how: Overtaking::Moves, .. } if hazard.is_doubtful() => true,
                     _ if new.is_reported() => must_be_clean || hazard.is_doubtful(),
                     _ => must_be_clean && hazard.is_doubtful(),
                 });

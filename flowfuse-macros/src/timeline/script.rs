@@ -336,19 +336,31 @@ impl<'a> Script<'a> {
         self.flow.items[item].code().into_iter().flat_map(Code::evaluated).flat_map(Effects::guards)
     }
 
-    /// Whether the variable that `found` names at the event `at` is evidently `Copy`: it is an operand
-    /// somewhere, or is used again after it was taken by value.
-    pub fn is_copy(&self, found: &Use, at: At) -> bool {
+    /// The uses of the variable that `found` names at the event `at`, each with its event.
+    fn uses_of<'s>(&'s self, found: &'s Use, at: At) -> impl Iterator<Item = (At, &'s Use)> + Clone {
         let declares = |item: &usize| {
             self.flow.items[*item].statement().is_some_and(|each| each.role.binds().contains(&found.variable))
         };
         let ends = (0..self.beats.len()).filter(declares).filter_map(|item| self.end(item));
         let start = ends.clone().filter(|&end| end < at).max().map_or(0, |end| end + 1);
         let end = ends.filter(|&end| end >= at).min().map_or(self.events.len(), |end| end + 1);
-        let uses = self.events[start..end].iter().flat_map(|event| {
-            let own = event.effects.uses.iter().filter(|each| each.variable == found.variable);
-            own.filter(|each| each.fields == found.fields).map(move |each| (event, each))
-        });
+        (start..end).flat_map(move |at| {
+            let own = self.events[at].effects.uses.iter().filter(|each| each.variable == found.variable);
+            own.filter(|each| each.fields == found.fields).map(move |each| (at, each))
+        })
+    }
+
+    /// Whether the event `at` evidently leaves the variable that `found` names, although it takes it by value.
+    pub fn is_left(&self, found: &Use, at: At) -> bool {
+        let top = self.events[at].top;
+        let mut later = self.uses_of(found, at).filter(|&(other, _)| self.events[other].top > top);
+        self.is_copy(found, at) || later.next().is_some_and(|(_, each)| each.manner != Manner::Assigned)
+    }
+
+    /// Whether the variable that `found` names at the event `at` is evidently `Copy`: it is an operand
+    /// somewhere, or is used again after it was taken by value.
+    pub fn is_copy(&self, found: &Use, at: At) -> bool {
+        let uses = self.uses_of(found, at).map(|(at, each)| (&self.events[at], each));
         let is_move = |(event, each): &(&Event, &Use)| {
             let takes = |item: usize| match &self.flow.items[item] {
                 Item::Bind(_, Binding::Source { function, .. }) => {

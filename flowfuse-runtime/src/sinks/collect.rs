@@ -42,7 +42,10 @@ impl<T> Collect<T> {
     #[inline(always)]
     fn reserve(&mut self, count: usize, progress: Progress) {
         let is_short = self.forecast.bound <= SLACK_BYTES / size::<T>();
-        if self.vec.capacity() == 0 && (is_short || progress.done >= progress.total) && count <= SLACK_BYTES / size::<T>() {
+        if self.vec.capacity() == 0
+            && (is_short || progress.done >= progress.total)
+            && count <= SLACK_BYTES / size::<T>()
+        {
             // Neither a short input nor the only strip needs a forecast.
             let guess = if is_short { self.forecast.bound } else { self.forecast.first };
             self.vec = Vec::with_capacity(guess.max(count));

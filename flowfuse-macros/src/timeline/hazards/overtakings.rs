@@ -93,7 +93,7 @@ impl Finder<'_> {
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
             (is_code
-                && pairs().any(|(used, moved)| moved.takes_away(used) && !self.script.is_copy(moved, later)))
+                && pairs().any(|(used, moved)| moved.takes_away(used) && !self.script.is_left(moved, later)))
             .then_some(Overtaking::Moves)
             .or((second.effects.may_panic && first.effects.writes()
                 || first.effects.may_panic && second.effects.writes())
