@@ -186,7 +186,7 @@ impl<T> Series<T> {
         fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
         fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, RegroupedScan::new(), RegroupedScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
-            => (), (), WriteTo { name, slots, filled: 0, length: None }, WriteTo<'a, T>;
+            => (), (), WriteTo { name, slots, before: 0, filled: 0, length: None }, WriteTo<'a, T>;
         fn units[]() -> Vec<()> => (), (), Units::default(), Units;
         fn count[]() -> usize => (), (), Count(0), Count;
         fn last[]() -> Option<T> => (), (), Last(None), Last<T>;

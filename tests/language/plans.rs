@@ -27,7 +27,7 @@ fn filter_max_is_a_start_body_guard_and_end() {
     let nest = [
         "  start collect(), fold(0, i64::max)",
         "  collect() gets at most the elements of s1",
-        "  driver: strips from 32 elements on, by turns with single elements",
+        "  driver: strips from 32 elements on, by turns with single elements; numbers of 4 or 8 bytes are compressed in registers",
         "  body at all",
         "    s1 = next of series(xs)",
         "    s = map(..) of s1",

@@ -19,6 +19,8 @@ pub fn cells() -> Vec<Cell> {
         uniques_union(8),
         uniques_union(1 << 10),
         uniques_union(CACHED).goal(Goal::times(3.0, Peer::Itertools)).headline("uniquesUnion"),
+        Cell::new("uniques_union_few_repeats", CACHED, with_few_repeats)
+            .goal(Goal::times(3.0, Peer::Itertools)),
         merge(8),
         merge(1 << 10),
         merge(CACHED).goal(Goal::times(2.0, Peer::Itertools)).headline("merge"),
@@ -32,7 +34,25 @@ fn lists<A: PartialEq>(workload: Workload) -> Contest<Pair, A> {
 }
 
 fn uniques_union(workload: Workload) -> Contest<Pair, Pair> {
-    lists(workload)
+    race(lists(workload))
+}
+
+/// One element in a hundred repeats the one before, where otherwise a third do.
+fn with_few_repeats(workload: Workload) -> Contest<Pair, Pair> {
+    let list = |rng: &mut fastrand::Rng, size: usize| {
+        let mut last = 0;
+        let next = |_| {
+            last += rng.i64(0..100);
+            last
+        };
+        Vec::from_iter((0..size).map(next))
+    };
+    let inputs = workload.inputs(|rng, size| (list(rng, size), list(rng, size)));
+    race(inputs.elements(|(first, second)| first.len() + second.len()))
+}
+
+fn race(contest: Contest<Pair, Pair>) -> Contest<Pair, Pair> {
+    contest
         .flow(|(first, second)| program::uniques_union_flow(first, second))
         .peer(Peer::Itertools, |(first, second)| program::uniques_union_itertools(first, second))
         .peer(Peer::Hand, |(first, second)| uniques_union_hand(first, second))

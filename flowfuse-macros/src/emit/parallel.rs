@@ -5,7 +5,7 @@ use super::fail::Fail;
 use super::names::{self, reader, state, template, worker};
 use super::nest::Writer;
 use crate::graph::NodeId;
-use crate::loops::parallel::{Merge, ParallelPlan};
+use crate::loops::parallel::{Filling, Merge, ParallelPlan};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
 use crate::passes::Op;
@@ -30,6 +30,8 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     let (view_states, templates) =
         (in_views.iter().copied().map(state), Vec::from_iter(in_views.iter().copied().map(template)));
     let readers: Vec<Ident> = graph.select(Op::is_indexed).into_iter().map(reader).collect();
+    let (outputs, parts) =
+        (Vec::from_iter(plan.outputs.keys().copied().map(output)), plan.outputs.keys().copied().map(state));
     let cut = cut(nest, tasks, &count);
     let split = quote! {
         |#origin, #count| {
@@ -41,6 +43,7 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
                 #origin,
                 #origin + #count,
                 #(#readers,)*
+                #(#outputs.part(#count),)*
                 #(__flowfuse::Fork::fork(&*#seeds, #origin),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
@@ -52,8 +55,9 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     let workers = graph.select(|op| op.primitive.has_worker()).into_iter().map(worker);
     let (run, merge) = (run_task(plan), merge_task(plan));
     let work = quote! {
-        |(#origin, #end, #(mut #readers,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*), #known| {
+        |(#origin, #end, #(mut #readers,)* #(mut #parts,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*), #known| {
             #(let mut #workers = &#workers;)*
+            #(#outputs.catch_up();)*
             #run
         }
     };
@@ -66,15 +70,26 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
         fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #merge))),
         [outer.follower_checks(), outer.end_checks()].into_iter().collect::<TokenStream>(),
     );
+    let shared = plan.outputs.iter().map(|(&sink, filling)| {
+        let state = state(sink);
+        match filling {
+            Filling::InPlace => quote!(#state.in_place(#shape.length)),
+            Filling::InTurn => quote!(#state.in_turn()),
+        }
+    });
     quote! {
         let #shape = __flowfuse::Tasks { length: #length.remaining(), block: #block, grain: #grain };
         #room
         // A lone task's own output becomes the result.
         if #shape.spreads() { #spread_hints }
         #(let mut #seeds = #forks(&#states, 0);)*
-        #run;
+        { #(let #outputs = #shared;)* #run; }
         #checks
     }
+}
+
+fn output(sink: NodeId) -> Ident {
+    names::numbered("output", sink.0)
 }
 
 /// The body of a task. What it has for the user's storage is handed in even if it fails.
@@ -105,7 +120,12 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
         let (op, state, worker, part) = (&nest.graph[*sink], state(*sink), worker(*sink), part(sink));
         let part = if plan.compact.contains(sink) { quote!(#part.into_inner()) } else { quote!(#part) };
         let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
-        let merge = Fail::Return.check(call(*sink, op, quote!(#state), quote!(merge), &[part, progress]));
+        let merge = Fail::Return.check(if plan.outputs.contains_key(sink) {
+            let output = output(*sink);
+            quote!(#output.join(#part, #progress))
+        } else {
+            call(*sink, op, quote!(#state), quote!(merge), &[part, progress])
+        });
         let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
         quote!({ #share #merge; })
     };

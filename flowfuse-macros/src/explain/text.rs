@@ -5,6 +5,7 @@ use super::{choices, line, list, name};
 use crate::graph::{Inputs, NodeId, Primitive, Process, Site, Test};
 use crate::loops::checks::Check;
 use crate::loops::nest::NestPlan;
+use crate::loops::parallel::Filling;
 use crate::loops::schedule::{EnginePlan, SchedulePlan};
 use crate::loops::{FlowPlan, Form, LoopPlan};
 use crate::machine::Machine;
@@ -154,6 +155,13 @@ impl Page<'_> {
             }
         } else if let Form::Parallel(parallel) = form {
             self.nest(plan, &parallel.task);
+            for (sink, filling) in &parallel.outputs {
+                let how = match filling {
+                    Filling::InPlace => "each task writes in place",
+                    Filling::InTurn => "each task fills a vector, and any thread copies it",
+                };
+                say!(self, "for {}, {how}", describe(sink));
+            }
             let sinks = parallel.merge.writers.iter().chain(&parallel.merge.others);
             say!(
                 self,

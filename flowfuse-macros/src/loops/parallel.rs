@@ -2,12 +2,13 @@
 
 use super::hints::{self, Hint};
 use super::nest::NestPlan;
-use crate::graph::{NodeId, Site};
+use crate::graph::{NodeId, Primitive, Site};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
 use crate::operators::{Block, Kind};
 use crate::passes::Op;
 use crate::plan::Plan;
+use std::collections::BTreeMap;
 
 /// A flat loop of fewer elements than this is over before another thread has woken.
 const FLAT_GRAIN: usize = 4096;
@@ -21,11 +22,39 @@ pub struct ParallelPlan<'a> {
     /// The states that each task gets a fork of, and those that it starts afresh in each segment.
     pub forked: Vec<NodeId>,
     pub in_views: Vec<NodeId>,
+    /// The vectors and slices that the tasks fill together.
+    pub outputs: BTreeMap<NodeId, Filling>,
     /// The forks that may be as large as an element or an accumulator, and so are boxed if they are.
     pub compact: Vec<NodeId>,
     pub hints: Vec<Hint>,
     pub merge: Merge,
     pub exits: Exits,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filling {
+    /// Each task writes where its elements belong.
+    InPlace,
+    /// Each fills a vector of its own, which is copied once the tasks before it have said where.
+    InTurn,
+}
+
+impl Filling {
+    fn of(nest: &Nest, sink: NodeId) -> Option<Filling> {
+        let (graph, op) = (&nest.graph, &nest.graph[sink]);
+        let can_fail = |(id, other): (NodeId, &Op)| {
+            id != sink && other.step_is(|step| step.is_fallible())
+                || matches!(other.primitive, Primitive::Segments)
+        };
+        let is_exact = op.rate == nest.root.rate && nest.demands[sink].is_always() && op.until.is_empty();
+        let is_in_place = match op.primitive.step()?.kind {
+            Kind::Collect | Kind::Append => is_exact,
+            // After an error, the slots beyond it must be as they were.
+            Kind::Write => is_exact && !graph.iter().any(can_fail),
+            _ => return None,
+        };
+        Some(if is_in_place { Filling::InPlace } else { Filling::InTurn })
+    }
 }
 
 /// The sinks that take in the state of each task, in source order.
@@ -51,9 +80,12 @@ impl<'a> ParallelPlan<'a> {
         let (graph, task) = (&nest.graph, NestPlan::of(plan, nest));
         let has_loops =
             graph.any(Op::repeats) || plan.inner.iter().any(|inner| inner.flow.site == Site::Worker);
-        let stateful = graph.select(|op| op.primitive.has_state());
-        let (in_views, forked) = stateful.into_iter().partition(|&id| graph[id].scope.is_view());
         let sinks = graph.select(Op::is_whole_sink);
+        let outputs =
+            BTreeMap::from_iter(sinks.iter().filter_map(|&sink| Some((sink, Filling::of(nest, sink)?))));
+        let stateful =
+            graph.select(|op| op.primitive.has_state()).into_iter().filter(|id| !outputs.contains_key(id));
+        let (in_views, forked) = stateful.partition(|&id| graph[id].scope.is_view());
         let exits = Exits {
             sinks: graph.select(|op| op.is_whole_sink() && op.finishes()),
             flags: graph.select(|op| op.is_whole_sink() && op.step_is(|step| step.kind == Kind::Flag)),
@@ -71,6 +103,7 @@ impl<'a> ParallelPlan<'a> {
             block: task.blocks.iter().map(|&(_, size)| size).max().unwrap_or(1),
             forked,
             in_views,
+            outputs,
             compact: graph.select(is_compact),
             hints: hints::of_nest(nest),
             merge: Merge { writers, others },

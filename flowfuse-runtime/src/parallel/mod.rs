@@ -8,6 +8,7 @@
 
 pub mod compact;
 pub mod exits;
+mod outputs;
 pub mod part;
 
 use crate::error::Outcome;

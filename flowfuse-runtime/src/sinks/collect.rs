@@ -329,5 +329,4 @@ macro_rules! fork_by_collecting {
         }
     };
 }
-fork_by_collecting!([T] CollectInto<'_, T>);
 pub(super) use fork_by_collecting;

@@ -1,50 +1,17 @@
 //! Sinks that write into the user's slice.
 
-use super::collect::Collect;
 use crate::error::{Fault, Length, Name, Outcome};
 use crate::numbers::Index;
-use crate::state::{Fork, fresh};
-use crate::traits::{Finish, Merge, Progress, Sink, State, TrySink};
-use alloc::vec::Vec;
+use crate::traits::{Finish, State, TrySink};
 
 pub struct WriteTo<'a, T> {
     pub(crate) name: Name,
     pub(crate) slots: &'a mut [T],
+    /// How many slots come before them, if they are a task's.
+    pub(crate) before: usize,
     pub(crate) filled: usize,
     /// The length of the series, if it is known.
     pub(crate) length: Option<usize>,
-}
-
-/// A task's elements, which have room until they are joined.
-pub struct Gathered<T>(Collect<T>);
-fresh!([T] Gathered<T>, |old| Gathered(old.0.fresh()), + Fork);
-
-impl<T> Fork for WriteTo<'_, T> {
-    type Part = Gathered<T>;
-
-    fn fork(&self, _position: usize) -> Gathered<T> {
-        Gathered(Collect::new(Vec::new()))
-    }
-}
-
-impl<T> State for Gathered<T> {
-    #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.0.at_most(count);
-    }
-
-    #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.0.exactly(count);
-    }
-}
-
-impl<T> TrySink<(), T> for Gathered<T> {
-    #[inline(always)]
-    fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
-        self.0.push(&mut (), element);
-        Ok(())
-    }
 }
 
 impl<T> State for WriteTo<'_, T> {
@@ -53,31 +20,21 @@ impl<T> State for WriteTo<'_, T> {
 
     #[inline(always)]
     fn exactly(&mut self, count: usize) {
-        self.length = Some(count);
+        self.length.get_or_insert(count);
     }
 }
 
 impl<T> TrySink<(), T> for WriteTo<'_, T> {
     #[inline(always)]
     fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
-        let room = self.slots.len();
-        if self.filled >= room {
+        if self.filled >= self.slots.len() {
+            let room = self.before + self.slots.len();
             let needed = self.length.map_or(Length::MoreThan(room), Length::Exactly);
             return Err(Fault::NoRoom { output: self.name, room, needed }.into());
         }
         self.slots[self.filled] = element;
         self.filled += 1;
         Ok(())
-    }
-}
-
-impl<T> Merge<(), Gathered<T>> for WriteTo<'_, T> {
-    fn merge(&mut self, _: &mut (), part: Gathered<T>, _: Progress) -> Outcome<()> {
-        let mut elements = part.0.vec.into_iter();
-        let free = &mut self.slots[self.filled..];
-        self.filled += free.len().min(elements.len());
-        free.iter_mut().zip(&mut elements).for_each(|(slot, element)| *slot = element);
-        elements.try_for_each(|element| self.try_push(&mut (), element))
     }
 }
 

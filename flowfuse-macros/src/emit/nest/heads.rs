@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
         };
         let (registers, lanes) = (self.plan.registers(strips.stage), names::local("lanes"));
         let (windows, writer) = match registers {
-            Some(_) => (TokenStream::new(), Writer { windows, ..writer }),
+            Some(_) => (TokenStream::new(), Writer { windows: Some(windows), ..writer }),
             None => (windows, writer),
         };
         // Cut before the sources are read, the strip's length is the one that their checks know.

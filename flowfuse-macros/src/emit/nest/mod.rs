@@ -51,7 +51,7 @@ pub struct Writer<'a> {
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     /// What opens the windows of the sources, if a stage does so for each few elements.
-    windows: TokenStream,
+    windows: Option<TokenStream>,
     exits: &'a Exits,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
             may_break: false,
             is_predictable: false,
             folds: None,
-            windows: TokenStream::new(),
+            windows: None,
             tally,
             exits: &NO_EXITS,
         }

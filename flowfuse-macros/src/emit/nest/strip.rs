@@ -6,6 +6,7 @@ use crate::emit::columns::{column, declare, new_mirror, storage};
 use crate::emit::names::{self, count, handle, index, intake, state};
 use crate::emit::provisos::hold;
 use crate::graph::{Inputs, NodeId};
+use crate::loops::registers::Registers;
 use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
@@ -47,6 +48,11 @@ fn compose(
 }
 
 impl<'a> Writer<'a> {
+    /// How `stage` compresses in registers. In a machine, it never does.
+    fn registers(&self, stage: &Stage) -> Option<&'a Registers> {
+        self.plan.registers(stage).filter(|_| self.windows.is_some())
+    }
+
     /// Pushes an outlet's operands to its columns.
     pub fn export(&self, outlet: NodeId, operands: &[TokenStream]) -> TokenStream {
         let Some(shapes) = self.stage.and_then(|stage| stage.exports.get(&outlet)) else {
@@ -62,7 +68,7 @@ impl<'a> Writer<'a> {
             shapes.iter().map(|shape| compose(shape, &mut at, &mut leaf, &|_| quote!(_))).collect();
         let pushes = (0..at).map(|at| {
             let (column, part) = (column(outlet, at), part(at));
-            match self.stage.and_then(|stage| self.plan.registers(stage)) {
+            match self.stage.and_then(|stage| self.registers(stage)) {
                 Some(_) => registers::push(outlet, at, &part, &index(self.nest.root.rate)),
                 None => quote!(#column.push(#part);),
             }
@@ -195,7 +201,7 @@ impl<'a> Writer<'a> {
         };
         let counted = stage.counted().into_iter().filter(|&node| writer.is_counted(node)).map(state);
         let run = quote!(#run #(#counted.add(#index);)*);
-        let run = match self.plan.registers(stage) {
+        let run = match self.registers(stage) {
             Some(registers) => {
                 let windows = &self.windows;
                 registers::repeat(registers, &count, quote!(#windows #run))
@@ -268,7 +274,7 @@ impl<'a> Writer<'a> {
             }
         };
         let (all, kept) = (count(stage.nest.root.rate), names::local("kept"));
-        let registers = self.plan.registers(stage);
+        let registers = self.registers(stage);
         let pack = match registers {
             Some(registers) => registers::columns(registers, &all, &kept, &mask, pack),
             None => pack,
