@@ -147,6 +147,11 @@ impl<T> Series<T> {
     }
 
     #[inline(always)]
+    pub fn is_integer(self) -> bool {
+        crate::numbers::is_integer::<T>()
+    }
+
+    #[inline(always)]
     pub fn is_float(self) -> bool {
         is_float_operand::<T>()
     }

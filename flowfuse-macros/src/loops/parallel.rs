@@ -59,7 +59,7 @@ impl Filling {
 
 /// The sinks that take in the state of each task, in source order.
 pub struct Merge {
-    /// Those that write to the user's storage. They get a task's part even if that has failed.
+    /// Those that add a part to the user's storage. They get a task's part even if that has failed.
     pub writers: Vec<NodeId>,
     pub others: Vec<NodeId>,
 }
@@ -91,8 +91,11 @@ impl<'a> ParallelPlan<'a> {
             flags: graph.select(|op| op.is_whole_sink() && op.step_is(|step| step.kind == Kind::Flag)),
             sets_aside: sinks.len() > 1,
         };
-        let (writers, others) =
-            sinks.into_iter().partition(|&sink| graph[sink].step_is(|step| step.borrows_output()));
+        let hands_in = |sink: &NodeId| match graph[*sink].primitive.step() {
+            Some(step) if step.kind == Kind::Write => outputs[sink] == Filling::InTurn,
+            step => step.is_some_and(|step| step.borrows_output()),
+        };
+        let (writers, others) = sinks.into_iter().partition(hands_in);
         // A state with lanes is larger than the room for one, but stays out of the dispatch.
         let is_compact = |op: &Op| {
             op.is_whole_sink() && !op.step_is(|step| step.is_sized() || step.block() == Some(Block::Fine))

@@ -1,6 +1,6 @@
 //! When a loop takes strips.
 
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::nest::Loop;
 use crate::nest::strips::Stage;
 use crate::operators::Intake;
@@ -13,7 +13,7 @@ pub const LEAST_STRIP: usize = 16;
 /// The outermost loop also pays for a call, so its strips start later than an inner loop's.
 pub const LEAST_OUTERMOST: usize = 32;
 
-const LONG_STRIP: usize = 1 << 14;
+pub const LONG_STRIP: usize = 1 << 14;
 
 pub struct Strips<'a> {
     pub stage: &'a Stage,
@@ -28,6 +28,8 @@ pub struct Strips<'a> {
     pub is_whole: bool,
     /// If not, and it has no column, the length of its strips.
     pub longest: Option<usize>,
+    /// Its strips are as long, too, if there are such handles and all their elements are integers.
+    pub long_if_integers: Vec<NodeId>,
     /// The sinks that must all vectorise. An inner loop that a float fold keeps scalar would gain
     /// nothing from strips but a branch on its length.
     pub folds: Vec<NodeId>,
@@ -66,6 +68,8 @@ impl<'a> Strips<'a> {
             true => LEAST_STRIP,
             false => LEAST_OUTERMOST,
         };
+        let graph = &stage.nest.graph;
+        let totals = (is_counted && !is_inner && each.demand.is_always()).then(|| stage.bounding_totals());
         Some(Strips {
             stage,
             fits: stage.element_types().into_iter().collect(),
@@ -74,6 +78,9 @@ impl<'a> Strips<'a> {
             least,
             is_whole,
             longest: (is_free || is_folded).then_some(LONG_STRIP),
+            long_if_integers: Vec::from_iter(
+                totals.into_iter().flatten().map(|total| graph[graph[total].series()].typed_by),
+            ),
             folds: if is_inner && stage.exports.is_empty() {
                 [with(Intake::Primed), with(Intake::Started)].concat()
             } else {

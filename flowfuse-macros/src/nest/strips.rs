@@ -320,9 +320,24 @@ impl Stage {
 
     /// Whether it needs no buffer, and so can take any number of elements as one strip.
     pub fn is_unbounded(&self) -> bool {
+        self.is_unbounded_without(&[])
+    }
+
+    /// The regrouped totals, if those alone bound its strips. Integers among them need no column and no blocks.
+    pub fn bounding_totals(&self) -> Vec<NodeId> {
+        let totals = self.nest.graph.select(|op| op.step_is(|step| step.kind == Kind::LanedTotal));
+        let has_blocks = |op: &Op| op.step_is(|step| step.block().is_some() && step.kind != Kind::LanedTotal);
+        if self.is_unbounded_without(&totals) && !self.nest.graph.any(has_blocks) {
+            totals
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn is_unbounded_without(&self, sinks: &[NodeId]) -> bool {
         let (graph, rate) = (&self.nest.graph, self.nest.root.rate);
         let is_bounded = |(id, op): (NodeId, &Op)| match op.primitive.step().map(|step| step.intake()) {
-            Some(Intake::Column) => true,
+            Some(Intake::Column) => !sinks.contains(&id),
             // Room is made for every element, so under a guard memory would not follow the output.
             Some(Intake::Spare) => op.rate != rate || !self.nest.demands[id].is_always(),
             _ => false,

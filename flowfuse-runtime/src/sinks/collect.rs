@@ -194,13 +194,11 @@ impl<T> Collect<T> {
 }
 
 impl<T> Merge<(), Collect<T>> for Collect<T> {
-    /// Growth only doubles here, which keeps a parallel loop within twice its output.
     fn merge(&mut self, _: &mut (), mut part: Collect<T>, progress: Progress) -> Outcome<()> {
         if self.vec.capacity() == 0 {
             self.vec = part.vec;
             return Ok(());
         }
-        self.forecast.leap = 2;
         self.reserve(part.vec.len(), progress);
         self.vec.append(&mut part.vec);
         Ok(())

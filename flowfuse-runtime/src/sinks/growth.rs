@@ -18,15 +18,12 @@ pub(super) struct Forecast {
     /// The length and the progress when the vector last grew.
     pub(super) length: usize,
     pub(super) done: usize,
-    /// The most that one growth may multiply the length by.
-    pub(super) leap: usize,
     /// The capacity to start with, if the bound is too large for that.
     pub(super) first: usize,
 }
 
 impl Forecast {
-    pub(super) const UNKNOWN: Forecast =
-        Forecast { bound: usize::MAX, length: 0, done: 0, leap: LEAP, first: 4 };
+    pub(super) const UNKNOWN: Forecast = Forecast { bound: usize::MAX, length: 0, done: 0, first: 4 };
 
     /// The capacity for a vector that needs `needed`, if the rest of the source yields as the part
     /// since the last growth did. A forecast that is too far off to trust is approached in leaps
@@ -36,11 +33,10 @@ impl Forecast {
         let rate =
             needed.saturating_sub(self.length) as f64 / progress.done.saturating_sub(self.done).max(1) as f64;
         let to_come = (rate * 1.125 * progress.total.saturating_sub(progress.done) as f64) as usize;
-        let trusted =
-            needed.saturating_mul(self.leap).max(if self.leap == LEAP { TRUSTED_BYTES / size } else { 0 });
+        let trusted = needed.saturating_mul(LEAP).max(TRUSTED_BYTES / size);
         let mut capacity = needed.saturating_add(to_come).min(self.bound);
         while capacity > trusted {
-            capacity = capacity.div_ceil(self.leap);
+            capacity = capacity.div_ceil(LEAP);
         }
         let amortised =
             needed.saturating_add(if progress.total > progress.done { needed / 4 } else { needed });

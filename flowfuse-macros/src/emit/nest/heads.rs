@@ -6,7 +6,7 @@ use crate::emit::names::{self, count, index, pulled, reader, state, window};
 use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
 use crate::loops::nest::Driver;
-use crate::loops::strips::{LEAST_STRIP, Strips};
+use crate::loops::strips::{LEAST_STRIP, LONG_STRIP, Strips};
 use crate::loops::variables::Variable;
 use crate::nest::strips::Pace;
 use crate::nest::{Demand, Loop};
@@ -206,7 +206,12 @@ impl<'a> Writer<'a> {
         };
         let (Strips { is_serial, is_wide, .. }, tally) = (strips, self.tally.as_slice());
         let is_costly = quote!(#is_serial && (#is_wide || #length < 256));
-        let length = strips.longest.map_or(length, |longest| quote!(#longest));
+        let integers = strips.long_if_integers.iter().copied().map(names::handle);
+        let length = match strips.longest {
+            Some(longest) => quote!(#longest),
+            None if strips.long_if_integers.is_empty() => length,
+            None => quote!(if #(#integers.is_integer())&&* { #LONG_STRIP } else { #length }),
+        };
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
         let most = pacer.map_or(quote!(#strip), |pacer| quote!(#pacer.shorten(#strip)));
         let most = match self.plan.driver {
