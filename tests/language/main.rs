@@ -43,6 +43,7 @@ mod process_doubts;
 mod process_syntax;
 mod processes;
 mod pulled_pipelines;
+mod registers;
 mod reversal;
 mod search_captures;
 mod search_operands;

@@ -261,3 +261,14 @@ fn a_change_that_a_guard_makes_through_a_cell_in_a_zip_is_kept() {
     };
     assert_eq!((marked, all), (1000, 1000));
 }
+
+#[test]
+fn a_map_ref_is_read_by_index() {
+    let plan = flowfuse::explain! { series(xs).map_ref(|x| x ^ 1).zip_shortest(series(ys)).count() };
+    crate::support::panics::assert_mentions(plan, &["by index"]);
+    crate::support::sweep(|xs| {
+        let mut calls = 0;
+        let got = fused! { series(xs).map_ref(|x| { calls += 1; x ^ 1 }).skip(2).step_by(3).collect() };
+        assert_eq!((got, calls), (Vec::from_iter(xs.iter().map(|x| x ^ 1).skip(2).step_by(3)), xs.len()));
+    });
+}

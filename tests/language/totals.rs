@@ -103,3 +103,43 @@ fn the_sum_of_nothing_need_not_be_neutral() {
         );
     }
 }
+
+#[test]
+fn widened_sums_take_every_value_of_their_type() {
+    macro_rules! check {
+        ($($narrow:ty => $($wide:ty),*;)*) => {$($(
+            for end in [<$narrow>::MIN, <$narrow>::MAX] {
+                let xs = Vec::from_iter((0..40_000).map(|at| if at % 9 == 0 { at as $narrow } else { end }));
+                let got = fused! {
+                    let s = series(&xs);
+                    (
+                        s.map(|x| x as $wide).sum(),
+                        s.filter(|&x| x != 9).map(|x| x as $wide).sum(),
+                        s.map(|x| (x == end) as i64).sum(),
+                    )
+                };
+                let widened = xs.iter().map(|&x| x as $wide);
+                let ends = xs.iter().filter(|&&x| x == end).count() as i64;
+                assert_eq!(got, (widened.clone().sum(), widened.filter(|&x| x != 9 as $wide).sum(), ends));
+            }
+        )*)*};
+    }
+    crate::support::at_each_level(|| {
+        check! { u8 => u64, i64, u32, f64; i8 => i64, i32; u16 => u64, i64; i16 => i64, i128; u32 => u64; }
+    });
+}
+
+#[test]
+fn a_conversion_of_a_narrow_type_may_give_any_number() {
+    #[derive(Clone, Copy)]
+    struct Code(u8);
+    impl From<Code> for i64 {
+        fn from(code: Code) -> i64 {
+            [-60_000, i64::MAX, 100_000, 0][usize::from(code.0)]
+        }
+    }
+    let codes = [[0, 0, 1, 2].map(Code).to_vec(), vec![Code(3); 100]].concat();
+    crate::support::at_each_level(|| {
+        assert_eq!(fused! { series(&codes).map(i64::from).sum() }, i64::MAX - 20_000)
+    });
+}

@@ -9,6 +9,7 @@ mod bits;
 mod exits;
 mod irregular;
 mod nested_rayon;
+mod outputs;
 mod sources;
 mod stack;
 mod threads;

@@ -2,6 +2,7 @@
 
 use super::growth::{Forecast, SLACK, SLACK_BYTES, TRUSTED_BYTES, grown, grown_if_possible, size};
 use crate::error::Outcome;
+use crate::numbers::is_built_in;
 use crate::offers::{is_small, or_zeros};
 use crate::state::{fresh, least};
 use crate::strip::chosen::Chosen;
@@ -182,8 +183,11 @@ impl<T> Collect<T> {
             self.reserve(room, strip.progress);
             self.forecast.bound = bound;
         } else {
-            let Some(before) = self.vec.len().checked_sub(chosen.appended()) else { out_of_strip() };
-            // SAFETY: the vector gives up its last elements, which stay where they are.
+            let Some(before) = self.vec.len().checked_sub(chosen.appended()).filter(|_| is_built_in::<T>())
+            else {
+                out_of_strip()
+            };
+            // SAFETY: the vector gives up its last elements, which are `Copy` and stay where they are.
             unsafe { self.vec.set_len(before) };
         }
         let slots = self.vec.spare_capacity_mut()[..room].as_mut_ptr();

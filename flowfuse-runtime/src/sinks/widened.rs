@@ -1,7 +1,7 @@
 //! A `sum` of narrow integers that were widened, in lanes of 32 bits.
 //!
-//! Each element is split into its low bits and the rest. Where the optimiser sees that it was widened, it
-//! knows the rest to be zero, and only the narrow total is left.
+//! Each element is split into what such a lane can take and the rest. Where the optimiser sees that it was
+//! widened, it knows the rest to be zero, and only the narrow total is left.
 
 use super::total::{Add, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
@@ -46,15 +46,21 @@ impl<'a, T: Sum + 'a> Open<'a, usize> for Total<T, Add> {
 }
 
 impl<T: Sum> WidenedSum<'_, T> {
-    /// Adds the low bits of `element` to the narrow total, and gives the rest.
+    /// Adds what it can of `element` to the narrow total, and gives the rest.
     #[inline]
     fn rest(&mut self, element: T) -> T {
         if_wide!(T, Wide => {
             let whole: Wide = to_primitive(element);
-            // A signed part has a bit more, which serves a `u16` too.
-            let low = if Wide::MIN == 0 { whole & 0xffff } else { whole << (Wide::BITS - 17) >> (Wide::BITS - 17) };
-            self.low = self.low.wrapping_add(low as i32);
-            return from_primitive(whole.wrapping_sub(low));
+            if Wide::MIN == 0 {
+                self.low = self.low.wrapping_add((whole & 0xffff) as i32);
+                return from_primitive(whole & !0xffff);
+            } else if (whole as i64).wrapping_add(1 << 16) as u64 >> 17 == 0 {
+                self.low = self.low.wrapping_add(whole as i32);
+                return from_primitive::<T, Wide>(0);
+            }
+            // Only the totals that a plain sum has on its way may be checked for overflow.
+            self.sink.push(&mut (), from_primitive(core::mem::take(&mut self.low) as Wide));
+            return from_primitive(whole);
         });
         element
     }

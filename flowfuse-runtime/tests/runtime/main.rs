@@ -8,5 +8,6 @@ mod kernels;
 mod liars;
 mod outputs;
 mod ranges;
+mod registers;
 mod spans;
 mod support;
