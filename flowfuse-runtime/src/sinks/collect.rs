@@ -42,18 +42,9 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     fn reserve(&mut self, count: usize, progress: Progress) {
-        let is_short = self.forecast.bound <= SLACK_BYTES / size::<T>();
-        if self.vec.capacity() == 0
-            && (is_short || progress.done >= progress.total)
-            && count <= SLACK_BYTES / size::<T>()
-        {
-            // Neither a short input nor the only strip needs a forecast.
-            let guess = if is_short { self.forecast.bound } else { self.forecast.first };
-            self.vec = Vec::with_capacity(guess.max(count));
-        } else if self.vec.capacity() - self.vec.len() < count {
+        if self.vec.capacity() - self.vec.len() < count {
             let needed = self.vec.len().saturating_add(count);
-            let capacity = self.forecast.capacity(needed, size::<T>(), progress);
-            self.vec = grown(take(&mut self.vec), capacity);
+            self.vec = self.forecast.grow(take(&mut self.vec), needed, progress);
             (self.forecast.length, self.forecast.done) = (needed, progress.done);
         }
     }

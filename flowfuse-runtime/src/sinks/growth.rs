@@ -25,11 +25,23 @@ pub(super) struct Forecast {
 impl Forecast {
     pub(super) const UNKNOWN: Forecast = Forecast { bound: usize::MAX, length: 0, done: 0, first: 4 };
 
+    /// `vec` with room for `needed` elements in all. Inlined, this would be compiled for each loop and level.
+    #[inline(never)]
+    pub(super) fn grow<T>(self, vec: Vec<T>, needed: usize, progress: Progress) -> Vec<T> {
+        let short = SLACK_BYTES / size::<T>();
+        // Neither a short input nor the only strip needs a forecast.
+        if vec.capacity() == 0 && needed <= short && (self.bound <= short || progress.done >= progress.total)
+        {
+            return Vec::with_capacity(needed.max(if self.bound <= short { self.bound } else { self.first }));
+        }
+        grown(vec, self.capacity(needed, size::<T>(), progress))
+    }
+
     /// The capacity for a vector that needs `needed`, if the rest of the source yields as the part
     /// since the last growth did. A forecast that is too far off to trust is approached in leaps
     /// that land on it, so that little is copied on the way.
     #[inline(never)]
-    pub(super) fn capacity(self, needed: usize, size: usize, progress: Progress) -> usize {
+    fn capacity(self, needed: usize, size: usize, progress: Progress) -> usize {
         let rate =
             needed.saturating_sub(self.length) as f64 / progress.done.saturating_sub(self.done).max(1) as f64;
         let to_come = (rate * 1.125 * progress.total.saturating_sub(progress.done) as f64) as usize;
