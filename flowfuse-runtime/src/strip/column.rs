@@ -34,13 +34,6 @@ impl<'a, T> Column<'a, T> {
         self.len - self.head
     }
 
-    /// A column with its storage and its elements, which leaves it empty.
-    #[inline(always)]
-    pub(super) fn taken(&mut self) -> Column<'_, T> {
-        let head = core::mem::replace(&mut self.head, self.len);
-        Column { slots: self.slots, head, len: self.len, storage: PhantomData }
-    }
-
     #[inline(always)]
     pub fn clear(&mut self) {
         (self.head, self.len) = (0, 0);

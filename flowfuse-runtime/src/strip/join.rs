@@ -14,25 +14,11 @@ pub fn forward<'a, T>(from: &mut Column<'a, T>, to: &mut Column<'a, T>) {
 }
 
 /// Merges until `a` or `b` is empty or `to` reaches `limit`, with no branch on the data.
-#[inline(always)]
-pub fn merge<T>(
-    a: &mut Column<'_, T>,
-    b: &mut Column<'_, T>,
-    to: &mut Column<'_, T>,
-    limit: usize,
-    is_first: &mut impl FnMut(&T, &T) -> bool,
-) {
-    // Columns whose addresses crossed the call would keep their counters in memory, and their checks in each loop.
-    let (mut own_a, mut own_b, mut own_to) = (a.taken(), b.taken(), to.taken());
-    merge_apart(&mut own_a, &mut own_b, &mut own_to, limit, is_first);
-    let ends = (own_a.head, own_b.head, own_to.head, own_to.len);
-    (a.head, b.head, to.head, to.len) = ends;
-}
-
+///
 /// The two heads stay in registers and their successors are loaded before the comparison is known,
 /// which takes the loads off the loop's critical path.
 #[inline(never)]
-fn merge_apart<T>(
+pub fn merge<T>(
     a: &mut Column<'_, T>,
     b: &mut Column<'_, T>,
     to: &mut Column<'_, T>,
@@ -44,6 +30,8 @@ fn merge_apart<T>(
     if i == a_end || j == b_end || k >= limit {
         return;
     }
+    // If `is_first` panics, no element may be left in two columns.
+    (a.head, b.head) = (a_end, b_end);
     let [a_slots, b_slots, to_slots] = [a.slots, b.slots, to.slots].map(<*mut T>::cast::<MaybeUninit<T>>);
     // SAFETY: `x` and `y` are the elements at `i < a_end` and `j < b_end`, moved out of their slots
     // and moved back at the end. The slot after a column's last is inside its storage, and is only
