@@ -154,6 +154,7 @@ impl<T: Clone, I: Index> Step<(), I> for Gather<'_, T> {
         if index.position() < self.1.len() {
             return Ok(self.1[index.position()].clone());
         }
+        crate::optimiser::seldom();
         Err(Fault::OutOfBounds { table: self.0, index: index.widen(), length: self.1.len() }.into())
     }
 }
