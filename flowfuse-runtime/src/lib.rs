@@ -51,7 +51,7 @@ pub mod private {
         Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
     pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
-    pub use crate::optimiser::{Anchor, dense, stay_scalar};
+    pub use crate::optimiser::{Anchor, dense, seldom, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
     pub use crate::probe::{Answer, captured, if_slice, if_slices, shared};

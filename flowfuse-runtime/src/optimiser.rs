@@ -20,7 +20,7 @@ pub fn stay_scalar(applies: bool) {
 /// Keeps a branch from becoming a conditional move, through which each iteration would wait for the last.
 #[cold]
 #[inline(always)]
-pub(crate) fn seldom() {}
+pub fn seldom() {}
 
 /// The length of a dense loop, which is at most `most`.
 ///

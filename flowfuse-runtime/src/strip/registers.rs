@@ -9,18 +9,23 @@ use super::storage::{Storage, out_of_strip};
 use super::{capacity, kernels};
 use crate::level::Supported;
 use crate::numbers::{is_float, is_integer};
+use crate::optimiser::whole;
 use crate::series::Series;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 /// The most elements that a stage takes at a time.
 pub(super) const MOST_LANES: usize = 16;
+/// Below one element in this many, most fills of the lanes keep none.
+const SPARSE: usize = 64;
 
 /// How many elements a stage takes at a time: 0 if it fills columns instead, or else what the level's kernels take.
 #[derive(Clone, Copy)]
 pub struct Lanes {
     cpu: Supported,
     count: usize,
+    /// Whether the last strip kept so few that a branch around the compress is predicted.
+    are_sparse: bool,
 }
 
 #[inline(always)]
@@ -31,7 +36,7 @@ fn fits_lane<T>() -> bool {
 impl Lanes {
     #[inline(always)]
     pub fn of(cpu: Supported) -> Lanes {
-        Lanes { cpu, count: kernels::lanes(cpu) }
+        Lanes { cpu, count: kernels::lanes(cpu), are_sparse: false }
     }
 
     /// The same, if they can hold the elements of a series.
@@ -43,6 +48,19 @@ impl Lanes {
     #[inline(always)]
     pub fn are_used(self) -> bool {
         self.count != 0
+    }
+
+    /// Notes that a strip of `count` elements `kept` so many.
+    #[inline(always)]
+    pub fn note(&mut self, kept: usize, count: usize) {
+        self.are_sparse = kept * SPARSE < count;
+    }
+
+    /// Whether the flags are sparse, and none of these is set. Then nothing need be appended that keeps by them.
+    #[inline(always)]
+    pub fn skip(self, flags: &LaneFlags) -> bool {
+        // As two tests, the one that cannot be predicted might come first.
+        whole(kernels::lane_bits(self.cpu, &flags.0) | usize::from(!self.are_sparse)) == 0
     }
 
     /// How many of `count` elements fill the lanes.
@@ -120,10 +138,17 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
         if !lanes.are_used() || !fits_lane::<T>() || self.len + lanes.count > self.room {
             out_of_strip();
         }
+        let bits = kernels::lane_bits(lanes.cpu, &flags.0);
         // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for them all.
         self.len += unsafe {
             let to = self.slots.add(self.len).cast();
-            kernels::compress_lanes(lanes.cpu, size_of::<T>(), &flags.0, keep, &elements.0, to)
+            kernels::compress_lanes(
+                lanes.cpu,
+                size_of::<T>(),
+                if keep { bits } else { !bits },
+                &elements.0,
+                to,
+            )
         };
     }
 

@@ -178,7 +178,8 @@ impl<'a> Writer<'a> {
                 let (test, body) = (self.guard(*select, *keep), self.block(body));
                 let otherwise =
                     self.break_after(self.nest.graph[*select].series()).filter(|_| *keep).into_iter();
-                quote!(if #test { #body } #(else #otherwise)*)
+                let seldom = self.is_seldom(*select).then(|| quote!(__flowfuse::seldom();));
+                quote!(if #test { #seldom #body } #(else #otherwise)*)
             }
             Statement::Wanted { demand, body } => self.wanted(demand, self.block(body)),
             Statement::Loop(each) => self.inner_loop(self.plan.inner(each)),
@@ -211,6 +212,14 @@ impl<'a> Writer<'a> {
                 quote!(#state = __flowfuse::Fresh::fresh(&#template);)
             }
         }
+    }
+
+    /// Whether the guard of `select` has shown that it keeps little. The optimiser then gives the rest of the
+    /// loop a place of its own, which it aligns.
+    fn is_seldom(&self, select: NodeId) -> bool {
+        self.is_predictable
+            && self.nest.graph[select].rate == self.nest.root.rate
+            && self.plan.strips().is_some_and(|strips| !strips.is_serial)
     }
 
     fn break_after(&self, finisher: NodeId) -> Option<TokenStream> {

@@ -19,7 +19,7 @@ fn packing(side: &Side) -> Ident {
 pub fn lanes(registers: &Registers) -> TokenStream {
     let ([lanes, cpu], handles) =
         (["lanes", "cpu"].map(names::local), registers.sides.iter().map(|side| handle(side.typed_by)));
-    quote!(let #lanes = __flowfuse::Lanes::of(#cpu) #(.holding(#handles))*;)
+    quote!(let mut #lanes = __flowfuse::Lanes::of(#cpu) #(.holding(#handles))*;)
 }
 
 /// Puts the `part` of an outlet's element in its lane, or else in its column.
@@ -46,6 +46,9 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
                 .then(|| quote!(let mut #register = __flowfuse::Register::new(#handle);)),
         );
         appends.extend(quote!(#packing.append(#lanes, &#register, &#flags, #keep);));
+    }
+    if registers.sides.iter().all(|side| side.keep) {
+        appends = quote!(if !#lanes.skip(&#flags) { #appends });
     }
     quote! {
         #before
@@ -86,5 +89,6 @@ pub fn columns(
             #pack
             (#mask.count(true), #(#columns,)*)
         };
+        #lanes.note(#kept, #count);
     }
 }

@@ -50,14 +50,12 @@ pub fn lanes(_: Supported) -> usize {
 /// # Safety
 /// See [the face](super).
 #[inline(always)]
-pub unsafe fn compress_lanes(
-    _: Supported,
-    _: usize,
-    _: &[i32; MOST_LANES],
-    _: bool,
-    _: &[u64; MOST_LANES],
-    _: *mut u8,
-) -> usize {
+pub unsafe fn compress_lanes(_: Supported, _: usize, _: usize, _: &[u64; MOST_LANES], _: *mut u8) -> usize {
+    0
+}
+
+#[inline(always)]
+pub fn lane_bits(_: Supported, _: &[i32; MOST_LANES]) -> usize {
     0
 }
 

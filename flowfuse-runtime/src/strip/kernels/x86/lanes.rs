@@ -8,19 +8,12 @@ use core::arch::x86_64::*;
 
 /// # Safety
 /// As for `compress_lanes`, with 16 lanes, on a CPU with the features.
-#[target_feature(enable = "avx512f,avx512dq,popcnt")]
+#[target_feature(enable = "avx512f,popcnt")]
 #[inline]
-pub unsafe fn compress_avx512(
-    size: usize,
-    flags: &[i32; MOST_LANES],
-    keep: bool,
-    from: &[u64; MOST_LANES],
-    to: *mut u8,
-) -> usize {
+pub unsafe fn compress_avx512(size: usize, bits: usize, from: &[u64; MOST_LANES], to: *mut u8) -> usize {
     // SAFETY: the loads are within the arrays. The second store starts at most eight elements in.
     unsafe {
-        let (bits, from) = (_mm512_movepi32_mask(_mm512_loadu_epi32(flags.as_ptr())), from.as_ptr());
-        let bits = if keep { bits } else { !bits };
+        let (bits, from) = (bits as u16, from.as_ptr());
         let (first, second) = (_mm512_loadu_si512(from.cast()), _mm512_loadu_si512(from.add(8).cast()));
         if size == 4 {
             _mm512_storeu_si512(to.cast(), _mm512_mask_compress_epi32(first, bits, first));
@@ -38,17 +31,10 @@ pub unsafe fn compress_avx512(
 /// As for `compress_lanes`, with 8 lanes, on a CPU with the features.
 #[target_feature(enable = "avx2,popcnt")]
 #[inline]
-pub unsafe fn compress_avx2(
-    size: usize,
-    flags: &[i32; MOST_LANES],
-    keep: bool,
-    from: &[u64; MOST_LANES],
-    to: *mut u8,
-) -> usize {
+pub unsafe fn compress_avx2(size: usize, bits: usize, from: &[u64; MOST_LANES], to: *mut u8) -> usize {
     // SAFETY: the loads are within the arrays and the tables. The second store starts at most four elements in.
     unsafe {
-        let bits = _mm256_movemask_ps(_mm256_loadu_ps(flags.as_ptr().cast())) as u8;
-        let (bits, from) = (usize::from(if keep { bits } else { !bits }), from.as_ptr());
+        let (bits, from) = (bits & 0xff, from.as_ptr());
         let store = |to: *mut u8, from: *const u64, order: &[u8; 8]| {
             let order = _mm256_cvtepu8_epi32(_mm_loadl_epi64(order.as_ptr().cast()));
             _mm256_storeu_si256(
@@ -64,4 +50,22 @@ pub unsafe fn compress_avx2(
         }
         bits.count_ones() as usize
     }
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx512f,avx512dq")]
+#[inline]
+pub unsafe fn bits_avx512(flags: &[i32; MOST_LANES]) -> usize {
+    // SAFETY: the load is of the array.
+    usize::from(_mm512_movepi32_mask(unsafe { _mm512_loadu_epi32(flags.as_ptr()) }))
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx2")]
+#[inline]
+pub unsafe fn bits_avx2(flags: &[i32; MOST_LANES]) -> usize {
+    // SAFETY: the load is within the array.
+    _mm256_movemask_ps(unsafe { _mm256_loadu_ps(flags.as_ptr().cast()) }) as usize
 }

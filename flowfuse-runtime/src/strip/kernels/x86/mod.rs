@@ -71,16 +71,27 @@ pub fn lanes(cpu: Supported) -> usize {
 pub unsafe fn compress_lanes(
     cpu: Supported,
     size: usize,
-    flags: &[i32; MOST_LANES],
-    keep: bool,
+    bits: usize,
     from: &[u64; MOST_LANES],
     to: *mut u8,
 ) -> usize {
     // SAFETY: the caller's promise, and `cpu` proves the level.
     unsafe {
         match cpu.level() {
-            Level::Avx512 => lanes::compress_avx512(size, flags, keep, from, to),
-            Level::Avx2 => lanes::compress_avx2(size, flags, keep, from, to),
+            Level::Avx512 => lanes::compress_avx512(size, bits, from, to),
+            Level::Avx2 => lanes::compress_avx2(size, bits, from, to),
+            Level::Base => 0,
+        }
+    }
+}
+
+#[inline(always)]
+pub fn lane_bits(cpu: Supported, flags: &[i32; MOST_LANES]) -> usize {
+    // SAFETY: `cpu` proves the level.
+    unsafe {
+        match cpu.level() {
+            Level::Avx512 => lanes::bits_avx512(flags),
+            Level::Avx2 => lanes::bits_avx2(flags),
             Level::Base => 0,
         }
     }

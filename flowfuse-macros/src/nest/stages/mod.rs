@@ -1,5 +1,8 @@
 //! Cutting one loop into the stages of a strip.
 
+mod cuts;
+mod shapes;
+
 use super::planner::Planner;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
 use super::{Demand, Demands, Nest, failures};
@@ -7,7 +10,6 @@ use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
 use crate::operators::{Access, Intake, Kind, Step};
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
-use crate::syntax::weight::Weight;
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -47,56 +49,6 @@ struct Cutting<'a> {
 }
 
 impl Stages<'_> {
-    /// The shape of a series in the stage of `rate`.
-    fn shape(&self, id: NodeId, rate: RateId) -> Shape {
-        let graph = self.planner.graph;
-        match &graph[graph.base(id)] {
-            zip if matches!(zip.primitive, Primitive::Zip) => {
-                Shape::Tuple(zip.inputs.iter().map(|&part| self.shape(part, rate)).collect())
-            }
-            _ => self.column(id, rate),
-        }
-    }
-
-    /// The same in one piece.
-    fn column(&self, id: NodeId, rate: RateId) -> Shape {
-        let graph = self.planner.graph;
-        let (source, typed_by) = (graph.base(id), graph[id].typed_by);
-        if graph[source].is_indexed() && graph[source].rate == rate {
-            Shape::Mirror { source, typed_by }
-        } else {
-            Shape::Column(typed_by)
-        }
-    }
-
-    /// The shape of an element that is chosen from a strip at `rate`.
-    fn chosen_shape(&self, id: NodeId, rate: RateId) -> Shape {
-        match self.inside.get(self.inside.base(id)) {
-            Some(op) if op.rate != rate => self.shape(id, rate),
-            Some(zip) if matches!(zip.primitive, Primitive::Zip) => {
-                Shape::Tuple(zip.inputs.iter().map(|&part| self.chosen_shape(part, rate)).collect())
-            }
-            Some(op) if op.step_is(|step| step.kind == Kind::Counter) => Shape::Counter(self.inside.base(id)),
-            _ => self.shape(id, rate),
-        }
-    }
-
-    /// The handle of the elements whose width the lanes of a sink get, if they are narrower than its result.
-    fn narrow_elements(&self, sink: NodeId, part: &Part, trunk: &BTreeSet<NodeId>) -> Option<NodeId> {
-        let graph = self.planner.graph;
-        let (op, is_dense) = (graph.get(sink)?, self.is_outermost && trunk.contains(&sink));
-        let step = op.primitive.step()?;
-        let elements = match step.kind {
-            Kind::ExactTotal => op.series(),
-            Kind::Count if is_dense && op.rate != part.rate => op.series(),
-            Kind::Total if is_dense && step.adds() => Some(&graph[graph.base(op.series())])
-                .filter(|map| map.weight == Weight::Cast && map.step_is(|step| step.kind == Kind::Call))?
-                .series(),
-            _ => return None,
-        };
-        Some(graph[elements].typed_by)
-    }
-
     /// A part in which the `trunk` runs densely. Without one, it is a single loop.
     pub fn stage(
         &self,
@@ -152,95 +104,6 @@ impl Stages<'_> {
 impl Cutting<'_> {
     fn members(&self, select: NodeId) -> Vec<NodeId> {
         self.stages.inside.select(|member| member.primitive.is_packed() && member.select() == select)
-    }
-
-    /// The step that is all that a guard tests, if it can take a whole column.
-    fn sieve(&self, select: NodeId) -> Option<NodeId> {
-        let (graph, test) = (self.stages.inside, self.stages.inside[select].series());
-        let op = graph
-            .get(test)
-            .filter(|op| op.step_is(|step| step.sieves()) && (self.stages.is_plain || op.delays()))?;
-        let users = graph.select(|user| user.inputs.contains(&test)).len();
-        let is_private =
-            users == 1 + usize::from(matches!(graph[select].primitive, Primitive::Select(Test::Present)));
-        let outer = self.stages.planner.graph;
-        (is_private && self.trunk.contains(&test) && !outer[outer.base(op.series())].is_lent).then_some(test)
-    }
-
-    /// Whether what a node opens becomes stages of its own.
-    fn is_cut(&self, id: NodeId) -> bool {
-        let (graph, outer, op) = (self.stages.inside, self.stages.planner.graph, &self.stages.inside[id]);
-        if !op.unrolls() && !matches!(op.primitive, Primitive::Select(_)) {
-            return false;
-        }
-        let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
-        // Whether all that is below can run in vain, and has no tuple for a `min` or `max`.
-        let is_light = || {
-            let is_tuple = |id: NodeId| matches!(outer[outer.base(id)].primitive, Primitive::Zip);
-            !graph.any(|below| {
-                is_below(below)
-                    && match below.primitive {
-                        Primitive::Map(_) => below.harmless.is_none() || below.weight > Weight::Light,
-                        Primitive::Sink(step) => step.kind == Kind::Extreme && is_tuple(below.series()),
-                        _ => false,
-                    }
-            })
-        };
-        // A sum or a count vectorises under a mask, and is better off without the compress.
-        let is_worth_it = |(id, below): (NodeId, &Op)| match below.primitive {
-            _ if !self.trunk.contains(&id) || below.weight == Weight::Heavy => true,
-            Primitive::Sink(step) if step.kind == Kind::Extreme && !op.unrolls() => !is_light(),
-            Primitive::Sink(step) => !step.is_cheap(),
-            Primitive::Outlet(_) => true,
-            // These keep a loop from vectors, and so would leave the guard a branch.
-            Primitive::Map(step)
-                if matches!(
-                    step.kind,
-                    Kind::Running | Kind::Opaque | Kind::Inspect | Kind::Counter | Kind::Gather
-                ) && !op.unrolls() =>
-            {
-                true
-            }
-            _ => below.delays() || below.unrolls() || below.step_is(|step| step.sieves()),
-        };
-        if op.unrolls() {
-            // A reduction takes the items where they are made.
-            let reduces = |step: &Step| {
-                matches!(step.kind, Kind::Extreme | Kind::ExtremeBy | Kind::Fold | Kind::FoldReduce { .. })
-            };
-            let needs_column = |(id, below): (NodeId, &Op)| {
-                let is_in_place = below.unrolls() || self.trunk.contains(&id) && below.step_is(reduces);
-                let has_lanes = below.step_is(|step| step.kind == Kind::ExactTotal);
-                !is_in_place && (is_worth_it((id, below)) || has_lanes || !below.opened.is_empty())
-            };
-            return failures::allow_compress(graph, id)
-                && graph.iter().any(|below| is_below(below.1) && needs_column(below));
-        }
-        let is_here = |id: NodeId| self.trunk.contains(&id) || !self.left.contains(&id);
-        let is_packable = |&member: &NodeId| {
-            !self.stages.looked_at.contains(&member)
-                || is_here(graph[member].series()) && !outer[outer.base(member)].is_lent
-        };
-        let leads_far = || graph.iter().any(|below| is_below(below.1) && is_worth_it(below));
-        // A `scan` is serial, and light work below it is hidden behind that.
-        let gains_from_strips = |below: &Op| {
-            !below.opened.is_empty()
-                || below.step_is(|step| matches!(step.intake(), Intake::Spare | Intake::Column))
-        };
-        let is_sieved = |test: NodeId| match graph[test].primitive.step().map(|step| step.kind) {
-            Some(Kind::Dedup) => leads_far(),
-            Some(Kind::RunningPrefix) => graph.any(|below| is_below(below) && gains_from_strips(below)),
-            _ => true,
-        };
-        let is_flagged = || {
-            is_here(op.series())
-                && !graph.get(op.series()).is_some_and(|test| test.finishes() || test.delays())
-                && self.members(id).iter().all(is_packable)
-                && leads_far()
-        };
-        !graph.any(|other| matches!(other.primitive, Primitive::Combine) && other.select() == id)
-            && failures::allow_compress(graph, id)
-            && (self.sieve(id).is_some_and(is_sieved) || is_flagged())
     }
 
     /// Puts an outlet to columns in the place of `like`.
