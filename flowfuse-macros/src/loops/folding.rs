@@ -4,7 +4,7 @@ use super::variables::Variable;
 use crate::graph::{Inner, NodeId, Primitive};
 use crate::nest::strips::NoStrips;
 use crate::nest::{Loop, Nest};
-use crate::operators::{Intake, Kind};
+use crate::operators::Intake;
 use crate::passes::Op;
 
 /// The states that such a loop passes from element to element, if it can be one: nothing may leave
@@ -14,9 +14,8 @@ pub fn states(nest: &Nest, each: &Loop) -> Option<Vec<Variable>> {
     let is_inside = |op: &Op| graph.is_within(op.rate, each.rate);
     let needs_strips = match &each.strips {
         Ok(stage) => {
-            let is_opened = |(id, op): (NodeId, &Op)| {
+            let is_opened = |(id, _): (NodeId, &Op)| {
                 matches!(stage.intake(id), Intake::Spare | Intake::Column | Intake::Started)
-                    || op.step_is(|step| step.kind == Kind::ExactTotal)
             };
             !stage.is_unbounded() || stage.nest.graph.iter().any(is_opened)
         }

@@ -124,12 +124,16 @@ pub enum Pace {
 pub struct Branch {
     /// The outlets that fill its columns, each with its inlet.
     pub columns: Vec<(NodeId, NodeId)>,
-    /// Whether those are filled only while it is wanted. The optimiser takes the test out of a small loop.
-    /// It would keep a larger stage from vectors, so of those only one that is serial anyway makes it.
-    pub is_optional: bool,
     /// The inlet that is a `running_sum`. Its column is filled with that one's input, and then summed.
     pub summed: Option<NodeId>,
     pub stage: Stage,
+}
+
+impl Branch {
+    /// Whether it has columns that need not be filled once it has finished.
+    pub fn is_optional(&self) -> bool {
+        !self.stage.wanted.is_always() && !self.columns.is_empty() && self.summed.is_none()
+    }
 }
 
 /// A guard between two stages.
@@ -309,6 +313,14 @@ impl Stage {
         });
         counted.retain(|&id| self.nest.demands[id].is_always() && !matches!(self.pace, Pace::Exact));
         counted
+    }
+
+    /// While this holds, some branch that can finish has not. The stage has a second loop for afterwards, which fills
+    /// no column for those: with the test inside it, one loop would lose its vectors.
+    pub fn branches_wanted(&self) -> Option<Demand> {
+        let finishing = self.branches.iter().filter(|branch| branch.is_optional());
+        let wanted = Vec::from_iter(finishing.map(|branch| branch.stage.wanted.clone()));
+        Some(Demand::any(&wanted)).filter(|any| !wanted.is_empty() && !self.wanted.implies(any))
     }
 
     /// The source whose own elements are all that a sink takes, so that they need no column.

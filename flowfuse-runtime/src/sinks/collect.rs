@@ -1,6 +1,8 @@
 //! Sinks that grow a collection.
 
-use super::growth::{Forecast, SLACK, SLACK_BYTES, TRUSTED_BYTES, grown, grown_if_possible, size};
+use super::growth::{
+    Forecast, LEAST_BYTES, SLACK, SLACK_BYTES, TRUSTED_BYTES, grown, grown_if_possible, size,
+};
 use crate::error::Outcome;
 use crate::numbers::is_built_in;
 use crate::offers::{is_small, or_zeros};
@@ -30,8 +32,11 @@ impl<T> Collect<T> {
             // A short input gets its one allocation here.
             let guess = if self.forecast.bound <= SLACK_BYTES / size::<T>() {
                 self.forecast.bound
-            } else {
+            } else if self.forecast.bound == Forecast::UNKNOWN.bound {
+                // It may be one of many, such as a segment's.
                 self.forecast.first
+            } else {
+                self.forecast.first.max(LEAST_BYTES / size::<T>())
             };
             self.vec = Vec::with_capacity(guess.max(1));
         } else {

@@ -6,6 +6,8 @@ use alloc::vec::Vec;
 /// A collected vector holds at most `SLACK` times its length plus `SLACK_BYTES`.
 pub(super) const SLACK: usize = 4;
 pub(super) const SLACK_BYTES: usize = 4096;
+/// So much costs no more to allocate than less does, and saves a short output several doublings.
+pub(super) const LEAST_BYTES: usize = 256;
 /// A forecast is followed up to this many bytes, or `LEAP` times what has been collected.
 pub(super) const TRUSTED_BYTES: usize = 2 << 20;
 const LEAP: usize = 16;

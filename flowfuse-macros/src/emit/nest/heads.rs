@@ -87,14 +87,8 @@ impl<'a> Writer<'a> {
         quote!(#position = #position.wrapping_add(1); #body #ends)
     }
 
-    /// A loop over the count of `rate`. Its demand is tested right after the body, where the optimiser
+    /// A loop over the count of `rate`, from wherever the index is. Its demand is tested right after the body, where the optimiser
     /// makes that the branch that changed it.
-    pub(super) fn counted_loop(&self, rate: RateId, demand: &Demand, body: TokenStream) -> TokenStream {
-        let (index, run) = (index(rate), self.continued_loop(rate, demand, &body));
-        quote!(let mut #index = 0usize; #run)
-    }
-
-    /// The same, from wherever the index is.
     pub(super) fn continued_loop(&self, rate: RateId, demand: &Demand, body: &TokenStream) -> TokenStream {
         let (count, index, wanted) = (count(rate), index(rate), self.demand(demand));
         if demand.is_always() {
@@ -200,8 +194,13 @@ impl<'a> Writer<'a> {
                 quote!(#count { #windows #stage })
             };
         }
+        // A `take` ends the loop where a forecast would go on.
+        let total = names::local("total");
+        let limit = cut
+            .as_ref()
+            .map(|take| quote!(#total = __flowfuse::least(#total, #position.saturating_add(#take.0));));
         let (advance, ends) = match each.opener {
-            None => (quote!(#position = #position.wrapping_add(#count);), self.end_blocks()),
+            None => (quote!(#limit #position = #position.wrapping_add(#count);), self.end_blocks()),
             Some(_) => Default::default(),
         };
         let (Strips { is_serial, is_wide, .. }, tally) = (strips, self.tally.as_slice());

@@ -48,6 +48,8 @@ pub struct Writer<'a> {
     may_break: bool,
     /// Whether its guards have shown themselves predictable, and so are all branches.
     is_predictable: bool,
+    /// Whether the branches of the stage that can finish have.
+    has_idle_branches: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     /// What opens the windows of the sources, if a stage does so for each few elements.
@@ -69,6 +71,7 @@ impl<'a> Writer<'a> {
             rows: None,
             may_break: false,
             is_predictable: false,
+            has_idle_branches: false,
             folds: None,
             windows: None,
             tally,

@@ -75,11 +75,11 @@ impl<'a> Writer<'a> {
         });
         let push = quote!({ #(let #patterns = #operands;)* #(#pushes)* });
         let is_filled =
-            |branch: &&Branch| branch.is_optional && branch.columns.iter().any(|&(own, _)| own == outlet);
-        match self.stage.iter().flat_map(|stage| &stage.branches).find(is_filled) {
-            Some(branch) => self.wanted(&branch.stage.wanted, push),
-            None => push,
-        }
+            |branch: &Branch| branch.is_optional() && branch.columns.iter().any(|&(own, _)| own == outlet);
+        let is_idle =
+            self.has_idle_branches && self.stage.iter().flat_map(|stage| &stage.branches).any(is_filled);
+        // The operands are still taken, so that they move as in the other loop.
+        if is_idle { quote!({ #(let #patterns = #operands;)* }) } else { push }
     }
 
     /// A stage and all below it, for as many elements as its rate's count says, if it wants them.
@@ -116,6 +116,24 @@ impl<'a> Writer<'a> {
         // A stream or an error may have ended the strip early.
         let (count, index, strip) = (count(rate), index(rate), names::local("strip"));
         quote!({ let #count = __flowfuse::dense(#index, #strip); #(#columns)* #run })
+    }
+
+    /// The loop of `stage`, from wherever its index is.
+    fn stage_loop(&self, stage: &Stage) -> TokenStream {
+        let (root, always) = (&stage.nest.root, Demand::always());
+        let body = self.body(&root.body);
+        if let Some(stream) = self.folds {
+            let (reader, element, count) =
+                (names::reader(stream), names::pulled(root.rate), count(root.rate));
+            return quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body }););
+        }
+        let demand = if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always };
+        let run = self.continued_loop(root.rate, demand, &body);
+        let sinks = Vec::from_iter(stage.resumed().into_iter().map(|sink| self.receiver(sink)));
+        if sinks.is_empty() {
+            return run;
+        }
+        quote!(if #(#sinks.has_begun())&&* { #(#sinks.resume();)* #run } else { #run })
     }
 
     pub(super) fn stage(&self, stage: &Stage) -> TokenStream {
@@ -177,28 +195,18 @@ impl<'a> Writer<'a> {
             before.extend(quote!(let mut #anchor = __flowfuse::Anchor::default();));
             after.extend(quote!(#anchor.release();));
         }
-        let writer = Writer { nest: &stage.nest, stage: Some(stage), reads, ..self.clone() };
-        let (body, resumed) = (writer.body(&root.body), stage.resumed());
+        let writer =
+            Writer { nest: &stage.nest, stage: Some(stage), reads, has_idle_branches: false, ..self.clone() };
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
-        let always = Demand::always();
-        let run = match self.folds {
-            Some(stream) => {
-                let (reader, element) = (names::reader(stream), names::pulled(root.rate));
-                quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body });)
-            }
-            None if !resumed.is_empty() => {
-                let run = self.continued_loop(root.rate, &always, &body);
-                let sinks = Vec::from_iter(resumed.iter().map(|&sink| writer.receiver(sink)));
-                quote!(let mut #index = 0usize; if #(#sinks.has_begun())&&* { #(#sinks.resume();)* #run } else { #run })
-            }
-            None => self.counted_loop(
-                root.rate,
-                if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always },
-                body,
-            ),
-        };
+        let mut run = writer.stage_loop(stage);
+        if let Some(wanted) = stage.branches_wanted() {
+            let idle = Writer { has_idle_branches: true, ..writer.clone() }.stage_loop(stage);
+            let wanted = self.demand(&wanted);
+            run = quote!(if #wanted { #run } else { #idle });
+        }
+        let run = if self.folds.is_some() { run } else { quote!(let mut #index = 0usize; #run) };
         let counted = stage.counted().into_iter().filter(|&node| writer.is_counted(node)).map(state);
         let run = quote!(#run #(#counted.add(#index);)*);
         let run = match self.registers(stage) {

@@ -66,15 +66,12 @@ impl Stages<'_> {
         let compresses: Vec<Compress> =
             Vec::from_iter(openers).into_iter().map(|id| cutting.compress(id)).collect::<Result<_, _>>()?;
         let others = if is_exact { BTreeSet::new() } else { &cutting.left - trunk };
-        let mut branches: Vec<Branch> = self
+        let branches: Vec<Branch> = self
             .branches(part, &others)
             .into_iter()
             .map(|(nodes, taken)| cutting.branch(nodes, &taken))
             .collect::<Result<_, _>>()?;
         let choices = cutting.place_rest();
-        if let [only] = &mut branches[..] {
-            only.is_optional |= !only.stage.wanted.is_always() && choices.is_empty() && compresses.is_empty();
-        }
         let (nest, copies) = cutting.nest()?;
         let defers_failure = !compresses.is_empty() && failures::can_defer(&nest);
         if !defers_failure && !compresses.is_empty() && failures::must_defer(self.inside, &nest) {
@@ -286,12 +283,7 @@ impl Cutting<'_> {
             .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
             .collect();
         let stage = stages.below(&Part { rate, nodes, inlets, imports, is_top: false })?;
-        let is_serial = self.trunk.iter().any(|&id| {
-            Some(id) != summed
-                && graph[id].rate == rate
-                && graph[id].step_is(|step| step.kind == Kind::Running)
-        });
-        Ok(Branch { columns, summed, is_optional: is_serial && !stage.wanted.is_always(), stage })
+        Ok(Branch { columns, summed, stage })
     }
 
     /// Puts what is left into the stage, and gives the sinks that choose from a column.
