@@ -185,6 +185,27 @@ sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> =
     Windows(all)
 }}
 
+/// Adds to one flag whether each later element differs from the one before.
+///
+/// A strip has one neighbour less than suits any vector. So they go a word at a time, and the last word overlaps.
+#[inline(always)]
+fn flag_changes<T: PartialEq>(elements: &[T], flags: &mut Column<'_, bool>) {
+    if elements.len() <= WORD || elements.len() > STRIP || flags.len != 1 {
+        return elements.windows(2).for_each(|pair| flags.push(pair[0] != pair[1]));
+    }
+    for word in 0..(elements.len() - 1).div_ceil(WORD) {
+        let start = least(1 + word * WORD, elements.len() - WORD);
+        let (before, own) = (&elements[start - 1..][..WORD], &elements[start..][..WORD]);
+        let mut changes = [false; WORD];
+        for at in 0..WORD {
+            changes[at] = before[at] != own[at];
+        }
+        // SAFETY: a column of flags holds a strip, and these end within the elements' length.
+        unsafe { flags.slots.add(start).cast::<[bool; WORD]>().write(changes) };
+    }
+    flags.len = elements.len();
+}
+
 sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>; |dedup, _, Sieving { cpu, room, .. }, column| {
     let mut column = column;
     let elements = column.as_slice();
@@ -194,9 +215,7 @@ sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>; |dedup, _,
     starts.push(held.is_none());
     if is_built_in::<T>() {
         // Their equality is transitive, so a neighbour can stand for the first of its run.
-        for index in 1..elements.len().min(STRIP) {
-            starts.push(elements[index - 1] != elements[index]);
-        }
+        flag_changes(elements, &mut starts);
     } else {
         for element in &elements[1..] {
             let run = held.unwrap_or(first);

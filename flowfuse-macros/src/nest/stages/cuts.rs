@@ -59,9 +59,8 @@ impl Cutting<'_> {
         };
         if op.unrolls() {
             // A reduction takes the items where they are made.
-            let reduces = |step: &Step| {
-                matches!(step.kind, Kind::Extreme | Kind::ExtremeBy | Kind::Fold | Kind::FoldReduce { .. })
-            };
+            let reduces =
+                |step: &Step| matches!(step.kind, Kind::Extreme | Kind::Fold | Kind::FoldReduce { .. });
             let needs_column = |(id, below): (NodeId, &Op)| {
                 let is_in_place = below.unrolls() || self.trunk.contains(&id) && below.step_is(reduces);
                 let has_lanes = below.step_is(|step| step.kind == Kind::ExactTotal);
