@@ -9,6 +9,7 @@ use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
 use crate::numbers::Index;
 use crate::series::Series;
+use crate::sinks::best::{Best, BestOwn};
 use crate::sinks::bitmap::CollectBits;
 use crate::sinks::checked::{CheckedSum, Integer};
 use crate::sinks::collect::{Collect, CollectInto};
@@ -103,6 +104,10 @@ macro_rules! worker_binders {
                     => f, F, ExtremeBy(None), ExtremeBy<T, false>;
                 fn max_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
                     => f, F, ExtremeBy(None), ExtremeBy<T, true>;
+                fn k_smallest_by_key[K: Ord, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                    => f, F, Best::new(k), Best<K, T, false>;
+                fn k_largest_by_key[K: Ord, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                    => f, F, Best::new(k), Best<K, T, true>;
                 fn try_fold[A, R: Try<Output = A>, F: $call(A, T) -> R $(+ $sync)?](init: A, f: F) -> R
                     => f, F, TryFold { so_far: Some(init), stop: None }, TryFold<A, R>;
                 fn try_for_each[R: Try<Output = ()>, F: $call(T) -> R $(+ $sync)?](f: F) -> R
@@ -203,12 +208,17 @@ impl<T> Series<T> {
         fn position_max[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, true>;
         fn position_fmin[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, false>;
         fn position_fmax[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, true>;
+        fn k_smallest[](k: usize) -> Vec<T> where [T: Ord] => (), (), BestOwn(Best::new(k)), BestOwn<T, false>;
+        fn k_largest[](k: usize) -> Vec<T> where [T: Ord] => (), (), BestOwn(Best::new(k)), BestOwn<T, true>;
         fn checked_sum[]() -> Option<T> where [T: Integer] => (), (), CheckedSum::NEW, CheckedSum<T>;
         fn min_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;
         fn max_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, true>;
 
         fn merge[](_other: Series<T>) -> T where [T: PartialOrd] => T::le, impl Fn(&T, &T) -> bool + use<T>, (), ();
         fn merge_by[F: FnMut(&T, &T) -> bool](_other: Series<T>, is_first: F) -> T => is_first, F, (), ();
+        fn intersection[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
+        fn union[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
+        fn difference[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
         fn chain[](_other: Series<T>) -> T => (), (), (), ();
         fn zip_shortest[U](_other: Series<U>) -> (T, U) => (), (), (), ();
         fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U) => compare, F, (), ();

@@ -78,6 +78,7 @@ pub mod private {
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
     pub use crate::strip::registers::{LaneFlags, Lanes, Packing, Register};
+    pub use crate::strip::sets::{sift, unite};
     pub use crate::strip::storage::Storage;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
     pub use core::cmp::Ordering;

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod best_few;
 mod bitmaps;
 mod calls;
 mod collections;
@@ -50,6 +51,7 @@ mod search_operands;
 mod searches;
 mod segments;
 mod selectors;
+mod sets;
 mod shape_errors;
 mod shared_state;
 mod sinks;

@@ -310,3 +310,16 @@ fn a_generic_function_splits_a_source_of_the_users_own() {
     }
     on_each_pool(|| assert_eq!(odd(Squares(0..20_000)), (1..20_000).step_by(2).map(|x| x * x).collect_vec()));
 }
+
+#[test]
+fn the_best_few_keep_the_order_of_ties() {
+    sweep(|xs| {
+        let got = fused! {
+            #![parallel]
+            let s = series(xs);
+            (s.k_largest(70), s.enumerate().k_smallest_by_key(300, |&(_, x)| x % 3))
+        };
+        let by_key = xs.iter().copied().enumerate().sorted_by_key(|&(_, x)| x % 3);
+        assert_eq!(got, (xs.iter().copied().k_largest(70).collect(), by_key.take(300).collect()));
+    });
+}

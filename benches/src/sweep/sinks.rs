@@ -20,6 +20,7 @@ enum Sink {
     Extreme,
     ExtremePosition,
     CheckedSum,
+    BestFew,
     CollectBits,
     ExtremeBy,
     ExtremeByKey,
@@ -36,7 +37,7 @@ const SINKS: &[Sink] = {
     &[
         Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
         Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
-        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits,
+        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew,
     ]
 };
 
@@ -113,6 +114,15 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             &format!("position_{side}_by(|x, y| x.partial_cmp(y).unwrap_or(std::cmp::Ordering::Equal))"),
         ),
         Sink::ExtremePosition => ending(&chain.numbers().0, &format!("position_{side}()")),
+        Sink::BestFew => {
+            let (side, k) = (draft.pick(&["smallest", "largest"]), draft.pick(&[3, 40]));
+            // Equal keys are of equal elements, since itertools leaves the order of ties open.
+            let call = match draft.random.bool() {
+                true => format!("k_{side}({k})"),
+                false => format!("k_{side}_by_key({k}, |&x| !x)"),
+            };
+            spelt(&chain.integers().0, &call, &format!("{call}.{COLLECT}"))
+        }
         Sink::CheckedSum => {
             let (integers, number) = chain.integers();
             let wide = if matches!(number, Number::Signed(..=32) | Number::Unsigned(..=32)) {

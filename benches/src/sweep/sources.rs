@@ -13,6 +13,7 @@ enum Source {
     Stream,
     Merge,
     JoinBy,
+    Sets,
     Chunks,
     Offsets,
     Segments,
@@ -29,6 +30,7 @@ const WEIGHTS: [(Source, usize); 12] = [
     (Source::Stream, 4),
     (Source::Merge, 2),
     (Source::JoinBy, 1),
+    (Source::Sets, 1),
     (Source::Chunks, 1),
     (Source::Offsets, 1),
     (Source::Segments, 1),
@@ -92,6 +94,18 @@ pub fn draw(draft: &mut Draft) -> Chain {
             let by = if draft.random.bool() { ("merge", "") } else { ("merge_by", ", |x, y| x <= y") };
             let flow = format!("series(lows).{}(series(highs){})", by.0, by.1);
             uncounted(&flow, &format!("lows.iter().copied().{}(highs.iter().copied(){})", by.0, by.1), input)
+        }
+        Source::Sets => {
+            let (join, sift) = draft.pick(&[
+                ("intersection", "filter_map(|each| each.both().map(|(x, _)| *x))"),
+                ("union", "map(|each| *each.into_left())"),
+                ("difference", "filter_map(|each| each.just_left().copied())"),
+            ]);
+            uncounted(
+                &format!("series(ids).{join}(series(other_ids))"),
+                &format!("ids.iter().merge_join_by(other_ids, |x, y| x.cmp(y)).{sift}"),
+                Element::Number(Number::Unsigned(32)),
+            )
         }
         Source::JoinBy => uncounted(
             "series(ids).join_by(series(other_ids), |x, y| x.cmp(y)).map(|(x, _)| x)",

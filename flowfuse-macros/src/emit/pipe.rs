@@ -119,18 +119,25 @@ impl Emitter<'_> {
                 quote!(#fill_a if #a.remaining() == 0 { #fill_b __flowfuse::forward(&mut #b, &mut #a); }),
                 vec![quote!(#a)],
             ),
-            Join::Merge => {
+            Join::Merge | Join::Union | Join::Intersection | Join::Difference => {
+                let (cpu, is_shared) = (names::local("cpu"), join.kind == Join::Intersection);
+                let kernel = match join.kind {
+                    Join::Merge => quote!(merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first)),
+                    Join::Union => quote!(unite(&mut #a, &mut #b, &mut #to, #strip)),
+                    _ => quote!(sift::<_, #is_shared>(#cpu, &mut #a, &mut #b, &mut #to, #strip)),
+                };
+                let sides = [&a, &b].into_iter().zip(join.kind.cuts_short());
+                let rests = sides.filter_map(|(side, is_cut_short)| (!is_cut_short).then_some(side));
                 let ready = quote! {
                     if #to.remaining() == 0 {
                         #to.clear();
                         while #to.remaining() < #strip {
                             #fill_a #fill_b
                             if #a.remaining() == 0 || #b.remaining() == 0 {
-                                __flowfuse::forward(&mut #a, &mut #to);
-                                __flowfuse::forward(&mut #b, &mut #to);
+                                #(__flowfuse::forward(&mut #rests, &mut #to);)*
                                 break;
                             }
-                            __flowfuse::merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first);
+                            __flowfuse::#kernel;
                         }
                     }
                 };

@@ -192,7 +192,7 @@ impl Primitive {
         match self {
             Primitive::Map(step) | Primitive::Sink(step) => step.has_worker(),
             Primitive::FlatMap(inner) => !matches!(inner, Inner::Element | Inner::Array),
-            Primitive::Process(Process::Join(join)) => matches!(join, Join::Merge | Join::Inner),
+            Primitive::Process(Process::Join(join)) => join.has_worker(),
             _ => false,
         }
     }

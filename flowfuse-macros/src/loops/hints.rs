@@ -105,9 +105,9 @@ fn bounds(graph: &Subgraph, rate: RateId) -> Option<(Vec<NodeId>, bool)> {
         is_exact &= root == rate;
         match port(graph, root).map(|port| &graph[graph[port].input(Input::Process)]) {
             Some(Op { primitive: Primitive::Process(Process::Join(join)), inputs, .. }) => {
-                let adds = matches!(join, Join::Merge | Join::Chain);
+                let adds = !join.ends_early();
                 let counted = if adds { &inputs[..] } else { &inputs[..1] };
-                is_exact &= adds;
+                is_exact &= adds && *join != Join::Union;
                 open.extend(counted.iter().map(|&input| graph[input].output()));
             }
             Some(_) => return None,

@@ -35,7 +35,7 @@ impl<'a> PipePlan<'a> {
         let merged = regions
             .iter()
             .filter_map(|(region, _)| region.join.as_ref())
-            .filter(|join| join.kind == Join::Merge);
+            .filter(|join| !matches!(join.kind, Join::Chain | Join::ZipShortest));
         let staged = regions
             .iter()
             .filter_map(|(_, nest)| nest.strips())
@@ -47,6 +47,7 @@ impl<'a> PipePlan<'a> {
                 .iter()
                 .filter_map(|(_, nest)| nest.strips())
                 .flat_map(|strips| strips.provisos.clone())
+                .chain(regions.iter().flat_map(|(region, _)| region.provisos.clone()))
                 .collect(),
             least: LEAST_ELEMENTS,
             carried: variables::carried(graph),

@@ -10,6 +10,7 @@ use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Process};
 use crate::nest::Nest;
 use crate::operators::{Join, Reading};
 use crate::options::Options;
+use crate::passes::harmless::Provisos;
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeMap;
 
@@ -22,6 +23,8 @@ pub struct Pipe {
     pub join: Option<Box<PipeJoin>>,
     /// Without a join, the sources that its first source stands for, one after another.
     pub sources: Vec<NodeId>,
+    /// What the types must allow, if it may be read further than a join below needs.
+    pub provisos: Provisos,
 }
 
 pub struct PipeJoin {
@@ -33,7 +36,9 @@ pub struct PipeJoin {
 impl Pipe {
     pub fn of(graph: &Subgraph, options: &Options, ids: &mut Ids) -> Option<Pipe> {
         let prevents = |op: &Op| match op.primitive {
-            Primitive::Process(Process::Join(Join::Merge | Join::Chain)) => false,
+            Primitive::Process(Process::Join(
+                Join::Merge | Join::Chain | Join::Intersection | Join::Union | Join::Difference,
+            )) => false,
             // The longer side is read past the end of the shorter.
             Primitive::Process(Process::Join(Join::ZipShortest)) => !options.speculate,
             Primitive::Process(_) | Primitive::Outlet(_) => true,
@@ -112,9 +117,16 @@ struct Parts<'a> {
 
 impl Parts<'_> {
     fn pipe(&self, region: &Subgraph, is_cut_short: bool) -> Option<Pipe> {
-        // A zip stops reading its longer side, whose own sinks would miss the rest.
+        // Its own sinks would miss what the join below does not read.
         if is_cut_short && region.any(|op| matches!(op.primitive, Primitive::Sink(_))) {
             return None;
+        }
+        let must_be_unseen = is_cut_short && !self.options.speculate;
+        let mut provisos = Provisos::new();
+        for (_, op) in region.iter().filter(|_| must_be_unseen) {
+            if !matches!(op.primitive, Primitive::Inlet(_) | Primitive::Outlet(_)) {
+                provisos.extend(op.harmless.as_ref()?.provisos.iter().cloned());
+            }
         }
         let nest =
             Nest::with_strips(region.clone(), self.options).ok().filter(|nest| nest.root.strips.is_ok())?;
@@ -128,12 +140,16 @@ impl Parts<'_> {
                 inputs,
                 ..
             }) => {
+                // Its worker may be the user's.
+                if must_be_unseen && *kind == Join::Merge {
+                    return None;
+                }
                 let input = |at: usize| {
                     let above = self
                         .regions
                         .iter()
                         .find(|above| above.get(self.channels[inputs[at].0].node).is_some())?;
-                    self.pipe(above, is_cut_short || *kind == Join::ZipShortest)
+                    self.pipe(above, is_cut_short || kind.cuts_short()[at])
                 };
                 Some(Box::new(PipeJoin { kind: *kind, node: *node, inputs: [input(0)?, input(1)?] }))
             }
@@ -143,6 +159,6 @@ impl Parts<'_> {
             Some(_) => Vec::new(),
             None => self.chained.get(&nest.pacer()).cloned().unwrap_or_else(|| vec![nest.pacer()]),
         };
-        Some(Pipe { nest, outlet: outlets(region).first().copied(), join, sources })
+        Some(Pipe { nest, outlet: outlets(region).first().copied(), join, sources, provisos })
     }
 }

@@ -74,11 +74,31 @@ pub fn built_in(kind: Join, join: NodeId, [a, b]: [ChannelId; 2], to: ChannelId)
             p.link(compare, first);
             p.take(a, next_b, pull_only_b)
         }
-        Join::Inner => {
+        Join::Inner | Join::Intersection => {
             let compare = p.label();
             let (next_a, next_b) = (p.take(a, compare, finish), p.take(b, compare, finish));
-            let pair = send(p, Action::Pair { a, b, to }, begin);
-            let order = p.case(Action::Compare { join, a, b }, [next_a, pair, next_b]);
+            let both =
+                if kind == Join::Inner { Action::Pair { a, b, to } } else { Action::Forward { from: a, to } };
+            let both = send(p, both, begin);
+            let order = p.case(Action::Compare { join, a, b }, [next_a, both, next_b]);
+            p.link(compare, order);
+            p.take(a, next_b, finish)
+        }
+        Join::Union => {
+            let ((_, only_a), (pull_only_b, only_b), compare) =
+                (drain(p, a, finish), drain(p, b, finish), p.label());
+            let (next_a, next_b) = (p.take(a, compare, only_b), p.take(b, compare, only_a));
+            let arms = [(a, next_a), (a, begin), (b, next_b)]
+                .map(|(from, next)| send(p, Action::Forward { from, to }, next));
+            let order = p.case(Action::Compare { join, a, b }, arms);
+            p.link(compare, order);
+            p.take(a, next_b, pull_only_b)
+        }
+        Join::Difference => {
+            let ((_, only_a), compare) = (drain(p, a, finish), p.label());
+            let (next_a, next_b) = (p.take(a, compare, finish), p.take(b, compare, only_a));
+            let less = send(p, Action::Forward { from: a, to }, next_a);
+            let order = p.case(Action::Compare { join, a, b }, [less, begin, next_b]);
             p.link(compare, order);
             p.take(a, next_b, finish)
         }

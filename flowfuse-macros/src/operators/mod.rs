@@ -40,6 +40,28 @@ pub enum Join {
     ZipShortest,
     /// `join_by`
     Inner,
+    Intersection,
+    Union,
+    Difference,
+}
+
+impl Join {
+    pub fn has_worker(self) -> bool {
+        !matches!(self, Join::Chain | Join::ZipShortest)
+    }
+
+    /// For each input, whether the join may end before that has.
+    pub fn cuts_short(self) -> [bool; 2] {
+        match self {
+            Join::Merge | Join::Chain | Join::Union => [false, false],
+            Join::Difference => [false, true],
+            Join::ZipShortest | Join::Inner | Join::Intersection => [true, true],
+        }
+    }
+
+    pub fn ends_early(self) -> bool {
+        self.cuts_short().contains(&true)
+    }
 }
 
 /// How an operator becomes primitives.

@@ -76,6 +76,9 @@ pub static METHODS: &[Operator] = &[
     operator("chain", "a.chain(b)", 1, Form::Join(Join::Chain)),
     operator("zip_shortest", "a.zip_shortest(b)", 1, Form::Join(Join::ZipShortest)),
     operator("join_by", "a.join_by(b, |x, y| ..)", 2, Form::Join(Join::Inner)),
+    operator("intersection", "a.intersection(b)", 1, Form::Join(Join::Intersection)),
+    operator("union", "a.union(b)", 1, Form::Join(Join::Union)),
+    operator("difference", "a.difference(b)", 1, Form::Join(Join::Difference)),
 
     operator("collect", "s.collect()", 0, Form::Collect),
     operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step::new("collect_into", Kind::Append))),
@@ -105,6 +108,10 @@ pub static METHODS: &[Operator] = &[
     operator("position_max", "s.position_max()", 0, Form::Sink(&Step::new("position_max", Kind::Summary))),
     operator("position_fmin", "s.position_fmin()", 0, Form::Sink(&Step::new("position_fmin", Kind::Summary))),
     operator("position_fmax", "s.position_fmax()", 0, Form::Sink(&Step::new("position_fmax", Kind::Summary))),
+    operator("k_smallest", "s.k_smallest(k)", 1, Form::Sink(&Step::new("k_smallest", Kind::Summary))),
+    operator("k_largest", "s.k_largest(k)", 1, Form::Sink(&Step::new("k_largest", Kind::Summary))),
+    operator("k_smallest_by_key", "s.k_smallest_by_key(k, |x: &T| ..)", 2, Form::Sink(&Step::working("k_smallest_by_key", Kind::Opaque))),
+    operator("k_largest_by_key", "s.k_largest_by_key(k, |x: &T| ..)", 2, Form::Sink(&Step::working("k_largest_by_key", Kind::Opaque))),
 
     operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("any", Kind::Flag) }),
     operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
@@ -253,5 +260,8 @@ pub static SUBSTITUTES: &[(&[&str], &str)] = &[
     (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
     (&["chunks_exact", "tuples"], "use `array_chunks::<N>()`"),
     (&["collect_vec", "to_vec"], "use `collect()`"),
-    (&["sorted", "sort"], "`collect()` the series, and sort the vector"),
+    (
+        &["sorted", "sort"],
+        "`collect()` the series, and sort the vector; for the first few, use `k_smallest(k)`",
+    ),
 ];

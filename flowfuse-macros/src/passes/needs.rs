@@ -4,7 +4,7 @@ use super::subgraph::{Op, Subgraph};
 use super::walk::is_free;
 use crate::graph::{Exit, Graph, NodeId, Primitive, Process};
 use crate::nest::Demands;
-use crate::operators::{End, Join, Kind, Step, table};
+use crate::operators::{End, Kind, Step, table};
 use crate::rates::Rated;
 use std::collections::BTreeSet;
 
@@ -31,7 +31,8 @@ impl Needs {
             let mut op = Op::of(rated, id);
             op.inputs.extend(source_of(&id));
             match op.primitive {
-                Primitive::Process(Process::Join(Join::ZipShortest | Join::Inner) | Process::User(_)) => {
+                Primitive::Process(Process::Join(join)) if !join.ends_early() => {}
+                Primitive::Process(Process::Join(_) | Process::User(_)) => {
                     op.primitive = Primitive::Map(&ENDS_EARLY)
                 }
                 Primitive::Outlet(_) => op.primitive = Primitive::Outlet(Exit::Call),

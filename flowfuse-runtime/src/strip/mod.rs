@@ -14,6 +14,7 @@ pub mod mirror;
 mod orders;
 pub mod registers;
 pub(crate) mod running;
+pub mod sets;
 mod sieves;
 pub mod span;
 pub mod storage;

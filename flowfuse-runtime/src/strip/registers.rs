@@ -50,6 +50,11 @@ impl Lanes {
         self.count != 0
     }
 
+    #[inline(always)]
+    pub(super) fn bits(self, flags: &LaneFlags) -> usize {
+        kernels::lane_bits(self.cpu, &flags.0)
+    }
+
     /// Notes that a strip of `count` elements `kept` so many.
     #[inline(always)]
     pub fn note(&mut self, kept: usize, count: usize) {
@@ -60,7 +65,7 @@ impl Lanes {
     #[inline(always)]
     pub fn skip(self, flags: &LaneFlags) -> bool {
         // As two tests, the one that cannot be predicted might come first.
-        whole(kernels::lane_bits(self.cpu, &flags.0) | usize::from(!self.are_sparse)) == 0
+        whole(self.bits(flags) | usize::from(!self.are_sparse)) == 0
     }
 
     /// How many of `count` elements fill the lanes.
@@ -104,6 +109,29 @@ impl<T> Register<T> {
         // SAFETY: it is a number of at most the size and alignment of a `u64`.
         unsafe { self.0.as_mut_ptr().cast::<T>().add(lane).write(element) };
     }
+
+    /// Stores at `to` the numbers whose bit is set, and says how many they are.
+    ///
+    /// # Safety
+    /// `to` can be written for `room` elements.
+    #[inline(always)]
+    unsafe fn store(&self, lanes: Lanes, bits: usize, to: *mut T, room: usize) -> usize {
+        if !lanes.are_used() || !fits_lane::<T>() || room < lanes.count {
+            out_of_strip();
+        }
+        // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for them all.
+        unsafe { kernels::compress_lanes(lanes.cpu, size_of::<T>(), bits, &self.0, to.cast()) }
+    }
+}
+
+impl<T> Column<'_, T> {
+    /// Adds the `elements` whose bit is set.
+    #[inline(always)]
+    pub(super) fn append(&mut self, lanes: Lanes, elements: &Register<T>, bits: usize) {
+        // SAFETY: the slots up to its capacity are its own.
+        self.len +=
+            unsafe { elements.store(lanes, bits, self.slots.add(self.len), capacity::<T>() - self.len) };
+    }
 }
 
 /// Where one side of a guard goes: to the end of a vector that has room for the whole strip, or to a column.
@@ -135,21 +163,9 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
     /// Adds the `elements` whose flag is `keep`.
     #[inline(always)]
     pub fn append(&mut self, lanes: Lanes, elements: &Register<T>, flags: &LaneFlags, keep: bool) {
-        if !lanes.are_used() || !fits_lane::<T>() || self.len + lanes.count > self.room {
-            out_of_strip();
-        }
-        let bits = kernels::lane_bits(lanes.cpu, &flags.0);
-        // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for them all.
-        self.len += unsafe {
-            let to = self.slots.add(self.len).cast();
-            kernels::compress_lanes(
-                lanes.cpu,
-                size_of::<T>(),
-                if keep { bits } else { !bits },
-                &elements.0,
-                to,
-            )
-        };
+        let bits = if keep { lanes.bits(flags) } else { !lanes.bits(flags) };
+        // SAFETY: the type's invariant.
+        self.len += unsafe { elements.store(lanes, bits, self.slots.add(self.len), self.room - self.len) };
     }
 
     #[inline(always)]

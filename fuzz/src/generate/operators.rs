@@ -182,6 +182,10 @@ impl Builder<'_> {
         self.random.pick(&[Extreme::Min, Extreme::Max])
     }
 
+    fn few(&mut self) -> usize {
+        self.random.pick(&[0, 1, 3, 40, 100, u32::MAX as usize])
+    }
+
     pub fn sink(&mut self, input: &Type, place: Place) -> Sink {
         use Sink::*;
         let regroups = self.program.options.regroups();
@@ -193,12 +197,13 @@ impl Builder<'_> {
             let predictable = scalar != Scalar::F32 || !regroups || outermost == 1;
             let summable = usize::from(scalar.is_summable() && predictable);
             let ordered = usize::from(scalar.is_integer() || scalar.is_float());
-            let extreme = self.extreme();
+            let (extreme, few) = (self.extreme(), self.few());
             let typed = self.random.weighted(&[
                 (8 * summable, Some(Sum(scalar))),
                 (6 * ordered, Some(Best(extreme, scalar))),
                 (3 * ordered, Some(BestPosition(extreme, scalar))),
                 (2 * usize::from(scalar.is_integer() && scalar != Scalar::U128), Some(CheckedSum(scalar))),
+                (3 * usize::from(scalar.is_integer()), Some(BestFew(extreme, few, scalar))),
                 (outermost, Some(CollectInto(scalar))),
                 (2 * outermost, Some(WriteTo(scalar))),
                 (1, None),
@@ -210,7 +215,8 @@ impl Builder<'_> {
             }
         }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 27] = [
+        let choices: [Choice<Sink>; 28] = [
+            (2, |b| BestFewByKey(b.extreme(), b.few(), b.worker())),
             (2 * outermost, |b| CollectBits(b.worker())),
             (3 * early * sequential, |b| Nth(b.random.pick(&[0, 1, 2, 40, 520]))),
             (3 * early, |b| FindMap(b.worker(), b.scalar())),

@@ -355,7 +355,7 @@ impl<'a> Builder<'a> {
         }
         let mut sides = [left, right];
         sides.rotate_left(self.random.below(2));
-        let choice = self.random.below(6);
+        let choice = self.random.below(8);
         let own_type = self.facts[sides[0]].element.scalar();
         let common = own_type.unwrap_or(self.scalar());
         sides = sides.map(|side| match choice {
@@ -363,6 +363,10 @@ impl<'a> Builder<'a> {
             3 => {
                 let worker = self.worker();
                 self.apply(side, Operator::Number(worker))
+            }
+            6.. => {
+                let worker = self.worker();
+                self.apply(side, Operator::Rising(worker))
             }
             _ => side,
         });
@@ -372,6 +376,9 @@ impl<'a> Builder<'a> {
             0 | 1 => (Join::MergeBy(self.worker()), common.into()),
             2 => (Join::Chain, common.into()),
             3 => (Join::ByNumber(self.plain_worker()), pair),
+            6.. => {
+                (self.random.pick(&[Join::Intersection, Join::Union, Join::Difference]), Scalar::Usize.into())
+            }
             _ => (Join::ZipShortest, pair),
         };
         Some(self.consume(Kind::Join(join), &sides, element, self.new_rate()))

@@ -142,7 +142,7 @@ fn exits_in_view(kind: &Kind) -> bool {
 
 /// Whether its output can end before its inputs have.
 fn ends_early(kind: &Kind) -> bool {
-    matches!(kind, Kind::Join(Join::ZipShortest | Join::ByNumber(_)))
+    matches!(kind, Kind::Join(Join::ZipShortest | Join::ByNumber(_) | Join::Intersection | Join::Difference))
 }
 
 fn may_run_to_the_end(program: &Program, id: NodeId) -> bool {

@@ -141,6 +141,30 @@ fn join<'a>(join: Join, left: Stream<'a>, right: Stream<'a>, scope: Scope<'a>) -
         Join::MergeBy(worker) => Box::new(left.merge_by(right, move |a, b| scope.prefers(worker, a, b))),
         Join::Chain => Box::new(left.chain(right)),
         Join::ZipShortest => Box::new(left.zip(right).map(|(a, b)| Value::list([a, b]))),
+        Join::Intersection | Join::Union | Join::Difference => {
+            let (mut left, mut right) = (left.peekable(), right.peekable());
+            Box::new(from_fn(move || {
+                loop {
+                    let a = left.peek().map(Value::key);
+                    if a.is_none() && !matches!(join, Join::Union) {
+                        return None;
+                    }
+                    let order = match (a, right.peek().map(Value::key)) {
+                        (Some(a), Some(b)) => a.cmp(&b),
+                        (_, None) if matches!(join, Join::Intersection) => return None,
+                        (_, None) => Ordering::Less,
+                        (None, _) => Ordering::Greater,
+                    };
+                    let (a, b) = (left.next_if(|_| order.is_le()), right.next_if(|_| order.is_ge()));
+                    match (join, order) {
+                        (Join::Union, _)
+                        | (Join::Intersection, Ordering::Equal)
+                        | (Join::Difference, Ordering::Less) => return a.or(b),
+                        _ => {}
+                    }
+                }
+            }))
+        }
         Join::ByNumber(worker) => {
             let (mut left, mut right) = (left.peekable(), right.peekable());
             Box::new(from_fn(move || {

@@ -122,6 +122,10 @@ impl<'a> Scope<'a> {
                 *number += 1 + self.index(f, &x, 3);
                 Some(Value::list([Value::number(*number), x]))
             })),
+            Rising(f) => Box::new(input.scan(0, move |number, x| {
+                *number += 1 + self.index(f, &x, 3);
+                Some(Value::number(*number))
+            })),
             Filter(f) | FlatMapOption(f) => Box::new(input.filter(move |x| self.keeps(f, x))),
             FilterMap(f, to) => Box::new(input.filter_map(move |x| {
                 let bits = self.workers.maybe(f.id, self.key(f, &x))?;
@@ -259,6 +263,16 @@ impl<'a> Scope<'a> {
                     Min => input.min_by_key(rank),
                     Max => input.max_by_key(rank),
                 })
+            }
+            BestFew(Min, k, scalar) => Value::list(input.sorted_by(|a, b| a.compare(b, scalar)).take(k)),
+            BestFew(Max, k, scalar) => Value::list(input.sorted_by(|a, b| b.compare(a, scalar)).take(k)),
+            BestFewByKey(extreme, k, f) => {
+                let ranked = input.map(|x| (self.workers.rank(f.id, self.key(f, &x)), x));
+                let sorted = ranked.sorted_by(|a, b| match extreme {
+                    Min => a.0.cmp(&b.0),
+                    Max => b.0.cmp(&a.0),
+                });
+                Value::list(sorted.take(k).map(|(_, x)| x))
             }
             Any(f) => Value::flag(input.any(|x| self.stops(f, &x))),
             All(f) => Value::flag(input.all(|x| !self.stops(f, &x))),

@@ -105,7 +105,7 @@ impl Program {
         users.all(|(user, node)| match &node.kind {
             Kind::Sink(sink) => sink.exits_early(),
             Kind::Apply(operator) if operator.exits_early() => true,
-            Kind::Join(Join::ZipShortest | Join::ByNumber(_)) => true,
+            Kind::Join(Join::ZipShortest | Join::ByNumber(_) | Join::Intersection) => true,
             _ => self.is_cut_short(user),
         })
     }

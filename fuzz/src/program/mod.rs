@@ -112,6 +112,10 @@ pub enum Join {
     ZipShortest,
     /// `join_by` on the numbers that [`Operator::Number`] gave both sides.
     ByNumber(Worker),
+    /// The joins of sets, whose sides are both an [`Operator::Rising`].
+    Intersection,
+    Union,
+    Difference,
 }
 
 /// What a node does. The comments list its inputs, where there are several.

@@ -42,6 +42,8 @@ pub enum Operator {
     RunningSum(Scalar),
     /// A `map_accum` that pairs each element with a strictly rising number.
     Number(Worker),
+    /// The same, with only the number.
+    Rising(Worker),
     Filter(Worker),
     FilterMap(Worker, Scalar),
     Positions(Worker),
@@ -93,6 +95,7 @@ impl Operator {
                 | MapAccum(..)
                 | RunningSum(_)
                 | Number(_)
+                | Rising(_)
                 | InnerFlow(..)
         )
     }
@@ -141,7 +144,7 @@ impl Operator {
             FilterMap(_, to) | MapWhile(_, to) => (*to).into(),
             FlatMapList(_, to) | FlatMapArray(_, to, _) | Flatten(_, to) => (*to).into(),
             Flag(_) => Scalar::Bool.into(),
-            Positions(_) => Scalar::Usize.into(),
+            Positions(_) | Rising(_) => Scalar::Usize.into(),
             LowByte => Scalar::U8.into(),
             QuietFilter(_) | QuietTakeWhile(_) | QuietSkipWhile(_) | FlatMapOption(_) => input.clone(),
             Gather(_) => Scalar::I64.into(),
@@ -232,6 +235,9 @@ pub enum Sink {
     CollectBits(Worker),
     BestBy(Extreme, Worker),
     BestByKey(Extreme, Worker),
+    /// `k_smallest` and `k_largest` of integers.
+    BestFew(Extreme, usize, Scalar),
+    BestFewByKey(Extreme, usize, Worker),
     Any(Worker),
     All(Worker),
     Find(Worker),
@@ -278,7 +284,7 @@ impl Sink {
         use Sink::*;
         let boxed = |scalar: Scalar| Box::new(Type::Scalar(scalar));
         match self {
-            Collect | CollectDeque => Type::Vec(Box::new(input.clone())),
+            Collect | CollectDeque | BestFew(..) | BestFewByKey(..) => Type::Vec(Box::new(input.clone())),
             CollectInto(_) | Scatter(..) | ScatterWith(_) | ForEach(_) => Scalar::Unit.into(),
             WriteTo(_) | Count => Scalar::Usize.into(),
             Last | First | Nth(_) | QuietFind(_) | Find(_) | Reduce(_) | Best(..) | BestBy(..)

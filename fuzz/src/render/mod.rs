@@ -236,6 +236,9 @@ fn join(join: Join, right: &str) -> String {
             let is_first = fill(worker, 0, "|a, x| w.keeps($id, mix(a.key(), $key))");
             format!(".merge_by({right}, {is_first})")
         }
+        Join::Intersection => format!(".intersection({right})"),
+        Join::Union => format!(".union({right})"),
+        Join::Difference => format!(".difference({right})"),
         Join::Chain => format!(".chain({right})"),
         Join::ZipShortest => format!(".zip_shortest({right})"),
         Join::ByNumber(worker) => {

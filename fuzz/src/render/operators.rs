@@ -62,6 +62,7 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
         Number(f) => {
             with(f, ".map_accum(0, |n: &mut usize, x| { *n += 1 + w.index($id, $key, 3); (*n, $x) })")
         }
+        Rising(f) => with(f, ".map_accum(0, |n: &mut usize, x| { *n += 1 + w.index($id, $key, 3); *n })"),
         Filter(f) => with(f, ".filter(|x| w.keeps($id, $key))"),
         FilterMap(f, to) => making(f, to, ".filter_map(|x| w.maybe($id, $key).map($T::make))"),
         Positions(f) => with(f, ".positions(|x| w.keeps($id, $key))"),
@@ -157,6 +158,10 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         Extreme::Min => "min",
         Extreme::Max => "max",
     };
+    let superlative = |extreme| match extreme {
+        Extreme::Min => "smallest",
+        Extreme::Max => "largest",
+    };
     let indexed = |worker| with(worker, ".map(|x| (w.index($id, $key, SLOTS), $x))");
     match sink {
         Collect => ".collect()".to_owned(),
@@ -195,6 +200,10 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         BestByKey(extreme, f) => {
             let rank = with(f, "|x| w.rank($id, $key)");
             format!(".{}_by_key({rank})", name(extreme))
+        }
+        BestFew(extreme, k, _) => format!(".k_{}({k})", superlative(extreme)),
+        BestFewByKey(extreme, k, f) => {
+            format!(".k_{}_by_key({k}, {})", superlative(extreme), with(f, "|x| w.rank($id, $key)"))
         }
         Any(f) => with(f, ".any(|x| w.stops($id, $key))"),
         All(f) => with(f, ".all(|x| !w.stops($id, $key))"),

@@ -48,10 +48,8 @@ fn compare(network: &Network, machine: &Process, entries: &[(Label, Vec<Control>
         for (index, node) in network.nodes.iter().enumerate().rev() {
             let takes_all = match node.kind {
                 Kind::Sink(most) => most == usize::MAX,
-                Kind::Take(_)
-                | Kind::Alt2
-                | Kind::Automaton(_)
-                | Kind::Join(Join::ZipShortest | Join::Inner) => false,
+                Kind::Take(_) | Kind::Alt2 | Kind::Automaton(_) => false,
+                Kind::Join(join) if join.ends_early() => false,
                 _ => node.outputs.iter().any(|output| is_whole[output.0]),
             };
             for &ChannelId(input) in &node.inputs {
@@ -123,7 +121,7 @@ fn each_join_is_its_function_on_lists() {
     for (join, seed) in JOINS.into_iter().flat_map(|join| (0..200).map(move |seed| (join, seed))) {
         let mut random = Random(seed);
         let mut data = [values(&mut random), values(&mut random)];
-        if matches!(join, Join::Inner) {
+        if !matches!(join, Join::Chain | Join::Merge | Join::ZipShortest) {
             data.iter_mut().for_each(Vec::dedup);
         }
         let [a, b] = &data;
@@ -131,8 +129,11 @@ fn each_join_is_its_function_on_lists() {
             Join::Chain | Join::Merge => data.concat(),
             Join::ZipShortest => a.iter().zip(b).map(|(&x, &y)| pair(x, y)).collect(),
             Join::Inner => a.iter().filter(|x| b.contains(x)).map(|&x| pair(x, x)).collect(),
+            Join::Intersection => a.iter().copied().filter(|x| b.contains(x)).collect(),
+            Join::Difference => a.iter().copied().filter(|x| !b.contains(x)).collect(),
+            Join::Union => a.iter().chain(b.iter().filter(|y| !a.contains(y))).copied().collect(),
         };
-        if matches!(join, Join::Merge) {
+        if matches!(join, Join::Merge | Join::Union) {
             expected.sort_unstable();
         }
         let mut network = Network::default();

@@ -6,7 +6,15 @@ use crate::machine::processes::built_in;
 use crate::operators::Join;
 use crate::tests::random::Random;
 
-pub const JOINS: [Join; 4] = [Join::Merge, Join::Chain, Join::ZipShortest, Join::Inner];
+pub const JOINS: [Join; 7] = [
+    Join::Merge,
+    Join::Chain,
+    Join::ZipShortest,
+    Join::Inner,
+    Join::Intersection,
+    Join::Union,
+    Join::Difference,
+];
 
 #[derive(Clone, Debug)]
 pub enum Kind {

@@ -1,0 +1,186 @@
+//! `k_smallest`, `k_largest` and their `_by_key` forms.
+//!
+//! Elements that beat the `k`th best so far are added to a vector, which is cut back to the best `k` whenever it
+//! has doubled. A stable sort does that, so of equal elements the earlier stays ahead.
+
+use crate::error::Outcome;
+use crate::level::Supported;
+use crate::numbers::{copy_integer, is_integer};
+use crate::optimiser::{seldom, stay_scalar};
+use crate::state::fresh;
+use crate::strip::mirror::Mirror;
+use crate::strip::span::Elements;
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use alloc::vec::Vec;
+use core::mem::take;
+
+/// The fewest elements that are added between two cuts, and that are tested against the `k`th best at once.
+const BATCH: usize = 64;
+
+/// The best by their keys. Once it `is_cut`, the first `k` are in order, and the rest beat the last of those.
+pub struct Best<K, T, const MAX: bool> {
+    k: usize,
+    kept: Vec<(K, T)>,
+    is_cut: bool,
+}
+fresh!([K, T, const MAX: bool] Best<K, T, MAX>, |old| Best::new(old.k), + Fork);
+
+impl<K, T, const MAX: bool> Best<K, T, MAX> {
+    #[inline]
+    pub(crate) fn new(k: usize) -> Self {
+        Best { k, kept: Vec::new(), is_cut: k == 0 }
+    }
+}
+
+#[inline(always)]
+fn beats<K: Ord, const MAX: bool>(later: &K, bar: &K) -> bool {
+    if is_integer::<K>() {
+        if MAX { later > bar } else { later < bar }
+    } else if MAX {
+        later.cmp(bar).is_gt()
+    } else {
+        later.cmp(bar).is_lt()
+    }
+}
+
+/// By value, so that the caller's vector can stay in registers.
+#[inline(never)]
+fn cut<K: Ord, T, const MAX: bool>(mut kept: Vec<(K, T)>, k: usize) -> Vec<(K, T)> {
+    kept.sort_by(|a, b| if MAX { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
+    kept.truncate(k);
+    kept
+}
+
+impl<K: Ord, T, const MAX: bool> Best<K, T, MAX> {
+    /// The key that a later element must beat.
+    #[inline(always)]
+    fn bar(&self) -> Option<&K> {
+        self.kept.get(self.k.wrapping_sub(1)).filter(|_| self.is_cut).map(|(key, _)| key)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, key: K, element: T) {
+        if self.bar().map_or(self.k != 0, |bar| beats::<K, MAX>(&key, bar)) {
+            seldom();
+            self.kept.push((key, element));
+            if self.kept.len() >= self.k.saturating_add(self.k.max(BATCH)) {
+                self.kept = cut::<K, T, MAX>(take(&mut self.kept), self.k);
+                self.is_cut = true;
+            }
+        }
+    }
+
+    #[inline]
+    fn best_first(self) -> impl Iterator<Item = (K, T)> {
+        cut::<K, T, MAX>(self.kept, self.k).into_iter()
+    }
+}
+
+impl<K, T, const MAX: bool> State for Best<K, T, MAX> {}
+
+impl<K: Ord, T, W, const MAX: bool> Merge<W, Self> for Best<K, T, MAX> {
+    fn merge(&mut self, _: &mut W, part: Self, _: Progress) -> Outcome<()> {
+        part.kept.into_iter().for_each(|(key, element)| self.add(key, element));
+        Ok(())
+    }
+}
+
+impl<K: Ord, T, W: FnMut(&T) -> K, const MAX: bool> Sink<W, T> for Best<K, T, MAX> {
+    #[inline(always)]
+    fn push(&mut self, key: &mut W, element: T) {
+        self.add(key(&element), element);
+    }
+}
+
+impl<K: Ord, T, W, const MAX: bool> Finish<W> for Best<K, T, MAX> {
+    type Output = Vec<T>;
+
+    #[inline]
+    fn finish(self, _: &mut W) -> Vec<T> {
+        self.best_first().map(|(_, element)| element).collect()
+    }
+}
+
+/// The same for elements that are their own keys.
+pub struct BestOwn<T, const MAX: bool>(pub(crate) Best<T, (), MAX>);
+fresh!([T, const MAX: bool] BestOwn<T, MAX>, |old| BestOwn(Best::new(old.0.k)), + Fork);
+
+impl<T, const MAX: bool> State for BestOwn<T, MAX> {}
+
+impl<T: Ord, const MAX: bool> Sink<(), T> for BestOwn<T, MAX> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        self.0.add(element, ());
+    }
+}
+
+impl<T: Ord, const MAX: bool> Offer<(), T> for BestOwn<T, MAX> {}
+
+impl<T: Ord, const MAX: bool> Merge<(), Self> for BestOwn<T, MAX> {
+    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.merge(&mut (), part.0, progress)
+    }
+}
+
+impl<T: Ord, const MAX: bool> Finish<()> for BestOwn<T, MAX> {
+    type Output = Vec<T>;
+
+    #[inline]
+    fn finish(self, _: &mut ()) -> Vec<T> {
+        self.0.best_first().map(|(element, ())| element).collect()
+    }
+}
+
+impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, Mirror<'a, T>> for BestOwn<T, MAX> {
+    type Intake = BestIntake<'a, T, MAX>;
+
+    #[inline(always)]
+    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> Self::Intake {
+        BestIntake { sink: &mut self.0, cpu, column }
+    }
+}
+
+pub struct BestIntake<'a, T, const MAX: bool> {
+    sink: &'a mut Best<T, (), MAX>,
+    cpu: Supported,
+    column: Mirror<'a, T>,
+}
+
+impl<T, const MAX: bool> Sink<(), T> for BestIntake<'_, T, MAX> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), element: T) {
+        self.column.push(element);
+    }
+}
+
+impl<T: Ord, const MAX: bool> Intake for BestIntake<'_, T, MAX> {
+    /// Integers are passed over a batch at a time, for as long as none beats the `k`th best.
+    #[inline(always)]
+    fn close(mut self) {
+        if !is_integer::<T>() {
+            let mut elements = self.column.whole();
+            let count = elements.remaining();
+            return (0..count).map(elements.read(count)).for_each(|element| self.sink.add(element, ()));
+        }
+        let (batches, rest) = self.column.as_slice().as_chunks::<BATCH>();
+        for batch in batches {
+            if let Some(bar) = self.sink.bar() {
+                let mut is_beaten = false;
+                for element in batch {
+                    stay_scalar(self.cpu.compares_singly(size_of::<T>()));
+                    is_beaten |= beats::<T, MAX>(element, bar);
+                }
+                if !is_beaten {
+                    continue;
+                }
+            }
+            add_integers(self.sink, batch);
+        }
+        add_integers(self.sink, rest);
+    }
+}
+
+#[inline(never)]
+fn add_integers<T: Ord, const MAX: bool>(sink: &mut Best<T, (), MAX>, elements: &[T]) {
+    elements.iter().for_each(|element| sink.add(copy_integer(element), ()));
+}
