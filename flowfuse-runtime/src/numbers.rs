@@ -152,6 +152,7 @@ macro_rules! integers {
 }
 integers!(i64 i32 u64 u32 usize isize i16 u16 i8 u8);
 
+impl Primitive for () {}
 impl Primitive for char {}
 impl Primitive for i128 {}
 impl Primitive for u128 {}

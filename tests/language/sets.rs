@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use flowfuse::flow;
+use flowfuse::{explain, flow};
 use itertools::Itertools;
 
 use crate::support::{Calls, at_each_level, sweep_sorted_pairs};
@@ -98,4 +98,13 @@ fn unsorted_sides_give_some_of_their_own_elements() {
         assert!(shared.len() <= a.len() && own.len() <= a.len() && all.len() <= a.len() + b.len());
         assert!([shared, own, all].concat().iter().all(|&x| x < 50));
     });
+}
+
+#[test]
+fn only_harmless_sides_are_read_ahead_in_strips() {
+    assert!(explain! { series(a).intersection(series(b)).collect() }.contains("strips"));
+    assert!(
+        explain! { series(a).map(f).difference(series(b).filter(|&y| y > 0)).collect() }.contains("strips")
+    );
+    assert!(!explain! { series(a).difference(series(b).map(f)).collect() }.contains("strips"));
 }

@@ -21,7 +21,7 @@ enum Source {
 }
 
 /// Sources of one slice are the commonest.
-const WEIGHTS: [(Source, usize); 12] = [
+const WEIGHTS: [(Source, usize); 13] = [
     (Source::Series, 44),
     (Source::Refs, 8),
     (Source::Generate, 2),

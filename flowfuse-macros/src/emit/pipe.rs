@@ -81,7 +81,7 @@ impl Emitter<'_> {
                     sources.iter().map(|&source| windows(source, reader_of(source))).unzip();
                 let first = reader(pacer);
                 (
-                    quote!(let #count = __flowfuse::dense(__flowfuse::least(#first.remaining(), #strip), #strip); #position = #position.wrapping_add(#count);),
+                    quote!(let #count = __flowfuse::least(#first.remaining(), #strip); #position = #position.wrapping_add(#count);),
                     opens,
                     sources.into_iter().zip(reads).collect(),
                 )
@@ -93,11 +93,7 @@ impl Emitter<'_> {
                     .fold(quote!(#strip), |least, from| quote!(__flowfuse::least(#from.remaining(), #least)));
                 let (opens, reads): (TokenStream, Vec<TokenStream>) =
                     [pacer, join.node].into_iter().zip(from).map(|(name, from)| windows(name, from)).unzip();
-                (
-                    quote!(#ready let #count = __flowfuse::dense(#lengths, #strip);),
-                    opens,
-                    vec![(pacer, quote!((#(#reads),*)))],
-                )
+                (quote!(#ready let #count = #lengths;), opens, vec![(pacer, quote!((#(#reads),*)))])
             }
         };
         let writer = Writer::new(self.plan.nest(region), self.fail);
@@ -106,7 +102,7 @@ impl Emitter<'_> {
             writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
         let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.part(stage)), ended(region));
         let origins = root.strips.as_deref().ok().map(origins);
-        quote!(#head if #count == 0 { #end #ended = true; } else { #origins #opens #stage })
+        quote!(#head if #count == 0 { #end #ended = true; } else { let #count = __flowfuse::dense(#count, #strip); #origins #opens #stage })
     }
 
     /// Statements that make a join's next elements ready, and the columns that they are then in.

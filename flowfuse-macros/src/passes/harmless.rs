@@ -4,7 +4,7 @@
 //! the types of its elements and of what it captures must then be std's own, which a loop tests.
 
 use super::{Op, Subgraph};
-use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive};
+use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive, Process};
 use crate::operators::{Kind, Position, Step, Worker};
 use crate::syntax::effects::{Cells, Manner, Use, known};
 use std::collections::BTreeSet;
@@ -55,9 +55,9 @@ pub fn marked(flow: &Flow, graph: &Graph, ops: Subgraph) -> Subgraph {
         matches!(op.primitive, Primitive::Map(_))
             && ops.opener(op.rate).is_some_and(|id| matches!(ops[id].primitive, Primitive::Select(_)))
     };
-    if !ops
-        .any(|op| op.step_is(leaves_out) || op.is_zip_shortest() || flow.options.strips && is_guarded_map(op))
-    {
+    let cuts_short =
+        |op: &Op| matches!(op.primitive, Primitive::Process(Process::Join(join)) if join.ends_early());
+    if !ops.any(|op| op.step_is(leaves_out) || cuts_short(op) || flow.options.strips && is_guarded_map(op)) {
         return ops;
     }
     let marker = Marker { flow, graph, ops: &ops };

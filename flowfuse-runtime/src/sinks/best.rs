@@ -5,19 +5,22 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
-use crate::numbers::{copy_integer, is_integer};
+use crate::numbers::{copy_integer, is, is_integer};
 use crate::optimiser::{seldom, stay_scalar};
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
 use crate::strip::span::Elements;
 use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::mem::take;
 
 /// The fewest elements that are added between two cuts, and that are tested against the `k`th best at once.
 const BATCH: usize = 64;
+/// A batch that beats it is tested again in parts of this many.
+const PART: usize = 16;
 
-/// The best by their keys. Once it `is_cut`, the first `k` are in order, and the rest beat the last of those.
+/// The best by their keys. Once it `is_cut`, the `k`th is the worst of the first `k`, and the rest beat that.
 pub struct Best<K, T, const MAX: bool> {
     k: usize,
     kept: Vec<(K, T)>,
@@ -46,9 +49,19 @@ fn beats<K: Ord, const MAX: bool>(later: &K, bar: &K) -> bool {
 /// By value, so that the caller's vector can stay in registers.
 #[inline(never)]
 fn cut<K: Ord, T, const MAX: bool>(mut kept: Vec<(K, T)>, k: usize) -> Vec<(K, T)> {
-    kept.sort_by(|a, b| if MAX { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
+    // Equal integers cannot be told apart.
+    if is_integer::<K>() && is::<T, ()>() {
+        kept.select_nth_unstable_by(k - 1, order::<K, T, MAX>);
+    } else {
+        kept.sort_by(order::<K, T, MAX>);
+    }
     kept.truncate(k);
     kept
+}
+
+#[inline(always)]
+fn order<K: Ord, T, const MAX: bool>(a: &(K, T), b: &(K, T)) -> Ordering {
+    if MAX { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) }
 }
 
 impl<K: Ord, T, const MAX: bool> Best<K, T, MAX> {
@@ -71,8 +84,10 @@ impl<K: Ord, T, const MAX: bool> Best<K, T, MAX> {
     }
 
     #[inline]
-    fn best_first(self) -> impl Iterator<Item = (K, T)> {
-        cut::<K, T, MAX>(self.kept, self.k).into_iter()
+    fn best_first(mut self) -> impl Iterator<Item = (K, T)> {
+        self.kept.sort_by(order::<K, T, MAX>);
+        self.kept.truncate(self.k);
+        self.kept.into_iter()
     }
 }
 
@@ -163,21 +178,34 @@ impl<T: Ord, const MAX: bool> Intake for BestIntake<'_, T, MAX> {
             return (0..count).map(elements.read(count)).for_each(|element| self.sink.add(element, ()));
         }
         let (batches, rest) = self.column.as_slice().as_chunks::<BATCH>();
+        let mut bar = self.sink.bar().map(copy_integer);
         for batch in batches {
-            if let Some(bar) = self.sink.bar() {
-                let mut is_beaten = false;
-                for element in batch {
-                    stay_scalar(self.cpu.compares_singly(size_of::<T>()));
-                    is_beaten |= beats::<T, MAX>(element, bar);
+            if is_beaten::<T, MAX, BATCH>(self.cpu, &bar, batch) {
+                for part in batch.as_chunks::<PART>().0 {
+                    if is_beaten::<T, MAX, PART>(self.cpu, &bar, part) {
+                        add_integers(self.sink, part);
+                    }
                 }
-                if !is_beaten {
-                    continue;
-                }
+                bar = self.sink.bar().map(copy_integer);
             }
-            add_integers(self.sink, batch);
         }
         add_integers(self.sink, rest);
     }
+}
+
+#[inline(always)]
+fn is_beaten<T: Ord, const MAX: bool, const N: usize>(
+    cpu: Supported,
+    bar: &Option<T>,
+    elements: &[T; N],
+) -> bool {
+    let Some(bar) = bar else { return true };
+    let mut is_beaten = false;
+    for element in elements {
+        stay_scalar(cpu.compares_singly(size_of::<T>()));
+        is_beaten |= beats::<T, MAX>(element, bar);
+    }
+    is_beaten
 }
 
 #[inline(never)]

@@ -6,40 +6,50 @@ use crate::state::fresh;
 use crate::traits::{Finish, Merge, Progress, Sink, State};
 use alloc::vec::Vec;
 
-pub struct TryCollect<T, E>(Result<Collect<T>, E>);
+/// As one `Result`, the vector would stay out of registers.
+pub struct TryCollect<T, E> {
+    collect: Collect<T>,
+    error: Option<E>,
+}
 fresh!([T, E] TryCollect<T, E>, |_| TryCollect::new(), + Fork);
 
 impl<T, E> TryCollect<T, E> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        TryCollect(Ok(Collect::new(Vec::new())))
+        TryCollect { collect: Collect::new(Vec::new()), error: None }
+    }
+
+    #[inline(always)]
+    fn fail(&mut self, error: E) {
+        crate::optimiser::seldom();
+        *self = TryCollect { collect: Collect::new(Vec::new()), error: Some(error) };
     }
 }
 
 impl<T, E> State for TryCollect<T, E> {
     #[inline(always)]
     fn is_done(&self) -> bool {
-        self.0.is_err()
+        self.error.is_some()
     }
 }
 
 impl<T, E> Sink<(), Result<T, E>> for TryCollect<T, E> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: Result<T, E>) {
-        match (&mut self.0, element) {
-            (Ok(collect), Ok(element)) => collect.push(&mut (), element),
-            (Ok(_), Err(error)) => self.0 = Err(error),
-            (Err(_), _) => {}
+        match element {
+            _ if self.is_done() => {}
+            Ok(element) => self.collect.push(&mut (), element),
+            Err(error) => self.fail(error),
         }
     }
 }
 
 impl<T, E> Merge<(), Self> for TryCollect<T, E> {
     fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        match (&mut self.0, part.0) {
-            (Ok(collect), Ok(part)) => collect.merge(&mut (), part, progress)?,
-            (Ok(_), Err(error)) => self.0 = Err(error),
-            (Err(_), _) => {}
+        match part.error {
+            _ if self.is_done() => {}
+            None => self.collect.merge(&mut (), part.collect, progress)?,
+            Some(error) => self.fail(error),
         }
         Ok(())
     }
@@ -50,6 +60,6 @@ impl<T, E> Finish<()> for TryCollect<T, E> {
 
     #[inline]
     fn finish(self, _: &mut ()) -> Result<Vec<T>, E> {
-        self.0.map(|all| all.finish(&mut ()))
+        self.error.map_or_else(|| Ok(self.collect.finish(&mut ())), Err)
     }
 }
