@@ -67,3 +67,12 @@ fn a_vector_keeps_what_it_held_whatever_its_room() {
         }
     });
 }
+
+#[test]
+fn a_sink_that_chooses_by_a_key_may_stand_beside_the_filter() {
+    sweep(|xs| {
+        let got = fused! { let s = series(xs); (s.filter(|&x| x > 3).collect(), s.min_by_key(|x| x.abs())) };
+        let all = xs.iter().copied();
+        assert_eq!(got, (all.clone().filter(|&x| x > 3).collect(), all.min_by_key(|x| x.abs())));
+    });
+}

@@ -94,3 +94,17 @@ fn elements_of_no_size_are_counted() {
         assert_eq!(got, (LENGTH, LENGTH / 4));
     });
 }
+
+#[test]
+fn no_slot_is_written_beyond_a_source_that_ends_before_the_runs() {
+    let (keys, short) = (Vec::from_iter(1..=LENGTH), vec![0; 20_001]);
+    on_each_pool(|| {
+        let mut slots = vec![0; LENGTH];
+        let got = try_flow! {
+            #![parallel]
+            let s = series(&keys);
+            (s.write_to(&mut slots), runs(s).keys().zip(series(&short)).count())
+        };
+        assert!(got.is_err() && slots[20_002..].iter().all(|&slot| slot == 0));
+    });
+}

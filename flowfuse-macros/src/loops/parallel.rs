@@ -45,6 +45,7 @@ impl Filling {
         let can_fail = |(id, other): (NodeId, &Op)| {
             id != sink && other.step_is(|step| step.is_fallible())
                 || matches!(other.primitive, Primitive::Segments)
+                || other.is_indexed() && other.rate != nest.root.rate
         };
         let is_exact = op.rate == nest.root.rate && nest.demands[sink].is_always() && op.until.is_empty();
         let is_in_place = match op.primitive.step()?.kind {

@@ -38,6 +38,7 @@ impl Registers {
         };
         // Arrays below would make its strips too short.
         if graph.any(|op| !is_lanewise(op))
+            || !stage.choices.is_empty()
             || !stage.arrays().is_empty()
             || !matches!(stage.exports[&compress.select][..], [Shape::Column(_)])
         {
