@@ -53,7 +53,7 @@ fn a_needed_let_sees_what_the_start_of_the_statement_did() {
     let cell = Cell::new(1);
     let got = flow! {
         let s = series([1, 2]);
-        let (old, most) = (cell.replace(10), s.max());
+        let (old, (), most) = (cell.get(), cell.set(10), s.max());
         let mut new = cell.get() + 1;
         let total = s.map(|x| x * new).sum();
         new += 1;
@@ -187,4 +187,74 @@ fn a_let_stays_below_a_pipeline_although_a_later_one_takes_its_variable() {
         (held, noted, shifted(s, total).sum())
     };
     assert_eq!((got, LOG.take()), ((35, 13, 21), vec![50, 17, 18, -50, 13]));
+}
+
+/// Where the statement still holds what the `let` needs, that runs in front of it.
+#[allow(deprecated, reason = "they overtake the start of the statement")]
+mod held {
+    use super::{RefCell, flow, note};
+
+    #[test]
+    fn a_guard_is_not_held_while_a_needed_let_runs() {
+        let cell = RefCell::new(vec![1, 5]);
+        let got = flow! {
+            let s = series([1, 2]);
+            let (is_empty, most) = (cell.borrow().is_empty(), s.max());
+            let last = cell.borrow_mut().pop().unwrap();
+            (is_empty, most, s.map(|x| x + last).sum())
+        };
+        assert_eq!(got, (false, Some(2), 13));
+    }
+
+    #[test]
+    fn nor_is_one_that_a_method_gives() {
+        struct Stack(RefCell<Vec<i64>>);
+        impl Stack {
+            fn peek(&self) -> std::cell::Ref<'_, Vec<i64>> {
+                self.0.borrow()
+            }
+            fn remove_last(&self) -> i64 {
+                self.0.borrow_mut().pop().unwrap()
+            }
+        }
+        let stack = Stack(RefCell::new(vec![1, 5]));
+        let same = &stack;
+        let got = flow! {
+            let s = series([1, 2]);
+            let (first, most) = (note(stack.peek()[0]), s.max());
+            let share = 100 / same.remove_last();
+            (first, most, s.map(|x| x + share).sum())
+        };
+        assert_eq!(got, (1, Some(2), 43));
+    }
+
+    #[test]
+    fn nor_is_a_borrow_in_an_open_call() {
+        fn first_plus(xs: &[i64], more: i64) -> i64 {
+            xs[0] + more
+        }
+        fn run(by_slice: &mut Vec<i64>, by_reborrow: &mut Vec<i64>, by_iterator: &mut Vec<i64>) -> [i64; 3] {
+            [
+                flow! {
+                    let s = series([1, 2]);
+                    let total = note(1) + first_plus(by_slice.as_slice(), s.sum());
+                    let last = by_slice.pop().unwrap();
+                    total + s.map(|x| x + last).sum()
+                },
+                flow! {
+                    let s = series([1, 2]);
+                    let total = note(1) + first_plus(by_reborrow, s.sum());
+                    let last = by_reborrow.pop().unwrap();
+                    total + s.map(|x| x + last).sum()
+                },
+                flow! {
+                    let s = series([1, 2]);
+                    let total = by_iterator.iter().take(1).fold(note(1) + s.sum(), |a, x| a * 2 + x);
+                    let last = by_iterator.pop().unwrap();
+                    total + s.map(|x| x + last).sum()
+                },
+            ]
+        }
+        assert_eq!(run(&mut vec![10, 5], &mut vec![10, 5], &mut vec![10, 5]), [27, 27, 31]);
+    }
 }

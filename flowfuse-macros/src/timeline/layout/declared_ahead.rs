@@ -3,11 +3,10 @@
 
 use super::Placer;
 use crate::graph::{Role, Statement};
-use crate::syntax::effects::{Effects, Manner};
+use crate::syntax::effects::{Cells, Manner, Use};
 use crate::syntax::temporaries::Borrows;
 use crate::timeline::capture::may_hold_drops;
 use crate::timeline::tasks::Task;
-use crate::timeline::temporaries::clashes;
 use std::collections::BTreeSet;
 
 impl Placer<'_> {
@@ -37,20 +36,51 @@ impl Placer<'_> {
                 && !script.drops.contains_key(&item)
                 // A pipeline drops its variables itself.
                 && (statement.is_inlined || keeps_drop_order(item))
-                && !self.host_excludes(mark, &script.effects(item))
+                && !self.host_excludes(mark, item)
         };
         lets.filter(can_move).map(|(item, _)| Task::Item(item)).collect()
     }
 
-    /// Whether the host of `mark` may hold a variable there that `code` cannot then have.
-    fn host_excludes(&self, mark: usize, code: &Effects) -> bool {
+    /// Whether the host of `mark` may hold something there that `item` cannot then have.
+    fn host_excludes(&self, mark: usize, item: usize) -> bool {
+        use Manner::{
+            Assigned, Borrowed, Called, Copied, Handled, Inspected, Moved, Mutated, Passed, SetThrough,
+        };
         let (script, spot) = (self.script, &self.script.spots[&mark]);
-        let host = script.effects(spot.host);
+        let (prefix, code) = (self.prefix(mark), script.effects(item));
+        // A temporary lives to the end of its statement, and may be the guard of any lock.
+        let may_hold_guard = prefix.makes_temporary || prefix.guards().next().is_some();
+        if may_hold_guard
+            && (code.writes() || code.cells != Cells::Untouched || code.guards().next().is_some())
+        {
+            return true;
+        }
+        let argument = script.flow.items[item].statement().and_then(|each| each.argument.as_ref());
+        let is_copy = |used: &Use| match used.manner {
+            Moved | Passed => {
+                argument.is_some_and(|each| each.is_primitive) || script.is_copy(used, script.starts[item])
+            }
+            manner => manner == Copied,
+        };
+        let is_shared =
+            |used: &Use| matches!(used.manner, Borrowed | Inspected | SetThrough) || is_copy(used);
+        let can_share = |held: &Use, used: &Use| match held.manner {
+            // These are over when the mark is reached.
+            Copied | Called | SetThrough => true,
+            Borrowed | Inspected => is_shared(used),
+            Moved | Passed => is_copy(used),
+            _ => false,
+        };
         // A call that is open at the mark has taken its receiver, but happens after it.
-        let calls = |manner: Manner| matches!(manner, Manner::Handled | Manner::Called | Manner::Mutated);
         let rest = script.events[spot.events.end..].iter().take_while(|event| event.top == spot.host);
-        let mut open = rest.flat_map(|event| &event.effects.uses).filter(|found| calls(found.manner));
-        clashes(&host, code) || open.any(|held| code.uses.iter().any(|used| used.overlaps(held)))
+        let open = rest.flat_map(|event| &event.effects.uses);
+        let mut open =
+            open.filter(|held| matches!(held.manner, Handled | Called | Mutated | Assigned | Inspected));
+        let meets = |held: &Use, can_share: &dyn Fn(&Use) -> bool| {
+            code.uses.iter().any(|used| used.overlaps(held) && !can_share(used))
+        };
+        prefix.uses.iter().any(|held| meets(held, &|used| can_share(held, used)))
+            || open.any(|held| meets(held, &|used| held.manner == Inspected && is_shared(used)))
     }
 
     /// Of the `declarable` statements that run `inside` a mark, those whose names are used outside it,
