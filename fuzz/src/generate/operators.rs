@@ -64,10 +64,11 @@ impl Builder<'_> {
         };
         let count = self.random.pick(counts);
         let quiet = self.quiet_weight(input);
-        let choices: [Choice<Operator>; 32] = [
+        let choices: [Choice<Operator>; 33] = [
+            (quiet, |b| QuietMap(Mask(b.random.pick(&[2, 8, 16])))),
             (counted, |b| Positions(b.worker())),
             (quiet, |_| LowByte),
-            (2 * quiet, |b| QuietFilter(Mask(b.random.pick(&[1, 3, 7])))),
+            (4 * quiet, |b| QuietFilter(Mask(b.random.pick(&[1, 3, 7])))),
             (2 * quiet * early, |b| QuietTakeWhile(b.rare())),
             (quiet * stateful, |b| QuietSkipWhile(b.rare())),
             (2 * nesting, |b| FlatMapArray(b.worker(), b.scalar(), 1 + b.random.below(3))),
@@ -215,7 +216,8 @@ impl Builder<'_> {
             }
         }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 28] = [
+        let choices: [Choice<Sink>; 29] = [
+            (self.quiet_weight(input), |b| QuietBestByKey(b.extreme(), b.rare())),
             (2, |b| BestFewByKey(b.extreme(), b.few(), b.worker())),
             (2 * outermost, |b| CollectBits(b.worker())),
             (3 * early * sequential, |b| Nth(b.random.pick(&[0, 1, 2, 40, 520]))),

@@ -49,6 +49,8 @@ pub enum Operator {
     Positions(Worker),
     /// A `map` by an evidently harmless cast.
     LowByte,
+    /// The same by an `|`, which keeps the type.
+    QuietMap(Mask),
     QuietFilter(Mask),
     QuietTakeWhile(Mask),
     QuietSkipWhile(Mask),
@@ -88,6 +90,7 @@ impl Operator {
                 | Inspect(_)
                 | Enumerate
                 | LowByte
+                | QuietMap(_)
                 | Cloned(_)
                 | Gather(_)
                 | Postscan(..)
@@ -152,7 +155,7 @@ impl Operator {
             Windows(width) | Chunks(width) => Type::Array(Box::new(input.clone()), *width),
             FlatMap(_, arms) => arms[0].output(),
             InnerFlow(pipeline, sink) => sink.output(&pipeline.output()),
-            Inspect(_) | Filter(_) | TakeWhile(_) | SkipWhile(_) => input.clone(),
+            QuietMap(_) | Inspect(_) | Filter(_) | TakeWhile(_) | SkipWhile(_) => input.clone(),
             Take(_) | Skip(_) | StepBy(_) | Dedup => input.clone(),
         }
     }
@@ -245,6 +248,7 @@ pub enum Sink {
     First,
     Nth(usize),
     FindMap(Worker, Scalar),
+    QuietBestByKey(Extreme, Mask),
     QuietAny(Mask),
     QuietFind(Mask),
     QuietPosition(Mask),
@@ -288,7 +292,7 @@ impl Sink {
             CollectInto(_) | Scatter(..) | ScatterWith(_) | ForEach(_) => Scalar::Unit.into(),
             WriteTo(_) | Count => Scalar::Usize.into(),
             Last | First | Nth(_) | QuietFind(_) | Find(_) | Reduce(_) | Best(..) | BestBy(..)
-            | BestByKey(..) => Type::Option(Box::new(input.clone())),
+            | BestByKey(..) | QuietBestByKey(..) => Type::Option(Box::new(input.clone())),
             Fold(_, scalar) | Sum(scalar) => scalar.into(),
             Compose(_) => Type::Option(boxed(Scalar::U64)),
             FoldReduce(_) => Scalar::U64.into(),

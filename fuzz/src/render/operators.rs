@@ -67,6 +67,7 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
         FilterMap(f, to) => making(f, to, ".filter_map(|x| w.maybe($id, $key).map($T::make))"),
         Positions(f) => with(f, ".positions(|x| w.keeps($id, $key))"),
         LowByte => format!(".map(|{0}| {0} as u8)", argument(depth)),
+        QuietMap(Mask(mask)) => format!(".map(|{0}| {0} | {mask})", argument(depth)),
         QuietFilter(mask) => quiet("filter", "!=", mask, depth),
         QuietTakeWhile(mask) => quiet("take_while", "!=", mask, depth),
         QuietSkipWhile(mask) => quiet("skip_while", "!=", mask, depth),
@@ -212,6 +213,9 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         First => ".first()".to_owned(),
         Nth(count) => format!(".nth({count})"),
         FindMap(f, to) => making(f, to, ".find_map(|x| w.attempt($id, $key).err().map($T::make))"),
+        QuietBestByKey(extreme, Mask(mask)) => {
+            format!(".{}_by_key(|{1}| {1} & {mask})", name(extreme), argument(depth))
+        }
         QuietAny(mask) => quiet("any", "==", mask, depth),
         QuietFind(mask) => quiet("find", "==", mask, depth),
         QuietPosition(mask) => quiet("position", "==", mask, depth),
