@@ -88,8 +88,10 @@ fn map(workload: Workload) -> Contest<Vec<i64>, Vec<i64>> {
         .peer(Peer::Sequential, |xs| flow! { series(xs).map(scramble).collect() })
 }
 
+type InputAndBuffer = (Vec<i64>, RefCell<Vec<i64>>);
+
 /// The slice is the input's, so that no allocation is timed. The answer is its last element.
-fn write(workload: Workload) -> Contest<(Vec<i64>, RefCell<Vec<i64>>), Option<i64>> {
+fn write(workload: Workload) -> Contest<InputAndBuffer, Option<i64>> {
     fn last((xs, slots): &(Vec<i64>, RefCell<Vec<i64>>), fill: fn(&[i64], &mut [i64])) -> Option<i64> {
         let mut slots = slots.borrow_mut();
         slots.last_mut().into_iter().for_each(|last| *last = 0);

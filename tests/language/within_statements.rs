@@ -99,6 +99,7 @@ fn a_later_pipeline_makes_its_variables_after_the_start_of_the_statement() {
 }
 
 #[test]
+#[allow(clippy::redundant_closure, reason = "the function goes on using `note`")]
 fn a_worker_above_a_position_waits_for_the_start_of_the_statement() {
     let mut log = Vec::new();
     let mut note = |x: usize| {
