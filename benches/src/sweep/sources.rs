@@ -72,7 +72,8 @@ pub fn draw(draft: &mut Draft) -> Chain {
             )
         }
         Source::Stream => {
-            let (iterator, element) = match draft.random.u8(..11) {
+            let kind = draft.random.u8(..11);
+            let (iterator, element) = match kind {
                 8 => ("xs.iter().skip(1).take(n)", reference),
                 9 => ("xs.iter().step_by(2).copied()", input),
                 10 => (
@@ -88,7 +89,9 @@ pub fn draw(draft: &mut Draft) -> Chain {
                 2 => ("xs.iter().rev().copied()", input),
                 _ => ("xs.iter().copied()", input),
             };
-            Chain::source(&format!("stream({iterator})"), &format!("({iterator})"), element).forwards()
+            let chain =
+                Chain::source(&format!("stream({iterator})"), &format!("({iterator})"), element).forwards();
+            if matches!(kind, 8 | 9) { chain.partial() } else { chain }
         }
         Source::Merge => {
             let by = if draft.random.bool() { ("merge", "") } else { ("merge_by", ", |x, y| x <= y") };
