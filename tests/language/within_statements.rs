@@ -190,6 +190,19 @@ fn a_let_stays_below_a_pipeline_although_a_later_one_takes_its_variable() {
     assert_eq!((got, LOG.take()), ((35, 13, 21), vec![50, 17, 18, -50, 13]));
 }
 
+#[test]
+fn a_worker_does_not_overtake_code_that_is_skipped_with_its_first_sink() {
+    for (xs, want, log) in [([1, 3], (true, 4), vec![1, 3, 2]), ([1, 2], (false, 3), vec![1, 2])] {
+        let got = flow! {
+            let s = series(xs);
+            let t = s.map(|x| note(x).abs());
+            let is_long = s.sum() & 1 == 0 && note(t.count() as i64) > 1;
+            (is_long, t.sum())
+        };
+        assert_eq!((got, LOG.take()), (want, log));
+    }
+}
+
 /// Where the statement still holds what the `let` needs, that runs in front of it.
 #[allow(deprecated, reason = "they overtake the start of the statement")]
 mod held {

@@ -37,6 +37,9 @@ impl Finder<'_> {
 
     fn overtaking(&self, earlier: At, later: At) -> Option<Overtaking> {
         let (first, second) = (&self.script.events[earlier], &self.script.events[later]);
+        if self.has_run_by(earlier, later) {
+            return None;
+        }
         if let Some(item) = self.script.dropped_at(later) {
             let host = self.script.host(item).map(|host| self.script.effects(host)).unwrap_or_default();
             let is_hidden = self.script.dropped_at(earlier).is_some()
@@ -99,6 +102,20 @@ impl Finder<'_> {
                 || first.effects.may_panic && second.effects.writes())
             .then_some(Overtaking::Preempts))
         }
+    }
+
+    /// Whether `later` is a node's run for when an earlier sink was skipped, and whatever skips that sink skips
+    /// the code at `earlier` too.
+    fn has_run_by(&self, earlier: At, later: At) -> bool {
+        let events = &self.script.events;
+        let (Actor::Item(_), Actor::Node { node, .. }) = (events[earlier].actor, events[later].actor) else {
+            return false;
+        };
+        let is_run = |&at: &At| matches!(events[at].actor, Actor::Node { node: each, .. } if each == node);
+        (self.script.nodes[&node]..earlier).filter(is_run).any(|run| {
+            let mut fences = events[..run].iter().filter_map(|event| event.fence.as_ref());
+            fences.all(|fence| fence.until <= run || earlier < fence.until)
+        })
     }
 
     /// What the event `at` may do to `other`. A macro in a pipeline can name no variable outside it.
