@@ -192,11 +192,14 @@ fn a_let_stays_below_a_pipeline_although_a_later_one_takes_its_variable() {
 
 #[test]
 fn a_worker_does_not_overtake_code_that_is_skipped_with_its_first_sink() {
-    for (xs, want, log) in [([1, 3], (true, 4), vec![1, 3, 2]), ([1, 2], (false, 3), vec![1, 2])] {
+    fn note_length(xs: Vec<i64>) -> i64 {
+        note(xs.len() as i64)
+    }
+    for (xs, want, log) in [([1, 3], (true, 4), vec![2, 4, 2]), ([1, 2], (false, 3), vec![2, 3])] {
         let got = flow! {
             let s = series(xs);
-            let t = s.map(|x| note(x).abs());
-            let is_long = s.sum() & 1 == 0 && note(t.count() as i64) > 1;
+            let t = s.map(|x| note(x + 1) - 1);
+            let is_long = s.sum() & 1 == 0 && note_length(t.collect()) > 1;
             (is_long, t.sum())
         };
         assert_eq!((got, LOG.take()), (want, log));
