@@ -206,6 +206,16 @@ fn a_worker_does_not_overtake_code_that_is_skipped_with_its_first_sink() {
     }
 }
 
+#[test]
+fn to_name_a_function_is_not_yet_to_call_it() {
+    let got = flow! {
+        let s = series([1, 3]);
+        let t = s.map(|x| note(x + 1) - 1);
+        (s.max(), note(t.sum()))
+    };
+    assert_eq!((got, LOG.take()), ((Some(3), 4), vec![2, 4, 4]));
+}
+
 /// Where the statement still holds what the `let` needs, that runs in front of it.
 #[allow(deprecated, reason = "they overtake the start of the statement")]
 mod held {

@@ -83,7 +83,7 @@ impl Finder<'_> {
         } else if self.effects_on(earlier, later).interferes(&self.effects_on(later, earlier), coexist()) {
             // A statement is there for its effects, so it gets no benefit of the doubt.
             let is_strict = matches!(self.role(first), Some(Role::Effect));
-            Some(match first.effects.sign_of_interference(&second.effects, coexist()) {
+            Some(match before_calls(&first.effects).sign_of_interference(&second.effects, coexist()) {
                 Sign::None if !is_strict => Overtaking::Unshown,
                 Sign::IfCell(_) if !is_strict && self.role(second).is_none() => Overtaking::SeenIfCell,
                 _ => Overtaking::Seen,
@@ -215,4 +215,14 @@ impl Finder<'_> {
             && self.whole.is_within(self.whole[node].rate, self.whole[sink].rate)
             && runs::sides(&self.script.flow.graph, node).is_none()
     }
+}
+
+/// Harmless code calls no unknown function. If it names one, that is for a call whose arguments hold a sink.
+fn before_calls(effects: &Effects) -> Effects {
+    let mut effects = effects.clone();
+    if effects.is_harmless() {
+        let named = effects.uses.iter_mut().filter(|found| found.manner == Manner::Called);
+        named.for_each(|found| found.manner = Manner::Copied);
+    }
+    effects
 }
