@@ -27,7 +27,8 @@
 pub mod manual;
 
 pub use flowfuse_runtime::{
-    BitSlice, Bits, Error, Generate, Input, Output, Reader, RepeatN, Source, Split, bits, generate, repeat_n,
+    BitSlice, Bits, Error, Generate, Input, MergeSink, Output, Reader, RepeatN, Sink, Source, Split, bits,
+    generate, repeat_n,
 };
 
 /// Makes a function's body a flow. The options of [`flow!`] go in the parentheses.

@@ -25,7 +25,7 @@ pages! {
     nesting: "nesting.md", "`flat_map`, comprehensions and segments.";
     joins: "joins.md", "`merge`, `chain`, `zip_shortest` and `join_by`.";
     parallel: "parallel.md", "Threads, and how `reassociate` groups.";
-    custom_operators: "custom-operators.md", "Pipelines and processes of your own.";
+    custom_operators: "custom-operators.md", "Pipelines, processes and sinks of your own.";
     errors: "errors.md", "Every error code with its repair, and the size limits.";
 }
 

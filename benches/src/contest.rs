@@ -41,6 +41,8 @@ pub enum Peer {
     Sequential,
     /// The same flow over one slice, with no join.
     OneSlice,
+    /// The same flow with a built-in sink.
+    BuiltIn,
 }
 
 impl Peer {
@@ -62,6 +64,7 @@ impl Peer {
             Self::Rayon => "rayon",
             Self::Sequential => "sequential",
             Self::OneSlice => "one-slice",
+            Self::BuiltIn => "built-in",
         }
     }
 }

@@ -28,6 +28,7 @@ mod parallel;
 mod probe;
 mod segments;
 mod series;
+mod sink;
 mod sinks;
 mod source;
 mod state;
@@ -38,6 +39,7 @@ mod traits;
 pub use bits::{BitSlice, Bits, bits};
 pub use coroutine::{Input, Output};
 pub use error::Error;
+pub use sink::{MergeSink, Sink};
 pub use source::generated::{Generate, RepeatN, generate, repeat_n};
 pub use source::{Reader, Source, Split};
 

@@ -110,12 +110,14 @@ pub trait Replay<Output> {
     fn replay(&mut self, output: Output) -> Output;
 }
 
-pub trait Sink<W, In> {
+/// How the state of a sink takes an element. The trait that users implement is [`crate::Sink`].
+pub trait Push<W, In> {
     fn push(&mut self, worker: &mut W, input: In);
 }
+pub use Push as Sink;
 
 /// A sink below a guard without a branch, which gets an option in every iteration.
-pub trait Offer<W, In>: Sink<W, In> {
+pub trait Offer<W, In>: Push<W, In> {
     #[inline(always)]
     fn offer(&mut self, worker: &mut W, input: Option<In>) {
         if let Some(input) = input {

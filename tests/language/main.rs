@@ -33,6 +33,7 @@ mod nesting;
 mod operators;
 mod order;
 mod orderings;
+mod own_sinks;
 mod ownership;
 mod passes;
 mod pipeline_calls;

@@ -10,6 +10,7 @@ mod exits;
 mod irregular;
 mod nested_rayon;
 mod outputs;
+mod own_sinks;
 mod sources;
 mod stack;
 mod threads;

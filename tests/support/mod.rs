@@ -5,6 +5,7 @@
 pub mod inputs;
 pub mod ledger;
 pub mod panics;
+pub mod sinks;
 
 use std::cell::RefCell;
 use std::sync::{Mutex, PoisonError};

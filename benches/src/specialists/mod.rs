@@ -4,12 +4,16 @@ mod bitmaps;
 mod bytes;
 mod keys;
 mod numbers;
+mod own_sinks;
 
 use crate::data::CACHED;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 pub fn cells() -> Vec<Cell> {
-    [bytes::cells, numbers::cells, bitmaps::cells, keys::cells].iter().flat_map(|cells| cells()).collect()
+    [bytes::cells, numbers::cells, bitmaps::cells, keys::cells, own_sinks::cells]
+        .iter()
+        .flat_map(|cells| cells())
+        .collect()
 }
 
 /// A case in cache, which is meant to be `ratio` times as fast as `peer`.

@@ -28,6 +28,7 @@ enum Sink {
     FindMap,
     Nth,
     Try,
+    Own,
 }
 
 /// Collecting, sums, counts, extremes and searches are the commonest.
@@ -37,7 +38,7 @@ const SINKS: &[Sink] = {
     &[
         Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
         Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
-        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew,
+        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew, Own,
     ]
 };
 
@@ -99,6 +100,10 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
         Sink::Product => {
             let (integers, number) = chain.integers();
             spelt(&integers, "map(|x| x | 1).product()", &format!("map(|x| x | 1).product::<{number}>()"))
+        }
+        Sink::Own => {
+            let (integers, number) = chain.integers();
+            spelt(&integers, &format!("sink(Parity(0 as {number}))"), "fold(0, |a, x| a ^ x)")
         }
         Sink::Count => ending(chain, "count()"),
         Sink::Last => ending(chain, "last()"),

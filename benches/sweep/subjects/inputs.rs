@@ -110,3 +110,19 @@ pub fn packed(flags: impl Iterator<Item = bool>) -> Vec<u8> {
     bytes.extend(&word.to_le_bytes()[..filled.div_ceil(8)]);
     bytes
 }
+
+/// A sink as a user would write it, with no method that it can do without.
+#[derive(Clone)]
+pub struct Parity<T>(pub T);
+
+impl<T: std::ops::BitXorAssign> flowfuse::Sink<T> for Parity<T> {
+    type Output = T;
+
+    fn push(&mut self, x: T) {
+        self.0 ^= x;
+    }
+
+    fn finish(self) -> T {
+        self.0
+    }
+}

@@ -100,13 +100,11 @@ impl Binder<'_> {
                     named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)),
                 );
                 let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #receiver #parallel .#binder #turbofish (#(#arguments),*));
-                Bound::new(
-                    triple(),
-                    match self.lent {
-                        Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
-                        None => call(&arguments),
-                    },
-                )
+                let value = match self.lent {
+                    Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
+                    None => call(&arguments),
+                };
+                Bound { after: self.own_sink(node, span), ..Bound::new(triple(), value) }
             }
             Binding::Pipeline { receiver, capture, pattern, body } => {
                 let (receiver, shared) =
@@ -156,6 +154,16 @@ impl Binder<'_> {
             Binding::Process { function, arguments } => return self.process(node, function, arguments),
         };
         Bound { before, ..bound }
+    }
+
+    /// Finds how a sink of the user's own merges, and has it work in blocks if it must.
+    fn own_sink(&self, node: NodeId, span: Span) -> TokenStream {
+        let Some(step) = self.graph[node].primitive.step().filter(|step| step.is_own()) else {
+            return TokenStream::new();
+        };
+        let state = state(node);
+        let in_blocks = step.block().map(|_| quote_spanned!(at(span)=> let #state = #state.in_blocks();));
+        quote!(#state.if_merges().choose(&#state); #in_blocks)
     }
 
     /// Calls the process's `async fn`, which runs nothing until the machine resumes it.

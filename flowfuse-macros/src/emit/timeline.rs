@@ -211,7 +211,7 @@ impl Timeline<'_> {
     fn defers_overflow(&self, node: NodeId) -> bool {
         let step = self.plan.flow.graph[node].primitive.step();
         self.plan.timeline.unreached.contains(&node)
-            && step.is_some_and(|step| step.stopping().is_some() && step.block().is_none())
+            && step.is_some_and(|step| step.kind == crate::operators::Kind::Total)
     }
 
     /// The `let` of the arguments that are evaluated together with those of the item `first`.

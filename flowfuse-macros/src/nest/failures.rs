@@ -17,7 +17,9 @@ fn is_fallible(op: &Op) -> bool {
 fn has_effect(op: &Op) -> bool {
     op.writes
         || op.is_stream()
-        || op.step_is(|step| step.borrows_output() || matches!(step.kind, Kind::Each | Kind::Inspect))
+        || op.step_is(|step| {
+            step.borrows_output() || matches!(step.kind, Kind::Each | Kind::Inspect | Kind::Own(_))
+        })
 }
 
 fn upstream(graph: &Subgraph, id: NodeId) -> BTreeSet<NodeId> {

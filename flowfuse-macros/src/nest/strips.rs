@@ -7,7 +7,7 @@
 
 use super::{Demand, Nest};
 use crate::graph::{Inputs, NodeId};
-use crate::operators::{Intake, Kind};
+use crate::operators::{Intake, Kind, Step};
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeMap;
@@ -245,7 +245,9 @@ impl Stage {
             return Intake::Narrow;
         }
         let intake = sink.primitive.step().map_or(Intake::Push, |step| step.intake());
-        if self.nest.graph.is_in_loop(sink.rate) { Intake::Push } else { intake }
+        // An error would keep what waits in a column from a sink that can show it.
+        let may_lose = sink.step_is(Step::is_own) && self.nest.graph.any(|op| op.step_is(Step::is_fallible));
+        if self.nest.graph.is_in_loop(sink.rate) || may_lose { Intake::Push } else { intake }
     }
 
     /// Whether an outlet's elements are options, of which a compress keeps those that are present.

@@ -135,6 +135,8 @@ pub enum Argument {
     Worker,
     /// It writes to it.
     Output,
+    /// It calls its methods.
+    Sink,
 }
 
 impl Step {
@@ -145,6 +147,7 @@ impl Step {
             // Two arguments are a first state and a worker. Any other number are all workers.
             0 if count == 2 => Argument::Value,
             _ if self.has_worker() => Argument::Worker,
+            _ if self.is_own() => Argument::Sink,
             _ => Argument::Value,
         }
     }

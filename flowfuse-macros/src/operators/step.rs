@@ -97,6 +97,8 @@ pub enum Kind {
     Scan(Option<Block>),
     /// A sink that `#![reassociate]` has work in blocks.
     Blocks(Block),
+    /// A sink of the user's own, which may do anything. A parallel flow has it work in blocks.
+    Own(Option<Block>),
     Write,
     Scatter,
 }
@@ -250,6 +252,11 @@ impl Step {
         self.kind == Kind::Running && !self.has_worker()
     }
 
+    /// Whether it is a sink of the user's own.
+    pub fn is_own(&self) -> bool {
+        matches!(self.kind, Kind::Own(_))
+    }
+
     pub fn adds(&self) -> bool {
         self.binder == "sum"
     }
@@ -331,7 +338,9 @@ impl Step {
             Kind::Fold | Kind::MaskedFold | Kind::Total | Kind::Running => Intake::Primed,
             Kind::FoldReduce { .. } => Intake::Started,
             Kind::Extreme | Kind::ExtremeBy => Intake::Register,
-            Kind::Summary | Kind::Bitmap | Kind::LanedTotal | Kind::Collection => Intake::Column,
+            Kind::Summary | Kind::Bitmap | Kind::LanedTotal | Kind::Collection | Kind::Own(_) => {
+                Intake::Column
+            }
             Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
             Kind::Choice => Intake::Choice,
             _ => Intake::Push,
@@ -342,7 +351,7 @@ impl Step {
         match self.kind {
             Kind::LanedTotal => Some(Block::Fine),
             Kind::Blocks(block) => Some(block),
-            Kind::Scan(block) => block,
+            Kind::Scan(block) | Kind::Own(block) => block,
             _ => None,
         }
     }

@@ -91,6 +91,7 @@ pub static METHODS: &[Operator] = &[
     operator("fold", "s.fold(init, |acc, x| ..)", 2, Form::Sink(&Step { kind: Kind::Fold, ..MASKED_FOLD })),
     operator("reduce", "s.reduce(|a, b| ..)", 1, Form::Sink(&REDUCE)),
     operator("fold_reduce", "s.fold_reduce(|| init, |acc, x| .., |a, b| ..)", 3, Form::Sink(&Step { kind: Kind::FoldReduce { is_masked: false }, ..MASKED_FOLD_REDUCE })),
+    operator("sink", "s.sink(value)", 1, Form::Sink(&OWN)),
     operator("sum", "s.sum()", 0, Form::Total { convert: &converting("as_sum"), sink: &Step { regrouped: Some(&laned("regrouped_sum")), ..total("sum") } }),
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
     operator("checked_sum", "s.checked_sum()", 0, Form::Sink(&Step::new("checked_sum", Kind::ExactTotal))),
@@ -161,6 +162,14 @@ pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kin
 pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate) };
 pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
+const OWN: Step = Step {
+    end: End::ByType(&Step { end: End::Told, ..Step::new("sink", Kind::Own(None)) }),
+    ..Step::new("sink", Kind::Own(None))
+};
+pub const OWN_IN_BLOCKS: Step = Step {
+    end: End::ByType(&Step { end: End::Told, ..Step::new("sink", Kind::Own(Some(Block::Coarse))) }),
+    ..Step::new("sink", Kind::Own(Some(Block::Coarse)))
+};
 const COLLECT_SCAN: Step = Step::working("collect_scan", Kind::Scan(None));
 const REGROUPED_SCAN: Step = Step::working("regrouped_scan", Kind::Scan(Some(Block::Coarse)));
 

@@ -17,10 +17,9 @@ pub struct SharedCells {
 
 impl SharedCells {
     pub fn of(flow: &Flow, pass: &Pass) -> Option<SharedCells> {
-        let nodes = pass
-            .graphs()
-            .flat_map(Subgraph::iter)
-            .filter(|(_, op)| op.primitive.has_worker() || op.is_stream());
+        let nodes = pass.graphs().flat_map(Subgraph::iter).filter(|(_, op)| {
+            op.primitive.has_worker() || op.is_stream() || op.step_is(|step| step.is_own())
+        });
         let mut workers: Vec<(NodeId, Effects)> =
             nodes.map(|(id, _)| (id, crate::timeline::effects_of(flow, id))).collect();
         for (_, effects) in &mut workers {

@@ -1,8 +1,8 @@
 //! What a node does as its loop runs.
 
 use crate::graph::{Binding, Code, Flow, Graph, Inputs, NodeId, Primitive, ProcessArgument};
-use crate::operators::{Argument, Reading};
-use crate::syntax::effects::{Effects, Manner, Use};
+use crate::operators::{Argument, Reading, Step};
+use crate::syntax::effects::{Context, Effects, Evidence, Manner, Use};
 use std::collections::BTreeSet;
 
 /// The effects of `node`. The nodes `above` its goal show what its elements may be references to.
@@ -11,7 +11,8 @@ pub fn effects(flow: &Flow, binding: Option<&Binding>, node: NodeId, above: &BTr
     let manner = if effects.writes() { Manner::Mutated } else { Manner::Inspected };
     let is_unique =
         |source: &&NodeId| matches!(flow.graph[**source].primitive, Primitive::Source(Reading::Indexed));
-    if flow.graph[node].primitive.has_worker() {
+    if flow.graph[node].primitive.has_worker() || flow.graph[node].primitive.step().is_some_and(Step::is_own)
+    {
         let sources = above.iter().filter(is_unique).filter_map(|&source| flow.binding(source));
         effects
             .uses
@@ -36,6 +37,7 @@ pub fn own_effects(graph: &Graph, binding: Option<&Binding>, node: NodeId) -> Ef
         match argument {
             Argument::Value => {}
             Argument::Worker => effects.add(&called(code)),
+            Argument::Sink => effects.add(&pushed_to(code)),
             Argument::Output => {
                 effects.uses.extend(written(code));
                 effects.writes_through = true;
@@ -50,6 +52,27 @@ pub fn own_effects(graph: &Graph, binding: Option<&Binding>, node: NodeId) -> Ef
     effects.may_panic |=
         primitive.step().is_some_and(|step| step.is_fallible()) || sides(graph, node).is_some();
     effects.jumps.clear();
+    effects
+}
+
+/// The methods of a user's sink may do anything with what its value is made of.
+fn pushed_to(sink: &Code) -> Effects {
+    let mut effects = sink.iterated.clone();
+    for found in &mut effects.uses {
+        found.manner = match found.manner {
+            Manner::Borrowed => Manner::Shown,
+            Manner::Moved => Manner::Passed,
+            other => other,
+        };
+    }
+    // A function that only makes the value has returned before the loop.
+    effects.uses.retain(|found| found.manner != Manner::Called || found.context != Context::Direct);
+    if effects.evidence == Evidence::Possible
+        && effects.uses.iter().all(|found| found.context == Context::Direct)
+    {
+        effects.evidence = Evidence::Faint;
+    }
+    effects.add(&Effects { evidence: Evidence::Faint, ..Effects::unknown() });
     effects
 }
 

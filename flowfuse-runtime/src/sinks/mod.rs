@@ -14,6 +14,7 @@ pub mod extreme;
 pub mod extreme_position;
 pub mod fold;
 mod growth;
+pub mod own;
 pub mod places;
 pub mod regrouped;
 pub mod regrouped_folds;

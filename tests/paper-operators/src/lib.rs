@@ -6,7 +6,11 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
 
+mod hyperloglog;
+
 use flowfuse::{Input, Output};
+
+pub use hyperloglog::HyperLogLog;
 
 /// The first element of each run of equal ones.
 #[flowfuse::process]

@@ -131,10 +131,13 @@ impl Builder<'_, '_> {
             }
             Form::Sink(step) => {
                 let is_masked = || arguments.as_slice().get(1).is_some_and(accumulates);
+                let is_split =
+                    self.flow.options.parallel.is_some() && self.flow.graph[input].scope.is_whole();
                 let step = match step.kind {
                     Kind::Fold if is_masked() => &table::MASKED_FOLD,
                     Kind::FoldReduce { .. } if is_masked() => &table::MASKED_FOLD_REDUCE,
                     Kind::Reduce if arguments.as_slice().first().is_some_and(adds) => &table::MASKED_REDUCE,
+                    Kind::Own(_) if is_split => &table::OWN_IN_BLOCKS,
                     _ => step,
                 };
                 return self.sink(step, &[input], origin, None, arguments);

@@ -158,6 +158,7 @@ impl Walker<'_> {
         for (index, argument) in call.args.iter().enumerate() {
             match operator.argument(index) {
                 operators::Argument::Worker => self.callee(argument),
+                operators::Argument::Sink => self.iterated(argument),
                 operators::Argument::Output => self.expr(argument, Manner::Mutated),
                 operators::Argument::Value => self.expr(argument, Manner::Moved),
             }

@@ -1,0 +1,17 @@
+struct Tally(usize);
+
+impl flowfuse::Sink<i64> for Tally {
+    type Output = usize;
+
+    fn push(&mut self, _: i64) {
+        self.0 += 1;
+    }
+
+    fn finish(self) -> usize {
+        self.0
+    }
+}
+
+fn main() {
+    flowfuse::flow! { series(0..9).chunks(3).sink(Tally(0)).collect() };
+}
