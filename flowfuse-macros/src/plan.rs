@@ -306,7 +306,11 @@ fn schedule_loop(
     mistakes: &mut Mistakes,
 ) -> Result<Scheduled, Refusal> {
     let joins = pass.graph.select(machine::is_process);
-    if let Some(&join) = joins.first().filter(|_| options.parallel.is_some()) {
+    let is_split = options.parallel.is_some() && pass.graph.keeps_to_one_thread().is_none();
+    // The data has had all threads by then, so a loop over groups takes them only if it can.
+    let must_split =
+        is_split && !passes::tables::are_over_groups(&rated.graph, pass.graph.iter().map(|(id, _)| id));
+    if let Some(&join) = joins.first().filter(|_| must_split) {
         let repair = "if its output ends, and may be computed to its end first, `collect()` it in a sequential flow, and go on from that in parallel";
         return Err(not_parallel(
             &pass.graph[join],
@@ -320,8 +324,8 @@ fn schedule_loop(
     let schedule = machine::schedule(pass.graph.clone(), options, effort, &mut ids)?;
     let pipe = if joins.is_empty() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
     let tasks = match &schedule.engine {
-        Engine::Nest(nest) if options.parallel.is_some() => {
-            nest.tasks().map_err(|more| mistakes.extend(more)).ok()
+        Engine::Nest(nest) if is_split && joins.is_empty() => {
+            nest.tasks().map_err(|more| mistakes.extend(more.into_iter().filter(|_| must_split))).ok()
         }
         _ => None,
     };

@@ -55,6 +55,7 @@ macro_rules! binders {
         }
     )*};
 }
+pub(crate) use binders;
 
 /// The binders that take a worker, which is `$call` and perhaps `Sync`.
 macro_rules! worker_binders {

@@ -124,6 +124,8 @@ impl Level {
 }
 
 impl Supported {
+    pub(crate) const BASE: Supported = Supported(Level::Base);
+
     #[inline(always)]
     fn chosen() -> Supported {
         let level = match CHOSEN.load(Ordering::Relaxed) {

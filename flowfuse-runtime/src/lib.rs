@@ -18,6 +18,7 @@ mod bits;
 mod coroutine;
 mod error;
 mod exits;
+mod groups;
 mod level;
 mod numbers;
 mod offers;
@@ -49,13 +50,16 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
+    pub use crate::groups::{Renumbering, per_group, per_group_guard, per_group_sink, replayed, tallied};
     pub use crate::level::{
         Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
     pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
     pub use crate::optimiser::{Anchor, dense, seldom, stay_scalar};
     #[cfg(feature = "rayon")]
-    pub use crate::parallel::{Tasks, compact::Compact, exits::catch, exits::resume_failure, run_tasks};
+    pub use crate::parallel::{
+        Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, run_tasks,
+    };
     pub use crate::probe::{Answer, captured, if_slice, if_slices, shared};
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
@@ -92,9 +96,9 @@ pub mod private {
     pub mod methods {
         pub use crate::strip::span::Elements as _;
         pub use crate::traits::{
-            Choose as _, Delay as _, Finish as _, Intake as _, Merge as _, Offer as _, Open as _,
-            Regroup as _, Replay as _, Resume as _, Sieve as _, Sink as _, Start as _, State as _, Step as _,
-            TrySink as _,
+            Choose as _, Delay as _, Finish as _, FinishGroups as _, Intake as _, Merge as _, Offer as _,
+            Open as _, Regroup as _, Replay as _, Resume as _, Sieve as _, Sink as _, Start as _, State as _,
+            Step as _, TrySink as _,
         };
     }
 }

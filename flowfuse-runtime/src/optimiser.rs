@@ -22,6 +22,22 @@ pub fn stay_scalar(applies: bool) {
 #[inline(always)]
 pub fn seldom() {}
 
+/// Starts to fetch `elements[index]` into the cache. An index out of bounds does no harm.
+#[inline(always)]
+pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
+    let _address = elements.as_ptr().wrapping_add(index);
+    #[cfg(all(x86_vectors, not(miri)))]
+    // SAFETY: a prefetch reads nothing and never faults, and every x86-64 with vectors has it.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+    #[cfg(all(target_arch = "aarch64", not(miri)))]
+    // SAFETY: likewise.
+    unsafe {
+        core::arch::asm!("prfm pldl1keep, [{0}]", in(reg) _address, options(readonly, nostack, preserves_flags));
+    }
+}
+
 /// The length of a dense loop, which is at most `most`.
 ///
 /// A check that stays in such a loop leaves its last round of vectors to scalar code. The optimiser

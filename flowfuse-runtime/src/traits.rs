@@ -138,6 +138,13 @@ pub trait Finish<W> {
     fn finish(self, worker: &mut W) -> Self::Output;
 }
 
+/// Gives the results of a sink in a keyed view that has `count` groups.
+pub trait FinishGroups<W> {
+    type Output;
+
+    fn finish_groups(self, worker: &mut W, count: usize) -> alloc::vec::Vec<Self::Output>;
+}
+
 /// How far a loop is through its source, from which an output's final length is forecast.
 #[derive(Clone, Copy)]
 pub struct Progress {

@@ -17,6 +17,8 @@ mod failures;
 mod floats;
 mod folded_streams;
 mod fragments;
+mod group_keys;
+mod groups;
 mod guarded_sinks;
 mod huge_lengths;
 mod hygiene;

@@ -7,6 +7,7 @@ mod support;
 mod answers;
 mod bits;
 mod exits;
+mod groups;
 mod irregular;
 mod nested_rayon;
 mod outputs;

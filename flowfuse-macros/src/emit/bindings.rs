@@ -4,8 +4,9 @@ use super::fail::Fail;
 use super::names::{self, handle, reader, state, worker};
 use super::sharing;
 use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
+use crate::operators::Step;
 use crate::passes::lending::{Holds, Leading};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 /// `let pattern = value;`, with what must stand before and after it.
@@ -104,7 +105,14 @@ impl Binder<'_> {
                     Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
                     None => call(&arguments),
                 };
-                Bound { after: self.own_sink(node, span), ..Bound::new(triple(), value) }
+                let keeping = self.graph[node].primitive.step().and_then(Step::keeping);
+                let wrapper = keeping.map(|keeping| Ident::new(keeping.wrapper(), at(span)));
+                let value = wrapper
+                    .map_or(value.clone(), |wrapper| quote_spanned!(at(span)=> __flowfuse::#wrapper(#value)));
+                let (count, state) =
+                    (self.graph[node].is_measured.then(|| node.length()).into_iter(), state(node));
+                let own = self.own_sink(node, span);
+                Bound { after: quote!(#(let #count = #state;)* #own), ..Bound::new(triple(), value) }
             }
             Binding::Pipeline { receiver, capture, pattern, body } => {
                 let (receiver, shared) =
@@ -163,7 +171,8 @@ impl Binder<'_> {
         };
         let state = state(node);
         let in_blocks = step.block().map(|_| quote_spanned!(at(span)=> let #state = #state.in_blocks();));
-        quote!(#state.if_merges().choose(&#state); #in_blocks)
+        let own = if step.keeping().is_some() { quote!((*#state.template())) } else { quote!(#state) };
+        quote!(#own.if_merges().choose(&#own); #in_blocks)
     }
 
     /// Calls the process's `async fn`, which runs nothing until the machine resumes it.

@@ -27,6 +27,16 @@ pub fn input(operands: &[TokenStream]) -> TokenStream {
     if let [operand] = operands { operand.clone() } else { quote!((#(#operands),*)) }
 }
 
+/// The same for a step that may take its group beside that.
+pub fn step_input(op: &Op, operands: &[TokenStream]) -> TokenStream {
+    match operands {
+        [own @ .., group] if op.step_is(|step| step.keeping().is_some()) => {
+            input(&[input(own), group.clone()])
+        }
+        _ => input(operands),
+    }
+}
+
 pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
     let hint = |Hint { sink, sources, arrays, certainty }: &Hint| {
         let state = names::state(*sink);

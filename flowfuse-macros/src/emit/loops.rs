@@ -1,11 +1,11 @@
 //! One outermost loop: its start, its form and its finish.
 
-use super::calls::{self, call};
+use super::calls;
 use super::fail::Fail;
 use super::names::{self, state};
 use super::provisos::hold;
 use super::schedule::schedule;
-use super::{checks, derived, lazy, parallel, pipe, sharing, start};
+use super::{checks, derived, groups, lazy, parallel, pipe, sharing, start};
 use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
 use crate::passes::harmless::Proviso;
@@ -19,7 +19,8 @@ pub fn outputs(LoopPlan { pass, finish, .. }: &LoopPlan) -> Vec<Ident> {
         finish.sinks.iter().map(|sink| sink.result()),
         pass.stores.iter().map(|&(_, stored)| names::kept(stored)),
     );
-    results.chain(stores).chain(pass.lazily.handed_on.iter().copied().map(names::lazy)).collect()
+    let (lazy, tables) = (pass.lazily.handed_on.iter().copied(), finish.handed_on.iter().copied());
+    results.chain(stores).chain(lazy.map(names::lazy)).chain(tables.map(names::closed)).collect()
 }
 
 /// The statements of a loop, ending in the tuple for its [`outputs`].
@@ -40,7 +41,7 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
 fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {
     let result = |sink: NodeId| {
         let state = state(sink);
-        call(sink, &pass.graph[sink], quote!(#state), quote!(finish), &[])
+        groups::result(sink, &pass.graph[sink], quote!(#state))
     };
     let results = finish.sinks.iter().copied().map(result);
     let stores = pass.stores.iter().map(|&(sink, _)| {
@@ -49,7 +50,16 @@ fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {
     });
     let (name, lazy) = (names::local("outputs"), pass.lazily.handed_on.iter().copied().map(names::lazy));
     let leftovers = names::variables(&finish.leftovers);
-    quote!(let #name = (#(#results,)* #(#stores,)* #(#lazy,)*); __flowfuse::release((#(#leftovers,)*)); #name)
+    let (close, tables) =
+        (groups::close(&finish.tables), finish.handed_on.iter().copied().map(names::closed));
+    let ended =
+        finish.tables.iter().copied().filter(|table| !finish.handed_on.contains(table)).map(names::closed);
+    quote! {
+        #close
+        let #name = (#(#results,)* #(#stores,)* #(#lazy,)* #(#tables,)*);
+        __flowfuse::release((#(#leftovers,)* #(#ended,)*));
+        #name
+    }
 }
 
 /// The statements that take a loop from its first element to its last.

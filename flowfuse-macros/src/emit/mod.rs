@@ -9,6 +9,7 @@ mod columns;
 pub mod definitions;
 mod derived;
 mod fail;
+mod groups;
 pub mod home;
 mod lazy;
 mod loops;

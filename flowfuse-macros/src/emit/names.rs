@@ -67,6 +67,10 @@ names! { NodeId:
     bitmap,
     /// A source that several loops read.
     kept,
+    /// What is left of a table after its loop.
+    closed,
+    /// The groups of a task's table, by their numbers in the loop's.
+    renumbering,
     /// A series that is stored as far as it is read.
     lazy,
     value,

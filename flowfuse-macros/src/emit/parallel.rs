@@ -77,6 +77,10 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
             Filling::InTurn => quote!(#state.in_turn()),
         }
     });
+    let grain = match plan.has_groups {
+        false => quote!(#grain),
+        true => quote!(__flowfuse::keyed_grain(#length.remaining(), #grain)),
+    };
     quote! {
         let #shape = __flowfuse::Tasks { length: #length.remaining(), block: #block, grain: #grain };
         #room
@@ -94,13 +98,14 @@ fn output(sink: NodeId) -> Ident {
 
 /// The body of a task. What it has for the user's storage is handed in even if it fails.
 fn run_task(plan: &ParallelPlan) -> TokenStream {
-    let ([origin, end], Merge { writers, others }) = (["origin", "end"].map(names::local), &plan.merge);
+    let ([origin, end], Merge { writers, others, tables }) =
+        (["origin", "end"].map(names::local), &plan.merge);
     let writer = Writer::new(&plan.task, Fail::Return).in_task(&plan.exits);
     let (hints, close) = (calls::hints(&plan.hints), writer.close_flags());
     let run = writer.outermost(Some(&origin));
     let run = quote!(#close #run);
     let (writers, others) =
-        (Vec::from_iter(writers.iter().copied().map(state)), others.iter().copied().map(state));
+        (Vec::from_iter(writers.iter().copied().map(state)), others.iter().chain(tables).copied().map(state));
     if writers.is_empty() {
         return quote!(#hints #run __flowfuse::Ok((#end, (#(#others,)*))));
     }
@@ -113,12 +118,20 @@ fn run_task(plan: &ParallelPlan) -> TokenStream {
 
 /// The closure that takes what [`run_task`] gives.
 fn merge_task(plan: &ParallelPlan) -> TokenStream {
-    let ([shape, end, rest], Merge { writers, others }) =
+    let ([shape, end, rest], Merge { writers, others, tables }) =
         (["tasks", "end", "rest"].map(names::local), &plan.merge);
     let (nest, part) = (plan.task.nest, |sink: &NodeId| names::numbered("part", sink.0));
     let merge = |sink: &NodeId| {
         let (op, state, worker, part) = (&nest.graph[*sink], state(*sink), worker(*sink), part(sink));
         let part = if plan.compact.contains(sink) { quote!(#part.into_inner()) } else { quote!(#part) };
+        let part = match op.tables.last().filter(|_| op.step_is(|step| step.keeping().is_some())) {
+            Some(&table) if tables.contains(&table) => {
+                let numbers = names::renumbering(table);
+                quote!((#part, &#numbers))
+            }
+            Some(_) => quote!((#part, &__flowfuse::Renumbering::SAME)),
+            None => part,
+        };
         let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
         let merge = Fail::Return.check(if plan.outputs.contains_key(sink) {
             let output = output(*sink);
@@ -130,7 +143,11 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
         quote!({ #share #merge; })
     };
     let (written, writes) = (writers.iter().map(part), writers.iter().map(merge));
-    let (parts, merges) = (others.iter().map(part), others.iter().map(merge));
+    let (parts, merges) = (others.iter().chain(tables).map(part), others.iter().map(merge));
+    let absorbs = tables.iter().map(|table| {
+        let (numbers, own, part) = (names::renumbering(*table), state(*table), part(table));
+        quote!(let #numbers = #own.absorb(#part);)
+    });
     let unwrap = (!writers.is_empty()).then(|| {
         let raised = Fail::Return.check(quote!(__flowfuse::resume_failure(#rest)));
         quote!(let #rest = #raised;)
@@ -142,6 +159,7 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
             #(#writes)*
             #unwrap
             let (#(#parts,)*) = #rest;
+            #(#absorbs)*
             #(#merges)*
             __flowfuse::Ok((#wanted, [#(#exits.is_done()),*]))
         }

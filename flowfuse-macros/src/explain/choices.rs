@@ -20,6 +20,9 @@ pub fn back_end(each: &Loop) -> String {
         Err(NoStrips::ExitsEarly) => {
             "it can finish early, and only evidently harmless workers may run past that (`#![speculate]` allows any, for counted sources)"
         }
+        Err(NoStrips::EndsGroups) => {
+            "a group can finish early, and its workers must stop there (`#![speculate]` lets them run on)"
+        }
         Err(NoStrips::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
         Err(NoStrips::Short) => "its length is a small constant, and it is unrolled",
         Err(NoStrips::Runs) => "each key decides whether a run ends",

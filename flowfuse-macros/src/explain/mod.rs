@@ -8,6 +8,7 @@ mod text;
 use crate::graph::{NodeId, Site};
 use crate::loops::FlowPlan;
 use crate::options::Format;
+use crate::passes::{Op, Pass};
 use crate::plan::Plan;
 use std::fmt::Write;
 
@@ -19,7 +20,7 @@ pub fn explain(whole: &FlowPlan) -> String {
     let buffers: usize = all(plan)
         .iter()
         .flat_map(|plan| &plan.loops)
-        .map(|each| each.pass.stores.len() + each.producers.len())
+        .map(|each| each.pass.stores.len() + each.producers.len() + tables(&each.pass))
         .sum();
     let summary = format!("loops: {loops}, buffers: {buffers}");
     match plan.flow.options.format {
@@ -31,6 +32,11 @@ pub fn explain(whole: &FlowPlan) -> String {
         Format::Mermaid => picture::mermaid(&all(plan), &summary),
         Format::Dot => picture::dot(&all(plan), &summary),
     }
+}
+
+/// A table counts as one buffer, with all the states of its groups.
+fn tables(pass: &Pass) -> usize {
+    pass.graph.select(Op::is_table).len()
 }
 
 /// The flows whose loops are inside no worker.

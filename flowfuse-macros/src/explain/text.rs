@@ -94,6 +94,9 @@ impl Page<'_> {
             None => graph[sink].origin.call.to_string(),
         };
         let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
+        if let Some(reason) = graph.keeps_to_one_thread().filter(|_| plan.flow.options.parallel.is_some()) {
+            say!(inner, "one thread, because {reason}");
+        }
         inner.producers(plan, each);
         say!(inner, "start {names}");
         each.start.checks.iter().for_each(|check| say!(inner, "check that {}", choices::check(plan, check)));

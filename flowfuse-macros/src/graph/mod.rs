@@ -73,7 +73,7 @@ pub enum Primitive {
     Segments,
     /// A descriptor that opens an outer rate.
     Runs,
-    /// No code: `per` enters a view, and `concat` leaves it.
+    /// No code: `per` enters a view, and `concat` leaves it. The descriptor of a keyed view is its table.
     View {
         enters: bool,
     },
@@ -222,6 +222,10 @@ pub struct Node {
     pub primitive: Primitive,
     pub inputs: Vec<NodeId>,
     pub scope: Scope,
+    /// The tables of the keyed views that it is in, outermost first. They lie within its scope.
+    pub tables: Vec<NodeId>,
+    /// For a source with the results of a keyed view, the table of that.
+    pub groups_of: Option<NodeId>,
     /// The node whose handle has this one's element type.
     pub typed_by: NodeId,
     /// The sinks whose results this node's arguments, or its inputs', are computed from.
@@ -234,7 +238,7 @@ pub struct Node {
     pub may_own: bool,
     /// Whether it is a source, or a second traversal, that is read from its end.
     pub is_reversed: bool,
-    /// Whether it is a source whose length `chunks` asks for.
+    /// Whether it is a source whose length `chunks` asks for, or a map that is bound with the count of its table.
     pub is_measured: bool,
     /// Whether it is a stream that may be an iterator of a slice, for all that its syntax shows.
     pub may_be_slice: bool,
@@ -289,7 +293,19 @@ impl Graph {
     pub fn add(&mut self, primitive: Primitive, inputs: Vec<NodeId>, origin: Origin) -> NodeId {
         let id = NodeId(self.nodes.len());
         let descriptor = primitive.input(Input::Descriptor, &inputs);
+        let table = descriptor.filter(|&table| self[table].primitive.step().and_then(Step::lookup).is_some());
+        let tables = match (&primitive, table, descriptor) {
+            (Primitive::View { enters: true }, Some(table), _) => self.tables_with(table),
+            (.., Some(descriptor)) => self[descriptor].tables.clone(),
+            _ => inputs
+                .iter()
+                .map(|&input| &self[input].tables)
+                .max_by_key(|tables| tables.len())
+                .cloned()
+                .unwrap_or_default(),
+        };
         let scope = match (&primitive, descriptor) {
+            (_, Some(descriptor)) if table.is_some() => self[descriptor].scope,
             (Primitive::View { enters: true }, Some(runs))
                 if matches!(self[runs].primitive, Primitive::Runs) =>
             {
@@ -323,6 +339,8 @@ impl Graph {
             primitive,
             inputs,
             scope,
+            tables,
+            groups_of: None,
             typed_by,
             needs,
             lead: None,
@@ -336,6 +354,11 @@ impl Graph {
             origin,
         });
         id
+    }
+
+    /// The tables of what is in the view of `table`.
+    pub fn tables_with(&self, table: NodeId) -> Vec<NodeId> {
+        [&self[table].tables[..], &[table]].concat()
     }
 
     /// Whether a loop runs for the sake of this node.

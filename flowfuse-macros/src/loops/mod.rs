@@ -56,6 +56,9 @@ pub struct ProducerPlan<'a> {
 /// What a loop gives.
 pub struct Finish {
     pub sinks: Vec<NodeId>,
+    /// The tables that it closes, and those of them that the sinks of later loops ask.
+    pub tables: Vec<NodeId>,
+    pub handed_on: Vec<NodeId>,
     /// What is dropped before the results leave, since Rust leaks a block's value if a `Drop` panics
     /// while that is on its way out.
     pub leftovers: Vec<Variable>,
@@ -80,12 +83,20 @@ impl<'a> LoopPlan<'a> {
         let mut start = Start::of(pass, &pass.graph, &pass.lazily.reads);
         start.checks.extend(pass.zipped.iter().cloned().map(Check::SameExtent));
         let is_sink = |goal: &NodeId| matches!(pass.graph[*goal].primitive, Primitive::Sink(_));
-        let is_left =
-            |variable: &Variable| !matches!(*variable, Variable::State(id) if pass.graph[id].is_whole_sink());
+        let tables = pass.graph.tables();
+        let is_left = |variable: &Variable| !matches!(*variable, Variable::State(id) if pass.graph[id].is_whole_sink() || tables.contains(&id));
+        let is_asked_later = |table: &NodeId| {
+            let others = plan.loops.iter().filter(|other| !std::ptr::eq(*other, scheduled));
+            others
+                .into_iter()
+                .any(|other| other.pass.graph.any(|op| op.is_group_sink() && op.tables.contains(table)))
+        };
         let form = (!pass.is_idle()).then(|| Form::of(plan, scheduled, &BTreeSet::new()));
         let finish = Finish {
             sinks: pass.goals.iter().copied().filter(is_sink).collect(),
             leftovers: forms::lasting(scheduled, variables::all).into_iter().filter(is_left).collect(),
+            handed_on: tables.iter().copied().filter(is_asked_later).collect(),
+            tables,
         };
         LoopPlan { pass, producers: producers.collect(), start, form, finish }
     }

@@ -19,6 +19,8 @@ pub struct ParallelPlan<'a> {
     /// The fewest elements worth a task, and the multiple at which one may end.
     pub grain: usize,
     pub block: usize,
+    /// Whether its sinks have groups, for which tasks are longer.
+    pub has_groups: bool,
     /// The states that each task gets a fork of, and those that it starts afresh in each segment.
     pub forked: Vec<NodeId>,
     pub in_views: Vec<NodeId>,
@@ -63,6 +65,8 @@ pub struct Merge {
     /// Those that add a part to the user's storage. They get a task's part even if that has failed.
     pub writers: Vec<NodeId>,
     pub others: Vec<NodeId>,
+    /// These take in a task's keys first, and say what numbers its groups have.
+    pub tables: Vec<NodeId>,
 }
 
 /// The sinks that an earlier task may turn out to have finished, in the order of their numbers.
@@ -105,12 +109,13 @@ impl<'a> ParallelPlan<'a> {
             cuts,
             grain: plan.flow.options.grain.unwrap_or(if has_loops { 1 } else { FLAT_GRAIN }),
             block: task.blocks.iter().map(|&(_, size)| size).max().unwrap_or(1),
+            has_groups: graph.any(|op| op.is_group_sink() && op.scope.is_whole()),
             forked,
             in_views,
             outputs,
             compact: graph.select(is_compact),
             hints: hints::of_nest(nest),
-            merge: Merge { writers, others },
+            merge: Merge { writers, others, tables: graph.tables() },
             exits,
             task,
         }

@@ -82,6 +82,16 @@ pub(super) fn is_finisher(op: &Op) -> bool {
         )
 }
 
+/// Whether `op` is told what `finisher` has finished. For one of groups, it must be in the view, and have no
+/// place in a stored series to keep.
+fn is_told(graph: &Subgraph, finisher: NodeId, op: &Op) -> bool {
+    let own = &graph[finisher];
+    !own.step_is(|step| step.finishes_groups())
+        || op.tables.starts_with(&own.tables)
+            && !matches!(op.primitive, Primitive::Source(_))
+            && graph.teller(finisher).is_some()
+}
+
 impl Demands {
     pub fn of(graph: &Subgraph) -> Demands {
         if !graph.any(is_finisher) {
@@ -89,7 +99,9 @@ impl Demands {
         }
         let initial = |id: NodeId, op: &Op| match op.primitive {
             Primitive::Sink(_) if op.scope.is_view() => Demand::default(),
-            Primitive::Sink(_) | Primitive::Outlet(_) if is_finisher(op) => Demand::until(id),
+            Primitive::Sink(_) | Primitive::Outlet(_) if is_finisher(op) && is_told(graph, id, op) => {
+                Demand::until(id)
+            }
             Primitive::Sink(_) | Primitive::Outlet(_) => Demand::always(),
             _ => Demand::default(),
         };
@@ -124,6 +136,7 @@ impl Demands {
                 std::iter::successors(view, |&outer| graph[outer].scope.descriptor()).collect();
             let is_felt = |finisher: &NodeId| {
                 graph[*finisher].scope.descriptor().is_none_or(|view| views.contains(&view))
+                    && is_told(graph, *finisher, &graph[needed])
             };
             for term in &terms {
                 let finishers = term.iter().chain(&op.until).copied().chain(passed.clone());

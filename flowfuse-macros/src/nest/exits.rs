@@ -8,7 +8,7 @@ use super::Demand;
 use super::stages::{Part, Stages};
 use super::strips::{CompressKind, NoStrips, Pace, Stage};
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::operators::{Kind, Position, Step};
+use crate::operators::{Access, Kind, Position, Step};
 use crate::passes::Op;
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::lending::{Holds, holds};
@@ -53,11 +53,11 @@ impl Stages<'_> {
         let trunk: BTreeSet<NodeId> =
             part.nodes.iter().copied().filter(|&id| wanted.implies(&self.demand(id, part.rate))).collect();
         if wanted.is_always() {
-            let summed = self
-                .below_sum(part)
+            let mapped = self
+                .below_columns(part)
                 .and_then(|below| self.stage(part, Some(&(&trunk - &below)), &wanted).ok());
             if let Some(stage) =
-                summed.filter(|stage| stage.branches.iter().any(|branch| branch.summed.is_some()))
+                mapped.filter(|stage| stage.branches.iter().any(|branch| branch.mapped.is_some()))
             {
                 return Ok(stage);
             }
@@ -83,10 +83,10 @@ impl Stages<'_> {
         }
     }
 
-    /// Whether a node of the part is a `running_sum` that could take the columns of its strips.
-    pub fn sums(&self, id: NodeId, part: &Part) -> bool {
+    /// Whether a node of the part is a `running_sum` or a table that could take the columns of its strips.
+    fn maps_columns(&self, id: NodeId, part: &Part) -> bool {
         let op = &self.planner.graph[id];
-        op.step_is(Step::sums_columns)
+        op.step_is(Step::maps_columns)
             && op.rate == part.rate
             && self.is_outermost
             && part.nodes.contains(&id)
@@ -94,21 +94,45 @@ impl Stages<'_> {
             && self.demand(id, part.rate).is_always()
     }
 
-    /// All that depends on the first such node.
-    fn below_sum(&self, part: &Part) -> Option<BTreeSet<NodeId>> {
-        let (graph, sum) = (self.planner.graph, part.nodes.iter().copied().find(|&id| self.sums(id, part))?);
-        let mut reached = BTreeSet::from([sum]);
+    /// All that depends on such a node.
+    fn below_columns(&self, part: &Part) -> Option<BTreeSet<NodeId>> {
+        let (graph, mut below) = (self.planner.graph, BTreeSet::new());
         loop {
             let is_next = |&id: &NodeId| {
                 let opener = graph.opener(graph[id].rate);
-                !reached.contains(&id)
-                    && graph[id].inputs.iter().chain(&opener).any(|above| reached.contains(above))
+                let is_reached = |above: &NodeId| {
+                    below.contains(above) || part.nodes.contains(above) && self.maps_columns(*above, part)
+                };
+                !below.contains(&id) && graph[id].inputs.iter().chain(&opener).any(is_reached)
             };
             let Some(next) = part.nodes.iter().copied().find(is_next) else {
-                return Some(&reached - &[sum].into());
+                return Some(below).filter(|below| !below.is_empty());
             };
-            reached.insert(next);
+            below.insert(next);
         }
+    }
+
+    /// Whether any of the `nodes` looks at the elements of `series`.
+    pub fn is_seen(&self, series: NodeId, nodes: &BTreeSet<NodeId>) -> bool {
+        let graph = self.planner.graph;
+        let looks = |id: NodeId, at: usize| match &graph[id].primitive {
+            alias if alias.is_alias() => at == 0 && self.looked_at.contains(&id),
+            primitive => primitive.access(at) != Access::Ignore,
+        };
+        nodes.iter().any(|&id| {
+            graph[id].inputs.iter().enumerate().any(|(at, &input)| input == series && looks(id, at))
+        })
+    }
+
+    /// The one of the `taken` series that a branch of these `nodes` gets from a column as a whole.
+    pub fn mapped(&self, part: &Part, nodes: &BTreeSet<NodeId>, taken: &BTreeSet<NodeId>) -> Option<NodeId> {
+        let is_shared = |map: NodeId| {
+            self.planner.graph.iter().any(|(id, op)| op.inputs.contains(&map) && !nodes.contains(&id))
+        };
+        taken
+            .iter()
+            .copied()
+            .find(|&map| self.maps_columns(map, part) && self.is_seen(map, nodes) && !is_shared(map))
     }
 
     /// The nodes that would keep the others of their stage from vectors, and so are branches too.
@@ -218,7 +242,7 @@ impl Stages<'_> {
                 .chain(graph.opener(graph[id].rate).filter(move |_| graph[id].rate != part.rate))
         };
         for &id in others {
-            let is_joined = |input: &NodeId| others.contains(input) || self.sums(*input, part);
+            let is_joined = |input: &NodeId| others.contains(input) || self.maps_columns(*input, part);
             needed(id).filter(is_joined).for_each(|input| sets.join(input, id));
         }
         let is_lasting_total = |&id: &NodeId| {
@@ -238,10 +262,11 @@ impl Stages<'_> {
                 graph[id].is_series() && graph[id].output() == part.rate && !graph[graph.base(id)].is_lent
             };
             let nodes = BTreeSet::from_iter(nodes);
+            let with_map = &nodes | &BTreeSet::from_iter(self.mapped(part, &nodes, &taken));
             (self.is_plain
                 && nodes.len() < part.nodes.len()
                 && taken.iter().all(crosses)
-                && super::failures::allow_branch(self.inside, &nodes))
+                && super::failures::allow_branch(self.inside, &with_map))
             .then_some((nodes, taken))
         };
         sets.partition(others.iter().copied()).into_iter().filter_map(branch).collect()

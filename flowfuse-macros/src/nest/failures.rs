@@ -18,7 +18,7 @@ fn has_effect(op: &Op) -> bool {
     op.writes
         || op.is_stream()
         || op.step_is(|step| {
-            step.borrows_output() || matches!(step.kind, Kind::Each | Kind::Inspect | Kind::Own(_))
+            step.borrows_output() || step.is_own() || matches!(step.kind, Kind::Each | Kind::Inspect)
         })
 }
 

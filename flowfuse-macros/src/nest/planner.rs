@@ -51,6 +51,7 @@ impl Planner<'_> {
                 NoStrips::HandsOn,
             ),
             (graph.any(|op| op.held.is_some()), NoStrips::Paced),
+            (graph.any(|op| op.step_is(|step| step.finishes_groups())), NoStrips::EndsGroups),
             (each.opener.is_none() && only_counts(graph), NoStrips::OnlyCounts),
             (inside.any(|op| op.repeats() && !op.unrolls()), NoStrips::HoldsLoop),
             (each.opener.is_some_and(|opener| graph[opener].short_length().is_some()), NoStrips::Short),

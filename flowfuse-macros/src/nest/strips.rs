@@ -7,10 +7,14 @@
 
 use super::{Demand, Nest};
 use crate::graph::{Inputs, NodeId};
+use crate::operators::grouped::Keeping;
 use crate::operators::{Intake, Kind, Step};
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::{Op, Subgraph};
 use std::collections::BTreeMap;
+
+/// Each sink that sweeps takes two columns of stack.
+const MOST_SWEPT: usize = 16;
 
 /// Why a loop takes one element at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +24,7 @@ pub enum NoStrips {
     Lends,
     OnlyCounts,
     ExitsEarly,
+    EndsGroups,
     HoldsLoop,
     Short,
     Runs,
@@ -124,15 +129,17 @@ pub enum Pace {
 pub struct Branch {
     /// The outlets that fill its columns, each with its inlet.
     pub columns: Vec<(NodeId, NodeId)>,
-    /// The inlet that is a `running_sum`. Its column is filled with that one's input, and then summed.
-    pub summed: Option<NodeId>,
+    /// The inlet that is a `running_sum` or a table. Its column is filled with that one's input, and then mapped.
+    pub mapped: Option<NodeId>,
+    /// Whether that can fail. The branch first takes the elements before the one that did.
+    pub may_fail: bool,
     pub stage: Stage,
 }
 
 impl Branch {
     /// Whether it has columns that need not be filled once it has finished.
     pub fn is_optional(&self) -> bool {
-        !self.stage.wanted.is_always() && !self.columns.is_empty() && self.summed.is_none()
+        !self.stage.wanted.is_always() && !self.columns.is_empty() && self.mapped.is_none()
     }
 }
 
@@ -259,9 +266,9 @@ impl Stage {
 
     /// Whether what follows an outlet takes its column as a whole, which the runtime wants as a mirror.
     pub fn takes_whole(&self, outlet: NodeId) -> bool {
-        let is_summed =
-            |branch: &Branch| branch.summed.is_some_and(|sum| branch.columns.contains(&(outlet, sum)));
-        self.branches.iter().any(is_summed)
+        let is_mapped =
+            |branch: &Branch| branch.mapped.is_some_and(|map| branch.columns.contains(&(outlet, map)));
+        self.branches.iter().any(is_mapped)
             || self.compresses.iter().any(|each| match each.kind {
                 CompressKind::Sieve { inlet, .. } => inlet == outlet,
                 CompressKind::Unroll(_) => each.select == outlet,
@@ -315,6 +322,19 @@ impl Stage {
         });
         counted.retain(|&id| self.nest.demands[id].is_always() && !matches!(self.pace, Pace::Exact));
         counted
+    }
+
+    /// The counts, totals and extremes of groups, if nothing else in the stage goes by groups. It then has a second
+    /// loop for when the groups are few, which fills columns for the sinks to sweep.
+    pub fn swept(&self) -> Vec<NodeId> {
+        let graph = &self.nest.graph;
+        let is_tally =
+            |op: &Op| op.step_is(|step| step.keeping() == Some(Keeping::Tally)) && !graph.is_in_loop(op.rate);
+        let is_other =
+            |op: &Op| !is_tally(op) && (op.is_table() || op.step_is(|step| step.keeping().is_some()));
+        let tallies = graph.select(is_tally);
+        let applies = !graph.any(is_other) && tallies.len() <= MOST_SWEPT && self.branches_wanted().is_none();
+        if applies && !self.imports.is_empty() { tallies } else { Vec::new() }
     }
 
     /// While this holds, some branch that can finish has not. The stage has a second loop for afterwards, which fills

@@ -3,6 +3,7 @@
 //! Most operators are one [`Step`] in one of a few [`Form`]s. Adding such an operator takes a line
 //! in [`table`], a binder and a state in the runtime, and nothing in the scheduler or an emitter.
 
+pub mod grouped;
 mod step;
 pub mod table;
 #[cfg(test)]
@@ -93,6 +94,9 @@ pub enum Form {
     Per,
     /// Segments of one length, and their view.
     Chunks,
+    /// A map to keys or indices, their table, and its view.
+    GroupBy,
+    GroupKeys,
     Reverse,
     Concat,
     Replicate,
@@ -187,6 +191,7 @@ impl Operator {
     pub fn argument(&self, index: usize) -> Argument {
         match (&self.form, index) {
             (Form::Partition | Form::Positions | Form::FlatMap, _) | (Form::Join(_), 1) => Argument::Worker,
+            (Form::GroupBy, _) if index + 1 == self.arity.0 => Argument::Worker,
             _ => self.step().map_or(Argument::Value, |step| step.argument(index, self.arity.0)),
         }
     }
@@ -194,6 +199,7 @@ impl Operator {
     /// Whether a method may panic or give an error, whatever its workers do.
     pub fn may_fail(&self) -> bool {
         matches!(self.form, Form::Zip | Form::Per | Form::Replicate | Form::Total { .. })
+            || matches!((&self.form, self.arity.0), (Form::GroupBy, 2))
             || self.step().is_some_and(|step| step.is_fallible())
     }
 }

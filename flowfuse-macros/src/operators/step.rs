@@ -1,5 +1,7 @@
 //! What the compiler knows about a map or a sink. The runtime's traits say how its state is called.
 
+use super::grouped::{Asked, Keeping, Lookup};
+
 /// How a step takes an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -56,6 +58,10 @@ pub enum Kind {
     Replay,
     /// The same for a `Dedup`, of which only the places of the outputs are read back.
     ReplayDelayed,
+    /// It gives the number of its element's group.
+    Table(Lookup),
+    /// It keeps the state of another map or sink for each group.
+    PerGroup(Keeping),
 
     Count,
     Last,
@@ -101,6 +107,8 @@ pub enum Kind {
     Own(Option<Block>),
     Write,
     Scatter,
+    /// Its result comes from the table above it.
+    OfTable(Asked),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -254,7 +262,12 @@ impl Step {
 
     /// Whether it is a sink of the user's own.
     pub fn is_own(&self) -> bool {
-        matches!(self.kind, Kind::Own(_))
+        matches!(self.kind, Kind::Own(_) | Kind::PerGroup(Keeping::Own))
+    }
+
+    /// Whether it is a map that can take a whole column at once, and gives one.
+    pub fn maps_columns(&self) -> bool {
+        self.sums_columns() || matches!(self.lookup(), Some(Lookup::Key | Lookup::Index))
     }
 
     pub fn adds(&self) -> bool {
@@ -274,6 +287,7 @@ impl Step {
     /// Whether it may give an error, for which its binder takes a name.
     pub fn is_fallible(&self) -> bool {
         matches!(self.kind, Kind::Gather | Kind::Write | Kind::Scatter)
+            || self.lookup().is_some_and(Lookup::is_by_index)
     }
 
     /// Whether it is worth telling how many elements are coming.

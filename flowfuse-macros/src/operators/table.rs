@@ -61,6 +61,8 @@ pub static METHODS: &[Operator] = &[
     operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::MappedPrefix) })),
     operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::RunningPrefix) })),
     operator("dedup", "s.dedup()", 0, Form::Sift(&Step { threads: DEDUP, ..Step::new("dedup", Kind::Dedup) })),
+    operator("unique", "s.unique()", 0, Form::Filter(&Step { inputs: &[Borrow], threads: UNIQUE, ..Step::new("unique", Kind::Opaque) })),
+    operator("unique_by", "s.unique_by(|x: &T| key)", 1, Form::Filter(&Step { inputs: &[Borrow], threads: UNIQUE, ..Step::working("unique_by", Kind::Opaque) })),
     operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&WINDOWS)),
     operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks", Position::Chunks))),
 
@@ -68,6 +70,9 @@ pub static METHODS: &[Operator] = &[
     operator("flatten", "s.flatten()", 0, Form::Flatten),
     operator("per", "values.per(segs)", 1, Form::Per),
     operator("chunks", "s.chunks(n)", 1, Form::Chunks),
+    operator("group_by", "s.group_by(|x: &T| key)", 1, Form::GroupBy),
+    operator("group_by_index", "s.group_by_index(n, |x: &T| i)", 2, Form::GroupBy),
+    operator("keys", "view.keys()", 0, Form::GroupKeys),
     operator("concat", "view.concat()", 0, Form::Concat),
     operator("replicate", "outer.replicate(segs)", 1, Form::Replicate),
 
@@ -96,6 +101,7 @@ pub static METHODS: &[Operator] = &[
     operator("product", "s.product()", 0, Form::Total { convert: &converting("as_product"), sink: &Step { regrouped: Some(&laned("regrouped_product")), ..total("product") } }),
     operator("checked_sum", "s.checked_sum()", 0, Form::Sink(&Step::new("checked_sum", Kind::ExactTotal))),
     operator("count", "s.count()", 0, Form::Sink(&Step { inputs: &[Ignore], ..Step::new("count", Kind::Count) })),
+    operator("counts", "s.counts()", 0, Form::Sink(&Step::new("counts", Kind::Summary))),
     operator("last", "s.last()", 0, Form::Sink(&Step::new("last", Kind::Last))),
     operator("min", "s.min()", 0, Form::Sink(&Step::new("min", Kind::Extreme))),
     operator("max", "s.max()", 0, Form::Sink(&Step::new("max", Kind::Extreme))),
@@ -193,6 +199,9 @@ const CHUNKS: Threads = Threads::One(
     "`collect()` the series above it in a flow of its own, since the chunks of a slice can be split",
 );
 const DEDUP: Threads = Threads::One("if its input is `series(keys)`, use `runs(series(keys)).keys()`");
+const UNIQUE: Threads = Threads::One(
+    "if its input may be computed to the end, `group_by` the key, and take `first().flatten()` of the groups",
+);
 const TAKE: Threads = Threads::One(
     "if no guard or `flat_map` is above it, and nothing else uses the source, read only `&xs[..n.min(xs.len())]`",
 );
@@ -265,7 +274,7 @@ pub static SUBSTITUTES: &[(&[&str], &str)] = &[
     ),
     (&["next"], "use `first()`; it leaves the element in the series, so write `skip(1)` for the rest"),
     (&["len"], "use `count()`"),
-    (&["chunk_by", "group_by"], "use `values.per(runs(keys))`"),
+    (&["chunk_by"], "use `values.per(runs(keys))`"),
     (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
     (&["chunks_exact", "tuples"], "use `array_chunks::<N>()`"),
     (&["collect_vec", "to_vec"], "use `collect()`"),

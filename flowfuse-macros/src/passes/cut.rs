@@ -5,7 +5,7 @@ use super::lazy::{self, Extra, Lazily, Producers};
 use super::needs::Needs;
 use super::subgraph::{Op, Subgraph};
 pub(super) use super::walk::Walk;
-use super::{Feed, Pass, Take, Zipped, captures, ownership, sparing};
+use super::{Feed, Pass, Take, Zipped, captures, ownership, sparing, tables};
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Flow, Inputs, NodeId, Primitive, Scope};
 use crate::operators::{Access, End, Kind, Reading, Step, Worker, table};
@@ -121,6 +121,10 @@ impl Cut<'_> {
         let wanted = &self.producers.series() | &BTreeSet::from([series]);
         [Extra::Nothing, Extra::Tuples, Extra::Contents].into_iter().find_map(|extra| {
             let producers = Producers::of(self.rated, self.groups, self.needs, wanted.clone(), extra)?;
+            if producers.series().into_iter().any(|series| tables::is_below_table(&self.rated.graph, series))
+            {
+                return None;
+            }
             let cut =
                 Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
             let passes = cut.settled(eager)?;
@@ -144,7 +148,7 @@ impl Cut<'_> {
         for (index, group) in self.groups.iter().enumerate() {
             let (whole, kept) = self.graph(index, &mut mistakes);
             let whole = if self.is_sparing { sparing::without_unused_moves(whole) } else { whole };
-            mistakes.extend(check_descriptors(self.rated, &whole));
+            mistakes.extend(check_descriptors(self.rated, &whole).or_else(|| tables::check_together(&whole)));
             // What is read back may no longer be linked, and then it is read by separate loops.
             let parts = whole.linked(|_, _| true).partition(whole.iter().map(|(id, _)| id));
             let mut parts = Vec::from_iter(parts.iter().map(|part| self.pass(group, &whole, &kept, part)));
@@ -161,7 +165,7 @@ impl Cut<'_> {
         share(self.flow, &mut passes, &counting);
         sparing::count_only(&mut passes, &counting);
         self.check_lengths_early(&mut passes);
-        mistakes.extend(check_traversals(self.flow, &passes));
+        mistakes.extend(check_traversals(self.flow, &self.rated.graph, &passes));
         unless(mistakes, passes)
     }
 
@@ -301,11 +305,12 @@ pub(super) fn check_descriptors(rated: &Rated, graph: &Subgraph) -> Option<Mista
 }
 
 /// A join may read a source a second time within one loop, and that is a traversal too.
-fn check_traversals(flow: &Flow, passes: &[Pass]) -> Option<Mistake> {
+fn check_traversals(flow: &Flow, graph: &crate::graph::Graph, passes: &[Pass]) -> Option<Mistake> {
     let feeds = || passes.iter().flat_map(|pass| pass.feeds.iter().map(move |feed| (pass, feed)));
     let count = |kept: NodeId| feeds().filter(|(_, feed)| feed.kept == kept).count();
-    let (pass, feed) =
-        feeds().rfind(|(_, feed)| feed.source != feed.kept && count(feed.kept) > flow.options.passes)?;
+    let is_too_often =
+        |kept: NodeId| count(kept) > flow.options.passes && !tables::are_over_groups(graph, [kept]);
+    let (pass, feed) = feeds().rfind(|(_, feed)| feed.source != feed.kept && is_too_often(feed.kept))?;
     let origin = &pass.graph[feed.source].origin;
     let problem = format!("`{}` needs another traversal of its input", origin.call);
     let repair = format!("write `#![passes = {}]` at the top of the flow", count(feed.kept));

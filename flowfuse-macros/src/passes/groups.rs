@@ -243,6 +243,9 @@ fn check(
     for family in families {
         let own: Vec<&Group> = groups.iter().filter(|group| group.family == family).collect();
         let Some(late) = own.get(budget) else { continue };
+        if super::tables::are_over_groups(graph, own.iter().flat_map(|group| &group.goals).copied()) {
+            continue;
+        }
         let early: Vec<NodeId> = own[..budget].iter().flat_map(|group| &group.goals).copied().collect();
         let repair = format!("add `#![passes = {}]` at the top of the flow", own.len());
         let clashing = early.iter().find_map(|early| clash(rated, &goals[early], &goals[&late.goals[0]]));

@@ -14,6 +14,7 @@ mod reversal;
 mod sparing;
 pub mod stopping;
 mod subgraph;
+pub mod tables;
 mod walk;
 
 pub use again::{read_again, store_cycles, store_descriptors};

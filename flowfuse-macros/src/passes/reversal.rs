@@ -83,7 +83,7 @@ pub fn reverse(mut graph: Graph, passes: usize) -> Result<Graph, Mistake> {
                     is_reverse(&written, below) && written.upstream([below], |_| false).contains(&id)
                 };
                 let cause = live.iter().copied().find(is_below).unwrap_or(id);
-                if passes < 2 {
+                if passes < 2 && !super::tables::are_over_groups(&written, [input]) {
                     return Err(needs_pass(&written, cause, input));
                 }
                 series = *copies.entry(series).or_insert_with(|| from_end(&mut graph, series, cause));

@@ -23,6 +23,7 @@ pub(super) fn is_free(graph: &Graph, id: NodeId) -> bool {
     match &graph[id].primitive {
         Primitive::Source(reading) => *reading == Reading::Replayable,
         Primitive::FlatMap(_) | Primitive::Process(_) | Primitive::Port(_) | Primitive::Results => false,
+        Primitive::Map(step) if step.lookup().is_some() => false,
         primitive => !primitive.has_worker(),
     }
 }

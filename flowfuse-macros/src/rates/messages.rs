@@ -40,6 +40,9 @@ impl Inference<'_> {
             Primitive::Segments => format!("datum that `{call}` covers"),
             Primitive::Runs => format!("run of `{call}`"),
             Primitive::FlatMap(_) | Primitive::Port(_) => format!("element that `{call}` gives"),
+            _ if self.graph[node].groups_of.is_some() => {
+                format!("group of {}", self.describe(self.graph[node].groups_of.unwrap_or(node)))
+            }
             _ if call.starts_with("offsets(") => format!("segment of `{call}`"),
             _ => format!("element of `{call}`"),
         };
@@ -61,7 +64,7 @@ impl Inference<'_> {
         let with_label = !matches!(why, Wanted::Label(..));
         let (name, has, wants) =
             (self.describe(series), self.counts(found, with_label), self.counts(wanted, with_label));
-        let has = if has == wants { has.replacen("that `", "that another `", 1) } else { has };
+        let has = if has == wants { has.replacen(" `", " another `", 1) } else { has };
         let opener = |rate: RateId| &self.graph[self.rates[self.find(rate).0].origin];
         let is_guard = |rate: RateId| matches!(opener(rate).primitive, Primitive::Select(_));
         let is_descriptor =
@@ -72,6 +75,8 @@ impl Inference<'_> {
                 let skips = |rate: RateId| opener(rate).origin.call.starts_with("skip(");
                 let repair = if skips(found) || skips(wanted) {
                     "to pair neighbours, use `array_windows::<2>()` or `s.zip_shortest(s.skip(1))`"
+                } else if [found, wanted].iter().all(|&rate| opener(rate).groups_of.is_some()) {
+                    "name one `group_by` with `let`, and take both results from it"
                 } else if is_guard(found) || is_guard(wanted) {
                     "zip first and filter the pairs, or `pack` both sides by one `mk_sel(flags)`; to pair unrelated series, use `zip_shortest`"
                 } else if is_descriptor(found) || is_descriptor(wanted) {
@@ -137,6 +142,17 @@ impl Inference<'_> {
         [wanted, found]
             .into_iter()
             .fold(Mistake::new(ErrorCode::RateMismatch, place, problem).repair(repair), begins)
+    }
+
+    pub(super) fn crossed_groups(&self, node: NodeId, views: [NodeId; 2]) -> Mistake {
+        let ([own, other], origin) = (views.map(|view| self.describe(view)), &self.graph[node].origin);
+        let other = if own == other { format!("another {other}") } else { other };
+        let problem = format!("`{}` brings together the view of {own} and that of {other}", origin.call);
+        let mistake = Mistake::new(ErrorCode::RateMismatch, origin.place, problem);
+        let begins = |mistake: Mistake, view: NodeId| {
+            mistake.note(self.graph[view].origin.place, "one view begins here")
+        };
+        views.into_iter().fold(mistake.repair("leave one of them with `concat()` first"), begins)
     }
 
     pub(super) fn crossed_views(&self, node: NodeId, stray: NodeId) -> Mistake {

@@ -9,6 +9,7 @@ mod messages;
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
 use crate::graph::{Graph, Input, Inputs, NodeId, Primitive};
 use crate::limits;
+use crate::operators::grouped::Lookup;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +66,8 @@ struct Rate {
     /// The rates that it is nested in.
     parents: Vec<RateId>,
     depth: usize,
+    /// The table whose groups it counts, if their number depends on the keys.
+    table: Option<NodeId>,
 }
 
 struct Inference<'a> {
@@ -133,7 +136,16 @@ impl Inference<'_> {
             let mistake = Mistake::new(ErrorCode::TooLarge, self.graph[node].origin.place, problem);
             self.mistakes.push(mistake.repair("join neighbouring filters with `&&`"));
         }
-        self.rates.push(Rate { leader: id, kind, origin: node, parents: Vec::from_iter(parent), depth });
+        let lookup = |table: NodeId| self.graph[table].primitive.step()?.lookup();
+        let table = self.graph[node].groups_of.filter(|&table| lookup(table) != Some(Lookup::Index));
+        self.rates.push(Rate {
+            leader: id,
+            kind,
+            origin: node,
+            parents: Vec::from_iter(parent),
+            depth,
+            table,
+        });
         if parent.is_some() {
             self.opened[node.0].push(id);
         }
@@ -159,9 +171,11 @@ impl Inference<'_> {
             (Kind::Free, Kind::Data | Kind::Runs) => (b, a),
             _ => return false,
         };
-        if self.is_within(a, b) || self.is_within(b, a) {
+        let tables = [a, b].map(|rate| self.rates[rate.0].table);
+        if self.is_within(a, b) || self.is_within(b, a) || matches!(tables, [Some(a), Some(b)] if a != b) {
             return false;
         }
+        self.rates[keep.0].table = tables[0].or(tables[1]);
         let parents = std::mem::take(&mut self.rates[merge.0].parents);
         self.rates[keep.0].parents.extend(parents);
         self.rates[merge.0].leader = keep;
@@ -223,6 +237,7 @@ impl Inference<'_> {
             }
             Primitive::Unwrap => self.opened[own.select().0].first().copied(),
             Primitive::Combine => {
+                self.check_groups(node)?;
                 let [kept, rejected] = self.opened[own.select().0][..] else { return None };
                 self.require(node, own.input(Input::Kept), kept, Wanted::Side(own.select()))?;
                 self.require(node, own.input(Input::Rejected), rejected, Wanted::Side(own.select()))?;
@@ -237,6 +252,15 @@ impl Inference<'_> {
                 };
                 self.open(node, kind, Some(first?));
                 first
+            }
+            Primitive::View { enters: true } if own.tables.last() == Some(&own.descriptor()) => {
+                self.check_views(node)?;
+                self.require(
+                    node,
+                    own.series(),
+                    self.of_node[own.descriptor().0]?,
+                    Wanted::Data(own.descriptor()),
+                )
             }
             Primitive::View { enters: true } => {
                 self.check_entry(node)?;
@@ -270,6 +294,7 @@ impl Inference<'_> {
 
     /// Series that meet may not be in the views of unrelated descriptors.
     fn check_views(&mut self, node: NodeId) -> Option<()> {
+        self.check_groups(node)?;
         let Some(&stray) = self.graph[node]
             .inputs
             .iter()
@@ -278,6 +303,23 @@ impl Inference<'_> {
             return Some(());
         };
         self.mistakes.push(self.crossed_views(node, stray));
+        None
+    }
+
+    /// Nor may they be in unrelated keyed views, or in a keyed view and in segments that began after it.
+    fn check_groups(&mut self, node: NodeId) -> Option<()> {
+        let (graph, own) = (self.graph, &self.graph[node]);
+        let Some(&table) = own.tables.last() else { return Some(()) };
+        let other = own
+            .inputs
+            .iter()
+            .map(|&input| &graph[input].tables)
+            .find(|tables| !own.tables.starts_with(tables));
+        let other = other.and_then(|tables| tables.last().copied());
+        let Some(other) = other.or(own.scope.descriptor().filter(|_| own.scope != graph[table].scope)) else {
+            return Some(());
+        };
+        self.mistakes.push(self.crossed_groups(node, [table, other]));
         None
     }
 

@@ -21,6 +21,7 @@ use std::thread::{self, ThreadId};
 
 /// A task's own outputs should still be in the cache when they are joined.
 const MOST_ELEMENTS: usize = 1 << 14;
+const MOST_KEYED_ELEMENTS: usize = 1 << 19;
 /// Enough tasks to even out uneven work.
 const TASKS_A_THREAD: usize = 8;
 /// How many tasks, for each thread, may be dealt but not joined.
@@ -45,6 +46,13 @@ impl Tasks {
     pub fn spreads(self) -> bool {
         self.length > self.grain.max(self.block)
     }
+}
+
+/// The grain of a loop with groups. Each task meets most keys anew, so tasks are long. They are never shorter than
+/// an even share, and so are the same on any number of threads, as the merges of a user's sink then are too.
+pub fn keyed_grain(length: usize, grain: usize) -> usize {
+    let even_share = (length / TASKS_A_THREAD).min(MOST_ELEMENTS);
+    grain.max(even_share).max((length / (2 * TASKS_A_THREAD)).min(MOST_KEYED_ELEMENTS))
 }
 
 /// Runs a loop with `N` sinks that can finish early, on the current rayon pool.

@@ -23,7 +23,7 @@ pub(super) fn replaces<const MAX: bool>(best_to_later: Ordering) -> bool {
 /// Iterators go by `cmp`, from which a type's `Ord::min` and `Ord::max` may differ. An integer's do
 /// not, and vectorise.
 #[inline(always)]
-pub(super) fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
+pub(crate) fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
     match (is_integer::<T>(), MAX) {
         (true, true) => best.max(later),
         (true, false) => best.min(later),

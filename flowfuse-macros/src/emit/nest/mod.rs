@@ -10,7 +10,7 @@ mod outermost;
 mod registers;
 mod strip;
 
-use super::calls::{call, input};
+use super::calls::{call, step_input};
 use super::fail::Fail;
 use super::names::{self, state, template, value, worker};
 use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Test};
@@ -50,6 +50,8 @@ pub struct Writer<'a> {
     is_predictable: bool,
     /// Whether the branches of the stage that can finish have.
     has_idle_branches: bool,
+    /// Whether its tallies take columns, to sweep them.
+    sweeps: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     /// What opens the windows of the sources, if a stage does so for each few elements.
@@ -72,6 +74,7 @@ impl<'a> Writer<'a> {
             may_break: false,
             is_predictable: false,
             has_idle_branches: false,
+            sweeps: false,
             folds: None,
             windows: None,
             tally,
@@ -268,7 +271,9 @@ impl<'a> Writer<'a> {
 
     /// A sink, or what stands in for it during a strip.
     fn receiver(&self, sink: NodeId) -> Ident {
-        let is_opened = self.stage.is_some_and(|stage| stage.intake(sink).is_opened());
+        let is_opened = self.stage.is_some_and(|stage| {
+            stage.intake(sink).is_opened() || self.sweeps && stage.swept().contains(&sink)
+        });
         if is_opened { names::intake(sink) } else { state(sink) }
     }
 
@@ -284,7 +289,8 @@ impl<'a> Writer<'a> {
             Primitive::Sink(step) => {
                 let (method, target) =
                     (if step.is_fallible() { quote!(try_push) } else { quote!(push) }, self.receiver(node));
-                let push = self.checked(node, call(node, op, quote!(#target), method, &[input(&operands)]));
+                let push =
+                    self.checked(node, call(node, op, quote!(#target), method, &[step_input(op, &operands)]));
                 // A store takes the elements that were computed, which `until` has cut short.
                 let stored = graph.base(op.series());
                 if !op.until.is_empty() && self.is_slot(stored) {
@@ -294,7 +300,21 @@ impl<'a> Writer<'a> {
                 quote!(#push;)
             }
             Primitive::Outlet(exit) => self.outlet(node, exit, &operands),
-            _ => self.define(node, self.element(node, &operands)),
+            _ => self.define(node, self.told(node, self.element(node, &operands))),
+        }
+    }
+
+    /// The element of `node`. If that is a group, the finishers in its view are told of it.
+    fn told(&self, node: NodeId, element: TokenStream) -> TokenStream {
+        let (graph, group) = (&self.nest.graph, names::local("group"));
+        let mut finishers =
+            graph.select(|op| op.tables.last() == Some(&node) && op.step_is(|step| step.finishes_groups()));
+        finishers.retain(|&finisher| graph.teller(finisher).is_some());
+        let states = Vec::from_iter(finishers.into_iter().map(state));
+        if states.is_empty() {
+            element
+        } else {
+            quote!({ let #group = #element; #(#states.enter(#group);)* #group })
         }
     }
 
@@ -317,7 +337,7 @@ impl<'a> Writer<'a> {
             }
             Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.replay(#(#operands)*)),
             Primitive::Map(step) if step.has_state() => {
-                self.checked(node, call(node, op, quote!(#own), quote!(step), &[input(operands)]))
+                self.checked(node, call(node, op, quote!(#own), quote!(step), &[step_input(op, operands)]))
             }
             Primitive::Map(_) => {
                 let worker = worker(node);
@@ -368,12 +388,10 @@ impl<'a> Writer<'a> {
             Primitive::Results => {
                 let sink = op.input(Input::Sink);
                 let (state, template) = (state(sink), template(sink));
-                call(
+                super::groups::result(
                     sink,
                     &graph[sink],
                     quote!(__flowfuse::restart(&mut #state, &#template)),
-                    quote!(finish),
-                    &[],
                 )
             }
             _ => unreachable!("{:?} is not a statement of a nest", op.primitive),

@@ -101,21 +101,28 @@ impl<'a> Writer<'a> {
     }
 
     fn branch(&self, stage: &Stage, branch: &Branch) -> TokenStream {
+        let (rate, failure) = (stage.nest.root.rate, &names::local("failure"));
+        let (count, index, strip) = (count(rate), &index(rate), names::local("strip"));
         let columns = branch.columns.iter().flat_map(|&(outlet, inlet)| {
             stage.exports[&outlet][0].columns().into_iter().enumerate().map(move |(at, (_, source))| {
                 let (from, to, whole) =
                     (column(outlet, at), column(inlet, at), source.map(|_| quote!(.whole())));
-                if branch.summed != Some(inlet) {
+                if branch.mapped != Some(inlet) {
                     return quote!(let mut #to = #from #whole;);
                 }
-                let (sum, cpu) = (state(inlet), names::local("cpu"));
-                quote!(let mut #to = #sum.of_column(#cpu, #from);)
+                let (map, cpu) = (state(inlet), names::local("cpu"));
+                if branch.may_fail {
+                    return quote!(let (mut #to, #failure) = #map.of_column(#cpu, #from); let #index = #to.remaining(););
+                }
+                quote!(let mut #to = #map.of_column(#cpu, #from);)
             })
         });
-        let (rate, run) = (stage.nest.root.rate, self.part(&branch.stage));
+        let (run, check) = (
+            self.part(&branch.stage),
+            branch.may_fail.then(|| self.fail.check(quote!(#failure))).into_iter(),
+        );
         // A stream or an error may have ended the strip early.
-        let (count, index, strip) = (count(rate), index(rate), names::local("strip"));
-        quote!({ let #count = __flowfuse::dense(#index, #strip); #(#columns)* #run })
+        quote!({ #(#columns)* let #count = __flowfuse::dense(#index, #strip); { #run } #(#check;)* })
     }
 
     /// The loop of `stage`, from wherever its index is.
@@ -134,6 +141,25 @@ impl<'a> Writer<'a> {
             return run;
         }
         quote!(if #(#sinks.has_begun())&&* { #(#sinks.resume();)* #run } else { #run })
+    }
+
+    /// The same, or a loop that fills columns for its tallies to sweep, if they all would.
+    fn swept_loop(&self, stage: &Stage) -> TokenStream {
+        let (run, sinks) = (self.stage_loop(stage), stage.swept());
+        if sinks.is_empty() {
+            return run;
+        }
+        let (cpu, count) = (names::local("cpu"), count(stage.nest.root.rate));
+        let [states, intakes, rooms] = [state, intake, |sink| storage(sink, 0)]
+            .map(|name| Vec::from_iter(sinks.iter().copied().map(name)));
+        let sweep = Writer { sweeps: true, ..self.clone() }.stage_loop(stage);
+        quote! {
+            if #(#states.sweeps(#cpu, #count))&&* {
+                #(let mut #rooms = [const { __flowfuse::Storage::uninit() }; 2]; let mut #intakes = #states.open_sweep(&mut #rooms);)*
+                #sweep
+                #(#intakes.close();)*
+            } else { #run }
+        }
     }
 
     pub(super) fn stage(&self, stage: &Stage) -> TokenStream {
@@ -200,7 +226,7 @@ impl<'a> Writer<'a> {
         let choices = stage.choices.iter().map(|&sink| choice(stage, sink));
         let compresses = stage.compresses.iter().map(|compress| self.compress(stage, compress));
         let branches = stage.branches.iter().map(|branch| self.branch(stage, branch));
-        let mut run = writer.stage_loop(stage);
+        let mut run = writer.swept_loop(stage);
         if let Some(wanted) = stage.branches_wanted() {
             let idle = Writer { has_idle_branches: true, ..writer.clone() }.stage_loop(stage);
             let wanted = self.demand(&wanted);

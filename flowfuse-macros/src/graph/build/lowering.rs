@@ -4,7 +4,7 @@ use super::chains::{Call, Lowered, Lowering};
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
-use crate::operators::{Form, Kind, Operator, Step, Worker, table};
+use crate::operators::{Form, Kind, Operator, Step, Worker, grouped, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::workers::{accumulates, adds, gives_array, gives_option, unwrap_array};
@@ -54,10 +54,9 @@ impl Builder<'_, '_> {
                 self.bound(Primitive::Zip, &[index, input], origin, Binding::Zip)
             }
             Form::Unzip => {
-                let pair = self.map(&table::UNZIP, input, origin, None, []);
-                let halves =
-                    table::HALVES.iter().map(|half| Meaning::Series(self.map(half, pair, origin, None, [])));
-                return Ok(Lowered::Thing(Meaning::Several(halves.collect())));
+                return Ok(Lowered::Thing(Meaning::Several(
+                    self.halves(input, origin).map(Meaning::Series).into(),
+                )));
             }
             Form::Filter(_) | Form::Sift(_) => {
                 self.guard(&operator.form, input, origin, turbofish, arguments)
@@ -83,23 +82,29 @@ impl Builder<'_, '_> {
                 unwrap_array(&mut worker);
                 if gives_array(&worker) || gives_option(&worker) {
                     let arrays = self.map(&table::MAP, input, origin, None, [worker]);
-                    self.flatten(arrays, origin)
+                    self.flatten(arrays, origin)?
                 } else {
                     self.flat_map(input, worker, origin)?
                 }
             }
-            Form::Flatten => self.flatten(input, origin),
+            Form::Flatten => self.flatten(input, origin)?,
             Form::Per => {
                 let descriptor = self.descriptor(next()?)?;
-                self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+                if self.lookup(descriptor).is_none() {
+                    self.refuse_groups(&[input], origin)?;
+                }
+                self.enter(input, descriptor, origin)
             }
-            Form::Chunks => self.chunks(input, next()?, origin),
+            Form::Chunks => self.chunks(input, next()?, origin)?,
+            Form::GroupBy => self.group_by(input, arguments.collect(), origin)?,
+            Form::GroupKeys => self.group_keys(input, origin)?,
             Form::Reverse => {
                 self.refuse_views(&[input], origin)?;
                 self.node(Primitive::Reverse, &[input], origin)
             }
             Form::Concat => {
-                let Some(descriptor) = self.flow.graph[input].scope.descriptor() else {
+                let Some(descriptor) = self.table_of(input).or(self.flow.graph[input].scope.descriptor())
+                else {
                     let problem = "`concat` leaves a view, but this series is not in one".to_owned();
                     return Err(self.bad_call(
                         origin.place,
@@ -111,9 +116,12 @@ impl Builder<'_, '_> {
             }
             Form::Replicate => {
                 let descriptor = self.descriptor(next()?)?;
+                self.refuse_groups(&[input, descriptor], origin)?;
                 self.node(Primitive::Replicate, &[input, descriptor], origin)
             }
+            Form::Indices if self.lookup(input).is_some() => self.indices_in_groups(input, origin),
             Form::Indices => self.bound(Primitive::Indices, &[input], origin, Binding::Indices),
+            Form::Keys if self.lookup(input).is_some() => self.keys_of_table(input, origin),
             Form::Keys => self.keys(input, origin)?,
             Form::Join(join) => {
                 let other = self.series(next()?)?;
@@ -136,8 +144,9 @@ impl Builder<'_, '_> {
                 let step = match step.kind {
                     Kind::Fold if is_masked() => &table::MASKED_FOLD,
                     Kind::FoldReduce { .. } if is_masked() => &table::MASKED_FOLD_REDUCE,
+                    Kind::Scan(_) if self.table_of(input).is_some() => &grouped::COLLECT_SCAN,
                     Kind::Reduce if arguments.as_slice().first().is_some_and(adds) => &table::MASKED_REDUCE,
-                    Kind::Own(_) if is_split => &table::OWN_IN_BLOCKS,
+                    Kind::Own(_) if is_split && self.table_of(input).is_none() => &table::OWN_IN_BLOCKS,
                     _ => step,
                 };
                 return self.sink(step, &[input], origin, None, arguments);
@@ -165,16 +174,25 @@ impl Builder<'_, '_> {
         Ok(Lowered::Thing(Meaning::Series(series)))
     }
 
-    pub(super) fn flatten(&mut self, input: NodeId, origin: &Origin) -> NodeId {
-        if self.flow.graph[input].gives_options {
-            return self.present(input, origin);
+    /// The two series of a series of pairs.
+    pub(super) fn halves(&mut self, pairs: NodeId, origin: &Origin) -> [NodeId; 2] {
+        let pair = self.map(&table::UNZIP, pairs, origin, None, []);
+        [&table::HALVES[0], &table::HALVES[1]].map(|half| self.map(half, pair, origin, None, []))
+    }
+
+    pub(super) fn flatten(&mut self, input: NodeId, origin: &Origin) -> Lowering<NodeId> {
+        let items = |this: &mut Self, input: NodeId| {
+            let binding = method(input, "flatten", origin, Vec::new());
+            Ok(this.bound(Primitive::FlatMap(Inner::Element), &[input], origin, binding))
+        };
+        match self.table_of(input) {
+            _ if self.flow.graph[input].gives_options => Ok(self.present(input, origin)),
+            Some(_) => self.with_groups(input, origin, |this, paired| {
+                let tagged = this.map(&grouped::TAGGED, paired, origin, None, []);
+                items(this, tagged)
+            }),
+            None => items(self, input),
         }
-        self.bound(
-            Primitive::FlatMap(Inner::Element),
-            &[input],
-            origin,
-            method(input, "flatten", origin, Vec::new()),
-        )
     }
 
     /// The elements that a filter or a sift lets through.
@@ -187,6 +205,7 @@ impl Builder<'_, '_> {
         arguments: std::vec::IntoIter<Expr>,
     ) -> NodeId {
         let (Form::Filter(step) | Form::Sift(step)) = *form else { unreachable!("only these are guards") };
+        let step = if step.delays() && self.table_of(input).is_some() { &grouped::DEDUP } else { step };
         let tested = self.map(step, input, origin, turbofish, arguments);
         if matches!(form, Form::Filter(_)) {
             let select = self.node(Primitive::Select(Test::Flag), &[tested], origin);
@@ -214,7 +233,7 @@ impl Builder<'_, '_> {
         Err(self.bad_call(Place::of(&call.turbofish), problem, operator.usage))
     }
 
-    fn step_binding(
+    pub(super) fn step_binding(
         &mut self,
         step: &Step,
         inputs: &[NodeId],
@@ -248,10 +267,11 @@ impl Builder<'_, '_> {
             (Some(GenericArgument::Const(count)), _) | (_, Some(count)) => as_count(count),
             _ => None,
         };
-        let lead = count.and_then(|count| step.lead(count)).filter(|&lead| lead <= LONGEST_LEAD);
         let gives_options = step.kind == Kind::Call && arguments.first().is_some_and(gives_option);
         let binding = self.step_binding(step, &[input], origin, turbofish, arguments);
-        let node = self.bound(Primitive::Map(step), &[input], origin, binding);
+        let (step, inputs) = self.in_groups(step, &[input], false);
+        let lead = count.and_then(|count| step.lead(count)).filter(|&lead| lead <= LONGEST_LEAD);
+        let node = self.bound(Primitive::Map(step), &inputs, origin, binding);
         (self.flow.graph[node].lead, self.flow.graph[node].gives_options) = (lead, gives_options);
         node
     }
@@ -263,7 +283,7 @@ impl Builder<'_, '_> {
         graph.ids().skip(newest.0).find(|&id| graph[id].inputs == inputs && is_same(&graph[id].primitive))
     }
 
-    fn pack(&mut self, series: NodeId, select: NodeId, keep: bool, origin: &Origin) -> NodeId {
+    pub(super) fn pack(&mut self, series: NodeId, select: NodeId, keep: bool, origin: &Origin) -> NodeId {
         let inputs = [series, select];
         self.existing(
             &inputs,
@@ -273,12 +293,16 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {
-        if inputs.iter().all(|&input| self.flow.graph[input].scope.is_whole()) {
-            return Ok(());
-        }
-        let problem = format!("`{}` cannot start afresh in each segment", origin.call);
+        let part = match inputs {
+            _ if inputs.iter().any(|&input| self.table_of(input).is_some()) => "group",
+            _ if inputs.iter().any(|&input| self.flow.graph[input].scope.is_view()) => "segment",
+            _ => return Ok(()),
+        };
+        let problem = format!("`{}` cannot start afresh in each {part}", origin.call);
         let mistake = Mistake::new(ErrorCode::BadArguments, origin.place, problem);
-        Err(self.report(mistake.repair("leave the view with `concat()` first, or `collect()` each segment")))
+        Err(self.report(
+            mistake.repair(format!("leave the view with `concat()` first, or `collect()` each {part}")),
+        ))
     }
 
     fn collect(
@@ -313,7 +337,8 @@ impl Builder<'_, '_> {
         let sink = NodeId(self.flow.graph.nodes.len());
         let lowered = self.sink(&table::COLLECT, &[input], origin, None, [])?;
         if let Some(vector) = vector {
-            self.bind(sink, Binding::Annotation(vector));
+            let typed = if let Lowered::Thing(Meaning::Series(results)) = lowered { results } else { sink };
+            self.bind(typed, Binding::Annotation(vector));
         }
         Ok(lowered)
     }
@@ -330,14 +355,16 @@ impl Builder<'_, '_> {
             self.refuse_views(inputs, origin)?;
         }
         let view = self.flow.graph[inputs[0]].scope.descriptor();
-        let step = step.regrouped.filter(|_| self.flow.options.reassociate && view.is_none()).unwrap_or(step);
+        let (table, start) = (self.table_of(inputs[0]), self.flow.items.len());
+        let is_regrouped = self.flow.options.reassociate && view.is_none() && table.is_none();
+        let step = step.regrouped.filter(|_| is_regrouped).unwrap_or(step);
         let binding = self.step_binding(step, inputs, origin, turbofish, arguments);
-        let sink = self.bound(Primitive::Sink(step), inputs, origin, binding);
-        Ok(match view {
-            Some(descriptor) => {
-                Lowered::Thing(Meaning::Series(self.node(Primitive::Results, &[sink, descriptor], origin)))
-            }
-            None => self.result(sink, origin.place),
-        })
+        let (step, inputs) = self.in_groups(step, inputs, true);
+        let sink = self.bound(Primitive::Sink(step), &inputs, origin, binding);
+        Ok(Lowered::Thing(Meaning::Series(match (table, view) {
+            (Some(table), _) => self.group_results(sink, table, start, origin),
+            (None, Some(descriptor)) => self.node(Primitive::Results, &[sink, descriptor], origin),
+            (None, None) => return Ok(self.result(sink, origin.place)),
+        })))
     }
 }

@@ -9,6 +9,8 @@ mod comprehensions;
 mod conditions;
 mod detached;
 mod drops;
+mod group_results;
+mod groups;
 mod imports;
 mod inlining;
 mod lifting;
@@ -117,6 +119,7 @@ struct Builder<'a, 'b> {
     refused_choice: bool,
     /// The series of each comprehension with a `?` or a `return`, and the statement that makes it again.
     exits: Vec<(NodeId, Stmt)>,
+    groups: groups::Groups,
 }
 
 pub struct Built {
@@ -168,7 +171,15 @@ impl<'a, 'b> Builder<'a, 'b> {
             operand_of: None,
         };
         let names = Names { meanings: BTreeMap::new(), operators, number: 0, enclosure: None };
-        Builder { shared, flow, names, in_branch: false, refused_choice: false, exits: Vec::new() }
+        Builder {
+            shared,
+            flow,
+            names,
+            in_branch: false,
+            refused_choice: false,
+            exits: Vec::new(),
+            groups: Default::default(),
+        }
     }
 
     fn meaning(&self, name: &Ident) -> Option<&Meaning> {

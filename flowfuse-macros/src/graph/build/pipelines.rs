@@ -84,13 +84,19 @@ impl Builder<'_, '_> {
             if early.is_empty() && as_ranges(&mut closure.body) {
                 (inner, binder) = (Inner::Source, "flat_map_source");
             } else if early.iter().chain([&*closure.body]).any(|end| self.pipeline_ends(end, &[]) > 0) {
-                return self.inner_pipeline(input, closure.clone(), origin);
+                if self.table_of(input).is_none() {
+                    return self.inner_pipeline(input, closure.clone(), origin);
+                }
+                let closure = super::groups::with_groups(closure.clone(), origin);
+                return self
+                    .with_groups(input, origin, |this, paired| this.inner_pipeline(paired, closure, origin));
             }
         }
         // A later pass could want the worker's results stored.
-        if inner == Inner::Iterator && self.flow.options.passes == 1 && may_give_array(&worker) {
+        let may_unroll = inner == Inner::Iterator && self.flow.options.passes == 1 && may_give_array(&worker);
+        if may_unroll || self.table_of(input).is_some() {
             let items = self.map(&table::MAP, input, origin, None, [worker]);
-            return Ok(self.flatten(items, origin));
+            return self.flatten(items, origin);
         }
         let mut binding = method(input, binder, origin, vec![self.code(worker)]);
         if let Binding::Method { shared, .. } = &mut binding {

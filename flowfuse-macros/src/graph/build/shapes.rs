@@ -82,8 +82,8 @@ impl Builder<'_, '_> {
                 let built_in =
                     operators::method(&call.method).filter(|_| self.import(&call.method).is_none());
                 match built_in.map(|operator| &operator.form) {
-                    Some(Form::Per | Form::Chunks) => Some(views + 1),
-                    Some(Form::Concat) => Some(views.saturating_sub(1)),
+                    Some(Form::Per | Form::Chunks | Form::GroupBy) => Some(views + 1),
+                    Some(Form::Concat | Form::GroupKeys) => Some(views.saturating_sub(1)),
                     Some(form) if form.is_sink() => views.checked_sub(1),
                     _ => Some(views),
                 }
@@ -93,9 +93,25 @@ impl Builder<'_, '_> {
             }
             expr => match receiver(expr) {
                 Some(inner) => self.views(inner, local),
-                None => Some(find(expr, local).map_or(0, |named| named.views)),
+                None => Some(find(expr, local).map_or_else(|| self.views_of_name(expr), |named| named.views)),
             },
         }
+    }
+
+    /// How many views deep the series of this flow is that `expr` names, if it names one.
+    fn views_of_name(&self, expr: &Expr) -> usize {
+        let Some(&Meaning::Series(series)) = as_name(expr).and_then(|name| self.meaning(name)) else {
+            return 0;
+        };
+        let graph = &self.flow.graph;
+        let descriptors =
+            std::iter::successors(graph[series].scope.descriptor(), |&outer| graph[outer].scope.descriptor());
+        descriptors.count() + graph[series].tables.len()
+    }
+
+    /// Whether a chain has a sink that no view accounts for.
+    pub(super) fn ends_in_value(&self, expr: &Expr) -> bool {
+        self.views(expr, &[]).is_none()
     }
 
     /// Whether `expr` runs from its sources to its sink with no name of this flow's graph, so that

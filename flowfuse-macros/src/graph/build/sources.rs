@@ -82,6 +82,7 @@ impl Builder<'_, '_> {
             }
             Form::Segments => {
                 let lengths = self.series(next()?)?;
+                self.refuse_groups(&[lengths], origin)?;
                 Meaning::Descriptor(self.segments(lengths, origin))
             }
             Form::Offsets => {
@@ -91,15 +92,19 @@ impl Builder<'_, '_> {
             }
             Form::Runs => {
                 let keys = self.series(next()?)?;
-                Meaning::Descriptor(self.bound(
-                    Primitive::Runs,
-                    &[keys],
-                    origin,
-                    method(keys, "runs", origin, Vec::new()),
-                ))
+                Meaning::Descriptor(self.runs(keys, origin)?)
             }
             _ => unreachable!("`{}` is not a function", operator.name),
         })
+    }
+
+    fn runs(&mut self, keys: NodeId, origin: &Origin) -> Lowering<NodeId> {
+        match self.table_of(keys) {
+            Some(_) => self.runs_in_groups(keys, origin),
+            None => {
+                Ok(self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new())))
+            }
+        }
     }
 
     pub(super) fn keys(&mut self, descriptor: NodeId, origin: &Origin) -> Lowering<NodeId> {
@@ -114,7 +119,7 @@ impl Builder<'_, '_> {
     }
 
     /// A counted series is cut by lengths, and any other into runs.
-    pub(super) fn chunks(&mut self, input: NodeId, size: Expr, origin: &Origin) -> NodeId {
+    pub(super) fn chunks(&mut self, input: NodeId, size: Expr, origin: &Origin) -> Lowering<NodeId> {
         let graph = &self.flow.graph;
         let above = |&id: &NodeId| {
             matches!(graph[id].primitive, Primitive::Map(_) | Primitive::Zip | Primitive::Reverse)
@@ -122,39 +127,42 @@ impl Builder<'_, '_> {
         };
         let source = std::iter::successors(Some(input), above).last().filter(|&top| {
             graph[input].scope.is_whole()
+                && graph[input].tables.is_empty()
                 && matches!(graph[top].primitive, Primitive::Source(reading) if reading != Reading::Stream)
         });
         let descriptor = if let Some(source) = source {
-            let (length, needs) = (source.length(), graph[source].needs.clone());
-            let bound = self
-                .flow
-                .items
-                .iter()
-                .position(|item| matches!(item, Item::Bind(node, _) if *node == source));
-            let length = Code {
-                tokens: quote!(#length),
-                typed_by: Vec::from_iter(bound),
-                needs,
-                is_number: true,
-                ..Code::default()
-            };
+            let length = self.measure(source);
             let literal = crate::syntax::as_count(&size);
             let (function, arguments) =
                 (Ident::new("chunks", origin.place.start), vec![length, self.code(size)]);
             let binding = Binding::Source { function, arguments, fallible: false };
             let lengths = self.bound(Primitive::Source(Reading::Replayable), &[], origin, binding);
-            self.flow.graph[source].is_measured = true;
             let segments = self.segments(lengths, origin);
             self.flow.graph[segments].length = literal;
             segments
         } else {
             let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
-            self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new()))
+            self.runs(keys, origin)?
         };
-        self.node(Primitive::View { enters: true }, &[input, descriptor], origin)
+        Ok(self.enter(input, descriptor, origin))
     }
 
-    fn segments(&mut self, lengths: NodeId, origin: &Origin) -> NodeId {
+    /// The length of a source, or the count of a `group_by_index`, as the argument of a later binding.
+    pub(super) fn measure(&mut self, node: NodeId) -> Code {
+        let (length, needs) = (node.length(), self.flow.graph[node].needs.clone());
+        let bound =
+            self.flow.items.iter().position(|item| matches!(item, Item::Bind(own, _) if *own == node));
+        self.flow.graph[node].is_measured = true;
+        Code {
+            tokens: quote!(#length),
+            typed_by: Vec::from_iter(bound),
+            needs,
+            is_number: true,
+            ..Code::default()
+        }
+    }
+
+    pub(super) fn segments(&mut self, lengths: NodeId, origin: &Origin) -> NodeId {
         let mut binding = method(lengths, "segments", origin, Vec::new());
         if let Binding::Method { named, .. } = &mut binding {
             *named = true;

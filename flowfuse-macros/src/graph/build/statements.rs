@@ -1,6 +1,6 @@
 //! The statements of a flow, and the names that they bind.
 
-use super::shapes::{Root, receiver};
+use super::shapes::Root;
 use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Declared, Item, Label, Role, Site, Statement};
@@ -222,31 +222,6 @@ impl Builder<'_, '_> {
             return Meaning::value();
         }
         self.chain(expr)
-    }
-
-    /// Whether a chain has a sink that no `per` in it, or in the name it starts with, accounts for.
-    fn ends_in_value(&self, mut expr: &Expr) -> bool {
-        let (mut sinks, mut views) = (0, 0);
-        while let Some(inner) = receiver(expr) {
-            if let Expr::MethodCall(call) = bare(expr) {
-                sinks += usize::from(
-                    operators::method(&call.method).is_some_and(|operator| operator.form.is_sink()),
-                );
-                views += usize::from(call.method == "per");
-                sinks += usize::from(call.method == "concat");
-            }
-            expr = inner;
-        }
-        if let Some(&Meaning::Series(series)) =
-            crate::syntax::as_name(expr).and_then(|name| self.meaning(name))
-        {
-            let graph = &self.flow.graph;
-            views += std::iter::successors(graph[series].scope.descriptor(), |&descriptor| {
-                graph[descriptor].scope.descriptor()
-            })
-            .count();
-        }
-        sinks > views
     }
 
     /// Binds the names of `pattern` to something in the graph.

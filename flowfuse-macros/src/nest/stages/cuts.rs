@@ -50,7 +50,13 @@ impl Cutting<'_> {
             Primitive::Map(step)
                 if matches!(
                     step.kind,
-                    Kind::Running | Kind::Opaque | Kind::Inspect | Kind::Counter | Kind::Gather
+                    Kind::Running
+                        | Kind::Opaque
+                        | Kind::Inspect
+                        | Kind::Counter
+                        | Kind::Gather
+                        | Kind::Table(_)
+                        | Kind::PerGroup(_)
                 ) && !op.unrolls() =>
             {
                 true
@@ -85,8 +91,12 @@ impl Cutting<'_> {
             Some(Kind::RunningPrefix) => graph.any(|below| is_below(below) && gains_from_strips(below)),
             _ => true,
         };
+        // The column of options has no room for the groups that go with them.
+        let has_groups =
+            matches!(op.primitive, Primitive::Select(Test::Present)) && self.members(id).len() > 1;
         let is_flagged = || {
             is_here(op.series())
+                && !has_groups
                 && !graph.get(op.series()).is_some_and(|test| test.finishes() || test.delays())
                 && self.members(id).iter().all(is_packable)
                 && leads_far()

@@ -249,29 +249,18 @@ impl Cutting<'_> {
     /// Cuts out the `nodes`, which read the `taken` series from columns.
     fn branch(&mut self, nodes: BTreeSet<NodeId>, taken: &BTreeSet<NodeId>) -> Result<Branch, NoStrips> {
         let (stages, graph, rate) = (self.stages, self.stages.planner.graph, self.part.rate);
-        let looks = |id: NodeId, at: usize| match &graph[id].primitive {
-            alias if alias.is_alias() => stages.looked_at.contains(&id),
-            primitive => primitive.access(at) != Access::Ignore,
-        };
-        let is_seen = |series: NodeId| {
-            nodes.iter().any(|&id| {
-                graph[id].inputs.iter().enumerate().any(|(at, &input)| input == series && looks(id, at))
-            })
-        };
-        let (mut columns, mut imports) = (Vec::new(), BTreeMap::new());
-        let is_shared =
-            |sum: NodeId| graph.iter().any(|(id, op)| op.inputs.contains(&sum) && !nodes.contains(&id));
-        let summed =
-            taken.iter().copied().find(|&sum| stages.sums(sum, self.part) && is_seen(sum) && !is_shared(sum));
-        self.left.retain(|&id| Some(id) != summed);
+        let is_seen = |series: NodeId| stages.is_seen(series, &nodes);
+        let (mut columns, mut imports, mapped) =
+            (Vec::new(), BTreeMap::new(), stages.mapped(self.part, &nodes, taken));
+        self.left.retain(|&id| Some(id) != mapped);
         for &series in taken {
             let shape = if is_seen(series) { stages.shape(series, rate) } else { Shape::Unused };
             if is_seen(series) {
                 stages.last_id.set(stages.last_id.get() + 1);
                 let outlet = NodeId(stages.last_id.get());
-                let filling = if Some(series) == summed { graph[series].series() } else { series };
+                let filling = if Some(series) == mapped { graph[series].series() } else { series };
                 let filled =
-                    if Some(series) == summed { stages.column(filling, rate) } else { shape.clone() };
+                    if Some(series) == mapped { stages.column(filling, rate) } else { shape.clone() };
                 self.export(outlet, series, vec![filling], vec![filled]);
                 columns.push((outlet, series));
             }
@@ -283,7 +272,8 @@ impl Cutting<'_> {
             .map(|&inlet| (inlet, graph[inlet].beside(Primitive::Inlet(Entry::Columns), Vec::new())))
             .collect();
         let stage = stages.below(&Part { rate, nodes, inlets, imports, is_top: false })?;
-        Ok(Branch { columns, summed, stage })
+        let may_fail = mapped.is_some_and(|map| graph[map].step_is(Step::is_fallible));
+        Ok(Branch { columns, mapped, may_fail, stage })
     }
 
     /// Puts what is left into the stage, and gives the sinks that choose from a column.

@@ -1,0 +1,111 @@
+//! Keyed views.
+//!
+//! A *table* gives each element the number of its group: 0 for the first key that it sees, 1 for the next,
+//! and so on. Each operator in the view then keeps a vector of states, which that number indexes.
+
+mod binders;
+mod buckets;
+mod code;
+#[cfg(feature = "std")]
+mod counts;
+mod direct;
+mod few;
+mod indexed;
+mod parts;
+mod runs;
+mod shelved;
+mod states;
+mod table;
+mod tallies;
+mod tally;
+mod unique;
+
+pub use binders::{per_group, per_group_guard, per_group_sink, replayed, tallied};
+pub use parts::Renumbering;
+
+use crate::state::inlined;
+use crate::strip::span::Elements;
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+/// The number of a group.
+pub type Group = u32;
+
+/// The number of no group.
+const NONE: Group = Group::MAX;
+
+/// The number of the group that comes after `count` others.
+#[inline(always)]
+fn next_group(count: usize) -> Group {
+    match Group::try_from(count) {
+        Ok(group) if group != NONE => group,
+        _ => too_many_groups(),
+    }
+}
+
+#[cold]
+fn too_many_groups() -> ! {
+    panic!("a keyed view holds at most {NONE} groups")
+}
+
+/// Makes room in `vec` for `length` elements. It grows by half, so that memory stays close to what the groups take.
+#[inline]
+fn make_room<T>(vec: &mut Vec<T>, length: usize) {
+    if length > vec.capacity() {
+        vec.reserve_exact(length.max(4).max(vec.capacity() + vec.capacity() / 2) - vec.len());
+        crate::pages::advise(vec);
+    }
+}
+
+/// `length` copies of `value`, for an index that is read all over.
+fn filled<T: Copy>(value: T, length: usize) -> Vec<T> {
+    let mut vec = Vec::new();
+    make_room(&mut vec, length);
+    vec.resize(length, value);
+    vec
+}
+
+/// The groups of a strip's elements.
+pub struct Numbers<'a>(&'a [Group]);
+
+impl Elements for Numbers<'_> {
+    type Item = Group;
+
+    #[inline(always)]
+    fn remaining(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn read(&mut self, count: usize) -> impl FnMut(usize) -> Group {
+        let front = &self.0[..count];
+        inlined(
+            #[inline(always)]
+            move |index| front[index],
+        )
+    }
+}
+
+/// What is left of a table after its loop.
+///
+/// Like a table, it is told how many groups the view around it has, which is 1 if there is none.
+pub struct Closed<K> {
+    count: usize,
+    keys: Cell<Vec<K>>,
+}
+
+impl<K> Closed<K> {
+    fn new(keys: Vec<K>) -> Self {
+        Closed { count: keys.len(), keys: Cell::new(keys) }
+    }
+
+    #[inline]
+    pub fn group_count(&self, _outer: usize) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub fn group_keys(&self, _outer: usize) -> Vec<K> {
+        self.keys.take()
+    }
+}
