@@ -7,6 +7,7 @@ macro_rules! pages {
         #[doc = $summary]
         #[doc = ""]
         #[doc = "[custom-operators]: crate::manual::custom_operators"]
+        #[doc = "[groups]: crate::manual::groups"]
         #[doc = "[joins]: crate::manual::joins"]
         #[doc = "[language]: crate::manual::language"]
         #[doc = "[nesting]: crate::manual::nesting"]
@@ -23,6 +24,7 @@ pages! {
     language: "language.md", "Macros, options, statements, rates, passes, guarantees and Cargo features.";
     operators: "operators.md", "The operator reference.";
     nesting: "nesting.md", "`flat_map`, comprehensions and segments.";
+    groups: "groups.md", "`group_by`: figures for each key.";
     joins: "joins.md", "`merge`, `chain`, `zip_shortest` and `join_by`.";
     parallel: "parallel.md", "Threads, and how `reassociate` groups.";
     custom_operators: "custom-operators.md", "Pipelines, processes and sinks of your own.";
