@@ -31,6 +31,8 @@ pub use flowfuse_runtime::{
     generate, repeat_n,
 };
 
+pub use flowfuse_runtime::{Batch, Columns, Kernel, MergeKernel};
+
 /// Makes a function's body a flow. The options of [`flow!`] go in the parentheses.
 ///
 /// ```
@@ -147,7 +149,26 @@ macro_rules! try_flow {
     ($($body:tt)*) => { $crate::__private::compile! { [$crate::__private] try_flow {} $($body)* } };
 }
 
-/// The plan of a flow, as a `&'static str`. Nothing is run or type-checked.
+/// A flow that takes its input in batches. It gives a [`Kernel`], whose methods need no import.
+///
+/// The body is a one-pass flow, with any options at its top. Its sinks and stateful operators last from batch
+/// to batch, and the code that uses their results runs in `finish`. However the input is cut, the result is
+/// that of [`flow!`] over all of it. See [kernels](manual::kernels).
+///
+/// ```
+/// let mut wc = flowfuse::kernel!(|bytes: Series<u8>| {
+///     (bytes.filter(|&b| b == b'\n').count(), bytes.count())
+/// });
+/// wc.feed(b"one\ntw");
+/// wc.feed(b"o\n");
+/// assert_eq!(wc.finish(), (2, 8));
+/// ```
+#[macro_export]
+macro_rules! kernel {
+    ($($closure:tt)*) => { $crate::__private::compile! { [$crate::__private] kernel {} $($closure)* } };
+}
+
+/// The plan of a flow or a kernel, as a `&'static str`. Nothing is run or type-checked.
 ///
 /// With `#![format = "mermaid"]` or `#![format = "dot"]`, it draws the graph.
 ///

@@ -9,6 +9,7 @@ macro_rules! pages {
         #[doc = "[custom-operators]: crate::manual::custom_operators"]
         #[doc = "[groups]: crate::manual::groups"]
         #[doc = "[joins]: crate::manual::joins"]
+        #[doc = "[kernels]: crate::manual::kernels"]
         #[doc = "[language]: crate::manual::language"]
         #[doc = "[nesting]: crate::manual::nesting"]
         #[doc = "[operators]: crate::manual::operators"]
@@ -27,6 +28,7 @@ pages! {
     groups: "groups.md", "`group_by`: figures for each key.";
     joins: "joins.md", "`merge`, `chain`, `zip_shortest` and `join_by`.";
     parallel: "parallel.md", "Threads, and how `reassociate` groups.";
+    kernels: "kernels.md", "Flows that take their input in batches.";
     custom_operators: "custom-operators.md", "Pipelines, processes and sinks of your own.";
     errors: "errors.md", "Every error code with its repair, and the size limits.";
 }

@@ -95,6 +95,16 @@ impl Mistake {
         Mistake { repair: Some(repair.into()), ..self }
     }
 
+    /// Whether its repair names `remedy`.
+    pub fn asks_for(&self, remedy: &str) -> bool {
+        self.repair.as_ref().is_some_and(|repair| repair.contains(remedy))
+    }
+
+    /// Whether its subject is this call.
+    pub fn is_about(&self, call: &str) -> bool {
+        self.problem.starts_with(&format!("`{call}`"))
+    }
+
     /// Points at a second place too.
     pub fn note(mut self, place: Place, note: impl Into<String>) -> Mistake {
         self.notes.push((place, note.into()));

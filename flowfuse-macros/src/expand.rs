@@ -10,8 +10,9 @@ use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
 use crate::syntax::enclosure::Enclosure;
 use crate::syntax::jumps::Jumps;
+use crate::syntax::kernel::Head;
 use crate::syntax::{fragments, replace_names, size};
-use crate::{explain, plan, unfused};
+use crate::{explain, kernel, plan, unfused};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ItemFn;
@@ -26,8 +27,17 @@ pub fn compile(input: TokenStream, strips: bool) -> TokenStream {
 
 fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     let mut mistakes = Mistakes::new();
-    let Body { options, mut statements, has_holes } = Body::parse(request.body.clone())?;
-    let (options, operators) = Options::parse(options, &mut mistakes);
+    let (head, body) = match request.mode() {
+        Mode::Kernel => Some(Head::parse(request.body.clone())?),
+        Mode::Explain => Head::parse(request.body.clone()).ok(),
+        Mode::Flow | Mode::Try => None,
+    }
+    .unzip();
+    let Body { options: written, mut statements, has_holes } =
+        Body::parse(body.unwrap_or(request.body.clone()))?;
+    let (options, operators) = Options::parse(written.clone(), &mut mistakes);
+    let options = Options { returns_errors: request.mode() == Mode::Try, ..options };
+    let options = if head.is_some() { kernel::options(options, &written, &mut mistakes) } else { options };
     // A plan always shows what an optimised build does.
     let options = Options { strips: strips || request.mode() == Mode::Explain, ..options };
     let imports = match request.fetch(operators, &mut mistakes)? {
@@ -36,14 +46,19 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     };
     mistakes.extend(missing_feature(&options, request.mode()));
     let jumps = if request.mode() == Mode::Try { Jumps::redirect(&mut statements) } else { Jumps::default() };
-    let options = Options { returns_errors: request.mode() == Mode::Try, ..options };
+    let parameters = head.as_ref().map_or(&[][..], |head| &head.parameters);
     let expand = |assumes_worst: bool| {
         let Built { flow, mistakes: more, mut warnings, doubts, inlined } =
-            build(statements.clone(), options, &imports, assumes_worst);
+            build(parameters, statements.clone(), options, &imports, assumes_worst);
         let mut mistakes: Mistakes = mistakes.iter().cloned().chain(more).collect();
         let items =
             emit::definitions::items(inlined.into_iter().map(|number| &imports.definitions[number].0));
-        let Some(plan) = plan::plan(&flow, &mut mistakes) else {
+        let plan = if head.is_some() {
+            kernel::plan(&flow, &mut mistakes)
+        } else {
+            plan::plan(&flow, &mut mistakes)
+        };
+        let Some(plan) = plan else {
             let flow = Some(&flow).filter(|_| request.mode() != Mode::Explain);
             return Err((
                 stub::with_errors(flow.map(|flow| (flow, items)), &request.runtime, &mistakes),
@@ -57,10 +72,11 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
         let doubts = doubts.iter().filter(|_| !assumes_worst).map(emit::warnings::doubt);
         let items = warnings.chain(doubts).chain([items]).collect();
         let plan = FlowPlan::of(&plan);
-        Ok(match request.mode() {
-            Mode::Explain => explain::explain(&plan).into_token_stream(),
-            Mode::Flow => emit::expansion(&plan, &request.runtime, Fail::Panic, items),
-            Mode::Try => emit::expansion(&plan, &request.runtime, Fail::Break, items),
+        Ok(match (request.mode(), &head) {
+            (Mode::Explain, _) => explain::explain(&plan).into_token_stream(),
+            (_, Some(head)) => emit::kernel::expansion(&plan, head, &request.runtime, items),
+            (Mode::Try, None) => emit::expansion(&plan, &request.runtime, Fail::Break, items),
+            (_, None) => emit::expansion(&plan, &request.runtime, Fail::Panic, items),
         })
     };
     // A name that only may be a result is taken for one, unless the flow then cannot be planned.

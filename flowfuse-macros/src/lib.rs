@@ -11,6 +11,7 @@ mod expand;
 mod explain;
 mod fuse;
 mod graph;
+mod kernel;
 mod limits;
 mod loops;
 mod machine;

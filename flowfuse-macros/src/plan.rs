@@ -202,8 +202,8 @@ fn schedule_pass(
     effort: Effort,
     mistakes: &mut Mistakes,
 ) -> Result<Scheduled, Refusal> {
-    let (options, pass) =
-        (flow.options, Pass { graph: passes::harmless::marked(flow, &rated.graph, pass.graph), ..pass });
+    let graph = passes::harmless::marked(flow, &rated.graph, crate::kernel::with_streams(pass.graph));
+    let (options, pass) = (flow.options, Pass { graph, ..pass });
     // A loop that is an iterator cannot have two types, and takes one element at a time anyway.
     let is_iterator = pass.graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return)));
     let is_open = !options.scalar && options.parallel.is_none() && !is_iterator;
@@ -252,6 +252,8 @@ fn simplified(
     // Tasks split the sources as they are written.
     let applies = match rewrite {
         Rewrite::Unrolled(_) => options.strips && !options.scalar,
+        // Nor can a kernel make anything else of its parameters.
+        _ if graph.is_fed() => false,
         Rewrite::Apart(_) => options.parallel.is_none() && !options.scalar,
         _ => options.parallel.is_none(),
     };
@@ -322,7 +324,8 @@ fn schedule_loop(
     // The ids up to twice the graph's size belong to stores.
     let mut ids = Ids(2 * rated.graph.nodes.len());
     let schedule = machine::schedule(pass.graph.clone(), options, effort, &mut ids)?;
-    let pipe = if joins.is_empty() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
+    let pipe =
+        if joins.is_empty() || pass.graph.is_fed() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
     let tasks = match &schedule.engine {
         Engine::Nest(nest) if is_split && joins.is_empty() => {
             nest.tasks().map_err(|more| mistakes.extend(more.into_iter().filter(|_| must_split))).ok()

@@ -1,4 +1,4 @@
-//! The input of the one proc macro behind `flow!`, `try_flow!` and `explain!`:
+//! The input of the one proc macro behind `flow!`, `try_flow!`, `kernel!` and `explain!`:
 //!
 //! ```text
 //! [path to the runtime] mode { process { fn .. } pipeline { fn .. } .. } body
@@ -24,6 +24,7 @@ use syn::{ItemFn, Path, Visibility, parse_quote};
 pub enum Mode {
     Flow,
     Try,
+    Kernel,
     Explain,
 }
 
@@ -51,6 +52,8 @@ impl Request {
     pub fn mode(&self) -> Mode {
         if self.mode == "try_flow" {
             Mode::Try
+        } else if self.mode == "kernel" {
+            Mode::Kernel
         } else if self.mode == "explain" {
             Mode::Explain
         } else {

@@ -33,6 +33,12 @@ pub(crate) enum Fault {
     HugeOffset { segments: Name, index: usize, offset: i128 },
     OutOfBounds { table: Name, index: i128, length: usize },
     NoRoom { output: Name, room: usize, needed: Length },
+    Batch { left: Name, left_length: Length, right: Name, right_length: Length },
+    Unplaced { position: usize },
+    CutRun { position: usize },
+    CutChunk { position: usize },
+    Misplaced { start: usize, position: usize },
+    Unmerged { start: usize },
 }
 
 impl From<Fault> for Error {
@@ -89,6 +95,35 @@ impl fmt::Display for Error {
             }
             Fault::NoRoom { output, room, needed } => {
                 write!(f, "`{output}` has room for {room} elements, but the series has {needed}")
+            }
+            Fault::Batch { left, left_length, right, right_length } => write!(
+                f,
+                "lengths differ: this batch has {left_length} elements for `{left}`, but {right_length} for `{right}`"
+            ),
+            Fault::Unplaced { position } => write!(
+                f,
+                "the later kernel numbered its elements from 0; call `starting_at({position})` on it before it is fed"
+            ),
+            Fault::CutRun { position } => write!(
+                f,
+                "the later kernel starts within a run; call `starting_at({position})` on it before it is fed"
+            ),
+            Fault::CutChunk { position } => write!(
+                f,
+                "a merge has cut the input within a chunk, at {position}; call `starting_at` on each later kernel \
+                 before it is fed"
+            ),
+            Fault::Misplaced { start, position } => {
+                write!(
+                    f,
+                    "the later kernel is `starting_at({start})`, but the input before it ends at {position}"
+                )
+            }
+            Fault::Unmerged { start } => {
+                write!(
+                    f,
+                    "a kernel that is `starting_at({start})` cannot finish; merge it into the one before it"
+                )
             }
         }
     }

@@ -10,7 +10,7 @@ pub enum Level {
     Avx512 = 3,
 }
 
-/// A level that this CPU is known to have. Only [`dispatch`] makes one.
+/// A level that this CPU is known to have. Only this module makes one.
 #[derive(Clone, Copy)]
 pub struct Supported(Level);
 
@@ -197,6 +197,12 @@ impl Supported {
     pub fn level(self) -> Level {
         self.0
     }
+}
+
+/// The chosen level, for strips that run where they stand.
+#[inline(always)]
+pub fn cpu() -> Supported {
+    Supported::chosen()
 }
 
 /// Caps the level for the whole process, as `FLOWFUSE_SIMD` does.

@@ -19,6 +19,7 @@ mod coroutine;
 mod error;
 mod exits;
 mod groups;
+mod kernel;
 mod level;
 mod numbers;
 mod offers;
@@ -40,6 +41,8 @@ mod traits;
 pub use bits::{BitSlice, Bits, bits};
 pub use coroutine::{Input, Output};
 pub use error::Error;
+pub use kernel::batch::{Batch, Columns};
+pub use kernel::{Kernel, MergeKernel};
 pub use sink::{MergeSink, Sink};
 pub use source::generated::{Generate, RepeatN, generate, repeat_n};
 pub use source::{Reader, Source, Split};
@@ -51,8 +54,13 @@ pub mod private {
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
     pub use crate::groups::{Renumbering, per_group, per_group_guard, per_group_sink, replayed, tallied};
+    pub use crate::kernel::batch::Columns;
+    pub use crate::kernel::batched::kernel;
+    pub use crate::kernel::parts::{Part, if_merges};
+    pub use crate::kernel::port::Signal;
+    pub use crate::kernel::readers::{fed_chunks, parameter};
     pub use crate::level::{
-        Level, Rows, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
+        Level, Rows, cpu, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
     pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
     pub use crate::optimiser::{Anchor, dense, seldom, stay_scalar};

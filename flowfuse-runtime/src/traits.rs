@@ -152,6 +152,21 @@ pub struct Progress {
     pub total: usize,
 }
 
+impl Progress {
+    /// That of a kernel, which cannot tell how much is to come.
+    pub const UNKNOWN: Progress = Progress { done: 0, total: 0 };
+}
+
+/// A sink of a kernel that takes in a later kernel's otherwise than by [`Merge`], and can then go on where that was.
+pub trait Absorb<W> {
+    /// It borrows nothing that the later kernel was given to write to.
+    type Part;
+
+    fn into_part(self) -> Self::Part;
+
+    fn absorb(&mut self, worker: &mut W, part: Self::Part) -> Outcome<()>;
+}
+
 /// A sink of a parallel loop.
 pub trait Merge<W, Part> {
     /// Takes in the state of the next task.

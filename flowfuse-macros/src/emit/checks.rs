@@ -7,8 +7,9 @@ use crate::passes::Zipped;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-pub fn check(check: &Check, fail: Fail) -> TokenStream {
-    let outcome = match *check {
+/// The check as an `Outcome`.
+pub fn outcome(check: &Check) -> TokenStream {
+    match *check {
         Check::SameLength(first, other) => {
             let (first, other) = (reader(first), reader(other));
             quote!(#first.same_length(&#other))
@@ -38,11 +39,10 @@ pub fn check(check: &Check, fail: Fail) -> TokenStream {
             let source = reader(source);
             quote!(#source.end())
         }
-    };
-    let checked = fail.check(outcome);
-    quote!(#checked;)
+    }
 }
 
 pub fn all(checks: &[Check], fail: Fail) -> TokenStream {
-    checks.iter().map(|each| check(each, fail)).collect()
+    let checked = checks.iter().map(|each| fail.check(outcome(each)));
+    quote!(#(#checked;)*)
 }

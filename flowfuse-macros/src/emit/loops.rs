@@ -35,7 +35,9 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
     let (ended, checks) =
         (plan.pass.lazily.ended.iter().copied().map(names::lazy), checks::all(&plan.start.checks, fail));
     let (run, finish) = (run(form, fail), (!outputs(plan).is_empty()).then(|| finish(plan)));
-    quote!(#producers #variables #(__flowfuse::release(#ended);)* #pins #checks #run #finish)
+    // What follows the loop of a kernel runs in `finish`, however early that has ended.
+    let port = plan.pass.graph.is_fed().then(super::kernel::port).into_iter();
+    quote!(#producers #variables #(__flowfuse::release(#ended);)* #pins #checks #run #(#port.pause().await;)* #finish)
 }
 
 fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {

@@ -227,7 +227,10 @@ impl Emitter<'_> {
             Action::Advance { region } => {
                 let (coroutine, outcome) = (names::numbered("region", region), names::local("outcome"));
                 let check = self.fail.check(quote!(#outcome));
-                quote!(match __flowfuse::resume(#coroutine.as_mut()) {
+                let resume = quote!(__flowfuse::resume(#coroutine.as_mut()));
+                let resume =
+                    if self.regions[region].is_in_kernel { super::kernel::patiently(resume) } else { resume };
+                quote!(match #resume {
                     __flowfuse::Some(#outcome) => { #check; false }
                     __flowfuse::None => true,
                 })

@@ -11,6 +11,7 @@ mod derived;
 mod fail;
 mod groups;
 pub mod home;
+pub mod kernel;
 mod lazy;
 mod loops;
 mod machine;

@@ -15,22 +15,25 @@ pub fn schedule(schedule: &SchedulePlan, fail: Fail) -> TokenStream {
         EnginePlan::Machine(machine, regions) => machine::emit(machine, regions, fail),
     };
     // A later feeder may read from an earlier one, so it is declared inside and drained first.
-    let run = schedule.feeders.iter().rfold(run, |run, Feeder { inlet, schedule: feeder, is_drained }| {
-        let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
-        let (port, body) = (names::local("port"), self::schedule(feeder, Fail::Return));
-        let drain = is_drained.then(|| fail.check(quote!(#reader.drain())));
-        quote!({
-            let #own = __flowfuse::Output::__new();
-            let #coroutine = __flowfuse::pin!(async {
-                let #port = &#own;
-                #body
-                __flowfuse::Ok::<(), __flowfuse::Error>(())
-            });
-            let mut #reader = __flowfuse::Feeder::new(#coroutine, &#own);
-            #run
-            #drain;
-        })
-    });
+    let run =
+        schedule.feeders.iter().rfold(run, |run, Feeder { inlet, schedule: feeder, is_drained, is_fed }| {
+            let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
+            let (port, body) = (names::local("port"), self::schedule(feeder, Fail::Return));
+            let drain = quote!(#reader.drain());
+            let drain =
+                is_drained.then(|| fail.check(if *is_fed { super::kernel::patiently(drain) } else { drain }));
+            quote!({
+                let #own = __flowfuse::Output::__new();
+                let #coroutine = __flowfuse::pin!(async {
+                    let #port = &#own;
+                    #body
+                    __flowfuse::Ok::<(), __flowfuse::Error>(())
+                });
+                let mut #reader = __flowfuse::Feeder::new(#coroutine, &#own);
+                #run
+                #drain;
+            })
+        });
     // Likewise, a later consumer may write to an earlier one.
     schedule.consumers.iter().rfold(run, |run, (link, consumer)| {
         let (port, coroutine, reader) = (names::port(link.inlet), worker(link.inlet), reader(link.inlet));

@@ -21,7 +21,9 @@ pub fn with_errors(
     let (poison, messages) = (hidden(POISON), mistakes.iter().flat_map(Mistake::messages));
     let flow = flow.into_iter().map(|(flow, items)| {
         let block = block(flow);
-        quote!({ #items #block })
+        // A `return` in a kernel leaves only that.
+        let closure = flow.is_kernel().then(|| quote!(async ||));
+        quote!(#closure { #items #block })
     });
     quote!({ use #runtime as __flowfuse; #(let #poison = #messages;)* #(let _ = #flow;)* #poison })
 }

@@ -1,6 +1,7 @@
 //! The choices of a loop's plan, in words.
 
 use super::{list, name};
+use crate::loops::batches::{Batches, Pace};
 use crate::loops::checks::Check;
 use crate::loops::hints::{Certainty, Hint};
 use crate::loops::nest::Driver;
@@ -42,6 +43,14 @@ fn strips(stage: &Stage) -> String {
          scalar for short inputs and for large or owning elements",
         stage.columns().len()
     )
+}
+
+pub fn batches(batches: &Batches) -> String {
+    let pace = match batches.pace {
+        Pace::Whole { .. } => "the loop runs for each batch",
+        Pace::Suspended => "the loop waits wherever a batch ends",
+    };
+    format!("{pace}, and {}", if batches.merge.is_some() { "can merge" } else { "cannot merge" })
 }
 
 pub fn driver(driver: &Driver) -> String {

@@ -198,6 +198,9 @@ impl Page<'_> {
     }
 
     fn nest(&mut self, plan: &Plan, nest: &NestPlan) {
+        if let Some(batches) = &nest.batches {
+            say!(self, "kernel: {}", choices::batches(batches));
+        }
         if nest.jump.is_some() {
             say!(self, "jump to the end, unless a worker or a drop would notice");
         }

@@ -291,6 +291,10 @@ pub enum Role {
 }
 
 impl Flow {
+    pub fn is_kernel(&self) -> bool {
+        self.graph.nodes.first().is_some_and(|node| node.fed.is_some())
+    }
+
     /// Whether `item` binds an operator whose arguments are evidently numbers, which borrow nothing.
     pub fn takes_only_numbers(&self, item: usize) -> bool {
         let Item::Bind(node, binding) = &self.items[item] else { return false };

@@ -240,6 +240,7 @@ pub struct Node {
     pub is_reversed: bool,
     /// Whether it is a source whose length `chunks` asks for, or a map that is bound with the count of its table.
     pub is_measured: bool,
+    pub fed: Option<Fed>,
     /// Whether it is a stream that may be an iterator of a slice, for all that its syntax shows.
     pub may_be_slice: bool,
     /// Whether it is an iterator with a constant size, as `windows(2)` has, which a dispatch would turn into a variable.
@@ -247,6 +248,15 @@ pub struct Node {
     /// Whether its worker ends in `then` or `then_some`.
     pub gives_options: bool,
     pub origin: Origin,
+}
+
+/// What a source of a kernel gets from the batches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fed {
+    /// Their elements. Of several parameters, each has one column of a batch.
+    Parameter { column: Option<usize> },
+    /// The lengths of their `chunks`.
+    Chunks,
 }
 
 /// Where and how the user wrote a node.
@@ -348,6 +358,7 @@ impl Graph {
             may_own: false,
             is_reversed: false,
             is_measured: false,
+            fed: None,
             may_be_slice: false,
             has_constant_size: false,
             gives_options: false,

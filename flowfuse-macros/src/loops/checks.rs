@@ -35,17 +35,22 @@ impl Check {
     }
 }
 
+/// Whether it is a source whose length is known before its loop.
+fn is_measured(op: &Op) -> bool {
+    op.is_indexed() && op.fed.is_none()
+}
+
 /// What can be checked before any worker runs.
 pub fn before(graph: &Subgraph) -> Vec<Check> {
     let mut firsts = BTreeMap::new();
-    let lengths = graph.select(Op::is_indexed).into_iter().filter_map(|source| {
+    let lengths = graph.select(is_measured).into_iter().filter_map(|source| {
         let first = *firsts.entry(graph[source].rate).or_insert(source);
         (first != source).then_some(Check::SameLength(first, source))
     });
     let descriptors = graph.select(|op| matches!(op.primitive, Primitive::Segments));
     let coverage = descriptors.into_iter().filter_map(|descriptor| {
-        let lengths = Some(graph[descriptor].series()).filter(|&lengths| graph[lengths].is_indexed())?;
-        let data = graph.select(|op| op.is_indexed() && op.rate == graph[descriptor].opened[0]).pop()?;
+        let lengths = Some(graph[descriptor].series()).filter(|&lengths| is_measured(&graph[lengths]))?;
+        let data = graph.select(|op| is_measured(op) && op.rate == graph[descriptor].opened[0]).pop()?;
         Some(Check::Covers { descriptor, lengths, data, is_lazy: graph[lengths].held.is_some() })
     });
     lengths.chain(coverage).collect()
@@ -58,13 +63,14 @@ pub fn after(nest: &Nest) -> Vec<(NodeId, Check)> {
         graph.select(|op| matches!(op.primitive, Primitive::Source(_))).into_iter().filter_map(|source| {
             let op = &graph[source];
             let check = match graph.opener(op.rate).map(|opener| (opener, &graph[opener].primitive)) {
-                None if source == pacer || op.is_indexed() && graph[pacer].is_indexed() => return None,
+                None if source == pacer || is_measured(op) && is_measured(&graph[pacer]) => return None,
+                None if op.fed.is_some() && graph[pacer].fed.is_some() => return None,
                 Some((_, Primitive::Select(_))) if op.held.is_some() && op.is_stream() => {
                     Check::RunsOut(source)
                 }
                 Some((_, Primitive::Select(_) | Primitive::FlatMap(_))) => return None,
                 Some((descriptor, Primitive::Segments)) => {
-                    Check::SegmentsEnd { descriptor, data: source, is_stream: op.is_stream() }
+                    Check::SegmentsEnd { descriptor, data: source, is_stream: !is_measured(op) }
                 }
                 _ => Check::EndsWith { source, pace: nest.pace(source) },
             };

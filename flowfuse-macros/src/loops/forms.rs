@@ -194,7 +194,11 @@ impl<'a> Form<'a> {
             schedule.nests().into_iter().flat_map(hints::of_nest).chain(hints::below_joins(&pass.graph));
         let hints = hints::with_guesses(&pass.graph, hints.collect());
         Form::Sequential {
-            hints: hints.into_iter().filter(|hint| !told.contains(&hint.sink)).collect(),
+            // A kernel cannot tell how much is to come.
+            hints: hints
+                .into_iter()
+                .filter(|hint| !told.contains(&hint.sink) && !pass.graph.is_fed())
+                .collect(),
             schedule: SchedulePlan::of(plan, schedule),
             pipe: pipe.as_ref().map(|pipe| PipePlan::of(plan, &pass.graph, pipe)),
         }

@@ -74,6 +74,10 @@ impl<'a> InnerPlan<'a> {
             Primitive::FlatMap(Inner::Pipeline { .. }) if plan.exit(opener) == Exit::Suspend => {
                 Supply::Coroutine
             }
+            // A machine pulls from it in another form of the loop, and a worker has only one.
+            Primitive::FlatMap(Inner::Pipeline { .. }) if plan.exit(opener) == Exit::Return => {
+                Supply::Iterator { has_worker: true }
+            }
             Primitive::FlatMap(Inner::Pipeline { branches, .. }) => Supply::Called { branches },
             _ => {
                 let (counted, streams) =

@@ -3,6 +3,7 @@
 //! Every choice between the nest and the tokens is made here. `emit` prints the plan as Rust and
 //! `explain` prints it for people.
 
+pub mod batches;
 pub mod breaks;
 pub mod checks;
 mod folding;

@@ -1,5 +1,6 @@
 //! The plan of one nest: what drives its outermost loop, and the plans of the loops inside.
 
+use super::batches::Batches;
 use super::breaks::Breaks;
 use super::checks::{self, Check};
 use super::folding;
@@ -25,6 +26,10 @@ pub struct NestPlan<'a> {
     pub nest: &'a Nest,
     pub pacer: NodeId,
     pub head: Head,
+    /// How it takes the batches of a kernel, if it reads any.
+    pub batches: Option<Batches>,
+    /// Whether a coroutine that it resumes may wait for one.
+    pub is_in_kernel: bool,
     pub jump: Option<Jump>,
     /// Whether the pacer is derived. To read it may then call workers on elements that it leaves out.
     pub is_derived: bool,
@@ -142,6 +147,8 @@ impl<'a> NestPlan<'a> {
         let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);
         let driver = match (dense_outlet(nest, root), folded, Strips::of(root, is_counted)) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
+            // A dispatch cannot be suspended.
+            _ if graph.is_fed() && !(graph[pacer].fed.is_some() && is_counted) => Driver::Elements,
             (Some(outlet), ..) => Driver::Dense(outlet),
             (_, Some(states), strips) => {
                 Driver::Folded { states, primed, is_wide: strips.is_some() && !has_constant_size }
@@ -174,6 +181,8 @@ impl<'a> NestPlan<'a> {
             nest,
             pacer,
             head,
+            batches: Batches::of(nest, &carried),
+            is_in_kernel: plan.flow.is_kernel(),
             jump: Jump::of(nest, pacer),
             is_derived,
             driver,

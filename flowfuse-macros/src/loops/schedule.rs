@@ -17,6 +17,8 @@ pub struct Feeder<'a> {
     pub schedule: SchedulePlan<'a>,
     /// Whether it has sinks of its own, for which it runs to its end.
     pub is_drained: bool,
+    /// Whether it may wait for a batch of a kernel.
+    pub is_fed: bool,
 }
 
 pub enum EnginePlan<'a> {
@@ -31,6 +33,7 @@ impl<'a> SchedulePlan<'a> {
             inlet: *inlet,
             schedule: SchedulePlan::of(plan, feeder),
             is_drained: feeder.nests().iter().any(|nest| nest.graph.any(Op::is_whole_sink)),
+            is_fed: feeder.nests().iter().any(|nest| nest.graph.is_fed()),
         });
         let engine = match &schedule.engine {
             Engine::Nest(nest) => EnginePlan::Nest(Box::new(NestPlan::of(plan, nest))),

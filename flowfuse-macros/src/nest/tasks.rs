@@ -2,7 +2,7 @@
 
 use super::Nest;
 use crate::errors::{ErrorCode, Mistake, Mistakes, unless};
-use crate::graph::{Inputs, NodeId, Primitive};
+use crate::graph::{Fed, Inputs, NodeId, Primitive};
 use crate::operators::{Block, Threads};
 use crate::passes::Op;
 
@@ -46,7 +46,8 @@ impl Nest {
         let graph = &self.graph;
         let (mut tasks, mut mistakes) =
             (Tasks { segments: Vec::new(), keys: None, per_run: Vec::new() }, Vec::new());
-        let source_of = |op: &Op| Some(graph.base(op.series())).filter(|&source| graph[source].is_indexed());
+        let is_counted = |op: &Op| op.is_indexed() || op.fed == Some(Fed::Chunks);
+        let source_of = |op: &Op| Some(graph.base(op.series())).filter(|&source| is_counted(&graph[source]));
         let is_cut = |op: &Op| {
             graph.path(op.rate).all(|(_, opener)| matches!(graph[opener].primitive, Primitive::Segments))
         };
@@ -63,7 +64,7 @@ impl Nest {
                     "counts elements below a guard or in an inner loop, and no task knows how many came before it",
                     "if its input may be computed to the end, `collect()` it, and `enumerate` that in a second flow",
                 ),
-                _ if op.is_stream() => refuse(
+                _ if op.is_stream() && !is_counted(op) => refuse(
                     "can only be read in order",
                     "if the iterator ends, and may be read to its end first, collect it into a `Vec` and use `series(..)`",
                 ),

@@ -2,7 +2,7 @@
 
 use super::Take;
 use super::harmless::Harmless;
-use crate::graph::{Exit, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope};
+use crate::graph::{Exit, Fed, Inner, Input, Inputs, NodeId, Origin, Primitive, Scope};
 use crate::operators::{Access, Join, Kind, Position, Reading, Step};
 use crate::rates::{RateId, Rated};
 use crate::sets::Sets;
@@ -26,6 +26,7 @@ pub struct Op {
     pub typed_by: NodeId,
     pub lead: Option<usize>,
     pub length: Option<usize>,
+    pub fed: Option<Fed>,
     /// A source whose elements a later loop takes, so that they cannot be moved into a column.
     pub is_lent: bool,
     /// In a loop that can fail, whether its worker evidently changes something.
@@ -75,6 +76,7 @@ impl Op {
             typed_by,
             lead,
             length: node.length,
+            fed: node.fed,
             is_lent: false,
             writes: false,
             weight: Weight::Lanewise,
@@ -102,6 +104,7 @@ impl Op {
             opened: Vec::new(),
             lead: None,
             length: None,
+            fed: None,
             is_lent: false,
             writes: false,
             weight: Weight::Lanewise,
@@ -229,6 +232,11 @@ impl Subgraph {
 
     pub fn any(&self, test: impl Fn(&Op) -> bool) -> bool {
         self.ops.values().any(test)
+    }
+
+    /// Whether it reads the batches of a kernel.
+    pub fn is_fed(&self) -> bool {
+        self.any(|op| op.fed.is_some())
     }
 
     pub fn cloned(&self, ids: impl IntoIterator<Item = NodeId>) -> impl Iterator<Item = (NodeId, Op)> {

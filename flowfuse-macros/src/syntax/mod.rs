@@ -11,6 +11,7 @@ pub mod floats;
 pub mod fragments;
 pub mod home;
 pub mod jumps;
+pub mod kernel;
 pub mod names;
 mod outcomes;
 pub mod ports;

@@ -115,7 +115,7 @@ pub fn schedule(flow: &Flow, rated: &Rated, may_add_passes: bool) -> Result<(Vec
     let script = Script::of(flow, rated);
     let settled = Attempt::first(&script)?.settle(&script, may_add_passes.then_some(flow.options.passes));
     let messages::Report { errors, warnings, suspicions } =
-        messages::report(&script, &settled, may_add_passes);
+        messages::report(&script, &settled, may_add_passes && !flow.is_kernel());
     let Attempt { passes, mut layout, hazards, .. } = settled;
     let outlives = |hazard| if let hazards::Hazard::Outlives { item } = hazard { Some(item) } else { None };
     layout.timeline.named = hazards.into_iter().filter_map(outlives).collect();

@@ -10,7 +10,7 @@ use crate::state::{fresh, least};
 use crate::strip::chosen::Chosen;
 use crate::strip::span::Span;
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Absorb, Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
 use alloc::vec::Vec;
 use core::mem::{ManuallyDrop, MaybeUninit, take};
 
@@ -263,6 +263,8 @@ impl<T> Drop for Spare<'_, T> {
 /// Borrows the user's vector for the loop, and gives it back however the loop ends.
 pub struct CollectInto<'a, T> {
     collect: Collect<T>,
+    /// What the vector had before.
+    length: usize,
     capacity: usize,
     target: &'a mut Vec<T>,
 }
@@ -270,7 +272,8 @@ pub struct CollectInto<'a, T> {
 impl<'a, T> CollectInto<'a, T> {
     #[inline(always)]
     pub(crate) fn new(target: &'a mut Vec<T>) -> Self {
-        CollectInto { capacity: target.capacity(), collect: Collect::new(take(target)), target }
+        let (length, capacity) = (target.len(), target.capacity());
+        CollectInto { length, capacity, collect: Collect::new(take(target)), target }
     }
 }
 
@@ -290,6 +293,20 @@ impl<'a, T> Finish<()> for CollectInto<'a, T> {
 
     #[inline]
     fn finish(self, _: &mut ()) {}
+}
+
+/// The later kernel's vector is left as it was.
+impl<T> Absorb<()> for CollectInto<'_, T> {
+    type Part = Vec<T>;
+
+    fn into_part(mut self) -> Vec<T> {
+        self.collect.vec.split_off(self.length)
+    }
+
+    fn absorb(&mut self, _: &mut (), mut later: Vec<T>) -> Outcome<()> {
+        self.collect.vec.append(&mut later);
+        Ok(())
+    }
 }
 
 impl<T> core::ops::Deref for CollectInto<'_, T> {

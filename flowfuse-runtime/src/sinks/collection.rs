@@ -250,7 +250,7 @@ impl<'a, K: Ord + Copy, V: Copy> Fill<(&'a K, &'a V), BTreeMap<K, V>> for Adding
 }
 
 /// A collection that takes each element as it comes.
-pub struct Filled<T, C, Way: Fill<T, C>>(Way::Partial);
+pub struct Filled<T, C, Way: Fill<T, C>>(pub(super) Way::Partial);
 fresh!([T, C, Way: Fill<T, C>] Filled<T, C, Way>, |_| Filled::new());
 fork_by_collecting!([T, C, Way: Fill<T, C>] Filled<T, C, Way>);
 
@@ -292,7 +292,7 @@ impl<T, C, Way: Fill<T, C>> Finish<()> for Filled<T, C, Way> {
 }
 
 /// The elements for a collection that must get them all at once.
-pub struct Buffered<T, C>(Collect<T>, Types<T, C>);
+pub struct Buffered<T, C>(pub(super) Collect<T>, Types<T, C>);
 fresh!([T, C: FromIterator<T>] Buffered<T, C>, |_| Buffered::new());
 fork_by_collecting!([T, C] Buffered<T, C>);
 

@@ -4,6 +4,7 @@
 //! elements are large. So only what runs for each element is `#[inline(always)]`, and what moves an
 //! element several times is so only in release builds.
 
+mod absorb;
 pub mod best;
 pub mod bitmap;
 pub mod checked;

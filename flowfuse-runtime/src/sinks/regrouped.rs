@@ -6,6 +6,7 @@
 //! first `HEAD` elements of the first block are taken in order, which spares short inputs the lanes.
 //! None of that depends on the SIMD level, the back end or the threads, so neither do the bits.
 
+use super::absorb::absorbs;
 use super::fold::Reduce;
 use super::total::{Arithmetic, Total};
 use crate::error::Outcome;
@@ -211,6 +212,15 @@ impl<T, Op: Arithmetic<T>> Merge<(), Self> for RegroupedTotal<T, Op> {
         Ok(())
     }
 }
+
+absorbs!([T, Op: Arithmetic<T>] RegroupedTotal<T, Op>, |own, _: (), later| {
+    own.end_block(&mut ());
+    if !own.stopped {
+        own.blocks.join(later.blocks, Op::combine);
+        (own.in_order, own.head_taken) = (later.in_order, later.head_taken);
+        (own.lanes, own.stopped) = (later.lanes, later.stopped);
+    }
+});
 
 impl<T, Op: Arithmetic<T>> Finish<()> for &mut RegroupedTotal<T, Op> {
     type Output = T;

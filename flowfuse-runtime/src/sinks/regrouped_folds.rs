@@ -4,6 +4,7 @@
 //! An accumulator may be large, and each move of one takes stack in a debug build. So finished blocks
 //! wait on the heap, and are passed around there.
 
+use super::absorb::absorbs;
 use super::fold::{FoldReduce, Folder, Reduce};
 use super::regrouped::fork_at;
 use crate::error::Outcome;
@@ -98,6 +99,13 @@ impl<T, W: FnMut(T, T) -> T> Merge<W, Self> for RegroupedReduce<T> {
     }
 }
 
+absorbs!([T, W: FnMut(T, T) -> T] RegroupedReduce<T>, |own, worker: W, mut later| {
+    own.blocks.add(&mut own.block.0);
+    own.blocks.append(&mut later.blocks, &mut None);
+    own.end_block(worker);
+    own.block = later.block;
+});
+
 impl<T, W: FnMut(T, T) -> T> Finish<W> for &mut RegroupedReduce<T> {
     type Output = Option<T>;
 
@@ -150,6 +158,13 @@ impl<A, T, W: Folder<A, T>> Merge<W, Self> for RegroupedFoldReduce<A, T> {
         Ok(())
     }
 }
+
+absorbs!([A, T, W: Folder<A, T>] RegroupedFoldReduce<A, T>, |own, workers: W, mut later| {
+    own.blocks.add(&mut own.block.0);
+    own.blocks.append(&mut later.blocks, &mut None);
+    own.end_block(workers);
+    own.block = later.block;
+});
 
 impl<A, T, W: Folder<A, T>> Finish<W> for &mut RegroupedFoldReduce<A, T> {
     type Output = A;

@@ -3,6 +3,7 @@
 //! Each block is scanned alone as its elements come. At the end, the last result before each block is
 //! folded into all of that block's results, which blocks can do in parallel.
 
+use super::absorb::absorbs;
 use super::scan::CollectScan;
 use crate::error::Outcome;
 use crate::state::{Fork, fresh};
@@ -57,6 +58,14 @@ impl<T, W> Merge<W, Self> for RegroupedScan<T> {
         self.scan.results.merge(&mut (), part.scan.results, progress)
     }
 }
+
+absorbs!([T, W] RegroupedScan<T>, |own, worker: W, mut later| {
+    own.end_block(worker);
+    let before = own.scan.results.vec.len();
+    own.ends.extend(later.ends.iter().map(|end| before + end));
+    (own.scan.start, own.scan.last) = (before + later.scan.start, later.scan.last);
+    own.scan.results.vec.append(&mut later.scan.results.vec);
+});
 
 impl<T: Clone> RegroupedScan<T> {
     /// Finishes the last result of every block, and gives the others with what they must take in.

@@ -10,9 +10,9 @@ use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 
 pub struct Unreached<T, Op> {
-    total: Total<T, Op>,
+    pub(super) total: Total<T, Op>,
     /// The operands of the first step that overflowed.
-    overflowed: Option<(T, T)>,
+    pub(super) overflowed: Option<(T, T)>,
 }
 
 /// The result, and the step to take again when it is reached.

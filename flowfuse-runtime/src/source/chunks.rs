@@ -9,7 +9,7 @@ use crate::traits::{State, Step};
 
 #[inline(always)]
 #[track_caller]
-fn checked(size: usize) -> usize {
+pub(crate) fn checked(size: usize) -> usize {
     assert!(size != 0, "`chunks` needs a size of at least 1");
     size
 }

@@ -20,7 +20,7 @@ pub struct Stream<I> {
     pub(crate) iterator: I,
     pub(crate) name: Name,
     pub(crate) taken: usize,
-    ended: bool,
+    pub(crate) ended: bool,
 }
 
 /// What is known of a series before it is computed.

@@ -12,7 +12,7 @@ use quote::quote;
 impl Writer<'_> {
     /// The loop for what strips leave. If an inner pipeline hands on one element at a time, the loop
     /// that might be vectorised is that pipeline's.
-    fn rest(&self, plan: &InnerPlan, head: &Head) -> TokenStream {
+    pub(super) fn rest(&self, plan: &InnerPlan, head: &Head) -> TokenStream {
         let several = names::numbered("several", plan.opener.0);
         let several =
             if matches!(plan.supply, Supply::Called { .. }) { quote!(#several) } else { quote!(true) };
@@ -125,18 +125,29 @@ impl Writer<'_> {
         quote!(#call;)
     }
 
+    /// The writer of a segment's body.
+    pub(super) fn within(&self, plan: &InnerPlan, segment: &Segment) -> Self {
+        let (rate, segments) = (plan.each.rate, state(plan.opener));
+        let (length, offset, index) = (length(rate), offset(rate), index(rate));
+        let streams = segment.streams.iter().map(|&stream| {
+            let reader = reader(stream);
+            let pull = quote!(#segments.pull(#offset + #index, #length, &mut #reader));
+            (stream, self.fail.check(self.supplied(stream, pull)))
+        });
+        self.reading(streams.chain(segment.indices.iter().map(|&node| (node, quote!(#offset + #index)))))
+    }
+
     fn segment(&self, plan: &InnerPlan, segment: &Segment, element: TokenStream) -> TokenStream {
         let (rate, segments) = (plan.each.rate, state(plan.opener));
-        let (length, offset, index, count) = (length(rate), offset(rate), index(rate), count(rate));
+        let (length, offset, count) = (length(rate), offset(rate), count(rate));
+        let begin = quote!(let #length = #element; let mut #offset = 0usize; #segments.begin(););
+        if segment.counted.iter().any(|&data| self.nest.graph[data].fed.is_some()) {
+            return [begin, self.fed_segment(plan, segment)].into_iter().collect();
+        }
         // The other sources of the data have the first one's length.
         let first = segment.counted.first().map(|&data| reader(data)).into_iter();
         let claim = first.map(|data| self.fail.check(quote!(#segments.claim(#length, &#data))));
-        let streams = segment.streams.iter().map(|&stream| {
-            let reader = reader(stream);
-            (stream, self.fail.check(quote!(#segments.pull(#index, #length, &mut #reader))))
-        });
-        let inside =
-            self.reading(streams.chain(segment.indices.iter().map(|&node| (node, quote!(#offset + #index)))));
+        let inside = self.within(plan, segment);
         let (sized, windows) = (segment.sized.iter().copied().map(state), segment.counted.clone());
         let head = Head::Counted {
             remaining: quote!((#length - #offset)),
@@ -153,9 +164,7 @@ impl Writer<'_> {
             None => inside.either_loop(plan, &head),
         };
         quote! {
-            let #length = #element;
-            let mut #offset = 0usize;
-            #segments.begin();
+            #begin
             #(#claim;)*
             #(#sized.exactly(#length);)*
             #run

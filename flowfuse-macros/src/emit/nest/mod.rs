@@ -1,9 +1,11 @@
 //! A nest as Rust. This file has its statements, for one element.
 
+mod batches;
 mod dense;
 mod exits;
 mod heads;
 mod inner;
+mod merges;
 mod offers;
 mod operands;
 mod outermost;

@@ -3,10 +3,12 @@
 use super::Writer;
 use super::heads::{Head, strips_pay};
 use crate::emit::calls::{Dispatch, call, dispatch, either};
-use crate::emit::checks::check;
+use crate::emit::checks::outcome;
 use crate::emit::columns::fitting;
+use crate::emit::kernel::{patiently, port};
 use crate::emit::names::{self, count, reader, state};
 use crate::graph::{Entry, NodeId, Primitive};
+use crate::loops::batches::Pace;
 use crate::loops::checks::Check;
 use crate::loops::inner::Rows;
 use crate::loops::nest::{self, Driver, Jump};
@@ -18,13 +20,21 @@ use quote::quote;
 impl Writer<'_> {
     /// The whole nest. A task of a parallel loop starts at the position `origin`.
     pub fn outermost(&self, origin: Option<&Ident>) -> TokenStream {
-        let (mut start, mut writer) = (self.declare_lasting(), self.clone());
-        start.extend(self.plan.jump.as_ref().map(|jump| self.jump(jump)));
+        let (lasting, mut writer, batches) =
+            (self.declare_lasting(), self.clone(), self.plan.batches.as_ref());
+        let mut start = TokenStream::from_iter(self.plan.jump.as_ref().map(|jump| self.jump(jump)));
         if self.plan.counts {
             let ([position, total], reader) =
                 (["position", "total"].map(names::local), reader(self.plan.pacer));
             let first = origin.map_or(quote!(0usize), |origin| quote!(#origin));
-            start.extend(quote!(let mut #position: ::core::primitive::usize = #first; let mut #total = #reader.remaining();));
+            // A kernel cannot tell how much is to come.
+            let (first, length) = match (batches, port()) {
+                (Some(_), port) if self.is_run_for_each_batch() => (quote!(#port.position()), quote!(0usize)),
+                _ => (first, quote!(#reader.remaining())),
+            };
+            start.extend(
+                quote!(let mut #position: ::core::primitive::usize = #first; let mut #total = #length;),
+            );
             let origin = origin.map(|origin| quote!(- #origin));
             writer = writer.counting(quote!(__flowfuse::Progress { done: #position #origin, total: #total }));
         }
@@ -32,13 +42,22 @@ impl Writer<'_> {
         if matches!(self.plan.driver, Driver::Iterator) {
             return run;
         }
+        let run = match batches {
+            Some(batches) if self.is_run_for_each_batch() => self.for_batches(batches, quote!(#start #run)),
+            Some(batches) => [start, self.for_batches(batches, run)].into_iter().collect(),
+            None => quote!(#start #run),
+        };
         // The flushes are outside the dispatch, and have no strips to count for.
         let (followers, end, checks) =
             (self.follower_checks(), self.block(&self.nest.root.end), self.end_checks());
         let reader = reader(self.plan.pacer);
         let run_out =
             self.plan.is_derived.then(|| self.wanted(&self.nest.root.demand, quote!(#reader.run_out();)));
-        quote!(#start #run #run_out #followers #end #checks)
+        quote!(#lasting #run #run_out #followers #end #checks)
+    }
+
+    fn is_run_for_each_batch(&self) -> bool {
+        self.plan.batches.as_ref().is_some_and(|batches| matches!(batches.pace, Pace::Whole { .. }))
     }
 
     fn jump(&self, Jump { counts, reads_last }: &Jump) -> TokenStream {
@@ -143,7 +162,9 @@ impl Writer<'_> {
                 let (wide, most) = (quote!(if #pays { (#(#variables,)*) = #run; }), names::local("most"));
                 if let Driver::Searching { lead, .. } = self.plan.driver {
                     let single = single(&outside, quote!(#most), None);
-                    return quote!(let mut #most = #lead; loop { #single #wide #most = #stretch; });
+                    // Only the first batches of a kernel hold the lead.
+                    let before = self.is_run_for_each_batch().then(|| names::local("position")).into_iter();
+                    return quote!(let mut #most = #lead #(.saturating_sub(#before))*; loop { #single #wide #most = #stretch; });
                 }
                 let predicting = Writer { is_predictable: true, ..outside.clone() };
                 let single = single(&predicting, quote!(#stretch), stays_scalar.clone());
@@ -167,9 +188,13 @@ impl Writer<'_> {
         let nest::Head::Counted { counted, streams } = &self.plan.head else {
             return (self.clone(), Head::Pulled { node: pacer, pull: self.pull(pacer) });
         };
-        let (reader, follow) = (reader(pacer), |&stream: &NodeId| {
-            (stream, self.follow(stream, quote!(__flowfuse::Some(#count))))
-        });
+        let length = if self.is_run_for_each_batch() {
+            quote!(__flowfuse::None)
+        } else {
+            quote!(__flowfuse::Some(#count))
+        };
+        let (reader, follow) =
+            (reader(pacer), |&stream: &NodeId| (stream, self.follow(stream, length.clone())));
         (self.reading(streams.iter().map(follow)), Head::counted(quote!(#reader.remaining()), counted))
     }
 
@@ -178,13 +203,14 @@ impl Writer<'_> {
         let reader = reader(pacer);
         let pull = quote!(#reader.pull());
         match self.nest.graph[pacer].primitive {
+            Primitive::Inlet(Entry::Feeder) if self.plan.is_in_kernel => self.fail.check(patiently(pull)),
             Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
             // Only a coroutine pulls from these.
             Primitive::Inlet(Entry::Channel | Entry::Consumer) => quote!(#pull.await),
             Primitive::Source(Reading::Stream) if self.nest.graph[pacer].held.is_some() => {
                 self.pull_if_wanted(pacer, pull)
             }
-            _ => pull,
+            _ => self.supplied(pacer, pull),
         }
     }
 
@@ -206,7 +232,7 @@ impl Writer<'_> {
     /// The next element of a source that must keep pace with something else.
     pub fn follow(&self, source: NodeId, pace_length: TokenStream) -> TokenStream {
         let (reader, pace) = (reader(source), &*self.plan.nest.pace(source));
-        self.fail.check(quote!(#reader.follow(#pace, #pace_length)))
+        self.fail.check(self.supplied(source, quote!(#reader.follow(#pace, #pace_length))))
     }
 
     /// Checks that no source which is still wanted has elements left.
@@ -220,10 +246,11 @@ impl Writer<'_> {
     }
 
     fn checks(&self, checks: &[(NodeId, Check)]) -> TokenStream {
-        checks
-            .iter()
-            .map(|(source, each)| self.wanted(&self.nest.demands[*source], check(each, self.fail)))
-            .collect()
+        let check = |(source, each): &(NodeId, Check)| {
+            let check = self.fail.check(self.supplied(*source, outcome(each)));
+            self.wanted(&self.nest.demands[*source], quote!(#check;))
+        };
+        checks.iter().map(check).collect()
     }
 
     fn end_blocks_where(&self, is_end: impl Fn(usize) -> TokenStream) -> TokenStream {

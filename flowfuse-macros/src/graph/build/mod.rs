@@ -16,6 +16,7 @@ mod inlining;
 mod lifting;
 mod lowering;
 mod names;
+mod parameters;
 mod pipelines;
 mod shapes;
 mod sources;
@@ -29,6 +30,7 @@ use crate::limits;
 use crate::options::Options;
 use crate::syntax::effects::Known;
 use crate::syntax::enclosure::Enclosure;
+use crate::syntax::kernel::Parameter;
 use crate::syntax::names::Variable;
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
@@ -131,8 +133,14 @@ pub struct Built {
     pub inlined: BTreeSet<usize>,
 }
 
-/// If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
-pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, assumes_worst: bool) -> Built {
+/// Only a kernel has `parameters`. If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
+pub fn build(
+    parameters: &[Parameter],
+    statements: Vec<Stmt>,
+    options: Options,
+    imports: &Imports,
+    assumes_worst: bool,
+) -> Built {
     let (mistakes, warnings, doubts, inlined) = Default::default();
     let mut shared = Shared {
         imports,
@@ -147,6 +155,7 @@ pub fn build(statements: Vec<Stmt>, options: Options, imports: &Imports, assumes
         marks: 0,
     };
     let mut builder = Builder::new(&mut shared, options, Site::Statement, &imports.of_flow);
+    builder.parameters(parameters);
     builder.body(statements);
     Built {
         flow: builder.flow,

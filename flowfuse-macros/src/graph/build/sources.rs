@@ -130,7 +130,12 @@ impl Builder<'_, '_> {
                 && graph[input].tables.is_empty()
                 && matches!(graph[top].primitive, Primitive::Source(reading) if reading != Reading::Stream)
         });
-        let descriptor = if let Some(source) = source {
+        let descriptor = if source.is_some_and(|source| graph[source].fed.is_some()) {
+            let (literal, lengths) = (crate::syntax::as_count(&size), self.fed_chunks(size, origin));
+            let segments = self.segments(lengths, origin);
+            self.flow.graph[segments].length = literal;
+            segments
+        } else if let Some(source) = source {
             let length = self.measure(source);
             let literal = crate::syntax::as_count(&size);
             let (function, arguments) =

@@ -1,0 +1,166 @@
+//! The loop of a kernel, which is suspended between batches.
+
+use super::Writer;
+use super::heads::{Head, strips_pay};
+use crate::emit::calls::{Dispatch, dispatch};
+use crate::emit::kernel::port;
+use crate::emit::names::{self, count, length, offset, reader, state};
+use crate::graph::{Fed, Inputs, NodeId};
+use crate::loops::batches::{Batches, Pace};
+use crate::loops::inner::{InnerPlan, Segment};
+use crate::loops::strips::LEAST_STRIP;
+use crate::loops::variables::Variable;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+/// A segment up to this long tells its sinks so. A longer one may be a last chunk that is far shorter.
+const LONGEST_TOLD: usize = 1 << 16;
+
+/// The part of a batch or a row that belongs to a parameter.
+pub(super) fn column(fed: Option<Fed>, of: TokenStream) -> TokenStream {
+    let Some(Fed::Parameter { column: Some(column) }) = fed else { return of };
+    let column = syn::Index::from(column);
+    quote!(#of.#column)
+}
+
+impl Writer<'_> {
+    /// The outermost loop `run`, for all the input.
+    pub(super) fn for_batches(&self, batches: &Batches, run: TokenStream) -> TokenStream {
+        let (port, describe, merges) = (port(), self.describe(batches), self.merge_signals(batches));
+        let others = quote!(#merges _ => break);
+        let Pace::Whole { followers, lasting } = &batches.pace else {
+            let cpu = names::local("cpu");
+            let run = if batches.merge.is_some() {
+                quote!(loop { #run match #port.pause().await { #others } })
+            } else {
+                run
+            };
+            return quote!(#describe let #cpu = __flowfuse::cpu(); #run);
+        };
+        let ([start, taken], lasting) = (["start", "taken"].map(names::local), names::variables(lasting));
+        let (wanted, pieces) =
+            (self.demand(&self.nest.root.demand), self.pieces(&batches.sources, &start, &taken));
+        let readers = Vec::from_iter(followers.iter().copied().map(reader));
+        let checks = followers.iter().map(|&follower| {
+            let (reader, pace) = (reader(follower), &*self.nest.pace(follower));
+            self.fail.check(quote!(#reader.keeps_up(#pace)))
+        });
+        let checks = (!followers.is_empty())
+            .then(|| quote!(if #taken < #port.left(#start) && #wanted { #(#checks;)* }));
+        quote! {
+            #describe
+            loop {
+                match #port.next(!#wanted).await {
+                    __flowfuse::Signal::Feed => {
+                        let #start = #port.position();
+                        let #taken = #port.left(#start);
+                        #(let #taken = __flowfuse::least(#taken, #readers.remaining());)*
+                        (#(#lasting,)*) = { let (#(mut #lasting,)*) = (#(#lasting,)*); #pieces #run (#(#lasting,)*) };
+                        #checks
+                    }
+                    #others
+                }
+            }
+        }
+    }
+
+    /// Shadows the reader of each parameter with one for `count` elements of the batch, from `start` on.
+    fn pieces(&self, parameters: &[NodeId], start: &Ident, count: &Ident) -> TokenStream {
+        let (port, batch) = (port(), names::local("batch"));
+        let columns = parameters.iter().map(|&source| column(self.nest.graph[source].fed, quote!(#batch)));
+        let readers = parameters.iter().copied().map(reader);
+        quote!(let #batch = #port.batch(#start); #(let mut #readers = #readers.piece(#columns, #count);)*)
+    }
+
+    /// Whether the input goes on at the place of `source`, once that is known.
+    fn goes_on(&self, source: NodeId) -> TokenStream {
+        let (port, reader) = (port(), reader(source));
+        quote!((#port.left(#reader.place()) > 0 || #port.reach(#reader.place()).await))
+    }
+
+    /// `read`, which pulls from the stream `source`. If that is fed, it is first supplied with its next element.
+    pub(super) fn supplied(&self, source: NodeId, read: TokenStream) -> TokenStream {
+        let Some(fed) = self.nest.graph[source].fed else { return read };
+        let (port, reader, next, goes_on) =
+            (port(), reader(source), names::local("next"), self.goes_on(source));
+        let element = column(Some(fed), quote!(#port.row(#reader.place())));
+        let element = match fed {
+            Fed::Chunks => quote!(#next),
+            Fed::Parameter { .. } => quote!(#next.then(|| #element)),
+        };
+        quote!(__flowfuse::result({ let #next = #goes_on; #reader.supply(#element); #read }))
+    }
+
+    /// The loop over a segment of parameters, which runs for each piece of it that lies in one batch.
+    pub(super) fn fed_segment(&self, plan: &InnerPlan, segment: &Segment) -> TokenStream {
+        let (graph, rate, segments) = (&self.nest.graph, plan.each.rate, state(plan.opener));
+        let (length, offset, [start, piece, end]) =
+            (length(rate), offset(rate), ["start", "piece", "end"].map(|name| names::numbered(name, rate.0)));
+        let (parameters, others): (Vec<NodeId>, Vec<NodeId>) =
+            segment.counted.iter().partition(|&&source| graph[source].fed.is_some());
+        let (port, first, goes_on) = (port(), reader(parameters[0]), self.goes_on(parameters[0]));
+        // Only the last chunk may be short.
+        let is_short = (graph[graph.base(graph[plan.opener].series())].fed != Some(Fed::Chunks))
+            .then(|| self.fail.check(quote!(#first.ends_within(&#segments, #offset, #length))))
+            .into_iter();
+        let claims = others.first().map(|&data| reader(data)).into_iter();
+        let claims = claims.map(|data| self.fail.check(quote!(#segments.claim(#piece, &#data))));
+        let count = count(rate);
+        let head = Head::Counted {
+            remaining: quote!((#end - #offset)),
+            windows: segment.counted.clone(),
+            then: quote!(#offset += #count;),
+        };
+        let inside = self.within(plan, segment);
+        let run = match (segment.unrolled, &plan.strips) {
+            (Some(usual), _) => {
+                let whole =
+                    inside.scalar_loop(plan.each, &Head::counted(quote!(#usual), &segment.counted), None);
+                let part = inside.scalar_loop(plan.each, &head, Some(quote!(true)));
+                quote!(if #piece == #usual #whole else #part)
+            }
+            (None, None) => inside.rest(plan, &head),
+            (None, Some(strips)) => {
+                let wide = self.failing(self.fail.in_closure()).within(plan, segment);
+                let wide = wide.strip_loop(plan.each, strips, &head);
+                let carried = self.carried_within(plan);
+                let wide = dispatch(
+                    Dispatch::Widest,
+                    &carried,
+                    &[],
+                    self.fail,
+                    quote!(let mut #offset = #offset; { #wide }),
+                );
+                let (pays, carried, rest) =
+                    (strips_pay(strips, &head), names::variables(&carried), inside.rest(plan, &head));
+                quote!(if #piece >= #LEAST_STRIP && #pays { (#(#carried,)*) = #wide; } else #rest)
+            }
+        };
+        let (sized, wanted) = (segment.sized.iter().copied().map(state), self.demand(&plan.each.demand));
+        let (pieces, is_told) = (self.pieces(&parameters, &start, &piece), quote!(#length <= #LONGEST_TOLD));
+        quote! {
+            #(if #is_told { #sized.exactly(#length); })*
+            while #offset < #length && #wanted {
+                if !#goes_on { #(#is_short;)* break; }
+                let #start = #first.place();
+                let #piece = __flowfuse::least(#length - #offset, #port.left(#start));
+                let #end = #offset + #piece;
+                #(#claims;)*
+                { #pieces #run }
+                #offset = #end;
+            }
+        }
+    }
+
+    /// The variables of an inner loop that move into a dispatch.
+    fn carried_within(&self, plan: &InnerPlan) -> Vec<Variable> {
+        let graph = &self.nest.graph;
+        let is_inside = |variable: &Variable| match *variable {
+            Variable::Reader(id) | Variable::Worker(id) | Variable::State(id) => {
+                graph.is_within(graph[id].rate, plan.each.rate)
+            }
+            _ => false,
+        };
+        self.plan.carried.iter().copied().filter(is_inside).collect()
+    }
+}

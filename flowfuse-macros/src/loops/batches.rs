@@ -1,0 +1,110 @@
+//! The loop of a kernel: how it takes its batches, and how it merges with that of a later kernel.
+
+use super::variables::{self, Variable};
+use crate::graph::{Fed, NodeId, Primitive};
+use crate::machine::{Engine, is_process};
+use crate::nest::Nest;
+use crate::operators::Kind;
+use crate::passes::Op;
+use crate::plan::Scheduled;
+
+/// The plan of a nest that has a fed source.
+pub struct Batches {
+    pub pace: Pace,
+    /// The sources that are fed.
+    pub sources: Vec<NodeId>,
+    /// The positions that its longest block spans.
+    pub block: usize,
+    pub merge: Option<Merge>,
+}
+
+pub enum Pace {
+    /// The outermost loop runs once for each batch.
+    Whole {
+        /// The other counted sources of its rate.
+        followers: Vec<NodeId>,
+        /// What moves into that run and out again.
+        lasting: Vec<Variable>,
+    },
+    /// The nest runs once, and is suspended wherever it finds a batch at its end.
+    Suspended,
+}
+
+/// What a merge does. A later kernel is what a task is to a parallel loop, except that it leaves its last block and
+/// run open.
+pub struct Merge {
+    pub sinks: Vec<NodeId>,
+    /// The counters, which start at the kernel's position, and the regrouped sinks, which must know that it is not 0.
+    pub counters: Vec<NodeId>,
+    pub regrouped: Vec<NodeId>,
+    /// The lengths of the `chunks` that are its outermost loop.
+    pub chunks: Option<NodeId>,
+    /// The parameter whose runs it follows, and what belongs to the open run.
+    pub keys: Option<NodeId>,
+    pub in_run: Vec<Variable>,
+}
+
+impl Batches {
+    pub fn of(nest: &Nest, carried: &[Variable]) -> Option<Batches> {
+        let (graph, pacer) = (&nest.graph, nest.pacer());
+        let sources = graph.select(|op| op.fed.is_some());
+        sources.first()?;
+        let pace = if graph[pacer].fed.is_some() && graph[pacer].is_indexed() {
+            let lasts = |variable: &Variable| match variable {
+                Variable::Reader(source) => !sources.contains(source),
+                other => !matches!(other, Variable::Position | Variable::Total),
+            };
+            Pace::Whole {
+                followers: graph
+                    .select(|op| op.rate == nest.root.rate && op.is_indexed() && op.fed.is_none()),
+                lasting: carried.iter().copied().filter(lasts).collect(),
+            }
+        } else {
+            Pace::Suspended
+        };
+        let block = nest.blocks().into_iter().map(|(_, size)| size).max().unwrap_or(1);
+        Some(Batches { pace, sources, block, merge: Merge::of(nest).ok() })
+    }
+}
+
+impl Merge {
+    /// The plan, or an operator that rules it out.
+    fn of(nest: &Nest) -> Result<Merge, &Op> {
+        let graph = &nest.graph;
+        // A later kernel would read any other source from its start.
+        let is_read = |op: &&Op| {
+            op.inputs.is_empty() && op.fed.is_none() || matches!(op.primitive, Primitive::Outlet(_))
+        };
+        graph.iter().map(|(_, op)| op).find(is_read).map_or(Ok(()), Err)?;
+        let tasks = nest.tasks().map_err(|mistakes| {
+            let is_named = |op: &&Op| mistakes[0].is_about(&op.origin.call);
+            graph.iter().map(|(_, op)| op).find(is_named).unwrap_or(&graph[nest.pacer()])
+        })?;
+        let whole = |test: fn(&Op) -> bool| graph.select(|op| op.scope.is_whole() && test(op));
+        let is_in_run = |variable: &Variable| match *variable {
+            Variable::State(id) if graph[id].scope.is_view() => {
+                !graph[id].step_is(|step| step.kind == Kind::Gather)
+            }
+            Variable::State(id) => nest.leading_runs() == Some(id),
+            _ => false,
+        };
+        let in_run = variables::all(graph).into_iter().filter(is_in_run);
+        let in_run = in_run.chain(nest.values.lasting.iter().copied().map(Variable::Value));
+        Ok(Merge {
+            sinks: graph.select(Op::is_whole_sink),
+            counters: whole(|op| op.step_is(|step| step.kind == Kind::Counter)),
+            regrouped: whole(|op| op.step_is(|step| step.block().is_some())),
+            chunks: Some(nest.pacer()).filter(|&pacer| graph[pacer].fed == Some(Fed::Chunks)),
+            keys: tasks.keys,
+            in_run: if tasks.keys.is_some() { in_run.collect() } else { Vec::new() },
+        })
+    }
+}
+
+/// An operator that keeps the kernel with this loop from merging.
+pub fn serial_operator(scheduled: &Scheduled) -> Option<&Op> {
+    match &scheduled.schedule.engine {
+        Engine::Nest(nest) => Merge::of(nest).err(),
+        Engine::Machine(_) => scheduled.pass.graph.iter().map(|(_, op)| op).find(|op| is_process(op)),
+    }
+}

@@ -1,0 +1,88 @@
+//! What a kernel hands over in a merge. Its type says whether the kernel can merge at all.
+//!
+//! Whether a sink can may depend on its type, so the expansion asks a probe, as in [`probe`](crate::probe).
+
+use crate::error::Outcome;
+use crate::traits::{Absorb, Merge, Progress};
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+/// A state that an earlier kernel can take in.
+pub struct Part<S>(pub S);
+
+/// Stands for an operator or a state that none can.
+pub struct Serial<Operator>(PhantomData<fn() -> Operator>);
+
+/// A list of [`Part`]s, as nested pairs.
+#[diagnostic::on_unimplemented(
+    message = "[not-parallel] this kernel cannot merge, because of `{Self}`",
+    label = "its input cannot be shared out",
+    note = "a kernel can merge if every operator could run under `#![parallel]`, and its loop reads only its parameters",
+    note = "replace that operator as the page on parallel flows says, or feed all the input to one kernel"
+)]
+pub trait Mergeable {}
+
+impl Mergeable for () {}
+impl<S> Mergeable for Part<S> {}
+impl<First: Mergeable, Rest: Mergeable> Mergeable for (First, Rest) {}
+
+type Types<S, W> = PhantomData<fn(S, W)>;
+
+pub struct IfAbsorbs<S, W>(IfMerges<S, W>);
+pub struct IfMerges<S, W>(Alone<S, W>);
+pub struct Alone<S, W>(Types<S, W>);
+
+/// The probe of a sink's state and its worker. It keeps no borrow.
+#[inline(always)]
+pub fn if_merges<S, W>(_: &S, _: &W) -> IfAbsorbs<S, W> {
+    IfAbsorbs(IfMerges(Alone(PhantomData)))
+}
+
+impl<S, W> Deref for IfAbsorbs<S, W> {
+    type Target = IfMerges<S, W>;
+
+    fn deref(&self) -> &IfMerges<S, W> {
+        &self.0
+    }
+}
+
+impl<S, W> Deref for IfMerges<S, W> {
+    type Target = Alone<S, W>;
+
+    fn deref(&self) -> &Alone<S, W> {
+        &self.0
+    }
+}
+
+impl<S: Absorb<W>, W> IfAbsorbs<S, W> {
+    pub fn part(&self, state: S) -> Part<S::Part> {
+        Part(state.into_part())
+    }
+
+    pub fn take_in(&self, state: &mut S, worker: &mut W, part: Part<S::Part>) -> Outcome<()> {
+        state.absorb(worker, part.0)
+    }
+}
+
+impl<S: Merge<W, S>, W> IfMerges<S, W> {
+    pub fn part(&self, state: S) -> Part<S> {
+        Part(state)
+    }
+
+    pub fn take_in(&self, state: &mut S, worker: &mut W, part: Part<S>) -> Outcome<()> {
+        state.merge(worker, part.0, Progress::UNKNOWN)
+    }
+}
+
+/// A sink whose type cannot merge, such as one of the user's that is no `MergeSink`.
+pub struct SinkWithoutMerge;
+
+impl<S, W> Alone<S, W> {
+    pub fn part(&self, _: S) -> Serial<SinkWithoutMerge> {
+        Serial(PhantomData)
+    }
+
+    pub fn take_in(&self, _: &mut S, _: &mut W, _: Serial<SinkWithoutMerge>) -> Outcome<()> {
+        crate::state::impossible()
+    }
+}
