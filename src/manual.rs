@@ -8,6 +8,7 @@ macro_rules! pages {
         #[doc = ""]
         #[doc = "[custom-operators]: crate::manual::custom_operators"]
         #[doc = "[groups]: crate::manual::groups"]
+        #[doc = "[errors]: crate::manual::errors"]
         #[doc = "[joins]: crate::manual::joins"]
         #[doc = "[kernels]: crate::manual::kernels"]
         #[doc = "[language]: crate::manual::language"]

@@ -55,7 +55,6 @@ pub mod private {
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
     pub use crate::groups::{Renumbering, per_group, per_group_guard, per_group_sink, replayed, tallied};
     pub use crate::kernel::batch::Columns;
-    pub use crate::kernel::batched::kernel;
     pub use crate::kernel::parts::{Part, if_merges};
     pub use crate::kernel::port::Signal;
     pub use crate::kernel::readers::{fed_chunks, parameter};

@@ -28,7 +28,7 @@ pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: Tok
     quote!({
         use #runtime as __flowfuse;
         #items
-        __flowfuse::kernel::<#input, _, #output>(&[#(#names),*], async #capture |mut #port| {
+        __flowfuse::Series::<#input>::NEW.kernel::<_, #output>(&[#(#names),*], async #capture |mut #port| {
             let #watch = #port.watch();
             #merges
             match #label: { __flowfuse::Ok::<#output, __flowfuse::Error>(#flow) } {

@@ -9,6 +9,7 @@ mod sizes;
 
 use crate::expand;
 use crate::syntax::body::Body;
+use crate::syntax::kernel::Head;
 use corpus::{FLOWS, OPERATORS, OPTIONS, PRELUDES, tokens};
 use mangle::mangle;
 use proc_macro2::{TokenStream, TokenTree};
@@ -124,6 +125,34 @@ fn mangled_flows_give_rust_or_an_error() {
             "too few of {verdict}: {verdicts:?}"
         );
     }
+}
+
+#[test]
+fn mangled_kernels_give_rust_or_an_error() {
+    let verdicts = tally(400, |random, input| {
+        let flow = random.pick(FLOWS).replace("series(xs)", "xs").replace("stream(xs)", "xs");
+        let kernel = match random.one_in(2) {
+            true => format!("|xs: Series<i64>| {{ {flow} }}"),
+            false => format!(
+                "move |xs: Series<i64>, ys: Series<k, u8>| {{ {} }}",
+                flow.replace("series(ys)", "ys")
+            ),
+        };
+        let kernel = if random.one_in(2) { tokens(&kernel) } else { mangle(tokens(&kernel), random) };
+        *input = format!("kernel!({kernel})");
+        let output = expand_with("kernel", &kernel, from_corpus);
+        let verdict = verdict(&output);
+        let body = Head::parse(kernel).and_then(|(_, body)| Body::parse(body));
+        if !body.is_ok_and(|body| body.has_holes) {
+            syn::parse2::<syn::Expr>(output.clone()).expect("the expansion is Rust");
+        }
+        assert!(
+            verdict == "ok" || !output.to_string().contains("#![passes"),
+            "no kernel can follow this repair"
+        );
+        verdict
+    });
+    assert!(verdicts["ok"] >= verdicts.values().sum::<usize>() / 6, "{verdicts:?}");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use super::parts::Mergeable;
 use super::port::{Coroutine, Port, Signal, Stop, coroutine};
 use super::{Kernel, MergeKernel};
 use crate::error::{Error, Fault, Name, Outcome, check};
+use crate::series::Series;
 use crate::state::least;
 use alloc::boxed::Box;
 use core::future::Future;
@@ -41,29 +42,33 @@ pub struct Batched<In: Batch, P, R, F> {
     ends: Option<(In::Row, In::Row)>,
 }
 
-/// Runs `body` up to its loop. The `names` are those of its parameters.
-pub fn kernel<In: Batch, P, R>(
-    names: &'static [Name],
-    body: impl AsyncFnOnce(Port<'_, In, P>) -> R,
-) -> Batched<In, P, R, impl Future<Output = R>> {
-    let mut kernel = Batched {
-        coroutine: coroutine(body),
-        names,
-        cuts: Cuts::ANYWHERE,
-        outcome: None,
-        is_done: false,
-        start: 0,
-        end: 0,
-        is_placed: false,
-        front: Margin::default(),
-        has_begun: true,
-        back: Margin::default(),
-        is_closed: false,
-        ends: None,
-    };
-    kernel.signal(None, 0);
-    kernel.cuts = kernel.coroutine.cuts();
-    kernel
+impl<In: Batch> Series<In> {
+    /// Runs `body` up to its loop. The `names` are those of its parameters. As a method, it draws just one
+    /// error for elements that cannot be fed.
+    pub fn kernel<P, R>(
+        self,
+        names: &'static [Name],
+        body: impl AsyncFnOnce(Port<'_, In, P>) -> R,
+    ) -> Batched<In, P, R, impl Future<Output = R>> {
+        let mut kernel = Batched {
+            coroutine: coroutine(body),
+            names,
+            cuts: Cuts::ANYWHERE,
+            outcome: None,
+            is_done: false,
+            start: 0,
+            end: 0,
+            is_placed: false,
+            front: Margin::default(),
+            has_begun: true,
+            back: Margin::default(),
+            is_closed: false,
+            ends: None,
+        };
+        kernel.signal(None, 0);
+        kernel.cuts = kernel.coroutine.cuts();
+        kernel
+    }
 }
 
 impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {

@@ -22,7 +22,9 @@ pub struct Serial<Operator>(PhantomData<fn() -> Operator>);
 )]
 pub trait Mergeable {}
 
+#[diagnostic::do_not_recommend]
 impl Mergeable for () {}
+#[diagnostic::do_not_recommend]
 impl<S> Mergeable for Part<S> {}
 impl<First: Mergeable, Rest: Mergeable> Mergeable for (First, Rest) {}
 

@@ -8,7 +8,7 @@ use super::total::{Arithmetic, Total};
 use super::unreached::Unreached;
 use super::write::WriteTo;
 use crate::error::Outcome;
-use crate::traits::{Absorb, Merge, Progress, Sink, State, TrySink};
+use crate::traits::{Absorb, Merge, Progress, Push, State, TrySink};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;
 use alloc::vec::Vec;

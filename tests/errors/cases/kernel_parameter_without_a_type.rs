@@ -1,0 +1,5 @@
+fn mistake() {
+    let _ = flowfuse::kernel!(|bytes| bytes.count());
+}
+
+fn main() {}

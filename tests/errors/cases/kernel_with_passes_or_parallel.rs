@@ -1,0 +1,9 @@
+fn mistake() {
+    let _ = flowfuse::kernel!(|s: Series<f64>| {
+        #![passes = 2]
+        #![parallel]
+        s.sum()
+    });
+}
+
+fn main() {}
