@@ -68,7 +68,7 @@ pub fn check_merges<K: MergeKernel<i64, Output: Debug>>(
                 batches(part, longest).into_iter().for_each(|batch| kernel.feed(&xs[batch]));
                 kernel
             };
-            let mut kernels = Vec::from_iter([0..0].into_iter().chain(parts).map(fed));
+            let mut kernels = Vec::from_iter(std::iter::once(0..0).chain(parts).map(fed));
             while kernels.len() > 1 {
                 let mut rest = std::mem::take(&mut kernels).into_iter();
                 while let Some(mut first) = rest.next() {

@@ -282,7 +282,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
                 }
                 None => self.outcome = self.outcome.take().or(later.outcome.take()),
             }
-            self.is_closed = count % self.cuts.chunk != 0;
+            self.is_closed = !count.is_multiple_of(self.cuts.chunk);
             self.ends = later.ends.map(|(first, last)| (self.ends.map_or(first, |ends| ends.0), last));
         }
         self.end += count;

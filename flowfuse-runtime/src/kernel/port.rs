@@ -52,7 +52,8 @@ pub struct Port<'p, In: Batch, P> {
     signal: Signal,
     position: usize,
     length: usize,
-    types: PhantomData<(&'p (), fn(In) -> In)>,
+    lifetime: PhantomData<&'p ()>,
+    input: PhantomData<fn(In) -> In>,
 }
 
 // SAFETY: the one port of an exchange cannot leave its body, so it is used only while that is being resumed or
@@ -237,8 +238,14 @@ pub(super) fn coroutine<In: Batch, P, R>(
         part: Cell::new(None),
         cuts: Cell::new(Cuts::ANYWHERE),
     })));
-    let port: Port<'static, In, P> =
-        Port { exchange, signal: Signal::Feed, position: 0, length: 0, types: PhantomData };
+    let port: Port<'static, In, P> = Port {
+        exchange,
+        signal: Signal::Feed,
+        position: 0,
+        length: 0,
+        lifetime: PhantomData,
+        input: PhantomData,
+    };
     Coroutine { body: Some(Box::pin(body(port))), exchange }
 }
 
