@@ -53,7 +53,9 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
-    pub use crate::groups::{Renumbering, per_group, per_group_guard, per_group_sink, replayed, tallied};
+    pub use crate::groups::{
+        Renumbering, if_groups_merge, per_group, per_group_guard, per_group_sink, replayed, tallied,
+    };
     pub use crate::kernel::batch::Columns;
     pub use crate::kernel::parts::{Part, if_merges};
     pub use crate::kernel::port::Signal;

@@ -153,7 +153,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// That of a kernel, which cannot tell how much is to come.
+    /// For a kernel or a group, where nothing tells how much is to come.
     pub const UNKNOWN: Progress = Progress { done: 0, total: 0 };
 }
 

@@ -9,7 +9,9 @@ mod cuts;
 
 mod entry_points;
 mod failures;
+mod groups;
 mod joins;
 mod merges;
 mod operators;
+mod own_sinks;
 mod readers;

@@ -33,6 +33,8 @@ pub enum Pace {
 /// What a merge does. A later kernel is what a task is to a parallel loop, except that it leaves its last block and
 /// run open.
 pub struct Merge {
+    /// These take in the later keys first, and say what numbers their groups have.
+    pub tables: Vec<NodeId>,
     pub sinks: Vec<NodeId>,
     /// The counters, which start at the kernel's position, and the regrouped sinks, which must know that it is not 0.
     pub counters: Vec<NodeId>,
@@ -76,6 +78,7 @@ impl Merge {
             op.inputs.is_empty() && op.fed.is_none() || matches!(op.primitive, Primitive::Outlet(_))
         };
         graph.iter().map(|(_, op)| op).find(is_read).map_or(Ok(()), Err)?;
+        graph.unmerged_groups().map_or(Ok(()), Err)?;
         let tasks = nest.tasks().map_err(|mistakes| {
             let is_named = |op: &&Op| mistakes[0].is_about(&op.origin.call);
             graph.iter().map(|(_, op)| op).find(is_named).unwrap_or(&graph[nest.pacer()])
@@ -91,6 +94,7 @@ impl Merge {
         let in_run = variables::all(graph).into_iter().filter(is_in_run);
         let in_run = in_run.chain(nest.values.lasting.iter().copied().map(Variable::Value));
         Ok(Merge {
+            tables: graph.tables(),
             sinks: graph.select(Op::is_whole_sink),
             counters: whole(|op| op.step_is(|step| step.kind == Kind::Counter)),
             regrouped: whole(|op| op.step_is(|step| step.block().is_some())),

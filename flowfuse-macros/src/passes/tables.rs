@@ -33,27 +33,29 @@ impl Subgraph {
 
     /// Why the groups of a parallel loop keep it on one thread, if they do.
     pub fn keeps_to_one_thread(&self) -> Option<&'static str> {
-        let reason = |(_, op): (NodeId, &Op)| {
-            let step = op.primitive.step().filter(|_| op.scope.is_whole())?;
-            let is_numbered =
-                || !op.tables.is_empty() || self.get(self.base(op.series())).is_some_and(Op::is_table);
-            match step.kind {
-                Kind::PerGroup(_) if !op.is_sink() => {
-                    Some("an operator depends on a group's earlier elements")
-                }
-                Kind::PerGroup(_) if step.finishes() => {
-                    Some("a worker must not run beyond a group's early exit")
-                }
-                Kind::Table(lookup) if lookup == Lookup::Run || !op.tables.is_empty() => {
-                    Some("it has groups within groups")
-                }
-                _ if op.is_sink() && !op.is_group_sink() && is_numbered() && self.any(has_keys) => {
-                    Some("it stores its groups for a later pass")
-                }
-                _ => None,
+        self.iter().find_map(|(_, op)| self.why_unsplit(op))
+    }
+
+    /// An operator whose groups two kernels cannot merge. A later one may run beyond an early exit.
+    pub fn unmerged_groups(&self) -> Option<&Op> {
+        self.iter().map(|(_, op)| op).find(|op| !op.is_group_sink() && self.why_unsplit(op).is_some())
+    }
+
+    fn why_unsplit(&self, op: &Op) -> Option<&'static str> {
+        let step = op.primitive.step().filter(|_| op.scope.is_whole())?;
+        let is_numbered =
+            || !op.tables.is_empty() || self.get(self.base(op.series())).is_some_and(Op::is_table);
+        match step.kind {
+            Kind::PerGroup(_) if !op.is_sink() => Some("an operator depends on a group's earlier elements"),
+            Kind::PerGroup(_) if step.finishes() => Some("a worker must not run beyond a group's early exit"),
+            Kind::Table(lookup) if lookup == Lookup::Run || !op.tables.is_empty() => {
+                Some("it has groups within groups")
             }
-        };
-        self.iter().find_map(reason)
+            _ if op.is_sink() && !op.is_group_sink() && is_numbered() && self.any(has_keys) => {
+                Some("it stores its groups for a later pass")
+            }
+            _ => None,
+        }
     }
 }
 

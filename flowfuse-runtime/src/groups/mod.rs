@@ -11,6 +11,7 @@ mod counts;
 mod direct;
 mod few;
 mod indexed;
+mod merges;
 mod parts;
 mod runs;
 mod shelved;
@@ -21,6 +22,7 @@ mod tally;
 mod unique;
 
 pub use binders::{per_group, per_group_guard, per_group_sink, replayed, tallied};
+pub use merges::if_groups_merge;
 pub use parts::Renumbering;
 
 use crate::state::inlined;

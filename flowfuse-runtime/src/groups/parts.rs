@@ -41,9 +41,6 @@ impl Renumbering {
     }
 }
 
-/// The progress of the loop says nothing of one group's length.
-const UNKNOWN: Progress = Progress { done: 0, total: 0 };
-
 impl<S: Fork<Part: Fresh>> Fork for PerGroup<S> {
     type Part = PerGroup<S::Part>;
 
@@ -61,7 +58,7 @@ impl<W, P, S: Fresh + Merge<W, P>> Merge<W, (PerGroup<P>, &Renumbering)> for Per
     ) -> Outcome<()> {
         numbers
             .of_states(part.states)
-            .try_for_each(|(state, group)| self.of(group).merge(worker, state, UNKNOWN))
+            .try_for_each(|(state, group)| self.of(group).merge(worker, state, Progress::UNKNOWN))
     }
 }
 

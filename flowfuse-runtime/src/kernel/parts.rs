@@ -13,6 +13,10 @@ pub struct Part<S>(pub S);
 /// Stands for an operator or a state that none can.
 pub struct Serial<Operator>(PhantomData<fn() -> Operator>);
 
+impl<Operator> Serial<Operator> {
+    pub(crate) const NEW: Self = Serial(PhantomData);
+}
+
 /// A list of [`Part`]s, as nested pairs.
 #[diagnostic::on_unimplemented(
     message = "[not-parallel] this kernel cannot merge, because of `{Self}`",
@@ -76,12 +80,12 @@ impl<S: Merge<W, S>, W> IfMerges<S, W> {
     }
 }
 
-/// A sink whose type cannot merge, such as one of the user's that is no `MergeSink`.
+/// A sink whose type cannot merge, such as a `fold` of groups, or one of the user's that is no `MergeSink`.
 pub struct SinkWithoutMerge;
 
 impl<S, W> Alone<S, W> {
     pub fn part(&self, _: S) -> Serial<SinkWithoutMerge> {
-        Serial(PhantomData)
+        Serial::NEW
     }
 
     pub fn take_in(&self, _: &mut S, _: &mut W, _: Serial<SinkWithoutMerge>) -> Outcome<()> {

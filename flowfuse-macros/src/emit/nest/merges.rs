@@ -6,8 +6,12 @@ use crate::emit::kernel::port;
 use crate::emit::names::{self, reader, state, worker};
 use crate::graph::NodeId;
 use crate::loops::batches::{Batches, Merge};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+
+fn part(node: NodeId) -> Ident {
+    names::numbered("part", node.0)
+}
 
 impl Writer<'_> {
     /// Tells the runtime where the input can be cut.
@@ -27,25 +31,21 @@ impl Writer<'_> {
     pub(super) fn merge_signals(&self, batches: &Batches) -> Option<TokenStream> {
         let merge = batches.merge.as_ref()?;
         let (port, in_run) = (port(), names::variables(&merge.in_run));
-        let worker = |sink: NodeId| {
-            let worker = worker(sink);
-            if self.nest.graph[sink].primitive.has_worker() { quote!(#worker) } else { quote!(()) }
-        };
-        let probe = |sink: NodeId| {
-            let (state, worker) = (state(sink), worker(sink));
-            quote!(__flowfuse::if_merges(&#state, &#worker))
-        };
-        let (part, run) = (|sink: NodeId| names::numbered("part", sink.0), names::local("run"));
+        let run = names::local("run");
         let (mut parts, mut pattern) =
             (quote!(__flowfuse::Part((#(#in_run,)*))), quote!(__flowfuse::Part(#run)));
-        for &sink in &merge.sinks {
-            let (probe, state, part) = (probe(sink), state(sink), part(sink));
-            (parts, pattern) = (quote!((#probe.part(#state), #parts)), quote!((#part, #pattern)));
-        }
-        let merges = merge.sinks.iter().map(|&sink| {
-            let (probe, state, worker, part) = (probe(sink), state(sink), worker(sink), part(sink));
-            self.fail.check(quote!(#probe.take_in(&mut #state, &mut #worker, #part)))
+        let tables = merge.tables.iter().map(|&table| {
+            let (own, part, numbers) = (state(table), part(table), names::renumbering(table));
+            (table, (quote!(__flowfuse::Part(#own)), quote!(let #numbers = #own.absorb(#part.0))))
         });
+        let mut merges = Vec::new();
+        for (node, (handed, merge)) in
+            tables.chain(merge.sinks.iter().map(|&sink| (sink, self.merge_of(sink))))
+        {
+            let part = part(node);
+            (parts, pattern) = (quote!((#handed, #parts)), quote!((#part, #pattern)));
+            merges.push(merge);
+        }
         // The later kernel starts where a run does.
         let flush = self.block(&self.nest.root.end);
         let (start, resume) =
@@ -61,6 +61,27 @@ impl Writer<'_> {
                 #resume
             }
         })
+    }
+
+    /// What a later kernel hands over of `sink`, and the expression that takes that in.
+    fn merge_of(&self, sink: NodeId) -> (TokenStream, TokenStream) {
+        let (op, state, worker, part) = (&self.nest.graph[sink], state(sink), worker(sink), part(sink));
+        let worker = if op.primitive.has_worker() { quote!(#worker) } else { quote!(()) };
+        let (handed, merge) = match op.tables.last().filter(|_| op.step_is(|step| step.keeping().is_some())) {
+            Some(&table) => {
+                let (probe, numbers) =
+                    (quote!(__flowfuse::if_groups_merge(&#state, &#worker)), names::renumbering(table));
+                (
+                    quote!(#probe.groups_part(#state)),
+                    quote!(#probe.take_in_groups(&mut #state, &mut #worker, (#part, &#numbers))),
+                )
+            }
+            None => {
+                let probe = quote!(__flowfuse::if_merges(&#state, &#worker));
+                (quote!(#probe.part(#state)), quote!(#probe.take_in(&mut #state, &mut #worker, #part)))
+            }
+        };
+        (handed, self.fail.check(merge))
     }
 
     /// Moves all that counts positions to where the input goes on, and starts the `fresh` sinks there.
