@@ -4,7 +4,6 @@ use super::nest::NestPlan;
 use super::variables::{self, Variable};
 use crate::graph::NodeId;
 use crate::machine::pipe::Pipe;
-use crate::operators::Join;
 use crate::passes::Subgraph;
 use crate::passes::harmless::Provisos;
 use crate::plan::Plan;
@@ -35,7 +34,7 @@ impl<'a> PipePlan<'a> {
         let merged = regions
             .iter()
             .filter_map(|(region, _)| region.join.as_ref())
-            .filter(|join| !matches!(join.kind, Join::Chain | Join::ZipShortest));
+            .filter(|join| join.kind.has_worker());
         let staged = regions
             .iter()
             .filter_map(|(_, nest)| nest.strips())

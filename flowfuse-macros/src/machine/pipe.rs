@@ -36,11 +36,9 @@ pub struct PipeJoin {
 impl Pipe {
     pub fn of(graph: &Subgraph, options: &Options, ids: &mut Ids) -> Option<Pipe> {
         let prevents = |op: &Op| match op.primitive {
-            Primitive::Process(Process::Join(
-                Join::Merge | Join::Chain | Join::Intersection | Join::Union | Join::Difference,
-            )) => false,
             // The longer side is read past the end of the shorter.
             Primitive::Process(Process::Join(Join::ZipShortest)) => !options.speculate,
+            Primitive::Process(Process::Join(join)) => !join.has_kernel(),
             Primitive::Process(_) | Primitive::Outlet(_) => true,
             _ => {
                 op.finishes() || op.is_stream() || op.held.is_some() || op.step_is(|step| step.is_fallible())
@@ -140,8 +138,7 @@ impl Parts<'_> {
                 inputs,
                 ..
             }) => {
-                // Its worker may be the user's.
-                if must_be_unseen && *kind == Join::Merge {
+                if must_be_unseen && kind.may_call_user() {
                     return None;
                 }
                 let input = |at: usize| {

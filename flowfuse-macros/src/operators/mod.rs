@@ -51,6 +51,16 @@ impl Join {
         !matches!(self, Join::Chain | Join::ZipShortest)
     }
 
+    /// Whether the runtime can make it from two columns.
+    pub fn has_kernel(self) -> bool {
+        self != Join::Inner
+    }
+
+    /// Whether its worker may be the user's, and so have effects.
+    pub fn may_call_user(self) -> bool {
+        matches!(self, Join::Merge | Join::Inner)
+    }
+
     /// For each input, whether the join may end before that has.
     pub fn cuts_short(self) -> [bool; 2] {
         match self {
