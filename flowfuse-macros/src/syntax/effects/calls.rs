@@ -70,18 +70,18 @@ impl Walker<'_> {
             Expr::Closure(_) => self.expr(function, Manner::Moved),
             Expr::Reference(reference) => self.callee(&reference.expr),
             _ => {
-                let kind = self.function(function, None);
+                let kind = self.function(function, None, Manner::Called);
                 self.enter(kind, function);
             }
         }
     }
 
     /// Reads what names a function, and says what a call of it does besides.
-    fn function(&mut self, function: &Expr, arguments: Option<usize>) -> Function {
+    fn function(&mut self, function: &Expr, arguments: Option<usize>, manner: Manner) -> Function {
         let closure = as_name(function).and_then(|name| self.known(&Variable::of(name)));
         self.expr(
             function,
-            if matches!(closure, Some(Known::Closure(_))) { Manner::Borrowed } else { Manner::Called },
+            if matches!(closure, Some(Known::Closure(_))) { Manner::Borrowed } else { manner },
         );
         match (closure, bare(function)) {
             (Some(Known::Closure(effects)), _) => {
@@ -109,15 +109,23 @@ impl Walker<'_> {
         }
         let is_constructor = matches!(bare(&call.func), Expr::Path(path)
             if known::function(&path.path, Some(call.args.len())) != Function::Unknown);
+        // A mark among the arguments comes between naming a function and calling it.
+        let is_closure = |name| matches!(self.known(&Variable::of(name)), Some(Known::Closure(_)));
+        let is_called_later =
+            self.is_traced && !is_constructor && as_name(&call.func).is_some_and(|name| !is_closure(name));
+        let named = if is_called_later { Manner::Callee } else { Manner::Called };
         let kind = match bare(&call.func) {
             Expr::Path(path) if is_constructor => {
                 self.visit_expr_path(path);
                 known::function(&path.path, Some(call.args.len()))
             }
-            _ => self.function(&call.func, Some(call.args.len())),
+            _ => self.function(&call.func, Some(call.args.len()), named),
         };
         let manner = if kind == Function::Unknown { Manner::Passed } else { Manner::Moved };
         self.arguments(call.args.iter(), manner);
+        if is_called_later {
+            self.expr(&call.func, Manner::Called);
+        }
         self.enter(kind, &call.func);
     }
 

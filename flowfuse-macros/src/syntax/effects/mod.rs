@@ -45,6 +45,8 @@ pub enum Manner {
     Passed,
     /// By an unknown method or macro, which may take it in any way.
     Handled,
+    /// As the function of a call whose arguments are still to run. A `Called` follows them.
+    Callee,
     /// As a function.
     Called,
     /// By a method that takes `&mut self` in std.
@@ -70,7 +72,7 @@ impl Manner {
     /// Whether no other borrow of the variable may be alive.
     pub fn may_exclude(self) -> bool {
         use Manner::*;
-        matches!(self, Moved | Passed | Handled | Called | Mutated | Assigned)
+        matches!(self, Moved | Passed | Handled | Callee | Called | Mutated | Assigned)
     }
 }
 

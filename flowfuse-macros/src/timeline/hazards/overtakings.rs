@@ -25,11 +25,8 @@ impl Finder<'_> {
             for &earlier in
                 mattering[..count].iter().filter(|&&earlier| self.times[later] <= self.times[earlier])
             {
-                found.extend(self.overtaking(earlier, later).map(|how| Hazard::Overtakes {
-                    how,
-                    later,
-                    earlier,
-                }));
+                let how = self.overtaking(earlier, later).filter(|_| !self.has_run_by(earlier, later));
+                found.extend(how.map(|how| Hazard::Overtakes { how, later, earlier }));
             }
         }
         found
@@ -37,9 +34,6 @@ impl Finder<'_> {
 
     fn overtaking(&self, earlier: At, later: At) -> Option<Overtaking> {
         let (first, second) = (&self.script.events[earlier], &self.script.events[later]);
-        if self.has_run_by(earlier, later) {
-            return None;
-        }
         if let Some(item) = self.script.dropped_at(later) {
             let host = self.script.host(item).map(|host| self.script.effects(host)).unwrap_or_default();
             let is_hidden = self.script.dropped_at(earlier).is_some()
@@ -83,7 +77,7 @@ impl Finder<'_> {
         } else if self.effects_on(earlier, later).interferes(&self.effects_on(later, earlier), coexist()) {
             // A statement is there for its effects, so it gets no benefit of the doubt.
             let is_strict = matches!(self.role(first), Some(Role::Effect));
-            Some(match before_calls(&first.effects).sign_of_interference(&second.effects, coexist()) {
+            Some(match first.effects.sign_of_interference(&second.effects, coexist()) {
                 Sign::None if !is_strict => Overtaking::Unshown,
                 Sign::IfCell(_) if !is_strict && self.role(second).is_none() => Overtaking::SeenIfCell,
                 _ => Overtaking::Seen,
@@ -215,14 +209,4 @@ impl Finder<'_> {
             && self.whole.is_within(self.whole[node].rate, self.whole[sink].rate)
             && runs::sides(&self.script.flow.graph, node).is_none()
     }
-}
-
-/// Harmless code calls no unknown function. If it names one, that is for a call whose arguments hold a sink.
-fn before_calls(effects: &Effects) -> Effects {
-    let mut effects = effects.clone();
-    if effects.is_harmless() {
-        let named = effects.uses.iter_mut().filter(|found| found.manner == Manner::Called);
-        named.for_each(|found| found.manner = Manner::Copied);
-    }
-    effects
 }

@@ -44,7 +44,8 @@ impl Placer<'_> {
     /// Whether the host of `mark` may hold something there that `item` cannot then have.
     fn host_excludes(&self, mark: usize, item: usize) -> bool {
         use Manner::{
-            Assigned, Borrowed, Called, Copied, Handled, Inspected, Moved, Mutated, Passed, SetThrough,
+            Assigned, Borrowed, Called, Callee, Copied, Handled, Inspected, Moved, Mutated, Passed,
+            SetThrough,
         };
         let (script, spot) = (self.script, &self.script.spots[&mark]);
         let (prefix, code) = (self.prefix(mark), script.effects(item));
@@ -66,7 +67,7 @@ impl Placer<'_> {
             |used: &Use| matches!(used.manner, Borrowed | Inspected | SetThrough) || is_copy(used);
         let can_share = |held: &Use, used: &Use| match held.manner {
             // These are over when the mark is reached.
-            Copied | Called | SetThrough => true,
+            Copied | Callee | Called | SetThrough => true,
             Borrowed | Inspected => is_shared(used),
             Moved | Passed => is_copy(used),
             _ => false,

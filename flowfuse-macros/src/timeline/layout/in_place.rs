@@ -253,11 +253,11 @@ impl Placer<'_> {
 
     /// Whether `code` may need a variable to itself that the binding `item` holds.
     fn is_excluded(&self, item: usize, code: &Effects) -> bool {
-        use Manner::{Called, Copied, Locked, Moved, Passed};
+        use Manner::{Called, Callee, Copied, Locked, Moved, Passed};
         let Item::Bind(_, binding) = &self.script.flow.items[item] else { return false };
         let mut held = self.script.effects(item);
         let is_number = self.script.flow.takes_only_numbers(item);
-        held.uses.retain(|found| !is_number && found.manner != Copied && found.manner != Called);
+        held.uses.retain(|found| !is_number && !matches!(found.manner, Copied | Callee | Called));
         binding.code().into_iter().filter(|code| code.is_closure).for_each(|worker| held.add(&worker.called));
         // Only a flow without passes takes what both call for an `FnMut`, and gives up its order for that.
         held.uses.retain(|found| found.manner != Called || !self.has_passes);
