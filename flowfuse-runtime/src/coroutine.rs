@@ -5,7 +5,8 @@
 
 use crate::error::Outcome;
 use crate::series::Series;
-use core::cell::Cell;
+use alloc::collections::VecDeque;
+use core::cell::{Cell, RefCell};
 use core::future::Future;
 use core::pin::Pin;
 use core::task::{Context, Poll, Waker};
@@ -97,6 +98,12 @@ impl<T> Output<T> {
 
     #[doc(hidden)]
     #[inline(always)]
+    pub fn __queued(&self) -> Queued<'_, T> {
+        Queued { port: self, waiting: RefCell::new(VecDeque::new()) }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
     pub fn __series(&self) -> Series<T> {
         Series::NEW
     }
@@ -126,6 +133,34 @@ impl<T> Output<T> {
         let is_full = element.is_some();
         self.element.set(element);
         is_full
+    }
+}
+
+/// An output that a macro pushes to from a closure, where the process cannot be suspended.
+pub struct Queued<'a, T> {
+    port: &'a Output<T>,
+    waiting: RefCell<VecDeque<T>>,
+}
+
+impl<T> Queued<'_, T> {
+    #[inline]
+    pub fn enqueue(&self, element: T) {
+        self.waiting.borrow_mut().push_back(element);
+    }
+
+    #[inline]
+    pub async fn push(&self, element: T) {
+        self.enqueue(element);
+        self.flush().await;
+    }
+
+    /// Hands on all that waits.
+    #[inline]
+    pub async fn flush(&self) {
+        let next = || self.waiting.borrow_mut().pop_front();
+        while let Some(element) = next() {
+            self.port.push(element).await;
+        }
     }
 }
 

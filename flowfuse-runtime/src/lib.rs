@@ -30,6 +30,7 @@ mod parallel;
 mod probe;
 mod segments;
 mod series;
+mod settled;
 mod sink;
 mod sinks;
 mod source;
@@ -69,9 +70,10 @@ pub mod private {
     pub use crate::parallel::{
         Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, run_tasks,
     };
-    pub use crate::probe::{Answer, captured, if_slice, if_slices, shared};
+    pub use crate::probe::{Answer, Unsettled, captured, if_slices};
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
+    pub use crate::settled::{Late, settle};
     pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::chunks::chunks;
     pub use crate::source::feed::{

@@ -1,10 +1,11 @@
 //! Questions about a type that an expansion can ask, although its macro sees no types.
 //!
 //! Each is a method whose `impl` has a bound, with a method of the same name one `Deref` further on.
-//! rustc takes the first that applies.
+//! rustc takes the first that applies. A type that it has [not inferred yet](crate::settled) gets the last.
 
 use crate::numbers::{is_built_in, is_float_operand, loaded_size};
 use crate::series::Series;
+use crate::settled::{Asked, Early, Late, Settling, Unasked};
 use crate::source::counted::{Countable, Counted, Side};
 use crate::source::feed::{Indexed, Stream, bind};
 use crate::source::slices::Owned;
@@ -38,6 +39,7 @@ macro_rules! probe {
 probe!(IfLock => IfSync);
 probe!(IfSync => Unsynced);
 probe!(Unsynced);
+probe!(Unsettled);
 probe!(IfClone => Unique);
 probe!(Unique);
 probe!(IfCopy => Moved);
@@ -48,6 +50,32 @@ probe!(IfSlice => Uncounted);
 probe!(Uncounted);
 probe!(IfSlices => Unzipped);
 probe!(Unzipped);
+
+/// Gives each probe its answer for a type that is known, and its answer for one that is not.
+macro_rules! settled_probes {
+    ($($method:ident => $early:ident, $late:ident;)*) => {
+        impl<T: ?Sized, A> Asked<Early, T, A> {$(
+            #[inline(always)]
+            pub fn $method(&self) -> $early<T> {
+                $early(PhantomData)
+            }
+        )*}
+
+        impl<T: ?Sized, A> Asked<Late, T, A> {$(
+            #[inline(always)]
+            pub fn $method(&self) -> $late<T> {
+                $late(PhantomData)
+            }
+        )*}
+    };
+}
+settled_probes! {
+    if_lock => IfLock, Unsettled;
+    if_clone => IfClone, Unique;
+    if_copy => IfCopy, Moved;
+    if_array => IfArray, Iterable;
+    if_slice => IfSlice, Uncounted;
+}
 
 /// A cell, a lock or an atomic, or a way to reach one.
 pub trait Lock {}
@@ -86,10 +114,9 @@ locks! {
     #[cfg(target_has_atomic = "ptr")] [] core::sync::atomic::AtomicUsize;
 }
 
-/// The probe of a variable that two workers share. It keeps no borrow.
-#[inline(always)]
-pub fn shared<T: ?Sized>(_: &T) -> IfLock<T> {
-    IfLock(PhantomData)
+impl Unsettled<()> {
+    /// Stands for a variable whose type an expansion cannot ask about.
+    pub const ANY: Self = Unsettled(PhantomData);
 }
 
 /// An answer as a type, on which a warning can depend.
@@ -97,15 +124,15 @@ pub fn shared<T: ?Sized>(_: &T) -> IfLock<T> {
 pub struct Answer<const YES: bool>;
 
 macro_rules! answers {
-    ($([$($bound:tt)*] $probe:ident => $is_cell:literal, $may_hold_cell:literal;)*) => {$(
+    ($([$($bound:tt)*] $probe:ident => $may_hold_cell:literal $(, $is_cell:literal)?;)*) => {$(
         impl<T: $($bound)* ?Sized> $probe<T> {
-            /// Whether it is a cell, a lock or an atomic.
+            $(/// Whether it is a cell, a lock or an atomic, or may turn out to be.
             #[inline(always)]
             pub fn is_cell(&self) -> bool {
                 $is_cell
-            }
+            })?
 
-            /// Whether it is one, or is not `Sync`.
+            /// The same, or it is not `Sync`.
             #[inline(always)]
             pub fn may_hold_cell(&self) -> Answer<$may_hold_cell> {
                 Answer
@@ -115,26 +142,12 @@ macro_rules! answers {
 }
 answers! {
     [Lock +] IfLock => true, true;
-    [Sync +] IfSync => false, false;
-    [] Unsynced => false, true;
+    [Sync +] IfSync => false;
+    [] Unsynced => true, false;
+    [] Unsettled => true, true;
 }
 
 impl<T> Series<T> {
-    #[inline(always)]
-    pub fn if_clone(self) -> IfClone<T> {
-        IfClone(PhantomData)
-    }
-
-    #[inline(always)]
-    pub fn if_copy(self) -> IfCopy<T> {
-        IfCopy(PhantomData)
-    }
-
-    #[inline(always)]
-    pub fn if_array(self) -> IfArray<T> {
-        IfArray(PhantomData)
-    }
-
     #[inline(always)]
     pub fn is_built_in(self) -> bool {
         is_built_in::<T>()
@@ -209,6 +222,11 @@ pub fn captured<T: ?Sized>(_never_called: impl FnOnce() -> *const T) -> Captured
 
 impl<T: ?Sized> Captured<T> {
     #[inline(always)]
+    pub fn settle(&self) -> Settling<T> {
+        Unasked::NEW
+    }
+
+    #[inline(always)]
     pub fn is_built_in(&self) -> bool {
         is_built_in::<T>()
     }
@@ -270,15 +288,9 @@ impl<T: IntoIterator> Iterable<T> {
 
 impl<I> Stream<I> {
     #[inline(always)]
-    pub fn if_slice(&self) -> IfSlice<I> {
-        IfSlice(PhantomData)
+    pub fn settle(&self) -> Settling<I> {
+        Unasked::NEW
     }
-}
-
-/// The probe of an iterator that the user's code is about to adapt.
-#[inline(always)]
-pub fn if_slice<I>(_: &I) -> IfSlice<I> {
-    IfSlice(PhantomData)
 }
 
 impl<I: Countable> IfSlice<I> {

@@ -155,3 +155,37 @@ fn a_string_takes_strips_that_are_ascii_and_strips_that_are_not() {
         }
     });
 }
+
+#[test]
+fn references_are_copied_into_a_collection_of_the_users() {
+    #[derive(Debug, PartialEq)]
+    struct Bag<T>(Vec<T>);
+    impl<T> Default for Bag<T> {
+        fn default() -> Self {
+            Bag(Vec::new())
+        }
+    }
+    impl<T: Ord> FromIterator<T> for Bag<T> {
+        fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+            Bag(elements.into_iter().sorted().collect())
+        }
+    }
+    impl<T> Extend<T> for Bag<T> {
+        fn extend<I: IntoIterator<Item = T>>(&mut self, elements: I) {
+            self.0.extend(elements);
+        }
+    }
+    impl<'a, T: Copy> Extend<&'a T> for Bag<T> {
+        fn extend<I: IntoIterator<Item = &'a T>>(&mut self, elements: I) {
+            self.0.extend(elements);
+        }
+    }
+    let numbers = [2, 1];
+    let values: Bag<i32> = fused! { refs(&numbers).collect::<Bag<_>>() };
+    let in_parallel: Bag<i32> =
+        flowfuse::flow! { #![parallel] #![grain = 1] refs(&numbers).collect::<Bag<_>>() };
+    assert_eq!([values.0, in_parallel.0], [numbers; 2]);
+    assert_eq!(fused! { refs(&numbers).collect::<Bag<&i32>>() }, Bag(vec![&1, &2]));
+    assert_eq!(fused! { series(numbers).collect::<Bag<_>>() }, Bag(vec![1, 2]));
+    assert_eq!(fused! { series(["b", "a"]).collect::<Bag<_>>() }, Bag(vec!["a", "b"]));
+}

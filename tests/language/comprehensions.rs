@@ -174,3 +174,26 @@ fn a_question_mark_that_the_function_cannot_take_is_the_workers_own() {
     let all = flowfuse::flow! { each![Some(w.parse::<i32>().ok()? + 1); w in series(words)].collect() };
     assert_eq!(all, [Some(2), None, None, Some(4)]);
 }
+
+#[test]
+fn one_with_an_exit_zips_as_a_map_does() {
+    fn halves(xs: &[u8], names: &[char], seen: &mut Vec<u8>) -> Option<Vec<(u8, u8, char)>> {
+        Some(flowfuse::flow! {
+            let s = series(xs);
+            let pairs = s.zip(each![x.checked_sub(1)?; x in s].map(|x| x / 2));
+            zip(pairs, series(names)).inspect(|((x, _), _)| seen.push(*x)).map(|((x, y), name)| (x, y, name)).collect()
+        })
+    }
+    let mut seen = Vec::new();
+    assert_eq!(halves(&[3, 9], &['a', 'b'], &mut seen), Some(vec![(3, 1, 'a'), (9, 4, 'b')]));
+    assert_eq!(halves(&[5, 0, 7], &['a', 'b', 'c'], &mut seen), None);
+    assert_eq!(seen, [3, 9, 5]);
+    let mut long = vec![1; 2000];
+    long[1500] = 0;
+    assert_eq!((halves(&long, &['a'; 2000], &mut seen), seen.len()), (None, 1503));
+
+    #[expect(deprecated, reason = "the function cannot take the failure")]
+    let own =
+        flowfuse::flow! { let s = series([1u8, 0]); each![Some(x.checked_sub(1)?); x in s].zip(s).collect() };
+    assert_eq!(own, [(Some(0), 1), (None, 0)]);
+}

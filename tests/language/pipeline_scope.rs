@@ -69,6 +69,23 @@ mod lib {
         s.map(secret)
     }
 
+    mod util {
+        pub fn shift(x: i32) -> i32 {
+            x + 100
+        }
+    }
+
+    #[pipeline]
+    pub fn shifted(s: Series<i32>) -> Series<i32> {
+        s.map(util::shift).map(inner::halve)
+    }
+
+    /// `abroad` is a module of this file, but not of this module.
+    #[pipeline]
+    pub fn sent_abroad(s: Series<i32>) -> Series<i32> {
+        s.map(abroad::shift)
+    }
+
     #[test]
     fn a_private_function_serves_the_callers_that_may_see_it() {
         assert_eq!(flowfuse::flow! { #![operators(secretive)] series([4]).secretive().sum() }, 4);
@@ -189,6 +206,27 @@ fn a_private_name_that_the_caller_also_has_draws_a_warning() {
         -x
     }
     assert_eq!(flow! { #![operators(lib::secretive)] series([4]).secretive().sum() }, -4);
+}
+
+#[test]
+fn a_path_may_start_at_a_private_module() {
+    assert_eq!(flow! { #![operators(lib::shifted)] series([4]).shifted().sum() }, 52);
+}
+
+#[test]
+fn a_module_of_the_caller_serves_only_where_the_home_has_none() {
+    mod util {
+        pub fn shift(x: i32) -> i32 {
+            -x
+        }
+    }
+    mod abroad {
+        pub fn shift(x: i32) -> i32 {
+            x + 1
+        }
+    }
+    let got = flow! { #![operators(lib::shifted, lib::sent_abroad)] series([4]).shifted().sent_abroad().map(util::shift).sum() };
+    assert_eq!(got, -53);
 }
 
 #[test]

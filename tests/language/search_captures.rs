@@ -92,3 +92,16 @@ fn an_operator_of_the_user_hides_one_that_is_built_in() {
     };
     assert_eq!(found, (vec![1, 5], vec![0, 0, 2], 2));
 }
+
+#[test]
+fn a_variable_named_like_a_primitive_type_is_tested_too() {
+    struct Counting(std::cell::Cell<usize>);
+    impl PartialEq<Counting> for u32 {
+        fn eq(&self, other: &Counting) -> bool {
+            other.0.set(other.0.get() + 1);
+            *self == 100
+        }
+    }
+    let (xs, char) = (Vec::from_iter(0..2000u32), Counting(0.into()));
+    assert_eq!((flow! { series(&xs).position(|x| x == char) }, char.0.get()), (Some(100), 101));
+}

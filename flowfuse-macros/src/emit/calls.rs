@@ -6,6 +6,7 @@ use crate::graph::NodeId;
 use crate::loops::hints::{Certainty, Hint};
 use crate::loops::variables::{APART, Variable};
 use crate::passes::Op;
+use crate::syntax::probes::Probe;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -42,13 +43,13 @@ pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
         let state = names::state(*sink);
         let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
-        let arrays = arrays.iter().copied().map(names::handle);
+        let arrays = arrays.iter().map(|&array| Probe::Array.of(names::handle(array)));
         let method = match certainty {
             Certainty::Exactly => quote!(exactly),
             Certainty::AtMost => quote!(at_most),
             Certainty::About => quote!(about),
         };
-        quote!(#state.#method(#total #(.saturating_mul(#arrays.if_array().length()))*);)
+        quote!(#state.#method(#total #(.saturating_mul(#arrays.length()))*);)
     };
     hints.into_iter().map(hint).collect()
 }

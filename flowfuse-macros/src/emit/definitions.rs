@@ -5,7 +5,7 @@ use crate::errors::Mistake;
 use crate::syntax::definition::{Behaviour, Definition};
 use crate::syntax::enclosure::Enclosure;
 use crate::syntax::home::{HomeNames, is_known_everywhere};
-use crate::syntax::replace_names;
+use crate::syntax::{replace_names, source_file};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -27,18 +27,14 @@ pub fn pipeline(function: &ItemFn) -> TokenStream {
 fn is_taken(name: &Ident) -> bool {
     let word = name.to_string();
     let is_module = |file: std::path::PathBuf| {
-        let declares = |text: String| {
-            let words = Vec::from_iter(text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
-            words.windows(2).any(|pair| pair == ["mod", &word])
-        };
         let in_crate = file.iter().rev().take_while(|&part| part != "src");
         in_crate
             .into_iter()
             .any(|part| part.to_str().is_some_and(|part| part.trim_end_matches(".rs") == word))
-            || std::fs::read_to_string(file).is_ok_and(declares)
     };
     is_known_everywhere(name)
         || proc_macro_crate::crate_name(&word).is_ok()
+        || !source_file::modules(name.span(), [name]).is_empty()
         || proc_macro::is_available() && name.span().unwrap().local_file().is_some_and(is_module)
 }
 

@@ -7,6 +7,7 @@
 
 use crate::errors::ErrorCode;
 use crate::syntax::home::HomeNames;
+use crate::syntax::source_file;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::{ItemFn, Path};
@@ -39,6 +40,8 @@ pub fn module(function: &ItemFn, names: &HomeNames, unique: &Ident, export: &Tok
             }
         )
     });
+    let modules = source_file::modules(name.span(), &names.items);
+    let (types, proxies) = (items.iter().filter(|item| !modules.contains(item)), proxies(&modules));
     let (stand_ins, operators) = operators(names, unique, export);
     quote! {
         #[doc(hidden)]
@@ -52,7 +55,8 @@ pub fn module(function: &ItemFn, names: &HomeNames, unique: &Ident, export: &Tok
                 #(pub use super::with_types::#items;)*
                 #(pub use super::with_types::#probed as #probes;)*
             }
-            mod picked_types { #(pub use super::with_values::#items;)* }
+            #proxies
+            mod picked_types { pub use super::modules::*; #(pub use super::with_values::#types;)* }
             pub mod values { pub use super::picked_values::*; #(enum #items {})* }
             pub mod types { pub use super::picked_types::*; #(fn #items() {})* }
             // A pipeline in a function cannot see this module from its home. Its callers share its scope.
@@ -76,6 +80,24 @@ pub fn module(function: &ItemFn, names: &HomeNames, unique: &Ident, export: &Tok
         #[doc(hidden)]
         #[allow(unused_imports)]
         #visibility use #holder::named::*;
+    }
+}
+
+/// A private module cannot be handed out, but a public one with the same contents can. `modules` has
+/// such a proxy for each of these names that the home has. A private import hides the others.
+fn proxies(names: &[&Ident]) -> TokenStream {
+    if names.is_empty() {
+        return quote!(
+            mod modules {}
+        );
+    }
+    quote! {
+        mod empty { #(pub mod #names {})* }
+        mod real_or_empty { pub use super::empty::*; #(pub use super::with_values::#names;)* }
+        mod proxies { #(pub mod #names { pub use super::super::real_or_empty::#names::*; })* }
+        mod lacking { pub use super::empty::*; #(use super::with_values::#names;)* }
+        mod lacking_with_values { pub use super::lacking::*; #(pub fn #names() {})* }
+        mod modules { pub use super::proxies::*; #(use super::lacking_with_values::#names;)* }
     }
 }
 

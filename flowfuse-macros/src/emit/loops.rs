@@ -10,6 +10,7 @@ use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
 use crate::passes::harmless::Proviso;
 use crate::simplify::{Lag, Pairing};
+use crate::syntax::probes::Probe;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -75,7 +76,8 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
         Form::Parallel(plan) => parallel::emit(plan, fail),
         Form::Counted { streams, rest } => {
             let (readers, rest) = (streams.iter().copied().map(names::reader), run(rest, fail));
-            quote!(#(let mut #readers = #readers.if_slice().counted(#readers);)* #rest)
+            let probes = readers.clone().map(|reader| Probe::Slice.of(reader));
+            quote!(#(let mut #readers = #probes.counted(#readers);)* #rest)
         }
         Form::Derived { derived, rest } => [derived::declare(derived), run(rest, fail)].into_iter().collect(),
         Form::Paired { pairings, rest } => {
@@ -114,16 +116,16 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                     quote!(#(#readers.can_be_shared())&&*)
                 }
                 TypeTest::AreSlices(streams, zipped) => {
-                    let readers = streams.iter().copied().map(names::reader);
+                    let probes = streams.iter().map(|&stream| Probe::Slice.of(names::reader(stream)));
                     let (left, right): (Vec<Ident>, Vec<Ident>) = zipped
                         .iter()
                         .map(|&(left, right)| (names::reader(left), names::reader(right)))
                         .unzip();
-                    quote!(#(#readers.if_slice().is_slice())&&* #(&& #left.remaining() == #right.remaining())*)
+                    quote!(#(#probes.is_slice())&&* #(&& #left.remaining() == #right.remaining())*)
                 }
                 TypeTest::AreArrays(arrays) => {
-                    let handles = arrays.iter().copied().map(names::handle);
-                    quote!(#(#handles.if_array().length() != 0)&&*)
+                    let probes = arrays.iter().map(|&array| Probe::Array.of(names::handle(array)));
+                    quote!(#(#probes.length() != 0)&&*)
                 }
                 TypeTest::IsCopy(series) => hold(&[Proviso::Copy(*series)].into()),
                 TypeTest::SharesCell(in_order) => sharing::is_in_order(in_order),

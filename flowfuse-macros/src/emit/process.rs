@@ -3,10 +3,11 @@
 use super::definitions::export;
 use crate::syntax::definition::{Definition, Role};
 use crate::syntax::ports::Ports;
+use crate::syntax::skeleton::Stop;
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, FnArg, ItemFn, parse_quote};
+use syn::{Expr, ExprForLoop, ExprLoop, ExprWhile, FnArg, ItemFn, Stmt, parse_quote};
 
 /// The process as an `async fn` that is suspended at each port, and its macro.
 pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
@@ -20,7 +21,14 @@ pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
             *input.ty = parse_quote!(&#port);
         }
     }
-    Awaiter(Ports::of(&definition.parameters)).visit_block_mut(&mut function.block);
+    let ports = Ports::of(&definition.parameters, &function.block);
+    let queued = Vec::from_iter(ports.queued(&function.block).into_iter().map(|(name, _)| name));
+    let flush = quote!(#(#queued.flush().await;)*);
+    Awaiter { ports, flush: &flush, is_enclosed: false }.visit_block_mut(&mut function.block);
+    if !queued.is_empty() {
+        let body = &function.block;
+        *function.block = parse_quote!({ #(let #queued = &#queued.__queued();)* async #body.await; #flush });
+    }
     quote!(#[allow(clippy::future_not_send, clippy::unused_async)] #function #exported)
 }
 
@@ -47,19 +55,40 @@ fn without_dollars(tokens: TokenStream) -> TokenStream {
     replaced.collect()
 }
 
-struct Awaiter(Ports);
+struct Awaiter<'a> {
+    ports: Ports,
+    /// Empties the queues, if there are any: before each pull, and in each round of a loop.
+    flush: &'a TokenStream,
+    /// Whether the code is in a closure or a constant, which cannot be suspended.
+    is_enclosed: bool,
+}
 
-impl VisitMut for Awaiter {
+impl VisitMut for Awaiter<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let (outer, flush) = (self.is_enclosed, self.flush);
+        self.is_enclosed |= matches!(expr, Expr::Closure(_) | Expr::Async(_) | Expr::Const(_));
         visit_mut::visit_expr_mut(self, expr);
-        if self.0.stop_of(expr).is_some() {
-            *expr = parse_quote!(#expr.await);
+        self.is_enclosed = outer;
+        let flushes = !flush.is_empty() && !self.is_enclosed;
+        match (self.ports.stop_of(expr), &mut *expr) {
+            (Some(Stop::Pull(_)), _) if flushes => *expr = parse_quote!(async { #flush #expr.await }.await),
+            (Some(_), _) => *expr = parse_quote!(#expr.await),
+            (
+                None,
+                Expr::Loop(ExprLoop { body, .. })
+                | Expr::While(ExprWhile { body, .. })
+                | Expr::ForLoop(ExprForLoop { body, .. }),
+            ) if flushes => {
+                let statements: Vec<Stmt> = parse_quote!(#flush);
+                body.stmts.splice(..0, statements);
+            }
+            (None, _) => {}
         }
     }
 
     fn visit_item_mut(&mut self, item: &mut syn::Item) {
-        if let syn::Item::Macro(syn::ItemMacro { ident: Some(_), mac, .. }) = item {
-            mac.tokens = self.0.in_rules(&mac.tokens).0;
+        if let syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) = item {
+            mac.tokens = self.ports.in_rules(name, &mac.tokens).0;
         }
     }
 }

@@ -270,6 +270,9 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// The call of the guard by which an exit ends a comprehension.
+    pub const COMPREHENSION: &str = "each![..]";
+
     /// The node as a message names it.
     pub fn describe(&self) -> String {
         match &self.name {

@@ -167,6 +167,7 @@ pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kin
 /// Collects a `()` for each element.
 pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate) };
 pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
+pub const COLLECT_PARTLY_INFERRED: Step = Step { binder: "collect_partly_inferred", ..COLLECT_AS };
 pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
 const OWN: Step = Step {
     end: End::ByType(&Step { end: End::Told, ..Step::new("sink", Kind::Own(None)) }),

@@ -166,7 +166,8 @@ fn captures(worker: &Code) -> Option<Vec<Use>> {
     };
     for found in effects.uses.iter().filter(|found| !is_from_std(found)) {
         let is_written = worker.is_closure && worker.names.iter().any(|(name, _)| *name == found.variable);
-        if !is_written || found.manner == Manner::Named || found.is_guess || found.follows_pointer {
+        let is_variable = is_written && !found.variable.is_constructor();
+        if !is_variable || found.manner == Manner::Named || found.is_guess || found.follows_pointer {
             return None;
         }
         if !captures.iter().any(|known| known.variable == found.variable && known.fields == found.fields) {

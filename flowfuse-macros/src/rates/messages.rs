@@ -2,7 +2,7 @@
 
 use super::{Inference, Kind, RateId};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{NodeId, Primitive};
+use crate::graph::{NodeId, Origin, Primitive};
 use proc_macro2::Ident;
 
 /// Why a series must have some rate.
@@ -33,6 +33,9 @@ impl Inference<'_> {
         let origin = &self.graph[node].origin;
         let call = &origin.call;
         let counts = match self.graph[node].primitive {
+            Primitive::Select(_) if **call == *Origin::COMPREHENSION => {
+                format!("element before the `?` or `return` in `{call}` leaves")
+            }
             Primitive::Select(_) if self.opened[node.0].first() == Some(&rate) => {
                 format!("element that {} keeps", origin.describe())
             }
@@ -61,6 +64,13 @@ impl Inference<'_> {
         wanted: RateId,
         why: Wanted,
     ) -> Mistake {
+        // What is zipped with a comprehension is packed by its exit.
+        let why = match why {
+            Wanted::Flags(exit) if *self.graph[exit].origin.call == *Origin::COMPREHENSION => {
+                Wanted::Zip(exit)
+            }
+            why => why,
+        };
         let with_label = !matches!(why, Wanted::Label(..));
         let (name, has, wants) =
             (self.describe(series), self.counts(found, with_label), self.counts(wanted, with_label));

@@ -26,6 +26,8 @@ struct Reader {
     is_wary: bool,
     /// The macros that the body defines, and the stops in any of them.
     macros: (Vec<Ident>, Vec<Stop>),
+    /// The pushes that may have waited in a queue, and so may come before any stop.
+    queued: Vec<Stop>,
     sites: Vec<Site>,
     points: usize,
     here: Reach,
@@ -36,8 +38,11 @@ struct Reader {
 
 /// Every stop of `body`, its end included.
 pub(super) fn sites(body: &Block, parameters: &[Parameter], reading: Reading) -> Result<Vec<Site>, Mistake> {
+    let ports = Ports::of(parameters, body);
+    let queued = ports.queued(body).into_iter().map(|(_, stop)| stop).filter(|_| reading == Reading::Wary);
     let mut reader = Reader {
-        ports: Ports::of(parameters),
+        queued: queued.collect(),
+        ports,
         is_wary: reading == Reading::Wary,
         macros: Default::default(),
         sites: Vec::new(),
@@ -60,6 +65,11 @@ impl Reader {
     }
 
     fn stop(&mut self, stop: Stop) -> Scrutinee {
+        self.stop_freely(&self.queued.clone());
+        self.site(stop)
+    }
+
+    fn site(&mut self, stop: Stop) -> Scrutinee {
         let next = self.point();
         let ended = if matches!(stop, Stop::Pull(_)) { self.point() } else { next };
         let from = std::mem::replace(&mut self.here, Reach::from([next, ended]));
@@ -291,7 +301,7 @@ impl Reader {
         let known = self.sites.len();
         let mut reach = self.here.clone();
         for &stop in stops {
-            reach.extend(self.stop(stop).rest());
+            reach.extend(self.site(stop).rest());
         }
         self.sites[known..].iter_mut().for_each(|site| site.from = reach.clone());
         self.here = reach;
@@ -359,7 +369,7 @@ impl Visit<'_> for Reader {
     fn visit_item(&mut self, item: &syn::Item) {
         if let syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) = item {
             self.macros.0.push(name.clone());
-            self.macros.1.extend(self.ports.in_rules(&mac.tokens).1);
+            self.macros.1.extend(self.ports.in_rules(name, &mac.tokens).1.stops);
         }
     }
 }

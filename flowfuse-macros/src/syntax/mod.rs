@@ -1,6 +1,7 @@
 //! Tokens to Rust syntax, and the questions that can be answered from syntax alone.
 
 pub mod body;
+pub mod closures;
 pub mod comprehension;
 mod control_flow;
 pub mod definition;
@@ -15,10 +16,12 @@ pub mod kernel;
 pub mod names;
 mod outcomes;
 pub mod ports;
+pub mod probes;
 pub mod returns;
 pub mod signature;
 pub mod size;
 pub mod skeleton;
+pub mod source_file;
 pub mod streams;
 pub mod temporaries;
 pub mod weight;

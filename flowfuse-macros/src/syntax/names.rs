@@ -64,6 +64,11 @@ impl Variable {
         matches!(self.namespace, Namespace::Variables(_)) && !self.text.starts_with(char::is_uppercase)
     }
 
+    /// Whether it is spelt as a variant or a unit struct is. Such a name may be generic.
+    pub fn is_constructor(&self) -> bool {
+        self.text.starts_with(char::is_uppercase) && self.text.contains(char::is_lowercase)
+    }
+
     /// Whether a proc macro made the name up. It then has a hygiene of its own, which may or may not
     /// be transparent to that macro's caller.
     fn is_made_up(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Streams that may be iterators of slices, perhaps below some of std's adapters.
 
+use super::probes::Probe;
 use super::workers::is_call_of;
 use super::{bare, hidden};
 use proc_macro2::{Span, TokenStream};
@@ -42,9 +43,9 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     let [first, second] = ["_first_side", "_second_side"].map(hidden);
     // The runtime's own `copied` reads faster than std's.
     if is_plain(stream) && !(call.method == "copied" && matches!(bare(&call.receiver), Expr::MethodCall(_))) {
-        let stream = bare(stream);
+        let (stream, probe) = (bare(stream), Probe::Slice.calls());
         return Some(
-            quote_spanned!(span=> (match (#stream,) { (#first,) => __flowfuse::if_slice(&#first).adaptable(#first) })),
+            quote_spanned!(span=> (match (#stream,) { (#first,) => __flowfuse::settle(&#first) #probe .adaptable(#first) })),
         );
     }
     let ExprMethodCall { receiver, dot_token, method, turbofish: None, args, .. } = call else { return None };

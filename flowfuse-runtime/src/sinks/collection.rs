@@ -4,11 +4,15 @@
 //! Where the same collection is known to come from adding them one at a time, they do not. Method
 //! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
 //! the next, and the first whose bound holds supplies `choose`.
+//!
+//! In `C<_>`, `FromIterator` would decide that the `_` is the element's type. References can also
+//! extend a collection of values, so for them [`ByCopying`] comes before it.
 
 use super::collect::{Collect, Spare, fork_by_collecting};
 use crate::error::Outcome;
 use crate::numbers::{is, to_primitive, to_primitives};
 use crate::series::Series;
+use crate::settled::{Asked, Early, Late, Then, Unasked};
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
 use crate::strip::span::Elements;
@@ -20,14 +24,21 @@ use core::marker::PhantomData;
 
 type Types<T, C> = PhantomData<fn(T) -> C>;
 
-pub struct ByAdding<T, C>(ByBuffering<T, C>);
+pub struct ByAdding<T, C, Next = ByBuffering<T, C>>(Next, Types<T, C>);
+pub struct ByCopying<T, C>(ByBuffering<T, C>);
 pub struct ByBuffering<T, C>(ByExtending<T, C>);
 pub struct ByExtending<T, C>(Types<T, C>);
 
 impl<T> Series<T> {
     #[inline(always)]
     pub fn collect_as<C>(self) -> ByAdding<T, C> {
-        ByAdding(ByBuffering(ByExtending(PhantomData)))
+        ByAdding(ByBuffering::NEW, PhantomData)
+    }
+
+    /// For a type with a `_` in it.
+    #[inline(always)]
+    pub fn collect_partly_inferred<C>(self) -> Unasked<(T, C), Then<T, ()>> {
+        Unasked::NEW
     }
 
     /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
@@ -37,7 +48,33 @@ impl<T> Series<T> {
     }
 }
 
-impl<T, C> core::ops::Deref for ByAdding<T, C> {
+impl<T, C> ByBuffering<T, C> {
+    const NEW: Self = ByBuffering(ByExtending(PhantomData));
+}
+
+impl<T, C, A> Asked<Early, (T, C), A> {
+    #[inline(always)]
+    pub fn if_references(&self) -> ByAdding<T, C, ByCopying<T, C>> {
+        ByAdding(ByCopying(ByBuffering::NEW), PhantomData)
+    }
+}
+
+impl<T, C, A> Asked<Late, (T, C), A> {
+    #[inline(always)]
+    pub fn if_references(&self) -> ByAdding<T, C> {
+        Series::NEW.collect_as()
+    }
+}
+
+impl<T, C, Next> core::ops::Deref for ByAdding<T, C, Next> {
+    type Target = Next;
+
+    fn deref(&self) -> &Next {
+        &self.0
+    }
+}
+
+impl<T, C> core::ops::Deref for ByCopying<T, C> {
     type Target = ByBuffering<T, C>;
 
     fn deref(&self) -> &Self::Target {
@@ -53,12 +90,25 @@ impl<T, C> core::ops::Deref for ByBuffering<T, C> {
     }
 }
 
-impl<T, C> ByAdding<T, C>
+impl<T, C, Next> ByAdding<T, C, Next>
 where
     Adding: Fill<T, C>,
 {
     #[inline]
     pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
+        (Series::NEW, (), Filled::new())
+    }
+}
+
+/// An element that a collection of values may take a copy of.
+pub trait References {}
+
+impl<T: Clone> References for &T {}
+impl<K: Clone, V: Clone> References for (&K, &V) {}
+
+impl<T: References, C: Default + Extend<T>> ByCopying<T, C> {
+    #[inline]
+    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Extending>) {
         (Series::NEW, (), Filled::new())
     }
 }

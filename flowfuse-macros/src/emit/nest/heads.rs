@@ -11,6 +11,7 @@ use crate::loops::variables::Variable;
 use crate::nest::strips::Pace;
 use crate::nest::{Demand, Loop};
 use crate::rates::RateId;
+use crate::syntax::probes::Probe;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -50,7 +51,8 @@ fn spread(strips: &Strips, length: TokenStream) -> TokenStream {
     if strips.arrays.is_empty() {
         length
     } else {
-        quote!(__flowfuse::spread(#length, [#(#arrays.if_array().length()),*]))
+        let arrays = arrays.map(|handle| Probe::Array.of(handle));
+        quote!(__flowfuse::spread(#length, [#(#arrays.length()),*]))
     }
 }
 

@@ -7,6 +7,7 @@ use crate::graph::{NodeId, Primitive};
 use crate::operators::Access;
 use crate::passes::lending::{Holds, holds};
 use crate::passes::{Sharing, Take};
+use crate::syntax::probes::Probe;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -60,12 +61,12 @@ impl Writer<'_> {
                 Sharing::ClonedIfPossible
                     if op.primitive.access(at) == Access::Move && graph.get(base).is_some() =>
                 {
-                    let handle = names::handle(graph[base].typed_by);
-                    quote!(#handle.if_clone().cloned(#borrowed))
+                    let probe = Probe::Clone.of(names::handle(graph[base].typed_by));
+                    quote!(#probe.cloned(#borrowed))
                 }
                 Sharing::Copied if graph.get(base).is_some() => {
-                    let handle = names::handle(graph[base].typed_by);
-                    quote!(#handle.if_copy().copied(#borrowed))
+                    let probe = Probe::Copy.of(names::handle(graph[base].typed_by));
+                    quote!(#probe.copied(#borrowed))
                 }
                 _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
             }

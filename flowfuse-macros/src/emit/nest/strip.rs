@@ -10,6 +10,7 @@ use crate::loops::registers::Registers;
 use crate::nest::Demand;
 use crate::nest::strips::{Branch, Compress, CompressKind, Pace, Packed, Shape, Stage};
 use crate::operators::Intake;
+use crate::syntax::probes::Probe;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -304,7 +305,8 @@ impl<'a> Writer<'a> {
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
-                quote!(let mut #column = #arrays.if_array().items(#column);)
+                let probe = Probe::Array.of(arrays);
+                quote!(let mut #column = #probe.items(#column);)
             }
         };
         let (all, kept) = (count(stage.nest.root.rate), names::local("kept"));

@@ -5,7 +5,7 @@
 
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake};
-use crate::graph::{Binding, Item, NodeId, Primitive};
+use crate::graph::{Binding, Input, Inputs, Item, NodeId, Origin, Primitive};
 use crate::syntax::comprehension::{Comprehension, Worker};
 use crate::syntax::effects::Effects;
 use crate::syntax::{MacroArguments, hidden};
@@ -41,9 +41,42 @@ impl Builder<'_, '_> {
         let (chain, element) = (self.desugar(&comprehension), hidden("_element"));
         let meaning = self.chain(&mut parse_quote_spanned!(exit=> #chain.map_while(|#element| #element)));
         if let Meaning::Series(series) = meaning {
+            // The user wrote no `map_while`, so no message may name one.
+            let graph = &mut self.flow.graph;
+            for node in graph[series].inputs.clone().into_iter().chain([series]) {
+                graph[node].origin.call = Origin::COMPREHENSION.into();
+            }
             self.exits.extend(exits.found.into_iter().map(|(_, again)| (series, again)));
         }
         meaning
+    }
+
+    /// A zip. An exit only ends its comprehension, so it ends what is zipped with that too.
+    pub(super) fn zip(&mut self, inputs: &[NodeId], origin: &Origin) -> NodeId {
+        let exits = Vec::from_iter(inputs.iter().map(|&input| self.exit_above(input)));
+        let select = exits.iter().flatten().next().copied();
+        let ended = inputs.iter().zip(exits).map(|(&input, own)| match (select, own) {
+            (Some(select), None) => {
+                let (own, packed) =
+                    (self.flow.graph[input].origin.clone(), self.pack(input, select, true, origin));
+                self.flow.graph[packed].origin = Origin { place: origin.place, ..own };
+                packed
+            }
+            _ => input,
+        });
+        let inputs = Vec::from_iter(ended);
+        self.bound(Primitive::Zip, &inputs, origin, Binding::Zip)
+    }
+
+    /// The selector of the exit that ends `series`, if only maps and zips stand between the two.
+    fn exit_above(&self, mut series: NodeId) -> Option<NodeId> {
+        let graph = &self.flow.graph;
+        while matches!(graph[series].primitive, Primitive::Map(_) | Primitive::Zip) {
+            series = graph[series].series();
+        }
+        let is_guarded = matches!(graph[series].primitive, Primitive::Unwrap | Primitive::Pack { .. });
+        let select = is_guarded.then(|| graph[series].input(Input::Select))?;
+        self.exits.iter().any(|&(ended, _)| graph[ended].input(Input::Select) == select).then_some(select)
     }
 
     /// The warning for an operator among `nodes` that still gives elements once an exit has ended

@@ -7,6 +7,7 @@ use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Tes
 use crate::operators::{Form, Kind, Operator, Step, Worker, grouped, table};
 use crate::syntax::as_count;
 use crate::syntax::definition::{type_arguments, type_name};
+use crate::syntax::probes::{Probe, has_placeholder};
 use crate::syntax::workers::{accumulates, adds, gives_array, gives_option, unwrap_array};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -42,7 +43,7 @@ impl Builder<'_, '_> {
         let series = match operator.form {
             Form::Zip => {
                 let other = self.series(next()?)?;
-                self.bound(Primitive::Zip, &[input, other], origin, Binding::Zip)
+                self.zip(&[input, other], origin)
             }
             Form::Pack => {
                 let (select, keep) = self.selector(next()?)?;
@@ -241,8 +242,9 @@ impl Builder<'_, '_> {
         turbofish: Option<GenericArgument>,
         arguments: impl IntoIterator<Item = Expr>,
     ) -> Binding {
-        let choice =
-            (step.kind == Kind::Collection).then(|| quote::quote_spanned!(origin.place.start=> ().choose));
+        let probe = (step.binder == table::COLLECT_PARTLY_INFERRED.binder).then(|| Probe::References.calls());
+        let choice = (step.kind == Kind::Collection)
+            .then(|| quote::quote_spanned!(origin.place.start=> () #probe .choose));
         Binding::Method {
             receiver: inputs[0],
             binder: Ident::new(step.binder, origin.place.start),
@@ -331,6 +333,9 @@ impl Builder<'_, '_> {
             }
             Some(GenericArgument::Type(syn::Type::Infer(_))) => {
                 return self.sink(&table::COLLECT_INFERRED, &[input], origin, turbofish, []);
+            }
+            Some(named) if has_placeholder(named) => {
+                return self.sink(&table::COLLECT_PARTLY_INFERRED, &[input], origin, turbofish, []);
             }
             Some(_) => return self.sink(&table::COLLECT_AS, &[input], origin, turbofish, []),
         };

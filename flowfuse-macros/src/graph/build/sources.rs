@@ -61,7 +61,7 @@ impl Builder<'_, '_> {
             Form::Zip => {
                 let inputs: Vec<Lowering<NodeId>> = arguments.map(|argument| self.series(argument)).collect();
                 let inputs = inputs.into_iter().collect::<Lowering<Vec<NodeId>>>()?;
-                Meaning::Series(self.bound(Primitive::Zip, &inputs, origin, Binding::Zip))
+                Meaning::Series(self.zip(&inputs, origin))
             }
             Form::MkSel => {
                 let flags = self.series(next()?)?;

@@ -1,0 +1,56 @@
+//! The runtime's probes of a type, each behind a test that rustc has inferred that type.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::visit::Visit;
+
+#[derive(Clone, Copy)]
+pub enum Probe {
+    Array,
+    Slice,
+    Clone,
+    Copy,
+    Lock,
+    References,
+}
+
+impl Probe {
+    /// The methods that lead to the probe from the runtime's `settle`.
+    pub fn calls(self) -> TokenStream {
+        // How many of the type and the types within it may decide the answer.
+        let (method, types) = match self {
+            Probe::Array => ("if_array", 1),
+            Probe::Slice => ("if_slice", 2),
+            Probe::References => ("if_references", 3),
+            Probe::Clone => ("if_clone", 5),
+            Probe::Copy => ("if_copy", 5),
+            Probe::Lock => ("if_lock", 5),
+        };
+        let span = Span::mixed_site();
+        let (method, ask) = (
+            Ident::new(method, span),
+            quote_spanned!(span=> .ask(|__question| !__question.answer(&__flowfuse::Late))),
+        );
+        let asks = std::iter::repeat_n(&ask, types - 1);
+        quote!(#ask #(.parts() #asks)* .#method())
+    }
+
+    /// The probe of a handle's elements, a stream's iterator or a captured variable.
+    pub fn of(self, subject: impl quote::ToTokens) -> TokenStream {
+        let calls = self.calls();
+        quote!(#subject.settle() #calls)
+    }
+}
+
+/// Whether a type has a `_` for a type within it.
+pub fn has_placeholder(named: &syn::GenericArgument) -> bool {
+    struct Finder(bool);
+    impl Visit<'_> for Finder {
+        fn visit_type_infer(&mut self, _: &syn::TypeInfer) {
+            self.0 = true;
+        }
+    }
+    let mut finder = Finder(false);
+    finder.visit_generic_argument(named);
+    finder.0
+}

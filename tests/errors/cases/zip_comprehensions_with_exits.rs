@@ -1,0 +1,17 @@
+fn two(xs: &[u8]) -> Option<usize> {
+    Some(flowfuse::flow! {
+        let s = series(xs);
+        each![x.checked_add(1)?; x in s].zip(each![x.checked_sub(1)?; x in s]).count()
+    })
+}
+
+fn filtered(xs: &[u8]) -> Option<usize> {
+    Some(flowfuse::flow! {
+        let s = series(xs);
+        each![x.checked_add(1)?; x in s].zip(s.filter(|&x| x > 0)).count()
+    })
+}
+
+fn main() {
+    let _ = (two(&[]), filtered(&[]));
+}
