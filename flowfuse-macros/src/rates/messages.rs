@@ -34,7 +34,7 @@ impl Inference<'_> {
         let call = &origin.call;
         let counts = match self.graph[node].primitive {
             Primitive::Select(_) if **call == *Origin::COMPREHENSION => {
-                format!("element before the `?` or `return` in `{call}` leaves")
+                format!("element that `{call}` gives before its exit")
             }
             Primitive::Select(_) if self.opened[node.0].first() == Some(&rate) => {
                 format!("element that {} keeps", origin.describe())
@@ -83,10 +83,13 @@ impl Inference<'_> {
             Wanted::Zip(other) => {
                 let other = self.describe(other);
                 let skips = |rate: RateId| opener(rate).origin.call.starts_with("skip(");
+                let is_exit = |rate: RateId| *opener(rate).origin.call == *Origin::COMPREHENSION;
                 let repair = if skips(found) || skips(wanted) {
                     "to pair neighbours, use `array_windows::<2>()` or `s.zip_shortest(s.skip(1))`"
                 } else if [found, wanted].iter().all(|&rate| opener(rate).groups_of.is_some()) {
                     "name one `group_by` with `let`, and take both results from it"
+                } else if is_exit(found) && is_exit(wanted) {
+                    "zip their sources, and write one `each!` over the pairs"
                 } else if is_guard(found) || is_guard(wanted) {
                     "zip first and filter the pairs, or `pack` both sides by one `mk_sel(flags)`; to pair unrelated series, use `zip_shortest`"
                 } else if is_descriptor(found) || is_descriptor(wanted) {
