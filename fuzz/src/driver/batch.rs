@@ -29,6 +29,9 @@ fn main() {
 }
 ";
 
+/// The harness does not link to flowfuse, so its sink is compiled with the programs.
+const SINK: &str = include_str!("../harness/composed.rs");
+
 pub struct Workbench<'a> {
     toolchain: &'a Toolchain,
     directory: PathBuf,
@@ -80,7 +83,7 @@ impl<'a> Workbench<'a> {
             _ = writeln!(modules, "mod p{index};");
             _ = writeln!(entries, "Entry({seed}, &{omitted:?}, p{index}::program),");
         }
-        let main = format!("{MAIN}\n{modules}\nconst ENTRIES: &[Entry] = &[\n{entries}];\n");
+        let main = format!("{MAIN}\n{SINK}\n{modules}\nconst ENTRIES: &[Entry] = &[\n{entries}];\n");
         fs::write(self.directory.join("main.rs"), main)
     }
 }

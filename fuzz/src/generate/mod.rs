@@ -174,7 +174,7 @@ mod tests {
             offsets runs per concat replicate indices keys merge merge_by chain zip_shortest \
             join_by positions nth find_map rev chunks running_sum checked_sum collect_bits \
             position_min position_max position_fmin position_fmax k_smallest k_largest \
-            k_smallest_by_key k_largest_by_key intersection union difference";
+            k_smallest_by_key k_largest_by_key sink intersection union difference";
         for word in words.split_whitespace() {
             let called = |before| text.contains(&format!("{before}{word}("));
             assert!(called('.') || called(' '), "`{word}` never appears");

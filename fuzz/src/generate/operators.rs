@@ -216,7 +216,7 @@ impl Builder<'_> {
             }
         }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 29] = [
+        let choices: [Choice<Sink>; 31] = [
             (self.quiet_weight(input), |b| QuietBestByKey(b.extreme(), b.rare())),
             (2, |b| BestFewByKey(b.extreme(), b.few(), b.worker())),
             (2 * outermost, |b| CollectBits(b.worker())),
@@ -229,6 +229,9 @@ impl Builder<'_> {
             // `VecDeque<_>` has two ways to `extend` by references, so its type would be ambiguous.
             (outermost * usize::from(!matches!(input, Type::Ref(_))), |_| CollectDeque),
             (outermost * sequential, |b| ScatterWith(b.worker())),
+            (4, |_| Own(None)),
+            // A later pass stores the whole of a series that such a sink reads.
+            (4 * early * usize::from(!self.theme.passes), |b| Own(Some(b.rare()))),
             (3, |_| Count),
             (2, |_| Last),
             (2 * outermost, |b| ForEach(b.worker())),

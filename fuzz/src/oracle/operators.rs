@@ -233,6 +233,10 @@ impl<'a> Scope<'a> {
             Reduce(f) => Value::list(input.reduce(|a, b| if self.prefers(f, &a, &b) { a } else { b })),
             Compose(f) => Value::list(input.map(|x| self.value(f, &x)).reduce(compose).map(Atom)),
             FoldReduce(f) => Atom(input.map(|x| self.value(f, &x)).fold(IDENTITY, compose)),
+            Own(mask) => {
+                let taken = input.take_while_inclusive(|x| !mask.is_some_and(|mask| matches(mask, x)));
+                Atom(taken.map(|x| mix(0, x.key())).fold(IDENTITY, compose))
+            }
             CollectScan(f) => Value::list(input.scan(None, |total, x| {
                 let next = self.value(f, &x);
                 *total = Some(total.map_or(next, |total| compose(total, next)));

@@ -227,6 +227,8 @@ pub enum Sink {
     /// A `map` to affine functions, then `reduce` by composition: associative, not commutative.
     Compose(Worker),
     FoldReduce(Worker),
+    /// A sink of the user's own, which composes the keys. With a mask, it is done at the first match.
+    Own(Option<Mask>),
     CollectScan(Worker),
     Sum(Scalar),
     /// `min` and `max` of integers, `fmin` and `fmax` of floats.
@@ -281,6 +283,7 @@ impl Sink {
                 | QuietAny(_)
                 | QuietFind(_)
                 | QuietPosition(_)
+                | Own(Some(_))
         )
     }
 
@@ -295,7 +298,7 @@ impl Sink {
             | BestByKey(..) | QuietBestByKey(..) => Type::Option(Box::new(input.clone())),
             Fold(_, scalar) | Sum(scalar) => scalar.into(),
             Compose(_) => Type::Option(boxed(Scalar::U64)),
-            FoldReduce(_) => Scalar::U64.into(),
+            FoldReduce(_) | Own(_) => Scalar::U64.into(),
             CollectScan(_) => Type::Vec(boxed(Scalar::U64)),
             FindMap(_, scalar) | CheckedSum(scalar) => Type::Option(boxed(scalar)),
             CollectBits(_) => Type::Vec(boxed(Scalar::Bool)),

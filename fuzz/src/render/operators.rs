@@ -186,6 +186,8 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
             let fold = with(f, "|total, x| compose(total, w.value($id, $key))");
             format!(".fold_reduce(|| IDENTITY, {fold}, compose)")
         }
+        Own(None) => ".sink(crate::Composed::<false>::until(0))".to_owned(),
+        Own(Some(Mask(mask))) => format!(".sink(crate::Composed::<true>::until({mask}))"),
         CollectScan(f) => with(f, ".map(|x| w.value($id, $key)).collect_scan(compose)"),
         Sum(_) => ".sum()".to_owned(),
         Best(extreme, scalar) if scalar.is_float() => format!(".f{}()", name(extreme)),
