@@ -26,6 +26,9 @@
 #[cfg(any(doc, doctest))]
 pub mod manual;
 
+#[cfg(feature = "arrow")]
+#[doc(inline)]
+pub use flowfuse_runtime::arrow;
 pub use flowfuse_runtime::{
     BitSlice, Bits, Error, Generate, Input, MergeSink, Output, Reader, RepeatN, Sink, Source, Split, bits,
     generate, repeat_n,

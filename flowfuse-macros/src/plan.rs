@@ -254,10 +254,16 @@ fn simplified(
         Rewrite::Unrolled(_) => options.strips && !options.scalar,
         // Nor can a kernel make anything else of its parameters.
         _ if graph.is_fed() => false,
+        // It changes how `reassociate` groups, which must not depend on the options.
+        Rewrite::Guarded(_) => true,
         Rewrite::Apart(_) => options.parallel.is_none() && !options.scalar,
         _ => options.parallel.is_none(),
     };
-    let kept = if let Rewrite::Chained(below) = &rewrite { kept | below } else { kept.clone() };
+    let kept = match &rewrite {
+        Rewrite::Chained(below) => kept | below,
+        Rewrite::Guarded(flattenings) => kept | &flattenings.iter().map(|each| each.flatten).collect(),
+        _ => kept.clone(),
+    };
     let schedule = |graph: Subgraph| {
         let (simplified, mut mistakes) = (simplified(options, rated, &graph, &kept, effort), Vec::new());
         let usual =

@@ -109,6 +109,31 @@ impl<'a> BitSlice<'a> {
         (0..self.len).map(move |index| self.at(index))
     }
 
+    /// The `len` flags from `start` on.
+    #[cfg(feature = "arrow")]
+    #[inline(always)]
+    pub(crate) fn part(self, start: usize, len: usize) -> BitSlice<'a> {
+        assert!(start <= self.len && len <= self.len - start, "no more flags are read than there are");
+        BitSlice { offset: self.offset + start, len, ..self }
+    }
+
+    /// The 64 bits from flag `64 * index` on. Those beyond the last flag may be anything.
+    #[cfg(feature = "arrow")]
+    #[inline(always)]
+    pub(crate) fn word(self, index: usize) -> u64 {
+        let (rest, shift) =
+            (self.bytes.get(self.offset / 8 + 8 * index..).unwrap_or_default(), self.offset % 8);
+        match rest.split_first_chunk() {
+            Some((&low, &[high, ..])) => {
+                u64::from_le_bytes(low) >> shift | u64::from(high) << 1 << (63 - shift)
+            }
+            _ => {
+                crate::optimiser::seldom();
+                rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)) >> shift
+            }
+        }
+    }
+
     /// Fills each of `words` with the next 64 bits. Those beyond the last flag may be anything.
     #[inline(always)]
     pub(crate) fn copy_to(self, words: &mut [u64]) {

@@ -13,6 +13,8 @@ extern crate alloc;
 extern crate std;
 
 mod array;
+#[cfg(feature = "arrow")]
+pub mod arrow;
 mod binders;
 mod bits;
 mod coroutine;
@@ -51,6 +53,8 @@ pub use source::{Reader, Source, Split};
 /// What expansions call.
 #[doc(hidden)]
 pub mod private {
+    #[cfg(feature = "arrow")]
+    pub use crate::arrow::list_lengths;
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
@@ -81,6 +85,7 @@ pub mod private {
     };
     pub use crate::source::kept::Kept;
     pub use crate::source::lazy::{Held, Lazy};
+    pub use crate::source::nullable::window;
     pub use crate::state::inlined;
     pub use crate::state::{
         Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
@@ -97,6 +102,7 @@ pub mod private {
     pub use crate::strip::registers::{LaneFlags, Lanes, Packing, Register};
     pub use crate::strip::sets::{sift, unite};
     pub use crate::strip::storage::Storage;
+    pub use crate::strip::valid::Valid;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};

@@ -3,6 +3,7 @@
 mod bitmaps;
 mod bytes;
 mod keys;
+mod nullable;
 mod numbers;
 mod own_sinks;
 
@@ -10,7 +11,7 @@ use crate::data::CACHED;
 use crate::{Cell, Contest, Goal, Peer, Workload};
 
 pub fn cells() -> Vec<Cell> {
-    [bytes::cells, numbers::cells, bitmaps::cells, keys::cells, own_sinks::cells]
+    [bytes::cells, numbers::cells, bitmaps::cells, keys::cells, own_sinks::cells, nullable::cells]
         .iter()
         .flat_map(|cells| cells())
         .collect()

@@ -78,6 +78,11 @@ fn declare_one(stage: &Stage, outlet: NodeId, at: usize, leaf: &Shape) -> TokenS
             let bitmap = names::bitmap(source);
             in_room(quote!(__flowfuse::Flags::new(&mut #room, #bitmap)))
         }
+        Shape::Valid { source, typed_by } => {
+            let (values, handle, nullable) = (storage(outlet, 1), handle(typed_by), names::nullable(source));
+            let valid = in_room(quote!(__flowfuse::Valid::new(#handle, &mut #room, &mut #values, #nullable)));
+            quote!(let mut #values = __flowfuse::Storage::uninit(); #valid)
+        }
         Shape::Indices(counter) => {
             let counter = names::state(counter);
             in_room(quote!(__flowfuse::Indices::new(&mut #room, #counter.0)))
@@ -112,5 +117,9 @@ pub fn origins(stage: &Stage) -> TokenStream {
     );
     let (bitmaps, flags) =
         (flags.iter().copied().map(names::bitmap), flags.iter().copied().map(names::reader));
-    quote!(#(let #origins = #readers.origin();)* #(let #bitmaps = #flags.bitmap();)*)
+    let valid = |shape: &Shape| if let Shape::Valid { source, .. } = *shape { Some(source) } else { None };
+    let valid = BTreeSet::from_iter(stage.exports.values().flatten().filter_map(valid));
+    let (nullables, valid) =
+        (valid.iter().copied().map(names::nullable), valid.iter().copied().map(names::reader));
+    quote!(#(let #origins = #readers.origin();)* #(let #bitmaps = #flags.bitmap();)* #(let #nullables = #valid.nullable();)*)
 }

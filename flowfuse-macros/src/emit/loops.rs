@@ -9,7 +9,7 @@ use super::{checks, derived, groups, lazy, parallel, pipe, sharing, start};
 use crate::graph::NodeId;
 use crate::loops::{Form, LoopPlan, TypeTest};
 use crate::passes::harmless::Proviso;
-use crate::simplify::{Lag, Pairing};
+use crate::simplify::{Flattening, Lag, Pairing};
 use crate::syntax::probes::Probe;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -97,6 +97,14 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                 #rest
             }
         }
+        Form::Guarded { flattenings, rest } => {
+            let maps = flattenings.iter().map(|&Flattening { elements, options, .. }| {
+                let ([elements, handle], worker) =
+                    ([elements, options].map(names::handle), names::worker(options));
+                quote!(let (#handle, mut #worker) = #elements.as_options();)
+            });
+            maps.chain([run(rest, fail)]).collect()
+        }
         Form::Apart { source, parts } => {
             let (reader, whole) = (names::reader(*source), names::numbered("whole", source.0));
             let parts = parts.iter().map(|part| run(part, fail));
@@ -126,6 +134,13 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                 TypeTest::AreArrays(arrays) => {
                     let probes = arrays.iter().map(|&array| Probe::Array.of(names::handle(array)));
                     quote!(#(#probes.length() != 0)&&*)
+                }
+                TypeTest::AreSlots(flattenings) => {
+                    let tests = flattenings.iter().map(|Flattening { elements, sources, .. }| {
+                        let (elements, readers) = (names::handle(*elements), sources.iter().copied().map(names::reader));
+                        quote!(#elements.if_option().is_option() && __flowfuse::result(#(#readers.spreads_bits())||*))
+                    });
+                    quote!(#(#tests)&&*)
                 }
                 TypeTest::IsCopy(series) => hold(&[Proviso::Copy(*series)].into()),
                 TypeTest::SharesCell(in_order) => sharing::is_in_order(in_order),

@@ -65,6 +65,8 @@ names! { NodeId:
     origin,
     /// The same for a bitmap.
     bitmap,
+    /// The same for the values and the bitmap of its options.
+    nullable,
     /// A source that several loops read.
     kept,
     /// What is left of a table after its loop.

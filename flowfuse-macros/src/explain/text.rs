@@ -143,6 +143,7 @@ impl Page<'_> {
                 );
                 return self.form(plan, rest, describe);
             }
+            Form::Guarded { rest, .. } => return self.form(plan, rest, describe),
             Form::Apart { .. } => &Vec::new(),
             Form::Either { .. } => return self.form(plan, form.commonest(), describe),
         };
@@ -340,6 +341,7 @@ fn heading(plan: &Plan, form: &Form) -> String {
         Form::Counted { rest, .. }
         | Form::Derived { rest, .. }
         | Form::Paired { rest, .. }
+        | Form::Guarded { rest, .. }
         | Form::Lagged { rest, .. } => heading(plan, rest),
         Form::Chained { .. } => ": in parts, because the inputs of its `chain` share nothing".to_owned(),
         Form::Apart { .. } => ": in parts, because each consumer can jump to its own elements".to_owned(),

@@ -9,7 +9,7 @@ use crate::graph::NodeId;
 use crate::machine::Engine;
 use crate::passes::Subgraph;
 use crate::plan::{InOrder, Plan, Scheduled};
-use crate::simplify::{Derived, Lag, Pairing, Rewrite};
+use crate::simplify::{Derived, Flattening, Lag, Pairing, Rewrite};
 use std::collections::BTreeSet;
 
 pub enum Form<'a> {
@@ -37,6 +37,11 @@ pub enum Form<'a> {
     /// These nodes get the states of a window for the rest.
     Lagged {
         lag: &'a Lag,
+        rest: Box<Form<'a>>,
+    },
+    /// These `flatten`s get the maps of their guards for the rest.
+    Guarded {
+        flattenings: &'a [Flattening],
         rest: Box<Form<'a>>,
     },
     /// One loop after another, each with a reader of its own for this source.
@@ -71,6 +76,8 @@ pub enum TypeTest<'a> {
     IsCopy(NodeId),
     /// The elements of all these handles are arrays.
     AreArrays(&'a [NodeId]),
+    /// All these flatten options, below an Arrow array.
+    AreSlots(&'a [Flattening]),
 }
 
 impl<'a> TypeTest<'a> {
@@ -87,6 +94,7 @@ impl<'a> TypeTest<'a> {
             Rewrite::Lagged(lag) => Some(TypeTest::IsCopy(lag.series)),
             Rewrite::Apart(source) => Some(TypeTest::CanBeShared(vec![*source])),
             Rewrite::Unrolled(arrays) => Some(TypeTest::AreArrays(arrays)),
+            Rewrite::Guarded(flattenings) => Some(TypeTest::AreSlots(flattenings)),
             Rewrite::Chained(_) => None,
         }
     }
@@ -97,7 +105,7 @@ pub fn lasting(scheduled: &Scheduled, of: fn(&Subgraph) -> Vec<Variable>) -> Vec
     let own = of(&scheduled.pass.graph);
     let Some((rewrite, loops)) = &scheduled.simplified else { return own };
     let mut left = Vec::from_iter(BTreeSet::from_iter(loops.iter().flat_map(|each| lasting(each, of))));
-    if matches!(rewrite, Rewrite::Counted { .. }) {
+    if matches!(rewrite, Rewrite::Counted { .. } | Rewrite::Guarded(_)) {
         for kept in loops.iter().map(|each| lasting(each, of)) {
             left.retain(|variable| kept.contains(variable));
         }
@@ -119,7 +127,9 @@ impl<'a> Form<'a> {
     pub fn commonest(&self) -> &Form<'a> {
         match self {
             Form::Either {
-                test: TypeTest::MayStop(_) | TypeTest::SharesCell(_), otherwise: form, ..
+                test: TypeTest::MayStop(_) | TypeTest::SharesCell(_) | TypeTest::AreSlots(_),
+                otherwise: form,
+                ..
             }
             | Form::Either { then: form, .. } => form.commonest(),
             _ => self,
@@ -152,6 +162,7 @@ impl<'a> Form<'a> {
                 source: *source,
                 parts: loops.iter().map(|part| Form::of(plan, part, told)).collect(),
             },
+            Rewrite::Guarded(flattenings) => Form::Guarded { flattenings, rest: rest() },
             Rewrite::Unrolled(_) => *rest(),
             Rewrite::Chained(below) => {
                 let graph = &scheduled.pass.graph;
@@ -168,6 +179,7 @@ impl<'a> Form<'a> {
             Rewrite::Counted { otherwise: Some(derived), .. } => {
                 Form::Derived { derived, rest: Box::new(Form::of(plan, &loops[1], told)) }
             }
+            Rewrite::Guarded(_) => Form::of(plan, &loops[1], told),
             _ => Form::by_types(plan, scheduled, told),
         };
         let carried = lasting(scheduled, variables::carried);

@@ -28,6 +28,8 @@ pub struct Strips<'a> {
     pub is_whole: bool,
     /// If not, and it has no column, the length of its strips.
     pub longest: Option<usize>,
+    /// Whether a source may be an Arrow array, which wants short strips even so.
+    pub may_spread_bits: bool,
     /// Its strips are as long, too, if there are such handles and all their elements are integers.
     pub long_if_integers: Vec<NodeId>,
     /// The sinks that must all vectorise. An inner loop that a float fold keeps scalar would gain
@@ -78,6 +80,7 @@ impl<'a> Strips<'a> {
             least,
             is_whole,
             longest: (is_free || is_folded).then_some(LONG_STRIP),
+            may_spread_bits: cfg!(feature = "arrow") && graph.any(Op::is_indexed),
             long_if_integers: Vec::from_iter(
                 totals.into_iter().flatten().map(|total| graph[graph[total].series()].typed_by),
             ),

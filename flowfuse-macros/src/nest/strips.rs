@@ -50,6 +50,11 @@ pub enum Shape {
         source: NodeId,
         typed_by: NodeId,
     },
+    /// The options of this source, whose values may already lie in a slice, with a bitmap of those present.
+    Valid {
+        source: NodeId,
+        typed_by: NodeId,
+    },
     /// The numbers of this counter, of which only those that a mask keeps are written.
     Indices(NodeId),
     /// No column: it is computed from this counter of the stage.
@@ -79,7 +84,10 @@ impl Shape {
     /// For each column, the node that gives its element type, and the source that it mirrors.
     pub fn columns(&self) -> Vec<(NodeId, Option<NodeId>)> {
         match self {
-            Shape::Column(typed_by) | Shape::Indices(typed_by) | Shape::Flags { typed_by, .. } => {
+            Shape::Column(typed_by)
+            | Shape::Indices(typed_by)
+            | Shape::Flags { typed_by, .. }
+            | Shape::Valid { typed_by, .. } => {
                 vec![(*typed_by, None)]
             }
             Shape::Mirror { source, typed_by } => vec![(*typed_by, Some(*source))],

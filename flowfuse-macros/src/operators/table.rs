@@ -146,6 +146,7 @@ pub const CHUNK_KEYS: Step =
     Step { inputs: &[Ignore], threads: CHUNKS, ..Step::new("chunk_keys", Kind::Opaque) };
 pub const PAIR: Step = Step { end: End::Told, ..Step::new("paired", Kind::Pair) };
 pub const WINDOWS: Step = arrays("array_windows", Position::Windows);
+pub const AS_OPTIONS: Step = converting("as_options");
 pub const ENDS: Step = Step::new("ends", Kind::Opaque);
 pub const UNZIP: Step = Step::new("unzip", Kind::Split);
 pub const HALVES: [Step; 2] = [

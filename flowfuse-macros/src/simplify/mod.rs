@@ -5,10 +5,12 @@
 mod apart;
 mod chains;
 mod lags;
+mod options;
 mod pairs;
 mod positions;
 
 pub use lags::Lag;
+pub use options::Flattening;
 pub use pairs::Pairing;
 pub use positions::{Derivation, Derived};
 
@@ -35,6 +37,8 @@ pub enum Rewrite {
     Lagged(Lag),
     /// The graphs run one after another, if this source can be shared.
     Apart(NodeId),
+    /// These `flatten`s are guards, if they read Arrow arrays. If not, the second graph is the one as written.
+    Guarded(Vec<Flattening>),
     /// The `flat_map`s are unrolled, if the elements of these handles are arrays.
     Unrolled(Vec<NodeId>),
     /// The graphs run one after another, and each has these nodes below the `chain`.
@@ -60,6 +64,10 @@ pub fn simplify(
     let apart = || {
         apart::parts(graph).filter(|_| kept.is_empty()).map(|(source, parts)| (Rewrite::Apart(source), parts))
     };
+    let guarded = || {
+        let (flattenings, guarded) = options::as_guards(written, graph, kept)?;
+        Some((Rewrite::Guarded(flattenings), vec![guarded, graph.clone()]))
+    };
     if let Some((streams, counted)) = counted(written, graph) {
         let (otherwise, derived) = positions::derive(graph, kept).unzip();
         let pairs = |&stream: &NodeId| beside(graph, stream).into_iter().map(move |other| (stream, other));
@@ -75,6 +83,7 @@ pub fn simplify(
         .map(one)
         .or_else(chained)
         .or_else(apart)
+        .or_else(guarded)
         .or_else(|| unrolled(graph).map(one))
 }
 

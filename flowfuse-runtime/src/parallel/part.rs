@@ -6,7 +6,7 @@
 use super::exits::{Failure, catch};
 use crate::bits::BitSlice;
 use crate::source::feed::Indexed;
-use crate::source::{Places, Plain, Reader, Split};
+use crate::source::{Nullable, Places, Plain, Reader, Split};
 use crate::state::empty_slot;
 use crate::state::inlined;
 use alloc::boxed::Box;
@@ -69,6 +69,7 @@ impl<R: Split> Indexed<R> {
 impl<R: Split> Reader for Part<R> {
     type Item = R::Item;
     const REPLAYS: bool = R::REPLAYS;
+    const SPREADS_BITS: bool = R::SPREADS_BITS;
 
     #[inline(always)]
     fn remaining(&self) -> usize {
@@ -113,6 +114,14 @@ impl<R: Split> Reader for Part<R> {
         Self: 'a,
     {
         self.reader.bitmap()
+    }
+
+    #[inline(always)]
+    fn nullable<'a>(&self) -> Option<Nullable<'a, R::Item>>
+    where
+        Self: 'a,
+    {
+        self.reader.nullable()
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ fresh!([] CollectBits, |_| CollectBits::default(), + Fork);
 impl CollectBits {
     /// Adds the `count` low bits of `flags`, whose other bits are clear.
     #[inline(always)]
-    fn append(&mut self, flags: u64, count: usize) {
+    pub(crate) fn append(&mut self, flags: u64, count: usize) {
         self.last |= flags << self.filled;
         if self.filled + count >= WORD {
             self.words.push(self.last.to_le_bytes());

@@ -10,7 +10,7 @@ use super::generated::{RepeatN, repeat_n};
 use super::on_demand::{LazilyCloned, LazilyCounted, LazilyEmptied, LazilyLent, LazilyMoved};
 use super::shelf::Shelf;
 use super::slices::{Cloned, Owned, Refs, RefsMut};
-use super::{Plain, Reader, Source, Split};
+use super::{Nullable, Plain, Reader, Source, Split};
 use crate::error::Name;
 use crate::state::inlined;
 use crate::state::{SharedElement, empty_slot};
@@ -232,6 +232,7 @@ pub trait Holder<T>: Reader {
     fn replayed(element: T) -> Self::Element;
     fn held(element: Self::Item) -> Self::Element;
     fn replayed_plain(elements: Plain<'_, T>) -> Option<Plain<'_, Self::Element>>;
+    fn replayed_nullable(elements: Nullable<'_, T>) -> Option<Nullable<'_, Self::Element>>;
     /// A holder of no elements, to stand beside a reader that replays.
     fn unused(&self) -> Self;
 }
@@ -257,6 +258,11 @@ macro_rules! holder {
             }
 
             #[inline(always)]
+            fn replayed_nullable(elements: Nullable<'_, T>) -> Option<Nullable<'_, $element>> {
+                $plain(elements)
+            }
+
+            #[inline(always)]
             fn unused(&self) -> Self {
                 let $old = self;
                 $unused
@@ -275,6 +281,7 @@ holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::R
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;
     const REPLAYS: bool = R::REPLAYS || H::REPLAYS;
+    const SPREADS_BITS: bool = R::SPREADS_BITS;
     const READS_BACK: bool = if R::REPLAYS { R::READS_BACK } else { H::READS_BACK };
 
     #[inline(always)]
@@ -325,6 +332,18 @@ impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
         match &self.replayed {
             _ if !R::REPLAYS => None,
             Some(reader) => H::replayed_plain(reader.plain()?),
+            None => empty_slot(),
+        }
+    }
+
+    #[inline(always)]
+    fn nullable<'a>(&self) -> Option<Nullable<'a, H::Element>>
+    where
+        Self: 'a,
+    {
+        match &self.replayed {
+            _ if !R::REPLAYS => None,
+            Some(reader) => H::replayed_nullable(reader.nullable()?),
             None => empty_slot(),
         }
     }

@@ -11,6 +11,7 @@ pub mod iterators;
 pub mod kept;
 pub mod lazy;
 mod neighbours;
+pub mod nullable;
 mod on_demand;
 mod origin;
 mod paired;
@@ -20,7 +21,10 @@ mod reversed;
 mod shelf;
 pub mod slices;
 mod streams;
+#[cfg(feature = "ndarray")]
+mod strided;
 
+pub use nullable::Nullable;
 pub use origin::{Origin, Places, Plain};
 
 /// Something of known length that `series(..)` can read.
@@ -66,6 +70,11 @@ pub trait Reader: Sized {
     #[doc(hidden)]
     const READS_BACK: bool = false;
 
+    /// Whether it reads a bitmap, and a loop over what [`read`](Self::read) gives can be vectorised only
+    /// if that is at most a strip.
+    #[doc(hidden)]
+    const SPREADS_BITS: bool = false;
+
     /// The number of elements not yet read.
     fn remaining(&self) -> usize;
 
@@ -110,6 +119,16 @@ pub trait Reader: Sized {
     #[doc(hidden)]
     #[inline(always)]
     fn bitmap<'a>(&self) -> Option<BitSlice<'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+
+    /// The remaining elements, if they are options that lie in a slice of values and a bitmap.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn nullable<'a>(&self) -> Option<Nullable<'a, Self::Item>>
     where
         Self: 'a,
     {

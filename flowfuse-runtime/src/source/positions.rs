@@ -4,7 +4,7 @@
 //! there are none, it [jumps](Reader::jumps).
 
 use super::feed::{Indexed, bind};
-use super::{Places, Plain, Reader};
+use super::{Nullable, Places, Plain, Reader};
 use crate::bits::BitSlice;
 use crate::state::{inlined, least};
 use crate::steps::{Skip, StepBy, Take};
@@ -94,10 +94,11 @@ impl<R: Reader> Indexed<R> {
 
 /// Implements `Reader` for a type with a `reader`, given what differs.
 macro_rules! adapter {
-    ([$($generics:tt)*] $adapter:ty => $item:ty $(, replays: $replays:expr)?; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
+    ([$($generics:tt)*] $adapter:ty => $item:ty $(, replays: $replays:expr)? $(, spreads_bits: $spreads:expr)?; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
         impl<$($generics)*> Reader for $adapter {
             type Item = $item;
             $(const REPLAYS: bool = $replays;)?
+            $(const SPREADS_BITS: bool = $spreads;)?
 
             #[inline(always)]
             fn remaining(&self) -> usize {
@@ -132,7 +133,7 @@ impl<R: Reader> Front<R> {
 }
 
 adapter! {
-    [R: Reader] Front<R> => R::Item;
+    [R: Reader] Front<R> => R::Item, spreads_bits: R::SPREADS_BITS;
     |front| remaining: front.remaining, jumps: front.reader.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
@@ -150,6 +151,10 @@ adapter! {
 
     fn bitmap<'a>(&self) -> Option<BitSlice<'a>> where Self: 'a {
         self.reader.bitmap()
+    }
+
+    fn nullable<'a>(&self) -> Option<Nullable<'a, R::Item>> where Self: 'a {
+        self.reader.nullable()
     }
 
     fn run_out(&mut self) {
@@ -184,7 +189,7 @@ impl<R: Reader> Rest<R> {
 }
 
 adapter! {
-    [R: Reader] Rest<R> => R::Item;
+    [R: Reader] Rest<R> => R::Item, spreads_bits: R::SPREADS_BITS;
     |rest| remaining: rest.reader.remaining() - rest.wait, jumps: rest.reader.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
@@ -204,6 +209,10 @@ adapter! {
 
     fn bitmap<'a>(&self) -> Option<BitSlice<'a>> where Self: 'a {
         self.reader.bitmap().filter(|_| self.reader.jumps())
+    }
+
+    fn nullable<'a>(&self) -> Option<Nullable<'a, R::Item>> where Self: 'a {
+        self.reader.nullable().filter(|_| self.reader.jumps())
     }
 
     fn run_out(&mut self) {
@@ -228,7 +237,7 @@ impl<R: Reader> Stride<R> {
 }
 
 adapter! {
-    [R: Reader] Stride<R> => R::Item;
+    [R: Reader] Stride<R> => R::Item, spreads_bits: R::SPREADS_BITS;
     |stride| remaining: stride.remaining, jumps: stride.reader.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
@@ -263,7 +272,7 @@ pub struct Mapped<R, F> {
 }
 
 adapter! {
-    [R: Reader, U, F: FnMut(R::Item) -> U] Mapped<R, F> => U;
+    [R: Reader, U, F: FnMut(R::Item) -> U] Mapped<R, F> => U, spreads_bits: R::SPREADS_BITS;
     |mapped| remaining: mapped.reader.remaining(), jumps: mapped.is_harmless && mapped.reader.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> U {
@@ -325,7 +334,7 @@ pub struct Numbered<R> {
 }
 
 adapter! {
-    [R: Reader] Numbered<R> => (usize, R::Item);
+    [R: Reader] Numbered<R> => (usize, R::Item), spreads_bits: R::SPREADS_BITS;
     |numbered| remaining: numbered.reader.remaining(), jumps: numbered.reader.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> (usize, R::Item) {
@@ -342,7 +351,7 @@ adapter! {
 pub struct Pairs<A, B>(pub(super) A, pub(super) B);
 
 adapter! {
-    [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item);
+    [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item), spreads_bits: A::SPREADS_BITS || B::SPREADS_BITS;
     |pairs| remaining: least(pairs.0.remaining(), pairs.1.remaining()), jumps: pairs.0.jumps() && pairs.1.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> (A::Item, B::Item) {

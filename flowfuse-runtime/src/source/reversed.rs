@@ -31,6 +31,7 @@ pub struct Reversed<R: Reader> {
 impl<R: Reader> Reader for Reversed<R> {
     type Item = R::Item;
     const REPLAYS: bool = R::READS_BACK && R::REPLAYS;
+    const SPREADS_BITS: bool = R::SPREADS_BITS;
     const HOLDS: bool = !R::READS_BACK;
 
     #[inline(always)]

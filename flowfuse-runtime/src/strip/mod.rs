@@ -18,6 +18,7 @@ pub mod sets;
 mod sieves;
 pub mod span;
 pub mod storage;
+pub mod valid;
 
 /// The most elements in a strip.
 pub const STRIP: usize = 512;

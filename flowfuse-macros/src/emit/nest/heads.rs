@@ -187,6 +187,24 @@ impl<'a> Writer<'a> {
             origins(strips.stage),
             if cut.is_some() { writer.stage(strips.stage) } else { writer.part(strips.stage) },
         );
+        let spreads = match head {
+            Head::Counted { windows, .. } if strips.may_spread_bits && !windows.is_empty() => {
+                let readers = windows.iter().copied().map(reader);
+                Some(quote!(#(#readers.spreads_bits())||*))
+            }
+            _ => None,
+        };
+        if let Some(spreads) = spreads.as_ref().filter(|_| strips.is_whole) {
+            let most = quote!(__flowfuse::window(#spreads, ::core::primitive::usize::MAX));
+            let next = quote!(__flowfuse::window(#spreads, #remaining));
+            let next = if each.opener.is_some() { next } else { quote!(__flowfuse::dense(#next, #most)) };
+            return quote!(loop {
+                let #count = #next;
+                { #windows #stage }
+                #then
+                if !__flowfuse::result(#spreads) || #remaining == 0 { break; }
+            });
+        }
         if strips.is_whole {
             let (own, count) =
                 (&count, quote!(let #count = __flowfuse::dense(#remaining, ::core::primitive::usize::MAX);));
@@ -213,6 +231,7 @@ impl<'a> Writer<'a> {
             None if strips.long_if_integers.is_empty() => length,
             None => quote!(if #(#integers.is_integer())&&* { #LONG_STRIP } else { #length }),
         };
+        let length = spreads.map_or(length.clone(), |spreads| quote!(__flowfuse::window(#spreads, #length)));
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
         let most = pacer.map_or(quote!(#strip), |pacer| quote!(#pacer.shorten(#strip)));
         let most = match self.plan.driver {

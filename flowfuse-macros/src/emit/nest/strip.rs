@@ -35,7 +35,11 @@ fn compose(
     counter: &impl Fn(NodeId) -> TokenStream,
 ) -> TokenStream {
     match shape {
-        Shape::Column(_) | Shape::Mirror { .. } | Shape::Flags { .. } | Shape::Indices(_) => {
+        Shape::Column(_)
+        | Shape::Mirror { .. }
+        | Shape::Flags { .. }
+        | Shape::Valid { .. }
+        | Shape::Indices(_) => {
             *at += 1;
             leaf(*at - 1)
         }

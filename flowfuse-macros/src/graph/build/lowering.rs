@@ -88,7 +88,10 @@ impl Builder<'_, '_> {
                     self.flat_map(input, worker, origin)?
                 }
             }
-            Form::Flatten => self.flatten(input, origin)?,
+            Form::Flatten => {
+                self.reserve_guard(input, origin);
+                self.flatten(input, origin)?
+            }
             Form::Per => {
                 let descriptor = self.descriptor(next()?)?;
                 if self.lookup(descriptor).is_none() {
@@ -193,6 +196,14 @@ impl Builder<'_, '_> {
                 items(this, tagged)
             }),
             None => items(self, input),
+        }
+    }
+
+    /// Makes the nodes through which the next `flatten` may [become a guard](crate::simplify::Flattening).
+    fn reserve_guard(&mut self, input: NodeId, origin: &Origin) {
+        if cfg!(feature = "arrow") && !self.flow.graph[input].gives_options && self.table_of(input).is_none() {
+            let options = self.node(Primitive::Map(&table::AS_OPTIONS), &[input], origin);
+            self.node(Primitive::Select(Test::Present), &[options], origin);
         }
     }
 

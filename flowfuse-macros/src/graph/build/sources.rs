@@ -3,6 +3,7 @@
 use super::chains::{Call, Lowering};
 use super::lowering::method;
 use super::{Builder, Meaning};
+use crate::errors::Place;
 use crate::graph::{Binding, Code, Item, NodeId, Origin, Primitive, Test};
 use crate::operators::{Form, Operator, Reading, table};
 use crate::syntax::streams::{Calls, countable, may_be_slice};
@@ -81,7 +82,7 @@ impl Builder<'_, '_> {
                 Meaning::Series(self.bound(Primitive::Combine, &inputs, origin, Binding::Combine))
             }
             Form::Segments => {
-                let lengths = self.series(next()?)?;
+                let lengths = self.lengths(next()?, call)?;
                 self.refuse_groups(&[lengths], origin)?;
                 Meaning::Descriptor(self.segments(lengths, origin))
             }
@@ -103,6 +104,28 @@ impl Builder<'_, '_> {
             Some(_) => self.runs_in_groups(keys, origin),
             None => {
                 Ok(self.bound(Primitive::Runs, &[keys], origin, method(keys, "runs", origin, Vec::new())))
+            }
+        }
+    }
+
+    /// The argument of `segments`: a series, or with Arrow, a list array.
+    fn lengths(&mut self, mut argument: Expr, call: &Call) -> Lowering<NodeId> {
+        if !cfg!(feature = "arrow") {
+            return self.series(argument);
+        }
+        let place = Place::of(&argument);
+        match self.flow_thing(&mut argument) {
+            Meaning::Series(lengths) => Ok(lengths),
+            Meaning::Value(_) => {
+                let (function, arguments) =
+                    (Ident::new("list_lengths", call.name.span()), vec![self.code(argument)]);
+                let binding = Binding::Source { function, arguments, fallible: false };
+                Ok(self.bound(Primitive::Source(Reading::Replayable), &[], &call.origin, binding))
+            }
+            Meaning::Poison => Err(Meaning::Poison),
+            other => {
+                let problem = format!("expected a series or a list array, but this is {}", other.noun());
+                Err(self.bad_call(place, problem, "segments(lengths)"))
             }
         }
     }

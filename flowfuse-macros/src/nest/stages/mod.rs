@@ -7,7 +7,7 @@ use super::planner::Planner;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
-use crate::operators::{Access, Intake, Kind, Step};
+use crate::operators::{Access, Intake, Kind, Step, table};
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
 use std::cell::Cell;
@@ -165,7 +165,7 @@ impl Cutting<'_> {
             let speculates = has_worker && stages.planner.options.speculate && test.finishes();
             CompressKind::Sieve { node, inlet, has_worker, harmless, speculates }
         } else if matches!(op.primitive, Primitive::Select(Test::Present)) {
-            self.export(inlet, inlet, vec![tested], vec![Shape::Column(inlet)]);
+            self.export(inlet, inlet, vec![tested], vec![self.options_shape(tested, inlet)]);
             CompressKind::Present(inlet)
         } else {
             self.flags(select, &members)
@@ -219,6 +219,16 @@ impl Cutting<'_> {
         let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());
         let is_suffix = sieve.is_some_and(|node| graph[node].step_is(|step| step.kind == Kind::Suffix));
         Ok(Compress { select, kind, moves, is_suffix, stages: below })
+    }
+
+    /// The shape of the `options` of which `inlet` gets those that are present.
+    fn options_shape(&self, options: NodeId, inlet: NodeId) -> Shape {
+        let op = &self.stages.planner.graph[options];
+        let are_own = self.part.is_top && op.step_is(|step| step.binder == table::AS_OPTIONS.binder);
+        match are_own.then(|| self.stages.column(op.series(), self.part.rate)) {
+            Some(Shape::Mirror { source, .. }) => Shape::Valid { source, typed_by: inlet },
+            _ => Shape::Column(inlet),
+        }
     }
 
     fn flags(&mut self, select: NodeId, members: &[NodeId]) -> CompressKind {

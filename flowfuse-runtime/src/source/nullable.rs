@@ -1,0 +1,108 @@
+//! Options that lie in memory as a slice of values and a bitmap, and the `flatten` of such.
+
+use super::feed::Indexed;
+use super::{Plain, Reader};
+use crate::bits::BitSlice;
+use crate::series::Series;
+use crate::state::least;
+use crate::strip::STRIP;
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+/// Elements of type `O`, which is the `Option` of the `count` `Copy` values that `first` points to.
+pub struct Nullable<'a, O> {
+    first: *const (),
+    count: usize,
+    /// Without one, all are present.
+    validity: Option<BitSlice<'a>>,
+    options: PhantomData<O>,
+}
+
+impl<O> Clone for Nullable<'_, O> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<O> Copy for Nullable<'_, O> {}
+
+impl<'a, T: Copy> Nullable<'a, Option<T>> {
+    #[inline(always)]
+    pub fn of(values: &'a [T], validity: Option<BitSlice<'a>>) -> Self {
+        Nullable { first: values.as_ptr().cast(), count: values.len(), validity, options: PhantomData }
+    }
+}
+
+impl<'a, O: IntoIterator<Item: 'a>> Nullable<'a, O> {
+    #[inline(always)]
+    pub(crate) fn parts(self) -> (Plain<'a, O::Item>, Option<BitSlice<'a>>) {
+        // SAFETY: `of` had this slice, since the item of an `Option<T>` is `T`.
+        (Plain(unsafe { core::slice::from_raw_parts(self.first.cast(), self.count) }), self.validity)
+    }
+}
+
+impl<R: Reader> Indexed<R> {
+    #[inline(always)]
+    pub fn nullable<'a>(&self) -> Option<Nullable<'a, R::Item>>
+    where
+        R: 'a,
+    {
+        self.reader.nullable()
+    }
+
+    #[inline(always)]
+    pub fn spreads_bits(&self) -> bool {
+        R::SPREADS_BITS
+    }
+}
+
+/// `count`, or a strip at most if some reader `spreads_bits`.
+#[inline(always)]
+pub fn window(spreads_bits: bool, count: usize) -> usize {
+    if spreads_bits { least(count, STRIP) } else { count }
+}
+
+impl<T: IntoIterator> Series<T> {
+    /// Gives options as they are. Only a loop that `is_option` lets run uses it.
+    #[inline(always)]
+    pub fn as_options(self) -> (Series<Option<T::Item>>, impl Fn(T) -> Option<T::Item> + Copy + use<T>) {
+        (Series::NEW, first_item::<T>)
+    }
+
+    #[inline(always)]
+    pub fn if_option(self) -> IfOption<T> {
+        IfOption(NoOption, PhantomData)
+    }
+}
+
+#[inline(always)]
+fn first_item<T: IntoIterator>(items: T) -> Option<T::Item> {
+    items.into_iter().next()
+}
+
+/// The [probe](crate::probe) of whether elements are `Option`s.
+pub struct IfOption<T>(NoOption, PhantomData<fn(T)>);
+pub struct NoOption;
+
+impl<T> Deref for IfOption<T> {
+    type Target = NoOption;
+
+    #[inline(always)]
+    fn deref(&self) -> &NoOption {
+        &self.0
+    }
+}
+
+impl<T> IfOption<Option<T>> {
+    #[inline(always)]
+    pub fn is_option(&self) -> bool {
+        true
+    }
+}
+
+impl NoOption {
+    #[inline(always)]
+    pub fn is_option(&self) -> bool {
+        false
+    }
+}

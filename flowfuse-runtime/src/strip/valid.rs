@@ -1,0 +1,72 @@
+//! A strip of a source's own options, which needs no column where they have a validity bitmap.
+
+use super::STRIP;
+use super::chosen::Chosen;
+use super::column::{Column, Sparse};
+use super::flags::Flags;
+use super::mask::Mask;
+use super::mirror::Mirror;
+use super::storage::Storage;
+use crate::bits::{BitSlice, bits};
+use crate::level::Supported;
+use crate::series::Series;
+use crate::source::{Nullable, Origin, Plain};
+
+/// It is pushed to like a [`Sparse`], but pushes of options that lie in a source are only counted.
+pub enum Valid<'a, T> {
+    Pushed(Sparse<'a, 'a, T>),
+    InPlace { values: Plain<'a, T>, flags: Flags<'a>, room: &'a mut Storage, count: usize },
+}
+
+impl<'a, T> Valid<'a, T> {
+    #[inline(always)]
+    pub fn new(
+        series: Series<T>,
+        flags: &'a mut Storage,
+        room: &'a mut Storage,
+        source: Option<Nullable<'a, impl IntoIterator<Item = T>>>,
+    ) -> Self {
+        let Some(source) = source else { return Valid::Pushed(Sparse::new(series, flags, room)) };
+        let (values, validity) = source.parts();
+        let validity: BitSlice<'a> = validity.unwrap_or(bits(&[!0; STRIP / 8 + 8], 0, STRIP));
+        Valid::InPlace { values, flags: Flags::new(flags, Some(validity)), room, count: 0 }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: Option<T>) {
+        match self {
+            Valid::Pushed(sparse) => sparse.push(element),
+            Valid::InPlace { count, .. } => *count = count.wrapping_add(1),
+        }
+    }
+
+    /// The values and their mask, or else the options that were pushed.
+    #[inline(always)]
+    fn masked(self, cpu: Supported) -> Result<(Mirror<'a, T>, Mask<'a>), Sparse<'a, 'a, T>> {
+        match self {
+            Valid::Pushed(sparse) => Err(sparse),
+            Valid::InPlace { values, flags, room, count } => Ok((
+                Mirror::new(Series::NEW, room, Some(Origin::Plain(values)), count),
+                flags.mask(cpu, count),
+            )),
+        }
+    }
+
+    /// As [`Sparse::pack`].
+    #[inline(always)]
+    pub fn pack(self, cpu: Supported) -> Column<'a, T> {
+        match self.masked(cpu) {
+            Ok((values, mask)) => values.pack(mask, true),
+            Err(sparse) => sparse.pack(cpu),
+        }
+    }
+
+    /// As [`Sparse::choose`].
+    #[inline(always)]
+    pub fn choose(self, cpu: Supported) -> Chosen<'a, T> {
+        match self.masked(cpu) {
+            Ok((values, mask)) => values.choose(mask, true),
+            Err(sparse) => sparse.choose(cpu),
+        }
+    }
+}
