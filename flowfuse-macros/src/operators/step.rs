@@ -270,6 +270,11 @@ impl Step {
         self.sums_columns() || matches!(self.lookup(), Some(Lookup::Key | Lookup::Index))
     }
 
+    /// Whether it stands above a `flatten` that is a guard, and gives the slots of an Arrow array.
+    pub fn gives_slots(&self) -> bool {
+        self.binder == "as_options"
+    }
+
     pub fn adds(&self) -> bool {
         self.binder == "sum"
     }

@@ -34,7 +34,7 @@ pub fn as_guards(
     };
     let flattening = |(flatten, op): (NodeId, &Op)| {
         let options = NodeId(flatten.0.checked_sub(2)?);
-        let is_reserved = written.nodes.get(options.0)?.primitive.step()?.binder == AS_OPTIONS.binder;
+        let is_reserved = written.nodes.get(options.0)?.primitive.step()?.gives_slots();
         let is_nested =
             graph.path(op.rate).any(|(_, opener)| matches!(graph[opener].primitive, Primitive::FlatMap(_)));
         let is_flatten = matches!(op.primitive, Primitive::FlatMap(Inner::Element));

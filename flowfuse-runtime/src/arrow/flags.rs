@@ -58,7 +58,12 @@ impl Default for Spread {
 impl Spread {
     /// A function that gives the `count` flags from `start` on, which are all set if there is no bitmap.
     #[inline(always)]
-    pub(super) fn flags(&mut self, bitmap: Option<BitSlice<'_>>, start: usize, count: usize) -> impl FnMut(usize) -> bool {
+    pub(super) fn flags(
+        &mut self,
+        bitmap: Option<BitSlice<'_>>,
+        start: usize,
+        count: usize,
+    ) -> impl FnMut(usize) -> bool {
         let bitmap = bitmap.map(
             #[inline(always)]
             |bitmap| bitmap.part(start, count),

@@ -15,7 +15,12 @@ pub trait Values: Array + Clone {
     type Room: Default + Send;
 
     /// A function that gives what the `count` slots from `start` on hold, null or not.
-    fn values_at(&self, room: &mut Self::Room, start: usize, count: usize) -> impl FnMut(usize) -> Self::Value;
+    fn values_at(
+        &self,
+        room: &mut Self::Room,
+        start: usize,
+        count: usize,
+    ) -> impl FnMut(usize) -> Self::Value;
 
     /// The same for all slots, if they are numbers.
     fn as_slice(&self) -> Option<&[Self::Value]>;
@@ -109,7 +114,11 @@ impl<A: Values> Slots<A> {
 
     /// The `count` slots from `start` on, from the last if `BACK`.
     #[inline(always)]
-    fn window<const BACK: bool>(&mut self, start: usize, count: usize) -> impl FnMut(usize) -> Option<A::Value> {
+    fn window<const BACK: bool>(
+        &mut self,
+        start: usize,
+        count: usize,
+    ) -> impl FnMut(usize) -> Option<A::Value> {
         let mut value = self.array.values_at(&mut self.room, start, count);
         let mut is_valid = self.validity.flags(bitmap(&self.array), start, count);
         inlined(

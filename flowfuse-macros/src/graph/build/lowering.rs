@@ -201,7 +201,8 @@ impl Builder<'_, '_> {
 
     /// Makes the nodes through which the next `flatten` may [become a guard](crate::simplify::Flattening).
     fn reserve_guard(&mut self, input: NodeId, origin: &Origin) {
-        if cfg!(feature = "arrow") && !self.flow.graph[input].gives_options && self.table_of(input).is_none() {
+        if cfg!(feature = "arrow") && !self.flow.graph[input].gives_options && self.table_of(input).is_none()
+        {
             let options = self.node(Primitive::Map(&table::AS_OPTIONS), &[input], origin);
             self.node(Primitive::Select(Test::Present), &[options], origin);
         }

@@ -40,10 +40,12 @@ impl Cutting<'_> {
                     }
             })
         };
+        // The compress of an Arrow array has its mask already.
+        let has_bitmap = graph.get(op.series()).is_some_and(|tested| tested.step_is(Step::gives_slots));
         // A sum or a count vectorises under a mask, and is better off without the compress.
         let is_worth_it = |(id, below): (NodeId, &Op)| match below.primitive {
             _ if !self.trunk.contains(&id) || below.weight == Weight::Heavy => true,
-            Primitive::Sink(step) if step.kind == Kind::Extreme && !op.unrolls() => !is_light(),
+            Primitive::Sink(step) if step.kind == Kind::Extreme && !op.unrolls() => has_bitmap || !is_light(),
             Primitive::Sink(step) => !step.is_cheap(),
             Primitive::Outlet(_) => true,
             // These keep a loop from vectors, and so would leave the guard a branch.

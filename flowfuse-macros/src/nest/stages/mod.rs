@@ -7,7 +7,7 @@ use super::planner::Planner;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
-use crate::operators::{Access, Intake, Kind, Step, table};
+use crate::operators::{Access, Intake, Kind, Step};
 use crate::passes::{Op, Sharing, Subgraph};
 use crate::rates::RateId;
 use std::cell::Cell;
@@ -224,7 +224,7 @@ impl Cutting<'_> {
     /// The shape of the `options` of which `inlet` gets those that are present.
     fn options_shape(&self, options: NodeId, inlet: NodeId) -> Shape {
         let op = &self.stages.planner.graph[options];
-        let are_own = self.part.is_top && op.step_is(|step| step.binder == table::AS_OPTIONS.binder);
+        let are_own = self.part.is_top && op.step_is(Step::gives_slots);
         match are_own.then(|| self.stages.column(op.series(), self.part.rate)) {
             Some(Shape::Mirror { source, .. }) => Shape::Valid { source, typed_by: inlet },
             _ => Shape::Column(inlet),
