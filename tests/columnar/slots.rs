@@ -209,3 +209,16 @@ fn any_array_has_a_validity() {
         values(&array)
     );
 }
+
+#[test]
+fn values_go_into_groups_and_slots_can_be_keys() {
+    sweep_numbers(|array| {
+        let sum =
+            |sign: usize| values(array).into_iter().filter(|&x| usize::from(x > 0) == sign).sum::<i64>();
+        let sums =
+            flow! { series(array).flatten().group_by_index(2, |&x| usize::from(x > 0)).sum().collect() };
+        assert_eq!(sums, [sum(0), sum(1)]);
+        let sums = flow! { series(array).group_by_index(2, |&x| usize::from(x > Some(0))).flatten().sum().collect() };
+        assert_eq!(sums, [sum(0), sum(1)]);
+    });
+}

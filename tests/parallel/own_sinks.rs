@@ -92,3 +92,35 @@ fn a_sketch_gives_its_sequential_estimate() {
         );
     });
 }
+
+#[test]
+fn each_group_gets_a_sketch_of_its_own() {
+    let visits = Vec::from_iter((0..60_000u64).map(|i| (i % 3, i / 3 / (1 + i % 3 * 10))));
+    let sequential = flow! {
+        let by_site = series(&visits).group_by(|visit| visit.0);
+        by_site.keys().zip(by_site.map(|visit| visit.1).sink(HyperLogLog::new(12))).collect()
+    };
+    assert_eq!(sequential.len(), 3);
+    for (&(site, estimate), visitors) in sequential.iter().zip([20_000.0, 1819.0, 953.0]) {
+        assert!((estimate / visitors - 1.0).abs() < 0.05, "{estimate} at site {site}");
+    }
+    on_each_pool(|| {
+        let split = flow! {
+            #![parallel]
+            let by_site = series(&visits).group_by(|visit| visit.0);
+            by_site.keys().zip(by_site.map(|visit| visit.1).sink(HyperLogLog::new(12))).collect()
+        };
+        assert_eq!(split, sequential);
+    });
+}
+
+#[test]
+fn kernels_merge_their_sinks() {
+    let xs = Vec::from_iter(0..20_000);
+    let kernel = || flowfuse::kernel!(|s: Series<i64>| { (s.sink(all()), s.sink(front(9500))) });
+    let (mut first, mut second) = (kernel(), kernel());
+    xs[..9000].chunks(700).for_each(|batch| first.feed(batch));
+    second.feed(&xs[9000..]);
+    first.merge(second);
+    assert_eq!(first.finish(), (xs.clone(), xs[..9500].to_vec()));
+}

@@ -95,7 +95,7 @@ impl Spread {
 static SPREAD: [[u8; 8]; 256] = {
     let (mut table, mut place) = ([[0; 8]; 256], 0);
     while place < 256 * 8 {
-        table[place / 8][place % 8] = (place / 8 >> (place % 8) & 1) as u8;
+        table[place / 8][place % 8] = ((place / 8) >> (place % 8) & 1) as u8;
         place += 1;
     }
     table

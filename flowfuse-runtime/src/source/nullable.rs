@@ -62,10 +62,10 @@ pub fn window(spreads_bits: bool, count: usize) -> usize {
     if spreads_bits { least(count, STRIP) } else { count }
 }
 
-impl<T: IntoIterator> Series<T> {
+impl<U, T: IntoIterator<Item = U>> Series<T> {
     /// Gives options as they are. Only a loop that `is_option` lets run uses it.
     #[inline(always)]
-    pub fn as_options(self) -> (Series<Option<T::Item>>, impl Fn(T) -> Option<T::Item> + Copy + use<T>) {
+    pub fn as_options(self) -> (Series<Option<U>>, impl Fn(T) -> Option<U> + Copy + use<T, U>) {
         (Series::NEW, first_item::<T>)
     }
 
