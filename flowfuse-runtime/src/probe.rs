@@ -46,6 +46,8 @@ probe!(IfCopy => Moved);
 probe!(Moved);
 probe!(IfArray => Iterable);
 probe!(Iterable);
+probe!(IfOption => NoOption);
+probe!(NoOption);
 probe!(IfSlice => Uncounted);
 probe!(Uncounted);
 probe!(IfSlices => Unzipped);
@@ -74,6 +76,7 @@ settled_probes! {
     if_clone => IfClone, Unique;
     if_copy => IfCopy, Moved;
     if_array => IfArray, Iterable;
+    if_option => IfOption, NoOption;
     if_slice => IfSlice, Uncounted;
 }
 
@@ -283,6 +286,20 @@ impl<T: IntoIterator> Iterable<T> {
     /// Stands in a loop that `length` keeps from running.
     pub fn items<'a>(&self, _: Mirror<'a, T>) -> Span<'a, T::Item> {
         empty_slot()
+    }
+}
+
+impl<T> IfOption<Option<T>> {
+    #[inline(always)]
+    pub fn is_option(&self) -> bool {
+        true
+    }
+}
+
+impl<T> NoOption<T> {
+    #[inline(always)]
+    pub fn is_option(&self) -> bool {
+        false
     }
 }
 

@@ -190,6 +190,13 @@ fn elements_need_not_be_copy_or_clone() {
 }
 
 #[test]
+fn the_type_of_the_elements_may_be_inferred_after_the_flow() {
+    let words = flow! { series(["elm", "ash"]).map(|word| word.into()).sink(all()) };
+    let words: Vec<String> = words;
+    assert_eq!(words, ["elm", "ash"]);
+}
+
+#[test]
 fn a_generic_function_takes_any_sink() {
     fn run<T, S: Sink<T>>(elements: Vec<T>, sink: S) -> S::Output {
         flow! { series(elements).sink(sink) }

@@ -137,8 +137,9 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                 }
                 TypeTest::AreSlots(flattenings) => {
                     let tests = flattenings.iter().map(|Flattening { elements, sources, .. }| {
-                        let (elements, readers) = (names::handle(*elements), sources.iter().copied().map(names::reader));
-                        quote!(#elements.if_option().is_option() && __flowfuse::result(#(#readers.spreads_bits())||*))
+                        let probe = Probe::Option.of(names::handle(*elements));
+                        let readers = sources.iter().copied().map(names::reader);
+                        quote!(#probe.is_option() && __flowfuse::result(#(#readers.spreads_bits())||*))
                     });
                     quote!(#(#tests)&&*)
                 }

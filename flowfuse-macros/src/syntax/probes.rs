@@ -7,6 +7,7 @@ use syn::visit::Visit;
 #[derive(Clone, Copy)]
 pub enum Probe {
     Array,
+    Option,
     Slice,
     Clone,
     Copy,
@@ -20,6 +21,7 @@ impl Probe {
         // How many of the type and the types within it may decide the answer.
         let (method, types) = match self {
             Probe::Array => ("if_array", 1),
+            Probe::Option => ("if_option", 1),
             Probe::Slice => ("if_slice", 2),
             Probe::References => ("if_references", 3),
             Probe::Clone => ("if_clone", 5),

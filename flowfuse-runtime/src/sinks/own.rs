@@ -1,6 +1,7 @@
 //! `sink`: a user's [`Sink`] as the state of a loop.
 
 use crate::error::Outcome;
+use crate::probe::{IfCopy, Moved};
 use crate::series::Series;
 use crate::sink::{MergeSink, Sink};
 use crate::state::fresh;
@@ -158,10 +159,24 @@ impl<S: Sink<T>, T, M> Finish<()> for Own<S, T, M> {
     }
 }
 
-impl<S: Sink<T>, T: Copy, M> Own<S, T, M> {
-    /// Method lookup prefers this to [`Open::open`], where its bound holds.
+impl<T: Copy> IfCopy<T> {
+    /// The room that a user's sink opens with: a column, if it can take the elements out of a slice.
     #[inline(always)]
-    pub fn open<'a>(&'a mut self, _: Strip, column: Mirror<'a, T>) -> AsSlice<'a, S, T, M> {
+    pub fn room<'a>(&self, column: Mirror<'a, T>) -> Mirror<'a, T> {
+        column
+    }
+}
+
+impl<T> Moved<T> {
+    #[inline(always)]
+    pub fn room(&self, _: Mirror<'_, T>) {}
+}
+
+impl<'a, S: Sink<T> + 'a, T: Copy + 'a, M: 'a> Open<'a, Mirror<'a, T>> for Own<S, T, M> {
+    type Intake = AsSlice<'a, S, T, M>;
+
+    #[inline(always)]
+    fn open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
         AsSlice { own: self, column }
     }
 }
@@ -192,11 +207,11 @@ impl<S: Sink<T>, T: Copy, M> Intake for AsSlice<'_, S, T, M> {
     }
 }
 
-impl<'a, S: Sink<T> + 'a, T: 'a, M: 'a> Open<'a, Mirror<'a, T>> for Own<S, T, M> {
+impl<'a, S: Sink<T> + 'a, T: 'a, M: 'a> Open<'a, ()> for Own<S, T, M> {
     type Intake = Singly<'a, S, T, M>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, _: Mirror<'a, T>) -> Self::Intake {
+    fn open(&'a mut self, _: Strip, _: ()) -> Self::Intake {
         Singly(self)
     }
 }

@@ -7,7 +7,6 @@ use crate::series::Series;
 use crate::state::least;
 use crate::strip::STRIP;
 use core::marker::PhantomData;
-use core::ops::Deref;
 
 /// Elements of type `O`, which is the `Option` of the `count` `Copy` values that `first` points to.
 pub struct Nullable<'a, O> {
@@ -68,41 +67,9 @@ impl<U, T: IntoIterator<Item = U>> Series<T> {
     pub fn as_options(self) -> (Series<Option<U>>, impl Fn(T) -> Option<U> + Copy + use<T, U>) {
         (Series::NEW, first_item::<T>)
     }
-
-    #[inline(always)]
-    pub fn if_option(self) -> IfOption<T> {
-        IfOption(NoOption, PhantomData)
-    }
 }
 
 #[inline(always)]
 fn first_item<T: IntoIterator>(items: T) -> Option<T::Item> {
     items.into_iter().next()
-}
-
-/// The [probe](crate::probe) of whether elements are `Option`s.
-pub struct IfOption<T>(NoOption, PhantomData<fn(T)>);
-pub struct NoOption;
-
-impl<T> Deref for IfOption<T> {
-    type Target = NoOption;
-
-    #[inline(always)]
-    fn deref(&self) -> &NoOption {
-        &self.0
-    }
-}
-
-impl<T> IfOption<Option<T>> {
-    #[inline(always)]
-    pub fn is_option(&self) -> bool {
-        true
-    }
-}
-
-impl NoOption {
-    #[inline(always)]
-    pub fn is_option(&self) -> bool {
-        false
-    }
 }

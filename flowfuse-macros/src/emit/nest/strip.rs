@@ -211,8 +211,12 @@ impl<'a> Writer<'a> {
                 }
                 Intake::Column => {
                     let source = stage.mirrored(sink);
-                    let (storage, mirror) =
-                        new_mirror(sink, 0, graph[graph.base(op.series())].typed_by, source, &count);
+                    let typed_by = graph[graph.base(op.series())].typed_by;
+                    let (storage, mut mirror) = new_mirror(sink, 0, typed_by, source, &count);
+                    if op.step_is(|step| step.is_own()) {
+                        let probe = Probe::Copy.of(handle(typed_by));
+                        mirror = quote!(#probe.room(#mirror));
+                    }
                     [storage, open(mirror)].into_iter().collect()
                 }
             });
