@@ -10,7 +10,7 @@ use crate::optimiser::{seldom, stay_scalar};
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
 use crate::strip::span::Elements;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::mem::take;
@@ -100,7 +100,7 @@ impl<K: Ord, T, W, const MAX: bool> Merge<W, Self> for Best<K, T, MAX> {
     }
 }
 
-impl<K: Ord, T, W: FnMut(&T) -> K, const MAX: bool> Sink<W, T> for Best<K, T, MAX> {
+impl<K: Ord, T, W: FnMut(&T) -> K, const MAX: bool> Push<W, T> for Best<K, T, MAX> {
     #[inline(always)]
     fn push(&mut self, key: &mut W, element: T) {
         self.add(key(&element), element);
@@ -122,7 +122,7 @@ fresh!([T, const MAX: bool] BestOwn<T, MAX>, |old| BestOwn(Best::new(old.0.k)), 
 
 impl<T, const MAX: bool> State for BestOwn<T, MAX> {}
 
-impl<T: Ord, const MAX: bool> Sink<(), T> for BestOwn<T, MAX> {
+impl<T: Ord, const MAX: bool> Push<(), T> for BestOwn<T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0.add(element, ());
@@ -161,7 +161,7 @@ pub struct BestIntake<'a, T, const MAX: bool> {
     column: Mirror<'a, T>,
 }
 
-impl<T, const MAX: bool> Sink<(), T> for BestIntake<'_, T, MAX> {
+impl<T, const MAX: bool> Push<(), T> for BestIntake<'_, T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.column.push(element);

@@ -6,7 +6,7 @@ use crate::level::Supported;
 use crate::state::fresh;
 use crate::strip::mask::Mask;
 use crate::strip::mirror::Mirror;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 use alloc::vec::Vec;
 
 const WORD: usize = u64::BITS as usize;
@@ -41,7 +41,7 @@ impl State for CollectBits {
     }
 }
 
-impl Sink<(), bool> for CollectBits {
+impl Push<(), bool> for CollectBits {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
         self.append(u64::from(flag), 1);
@@ -94,7 +94,7 @@ pub struct BitsIntake<'a> {
     flags: Mirror<'a, bool>,
 }
 
-impl Sink<(), bool> for BitsIntake<'_> {
+impl Push<(), bool> for BitsIntake<'_> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
         self.flags.push(flag);

@@ -4,7 +4,7 @@ use crate::error::Outcome;
 use crate::offers::or_neutral;
 use crate::state::fresh;
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 use core::marker::PhantomData;
 
 /// No sum of so many halves of integers overflows.
@@ -101,7 +101,7 @@ impl<T> CheckedSum<T> {
 
 impl<T> State for CheckedSum<T> {}
 
-impl<T: Integer> Sink<(), T> for CheckedSum<T> {
+impl<T: Integer> Push<(), T> for CheckedSum<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.add(element.exact());
@@ -148,7 +148,7 @@ pub struct CheckedIntake<'a, T: Integer> {
     lanes: T::Lanes,
 }
 
-impl<T: Integer> Sink<(), T> for CheckedIntake<'_, T> {
+impl<T: Integer> Push<(), T> for CheckedIntake<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.lanes = element.added(self.lanes);

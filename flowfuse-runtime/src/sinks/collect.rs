@@ -10,7 +10,7 @@ use crate::state::{fresh, least};
 use crate::strip::chosen::Chosen;
 use crate::strip::span::Span;
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Absorb, Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Absorb, Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 use alloc::vec::Vec;
 use core::mem::{ManuallyDrop, MaybeUninit, take};
 
@@ -111,7 +111,7 @@ impl<T> State for Collect<T> {
     }
 }
 
-impl<T> Sink<(), T> for Collect<T> {
+impl<T> Push<(), T> for Collect<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of registers.
@@ -234,7 +234,7 @@ impl<T> Spare<'_, T> {
     }
 }
 
-impl<T> Sink<(), T> for Spare<'_, T> {
+impl<T> Push<(), T> for Spare<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if self.filled >= self.room {

@@ -10,7 +10,7 @@ use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
-use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Resume, Sink, State, Strip};
+use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Push, Resume, State, Strip};
 use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
@@ -58,7 +58,7 @@ impl<T, const MAX: bool> Extreme<T, MAX> {
 
 impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
 
-impl<T: Ord, const MAX: bool> Sink<(), T> for Extreme<T, MAX> {
+impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if const { size_of::<T>() <= 16 } {
@@ -126,7 +126,7 @@ pub struct ExtremeIntake<'a, T, const MAX: bool> {
     cpu: Supported,
 }
 
-impl<T: Ord, const MAX: bool> Sink<(), T> for ExtremeIntake<'_, T, MAX> {
+impl<T: Ord, const MAX: bool> Push<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if is_integer::<T>() {
@@ -170,7 +170,7 @@ fresh!([T, const MAX: bool] ExtremeBy<T, MAX>, |_| ExtremeBy(None), + Fork);
 
 impl<T, const MAX: bool> State for ExtremeBy<T, MAX> {}
 
-impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeBy<T, MAX> {
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, compare: &mut W, element: T) {
         if const { is_small::<T>() } {
@@ -218,7 +218,7 @@ pub struct ExtremeByIntake<'a, T, const MAX: bool> {
     cpu: Supported,
 }
 
-impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Sink<W, T> for ExtremeByIntake<'_, T, MAX> {
+impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeByIntake<'_, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, compare: &mut W, element: T) {
         if !self.branches {
@@ -282,7 +282,7 @@ impl<K: Ord, T, const MAX: bool> ExtremeByKey<K, T, MAX> {
 
 impl<K: Ord, T, const MAX: bool> State for ExtremeByKey<K, T, MAX> {}
 
-impl<K: Ord, T, const MAX: bool> Sink<(), (K, T)> for ExtremeByKey<K, T, MAX> {
+impl<K: Ord, T, const MAX: bool> Push<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, _: &mut (), (key, element): (K, T)) {
         if const { is_small::<K>() && is_small::<T>() } {
@@ -383,7 +383,7 @@ impl<F: Float, const MAX: bool> Offer<(), F> for FloatExtreme<F, MAX> {
     }
 }
 
-impl<F: Float, const MAX: bool> Sink<(), F> for FloatExtreme<F, MAX> {
+impl<F: Float, const MAX: bool> Push<(), F> for FloatExtreme<F, MAX> {
     /// Written so that one instruction stands between each best and the next.
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: F) {
@@ -430,7 +430,7 @@ pub struct FloatIntake<'a, F, const MAX: bool> {
     column: Mirror<'a, F>,
 }
 
-impl<F: Float, const MAX: bool> Sink<(), F> for FloatIntake<'_, F, MAX> {
+impl<F: Float, const MAX: bool> Push<(), F> for FloatIntake<'_, F, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: F) {
         self.column.push(element);

@@ -9,7 +9,7 @@ use crate::optimiser::{seldom, stay_scalar};
 use crate::state::fresh;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
@@ -131,7 +131,7 @@ impl<T, O: Order<T>, const MAX: bool> ExtremePosition<T, O, MAX> {
 
 impl<T, O, const MAX: bool> State for ExtremePosition<T, O, MAX> {}
 
-impl<T, O: Order<T>, const MAX: bool> Sink<(), T> for ExtremePosition<T, O, MAX> {
+impl<T, O: Order<T>, const MAX: bool> Push<(), T> for ExtremePosition<T, O, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, _: &mut (), element: T) {
         self.consider(element, self.seen);
@@ -175,7 +175,7 @@ pub struct PositionIntake<'a, T, O, const MAX: bool> {
     column: Mirror<'a, T>,
 }
 
-impl<T, O, const MAX: bool> Sink<(), T> for PositionIntake<'_, T, O, MAX> {
+impl<T, O, const MAX: bool> Push<(), T> for PositionIntake<'_, T, O, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.column.push(element);

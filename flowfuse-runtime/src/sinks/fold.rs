@@ -5,7 +5,7 @@ use crate::numbers::{integer_zero, is_float, is_integer};
 use crate::offers::{folded, is_small, reduced};
 use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
-use crate::traits::{Finish, Merge, Offer, Progress, Resume, Sink, Start, State};
+use crate::traits::{Finish, Merge, Offer, Progress, Push, Resume, Start, State};
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
@@ -26,7 +26,7 @@ impl<A> State for Fold<A> {
     }
 }
 
-impl<A, T, W: FnMut(A, T) -> A> Sink<W, T> for Fold<A> {
+impl<A, T, W: FnMut(A, T) -> A> Push<W, T> for Fold<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(worker(take(&mut self.0), element));
@@ -66,7 +66,7 @@ impl<T> Resume for Reduce<T> {
     }
 }
 
-impl<T, W: FnMut(T, T) -> T> Sink<W, T> for Reduce<T> {
+impl<T, W: FnMut(T, T) -> T> Push<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(match self.0.take() {
@@ -123,7 +123,7 @@ impl<T> State for ReduceFromZero<T> {
     }
 }
 
-impl<T, W: FnMut(T, T) -> T> Sink<W, T> for ReduceFromZero<T> {
+impl<T, W: FnMut(T, T) -> T> Push<W, T> for ReduceFromZero<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, worker: &mut W, element: T) {
         self.total.push(worker, element);
@@ -203,7 +203,7 @@ impl<A, T, W: Folder<A, T>> Start<W> for FoldReduce<A, T> {
     }
 }
 
-impl<A, T, W: Folder<A, T>> Sink<W, T> for FoldReduce<A, T> {
+impl<A, T, W: Folder<A, T>> Push<W, T> for FoldReduce<A, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, workers: &mut W, element: T) {
         let so_far = match self.0.take() {
@@ -241,7 +241,7 @@ fresh!([T] Last<T>, |_| Last(None), + Fork);
 
 impl<T> State for Last<T> {}
 
-impl<T> Sink<(), T> for Last<T> {
+impl<T> Push<(), T> for Last<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
@@ -282,7 +282,7 @@ fresh!([] ForEach, |_| ForEach, + Fork);
 
 impl State for ForEach {}
 
-impl<T, W: FnMut(T)> Sink<W, T> for ForEach {
+impl<T, W: FnMut(T)> Push<W, T> for ForEach {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         worker(element);

@@ -3,7 +3,7 @@
 use super::collect::Collect;
 use crate::error::Outcome;
 use crate::state::fresh;
-use crate::traits::{Finish, Merge, Progress, Sink, State};
+use crate::traits::{Finish, Merge, Progress, Push, State};
 use alloc::vec::Vec;
 
 /// Keeps, of each option, only whether it is present.
@@ -22,7 +22,7 @@ impl State for Presence {
     }
 }
 
-impl<T> Sink<(), &Option<T>> for Presence {
+impl<T> Push<(), &Option<T>> for Presence {
     #[inline(always)]
     fn push(&mut self, _: &mut (), option: &Option<T>) {
         self.0.push(&mut (), option.is_some().then_some(()));
@@ -52,7 +52,7 @@ fresh!([] Units, |_| Units::default(), + Fork);
 
 impl State for Units {}
 
-impl<T> Sink<(), &T> for Units {
+impl<T> Push<(), &T> for Units {
     #[inline(always)]
     fn push(&mut self, _: &mut (), _: &T) {
         self.0.push(());

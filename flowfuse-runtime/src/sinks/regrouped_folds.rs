@@ -9,7 +9,7 @@ use super::fold::{FoldReduce, Folder, Reduce};
 use super::regrouped::fork_at;
 use crate::error::Outcome;
 use crate::state::unwrap;
-use crate::traits::{Finish, Merge, Progress, Regroup, Sink, State};
+use crate::traits::{Finish, Merge, Progress, Push, Regroup, State};
 use alloc::vec::Vec;
 
 fork_at!([T] RegroupedReduce<T>);
@@ -73,7 +73,7 @@ impl<T> RegroupedReduce<T> {
 
 impl<T> State for RegroupedReduce<T> {}
 
-impl<T, W: FnMut(T, T) -> T> Sink<W, T> for RegroupedReduce<T> {
+impl<T, W: FnMut(T, T) -> T> Push<W, T> for RegroupedReduce<T> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         self.block.push(worker, element);
@@ -133,7 +133,7 @@ impl<A, T> RegroupedFoldReduce<A, T> {
 
 impl<A, T> State for RegroupedFoldReduce<A, T> {}
 
-impl<A, T, W: Folder<A, T>> Sink<W, T> for RegroupedFoldReduce<A, T> {
+impl<A, T, W: Folder<A, T>> Push<W, T> for RegroupedFoldReduce<A, T> {
     #[inline(always)]
     fn push(&mut self, workers: &mut W, element: T) {
         self.block.push(workers, element);

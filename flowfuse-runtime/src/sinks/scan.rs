@@ -3,7 +3,7 @@
 use super::collect::{Collect, Spare};
 use crate::optimiser::whole;
 use crate::state::fresh;
-use crate::traits::{Finish, Intake, Open, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Open, Push, State, Strip};
 use alloc::vec::Vec;
 
 pub struct CollectScan<T> {
@@ -39,7 +39,7 @@ impl<T> State for CollectScan<T> {
     }
 }
 
-impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for CollectScan<T> {
+impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for CollectScan<T> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         let result = if const { core::mem::needs_drop::<T>() } {
@@ -78,7 +78,7 @@ pub struct ScanIntake<'a, T> {
     start: usize,
 }
 
-impl<T: Clone, W: FnMut(T, T) -> T> Sink<W, T> for ScanIntake<'_, T> {
+impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for ScanIntake<'_, T> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         let result = if const { core::mem::needs_drop::<T>() } {

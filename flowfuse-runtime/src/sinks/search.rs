@@ -6,7 +6,7 @@ use crate::offers::hits;
 use crate::optimiser::seldom;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
-use crate::traits::{Choose, Finish, Merge, Offer, Progress, Sink, State};
+use crate::traits::{Choose, Finish, Merge, Offer, Progress, Push, State};
 use core::ops::ControlFlow;
 
 /// `any`, which looks for a `true`, and `all`, which looks for a `false`.
@@ -26,7 +26,7 @@ impl<const WANTED: bool> State for Seek<WANTED> {
     }
 }
 
-impl<const WANTED: bool> Sink<(), bool> for Seek<WANTED> {
+impl<const WANTED: bool> Push<(), bool> for Seek<WANTED> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
         self.0 |= flag == WANTED;
@@ -77,7 +77,7 @@ impl State for Position {
     }
 }
 
-impl Sink<(), bool> for Position {
+impl Push<(), bool> for Position {
     #[inline(always)]
     fn push(&mut self, _: &mut (), flag: bool) {
         if flag {
@@ -142,7 +142,7 @@ impl<T> State for First<T> {
     }
 }
 
-impl<T> Sink<(), T> for First<T> {
+impl<T> Push<(), T> for First<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
@@ -178,7 +178,7 @@ impl<T> State for Find<T> {
     }
 }
 
-impl<T> Sink<(), (bool, T)> for Find<T> {
+impl<T> Push<(), (bool, T)> for Find<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), (flag, element): (bool, T)) {
         if flag && !self.is_done() {
@@ -262,7 +262,7 @@ impl<A, R: Try<Output = A>> State for TryFold<A, R> {
     }
 }
 
-impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Sink<W, T> for TryFold<A, R> {
+impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Push<W, T> for TryFold<A, R> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         match worker(take(&mut self.so_far), element).branch() {
@@ -291,7 +291,7 @@ impl<R: Try<Output = ()>> State for TryForEach<R> {
     }
 }
 
-impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Sink<W, T> for TryForEach<R> {
+impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Push<W, T> for TryForEach<R> {
     #[inline(always)]
     fn push(&mut self, worker: &mut W, element: T) {
         if let Err(stop) = worker(element).branch() {

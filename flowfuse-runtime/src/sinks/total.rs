@@ -8,7 +8,7 @@
 use crate::numbers::{is_float, is_integer};
 use crate::offers::or_neutral;
 use crate::state::fresh;
-use crate::traits::{Finish, Offer, Sink, State};
+use crate::traits::{Finish, Offer, Push, State};
 use core::iter::{Product, Sum};
 use core::marker::PhantomData;
 
@@ -129,7 +129,7 @@ impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
     }
 }
 
-impl<T, Op: Arithmetic<T>> Sink<(), T> for Total<T, Op> {
+impl<T, Op: Arithmetic<T>> Push<(), T> for Total<T, Op> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         let mut reading = Reading::default();

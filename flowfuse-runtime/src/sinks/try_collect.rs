@@ -3,7 +3,7 @@
 use super::collect::Collect;
 use crate::error::Outcome;
 use crate::state::fresh;
-use crate::traits::{Finish, Merge, Progress, Sink, State};
+use crate::traits::{Finish, Merge, Progress, Push, State};
 use alloc::vec::Vec;
 
 /// As one `Result`, the vector would stay out of registers.
@@ -33,7 +33,7 @@ impl<T, E> State for TryCollect<T, E> {
     }
 }
 
-impl<T, E> Sink<(), Result<T, E>> for TryCollect<T, E> {
+impl<T, E> Push<(), Result<T, E>> for TryCollect<T, E> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: Result<T, E>) {
         match element {

@@ -5,7 +5,7 @@
 
 use super::total::{Arithmetic, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
-use crate::traits::{Finish, Offer, Sink};
+use crate::traits::{Finish, Offer, Push};
 use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 
@@ -52,7 +52,7 @@ impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
     }
 }
 
-impl<T, Op: Arithmetic<T>> Sink<(), T> for Unreached<T, Op> {
+impl<T, Op: Arithmetic<T>> Push<(), T> for Unreached<T, Op> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.push(&mut (), element) }

@@ -6,7 +6,7 @@
 use super::total::{Add, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Intake, Offer, Open, Sink, State, Strip};
+use crate::traits::{Intake, Offer, Open, Push, State, Strip};
 use core::iter::Sum;
 
 /// No sum of so many low parts overflows.
@@ -66,7 +66,7 @@ impl<T: Sum> WidenedSum<'_, T> {
     }
 }
 
-impl<T: Sum> Sink<(), T> for WidenedSum<'_, T> {
+impl<T: Sum> Push<(), T> for WidenedSum<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         let rest = if self.is_narrow { self.rest(element) } else { element };

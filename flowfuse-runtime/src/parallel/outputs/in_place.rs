@@ -4,7 +4,7 @@ use super::locked;
 use crate::error::Outcome;
 use crate::sinks::collect::Collect;
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Intake, Open, Progress, Sink, State, Strip};
+use crate::traits::{Intake, Open, Progress, Push, State, Strip};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem::take;
@@ -110,7 +110,7 @@ impl<T> Drop for Placed<'_, T> {
 
 impl<T> State for Placed<'_, T> {}
 
-impl<T> Sink<(), T> for Placed<'_, T> {
+impl<T> Push<(), T> for Placed<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.next(1).push(&mut (), element);
@@ -144,7 +144,7 @@ pub struct Placing<'a, T> {
     total: &'a mut usize,
 }
 
-impl<T> Sink<(), T> for Placing<'_, T> {
+impl<T> Push<(), T> for Placing<'_, T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if self.filled >= self.room {

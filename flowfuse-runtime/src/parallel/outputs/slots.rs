@@ -4,7 +4,7 @@ use super::locked;
 use crate::error::Outcome;
 use crate::sinks::collect::Collect;
 use crate::sinks::write::WriteTo;
-use crate::traits::{Progress, Sink, State, TrySink};
+use crate::traits::{Progress, Push, State, TrySink};
 use alloc::vec::Vec;
 use core::mem::{needs_drop, take};
 use std::sync::Mutex;
