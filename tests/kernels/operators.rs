@@ -139,7 +139,7 @@ fn a_kernel_runs_on_strips() {
     let flat = explain!(|s: Series<i64>| s.filter(|&x| x > 0).skip(1).collect());
     assert!(flat.starts_with("loops: 1, buffers: 0"), "{flat}");
     assert!(
-        flat.contains("the loop runs for each batch, and cannot merge") && flat.contains("driver: strips"),
+        flat.contains("the loop runs for each batch, and cannot merge") && flat.contains("it takes strips"),
         "{flat}"
     );
     let chunked = explain!(|s: Series<i64>| s.chunks(100).sum().max());

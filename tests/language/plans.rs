@@ -18,27 +18,118 @@ fn back_end(plan: &str) -> &str {
 }
 
 #[test]
-fn filter_max_is_a_start_body_guard_and_end() {
+fn a_plan_outlines_its_loop_in_the_users_names() {
     let plan = explain! {
-        let s: Series<all, _> = series(xs).map(|x| x + 1);
+        let s = series(xs).map(|x| x + 1);
         let positive: Series<kept, _> = s.filter(|&x| x > 0);
         (positive.collect(), positive.fold(0, i64::max))
     };
-    let nest = [
-        "  start collect(), fold(0, i64::max)",
-        "  collect() gets at most the elements of s1",
-        "  driver: strips from 32 elements on, by turns with single elements; numbers of 4 or 8 bytes are compressed in registers",
-        "  body at all",
-        "    s1 = next of series(xs)",
-        "    s = map(..) of s1",
-        "    s3 = filter(..) of s",
-        "    guard kept when s3 holds, by a compress",
-        "      collect() takes positive",
-        "      fold(0, i64::max) takes positive",
-        "  end collect(), fold(0, i64::max)",
-    ];
-    assert_plan(plan, 1, 0);
-    assert_eq!(plan.lines().skip(2).collect::<Vec<_>>(), nest);
+    let expected = "\
+loops: 1, buffers: 0
+loop 1 over series(xs): strips, because its workers may run a block at a time
+  s = series(xs).map(..)
+  guard positive = s.filter(..) at the rate kept, by a compress
+    positive.collect(); positive.fold(0, i64::max)
+  fast: it takes strips from 32 elements on, unless an element needs dropping or exceeds 64 bytes
+  fast: with AVX2 or AVX-512, numbers of 4 or 8 bytes are compressed in registers
+";
+    assert_eq!(plan, expected);
+}
+
+#[test]
+fn a_keyed_view_with_seven_sums_takes_a_dozen_lines() {
+    let plan = explain! {
+        let by_flag = refs(rows).filter(|row| row.day < 90).group_by(|row| row.flag);
+        zip(
+            by_flag.keys(),
+            by_flag.map(|row| row.a).sum(),
+            by_flag.map(|row| row.b).sum(),
+            by_flag.map(|row| row.c).sum(),
+            by_flag.map(|row| row.d).sum(),
+            by_flag.map(|row| row.e).sum(),
+            by_flag.map(Row::net).sum(),
+            by_flag.map(Row::gross).sum(),
+        )
+        .collect()
+    };
+    assert!(plan.lines().count() <= 12, "{plan}");
+    assert_mentions(
+        plan,
+        &["by_flag.map(..).sum() (5 times)", "loop 2 over the groups of by_flag", "under masks"],
+    );
+}
+
+#[test]
+fn no_series_has_a_made_up_name() {
+    for plan in [
+        explain! { series(a).merge(series(b)).merge(stream(c)).merge(series(d)).find(p) },
+        explain! { let s = series(a); (s.merge(stream(b)).find(p), s.flat_map(f).merge(stream(c)).find(p)) },
+        explain! { #![passes = 2] let s = stream(1..); let n = s.take(3).sum(); s.take(n).count() },
+        explain! { #![passes = 2] let s = series(xs).map(f); s.zip(s.rev()).collect() },
+        explain! { series(xs).chunks(n).group_by(f).count().max().collect() },
+        explain! { series(xs).group_by(f).group_by(g).count().max().collect() },
+        explain! { series(xs).per(runs(series(keys))).dedup().concat().enumerate().last() },
+    ] {
+        let is_made_up =
+            |word: &str| word.strip_prefix(['s', 'k']).is_some_and(|rest| rest.parse::<u32>().is_ok());
+        assert!(!plan.split(|each: char| !each.is_alphanumeric()).any(is_made_up), "{plan}");
+        assert!(!plan.contains("a series"), "{plan}");
+    }
+}
+
+/// The first plan has a cost and its help, and the second, which follows the help, has neither.
+#[track_caller]
+fn assert_helps(before: &str, cost: &str, help: &str, after: &str) {
+    assert!(before.contains(cost), "{before}");
+    assert!(before.lines().any(|line| line.contains("help: ") && line.contains(help)), "{before}");
+    assert!(!after.contains(cost) && !after.contains(help), "{after}");
+}
+
+#[test]
+fn each_help_removes_the_cost_that_it_is_given_for() {
+    macro_rules! by_option {
+        ($option:ident, $cost:literal, $($flow:tt)*) => {
+            let help = concat!("#![", stringify!($option), "]");
+            assert_helps(explain! { $($flow)* }, $cost, help, explain! { #![$option] $($flow)* })
+        };
+    }
+    by_option!(speculate, "it can finish early", series(xs).any(p));
+    by_option!(speculate, "it can finish early", series(xs).per(offsets(ends)).any(p).collect());
+    by_option!(speculate, "a group can finish early", series(xs).group_by(k).map(f).take(2).sum().collect());
+    by_option!(speculate, "a machine of", series(xs).filter(p).zip_shortest(series(ys).filter(q)).collect());
+    by_option!(reassociate, "slow: on floats", series(xs).filter(p).sum());
+    assert_helps(
+        explain! { series(xs).per(runs(series(keys))).sum().collect() },
+        "each key decides",
+        "`offsets`",
+        explain! { series(xs).per(offsets(ends)).sum().collect() },
+    );
+    assert_helps(
+        explain! { series(xs).flat_map(|x| series(0..x).filter(p)).sum() },
+        "too few for strips",
+        "only maps",
+        explain! { series(xs).flat_map(|x| series(0..x).map(f)).filter(p).sum() },
+    );
+    assert_helps(
+        explain! { #![passes = 2] let s = series(xs).map(f); let n = s.sum(); s.map(|x| x / n).max() },
+        "written to a vector",
+        "afresh",
+        explain! { #![passes = 2] let s = series(xs); let n = s.map(f).sum(); s.map(f).map(|x| x / n).max() },
+    );
+}
+
+#[test]
+fn no_help_is_given_that_would_change_nothing() {
+    for plan in [
+        explain! { stream(lines).any(p) },
+        explain! { series(indices).gather(table).any(p) },
+        explain! { series(xs).per(offsets(ends)).sum().collect() },
+        explain! { series(xs).group_by(k).sum().collect() },
+        explain! { series(xs).zip_shortest(series(ys).merge(stream(zs))).find(p) },
+        explain! { #![passes = 2] let s = stream(xs).map(f); let n = s.count(); s.map(|x| x / n).max() },
+    ] {
+        assert!(!plan.contains("help:"), "{plan}");
+    }
 }
 
 #[test]
@@ -77,17 +168,13 @@ fn each_loop_says_its_back_end_and_why() {
             },
             "parallel strips",
         ),
+        (explain! { stream(a.chain(b)).sum() }, "folded"),
         (explain! { series(xs).merge(series(ys)).collect() }, "strips"),
         (explain! { series(xs).merge(series(ys)).find(p) }, "machine"),
     ];
     for (plan, expected) in cases {
         assert!(back_end(plan).starts_with(&format!("{expected}, because ")), "{plan}");
     }
-}
-
-#[test]
-fn an_early_exit_points_to_speculate() {
-    assert_mentions(back_end(explain! { series(xs).any(p) }), &["#![speculate]"]);
 }
 
 #[test]
@@ -106,10 +193,10 @@ fn inner_loops_and_buffers_are_shown() {
 #[test]
 fn a_split_with_a_join_shows_its_machine() {
     let plan = explain! {
-        let a = series(xs);
+        let a = stream(xs);
         (a.dedup().collect(), a.merge(series(ys)).dedup().collect())
     };
-    assert_mentions(plan, &["machine of merge", "states", ": pull ", ": push ", ": case "]);
+    assert_mentions(plan, &["machine of merge", "states", "for each element of a", "hands on a"]);
 }
 
 #[test]
@@ -157,5 +244,5 @@ fn a_store_through_refs_mut_needs_no_column() {
         let s = series(xs).map(f);
         (s.zip(refs_mut(out)).for_each(|(x, slot)| *slot = x), s.max())
     };
-    assert!(plan.contains("columns: 0"), "{plan}");
+    assert!(plan.contains("no column"), "{plan}");
 }

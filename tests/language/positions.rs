@@ -88,10 +88,10 @@ fn their_loops_have_strips_and_exact_lengths() {
         explain! { series(xs).zip_shortest(series(ys)).collect() },
         explain! { let s = series(xs); s.zip_shortest(s.skip(1)).collect() },
     ] {
-        for line in ["is read by index from", "collect() gets exactly", "driver: strips"] {
+        for line in ["is read by index", "collect() is told its exact length", "it takes strips"] {
             assert!(plan.contains(line), "{line}:\n{plan}");
         }
-        assert!(!plan.contains("guard k") && !plan.contains("machine"), "{plan}");
+        assert!(!plan.contains("guard ") && !plan.contains("machine"), "{plan}");
     }
 }
 
@@ -222,7 +222,7 @@ fn chunks_of_bytes_are_read_as_words() {
 #[test]
 fn workers_that_share_a_variable_keep_the_arithmetic_unless_it_is_a_cell() {
     let plan = explain! { series(xs).map(|x| scale(table, x)).skip(1).map(|x| scale(table, x)).collect() };
-    assert!(plan.contains("is read by index from"), "{plan}");
+    assert!(plan.contains("is read by index"), "{plan}");
     fn count(calls: &std::cell::Cell<i32>) -> i32 {
         calls.replace(calls.get() + 1)
     }

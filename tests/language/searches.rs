@@ -167,7 +167,7 @@ fn their_plans_have_vectors() {
     assert_mentions(explain! { series(xs).filter(f).fold(0, |a, x| a * 3 + x) }, &["by a compress"]);
     assert_mentions(
         explain! { series(xs).flat_map(|x| [x, x]).collect() },
-        &["unrolled", "gets exactly", "driver: strips"],
+        &["unrolled", "exact length", "it takes strips"],
     );
     let chained =
         explain! { series(a).chain(series(b).flat_map(|x| [x, x])).chain(series(c)).any(|x| x == 0) };

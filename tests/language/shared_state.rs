@@ -72,9 +72,9 @@ fn a_closure_of_the_flow_shares_what_it_captures() {
 #[test]
 fn sharing_what_is_no_cell_keeps_the_strips() {
     let plan = explain! { series(xs).filter(|x| line.height(x) > 0).max_by_key(|x| line.height(x)) };
-    assert!(plan.contains("loop 1 over k1: strips"), "{plan}");
+    assert!(plan.contains("loop 1 over series(xs): strips"), "{plan}");
     let plan = explain! { series(xs).filter(|_| a.get() > 0).map(|x| a.get() + b.replace(x)).collect() };
-    assert!(plan.contains("loop 1 over k1: strips"), "{plan}");
+    assert!(plan.contains("loop 1 over series(xs): strips"), "{plan}");
     let plan = explain! { series(xs).filter(|_| a.get() > 0).map(|x| a.replace(x)).collect() };
     assert!(plan.contains("share a cell"), "{plan}");
 }

@@ -66,7 +66,7 @@ fn their_lengths_are_checked_before_any_worker_runs() {
 fn a_stream_of_another_iterator_by_the_same_name_is_pulled() {
     let set = std::collections::BTreeSet::from_iter(0..100);
     assert_eq!(fused! { stream(set.iter()).skip(97).copied().collect() }, [97, 98, 99]);
-    assert_mentions(explain! { stream(xs.iter().rev()).map(f).collect() }, &["is counted", "gets exactly"]);
+    assert_mentions(explain! { stream(xs.iter().rev()).map(f).collect() }, &["is counted", "exact length"]);
 }
 
 #[test]

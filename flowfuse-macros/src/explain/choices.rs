@@ -1,29 +1,27 @@
 //! The choices of a loop's plan, in words.
 
-use super::{list, name};
+use super::list;
+use super::names::Names;
+use crate::graph::NodeId;
 use crate::loops::batches::{Batches, Pace};
 use crate::loops::checks::Check;
 use crate::loops::hints::{Certainty, Hint};
-use crate::loops::nest::Driver;
-use crate::loops::strips::Strips;
+use crate::loops::nest::{Driver, NestPlan};
 use crate::nest::Loop;
-use crate::nest::strips::{Guard, NoStrips, Stage};
+use crate::nest::strips::{Guard, NoStrips};
 use crate::passes::Subgraph;
 use crate::plan::Plan;
 use crate::simplify::Derivation;
 
-pub fn back_end(each: &Loop) -> String {
-    let reason = match &each.strips {
-        Ok(stage) => return strips(stage),
-        Err(NoStrips::Asked) => "the flow says `#![scalar]`, or its workers share a cell",
+pub fn back_end(plan: &Plan, each: &Loop) -> String {
+    let reason = match each.strips {
+        Ok(_) => return "strips, because its workers may run a block at a time".to_owned(),
+        Err(NoStrips::Asked) if plan.flow.options.scalar => "the flow says `#![scalar]`",
+        Err(NoStrips::Asked) => "its workers share a cell",
         Err(NoStrips::Lends) => "one consumer of `refs_mut` writes what another reads",
         Err(NoStrips::OnlyCounts) => "it only counts or keeps the last, and tests nothing",
-        Err(NoStrips::ExitsEarly) => {
-            "it can finish early, and only evidently harmless workers may run past that (`#![speculate]` allows any, for counted sources)"
-        }
-        Err(NoStrips::EndsGroups) => {
-            "a group can finish early, and its workers must stop there (`#![speculate]` lets them run on)"
-        }
+        Err(NoStrips::ExitsEarly) => "it can finish early, and might be seen to run past that point",
+        Err(NoStrips::EndsGroups) => "a group can finish early, and its workers must stop there",
         Err(NoStrips::HoldsLoop) => "it holds an inner loop, and only innermost loops have strips",
         Err(NoStrips::Short) => "its length is a small constant, and it is unrolled",
         Err(NoStrips::Runs) => "each key decides whether a run ends",
@@ -36,13 +34,14 @@ pub fn back_end(each: &Loop) -> String {
     format!("scalar, because {reason}")
 }
 
-fn strips(stage: &Stage) -> String {
-    let compresses = stage.masks();
-    format!(
-        "strips, because its workers may run a block at a time (compressed guards: {compresses}, columns: {}); \
-         scalar for short inputs and for large or owning elements",
-        stage.columns().len()
-    )
+/// The same for an outermost loop, whose driver may leave its strips unused.
+pub fn outermost(plan: &Plan, nest: &NestPlan) -> String {
+    let root = &nest.nest.root;
+    match nest.driver {
+        _ if root.strips.is_err() || nest.strips().is_some() => back_end(plan, root),
+        Driver::Folded { .. } => "folded, because it only reduces a stream".to_owned(),
+        _ => "scalar, because it may have to wait for a batch at any element".to_owned(),
+    }
 }
 
 pub fn batches(batches: &Batches) -> String {
@@ -51,36 +50,6 @@ pub fn batches(batches: &Batches) -> String {
         Pace::Suspended => "the loop waits wherever a batch ends",
     };
     format!("{pace}, and {}", if batches.merge.is_some() { "can merge" } else { "cannot merge" })
-}
-
-pub fn driver(driver: &Driver) -> String {
-    let strips = |strips: &Strips| format!("strips from {} elements on", strips.least);
-    match driver {
-        Driver::Iterator => "an iterator, an element for each call".to_owned(),
-        Driver::Dense(_) => "the loop of its `flat_map`".to_owned(),
-        Driver::Folded { is_wide: false, .. } => "the stream's own `fold`".to_owned(),
-        Driver::Folded { .. } => "the stream's own `fold`, with the widest vectors if it is long".to_owned(),
-        Driver::Elements => "an element at a time".to_owned(),
-        Driver::Dispatched { rows: None, .. } => {
-            "an element at a time, with strips in its inner loops".to_owned()
-        }
-        Driver::Dispatched { .. } => {
-            "a segment at a time, with the widest vectors if the segments are long".to_owned()
-        }
-        Driver::Vectors(own) => {
-            format!("strips with no column, and the widest vectors from {} elements on", own.least)
-        }
-        Driver::Strips(own) => strips(own),
-        Driver::Searching { strips: own, lead, .. } => format!(
-            "{lead} single elements, then growing strips{}",
-            if own.provisos.is_empty() { "" } else { " if the types are primitive" }
-        ),
-        Driver::Alternating { strips: own, registers, .. } => format!(
-            "{}, by turns with single elements{}",
-            strips(own),
-            if registers.is_some() { "; numbers of 4 or 8 bytes are compressed in registers" } else { "" }
-        ),
-    }
 }
 
 pub fn guard(guard: Guard) -> &'static str {
@@ -92,31 +61,32 @@ pub fn guard(guard: Guard) -> &'static str {
     }
 }
 
-pub fn check(plan: &Plan, check: &Check) -> String {
-    let name = |node| name(plan, node);
-    match check {
-        Check::SameLength(first, other) => format!("{} and {} have one length", name(*first), name(*other)),
+/// What a check means to the user, unless it is only the compiler's own affair.
+pub fn check(names: &Names, check: &Check) -> Option<String> {
+    Some(match check {
+        Check::SameLength(first, _) if names.groups_of(*first).is_some() => return None,
+        Check::Covers { descriptor, .. } | Check::SegmentsEnd { descriptor, .. }
+            if names.call(*descriptor).starts_with("chunks(") =>
+        {
+            return None;
+        }
+        Check::SameLength(..) => "zipped sources have one length".to_owned(),
         Check::SameExtent(zipped) => {
-            format!("{} and {} have one length", name(zipped.own), name(zipped.later))
+            format!("{} and {} have one length", names.short(zipped.own), names.short(zipped.later))
         }
-        Check::Covers { descriptor, data, .. } | Check::SegmentsEnd { descriptor, data, .. } => {
-            format!("{} covers {}", name(*descriptor), name(*data))
+        Check::Covers { descriptor, .. } | Check::SegmentsEnd { descriptor, .. } => {
+            format!("{} covers its data", names.short(*descriptor))
         }
-        Check::EndsWith { source, pace } => format!("{} ends with {pace}", name(*source)),
-        Check::ProducerEnds(source) | Check::RunsOut(source) => {
-            format!("the producer of {} has ended", name(*source))
-        }
-    }
+        Check::EndsWith { source, pace } => format!("{} ends with {pace}", names.short(*source)),
+        Check::ProducerEnds(_) | Check::RunsOut(_) => return None,
+    })
 }
 
-pub fn hint(plan: &Plan, hint: &Hint) -> String {
-    let sources = Vec::from_iter(hint.sources.iter().map(|&source| name(plan, source))).join(" and ");
-    let items = if hint.arrays.is_empty() { "" } else { "items for the " };
-    match hint.certainty {
-        Certainty::Exactly => format!("exactly the {items}elements of {sources}"),
-        Certainty::AtMost => format!("at most the {items}elements of {sources}"),
-        Certainty::About => format!("room at first by the length of {sources}"),
-    }
+/// What a sink is told of its length, if that is exact.
+pub fn hint(names: &Names, hint: &Hint) -> Option<String> {
+    let is_of_groups = |source: &NodeId| names.groups_of(*source).is_some();
+    (matches!(hint.certainty, Certainty::Exactly) && !hint.sources.iter().any(is_of_groups))
+        .then(|| format!("{} is told its exact length before the loop", names.sink(hint.sink)))
 }
 
 pub fn derivation(graph: &Subgraph, derivation: &Derivation) -> String {

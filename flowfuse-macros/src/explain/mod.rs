@@ -1,16 +1,21 @@
 //! A plan in words, or as a picture.
 
 mod choices;
-mod operations;
+mod names;
+mod notes;
+mod outline;
 mod picture;
 mod text;
 
-use crate::graph::{NodeId, Site};
+use crate::graph::Site;
 use crate::loops::FlowPlan;
 use crate::options::Format;
 use crate::passes::{Op, Pass};
 use crate::plan::Plan;
-use std::fmt::Write;
+use std::fmt::{Display, Write};
+
+/// A list goes on to a new line at about this many characters.
+const WIDTH: usize = 90;
 
 pub fn explain(whole: &FlowPlan) -> String {
     let plan = whole.plan;
@@ -26,7 +31,7 @@ pub fn explain(whole: &FlowPlan) -> String {
     match plan.flow.options.format {
         Format::Text => {
             let mut text = summary + "\n";
-            text::Page { text: &mut text, depth: 0 }.flow(whole, &mut 0);
+            Page { text: &mut text, depth: 0 }.flow(whole, &mut 0);
             text
         }
         Format::Mermaid => picture::mermaid(&all(plan), &summary),
@@ -49,12 +54,35 @@ fn all<'a>(plan: &'a Plan<'a>) -> Vec<&'a Plan<'a>> {
     [plan].into_iter().chain(plan.inner.iter().flat_map(all)).collect()
 }
 
-/// The user's name for a series, or a made-up one.
-fn name(plan: &Plan, node: NodeId) -> String {
-    let graph = &plan.rated.graph;
-    match graph.nodes.get(node.0).and_then(|node| node.origin.name.as_ref()) {
-        Some(name) => name.to_string(),
-        None => format!("s{}", node.0 + 1),
+/// Text at some depth of indentation.
+struct Page<'a> {
+    text: &'a mut String,
+    depth: usize,
+}
+
+impl Page<'_> {
+    fn inner(&mut self) -> Page<'_> {
+        Page { text: self.text, depth: self.depth + 1 }
+    }
+
+    fn say(&mut self, words: impl Display) {
+        line(self.text, self.depth, format_args!("{words}"));
+    }
+
+    /// A list, on as few lines as hold it. What is repeated stands once.
+    fn items(&mut self, items: Vec<String>) {
+        let mut lines: Vec<String> = Vec::new();
+        for (_, item) in items.iter().enumerate().filter(|&(index, item)| !items[..index].contains(item)) {
+            let item = match items.iter().filter(|other| *other == item).count() {
+                1 => item.clone(),
+                count => format!("{item} ({count} times)"),
+            };
+            match lines.last_mut() {
+                Some(last) if last.len() + item.len() < WIDTH => *last += &format!("; {item}"),
+                _ => lines.push(item),
+            }
+        }
+        lines.into_iter().for_each(|words| self.say(words));
     }
 }
 

@@ -1,28 +1,19 @@
-//! The plan of each loop as text: its start, its nest or machine, and its end.
+//! The plan of each loop as text: what it reads, its outline, and the notes on its speed.
 
-use super::operations::{element, operation, run};
-use super::{choices, line, list, name};
-use crate::graph::{Inputs, NodeId, Primitive, Process, Site, Test};
-use crate::loops::checks::Check;
+use super::names::Names;
+use super::notes::{Notes, UNLESS_LARGE};
+use super::outline::Outline;
+use super::{Page, choices, list};
+use crate::graph::{NodeId, Primitive, Process, Site};
+use crate::loops::hints::Hint;
 use crate::loops::nest::NestPlan;
-use crate::loops::parallel::Filling;
+use crate::loops::parallel::{Filling, ParallelPlan};
+use crate::loops::pipe::PipePlan;
 use crate::loops::schedule::{EnginePlan, SchedulePlan};
 use crate::loops::{FlowPlan, Form, LoopPlan};
 use crate::machine::Machine;
-use crate::nest::strips::Guard;
-use crate::nest::{Demand, Loop, Nest, Statement};
-use crate::passes::Op;
 use crate::plan::Plan;
 use crate::timeline::Entry;
-
-pub struct Page<'a> {
-    pub text: &'a mut String,
-    pub depth: usize,
-}
-
-macro_rules! say {
-    ($page:expr, $($format:tt)*) => { line($page.text, $page.depth, format_args!($($format)*)) };
-}
 
 /// What has been met of a flow so far.
 struct Met<'p> {
@@ -31,10 +22,6 @@ struct Met<'p> {
 }
 
 impl Page<'_> {
-    fn inner(&mut self) -> Page<'_> {
-        Page { text: self.text, depth: self.depth + 1 }
-    }
-
     /// `number` counts the loops so far.
     pub fn flow<'p>(&mut self, whole: &'p FlowPlan<'p>, number: &mut usize) {
         let mut met = Met { loops: *number, in_workers: Vec::new() };
@@ -42,9 +29,12 @@ impl Page<'_> {
         *number = met.loops;
         for inner in met.in_workers {
             match inner.plan.flow.site {
-                Site::Pipeline(nest) => say!(self, "inner pipeline of {}", name(whole.plan, nest)),
-                Site::Branch => say!(self, "branch"),
-                Site::Worker | Site::Statement => say!(self, "inner flow in a worker"),
+                Site::Pipeline(nest) => self.say(format!(
+                    "inner pipeline of {}",
+                    whole.plan.flow.graph[nest].origin.describe().replace('`', "")
+                )),
+                Site::Branch => self.say("branch"),
+                Site::Worker | Site::Statement => self.say("inner flow in a worker"),
             }
             self.inner().flow(inner, &mut 0);
         }
@@ -61,7 +51,7 @@ impl Page<'_> {
                             met.loops += 1;
                             self.outermost(whole.plan, each, form, met.loops);
                         }
-                        None => self.producers(whole.plan, each),
+                        None => self.producers(names(whole.plan, each), each),
                     }
                 }
                 Entry::Item(index) => self.item(whole, *index, met),
@@ -86,290 +76,213 @@ impl Page<'_> {
     }
 
     fn outermost(&mut self, plan: &Plan, each: &LoopPlan, form: &Form, number: usize) {
-        say!(self, "loop {number}{}", heading(plan, form));
-        let (graph, mut inner) = (&each.pass.graph, self.inner());
-        let sinks = graph.select(Op::is_whole_sink);
-        let describe = |&sink: &NodeId| match each.pass.stores.iter().find(|&&(store, _)| store == sink) {
-            Some(&(_, stored)) => format!("buffer of {}", name(plan, stored)),
-            None => graph[sink].origin.call.to_string(),
-        };
-        let names = if sinks.is_empty() { "nothing".to_owned() } else { list(sinks.iter().map(describe)) };
-        if let Some(reason) = graph.keeps_to_one_thread().filter(|_| plan.flow.options.parallel.is_some()) {
-            say!(inner, "one thread, because {reason}");
-        }
-        inner.producers(plan, each);
-        say!(inner, "start {names}");
-        each.start.checks.iter().for_each(|check| say!(inner, "check that {}", choices::check(plan, check)));
-        inner.form(plan, form, &describe);
-        say!(inner, "end {names}");
+        let (names, mut notes) = (names(plan, each), Notes::default());
+        self.say(format!("loop {number}{}", heading(names, form)));
+        let mut inner = self.inner();
+        inner.producers(names, each);
+        notes.checks(&names, &each.start.checks);
+        inner.form(names, form, &mut notes);
+        let is_parallel = plan.flow.options.parallel.is_some();
+        let unsplit = each.pass.graph.keeps_to_one_thread().filter(|_| is_parallel);
+        notes.slow.extend(unsplit.map(|reason| format!("it has one thread, because {reason}")));
+        notes.stores(&names);
+        notes.write(&mut inner);
     }
 
     /// The form that the commonest types get.
-    fn form(&mut self, plan: &Plan, form: &Form, describe: &dyn Fn(&NodeId) -> String) {
-        let hints = match form {
-            Form::Sequential { hints, .. } => hints,
-            Form::Parallel(parallel) => &parallel.hints,
-            Form::Chained { hints, .. } => hints,
+    fn form(&mut self, names: Names, form: &Form, notes: &mut Notes) {
+        let told =
+            |hints: &[Hint]| Vec::from_iter(hints.iter().filter_map(|hint| choices::hint(&names, hint)));
+        let (note, rest) = match form.commonest() {
+            Form::Sequential { hints, schedule, pipe } => {
+                match pipe {
+                    Some(pipe) => self.pipe(names, pipe, notes),
+                    None => self.schedule(names, schedule, notes),
+                }
+                return notes.fast.extend(told(hints));
+            }
+            Form::Parallel(parallel) => {
+                self.parallel(names, parallel, notes);
+                return notes.fast.extend(told(&parallel.hints));
+            }
+            Form::Chained { hints, parts } => {
+                self.parts(names, parts);
+                return notes.fast.extend(told(hints));
+            }
+            Form::Apart { parts, .. } => return self.parts(names, parts),
+            Form::Either { .. } | Form::Guarded { .. } => unreachable!("the commonest types get neither"),
             Form::Counted { streams, rest } => {
-                say!(
-                    self,
-                    "{} is counted, if it is an iterator of a slice",
-                    list(streams.iter().map(|&stream| name(plan, stream)))
-                );
-                return self.form(plan, rest, describe);
+                let streams = list(streams.iter().map(|&stream| names.short(stream)));
+                (format!("{streams} is counted, if it is an iterator of a slice"), rest)
             }
             Form::Derived { derived, rest } => {
-                let positions = choices::derivation(&derived.graph, &derived.derivation);
                 let how = if derived.derivation.is_stream() { "as one stream" } else { "by index" };
-                say!(self, "{} is read {how} from {positions}", name(plan, derived.source));
-                return self.form(plan, rest, describe);
+                (format!("{} is read {how}", choices::derivation(&derived.graph, &derived.derivation)), rest)
             }
             Form::Paired { pairings, rest } => {
-                for each in *pairings {
-                    say!(
-                        self,
-                        "{} is read beside the other input of its join, if it can be read again",
-                        name(plan, each.source)
-                    );
-                }
-                return self.form(plan, rest, describe);
+                let sources = list(pairings.iter().map(|each| names.short(each.source)));
+                (
+                    format!("{sources} is read beside the other input of its join, if it can be read again"),
+                    rest,
+                )
             }
             Form::Lagged { lag, rest } => {
-                say!(
-                    self,
-                    "{} is the two ends of a window of {}, if its elements are `Copy`",
-                    name(plan, lag.ends),
-                    lag.length
-                );
-                return self.form(plan, rest, describe);
+                let (ends, length) = (names.short(lag.ends), lag.length);
+                (format!("{ends} is the two ends of a window of {length}, if its elements are `Copy`"), rest)
             }
-            Form::Guarded { rest, .. } => return self.form(plan, rest, describe),
-            Form::Apart { .. } => &Vec::new(),
-            Form::Either { .. } => return self.form(plan, form.commonest(), describe),
         };
-        hints
-            .iter()
-            .for_each(|hint| say!(self, "{} gets {}", describe(&hint.sink), choices::hint(plan, hint)));
-        if let Form::Sequential { schedule, .. } = form {
-            self.schedule(plan, schedule);
-        } else if let Form::Chained { parts, .. } | Form::Apart { parts, .. } = form {
-            for (number, part) in (1..).zip(parts) {
-                say!(self, "part {number}{}", heading(plan, part));
-                self.inner().form(plan, part, describe);
-            }
-        } else if let Form::Parallel(parallel) = form {
-            self.nest(plan, &parallel.task);
-            for (sink, filling) in &parallel.outputs {
-                let how = match filling {
-                    Filling::InPlace => "each task writes in place",
-                    Filling::InTurn => "each task fills a vector, and any thread copies it",
-                };
-                say!(self, "for {}, {how}", describe(sink));
-            }
-            let sinks = parallel.merge.writers.iter().chain(&parallel.merge.others);
-            say!(
-                self,
-                "merge {}, from tasks of at least {} elements",
-                list(sinks.map(describe)),
-                parallel.grain
-            );
+        notes.fast.push(note);
+        self.form(names, rest, notes);
+    }
+
+    fn parts(&mut self, names: Names, parts: &[Form]) {
+        for (number, part) in (1..).zip(parts) {
+            self.say(format!("part {number}{}", heading(names, part)));
+            let (mut inner, mut notes) = (self.inner(), Notes::default());
+            inner.form(names, part, &mut notes);
+            notes.write(&mut inner);
         }
     }
 
-    fn producers(&mut self, plan: &Plan, each: &LoopPlan) {
+    fn parallel(&mut self, names: Names, parallel: &ParallelPlan, notes: &mut Notes) {
+        notes.fast.push(format!("threads share it, in tasks of at least {} elements", parallel.grain));
+        self.nest(names, &parallel.task, notes);
+        for (&sink, filling) in &parallel.outputs {
+            let sink = names.sink(sink);
+            match filling {
+                Filling::InPlace => notes.fast.push(format!("for {sink}, each task writes in place")),
+                Filling::InTurn => {
+                    notes
+                        .slow
+                        .push(format!("for {sink}, each task fills a vector, and any thread copies it"));
+                }
+            }
+        }
+    }
+
+    fn producers(&mut self, names: Names, each: &LoopPlan) {
         for each in &each.producers {
-            say!(self, "buffer of {}, filled as far as it is read by", name(plan, each.producer.series));
-            self.inner().schedule(plan, &each.schedule);
+            let names = Names { graph: &each.producer.graph, ..names };
+            self.say(format!("buffer of {}, filled as far as it is read", names.short(each.producer.series)));
+            let (mut inner, mut notes) = (self.inner(), Notes::default());
+            inner.schedule(names, &each.schedule, &mut notes);
+            notes.slow.push("it is suspended at each element".to_owned());
+            notes.write(&mut inner);
         }
     }
 
-    fn schedule(&mut self, plan: &Plan, schedule: &SchedulePlan) {
+    fn schedule(&mut self, names: Names, schedule: &SchedulePlan, notes: &mut Notes) {
         for feeder in &schedule.feeders {
-            say!(self, "feeder of {}, suspended at each element", name(plan, feeder.inlet));
-            self.inner().schedule(plan, &feeder.schedule);
+            self.say(format!(
+                "feeder of {}, suspended at each element",
+                inlet(names, schedule, feeder.inlet)
+            ));
+            self.inner().schedule(names, &feeder.schedule, notes);
         }
         match &schedule.engine {
-            EnginePlan::Nest(nest) => self.nest(plan, nest),
-            EnginePlan::Machine(machine, _) => self.machine(plan, machine),
+            EnginePlan::Nest(nest) => self.nest(names, nest, notes),
+            EnginePlan::Machine(machine, regions) => self.machine(names, machine, regions, notes),
         }
         for (link, consumer) in &schedule.consumers {
-            say!(self, "consumer of {}, resumed with each element", name(plan, link.inlet));
-            self.inner().schedule(plan, consumer);
+            self.say(format!(
+                "consumer of {}, resumed with each element",
+                inlet(names, consumer, link.inlet)
+            ));
+            self.inner().schedule(names, consumer, notes);
         }
     }
 
-    fn nest(&mut self, plan: &Plan, nest: &NestPlan) {
+    fn nest(&mut self, names: Names, nest: &NestPlan, notes: &mut Notes) {
+        let names = Names { graph: &nest.nest.graph, ..names };
         if let Some(batches) = &nest.batches {
-            say!(self, "kernel: {}", choices::batches(batches));
+            self.say(format!("kernel: {}", choices::batches(batches)));
         }
-        if nest.jump.is_some() {
-            say!(self, "jump to the end, unless a worker or a drop would notice");
-        }
-        say!(self, "driver: {}", choices::driver(&nest.driver));
-        let root = &nest.nest.root;
-        self.iterations(plan, nest.nest, root);
-        self.checks(plan, &nest.followers);
-        self.block(plan, nest.nest, root, &root.end);
-        self.checks(plan, &nest.checks);
+        notes.driver(&names, nest);
+        self.outline(names, nest, nest.strips().is_some(), notes);
+        notes.checks(&names, nest.followers.iter().chain(&nest.checks).map(|(_, check)| check));
     }
 
-    fn checks(&mut self, plan: &Plan, checks: &[(NodeId, Check)]) {
-        checks.iter().for_each(|(_, check)| say!(self, "check that {}", choices::check(plan, check)));
+    fn outline(&mut self, names: Names, nest: &NestPlan, has_strips: bool, notes: &mut Notes) {
+        let outline = Outline { names, nest: nest.nest, has_strips };
+        outline.write(self);
+        notes.nest(&outline);
     }
 
-    fn body(&mut self, plan: &Plan, nest: &Nest, each: &Loop) {
-        self.iterations(plan, nest, each);
-        self.block(plan, nest, each, &each.end);
-    }
-
-    fn iterations(&mut self, plan: &Plan, nest: &Nest, each: &Loop) {
-        let until =
-            if each.demand.is_always() { String::new() } else { format!(", {}", wanted(nest, &each.demand)) };
-        say!(self, "body at {}{until}", plan.rated.name(each.rate));
-        self.inner().block(plan, nest, each, &each.body);
-    }
-
-    fn block(&mut self, plan: &Plan, nest: &Nest, around: &Loop, block: &[Statement]) {
-        let graph = &nest.graph;
-        for statement in block {
-            match statement {
-                Statement::Run(node) if matches!(graph[*node].primitive, Primitive::Select(_)) => continue,
-                Statement::Run(node) => say!(self, "{}", run(plan, nest, *node)),
-                Statement::Element(_) => continue,
-                Statement::Restart(node) => say!(self, "restart {}", graph[*node].origin.call),
-                Statement::Guard { select, keep, is_offered, .. } => {
-                    let singly = if *is_offered { Guard::Mask } else { Guard::Branch };
-                    let (op, side) = (&graph[*select], usize::from(!keep));
-                    let how =
-                        choices::guard(around.strips.as_ref().map_or(singly, |stage| stage.guard(*select)));
-                    let test = match (op.primitive.clone(), keep) {
-                        (Primitive::Select(Test::Present), _) => "is some",
-                        (_, true) => "holds",
-                        (_, false) => "fails",
-                    };
-                    say!(
-                        self,
-                        "guard {} when {} {test}, by {how}",
-                        plan.rated.name(op.opened[side]),
-                        element(plan, nest, op.series())
-                    );
-                }
-                Statement::Wanted { demand, .. } => say!(self, "{}", wanted(nest, demand)),
-                Statement::Flush { node, .. } => say!(self, "flush {}", graph[*node].origin.call),
-                Statement::Loop(each) => {
-                    let Some(opener) = each.opener else { continue };
-                    let (op, input) = (&graph[opener], element(plan, nest, graph[opener].series()));
-                    if op.unrolls() {
-                        say!(
-                            self,
-                            "{} = {} of {input}, unrolled if those are arrays",
-                            name(plan, opener),
-                            op.origin.call
-                        );
-                        self.inner().block(plan, nest, around, &each.body);
-                        continue;
-                    }
-                    say!(
-                        self,
-                        "inner loop {} = {} of {input}: {}",
-                        name(plan, opener),
-                        op.origin.call,
-                        choices::back_end(each)
-                    );
-                    self.inner().body(plan, nest, each);
-                    continue;
-                }
-                Statement::Runs { runs, end, start } => {
-                    let (op, key) = (&graph[*runs], element(plan, nest, graph[*runs].series()));
-                    say!(self, "when {key} changes, end a run of {}", plan.rated.name(op.opened[0]));
-                    self.inner().block(plan, nest, around, end);
-                    if !start.is_empty() {
-                        say!(self, "and start the next");
-                        self.inner().block(plan, nest, around, start);
-                    }
-                    continue;
-                }
-            }
-            statement.blocks().into_iter().for_each(|block| self.inner().block(plan, nest, around, block));
+    /// A part of a loop between its joins.
+    fn region(&mut self, names: Names, region: &NestPlan, has_strips: bool, notes: &mut Notes) {
+        let (names, graph) = (Names { graph: &region.nest.graph, ..names }, &region.nest.graph);
+        let only_reads =
+            graph.iter().count() == 2 && graph.any(|op| matches!(op.primitive, Primitive::Outlet(_)));
+        if !only_reads {
+            self.say(format!("for each element of {}", sources(names)));
+            self.inner().outline(names, region, has_strips, notes);
         }
     }
 
-    fn machine(&mut self, plan: &Plan, machine: &Machine) {
-        for (index, region) in machine.network.regions.iter().enumerate() {
-            say!(self, "region {}", index + 1);
-            self.inner().body(plan, region, &region.root);
+    fn pipe(&mut self, names: Names, pipe: &PipePlan, notes: &mut Notes) {
+        for (_, region) in pipe.regions.iter().rev() {
+            self.region(names, region, region.strips().is_some(), notes);
         }
-        let joins = list(
-            machine
-                .network
-                .joins
-                .iter()
-                .filter(|join| !matches!(join.op.primitive, Primitive::Process(Process::Relay)))
-                .map(|join| join.op.origin.call.to_string()),
-        );
-        say!(
-            self,
-            "machine of {joins}: {} states, channel depth {}",
-            machine.process.instructions.len(),
-            machine.depth
-        );
-        let inner = self.inner();
-        for (label, instruction) in machine.process.instructions.iter().enumerate() {
-            let next = instruction
-                .next
-                .iter()
-                .map(|next| format!(" L{}", next.0))
-                .collect::<Vec<String>>()
-                .join(" |");
-            let arrow = if next.is_empty() { "" } else { " ->" };
-            say!(inner, "L{label}: {}{arrow}{next}", operation(plan, machine, instruction.operation));
-        }
+        let least = pipe.least;
+        let unless = if pipe.provisos.is_empty() { "" } else { ", or what it reads ahead is not primitive" };
+        notes.fast.push(format!("it takes strips from {least} elements on{UNLESS_LARGE}{unless}"));
+    }
+
+    fn machine(&mut self, names: Names, machine: &Machine, regions: &[NestPlan], notes: &mut Notes) {
+        let joins = machine.network.joins.iter().map(|join| &join.op);
+        let joins = joins.filter(|op| !matches!(op.primitive, Primitive::Process(Process::Relay)));
+        self.say(format!("machine of {}", list(joins.map(|op| op.origin.call.to_string()))));
+        regions.iter().for_each(|region| self.inner().region(names, region, false, notes));
+        notes.machine(&names, machine.process.instructions.len());
     }
 }
 
-/// What follows a loop's number.
-fn heading(plan: &Plan, form: &Form) -> String {
-    let over = |nest: &NestPlan, threads: &str| {
-        format!(
-            " over {}: {threads}{}",
-            plan.rated.name(nest.nest.root.rate),
-            choices::back_end(&nest.nest.root)
-        )
+fn names<'a>(plan: &'a Plan<'a>, each: &LoopPlan<'a>) -> Names<'a> {
+    Names { plan, pass: each.pass, graph: &each.pass.graph }
+}
+
+/// The series that arrives at an inlet of one of a schedule's nests.
+fn inlet(names: Names, schedule: &SchedulePlan, id: NodeId) -> String {
+    let nests = match &schedule.engine {
+        EnginePlan::Nest(nest) => std::slice::from_ref(&**nest),
+        EnginePlan::Machine(_, regions) => regions,
     };
+    let graph = nests.iter().map(|nest| &nest.nest.graph).find(|graph| graph.get(id).is_some());
+    Names { graph: graph.unwrap_or(names.graph), ..names }.short(id)
+}
+
+/// What the outermost loop of a graph reads.
+fn sources(names: Names) -> String {
+    let graph = names.graph;
+    let heads = graph.select(|op| op.inputs.is_empty() && graph.opener(op.rate).is_none());
+    let mut sources = Vec::from_iter(heads.into_iter().map(|head| names.source(head)));
+    sources.dedup();
+    list(sources)
+}
+
+/// What follows a loop's number.
+fn heading(names: Names, form: &Form) -> String {
+    let over = |nest: &NestPlan, threads: &str| {
+        let sources = sources(Names { graph: &nest.nest.graph, ..names });
+        format!(" over {sources}: {threads}{}", choices::outermost(names.plan, nest))
+    };
+    let whole = |how: &str| format!(" over {}: {how}", sources(names));
     match form {
-        Form::Either { .. } => heading(plan, form.commonest()),
+        Form::Either { .. } => heading(names, form.commonest()),
         Form::Counted { rest, .. }
         | Form::Derived { rest, .. }
         | Form::Paired { rest, .. }
         | Form::Guarded { rest, .. }
-        | Form::Lagged { rest, .. } => heading(plan, rest),
-        Form::Chained { .. } => ": in parts, because the inputs of its `chain` share nothing".to_owned(),
-        Form::Apart { .. } => ": in parts, because each consumer can jump to its own elements".to_owned(),
+        | Form::Lagged { rest, .. } => heading(names, rest),
+        Form::Chained { .. } => whole("in parts, because the inputs of its `chain` share nothing"),
+        Form::Apart { .. } => whole("in parts, because each consumer can jump to its own elements"),
         Form::Parallel(parallel) => over(&parallel.task, "parallel "),
+        Form::Sequential { pipe: Some(_), .. } => {
+            whole("strips, because its joins form a tree and may read ahead")
+        }
         Form::Sequential { schedule: SchedulePlan { engine: EnginePlan::Nest(nest), .. }, .. } => {
             over(nest, "")
         }
-        Form::Sequential { pipe: Some(_), .. } => {
-            ": strips, because its joins form a tree and may read ahead; \
-             a machine for short inputs and for large or owning elements"
-                .to_owned()
-        }
-        Form::Sequential { .. } => {
-            ": machine, because the order of its reads depends on the values".to_owned()
-        }
+        Form::Sequential { .. } => whole("machine, because the order of its reads depends on the values"),
     }
-}
-
-fn wanted(nest: &Nest, demand: &Demand) -> String {
-    let term = |term: &std::collections::BTreeSet<NodeId>| {
-        let finishers = term.iter().map(|&finisher| match &nest.graph[finisher] {
-            Op { primitive: Primitive::Outlet(_), .. } => format!(
-                "the consumer of {}",
-                nest.graph[nest.graph[finisher].series()].origin.describe().replace('`', "")
-            ),
-            op => op.origin.call.to_string(),
-        });
-        Vec::from_iter(finishers).join(" and ")
-    };
-    format!("while {} can take more", Vec::from_iter(demand.terms().iter().map(term)).join(", or "))
 }

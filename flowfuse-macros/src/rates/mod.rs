@@ -35,6 +35,10 @@ impl Rated {
         &self.opened[node.0]
     }
 
+    pub fn label(&self, rate: RateId) -> Option<&str> {
+        self.labels.get(&rate).map(String::as_str)
+    }
+
     /// The user's label, or a made-up one.
     pub fn name(&self, rate: RateId) -> String {
         self.labels.get(&rate).cloned().unwrap_or_else(|| {
