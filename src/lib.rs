@@ -194,4 +194,9 @@ pub mod __private {
     #[cfg(feature = "debug-strips")]
     pub use flowfuse_macros::compile_with_strips as compile;
     pub use flowfuse_runtime::private::*;
+
+    /// The operators as methods and functions, for an editor to offer. It is empty in a build.
+    pub mod editor {
+        flowfuse_macros::editor_items!();
+    }
 }

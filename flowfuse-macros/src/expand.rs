@@ -6,21 +6,25 @@ use crate::graph::build::{Built, build};
 use crate::loops::FlowPlan;
 use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
+use crate::rustc::Invocation;
 use crate::syntax::body::{Body, HOLE};
 use crate::syntax::definition::Definition;
 use crate::syntax::enclosure::Enclosure;
 use crate::syntax::jumps::Jumps;
 use crate::syntax::kernel::Head;
 use crate::syntax::{fragments, replace_names, size};
-use crate::{explain, kernel, plan, unfused};
+use crate::{editor, explain, kernel, plan, unfused};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ItemFn;
 
 pub fn compile(input: TokenStream, strips: bool) -> TokenStream {
     match syn::parse2::<Request>(input) {
-        Ok(request) => flow(&request, strips)
-            .unwrap_or_else(|mistake| stub::with_errors(None, &request.runtime, &[mistake])),
+        Ok(request) => {
+            let expansion = flow(&request, strips)
+                .unwrap_or_else(|mistake| stub::with_errors(None, &request.runtime, &[mistake]));
+            if Invocation::current().is_editor { editor::around(&request, expansion) } else { expansion }
+        }
         Err(error) => error.to_compile_error(),
     }
 }

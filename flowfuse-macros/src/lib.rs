@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod editor;
 mod emit;
 mod errors;
 mod expand;
@@ -44,6 +45,13 @@ pub fn compile(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn compile_with_strips(input: TokenStream) -> TokenStream {
     expand::compile(input.into(), true).into()
+}
+
+/// In an editor, the items through which it offers the operators. In a build, nothing.
+#[doc(hidden)]
+#[proc_macro]
+pub fn editor_items(_: TokenStream) -> TokenStream {
+    if rustc::Invocation::current().is_editor { editor::items().into() } else { TokenStream::new() }
 }
 
 #[proc_macro_attribute]

@@ -1,6 +1,7 @@
 //! The options of a flow: `#![scalar]` in a macro, `#[fuse(scalar)]` on a function.
 
 use crate::errors::{ErrorCode, Mistake, Mistakes};
+use crate::rustc::Invocation;
 use darling::FromMeta;
 use darling::ast::NestedMeta;
 use darling::util::{Flag, PathList, SpannedValue};
@@ -42,6 +43,8 @@ pub struct Options {
     pub strips: bool,
     /// Whether run-time errors are returned, as in `try_flow!`.
     pub returns_errors: bool,
+    /// Whether the expansion is for an editor, which wants a type for each name of a series.
+    pub is_for_editor: bool,
     pub speculate: bool,
     pub reassociate: bool,
     /// Where `parallel` was asked for.
@@ -95,6 +98,7 @@ impl Options {
             scalar: written.scalar.is_present(),
             strips: true,
             returns_errors: false,
+            is_for_editor: Invocation::current().is_editor,
             speculate: written.speculate.is_present(),
             reassociate: written.reassociate.is_present() || parallel.is_some(),
             parallel,

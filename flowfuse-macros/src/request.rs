@@ -31,7 +31,7 @@ pub enum Mode {
 pub struct Request {
     pub runtime: TokenStream,
     mode: Ident,
-    definitions: Group,
+    pub definitions: Group,
     pub body: TokenStream,
 }
 

@@ -10,6 +10,8 @@ use std::sync::OnceLock;
 #[derive(Debug, Default, PartialEq)]
 pub struct Invocation {
     pub is_optimised: bool,
+    /// Whether it is that server, whose expansions are only looked at.
+    pub is_editor: bool,
     pub dependencies: Vec<Dependency>,
 }
 
@@ -24,9 +26,9 @@ impl Invocation {
     pub fn current() -> &'static Invocation {
         static CURRENT: OnceLock<Invocation> = OnceLock::new();
         CURRENT.get_or_init(|| {
-            let arguments =
-                std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-            Invocation::parse(arguments.flat_map(with_file_read))
+            let mut arguments = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned());
+            let is_editor = arguments.next().is_some_and(|program| is_macro_server(&program));
+            Invocation { is_editor, ..Invocation::parse(arguments.flat_map(with_file_read)) }
         })
     }
 
@@ -62,6 +64,10 @@ impl Dependency {
             is_flowfuse: file.split(['-', '.']).next() == Some("libflowfuse"),
         }
     }
+}
+
+fn is_macro_server(program: &str) -> bool {
+    Path::new(program).file_name().is_some_and(|name| name.to_string_lossy().starts_with("rust-analyzer"))
 }
 
 /// `@file` stands for the lines of the file.
@@ -105,6 +111,12 @@ mod tests {
             Vec::from_iter(found.iter().map(|each| (&*each.name, each.is_flowfuse))),
             [("fusion", true), ("plain", true), ("other", false), ("proc_macro", false)]
         );
+    }
+
+    #[test]
+    fn an_editor_is_known_by_its_program() {
+        assert!(is_macro_server("/toolchain/libexec/rust-analyzer-proc-macro-srv"));
+        assert!(!is_macro_server("/rust-analyzer/bin/rustc") && !is_macro_server("clippy-driver"));
     }
 
     #[test]

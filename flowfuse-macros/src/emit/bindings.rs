@@ -3,7 +3,7 @@
 use super::fail::Fail;
 use super::names::{self, handle, reader, state, worker};
 use super::sharing;
-use crate::graph::{Binding, Code, Exit, Graph, NodeId, ProcessArgument};
+use crate::graph::{Binding, Code, Exit, Graph, Mention, NodeId, ProcessArgument};
 use crate::operators::Step;
 use crate::passes::lending::{Holds, Leading};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
@@ -66,6 +66,24 @@ impl Binder<'_> {
     }
 
     pub fn bind(&self, node: NodeId, binding: &Binding) -> Bound {
+        let mut bound = self.bind_node(node, binding);
+        if !binding.is_check() {
+            bound.after.extend(self.mentions(&[vec![node], binding.outputs()].concat()));
+        }
+        bound
+    }
+
+    /// For an editor, makes the names of the series that these handles type into variables, in a block of their own.
+    fn mentions(&self, handles: &[NodeId]) -> Option<TokenStream> {
+        let statement = |Mention { name, series, binds }: &Mention| {
+            let own = Some(self.graph[*series].typed_by).filter(|own| handles.contains(own)).map(handle)?;
+            Some(if *binds { quote!(let #name = #own;) } else { quote!(#name;) })
+        };
+        let statements = Vec::from_iter(self.graph.mentions.iter().filter_map(statement));
+        (!statements.is_empty()).then(|| quote!({ #(#statements)* };))
+    }
+
+    fn bind_node(&self, node: NodeId, binding: &Binding) -> Bound {
         let (own, span) = (handle(node), self.graph[node].origin.place.start);
         let (inputs, name) = (&self.graph[node].inputs, &*self.graph[node].origin.call);
         let input = |index: usize| self.handle(inputs[index], span);

@@ -291,10 +291,20 @@ pub struct Label {
     pub series: NodeId,
 }
 
+/// The name of a series, where it is bound or used.
+#[derive(Clone, Debug)]
+pub struct Mention {
+    pub name: Ident,
+    pub series: NodeId,
+    pub binds: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
     pub labels: Vec<Label>,
+    /// In written order, and only for an editor.
+    pub mentions: Vec<Mention>,
 }
 
 impl Graph {

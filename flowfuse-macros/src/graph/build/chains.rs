@@ -60,6 +60,7 @@ impl Builder<'_, '_> {
 
     /// Lowers the last link of a chain, or gives `None` if that is ordinary Rust.
     fn link(&mut self, expr: &mut Expr) -> Lowering<Option<Lowered>> {
+        as_name(expr).into_iter().for_each(|name| self.mention(name, false));
         let meaning = match expr {
             Expr::MethodCall(method) => {
                 let receiver = self.chain(&mut method.receiver);

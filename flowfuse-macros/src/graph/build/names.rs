@@ -2,9 +2,10 @@
 
 use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Code, Declared, Doubt};
+use crate::graph::{Code, Declared, Doubt, Mention};
 use crate::syntax::effects::{self, Context, Effects, Known, Manner, Piece, Use};
 use crate::syntax::names::Variable;
+use proc_macro2::Ident;
 use syn::{Expr, Stmt};
 
 impl Builder<'_, '_> {
@@ -12,6 +13,14 @@ impl Builder<'_, '_> {
         match self.names.meanings.get(variable)? {
             Meaning::Value(value) => value.known.clone(),
             _ => None,
+        }
+    }
+
+    /// Notes where a series is named, so that an editor can show its type there.
+    pub(super) fn mention(&mut self, name: &Ident, binds: bool) {
+        if let Some(&Meaning::Series(series)) = self.meaning(name).filter(|_| self.flow.options.is_for_editor)
+        {
+            self.flow.graph.mentions.push(Mention { name: name.clone(), series, binds });
         }
     }
 

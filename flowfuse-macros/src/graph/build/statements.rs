@@ -259,6 +259,7 @@ impl Builder<'_, '_> {
                     self.flow.graph[node].origin.name.get_or_insert_with(|| name.ident.clone());
                 }
                 self.names.meanings.insert(Variable::of(&name.ident), meaning);
+                self.mention(&name.ident, true);
             }
             (pattern, meaning) => {
                 let problem = format!("this pattern cannot take {} apart", meaning.noun());
