@@ -6,6 +6,7 @@ macro_rules! pages {
     ($($module:ident: $file:literal, $summary:literal;)*) => {$(
         #[doc = $summary]
         #[doc = ""]
+        #[doc = "[cookbook]: crate::manual::cookbook"]
         #[doc = "[custom-operators]: crate::manual::custom_operators"]
         #[doc = "[groups]: crate::manual::groups"]
         #[doc = "[errors]: crate::manual::errors"]
@@ -23,6 +24,7 @@ macro_rules! pages {
 
 pages! {
     tutorial: "tutorial.md", "A first look, for people who know iterators.";
+    cookbook: "cookbook.md", "Everyday jobs, each beside its iterator version.";
     language: "language.md", "Macros, options, statements, rates, passes, guarantees and Cargo features.";
     operators: "operators.md", "The operator reference.";
     nesting: "nesting.md", "`flat_map`, comprehensions and segments.";
