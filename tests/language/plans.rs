@@ -94,7 +94,7 @@ fn each_help_removes_the_cost_that_it_is_given_for() {
         };
     }
     by_option!(speculate, "it can finish early", series(xs).any(p));
-    by_option!(speculate, "it can finish early", series(xs).per(offsets(ends)).any(p).collect());
+    by_option!(speculate, "it can finish early", series(xs).flat_map(|x| 0..x).any(p));
     by_option!(speculate, "a group can finish early", series(xs).group_by(k).map(f).take(2).sum().collect());
     by_option!(speculate, "a machine of", series(xs).filter(p).zip_shortest(series(ys).filter(q)).collect());
     by_option!(reassociate, "slow: on floats", series(xs).filter(p).sum());
@@ -115,6 +115,21 @@ fn each_help_removes_the_cost_that_it_is_given_for() {
         "written to a vector",
         "afresh",
         explain! { #![passes = 2] let s = series(xs); let n = s.map(f).sum(); s.map(f).map(|x| x / n).max() },
+    );
+}
+
+#[test]
+fn a_plan_says_what_stays_slow_on_strips() {
+    let searching = explain! { let s = series(xs); (s.max(), s.find(p)) };
+    assert_mentions(searching, &["slow: find(p) can finish early"]);
+    assert!(!explain! { let s = series(xs); (s.max(), s.find(|&x| x > 0)) }.contains("slow:"));
+    assert_mentions(
+        explain! { stream(xs).merge(series(ys)).collect() },
+        &["slow: any other stream runs as: machine"],
+    );
+    assert_mentions(
+        explain! { series(xs).gather(t).postscan(0, f).max() },
+        &["each index of", "each step of"],
     );
 }
 
@@ -193,8 +208,8 @@ fn inner_loops_and_buffers_are_shown() {
 #[test]
 fn a_split_with_a_join_shows_its_machine() {
     let plan = explain! {
-        let a = stream(xs);
-        (a.dedup().collect(), a.merge(series(ys)).dedup().collect())
+        let a = series(xs);
+        (a.dedup().collect(), a.merge(series(ys)).dedup().find(p))
     };
     assert_mentions(plan, &["machine of merge", "states", "for each element of a", "hands on a"]);
 }

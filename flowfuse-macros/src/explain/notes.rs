@@ -10,7 +10,7 @@ use crate::graph::{Exit, Inner, Inputs, NodeId, Primitive, Process};
 use crate::loops::checks::Check;
 use crate::loops::nest::{Driver, NestPlan};
 use crate::loops::strips::Strips;
-use crate::nest::strips::{Guard, NoStrips};
+use crate::nest::strips::{Guard, NoStrips, Pace, Stage};
 use crate::nest::{Demand, Loop, Nest};
 use crate::operators::{Kind, Reading, Step};
 use crate::passes::Op;
@@ -96,7 +96,7 @@ impl Notes {
             self.slow.push(format!("on floats, {sinks} must keep the order, and so takes one at a time"));
         }
         // A view's sinks are never regrouped, and a stream has no strips for those that are.
-        if totals.iter().any(|&total| graph[total].scope.is_whole()) && !graph.any(Op::is_stream) {
+        if totals.iter().any(|&total| graph[total].scope.is_whole()) && !has_stream(names) {
             self.help.push("`#![reassociate]` lets a sum or product of floats use vectors".to_owned());
         }
         let is_serial = |step: &Step| {
@@ -109,6 +109,13 @@ impl Notes {
         {
             self.slow.push(format!("each index of {steps} is checked, which takes one element at a time"));
         }
+        let finishers =
+            exact_stages(stage).into_iter().flat_map(|exact| exact.wanted.terms().iter().flatten());
+        if let Some(finishers) = calls(names, finishers.copied()) {
+            self.slow.push(format!(
+                "{finishers} can finish early, so what only that needs takes one element at a time"
+            ));
+        }
         if stage.all().iter().any(|stage| !stage.swept().is_empty()) {
             let note =
                 "with a handful of groups, counts and the sums and extremes of integers run under masks";
@@ -119,7 +126,7 @@ impl Notes {
     /// What would remove the reason why a loop has no strips.
     fn refusal(&mut self, names: &Names, nest: &Nest, each: &Loop) {
         let (graph, options) = (&nest.graph, &names.plan.flow.options);
-        let may_speculate = !options.speculate && !graph.any(|op| op.is_stream() || is_fallible(op));
+        let may_speculate = !options.speculate && !has_stream(names) && !graph.any(is_fallible);
         let is_counted = each.opener.is_none_or(|opener| {
             matches!(graph[opener].primitive, Primitive::Segments | Primitive::FlatMap(Inner::Source))
         });
@@ -173,6 +180,18 @@ impl Notes {
             }
         }
     }
+}
+
+/// Whether the loop was written with a stream, even if this form of it takes that for a slice.
+fn has_stream(names: &Names) -> bool {
+    names.pass.graph.any(Op::is_stream)
+}
+
+/// The stages that look before each element whatever the types.
+fn exact_stages(stage: &Stage) -> Vec<&Stage> {
+    let below = stage.compresses.iter().flat_map(|compress| &compress.stages).map(|(_, below)| below);
+    let others = below.chain(stage.branches.iter().map(|branch| &branch.stage)).flat_map(exact_stages);
+    matches!(stage.pace, Pace::Exact).then_some(stage).into_iter().chain(others).collect()
 }
 
 fn is_fallible(op: &Op) -> bool {

@@ -10,7 +10,7 @@ use crate::loops::nest::NestPlan;
 use crate::loops::parallel::{Filling, ParallelPlan};
 use crate::loops::pipe::PipePlan;
 use crate::loops::schedule::{EnginePlan, SchedulePlan};
-use crate::loops::{FlowPlan, Form, LoopPlan};
+use crate::loops::{FlowPlan, Form, LoopPlan, TypeTest};
 use crate::machine::Machine;
 use crate::plan::Plan;
 use crate::timeline::Entry;
@@ -93,6 +93,7 @@ impl Page<'_> {
     fn form(&mut self, names: Names, form: &Form, notes: &mut Notes) {
         let told =
             |hints: &[Hint]| Vec::from_iter(hints.iter().filter_map(|hint| choices::hint(&names, hint)));
+        notes.slow.extend(with_other_streams(names, form));
         let (note, rest) = match form.commonest() {
             Form::Sequential { hints, schedule, pipe } => {
                 match pipe {
@@ -258,6 +259,18 @@ fn sources(names: Names) -> String {
     let mut sources = Vec::from_iter(heads.into_iter().map(|head| names.source(head)));
     sources.dedup();
     list(sources)
+}
+
+/// How a loop runs if its streams are no iterators of slices, where that differs.
+fn with_other_streams(names: Names, form: &Form) -> Option<String> {
+    let Form::Either { test, then, otherwise, .. } = form else { return None };
+    if !matches!(test, TypeTest::AreSlices(..)) {
+        return with_other_streams(names, then).or_else(|| with_other_streams(names, otherwise));
+    }
+    let how = |form: &Form| Some(heading(names, form).rsplit_once(": ")?.1.to_owned());
+    how(otherwise)
+        .filter(|other| Some(other) != how(then).as_ref())
+        .map(|other| format!("any other stream runs as: {other}"))
 }
 
 /// What follows a loop's number.
