@@ -63,7 +63,7 @@ fn a_dot_is_echoed_if_it_follows_a_series() {
         ("let s = series(xs); let s = s.sum(); s.", "series Series.sum"),
         ("series(xs).chunks(2).sum().sum().", "series Series.chunks Series.sum Series.sum"),
         ("let (a, b) = series(xs).unzip(); b.", "series Series.unzip Series."),
-        ("let (a, d) = (series(xs), offsets(o)); d.", "series offsets Descriptor."),
+        ("let (a, d) = (series(xs), offsets(ends)); d.", "series offsets Descriptor."),
         ("move |a: Series<u8>, b: Series<k, u8>| { b. }", "Series."),
         ("each![x; x in 0..n].own().", "Series."),
         ("self::zip(a, b).; 0..ser", "ser"),
