@@ -101,6 +101,7 @@ static SPREAD: [[u8; 8]; 256] = {
     table
 };
 
+#[diagnostic::do_not_recommend]
 impl Source for Validity<'_> {
     type Item = bool;
     type Reader = Self;
