@@ -310,3 +310,32 @@ fn what_a_filter_map_gives_in_a_view_is_stored_lazily_without_a_clone() {
     };
     assert_eq!((got, calls.get()), (vec![Some(1), Some(3), Some(5)], 6));
 }
+
+#[test]
+fn a_lazily_stored_side_of_a_selector_runs_to_the_end_with_its_pass() {
+    let calls = &std::cell::Cell::new(0);
+    let found = flow! {
+        #![passes = 2]
+        let all = series(0..10);
+        let low = mk_sel(all.map(|x| x < 4));
+        let doubled = all.map(|x| x * 2 + calls.replace(calls.get() + 1) / 99).pack(low);
+        let first = doubled.first().unwrap_or(0);
+        combine(low, doubled, all.pack(!low)).any(|x| x == first - 1)
+    };
+    assert_eq!((found, calls.get()), (false, 10));
+}
+
+#[test]
+fn a_chain_reads_a_series_that_is_stored_as_far_as_it_is_read() {
+    let (xs, ys) = ([1, 20], [3, 4, 5]);
+    let got = flow! {
+        #![passes = 2]
+        let (numbers, sevens) = (series(&xs), repeat_n(7, 100));
+        let pairs = sevens.zip_shortest(series(&ys));
+        let floor = pairs.nth(1).map_or(0, |pair| pair.1);
+        let above = pairs.take(600).map(|pair| pair.1 - floor).collect();
+        let total = numbers.chain(sevens).sum();
+        (numbers.filter(|&x| x > floor).sum(), above, total)
+    };
+    assert_eq!(got, (20, vec![-1, 0, 1], 721));
+}

@@ -4,7 +4,7 @@ use flowfuse::{Error, flow, try_flow};
 
 use crate::support::inputs::Misreported;
 use crate::support::panics::{assert_mentions, catch};
-use crate::support::{Calls, at_each_level, sweep_lengths};
+use crate::support::{Calls, at_each_level, sweep_lengths, sweep_sorted_pairs};
 
 #[test]
 fn a_length_error_names_both_sources_and_lengths() {
@@ -228,4 +228,17 @@ fn a_segmented_stream_is_checked_before_a_dedup_gives_up_its_last_element() {
         stream(0..5).per(segments(series([2usize, 2]))).sum().dedup().merge(series([9])).any(|x| x == 5)
     };
     assert!(alone.is_err() && joined.is_err(), "{alone:?} {joined:?}");
+}
+
+#[test]
+fn a_stream_that_falls_short_beside_inner_strips_is_an_error() {
+    let run = |xs: &[i64], steps: i64| {
+        try_flow! { series(xs).zip(stream(0..steps)).flat_map(|(x, n)| series(x..x + n)).collect() }
+    };
+    sweep_sorted_pairs(|xs, _| {
+        let expected = xs.iter().zip(0..).flat_map(|(&x, n)| x..x + n).collect::<Vec<_>>();
+        assert_eq!(run(xs, xs.len() as i64), Ok(expected));
+        assert!(run(xs, xs.len() as i64 + 1).is_err());
+        assert_eq!(run(xs, xs.len() as i64 / 2).is_err(), !xs.is_empty());
+    });
 }

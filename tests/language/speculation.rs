@@ -117,3 +117,15 @@ fn position_stops_counting_at_its_hit() {
         assert_eq!(got, xs.iter().copied().map_while(small).position(|x| x > 50));
     });
 }
+
+#[test]
+fn a_speculated_position_stops_counting_at_its_hit() {
+    let halve = |x: i64| (x != i64::MIN).then_some(x / 2);
+    sweep(|xs| {
+        let found = fused! {
+            #![speculate]
+            series(xs).map_while(halve).position(|x| x % 7 == 3)
+        };
+        assert_eq!(found, xs.iter().copied().map_while(halve).position(|x| x % 7 == 3));
+    });
+}

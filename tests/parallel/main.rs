@@ -12,6 +12,7 @@ mod irregular;
 mod nested_rayon;
 mod outputs;
 mod own_sinks;
+mod passes;
 mod sources;
 mod stack;
 mod threads;
