@@ -1,6 +1,6 @@
 //! QuickHull, the whole algorithm, on points drawn evenly from a square.
 
-#[path = "../examples/quickhull/program.rs"]
+#[path = "../../../examples/quickhull/program.rs"]
 mod program;
 
 use komadori::cmp::{Max, Min};

@@ -1,8 +1,8 @@
 //! TPC-H Q6 alone, and Q1 with Q6, over rows of the `lineitem` table.
 
-#[path = "../examples/tpch/lineitem.rs"]
+#[path = "../../../examples/tpch/lineitem.rs"]
 mod lineitem;
-#[path = "../examples/tpch/queries.rs"]
+#[path = "../../../examples/tpch/queries.rs"]
 #[expect(dead_code, reason = "only the example prints the plan")]
 mod program;
 

@@ -3,7 +3,7 @@
 //! The hand loop reads with `lines()`, as the flow does. The reused-buffer loop shows what is left
 //! to gain by not making a `String` for each line.
 
-#[path = "../examples/file_jobs/program.rs"]
+#[path = "../../../examples/file_jobs/program.rs"]
 mod program;
 
 use std::fs::{self, File};

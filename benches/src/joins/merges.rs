@@ -1,6 +1,6 @@
 //! uniquesUnion and a plain merge, on two sorted lists of the cell's size.
 
-#[path = "../examples/uniques_union/program.rs"]
+#[path = "../../../examples/uniques_union/program.rs"]
 mod program;
 
 use flowfuse::flow;

@@ -1,12 +1,12 @@
 //! Whole programs from the examples: n-queens, Nussinov78, the sieve and Barnes-Hut.
 
-#[path = "../examples/barnes_hut/program.rs"]
+#[path = "../../../examples/barnes_hut/program.rs"]
 mod barnes_hut;
-#[path = "../examples/nussinov/program.rs"]
+#[path = "../../../examples/nussinov/program.rs"]
 mod nussinov;
-#[path = "../examples/queens/program.rs"]
+#[path = "../../../examples/queens/program.rs"]
 mod queens;
-#[path = "../examples/sieve/program.rs"]
+#[path = "../../../examples/sieve/program.rs"]
 mod sieve;
 
 use self::barnes_hut::{Body, Vector, accelerations, barnes_hut_flow, barnes_hut_iterators};

@@ -1,6 +1,6 @@
 //! Segmented sums: by runs of equal keys, and by the rows of a sparse matrix.
 
-#[path = "../examples/sparse_matrix/program.rs"]
+#[path = "../../../examples/sparse_matrix/program.rs"]
 mod sparse;
 
 use std::ops::RangeInclusive;

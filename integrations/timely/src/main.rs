@@ -7,11 +7,11 @@
 
 mod cluster;
 mod dataflow;
-#[path = "tpch/lineitem.rs"]
+#[path = "../../../examples/tpch/lineitem.rs"]
 mod lineitem;
-#[path = "tpch/queries.rs"]
+#[path = "../../../examples/tpch/queries.rs"]
 mod queries;
-#[path = "tpch/report.rs"]
+#[path = "../../../examples/tpch/report.rs"]
 mod report;
 
 use std::error::Error;
