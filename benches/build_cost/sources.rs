@@ -44,6 +44,7 @@ pub fn wide(operators: usize) -> String {
 pub fn merge(ways: usize) -> String {
     let merges = (1..ways).map(|way| format!(".merge(series(lists[{way}]))")).join("");
     format!(
-        "pub fn merge(lists: [&[i64]; {ways}]) -> Vec<i64> {{ flowfuse::flow! {{ series(lists[0]){merges}.collect() }} }}"
+        "pub fn merge(lists: [&[i64]; {ways}]) -> Vec<i64> {{ flowfuse::flow! {{ \
+         series(lists[0]){merges}.collect() }} }}"
     )
 }

@@ -34,7 +34,8 @@ mod unfused;
 
 use proc_macro::TokenStream;
 
-/// An unoptimised crate gets only scalar nests: strips would take longer to compile and, unvectorised, to run.
+/// An unoptimised crate gets only scalar nests: strips would take longer to compile and, unvectorised, to
+/// run.
 #[doc(hidden)]
 #[proc_macro]
 pub fn compile(input: TokenStream) -> TokenStream {

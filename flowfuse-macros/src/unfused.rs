@@ -22,8 +22,8 @@ pub fn warning(flow: &Flow, statements: &[Stmt]) -> Option<Mistake> {
         Some((place, source)) => (place, format!("start this chain with `{source}`")),
         None => (
             statements.first().map_or(Span::call_site().into(), Place::of),
-            "start a chain with a source: `series(&xs)` for `xs.iter().copied()`, `refs(&xs)` for `xs.iter()`, \
-             `series(0..n)` for a range, or `stream(iterator)`"
+            "start a chain with a source: `series(&xs)` for `xs.iter().copied()`, `refs(&xs)` for \
+             `xs.iter()`, `series(0..n)` for a range, or `stream(iterator)`"
                 .to_owned(),
         ),
     };

@@ -187,7 +187,8 @@ impl Reader for BitReader<'_> {
             move |index| {
                 assert!(index < count);
                 let place = offset + index;
-                // SAFETY: the bytes hold all the slice's flags. A check would stay in a loop that needs none of them.
+                // SAFETY: the bytes hold all the slice's flags. A check would stay in a loop that needs
+                // none of them.
                 let byte = unsafe { bytes.get_unchecked(place / 8) };
                 byte >> (place % 8) & 1 != 0
             },

@@ -38,7 +38,9 @@ macro_rules! level {
 
         $(#[target_feature(enable = $feature)])*
         #[inline(never)]
-        fn $run<S, P, A, B, C, D, R>(state: Parcel<S, P>, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R) -> Parcel<R, P> {
+        fn $run<S, P, A, B, C, D, R>(
+            state: Parcel<S, P>, a: A, b: B, c: C, d: D, body: impl FnOnce(Supported, S, (A, B, C, D)) -> R
+        ) -> Parcel<R, P> {
             Parcel(body(Supported($level), state.0, (a, b, c, d)), state.1)
         }
     };
@@ -230,8 +232,8 @@ pub fn strips_pay(count: usize, least: usize, strip: usize) -> bool {
     strip != 0 && count >= least
 }
 
-/// How a loop takes its segments, by their mean length. Each size of vector is a branch on a segment's length.
-/// Where lengths vary, those cost more than wide vectors save on a few dozen elements.
+/// How a loop takes its segments, by their mean length. Each size of vector is a branch on a segment's
+/// length. Where lengths vary, those cost more than wide vectors save on a few dozen elements.
 #[derive(Clone, Copy)]
 pub struct Rows {
     /// Whether the base level is the fastest.
@@ -272,8 +274,8 @@ pub fn dispatch_with<S, A, B, C, D, R>(
     Supported::chosen().run_with(state, workers, body)
 }
 
-/// As [`dispatch_with`], for a loop with a stride. AVX-512 would read its elements by gathers, which are slower
-/// than single loads, so only the kernels that it calls use that level.
+/// As [`dispatch_with`], for a loop with a stride. AVX-512 would read its elements by gathers, which are
+/// slower than single loads, so only the kernels that it calls use that level.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn dispatch_strided<S, A, B, C, D, R>(
     state: S,

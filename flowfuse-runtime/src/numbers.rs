@@ -131,7 +131,9 @@ pub fn is_built_in<T: ?Sized>() -> bool {
         ($id:expr; $($each:ty),*) => { $($id == TypeId::of::<$each>() || $id == TypeId::of::<&$each>())||* };
     }
     let id = typeid::of::<T>();
-    is_one_of!(id; u8, i8, u16, i16, u32, i32, u64, i64, u128, i128, usize, isize, f32, f64, bool, char, str, [u8])
+    is_one_of!(
+        id; u8, i8, u16, i16, u32, i32, u64, i64, u128, i128, usize, isize, f32, f64, bool, char, str, [u8]
+    )
 }
 
 macro_rules! integers {

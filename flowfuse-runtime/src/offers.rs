@@ -47,7 +47,8 @@ pub fn either_side<T>(passes: bool, slot: &mut Option<T>) -> Option<T> {
 /// A copy of one of two primitives, if both are there.
 ///
 /// The optimiser takes out what the two have in common, and forgets that the choice is unpredictable. In a
-/// loop that `is_scalar` it would then make a branch of it, so there it is not shown how the first came about.
+/// loop that `is_scalar` it would then make a branch of it, so there it is not shown how the first came
+/// about.
 #[inline(always)]
 pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>, is_scalar: bool) -> Option<T> {
     if !is_built_in::<T>() {
@@ -57,8 +58,8 @@ pub fn chosen<T>(is_first: bool, first: Option<&T>, second: Option<&T>, is_scala
     Some(select_unpredictable(is_first, if is_scalar { whole(first) } else { first }, second))
 }
 
-/// Whether an element `passes` and is what a search looks for, as one test. The optimiser would branch on each
-/// of the two, and only both together are predictable.
+/// Whether an element `passes` and is what a search looks for, as one test. The optimiser would branch on
+/// each of the two, and only both together are predictable.
 #[inline(always)]
 pub fn hits(passes: bool, flag: Option<bool>) -> bool {
     whole(usize::from(passes & or_neutral(flag, false))) != 0

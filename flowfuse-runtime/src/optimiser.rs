@@ -34,7 +34,9 @@ pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
     #[cfg(all(target_arch = "aarch64", not(miri)))]
     // SAFETY: likewise.
     unsafe {
-        core::arch::asm!("prfm pldl1keep, [{0}]", in(reg) _address, options(readonly, nostack, preserves_flags));
+        core::arch::asm!(
+            "prfm pldl1keep, [{0}]", in(reg) _address, options(readonly, nostack, preserves_flags)
+        );
     }
 }
 

@@ -84,7 +84,9 @@ settled_probes! {
 pub trait Lock {}
 
 macro_rules! locks {
-    ($($(#[$condition:meta])* [$($generics:tt)*] $lock:ty;)*) => {$($(#[$condition])* impl<$($generics)*> Lock for $lock {})*};
+    ($($(#[$condition:meta])* [$($generics:tt)*] $lock:ty;)*) => {
+        $($(#[$condition])* impl<$($generics)*> Lock for $lock {})*
+    };
 }
 locks! {
     [T: Lock + ?Sized] &T;

@@ -88,7 +88,9 @@ macro_rules! composites {
         }
     )*};
     (@agenda $rest:ident) => { $rest };
-    (@agenda $rest:ident $first:ident $($others:ident)*) => { Then<$first, composites!(@agenda $rest $($others)*)> };
+    (@agenda $rest:ident $first:ident $($others:ident)*) => {
+        Then<$first, composites!(@agenda $rest $($others)*)>
+    };
 }
 composites! {
     [T: ?Sized] &T => T;

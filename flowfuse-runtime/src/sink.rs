@@ -28,7 +28,8 @@
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a sink for elements of type `{T}`",
-    note = "`sink` takes a value that implements `flowfuse::Sink<{T}>`; for a closure, use `for_each` or `fold`"
+    note = "`sink` takes a value that implements `flowfuse::Sink<{T}>`; for a closure, use `for_each` \
+        or `fold`"
 )]
 pub trait Sink<T> {
     /// What `s.sink(..)` gives.

@@ -157,7 +157,8 @@ impl Progress {
     pub const UNKNOWN: Progress = Progress { done: 0, total: 0 };
 }
 
-/// A sink of a kernel that takes in a later kernel's otherwise than by [`Merge`], and can then go on where that was.
+/// A sink of a kernel that takes in a later kernel's otherwise than by [`Merge`], and can then go on
+/// where that was.
 pub trait Absorb<W> {
     /// It borrows nothing that the later kernel was given to write to.
     type Part;

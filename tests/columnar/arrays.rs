@@ -9,7 +9,8 @@ use crate::support::{in_case, sweep_lengths};
 /// What null slots hold. To add two overflows.
 pub const POISON: i64 = i64::MIN;
 
-/// Flags that start at bit `offset`, of which about `eighths` in eight are set. The bits around them are not clear.
+/// Flags that start at bit `offset`, of which about `eighths` in eight are set. The bits around them are
+/// not clear.
 pub fn flags(length: usize, offset: usize, eighths: u64) -> BooleanBuffer {
     let own = random(length as u64 + eighths).map(|bits| bits % 8 < eighths).take(length);
     let all = std::iter::repeat_n(true, offset).chain(own).chain([true; 3]);

@@ -19,7 +19,11 @@ fn values_give_an_array_without_nulls() {
         let (all, halves, signs) = fused! {
             let s = series(xs);
             let halves = s.filter(|&x| x > 0).map(|x| x as f32 / 2.0);
-            (s.collect::<Int64Array>(), halves.collect::<Float32Array>(), s.map(|x| x > 0).collect::<BooleanArray>())
+            (
+                s.collect::<Int64Array>(),
+                halves.collect::<Float32Array>(),
+                s.map(|x| x > 0).collect::<BooleanArray>()
+            )
         };
         assert_same(fused! { refs(xs).collect::<Int64Array>() }, all.clone());
         assert_same(all, Int64Array::from(xs.to_vec()));

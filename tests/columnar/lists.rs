@@ -37,14 +37,18 @@ fn check<O: OffsetSizeTrait>(list: &GenericListArray<O>) {
     let child = items::<Int64Array>(list);
     let (all, present, sums) = fused! {
         let rows = series(&child).per(segments(list));
-        let sums = zip(series(validity(list)), rows.flatten().sum()).map(|(is_valid, sum)| is_valid.then_some(sum));
+        let sums = zip(series(validity(list)), rows.flatten().sum())
+            .map(|(is_valid, sum)| is_valid.then_some(sum));
         (rows.collect().collect(), rows.flatten().collect().collect(), sums.collect::<Int64Array>())
     };
     assert_eq!(all, rows);
     assert_eq!(present, Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().copied().flatten()))));
     let wanted = list.iter().map(|row| Some(slots(Some(row?)).into_iter().flatten().sum::<i64>()));
     assert_eq!(sums, Int64Array::from_iter(wanted));
-    let split = flow! { #![parallel] series(items::<Int64Array>(list)).per(segments(&list)).flatten().sum().collect() };
+    let split = flow! {
+        #![parallel]
+        series(items::<Int64Array>(list)).per(segments(&list)).flatten().sum().collect()
+    };
     assert_eq!(split, Vec::from_iter(sums.iter().map(Option::unwrap_or_default)));
 }
 
@@ -130,7 +134,13 @@ fn children_of_other_types() {
     let words =
         list::<i32>(&[1, 3, 4, 5], StringArray::from(vec!["yew", "elm", "ash", "oak", "fir"]), valid());
     let child = words.values().as_string::<i32>();
-    let joined = flow! { stream(item_indices(&words)).map(|i| child.value(i)).per(segments(&words)).collect::<String>().collect() };
+    let joined = flow! {
+        stream(item_indices(&words))
+            .map(|i| child.value(i))
+            .per(segments(&words))
+            .collect::<String>()
+            .collect()
+    };
     assert_eq!(joined, ["elmash", "", "fir"]);
 }
 

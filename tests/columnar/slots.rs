@@ -110,7 +110,9 @@ fn positions_and_early_exits() {
     sweep_numbers(|array| {
         macro_rules! same {
             ($($chain:tt)*) => {
-                assert_eq!(fused! { series(array) $($chain)* }, array.iter() $($chain)*, stringify!($($chain)*));
+                assert_eq!(
+                    fused! { series(array) $($chain)* }, array.iter() $($chain)*, stringify!($($chain)*)
+                );
             };
         }
         same!(.skip(5).flatten().collect::<Vec<_>>());
@@ -191,7 +193,11 @@ fn values_of_every_width() {
         ($($array:ty, $number:ty;)*) => {$(
             let whole = <$array>::from_iter((0..1300).map(|i| (i % 5 > 1).then_some(i as $number)));
             let array = whole.slice(11, 1200);
-            at_each_level(|| assert_eq!(flow! { series(&array).flatten().collect() }, Vec::from_iter(array.iter().flatten())));
+            at_each_level(
+                || assert_eq!(
+                    flow! { series(&array).flatten().collect() }, Vec::from_iter(array.iter().flatten())
+                )
+            );
         )*};
     }
     check! { Int8Array, i8; UInt16Array, u16; Float32Array, f32; Decimal128Array, i128; }
@@ -218,7 +224,9 @@ fn values_go_into_groups_and_slots_can_be_keys() {
         let sums =
             flow! { series(array).flatten().group_by_index(2, |&x| usize::from(x > 0)).sum().collect() };
         assert_eq!(sums, [sum(0), sum(1)]);
-        let sums = flow! { series(array).group_by_index(2, |&x| usize::from(x > Some(0))).flatten().sum().collect() };
+        let sums = flow! {
+            series(array).group_by_index(2, |&x| usize::from(x > Some(0))).flatten().sum().collect()
+        };
         assert_eq!(sums, [sum(0), sum(1)]);
     });
 }

@@ -54,7 +54,8 @@ pub fn check_cuts<K: Kernel<i64, Output: Debug>>(kernel: impl Fn() -> K, flow: i
     });
 }
 
-/// Gives each batch a kernel of its own, merges those from the left or in pairs, and feeds the last batch after that.
+/// Gives each batch a kernel of its own, merges those from the left or in pairs, and feeds the last batch
+/// after that.
 pub fn check_merges<K: MergeKernel<i64, Output: Debug>>(
     kernel: impl Fn() -> K,
     flow: impl Fn(&[i64]) -> K::Output,

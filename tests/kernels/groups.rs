@@ -21,11 +21,22 @@ same_as_flow! { check_merges, s;
     merged_tallies {
         let by_name = s.group_by(|x| (x / 2).to_string());
         let names = by_name.map(|x| x.to_string());
-        zip(by_name.keys(), by_name.sum(), by_name.filter(|x| x % 2 == 0).count(), by_name.min(), names.max()).collect()
+        zip(
+            by_name.keys(),
+            by_name.sum(),
+            by_name.filter(|x| x % 2 == 0).count(),
+            by_name.min(),
+            names.max()
+        ).collect()
     }
     merged_states {
         let by_index = s.group_by_index(250, |x| x + 100 - x.rem_euclid(2));
-        zip(by_index.collect(), by_index.reduce(i64::max), by_index.position(|x| x % 2 == 0), by_index.last()).collect()
+        zip(
+            by_index.collect(),
+            by_index.reduce(i64::max),
+            by_index.position(|x| x % 2 == 0),
+            by_index.last()
+        ).collect()
     }
     merged_views_and_counts {
         let counts = BTreeMap::from_iter(s.counts());

@@ -18,8 +18,12 @@ same_as_flow! { check_cuts, s;
     merged_with_a_source { s.map(i64::abs).running_sum().merge(series(0..500)).dedup().collect() }
     a_set_that_ends_early { s.enumerate().map(|(i, _)| i * 2).intersection(series(0..700)).count() }
     processes [operators(twice)] { (s.twice().skip(1).twice().collect(), s.count()) }
-    segments_into_a_process [operators(twice)] { (s.chunks(50).dedup().concat().twice().take(1000).collect(), s.max()) }
-    inner_pipelines_above_a_join { s.flat_map(|x| series(0..x % 4).map(|i| i + x)).chain(series([0])).collect() }
+    segments_into_a_process [operators(twice)] {
+        (s.chunks(50).dedup().concat().twice().take(1000).collect(), s.max())
+    }
+    inner_pipelines_above_a_join {
+        s.flat_map(|x| series(0..x % 4).map(|i| i + x)).chain(series([0])).collect()
+    }
 }
 
 #[test]

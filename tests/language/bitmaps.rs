@@ -24,7 +24,11 @@ fn flags_are_packed_as_arrow_packs_them() {
         assert_holds(&fused! { series(&flags).collect_bits() }, &flags);
         let odd = xs.iter().filter(|&x| x % 2 != 0).map(|&x| x > 0).collect_vec();
         assert_holds(&fused! { series(xs).filter(|x| x % 2 != 0).map(|x| x > 0).collect_bits() }, &odd);
-        let shared = flow! { #![parallel] #![grain = 1] series(xs).filter(|x| x % 2 != 0).map(|x| x > 0).collect_bits() };
+        let shared = flow! {
+            #![parallel]
+            #![grain = 1]
+            series(xs).filter(|x| x % 2 != 0).map(|x| x > 0).collect_bits()
+        };
         assert_holds(&shared, &odd);
         let rows = fused! { series(&flags).chunks(70).collect_bits().collect() };
         rows.iter().zip_eq(flags.chunks(70)).for_each(|(bits, row)| assert_holds(bits, row));

@@ -112,7 +112,10 @@ fn a_collection_with_only_extend_takes_each_element_as_it_comes() {
     fn generic<C: Default + Extend<i32>>() -> C {
         fused! { series(3..4).collect::<C>() }
     }
-    fused! { #![scalar] series(1..3).inspect(|x| LOG.with_borrow_mut(|log| log.push(-x))).collect::<Logger>() };
+    fused! {
+        #![scalar]
+        series(1..3).inspect(|x| LOG.with_borrow_mut(|log| log.push(-x))).collect::<Logger>()
+    };
     let _: Logger = generic();
     let _: Logger = fused! { series(4..5).collect::<_>() };
     assert_eq!(LOG.take(), [-1, 1, -2, 2, 3, 4]);

@@ -135,9 +135,11 @@ fn a_block_or_a_struct_literal_does_not_run_into_its_neighbour() {
 #[test]
 fn a_question_mark_or_a_return_leaves_the_function() {
     fn numbers(words: &[&str], seen: &mut usize) -> Option<Vec<i32>> {
-        Some(
-            fused! { each![{ *seen += 1; word.parse::<i32>().ok()? }; word in series(words), if !word.is_empty()].collect() },
-        )
+        Some(fused! {
+            each![
+                { *seen += 1; word.parse::<i32>().ok()? }; word in series(words), if !word.is_empty()
+            ].collect()
+        })
     }
     let mut seen = 0;
     assert_eq!((numbers(&["1", "", "x", "3"], &mut seen), seen), (None, 2));
@@ -181,7 +183,10 @@ fn one_with_an_exit_zips_as_a_map_does() {
         Some(flowfuse::flow! {
             let s = series(xs);
             let pairs = s.zip(each![x.checked_sub(1)?; x in s].map(|x| x / 2));
-            zip(pairs, series(names)).inspect(|((x, _), _)| seen.push(*x)).map(|((x, y), name)| (x, y, name)).collect()
+            zip(pairs, series(names))
+                .inspect(|((x, _), _)| seen.push(*x))
+                .map(|((x, y), name)| (x, y, name))
+                .collect()
         })
     }
     let mut seen = Vec::new();

@@ -25,7 +25,10 @@ fn the_elements_before_a_failed_gather_reach_the_sinks_below_a_guard() {
 
         let (mut even, mut odd) = (Vec::new(), Vec::new());
         let outcome = try_flow! {
-            let (yes, no) = series(0..n).gather(&table).filter_map(|x| x.checked_sub(1)).partition(|x| x % 2 == 0);
+            let (yes, no) = series(0..n)
+                .gather(&table)
+                .filter_map(|x| x.checked_sub(1))
+                .partition(|x| x % 2 == 0);
             yes.collect_into(&mut even);
             no.collect_into(&mut odd);
         };

@@ -27,7 +27,9 @@ macro_rules! same_for_each_group {
                     let expected = grouped(xs, |x| x % keys).into_iter().map(|(_, group)| {
                         same_for_each_group!(@plain group.into_iter(), { $($chain)* } $({ $($plain)* })?)
                     });
-                    let results = planned! { loops: 2, buffers: 1; series(xs).group_by(|x| x % keys) $($chain)*.collect() };
+                    let results = planned! {
+                        loops: 2, buffers: 1; series(xs).group_by(|x| x % keys) $($chain)*.collect()
+                    };
                     assert_eq!(results, expected.collect_vec());
                 }
             });
@@ -65,7 +67,9 @@ same_for_each_group! {
     dedup { .map(|x| x > 0).dedup().collect::<Vec<_>>() }
     unique { .map(|x| x % 4).unique().collect::<Vec<_>>() }
     counts { .map(|x| x % 4).counts() }
-    windows { .array_windows::<2>().map(|[a, b]| b - a).max() } => { .tuple_windows().map(|(a, b)| b - a).max() }
+    windows {
+        .array_windows::<2>().map(|[a, b]| b - a).max()
+    } => { .tuple_windows().map(|(a, b)| b - a).max() }
     best_few { .k_smallest(2) } => { .k_smallest(2).collect_vec() }
     arrays { .flat_map(|x| [x, 1]).sum::<i64>() }
     ranges { .flat_map(|x| 0..x % 3).count() }
@@ -163,7 +167,9 @@ fn a_worker_stops_for_each_group_that_has_finished() {
         };
         assert_eq!(found, [(Some(6), 1), (Some(7), 1), (Some(5), 1)]);
         assert_eq!(calls.take(), [0, 1, 2, 3, 4, 5, 6, 7]);
-        let sums: Vec<Option<i32>> = flow! { series(&xs).group_by(|x| x % 2).map(|x| Some(calls.note(x)).filter(|&x| x < 2)).sum().collect() };
+        let sums: Vec<Option<i32>> = flow! {
+            series(&xs).group_by(|x| x % 2).map(|x| Some(calls.note(x)).filter(|&x| x < 2)).sum().collect()
+        };
         assert_eq!((sums, calls.take()), (vec![None, None], vec![0, 1, 2, 3]));
     });
 }
@@ -199,7 +205,10 @@ fn any_series_can_be_grouped() {
             |xs: Vec<i64>| grouped(&xs, |x| x % 5).iter().map(|group| (group.0, group.1.len())).collect_vec();
         macro_rules! check {
             ({ $($series:tt)* }, $plain:expr) => {
-                let results = flow! { let by = $($series)*.group_by(|x| x % 5); by.keys().zip(by.count()).collect() };
+                let results = flow! {
+                    let by = $($series)*.group_by(|x| x % 5);
+                    by.keys().zip(by.count()).collect()
+                };
                 assert_eq!(results, counts($plain.collect()));
             };
         }
@@ -236,7 +245,12 @@ fn by_index_has_exactly_its_groups() {
         }
     });
     let names = vec!["a".to_owned(), "b".to_owned()];
-    let counts = flow! { series(["b", "b"]).group_by_index(names.len(), move |x| usize::from(*x == names[1])).count().collect() };
+    let counts = flow! {
+        series(["b", "b"])
+            .group_by_index(names.len(), move |x| usize::from(*x == names[1]))
+            .count()
+            .collect()
+    };
     assert_eq!(counts, [0, 2]);
 }
 
@@ -309,13 +323,18 @@ fn segments_and_inner_flows_have_groups_of_their_own() {
             by.keys().zip(by.sum()).collect().collect()
         };
         assert_eq!(in_segments, expected);
-        let in_runs = flow! { let s = series(xs); s.per(runs(s.map(|x| x > 0))).group_by(|x| x % 3).keys().count().collect() };
+        let in_runs = flow! {
+            let s = series(xs);
+            s.per(runs(s.map(|x| x > 0))).group_by(|x| x % 3).keys().count().collect()
+        };
         assert_eq!(
             in_runs,
             xs.chunk_by(|a, b| (*a > 0) == (*b > 0)).map(|run| sums(run).len()).collect_vec()
         );
         let in_pipelines = flow! {
-            series(&rows).flat_map(|row| { let by = series(row).group_by(|x| x % 3); by.keys().zip(by.sum()) }).collect()
+            series(&rows)
+                .flat_map(|row| { let by = series(row).group_by(|x| x % 3); by.keys().zip(by.sum()) })
+                .collect()
         };
         assert_eq!(in_pipelines, expected.concat());
     });
@@ -335,7 +354,13 @@ fn keys_and_elements_may_be_owned_and_need_no_clone() {
     let words = ["a".to_owned(), "b".to_owned(), "a".to_owned()];
     assert_eq!(flow! { refs(&words).group_by(|word| word.as_str()).keys().collect() }, ["a", "b"]);
     let mut xs = [1, 2, 3, 4];
-    flow! { refs_mut(&mut xs).group_by(|x| **x % 2).map_accum(0, |total, x| { *total += *x; *x = *total }).concat().count() };
+    flow! {
+        refs_mut(&mut xs)
+            .group_by(|x| **x % 2)
+            .map_accum(0, |total, x| { *total += *x; *x = *total })
+            .concat()
+            .count()
+    };
     assert_eq!(xs, [1, 2, 4, 6]);
 }
 
@@ -357,7 +382,10 @@ fn a_panic_drops_each_element_once() {
     let ledger = Ledger::default();
     assert_fails(|| {
         flow! {
-            series(ledger.make_many(99)).group_by(|x| { fail_if(x.value == 70); x.value % 5 }).collect().collect()
+            series(ledger.make_many(99))
+                .group_by(|x| { fail_if(x.value == 70); x.value % 5 })
+                .collect()
+                .collect()
         }
     });
     ledger.assert_balanced();
@@ -369,7 +397,12 @@ fn counts_and_unique_agree_with_itertools() {
         let all = || xs.iter().copied();
         let results = fused! {
             let s = series(xs);
-            (s.counts(), s.map(|x| x as u8 % 5).counts(), s.unique().collect(), s.unique_by(|x| x % 7).collect())
+            (
+                s.counts(),
+                s.map(|x| x as u8 % 5).counts(),
+                s.unique().collect(),
+                s.unique_by(|x| x % 7).collect()
+            )
         };
         let expected = (
             all().counts(),

@@ -91,7 +91,11 @@ fn the_loop_reads_a_join_whose_input_is_shared() {
         let s = series([1, 1, 4, 4, 4]);
         let merged = s.merge(series([1, 5]));
         let places = merged.per(runs(merged)).dedup().concat();
-        (places.chain(series([0])).collect(), merged.zip_shortest(stream(0..)).count(), s.chain(series([2])).sum())
+        (
+            places.chain(series([0])).collect(),
+            merged.zip_shortest(stream(0..)).count(),
+            s.chain(series([2])).sum()
+        )
     };
     assert_eq!(got, (vec![1, 4, 5, 0], 7, 16));
 }

@@ -104,7 +104,10 @@ fn what_two_workers_share_may_turn_out_to_be_no_cell() {
     let (mut list, mut table) = (Vec::new(), HashMap::new());
     let borrowed = &list;
     let count = flow! {
-        series(0..3).filter(|x| size(borrowed, x) < size(&table, x)).map(|x| size(borrowed, x) + size(&table, x)).count()
+        series(0..3)
+            .filter(|x| size(borrowed, x) < size(&table, x))
+            .map(|x| size(borrowed, x) + size(&table, x))
+            .count()
     };
     list.push(1u8);
     table.insert(1u8, Rc::new(1));

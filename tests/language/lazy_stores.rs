@@ -66,7 +66,11 @@ fn two_stored_series_are_each_read_to_their_own_end() {
         let s = stream(0..);
         let (a, b) = (s.map(|x| a_calls.note(x) + 1), s.map(|x| b_calls.note(x) * 2));
         let total = a.zip(b).take(2).map(|(x, y)| x + y).sum();
-        (a.take(3).fold(total, |t, x| t + x), b.take(5).fold(total, |t, x| t + x), a.zip(b).find(|p| p.0 < total))
+        (
+            a.take(3).fold(total, |t, x| t + x),
+            b.take(5).fold(total, |t, x| t + x),
+            a.zip(b).find(|p| p.0 < total)
+        )
     };
     assert_eq!(got, (11, 25, Some((1, 0))));
     assert_eq!((a_calls.take(), b_calls.take()), (vec![0, 1, 2], vec![0, 1, 2, 3, 4]));
@@ -203,7 +207,10 @@ fn a_view_that_exits_early_keeps_its_place_in_a_later_pass() {
         let (lengths, calls) = (segment_lengths(xs.len()), Calls::new());
         let got = flow! {
             #![passes = 2]
-            let v = series(xs).per(segments(series(&lengths))).map(|x| calls.note(x)).take_while(|&x| x % 5 != 0);
+            let v = series(xs)
+                .per(segments(series(&lengths)))
+                .map(|x| calls.note(x))
+                .take_while(|&x| x % 5 != 0);
             let total = v.concat().sum();
             v.map(|x| x + total).collect().collect()
         };
@@ -252,7 +259,9 @@ fn a_view_of_runs_that_exits_early_keeps_its_place_on_threads_too() {
             flow! {
                 #![passes = 2]
                 $($option)*
-                let v = series([1, 0, 5, 2, 3]).per(runs(series(b"aaabb"))).scan(0, |t, x| { *t += x; (x > 0).then_some(*t) });
+                let v = series([1, 0, 5, 2, 3])
+                    .per(runs(series(b"aaabb")))
+                    .scan(0, |t, x| { *t += x; (x > 0).then_some(*t) });
                 let total = v.concat().sum();
                 v.concat().map(|x| x + total).collect()
             }

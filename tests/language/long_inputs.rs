@@ -36,7 +36,9 @@ fn many_columns_for_a_serial_sink() {
     let count = xs.len() as i64;
     at_each_level(|| {
         let got = fused! {
-            zip(series(&xs), series(0..count), series(&xs), series(5..count + 5)).filter(|row| row.0 > 0).fold(0, step)
+            zip(series(&xs), series(0..count), series(&xs), series(5..count + 5))
+                .filter(|row| row.0 > 0)
+                .fold(0, step)
         };
         assert_eq!(got, expected);
     });

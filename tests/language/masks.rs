@@ -32,7 +32,9 @@ fn each_light_sink_agrees_with_iterators() {
     sweep(|xs| {
         let got = flow! {
             let s = series(xs).filter(|&x| x > 0).map(|x| x & 0xff);
-            let totals = (s.sum(), s.count(), s.fold(1i64, |a, x| a.wrapping_mul(31) ^ x), s.reduce(|a, x| x ^ a >> 1));
+            let totals = (
+                s.sum(), s.count(), s.fold(1i64, |a, x| a.wrapping_mul(31) ^ x), s.reduce(|a, x| x ^ a >> 1)
+            );
             (totals, s.min(), s.max(), s.last(), s.max_by(|a, b| (a & 7).cmp(&(b & 7))), s.collect())
         };
         let s = || xs.iter().filter(|&&x| x > 0).map(|x| x & 0xff);
@@ -138,7 +140,13 @@ fn searches_and_choices_see_only_what_passes() {
     sweep(|xs| {
         let got = flow! {
             let s = series(xs).filter(|&x| x > 0);
-            (s.find(|&x| x & 3 == 1), s.position(|x| x & 7 == 1), s.first(), s.min_by_key(|&x| x & 3), s.count())
+            (
+                s.find(|&x| x & 3 == 1),
+                s.position(|x| x & 7 == 1),
+                s.first(),
+                s.min_by_key(|&x| x & 3),
+                s.count()
+            )
         };
         let s = || xs.iter().copied().filter(|&x| x > 0);
         let (found, place) = (s().find(|&x| x & 3 == 1), s().position(|x| x & 7 == 1));

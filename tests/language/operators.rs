@@ -236,7 +236,12 @@ fn the_substitutes_for_iterator_methods_give_the_same_answers() {
     let got = flowfuse::flow! {
         let s = series(xs);
         let chunks = s.per(runs(s.enumerate().map(|(i, _)| i / 3))).sum().collect();
-        (chunks, (s.first(), s.skip(1).sum()), (s.take(2).sum(), s.skip(2).sum()), (s.skip(3).first(), s.skip(4).sum()))
+        (
+            chunks,
+            (s.first(), s.skip(1).sum()),
+            (s.take(2).sum(), s.skip(2).sum()),
+            (s.skip(3).first(), s.skip(4).sum())
+        )
     };
     let [mut a, mut b, mut c] = [(); 3].map(|()| xs.into_iter());
     assert_eq!(got.0, xs.chunks(3).map(|chunk| chunk.iter().sum()).collect::<Vec<i32>>());

@@ -55,7 +55,13 @@ fn it_goes_beside_other_consumers_and_below_guards() {
         let (whole, sum, kept, early, lent) = fused! {
             let s = series(xs);
             let kept = s.filter(|&x| x > 0);
-            (s.sink(all()), s.sum(), kept.sink(all()), kept.take(40).sink(all()), s.map(|x| (x, 1u8)).sink(all()))
+            (
+                s.sink(all()),
+                s.sum(),
+                kept.sink(all()),
+                kept.take(40).sink(all()),
+                s.map(|x| (x, 1u8)).sink(all())
+            )
         };
         assert_eq!((&*whole, sum, &kept), (xs, xs.iter().sum(), &positive(xs)));
         assert_eq!(early, kept[..kept.len().min(40)]);
@@ -105,7 +111,10 @@ fn it_goes_within_and_below_inner_pipelines() {
     sweep(|xs| {
         let (within, below) = fused! {
             let s = series(xs);
-            (s.map(|x| series(0..x).sink(front(2))).collect(), s.flat_map(|x| series(0..x).map(|y| y * 2)).sink(All(Vec::new())))
+            (
+                s.map(|x| series(0..x).sink(front(2))).collect(),
+                s.flat_map(|x| series(0..x).map(|y| y * 2)).sink(All(Vec::new()))
+            )
         };
         assert_eq!(within, Vec::from_iter(xs.iter().map(|&x| Vec::from_iter((0..x).take(2)))));
         assert_eq!(below, Vec::from_iter(xs.iter().flat_map(|&x| (0..x).map(|y| y * 2))));
@@ -275,7 +284,10 @@ fn one_in_a_branch_runs_only_if_it_is_reached() {
 fn a_sketch_from_another_crate_counts_different_elements() {
     let (many, few) = fused! {
         let s = series(0..60_000u64);
-        (s.map(|x| x / 3).sink(HyperLogLog::new(12)), s.map(|x| (x % 50).to_string()).sink(HyperLogLog::new(12)))
+        (
+            s.map(|x| x / 3).sink(HyperLogLog::new(12)),
+            s.map(|x| (x % 50).to_string()).sink(HyperLogLog::new(12))
+        )
     };
     assert!((many / 20_000.0 - 1.0).abs() < 0.05 && (few - 50.0).abs() < 2.5, "{many}, {few}");
 }

@@ -117,7 +117,10 @@ fn its_items_are_its_own() {
         s.map(|x| clamp!(x)).map(show)
     }
     let (show, pick) = (|text: String| text + "!", std::cmp::max);
-    let got = flow! { #![operators(clamp)] series([1, 5, 500]).filter(|&x| pick(x, 0) > LIMIT).clamp().map(show).collect() };
+    let got = flow! {
+        #![operators(clamp)]
+        series([1, 5, 500]).filter(|&x| pick(x, 0) > LIMIT).clamp().map(show).collect()
+    };
     assert_eq!(got, ["5 of 100!", "100 of 100!"]);
 }
 
@@ -165,7 +168,12 @@ fn a_name_means_what_it_does_where_the_pipeline_is_defined() {
     let got = flow! {
         #![operators(lib::twice, step, scaled, described, lib::inner::relative)]
         let s = series([weigh(-1)]).map(|x| x + BASE);
-        (s.described(&lib::Limits { cut: 11 }), s.twice().step().sum(), s.scaled().sum() + SCALE, s.relative().sum())
+        (
+            s.described(&lib::Limits { cut: 11 }),
+            s.twice().step().sum(),
+            s.scaled().sum() + SCALE,
+            s.relative().sum()
+        )
     };
     assert_eq!(got, (vec!["1000 10000 true".to_owned()], 101, 102, 5));
 }
@@ -225,7 +233,10 @@ fn a_module_of_the_caller_serves_only_where_the_home_has_none() {
             x + 1
         }
     }
-    let got = flow! { #![operators(lib::shifted, lib::sent_abroad)] series([4]).shifted().sent_abroad().map(util::shift).sum() };
+    let got = flow! {
+        #![operators(lib::shifted, lib::sent_abroad)]
+        series([4]).shifted().sent_abroad().map(util::shift).sum()
+    };
     assert_eq!(got, -53);
 }
 
@@ -248,7 +259,12 @@ fn its_signature_gives_the_types() {
         #![operators(mask, doubled, parsed)]
         let (pairs, wide) = series(["1", "x", "300", "2"]).parsed::<u8, 2>();
         let shifted = series([200]).doubled::<u8>().collect();
-        format!("{} {shifted:?} {:?} {:?}", series([0, 31]).mask(), pairs.collect(), wide.last().map(|x| size_of_val(&x)))
+        format!(
+            "{} {shifted:?} {:?} {:?}",
+            series([0, 31]).mask(),
+            pairs.collect(),
+            wide.last().map(|x| size_of_val(&x))
+        )
     };
     assert_eq!(text, "2147483649 [144] [[1, 2]] Some(2)");
 }

@@ -11,7 +11,9 @@ same_as_iterator! {
     find_map { .find_map(|x| (x % 7 == 3).then_some(x / 7)) }
     positions { .positions(|x| x % 3 == 0).collect::<Vec<_>>() }
     positions_below_a_skip { .skip(3).positions(|x| x > 0).last() }
-    positions_of_positions { .skip(2).step_by(3).map(|x| x ^ 1).take(300).enumerate().skip(1).step_by(2).collect::<Vec<_>>() }
+    positions_of_positions {
+        .skip(2).step_by(3).map(|x| x ^ 1).take(300).enumerate().skip(1).step_by(2).collect::<Vec<_>>()
+    }
     last_of_a_stride { .step_by(5).last() }
     count_of_a_stride { .skip(4).step_by(5).count() }
 }
@@ -125,7 +127,9 @@ fn a_zip_with_one_counted_side_needs_no_machine() {
                 fused! { series(ys.to_vec()).zip_shortest(series(xs).filter(|x| x & 1 == 1)).collect() };
             assert_eq!(owned, first);
             let nested = fused! {
-                series(ys).zip_shortest(series(xs).flat_map(|x| series(0..x & 3).map(move |y| x ^ y))).collect()
+                series(ys)
+                    .zip_shortest(series(xs).flat_map(|x| series(0..x & 3).map(move |y| x ^ y)))
+                    .collect()
             };
             assert_eq!(
                 nested,
@@ -241,7 +245,11 @@ fn guards_by_place_take_zips_and_references_where_they_lie() {
         let got = fused! {
             let s = refs(xs).zip(series(xs)).zip(series(0..xs.len()));
             let rest = s.skip_while(|&(_, at)| at < 70).take_while(|&((x, _), at)| at < 900 || *x > 0);
-            (rest.collect(), s.step_by(3).last(), s.map_while(|((_, x), at)| (at < 600).then_some(x)).collect())
+            (
+                rest.collect(),
+                s.step_by(3).last(),
+                s.map_while(|((_, x), at)| (at < 600).then_some(x)).collect()
+            )
         };
         let rest = triples()
             .skip_while(|&(_, at)| at < 70)
@@ -257,7 +265,14 @@ fn a_change_that_a_guard_makes_through_a_cell_in_a_zip_is_kept() {
     let mark = |(cell, _): &(std::cell::Cell<u32>, u32)| cell.replace(1) == 0;
     let (marked, all) = flow! {
         let numbers = series(0..1000u32);
-        (numbers.map(|_| std::cell::Cell::new(0)).zip(numbers).take_while(mark).map(|(cell, _)| cell.get()).sum(), numbers.count())
+        (
+            numbers.map(|_| std::cell::Cell::new(0))
+                .zip(numbers)
+                .take_while(mark)
+                .map(|(cell, _)| cell.get())
+                .sum(),
+            numbers.count()
+        )
     };
     assert_eq!((marked, all), (1000, 1000));
 }

@@ -11,7 +11,8 @@ fn one_that_owns_what_it_uses_is_an_iterator() {
     macro_rules! pairs {
         ($entry:ident) => {
             flowfuse::$entry! {
-                let products = series(1..4).flat_map(|x| series(0..x).filter(|y| y % 2 == 0).map(|y| x * 10 + y));
+                let products = series(1..4)
+                    .flat_map(|x| series(0..x).filter(|y| y % 2 == 0).map(|y| x * 10 + y));
                 products.zip_shortest(stream(0..)).collect()
             }
         };

@@ -23,7 +23,11 @@ fn each_type_of_number_keeps_its_order() {
             let (kept, rejected): (Vec<_>, Vec<_>) = numbers().partition(|&x| x > 9 as $number);
             let got = fused! {
                 let (kept, rejected) = series($xs).map(|x| x as $number).partition(|&x| x > 9 as $number);
-                (kept.collect(), rejected.collect(), rejected.fold(1, |hash: u64, x| hash.rotate_left(5) ^ x as u64))
+                (
+                    kept.collect(),
+                    rejected.collect(),
+                    rejected.fold(1, |hash: u64, x| hash.rotate_left(5) ^ x as u64)
+                )
             };
             let hash = rejected.iter().fold(1, |hash: u64, &x| hash.rotate_left(5) ^ x as u64);
             assert_eq!(got, (kept, rejected, hash));

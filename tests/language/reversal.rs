@@ -7,7 +7,13 @@ use itertools::Itertools;
 same_as_iterator! {
     reversed { .rev().collect::<Vec<_>>() }
     twice { .rev().map(|x| x ^ 1).rev().collect::<Vec<_>>() }
-    through_guards { .map(|x| x / 2).filter(|x| x % 3 != 0).filter_map(|x| (x > 0).then_some(x)).rev().collect::<Vec<_>>() }
+    through_guards {
+        .map(|x| x / 2)
+        .filter(|x| x % 3 != 0)
+        .filter_map(|x| (x > 0).then_some(x))
+        .rev()
+        .collect::<Vec<_>>()
+    }
     above_positions { .rev().skip(3).step_by(2).enumerate().take(300).collect::<Vec<_>>() }
     into_a_search { .rev().position(|x| x & 127 == 5) }
 }
@@ -52,7 +58,11 @@ fn beside_a_forward_consumer_it_reads_the_source_again() {
         let mirrored =
             planned! { loops: 1, buffers: 0; #![passes = 2] let s = series(xs); s.zip(s.rev()).collect() };
         assert_eq!(mirrored, xs.iter().copied().zip(xs.iter().copied().rev()).collect_vec());
-        let both = flow! { #![passes = 2] let s = series(xs.to_vec()); (s.collect(), s.map(|x| !x).rev().collect()) };
+        let both = flow! {
+            #![passes = 2]
+            let s = series(xs.to_vec());
+            (s.collect(), s.map(|x| !x).rev().collect())
+        };
         assert_eq!(both, (xs.to_vec(), xs.iter().map(|x| !x).rev().collect_vec()));
     });
 }
@@ -63,7 +73,10 @@ fn below_a_state_or_a_stream_it_reads_a_buffer() {
         let numbered =
             planned! { loops: 2, buffers: 1; #![passes = 2] series(xs).enumerate().rev().take(40).collect() };
         assert_eq!(numbered, xs.iter().copied().enumerate().rev().take(40).collect_vec());
-        let odd = flow! { #![passes = 2] stream(xs.iter().filter(|&x| x % 2 != 0)).copied().rev().rev().rev().collect() };
+        let odd = flow! {
+            #![passes = 2]
+            stream(xs.iter().filter(|&x| x % 2 != 0)).copied().rev().rev().rev().collect()
+        };
         assert_eq!(odd, xs.iter().copied().filter(|x| x % 2 != 0).rev().collect_vec());
     });
     let names = flow! { #![passes = 2] stream(["a", "b"].map(String::from)).rev().collect() };

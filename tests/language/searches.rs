@@ -15,7 +15,9 @@ macro_rules! everywhere {
             sweep(|xs| {
                 let (all, odd) = (|| xs.iter().copied(), || xs.iter().copied().filter(|x| x & 3 != 0));
                 assert_eq!(fused! { series(xs) $($chain)* }, all() $($chain)*);
-                assert_eq!(fused! { let s = series(xs); (s $($chain)*, s.max()) }, (all() $($chain)*, all().max()));
+                assert_eq!(
+                    fused! { let s = series(xs); (s $($chain)*, s.max()) }, (all() $($chain)*, all().max())
+                );
                 assert_eq!(fused! { series(xs).filter(|x| x & 3 != 0) $($chain)* }, odd() $($chain)*);
                 let shared = fused! { let s = series(xs).filter(|x| x & 3 != 0); (s.count(), s $($chain)*) };
                 assert_eq!(shared, (odd().count(), odd() $($chain)*));
@@ -46,7 +48,9 @@ everywhere! {
     scan { .scan(0, |count, x| { *count += 1; (*count < 530).then_some(x) }).min() }
     map_while { .map_while(|x| (x & 511 != 5).then_some(x ^ 1)).collect::<Vec<_>>() }
     map_while_that_may_panic { .map_while(|x| ((x / 2 + 1) & 511 != 5).then_some(x)).last() }
-    scan_to_a_vector { .scan(0, |total, x| { *total ^= x; (*total & 1023 != 5).then_some(*total) }).collect::<Vec<_>>() }
+    scan_to_a_vector {
+        .scan(0, |total, x| { *total ^= x; (*total & 1023 != 5).then_some(*total) }).collect::<Vec<_>>()
+    }
     reduce { .reduce(|a, x| a.wrapping_mul(3) ^ x) }
     first_of_the_least_keys { .enumerate().min_by_key(|&(_, x)| x & 15) }
     last_of_the_greatest { .enumerate().max_by(|a, b| (a.1 & 15).cmp(&(b.1 & 15))) }
@@ -67,7 +71,11 @@ fn windows_and_chunks_of_a_column() {
         let odd = xs.iter().copied().filter(|x| x & 1 == 1).collect_vec();
         let (windows, singles, chunks) = fused! {
             let s = series(xs).filter(|x| x & 1 == 1);
-            (s.array_windows::<3>().collect(), s.array_windows::<1>().count(), s.array_chunks::<5>().collect())
+            (
+                s.array_windows::<3>().collect(),
+                s.array_windows::<1>().count(),
+                s.array_chunks::<5>().collect()
+            )
         };
         assert_eq!(windows, odd.windows(3).map(|w| [w[0], w[1], w[2]]).collect_vec());
         assert_eq!((singles, &chunks[..]), (odd.len(), odd.as_chunks::<5>().0));
@@ -80,7 +88,11 @@ fn a_worker_that_could_notice_stops_at_the_exit() {
         let (above, below) = (Calls::new(), Calls::new());
         let found = fused! {
             let s = series(0..2000);
-            (s.sum(), s.map(|x| above.note(x)).any(|x| x == 700), s.take_while(|&x| x != 900).map(|x| below.note(x)).count())
+            (
+                s.sum(),
+                s.map(|x| above.note(x)).any(|x| x == 700),
+                s.take_while(|&x| x != 900).map(|x| below.note(x)).count()
+            )
         };
         assert_eq!(found, (1_999_000, true, 900));
         assert_eq!((above.take(), below.take()), ((0..=700).collect_vec(), (0..900).collect_vec()));
@@ -136,7 +148,10 @@ fn a_harmless_worker_may_name_constants_and_packed_fields() {
     #[repr(C, packed)]
     struct Header(u8, u32);
     let header = Header(0, 800);
-    let found = flow! { let s = series(0..2000); (s.position(|x| x == LIMIT), s.find(|&x| Some(x) == Some(header.1))) };
+    let found = flow! {
+        let s = series(0..2000);
+        (s.position(|x| x == LIMIT), s.find(|&x| Some(x) == Some(header.1)))
+    };
     assert_eq!((found, header.0), ((Some(700), Some(800)), 0));
 }
 
@@ -202,7 +217,11 @@ fn searches_of_overlapping_sources_share_no_trunk() {
     sweep(|xs| {
         let found = fused! {
             let (a, b, c) = (series(xs), series(xs), series(xs));
-            (a.zip(b).position(|(x, y)| x & y & 255 == 3), b.zip(c).any(|(x, y)| x != y), c.zip(a).all(|(x, y)| x == y))
+            (
+                a.zip(b).position(|(x, y)| x & y & 255 == 3),
+                b.zip(c).any(|(x, y)| x != y),
+                c.zip(a).all(|(x, y)| x == y)
+            )
         };
         assert_eq!(found, (xs.iter().position(|x| x & 255 == 3), false, true));
     });

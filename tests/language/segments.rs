@@ -314,7 +314,9 @@ fn segments_above_an_exit_keep_their_strips() {
         let most = |row: &[i64], count: usize| row.iter().take(count).copied().max();
         let got = fused! { series(xs).per(segments(series(lengths))).max().position(|most| most > Some(90)) };
         assert_eq!(got, rows.iter().position(|row| most(row, usize::MAX) > Some(90)));
-        let got = fused! { series(xs).per(segments(series(lengths))).take(2).max().position(|most| most > Some(90)) };
+        let got = fused! {
+            series(xs).per(segments(series(lengths))).take(2).max().position(|most| most > Some(90))
+        };
         assert_eq!(got, rows.iter().position(|row| most(row, 2) > Some(90)));
     });
 }

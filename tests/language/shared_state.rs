@@ -16,7 +16,11 @@ fn a_filter_sees_what_the_map_below_it_did_to_the_element_before() {
     sweep_lengths(|n| {
         let (seen, locked) = (RefCell::new(HashSet::new()), Mutex::new(HashSet::new()));
         let by_cell = fused! {
-            series(0..n).map(|x| x % 5).filter(|x| !seen.borrow().contains(x)).map(|x| seen.borrow_mut().insert(x)).count()
+            series(0..n)
+                .map(|x| x % 5)
+                .filter(|x| !seen.borrow().contains(x))
+                .map(|x| seen.borrow_mut().insert(x))
+                .count()
         };
         let by_lock = fused! {
             let fresh = series(0..n).map(|x| x % 5).filter(|x| !locked.lock().unwrap().contains(x));
@@ -52,7 +56,9 @@ fn the_type_decides_where_the_syntax_does_not() {
         let (calls, counter) = (std::rc::Rc::new(RefCell::new(Vec::new())), &AtomicUsize::new(0));
         fused! { series(0..n).filter(|&x| note(&calls, x) < n).map(|x| note(&calls, x)).collect() };
         assert_eq!(calls.take(), Vec::from_iter((0..2 * n).map(|x| x / 2)));
-        let got = fused! { series(0..n).filter(|_| bump(counter).is_multiple_of(2)).map(|_| bump(counter)).collect() };
+        let got = fused! {
+            series(0..n).filter(|_| bump(counter).is_multiple_of(2)).map(|_| bump(counter)).collect()
+        };
         assert_eq!(got, Vec::from_iter((0..n).map(|x| 2 * x + 1)));
     });
 }

@@ -10,7 +10,16 @@ fn they_give_what_iterators_give() {
     sweep(|xs| {
         let chained = || xs.iter().chain(xs.iter().rev());
         assert_eq!(
-            fused! { stream(chained()).cloned().enumerate().skip(3).map(|(at, x)| x ^ at as i64).step_by(2).take(400).collect() },
+            fused! {
+                stream(chained())
+                    .cloned()
+                    .enumerate()
+                    .skip(3)
+                    .map(|(at, x)| x ^ at as i64)
+                    .step_by(2)
+                    .take(400)
+                    .collect()
+            },
             chained()
                 .cloned()
                 .enumerate()
@@ -48,7 +57,9 @@ fn they_need_no_machine_and_jump_as_the_iterator_does() {
 fn workers_above_them_see_every_element_that_is_pulled() {
     let (pulls, calls) = (Cell::new(0), Cell::new(0));
     let counted = || (0..100).inspect(|_| pulls.set(pulls.get() + 1));
-    let got = flow! { stream(counted()).inspect(|_| calls.set(calls.get() + 1)).skip(10).step_by(7).take(3).collect() };
+    let got = flow! {
+        stream(counted()).inspect(|_| calls.set(calls.get() + 1)).skip(10).step_by(7).take(3).collect()
+    };
     assert_eq!((got, pulls.take(), calls.take()), (vec![10, 17, 24], 25, 25));
     let pairs = flow! { stream(counted()).zip_shortest(series(0..40)).count() };
     assert_eq!((pairs, pulls.take()), (40, 41));

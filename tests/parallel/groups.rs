@@ -36,18 +36,28 @@ same_as_sequential! {
     }
     sinks_that_merge |xs, keys| {
         let by = series(xs).group_by(|x| (x % keys).to_string());
-        zip(by.keys(), by.collect(), by.first(), by.position(|x| x > 80), by.k_largest(2), by.last()).collect()
+        zip(by.keys(), by.collect(), by.first(), by.position(|x| x > 80), by.k_largest(2), by.last())
+            .collect()
     }
     sinks_that_keep_their_order |xs, keys| {
         let by = series(xs).group_by(|x| x % keys);
         let floats = by.map(|x| (x as f64).sqrt().max(0.1)).sum().map(f64::to_bits);
-        zip(floats, by.fold(0i64, |a, x| a.wrapping_mul(3) ^ x), by.reduce(|a, b| a / 2 - b), by.collect_scan(|a, b| a ^ b))
+        zip(
+            floats,
+            by.fold(0i64, |a, x| a.wrapping_mul(3) ^ x),
+            by.reduce(|a, b| a / 2 - b),
+            by.collect_scan(|a, b| a ^ b)
+        )
             .fold(Vec::new(), |mut all, group| { all.push(group); all })
     }
     operators_with_a_state |xs, keys| {
         let s = series(xs);
         let by = s.group_by(|x| x % keys);
-        (by.running_sum().concat().collect(), by.chunks(3).sum().max().collect(), s.collect_scan(|a, b| a + b))
+        (
+            by.running_sum().concat().collect(),
+            by.chunks(3).sum().max().collect(),
+            s.collect_scan(|a, b| a + b)
+        )
     }
     inner_loops |xs, keys| {
         series(xs).flat_map(|x| 0..x % 3 * keys).group_by(|x| x % 7).flat_map(|x| [x, 1]).sum().collect()

@@ -34,7 +34,10 @@ fn take_up_jobs() {
 #[test]
 fn a_waiting_worker_is_not_buried() {
     let found = with_jobs_left(|| {
-        flow! { #![parallel] series(0..usize::MAX).inspect(|&i| if i == 0 { take_up_jobs() }).find(|&i| i >= 20_000) }
+        flow! {
+            #![parallel]
+            series(0..usize::MAX).inspect(|&i| if i == 0 { take_up_jobs() }).find(|&i| i >= 20_000)
+        }
     });
     assert_eq!(found, Some(20_000));
 }

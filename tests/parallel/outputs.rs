@@ -27,7 +27,13 @@ fn owning_elements_keep_their_order_and_the_slots_beyond_stay() {
             #![parallel]
             let s = series(xs).map(|x| x.to_string());
             let short = s.filter(|text| text.len() < 3);
-            (s.collect(), short.collect(), s.collect_into(&mut appended), s.write_to(&mut all), short.write_to(&mut some))
+            (
+                s.collect(),
+                short.collect(),
+                s.collect_into(&mut appended),
+                s.write_to(&mut all),
+                short.write_to(&mut some)
+            )
         };
         let texts = Vec::from_iter(xs.iter().map(i64::to_string));
         let short = Vec::from_iter(texts.iter().filter(|text| text.len() < 3).cloned());
@@ -78,7 +84,10 @@ fn a_panic_drops_each_element_once_and_leaves_those_before_it() {
 #[test]
 fn an_error_comes_before_a_length_that_no_memory_holds() {
     on_each_pool(|| {
-        let got = try_flow! { #![parallel] series(0..usize::MAX / 16).map(|at| at / 20_000).gather(&[7u64]).collect() };
+        let got = try_flow! {
+            #![parallel]
+            series(0..usize::MAX / 16).map(|at| at / 20_000).gather(&[7u64]).collect()
+        };
         assert_mentions(got.unwrap_err(), &["the index is 1"]);
     });
 }

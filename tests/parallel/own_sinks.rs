@@ -13,7 +13,11 @@ fn its_parts_are_merged_in_order() {
         let (whole, kept, rows) = fused! {
             #![parallel]
             let s = series(xs);
-            (s.sink(all()), s.filter(|&x| x > 0).map(Box::new).sink(all()), s.chunks(100).sink(all()).collect())
+            (
+                s.sink(all()),
+                s.filter(|&x| x > 0).map(Box::new).sink(all()),
+                s.chunks(100).sink(all()).collect()
+            )
         };
         assert_eq!(whole, xs);
         assert_eq!(kept, Vec::from_iter(xs.iter().copied().filter(|&x| x > 0).map(Box::new)));
@@ -73,7 +77,10 @@ fn its_blocks_do_not_depend_on_the_threads() {
             #![parallel]
             #![grain = 1]
             let s = series(0..40_000);
-            (s.map(Unique::new).sink(Shape(0, None)), s.filter(|x| !(8000..30_000).contains(x)).sink(Shape(0, None)))
+            (
+                s.map(Unique::new).sink(Shape(0, None)),
+                s.filter(|x| !(8000..30_000).contains(x)).sink(Shape(0, None))
+            )
         };
         assert_eq!((&*whole, &*gapped), ("((((8192 8192) 8192) 8192) 7232)", "((8000 2768) 7232)"));
         let long = flow! { #![parallel] #![grain = 20_000] series(0..40_000).sink(Shape(0, None)) };

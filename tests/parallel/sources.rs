@@ -30,7 +30,10 @@ fn a_function_with_state_is_called_in_order() {
 fn its_elements_need_not_be_send() {
     on_each_pool(|| {
         let mut next = counter();
-        let got = flow! { #![parallel] series(flowfuse::generate(20_000, move |i| Rc::new(next(i)))).map(|x| *x).max() };
+        let got = flow! {
+            #![parallel]
+            series(flowfuse::generate(20_000, move |i| Rc::new(next(i)))).map(|x| *x).max()
+        };
         assert_eq!(got, Some(20_000));
     });
 }

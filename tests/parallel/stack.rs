@@ -33,7 +33,12 @@ fn large_elements_are_reduced() {
     let checks: [&(dyn Fn() -> Option<u32> + Sync); 3] = [
         &|| fused! { #![parallel] series(0..9001).filter(rare).map(table).reduce(|_, b| b).map(|t| t[0]) },
         &|| fused! { #![parallel] series(0..9001).filter(rare).map(table).max().map(|t| t[0]) },
-        &|| fused! { #![parallel] series(0..9001).filter(rare).map(table).find(|t| t[0] > 8000).map(|t| t[0]) },
+        &|| {
+            fused! {
+                #![parallel]
+                series(0..9001).filter(rare).map(table).find(|t| t[0] > 8000).map(|t| t[0])
+            }
+        },
     ];
     on_each_pool(|| checks.iter().for_each(|check| assert_eq!(check(), Some(9000))));
 }

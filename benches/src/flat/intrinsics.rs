@@ -17,7 +17,8 @@ impl Output {
     #[target_feature(enable = "avx512f,popcnt")]
     #[inline]
     fn push(&mut self, keep: __mmask8, values: __m512i) {
-        // SAFETY: no more elements are pushed than `new` was told, and the length covers only those that are kept.
+        // SAFETY: no more elements are pushed than `new` was told, and the length covers only those that
+        // are kept.
         unsafe {
             let end = self.0.as_mut_ptr().add(self.0.len());
             _mm512_storeu_epi64(end, _mm512_mask_compress_epi64(values, keep, values));

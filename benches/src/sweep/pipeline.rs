@@ -54,15 +54,16 @@ impl Pipeline {
         let Pipeline { input, output, constants, .. } = self;
         let function = |name: &str, body: &str| {
             format!(
-                "#[inline(never)] fn {name}(input: &Input<{input}>, out: &mut [{output}], tail: &mut Vec<{output}>, \
-                 answer: Answer) {{ unpack!(input => n xs ys lows highs ids other_ids keys bounds lengths); \
-                 {constants} answer.give({{ {body} }}) }}\n"
+                "#[inline(never)] fn {name}(input: &Input<{input}>, out: &mut [{output}], tail: &mut \
+                 Vec<{output}>, answer: Answer) {{ unpack!(input => n xs ys lows highs ids other_ids \
+                 keys bounds lengths); {constants} answer.give({{ {body} }}) }}\n"
             )
         };
         let names = Vec::from_iter((0..self.peers.len()).map(|at| format!("peer{at}")));
         let peers = String::from_iter(names.iter().zip(&self.peers).map(|(name, peer)| function(name, peer)));
         format!(
-            "mod p{number} {{ use crate::*;\n{}{peers}pub fn race() {{ race::run({number}, fused, &[{}]) }} }}\n",
+            "mod p{number} {{ use crate::*;\n{}{peers}pub fn race() {{ race::run({number}, fused, \
+             &[{}]) }} }}\n",
             function("fused", &format!("flowfuse::flow! {{ {} }}", self.flow)),
             names.join(", ")
         )

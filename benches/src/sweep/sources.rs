@@ -112,7 +112,8 @@ pub fn draw(draft: &mut Draft) -> Chain {
         }
         Source::JoinBy => uncounted(
             "series(ids).join_by(series(other_ids), |x, y| x.cmp(y)).map(|(x, _)| x)",
-            "ids.iter().merge_join_by(other_ids, |x, y| x.cmp(y)).filter_map(|each| each.both().map(|(x, _)| *x))",
+            "ids.iter().merge_join_by(other_ids, |x, y| x.cmp(y)).filter_map(|each| \
+             each.both().map(|(x, _)| *x))",
             Element::Number(Number::Unsigned(32)),
         ),
         Source::Chunks => {

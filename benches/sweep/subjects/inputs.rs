@@ -68,7 +68,8 @@ pub fn inputs<T: Data>(size: usize, total: usize) -> Vec<Input<T>> {
     for part in lows.chunks_mut(size).chain(highs.chunks_mut(size)) {
         part.sort_by(|a, b| a.partial_cmp(b).expect("there is no NaN"));
     }
-    let [ids, other_ids] = [(); 2].map(|()| &*Vec::from_iter((0..).filter(|_| random.bool()).take(total)).leak());
+    let [ids, other_ids] =
+        [(); 2].map(|()| &*Vec::from_iter((0..).filter(|_| random.bool()).take(total)).leak());
     let keys = (0..total).scan(0, |key, _| {
         *key += u32::from(random.u8(..8) == 0);
         Some(*key)
@@ -77,7 +78,8 @@ pub fn inputs<T: Data>(size: usize, total: usize) -> Vec<Input<T>> {
     let input = |at: usize| {
         let next = |&end: &usize| (end < size).then(|| size.min(end + random.usize(..=40)));
         let bounds = &*Vec::from_iter(std::iter::successors(Some(0), next)).leak();
-        let (lengths, part) = (Vec::from_iter(bounds.windows(2).map(|w| w[1] - w[0])).leak(), at * size..(at + 1) * size);
+        let (lengths, part) =
+            (Vec::from_iter(bounds.windows(2).map(|w| w[1] - w[0])).leak(), at * size..(at + 1) * size);
         let [xs, ys, lows, highs] = [xs, ys, lows, highs].map(|all| &all[part.clone()]);
         let [ids, other_ids] = [ids, other_ids].map(|all| {
             let first = all[part.start];

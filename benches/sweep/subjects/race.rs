@@ -42,7 +42,11 @@ fn shared_inputs<T: Data>(size: usize) -> &'static [Input<T>] {
     made.downcast_ref::<Vec<Input<T>>>().expect("inputs are filed by type")
 }
 
-pub fn run<T: Data, U: Default + Copy + Debug + PartialEq>(number: u64, flow: Function<T, U>, peers: &[Function<T, U>]) {
+pub fn run<T: Data, U: Default + Copy + Debug + PartialEq>(
+    number: u64,
+    flow: Function<T, U>,
+    peers: &[Function<T, U>],
+) {
     let levels = Vec::from_iter(Level::available());
     let flows = levels.iter().map(|&level| (level, flow));
     let contenders = Vec::from_iter(flows.chain(peers.iter().map(|&peer| (Level::Base, peer))));
@@ -54,9 +58,13 @@ pub fn run<T: Data, U: Default + Copy + Debug + PartialEq>(number: u64, flow: Fu
             function(&inputs[0], &mut out, &mut tail, Answer(Some(&mut text)));
             (out, tail, text)
         }));
-        assert!(answers.iter().all(|answer| *answer == answers[0]), "pipeline {number} is wrong on {size} elements");
+        assert!(
+            answers.iter().all(|answer| *answer == answers[0]),
+            "pipeline {number} is wrong on {size} elements"
+        );
         let (mut out, mut tail) = (vec![U::default(); room], Vec::with_capacity(room));
-        let (mut best, mut order) = (vec![f64::INFINITY; contenders.len()], Vec::from_iter(0..contenders.len()));
+        let (mut best, mut order) =
+            (vec![f64::INFINITY; contenders.len()], Vec::from_iter(0..contenders.len()));
         let peer = |best: &[f64]| best[levels.len()..].iter().copied().fold(f64::INFINITY, f64::min);
         for round in 0..ROUNDS + MORE_ROUNDS {
             if round >= ROUNDS && best[..levels.len()].iter().all(|flow| peer(&best) / flow >= LOW) {

@@ -57,8 +57,10 @@ fn is_mark(token: Option<&TokenTree>, mark: char) -> bool {
 /// Whether the token at `at` is a dot, and no part of `..`.
 fn is_dot(tokens: &[TokenTree], at: usize) -> bool {
     let is_joined = |at: usize| {
-        matches!(&tokens[at], TokenTree::Punct(dot) if dot.as_char() == '.' && dot.spacing() == Spacing::Joint)
-            && is_mark(tokens.get(at + 1), '.')
+        matches!(
+            &tokens[at],
+            TokenTree::Punct(dot) if dot.as_char() == '.' && dot.spacing() == Spacing::Joint
+        ) && is_mark(tokens.get(at + 1), '.')
     };
     is_mark(tokens.get(at), '.') && !is_joined(at) && !at.checked_sub(1).is_some_and(is_joined)
 }
@@ -69,7 +71,12 @@ pub fn follows_dot(tokens: &[TokenTree], at: usize) -> bool {
 
 /// The arguments of the call whose name is just before `rest`, and how many tokens they and a turbofish take.
 fn arguments(rest: &[TokenTree]) -> Option<(TokenStream, usize)> {
-    let is_list = |token: &TokenTree| matches!(token, TokenTree::Group(list) if list.delimiter() == Delimiter::Parenthesis);
+    let is_list = |token: &TokenTree| {
+        matches!(
+            token,
+            TokenTree::Group(list) if list.delimiter() == Delimiter::Parenthesis
+        )
+    };
     let has_turbofish = is_mark(rest.first(), ':') && is_mark(rest.get(2), '<');
     let after_turbofish = || (1..rest.len()).find(|&at| is_list(&rest[at]) && is_mark(rest.get(at - 1), '>'));
     let at = if has_turbofish { after_turbofish()? } else { 0 };

@@ -1,9 +1,10 @@
 //! What an expansion holds for rust-analyzer alone. A build never gets here.
 //!
-//! The editor completes a token by what stands around it in the expansion, where an operator's name is gone. So each
-//! call is echoed on a value that has the table's operators as its methods. To complete, the editor expands the
-//! flow twice, once with [`MARKER`] at the cursor, and needs the two to agree up to there. That is why the echoes
-//! come first, and are made from tokens: a half-typed flow need not parse.
+//! The editor completes a token by what stands around it in the expansion, where an operator's name is
+//! gone. So each call is echoed on a value that has the table's operators as its methods. To complete,
+//! the editor expands the flow twice, once with [`MARKER`] at the cursor, and needs the two to agree up
+//! to there. That is why the echoes come first, and are made from tokens: a half-typed flow need not
+//! parse.
 
 mod echoes;
 mod items;

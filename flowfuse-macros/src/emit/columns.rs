@@ -22,7 +22,10 @@ pub fn storage(outlet: NodeId, at: usize) -> Ident {
 /// Declares a column with the element type of `typed_by`.
 pub fn new_column(outlet: NodeId, at: usize, typed_by: NodeId) -> TokenStream {
     let (column, storage, handle) = (column(outlet, at), storage(outlet, at), handle(typed_by));
-    quote!(let mut #storage = __flowfuse::Storage::uninit(); let mut #column = __flowfuse::Column::new(#handle, &mut #storage);)
+    quote! {
+        let mut #storage = __flowfuse::Storage::uninit();
+        let mut #column = __flowfuse::Column::new(#handle, &mut #storage);
+    }
 }
 
 /// The storage for a column of `count` elements that may be those of `source`, and the column.
@@ -121,5 +124,9 @@ pub fn origins(stage: &Stage) -> TokenStream {
     let valid = BTreeSet::from_iter(stage.exports.values().flatten().filter_map(valid));
     let (nullables, valid) =
         (valid.iter().copied().map(names::nullable), valid.iter().copied().map(names::reader));
-    quote!(#(let #origins = #readers.origin();)* #(let #bitmaps = #flags.bitmap();)* #(let #nullables = #valid.nullable();)*)
+    quote! {
+        #(let #origins = #readers.origin();)*
+        #(let #bitmaps = #flags.bitmap();)*
+        #(let #nullables = #valid.nullable();)*
+    }
 }

@@ -61,7 +61,9 @@ pub fn with_error(function: &ItemFn, is_process: bool, mistake: &Mistake) -> Tok
         #(#messages)*
         const _: () = { #[allow(dead_code, unused_variables)] #signature { ::core::unreachable!() } };
         #[allow(unused_macros)]
-        macro_rules! __flowfuse_mistaken { ($($flow:tt)*) => { ::core::convert::identity(::core::unreachable!()) }; }
+        macro_rules! __flowfuse_mistaken {
+            ($($flow:tt)*) => { ::core::convert::identity(::core::unreachable!()) };
+        }
         #[allow(unused_imports)]
         pub(crate) use __flowfuse_mistaken as #name;
     }
@@ -83,7 +85,9 @@ pub(super) fn export(function: &ItemFn, kind: TokenStream, attributes: TokenStre
         #export
         macro_rules! #unique {
             ($($_name:ident)? [$($runtime:tt)*] $mode:ident { $($definitions:tt)* } $($body:tt)*) => {
-                $($runtime)*::compile! { [$($runtime)*] $mode { $($definitions)* #kind { #definition } } $($body)* }
+                $($runtime)*::compile! {
+                    [$($runtime)*] $mode { $($definitions)* #kind { #definition } } $($body)*
+                }
             };
         }
         #attributes

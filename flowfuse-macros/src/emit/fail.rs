@@ -23,7 +23,12 @@ impl Fail {
             Fail::Break => quote!(break #label),
             Fail::Return => quote!(return),
         };
-        quote!(match #outcome { __flowfuse::Ok(#value) => #value, __flowfuse::Err(#error) => #leave __flowfuse::Err(#error) })
+        quote! {
+            match #outcome {
+                __flowfuse::Ok(#value) => #value,
+                __flowfuse::Err(#error) => #leave __flowfuse::Err(#error)
+            }
+        }
     }
 
     /// How to fail inside a closure that gives an `Outcome`.

@@ -24,7 +24,9 @@ pub fn module(function: &ItemFn, names: &HomeNames, unique: &Ident, export: &Tok
     let probes = Vec::from_iter(probed.iter().copied().map(probe));
     let apart = shadowed.iter().map(|&name| {
         let (module, others) = (HomeNames::module_of(name), shadowed.iter().filter(|&&other| other != name));
-        quote!(pub mod #module { pub use super::super::super::chosen::#holder::values::*; #(fn #others() {})* })
+        quote! {
+            pub mod #module { pub use super::super::super::chosen::#holder::values::*; #(fn #others() {})* }
+        }
     });
     let own = names.has_self.then(|| {
         quote!(
@@ -61,7 +63,9 @@ pub fn module(function: &ItemFn, names: &HomeNames, unique: &Ident, export: &Tok
             pub mod types { pub use super::picked_types::*; #(fn #items() {})* }
             // A pipeline in a function cannot see this module from its home. Its callers share its scope.
             mod in_function {
-                pub mod #holder { pub mod values { pub use super::super::super::absent::*; } pub mod types {} }
+                pub mod #holder {
+                    pub mod values { pub use super::super::super::absent::*; } pub mod types {}
+                }
             }
             mod chosen { pub use super::with_values::#holder; pub use super::in_function::*; }
             #stand_ins
@@ -140,7 +144,8 @@ pub fn private_names(path: &Path, names: &HomeNames) -> TokenStream {
     let pipeline = path.segments.last().map(|last| &last.ident);
     let check = |name: &Ident, is_function: bool| {
         let note = format!(
-            "{} `{name}` is private where the pipeline is defined, so here it means the caller's own `{name}`\n\
+            "{} `{name}` is private where the pipeline is defined, so here it means the caller's own \
+             `{name}`\n\
              help: make it `pub`, or write its path from `crate::` in the pipeline",
             ErrorCode::PrivateName
         );

@@ -39,7 +39,8 @@ pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: Tok
     })
 }
 
-/// Settles the kernel's type, if its loop has no merge to do that. The type names the operator that is to blame.
+/// Settles the kernel's type, if its loop has no merge to do that. The type names the operator that is to
+/// blame.
 fn without_merge(plan: &FlowPlan) -> Option<TokenStream> {
     let port = port();
     let Some(fed) = plan.plan.loops.iter().find(|each| each.pass.graph.is_fed()) else {
@@ -51,8 +52,8 @@ fn without_merge(plan: &FlowPlan) -> Option<TokenStream> {
     Some(quote!({ #[allow(non_camel_case_types)] struct #name; #port.never_merges(#name); }))
 }
 
-/// The value of `resumed`, which runs a coroutine within the kernel's. If that is suspended for want of a batch, so
-/// is the code around it, and it is then resumed again.
+/// The value of `resumed`, which runs a coroutine within the kernel's. If that is suspended for want of a
+/// batch, so is the code around it, and it is then resumed again.
 pub fn patiently(resumed: TokenStream) -> TokenStream {
     let [watch, value] = ["watch", "value"].map(names::local);
     quote!(loop {

@@ -38,7 +38,11 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
     let (run, finish) = (run(form, fail), (!outputs(plan).is_empty()).then(|| finish(plan)));
     // What follows the loop of a kernel runs in `finish`, however early that has ended.
     let port = plan.pass.graph.is_fed().then(super::kernel::port).into_iter();
-    quote!(#producers #variables #(__flowfuse::release(#ended);)* #pins #checks #run #(#port.pause().await;)* #finish)
+    quote! {
+        #producers #variables #(__flowfuse::release(#ended);)*
+        #pins #checks #run #(#port.pause().await;)*
+        #finish
+    }
 }
 
 fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {
@@ -108,7 +112,10 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
         Form::Apart { source, parts } => {
             let (reader, whole) = (names::reader(*source), names::numbered("whole", source.0));
             let parts = parts.iter().map(|part| run(part, fail));
-            quote!(let #whole = #reader; #(let mut #reader = #whole.again(); #parts)* let mut #reader = #whole;)
+            quote! {
+                let #whole = #reader;
+                #(let mut #reader = #whole.again(); #parts)* let mut #reader = #whole;
+            }
         }
         Form::Chained { hints, parts } => {
             [calls::hints(hints)].into_iter().chain(parts.iter().map(|part| run(part, fail))).collect()

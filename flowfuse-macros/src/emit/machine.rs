@@ -51,7 +51,13 @@ pub fn emit(machine: &Machine, regions: &[NestPlan], fail: Fail) -> TokenStream 
         run =
             quote!(#all: { let #arm: ::core::primitive::usize = #foreseen: { #run break #all; }; #strayed });
     }
-    quote!({ #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)* #(let mut #ends = false;)* #run })
+    quote! {
+        {
+            #(#channels)* #(#regions)* #(let mut #iterators = __flowfuse::None;)*
+            #(let mut #ends = false;)*
+            #run
+        }
+    }
 }
 
 /// Whether a user's process has returned.
@@ -70,7 +76,10 @@ impl Emitter<'_> {
             let code = self.code(&code);
             quote!(#entry => { #code })
         });
-        quote!(let mut #state = #start; #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } })
+        quote! {
+            let mut #state = #start;
+            #whole: loop { match #state { #(#entries)* _ => __flowfuse::impossible() } }
+        }
     }
 
     fn region(&self, region: usize) -> Writer<'_> {
@@ -95,7 +104,9 @@ impl Emitter<'_> {
         quote! {
             #input
             #(let #ports = __flowfuse::Output::__new();)*
-            let mut #coroutine = __flowfuse::pin!(async { #body __flowfuse::Ok::<(), __flowfuse::Error>(()) });
+            let mut #coroutine = __flowfuse::pin!(
+                async { #body __flowfuse::Ok::<(), __flowfuse::Error>(()) }
+            );
         }
     }
 
@@ -202,7 +213,9 @@ impl Emitter<'_> {
                 if nest.graph[pacer].is_indexed() && !nest.root.demand.implies(&nest.demands[pacer]) {
                     let body = writer.reading([(pacer, quote!(#element(0)))]).body(&nest.root.body);
                     let reader = reader(pacer);
-                    return quote!(#reader.remaining() > 0 && { let mut #element = #reader.read(1); #body true });
+                    return quote! {
+                        #reader.remaining() > 0 && { let mut #element = #reader.read(1); #body true }
+                    };
                 }
                 let (pull, body) = (
                     writer.pull(pacer),
@@ -273,7 +286,11 @@ impl Emitter<'_> {
                     }
                     _ => None,
                 };
-                quote!(#iterator = __flowfuse::Some(::core::iter::IntoIterator::into_iter(#worker(__flowfuse::take(&mut #received)))))
+                quote! {
+                    #iterator = __flowfuse::Some(
+                        ::core::iter::IntoIterator::into_iter(#worker(__flowfuse::take(&mut #received)))
+                    )
+                }
             }
             Action::Next { join } => {
                 let join = &network.joins[join];

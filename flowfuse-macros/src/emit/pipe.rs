@@ -58,7 +58,11 @@ impl Emitter<'_> {
         let (step, own) = (self.step_reader(region), reader(region.nest.pacer()));
         let Some((&last, earlier @ [_, ..])) = region.sources.split_last() else { return step };
         let (earlier, last) = (earlier.iter().copied().map(reader), reader(last));
-        quote!(#(if #earlier.remaining() > 0 { let #own = &mut #earlier; #step } else)* { let #own = &mut #last; #step })
+        quote! {
+            #(
+                if #earlier.remaining() > 0 { let #own = &mut #earlier; #step } else
+            )* { let #own = &mut #last; #step }
+        }
     }
 
     fn step_reader(&self, region: &Pipe) -> TokenStream {
@@ -81,7 +85,10 @@ impl Emitter<'_> {
                     sources.iter().map(|&source| windows(source, reader_of(source))).unzip();
                 let first = reader(pacer);
                 (
-                    quote!(let #count = __flowfuse::least(#first.remaining(), #strip); #position = #position.wrapping_add(#count);),
+                    quote! {
+                        let #count = __flowfuse::least(#first.remaining(), #strip);
+                        #position = #position.wrapping_add(#count);
+                    },
                     opens,
                     sources.into_iter().zip(reads).collect(),
                 )
@@ -102,7 +109,14 @@ impl Emitter<'_> {
             writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
         let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.part(stage)), ended(region));
         let origins = root.strips.as_deref().ok().map(origins);
-        quote!(#head if #count == 0 { #end #ended = true; } else { let #count = __flowfuse::dense(#count, #strip); #origins #opens #stage })
+        quote! {
+            #head if #count == 0 {
+                #end #ended = true;
+            } else {
+                let #count = __flowfuse::dense(#count, #strip);
+                #origins #opens #stage
+            }
+        }
     }
 
     /// Statements that make a join's next elements ready, and the columns that they are then in.

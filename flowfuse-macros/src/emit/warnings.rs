@@ -22,7 +22,9 @@ pub fn warning_if(answer: &TokenStream, mistake: &Mistake) -> TokenStream {
     let (methods, texts): (Vec<Ident>, Vec<String>) = texts.unzip();
     quote!({
         #[allow(dead_code)]
-        trait Yes: ::core::marker::Sized { #(#[deprecated(note = #texts)] #[inline(always)] fn #methods(self) -> Self { self })* }
+        trait Yes: ::core::marker::Sized {
+            #(#[deprecated(note = #texts)] #[inline(always)] fn #methods(self) -> Self { self })*
+        }
         #[allow(dead_code)]
         trait No: ::core::marker::Sized { #(#[inline(always)] fn #methods(self) -> Self { self })* }
         impl Yes for __flowfuse::Answer<true> {}

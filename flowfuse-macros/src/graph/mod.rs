@@ -238,12 +238,14 @@ pub struct Node {
     pub may_own: bool,
     /// Whether it is a source, or a second traversal, that is read from its end.
     pub is_reversed: bool,
-    /// Whether it is a source whose length `chunks` asks for, or a map that is bound with the count of its table.
+    /// Whether it is a source whose length `chunks` asks for, or a map that is bound with the count of
+    /// its table.
     pub is_measured: bool,
     pub fed: Option<Fed>,
     /// Whether it is a stream that may be an iterator of a slice, for all that its syntax shows.
     pub may_be_slice: bool,
-    /// Whether it is an iterator with a constant size, as `windows(2)` has, which a dispatch would turn into a variable.
+    /// Whether it is an iterator with a constant size, as `windows(2)` has, which a dispatch would turn
+    /// into a variable.
     pub has_constant_size: bool,
     /// Whether its worker ends in `then` or `then_some`.
     pub gives_options: bool,

@@ -25,7 +25,8 @@ pub enum Check {
 }
 
 impl Check {
-    /// Whether it is the end of a source that no flush reads. Only after it is a held element known to be the last.
+    /// Whether it is the end of a source that no flush reads. Only after it is a held element known to be
+    /// the last.
     pub fn precedes_flushes(&self, graph: &Subgraph) -> bool {
         let (Check::EndsWith { source, .. } | Check::SegmentsEnd { data: source, .. }) = *self else {
             return false;

@@ -85,7 +85,12 @@ impl<'a> LoopPlan<'a> {
         start.checks.extend(pass.zipped.iter().cloned().map(Check::SameExtent));
         let is_sink = |goal: &NodeId| matches!(pass.graph[*goal].primitive, Primitive::Sink(_));
         let tables = pass.graph.tables();
-        let is_left = |variable: &Variable| !matches!(*variable, Variable::State(id) if pass.graph[id].is_whole_sink() || tables.contains(&id));
+        let is_left = |variable: &Variable| {
+            !matches!(
+                *variable,
+                Variable::State(id) if pass.graph[id].is_whole_sink() || tables.contains(&id)
+            )
+        };
         let is_asked_later = |table: &NodeId| {
             let others = plan.loops.iter().filter(|other| !std::ptr::eq(*other, scheduled));
             others

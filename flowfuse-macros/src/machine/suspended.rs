@@ -39,7 +39,8 @@ pub fn relay_cycles(mut graph: Subgraph, ids: &mut Ids) -> Subgraph {
     graph
 }
 
-/// The nodes from `series` to some processes whose inputs it links. A coroutine keeps one rate in step itself.
+/// The nodes from `series` to some processes whose inputs it links. A coroutine keeps one rate in step
+/// itself.
 fn cycle_below(graph: &Subgraph, series: NodeId) -> Option<BTreeSet<NodeId>> {
     let is_suspended = must_suspend(graph, graph[series].output());
     let mut parts = graph.linked(|from, _| from != series);

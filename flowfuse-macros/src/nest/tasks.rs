@@ -61,12 +61,15 @@ impl Nest {
                     refuse("depends on all the elements before each one", repair)
                 }
                 (_, Some(Threads::AtSourceRate)) if op.rate != self.root.rate => refuse(
-                    "counts elements below a guard or in an inner loop, and no task knows how many came before it",
-                    "if its input may be computed to the end, `collect()` it, and `enumerate` that in a second flow",
+                    "counts elements below a guard or in an inner loop, and no task knows how many came \
+                     before it",
+                    "if its input may be computed to the end, `collect()` it, and `enumerate` that in a \
+                     second flow",
                 ),
                 _ if op.is_stream() && !is_counted(op) => refuse(
                     "can only be read in order",
-                    "if the iterator ends, and may be read to its end first, collect it into a `Vec` and use `series(..)`",
+                    "if the iterator ends, and may be read to its end first, collect it into a `Vec` \
+                     and use `series(..)`",
                 ),
                 (Primitive::Source(_), _)
                     if self.leading_runs().is_some_and(|runs| graph[runs].opened[0] == op.rate) =>
@@ -75,22 +78,26 @@ impl Nest {
                 }
                 (Primitive::Source(_), _) if !is_cut(op) => refuse(
                     "is read at a rate that depends on the data, so no task knows where to start in it",
-                    "if the series that it is paired with may be computed to the end, `collect()` it, and zip the two in a second flow",
+                    "if the series that it is paired with may be computed to the end, `collect()` it, \
+                     and zip the two in a second flow",
                 ),
                 (Primitive::Segments, _) => match (source_of(op), self.sources(op.opened[0])) {
                     (_, data) if data.is_empty() => {}
                     (Some(lengths), data) => tasks.segments.push((lengths, data)),
                     (None, _) => refuse(
                         "has computed lengths, so no task knows where its data starts",
-                        "if they may be computed to the end first, allow a pass that stores unfiltered lengths with `#![passes = 2]`, or `collect()` them first",
+                        "if they may be computed to the end first, allow a pass that stores unfiltered \
+                         lengths with `#![passes = 2]`, or `collect()` them first",
                     ),
                 },
                 (Primitive::Runs, _) if op.scope.is_whole() => {
                     match source_of(op).filter(|_| self.leading_runs() == Some(id)) {
                         Some(keys) => tasks.keys = Some(keys),
                         None => refuse(
-                            "can be cut between runs only if it is the loop's one `runs`, and its keys are a slice or a range",
-                            "if they may be computed to the end first, allow a pass that stores unfiltered keys with `#![passes = 2]`, or `collect()` them first",
+                            "can be cut between runs only if it is the loop's one `runs`, and its keys \
+                             are a slice or a range",
+                            "if they may be computed to the end first, allow a pass that stores \
+                             unfiltered keys with `#![passes = 2]`, or `collect()` them first",
                         ),
                     }
                 }

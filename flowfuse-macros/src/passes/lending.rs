@@ -227,7 +227,8 @@ impl Lending {
 
 fn kept(keeper: &Op, later: &Op) -> Mistake {
     let problem = format!(
-        "`{}` runs before `{}`, which may keep the `&mut` that it takes, and so does not see what that writes",
+        "`{}` runs before `{}`, which may keep the `&mut` that it takes, and so does not see what that \
+         writes",
         later.origin.call, keeper.origin.call
     );
     Mistake::new(ErrorCode::Reordered, later.origin.place, problem)

@@ -63,7 +63,8 @@ fn has_keys(op: &Op) -> bool {
     op.step_is(|step| step.lookup() == Some(Lookup::Key))
 }
 
-/// Whether all the sources among `nodes` are the results of keyed views. To go over those is no pass over the data.
+/// Whether all the sources among `nodes` are the results of keyed views. To go over those is no pass over
+/// the data.
 pub fn are_over_groups(graph: &Graph, nodes: impl IntoIterator<Item = NodeId>) -> bool {
     let written = nodes.into_iter().filter(|id| id.0 < graph.nodes.len());
     let is_results = |id: NodeId| graph[id].groups_of.is_some();

@@ -52,7 +52,12 @@ fn without_braces(tokens: TokenStream) -> TokenStream {
 
 /// A `let` that comes from a `$statement:stmt` needs no `;` of its own in Rust, but does in syn.
 fn with_semicolons(tokens: TokenStream) -> TokenStream {
-    let is_let = |group: &Group| matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "let");
+    let is_let = |group: &Group| {
+        matches!(
+            group.stream().into_iter().next(),
+            Some(TokenTree::Ident(word)) if word == "let"
+        )
+    };
     let is_semicolon = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ';');
     let trees = tokens.into_iter().flat_map(|token| match token {
         TokenTree::Group(group) if group.delimiter() == Delimiter::None && is_let(&group) => {

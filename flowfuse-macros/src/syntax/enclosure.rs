@@ -367,7 +367,12 @@ impl VisitMut for ImportRenamer<'_> {
 /// variables which its workers cannot need are dropped when the call ends.
 pub fn end_variables_early(statements: &mut Vec<Stmt>, series: &[Variable]) {
     let is_plain = |statement: &&Stmt| {
-        let has_word = |token: &TokenTree| matches!(token, TokenTree::Ident(word) if operators::function(word).is_some() || word == "each" || word == "cfg");
+        let has_word = |token: &TokenTree| {
+            matches!(
+                token,
+                TokenTree::Ident(word) if operators::function(word).is_some() || word == "each" || word == "cfg"
+            )
+        };
         !matches!(statement, Stmt::Item(_) | Stmt::Expr(_, None))
             && !tokens_of(statement.to_token_stream()).iter().any(has_word)
             && uses_in_statement(statement).iter().all(|found| !series.contains(&found.variable))

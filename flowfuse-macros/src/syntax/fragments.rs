@@ -59,7 +59,10 @@ fn needs_parentheses(before: &[TokenTree], fragment: &TokenStream, after: &[Toke
         return false;
     }
     let has_braces = fragment.clone().into_iter().any(|token| {
-        matches!(token, TokenTree::Group(group) if matches!(group.delimiter(), Delimiter::Brace | Delimiter::None))
+        matches!(
+            token,
+            TokenTree::Group(group) if matches!(group.delimiter(), Delimiter::Brace | Delimiter::None)
+        )
     });
     match syn::parse2::<Expr>(fragment.clone()) {
         Ok(Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_) | Expr::Assign(_) | Expr::Closure(_)) => true,

@@ -15,9 +15,9 @@ use syn::visit::{self, Visit};
 use syn::{Expr, ItemFn, Path, Stmt, Token};
 
 /// The names that mean the same everywhere.
-const EVERYWHERE: &str = "Box Clone Copy Default Eq Err Fn FnMut FnOnce From Into IntoIterator Iterator None Ok Option \
-    Ord PartialEq PartialOrd Result Send Series Sized Some String Sync Vec alloc bool char core drop f32 f64 i128 i16 i32 \
-    i64 i8 isize std str u128 u16 u32 u64 u8 usize";
+const EVERYWHERE: &str = "Box Clone Copy Default Eq Err Fn FnMut FnOnce From Into IntoIterator Iterator \
+    None Ok Option Ord PartialEq PartialOrd Result Send Series Sized Some String Sync Vec alloc bool \
+    char core drop f32 f64 i128 i16 i32 i64 i8 isize std str u128 u16 u32 u64 u8 usize";
 
 pub fn is_known_everywhere(name: &Ident) -> bool {
     let name = name.to_string();

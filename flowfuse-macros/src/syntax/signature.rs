@@ -22,7 +22,11 @@ pub struct Signature<'a> {
 }
 
 fn is_call(bound: &TypeParamBound) -> bool {
-    matches!(bound, TypeParamBound::Trait(bound) if ["Fn", "FnMut", "FnOnce"].iter().any(|name| bound.path.segments[0].ident == name))
+    matches!(
+        bound,
+        TypeParamBound::Trait(bound) if ["Fn", "FnMut", "FnOnce"].iter()
+            .any(|name| bound.path.segments[0].ident == name)
+    )
 }
 
 impl<'a> Signature<'a> {
@@ -68,7 +72,10 @@ impl<'a> Signature<'a> {
                 let is_plain = last
                     .is_some_and(|last| ["Option", "Vec", "Result"].iter().any(|name| last.ident == name));
                 let is_boxed_object = first == "Box"
-                    && matches!(super::definition::type_arguments(declared)[..], [object @ Type::TraitObject(_)] if self.is_known(object));
+                    && matches!(
+                        super::definition::type_arguments(declared)[..],
+                        [object @ Type::TraitObject(_)] if self.is_known(object)
+                    );
                 let takes_any = (is_plain || is_boxed_object)
                     && named.path.segments.len() == 1
                     && (first != "Result" || super::definition::type_arguments(declared).len() == 2);

@@ -23,7 +23,8 @@ fn is_plain(stream: &Expr) -> bool {
     }
 }
 
-/// The same stream, but if it starts with an iterator of a slice, its adapters are those of the runtime's `Counted`.
+/// The same stream, but if it starts with an iterator of a slice, its adapters are those of the runtime's
+/// `Counted`.
 pub fn countable(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     if is_plain(stream) { None } else { adapted(stream, calls) }
 }
@@ -44,9 +45,9 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     // The runtime's own `copied` reads faster than std's.
     if is_plain(stream) && !(call.method == "copied" && matches!(bare(&call.receiver), Expr::MethodCall(_))) {
         let (stream, probe) = (bare(stream), Probe::Slice.calls());
-        return Some(
-            quote_spanned!(span=> (match (#stream,) { (#first,) => __flowfuse::settle(&#first) #probe .adaptable(#first) })),
-        );
+        return Some(quote_spanned! {span=>
+            (match (#stream,) { (#first,) => __flowfuse::settle(&#first) #probe .adaptable(#first) })
+        });
     }
     let ExprMethodCall { receiver, dot_token, method, turbofish: None, args, .. } = call else { return None };
     let above = match (method.to_string().as_str(), args.len()) {

@@ -176,7 +176,8 @@ pub fn accumulates(worker: &Expr) -> bool {
     })
 }
 
-/// Whether the worker of a `reduce` is `|a, b| a + b`, or the same with `^` or `|`, for which zero is neutral.
+/// Whether the worker of a `reduce` is `|a, b| a + b`, or the same with `^` or `|`, for which zero is
+/// neutral.
 pub fn adds(worker: &Expr) -> bool {
     let Expr::Closure(closure) = bare(worker) else { return false };
     let Some((Operation::FromZero, operands)) = operation(&closure.body) else { return false };

@@ -46,7 +46,8 @@ fn ordinary_flows_draw_nothing() {
             "let t = s.map(|x| f(x)); let (a, b) = (f(k), t.sum()); let unused = t.take(2); (a, b)",
             "let t = s.map(|x| f(x)); let (a, b) = (f(k), t.sum()); let unused = t.map(|x| x ^ a); (a, b)",
             "ready && s.map(|x| 10 / x).all(check)",
-            "let n = s.map(|p| p.norm()).sum(); let k = Duration::from_secs(1); s.filter(|p| p.t > k).count()",
+            "let n = s.map(|p| p.norm()).sum(); let k = Duration::from_secs(1); s.filter(|p| p.t > \
+             k).count()",
             "let (Some(a), Some(b)) = (s.min(), s.max()) else { return }; s.map(|x| x * x).sum()",
             "let a = match s.min() { None => return, Some(x) => x }; s.map(|x| x * x).sum()",
             "let t = s.map(|x| f(x ^ k)); let k = k ^ 6; (f(k), t.sum())",

@@ -258,7 +258,12 @@ fn reach_for_temporary(
             None => tasks.users(Task::Item(item)).all(|user| inside.contains(&user)),
             // What a `let` borrows would end with the loop's statement.
             Some(statement) => {
-                let borrows = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == '&' && mark.spacing() == Spacing::Alone);
+                let borrows = |token: &TokenTree| {
+                    matches!(
+                        token,
+                        TokenTree::Punct(mark) if mark.as_char() == '&' && mark.spacing() == Spacing::Alone
+                    )
+                };
                 matches!(statement.role, Role::Let(_) | Role::Effect)
                     && !(statement.code.borrows != Borrows::Nothing
                         && tokens_of(statement.code.tokens.clone()).iter().any(borrows))

@@ -160,14 +160,16 @@ fn message(
         Hazard::LostExit { item } => {
             let place =
                 script.effects(item).returns.first().map_or(item_place(script, item), |&exit| exit.into());
-            let problem = "this statement must run apart from the rest of its pipeline, so a `return` in it would leave the caller";
+            let problem = "this statement must run apart from the rest of its pipeline, so a `return` \
+                in it would leave the caller";
             let repair = passes
                 .map_or("test the condition in the flow that calls the pipeline".to_owned(), |_| repair);
             Mistake::new(code.unwrap_or(ErrorCode::LostExit), place, problem).repair(repair)
         }
         Hazard::Outlives { item } => {
             let problem = format!(
-                "{} borrows from a temporary, and its loop runs after this statement, so that is dropped only when the flow ends",
+                "{} borrows from a temporary, and its loop runs after this statement, so that is \
+                 dropped only when the flow ends",
                 describe(script, script.starts[item])
             );
             let repair =
@@ -175,9 +177,13 @@ fn message(
             Mistake::new(ErrorCode::Reordered, item_place(script, item), problem).repair(repair)
         }
         Hazard::StillLocked { item, user } => {
-            let problem = "a series may borrow from the guard that this takes, so the lock is held for longer than its statement";
+            let problem = "a series may borrow from the guard that this takes, so the lock is held for \
+                longer than its statement";
             Mistake::new(ErrorCode::Reordered, item_place(script, item), problem)
-                .repair("copy what the series needs in a `let` before it, such as `let copy = lock.lock().unwrap().clone();`")
+                .repair(
+                    "copy what the series needs in a `let` before it, such as `let copy = \
+                     lock.lock().unwrap().clone();`",
+                )
                 .note(script.events[user].place, "this may ask for the same lock")
         }
         Hazard::Overtakes { how, later, earlier } => overtaking(script, how, [earlier, later], code).repair(
@@ -235,14 +241,16 @@ fn overtaking(
         }
         (None, Overtaking::Hastens) => {
             let problem = format!(
-                "{name} runs before the loop, to stay ahead of a later operator, so it has its effect even if {} panics",
+                "{name} runs before the loop, to stay ahead of a later operator, so it has its effect \
+                 even if {} panics",
                 describe(script, earlier)
             );
             Mistake::new(ErrorCode::Reordered, second.place, problem).note(first.place, "this may panic")
         }
         (None, _) => {
             let problem = format!(
-                "{name} runs before {} that is written above it, and one may see or change what the other does",
+                "{name} runs before {} that is written above it, and one may see or change what the \
+                 other does",
                 match first.actor {
                     Actor::Node { .. } => format!("a part of the loop, {},", describe(script, earlier)),
                     Actor::Item(_) => "code".to_owned(),

@@ -64,7 +64,8 @@ pub struct Timeline {
     pub named: BTreeSet<usize>,
     /// The marks of the calls that run as closures, because they can return early.
     pub closures: BTreeSet<usize>,
-    /// The handles that are bound in place, and named after it by operators that lead to no sink, each with its item.
+    /// The handles that are bound in place, and named after it by operators that lead to no sink, each
+    /// with its item.
     pub outer_handles: BTreeMap<NodeId, usize>,
     /// The sinks that run even if their result is never reached.
     pub unreached: BTreeSet<NodeId>,

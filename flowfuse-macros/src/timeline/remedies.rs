@@ -346,7 +346,12 @@ impl Attempt {
         match script.events[at].actor {
             Actor::Item(item) => needed().contains(&Task::Item(item)),
             Actor::Node { node, .. } => {
-                let runs = |task: &Task| matches!(*task, Task::Loop(index) if self.passes[index].graphs().any(|graph| graph.get(node).is_some()));
+                let runs = |task: &Task| {
+                    matches!(
+                        *task,
+                        Task::Loop(index) if self.passes[index].graphs().any(|graph| graph.get(node).is_some())
+                    )
+                };
                 above.contains(&node) || needed().iter().any(runs)
             }
         }

@@ -350,7 +350,8 @@ impl<'a> Script<'a> {
         })
     }
 
-    /// Whether the event `at` evidently leaves the variable that `found` names, although it takes it by value.
+    /// Whether the event `at` evidently leaves the variable that `found` names, although it takes it by
+    /// value.
     pub fn is_left(&self, found: &Use, at: At) -> bool {
         let top = self.events[at].top;
         let mut later = self.uses_of(found, at).filter(|&(other, _)| self.events[other].top > top);

@@ -57,8 +57,11 @@ impl Tasks {
                 nodes.chain(pass.feeds.iter().map(|feed| feed.kept)).filter_map(binder).collect();
             // An annotation may be what settles the element type.
             let annotations = flow.items.iter().enumerate().filter(|&(at, item)| {
-                matches!(item, Item::Bind(node, binding) if binding.is_check() && pass.graphs().any(|graph| graph.get(*node).is_some()))
-                    && bound.last().is_some_and(|&last| Task::Item(at - 1) <= last)
+                matches!(
+                    item,
+                    Item::Bind(node, binding) if binding.is_check() && pass.graphs()
+                        .any(|graph| graph.get(*node).is_some())
+                ) && bound.last().is_some_and(|&last| Task::Item(at - 1) <= last)
             });
             let annotations: Vec<Task> = annotations.map(|(at, _)| Task::Item(at)).collect();
             let stores = |&(_, storer): &(usize, &Pass)| {

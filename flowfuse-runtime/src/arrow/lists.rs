@@ -20,7 +20,8 @@ use core::ops::Range;
 /// A reference to a `ListArray`, a `LargeListArray` or a `FixedSizeListArray`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is neither a series of lengths nor a reference to a list array",
-    note = "for a slice of lengths, write `segments(series(..))`; for an `ArrayRef`, `as_list::<i32>()` gives the list"
+    note = "for a slice of lengths, write `segments(series(..))`; for an `ArrayRef`, `as_list::<i32>()` \
+        gives the list"
 )]
 pub trait List: Array + Copy {
     /// The array that the rows point into.

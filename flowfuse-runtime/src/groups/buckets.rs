@@ -1,7 +1,7 @@
 //! An index from hashes to groups, which can be asked without a branch.
 //!
-//! A slot has a group's number in its low bits, and as much of the hash as fits above that. A hash belongs to one
-//! bucket of four slots, and goes to the next that has room if that is full.
+//! A slot has a group's number in its low bits, and as much of the hash as fits above that. A hash
+//! belongs to one bucket of four slots, and goes to the next that has room if that is full.
 
 use super::{Group, NONE, filled};
 use crate::optimiser::prefetch;
@@ -33,7 +33,8 @@ pub struct Probe<'a> {
 }
 
 impl Buckets {
-    /// An empty index with room beyond `groups`. With small keys it grows in small steps, or it would outweigh them.
+    /// An empty index with room beyond `groups`. With small keys it grows in small steps, or it would
+    /// outweigh them.
     pub fn beyond(groups: usize, key_size: usize) -> Buckets {
         let room = match groups {
             _ if groups <= SPARSE / 4 => (groups * 4).max(8),

@@ -4,7 +4,8 @@ use super::code::Spread;
 use super::{Group, NONE, filled};
 use alloc::vec::Vec;
 
-/// Each group pays for this many slots, and each element that has been seen for this many, up to `FREE_SLOTS`.
+/// Each group pays for this many slots, and each element that has been seen for this many, up to
+/// `FREE_SLOTS`.
 const SLOTS_A_GROUP: usize = 3;
 const SLOTS_AN_ELEMENT: usize = 8;
 const LEAST_SLOTS: usize = 320;

@@ -65,7 +65,8 @@ pub trait Kernel<In: Batch> {
     /// What [`try_finish`](Self::try_finish) of a `Box<dyn Kernel>` calls.
     fn try_finish_boxed(self: Box<Self>) -> Result<Self::Output, Error>;
 
-    /// Feeds the bytes of `reader`, through one buffer, to their end or until the kernel [is done](Self::is_done).
+    /// Feeds the bytes of `reader`, through one buffer, to their end or until the kernel [is
+    /// done](Self::is_done).
     ///
     /// It retries `Interrupted`. After another error, all that was read has been fed, and the kernel can go
     /// on. An [`Error`] of the flow comes inside one of the kind `InvalidData`.
@@ -95,7 +96,8 @@ pub trait Kernel<In: Batch> {
 /// A kernel whose input can be shared out among several, which are then merged.
 #[diagnostic::on_unimplemented(
     message = "this kernel cannot merge",
-    note = "a kernel can merge if every operator could run under `#![parallel]`, and its loop reads only its parameters"
+    note = "a kernel can merge if every operator could run under `#![parallel]`, and its loop reads \
+        only its parameters"
 )]
 pub trait MergeKernel<In: Batch>: Kernel<In> + Sized {
     /// Says that this kernel's input follows `position` elements that others are fed. It can then be cut

@@ -48,8 +48,9 @@ impl Tasks {
     }
 }
 
-/// The grain of a loop with groups. Each task meets most keys anew, so tasks are long. They are never shorter than
-/// an even share, and so are the same on any number of threads, as the merges of a user's sink then are too.
+/// The grain of a loop with groups. Each task meets most keys anew, so tasks are long. They are never
+/// shorter than an even share, and so are the same on any number of threads, as the merges of a user's
+/// sink then are too.
 pub fn keyed_grain(length: usize, grain: usize) -> usize {
     let even_share = (length / TASKS_A_THREAD).min(MOST_ELEMENTS);
     grain.max(even_share).max((length / (2 * TASKS_A_THREAD)).min(MOST_KEYED_ELEMENTS))

@@ -15,7 +15,10 @@ use alloc::vec::Vec;
 
 /// Implements [`Absorb`] for a state that hands itself over, and cannot fail.
 macro_rules! absorbs {
-    ([$($generics:tt)*] $state:ty, |$own:ident, $worker:tt: $worker_type:ty, $later:pat_param| $body:block) => {
+    (
+        [$($generics:tt)*] $state:ty,
+        |$own:ident, $worker:tt: $worker_type:ty, $later:pat_param| $body:block
+    ) => {
         impl<$($generics)*> $crate::traits::Absorb<$worker_type> for $state {
             type Part = Self;
 
@@ -105,7 +108,9 @@ pub trait Append {
 }
 
 macro_rules! appends {
-    ($($(#[$condition:meta])* [$($generics:tt)*] $collection:ty, |$own:ident, $later:ident| $body:expr;)*) => {$(
+    (
+        $($(#[$condition:meta])* [$($generics:tt)*] $collection:ty, |$own:ident, $later:ident| $body:expr;)*
+    ) => {$(
         $(#[$condition])*
         impl<$($generics)*> Append for $collection {
             fn append(&mut self, $later: Self) {
@@ -135,7 +140,8 @@ appends! {
         own.insert(key, value);
     };
     #[cfg(feature = "std")]
-    [K: Eq + core::hash::Hash, S: core::hash::BuildHasher] std::collections::HashSet<K, S>, |own, later| own.extend(later);
+    [K: Eq + core::hash::Hash, S: core::hash::BuildHasher] std::collections::HashSet<K, S>,
+        |own, later| own.extend(later);
     #[cfg(feature = "std")]
     [K: Eq + core::hash::Hash, V, S: core::hash::BuildHasher] std::collections::HashMap<K, V, S>,
         |own, later| own.extend(later);

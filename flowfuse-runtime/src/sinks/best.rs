@@ -1,7 +1,7 @@
 //! `k_smallest`, `k_largest` and their `_by_key` forms.
 //!
-//! Elements that beat the `k`th best so far are added to a vector, which is cut back to the best `k` whenever it
-//! has doubled. A stable sort does that, so of equal elements the earlier stays ahead.
+//! Elements that beat the `k`th best so far are added to a vector, which is cut back to the best `k`
+//! whenever it has doubled. A stable sort does that, so of equal elements the earlier stays ahead.
 
 use crate::error::Outcome;
 use crate::level::Supported;

@@ -79,7 +79,9 @@ integers!(u8 i8 u16 i16: i32, |element, total| total.wrapping_add(element.into()
 integers!(
     u32 i32 u64 i64 usize isize: (Self, Self),
     |element, sums| (sums.0.wrapping_add(element), sums.1.wrapping_add(element >> (Self::BITS / 2))),
-    Exact::of(((sums.1 as i128) << (Self::BITS / 2)) + sums.0.wrapping_sub(sums.1 << (Self::BITS / 2)) as i128)
+    Exact::of(
+        ((sums.1 as i128) << (Self::BITS / 2)) + sums.0.wrapping_sub(sums.1 << (Self::BITS / 2)) as i128
+    )
 );
 integers!(u128 i128: Exact, |element, total| total.plus(element.exact()), total);
 

@@ -114,7 +114,8 @@ impl<T> State for Collect<T> {
 impl<T> Push<(), T> for Collect<T> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
-        // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of registers.
+        // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of
+        // registers.
         if cfg!(debug_assertions) {
             if self.vec.len() == self.vec.capacity() {
                 self.grow_by_one();
@@ -187,7 +188,8 @@ impl<T> Collect<T> {
             unsafe { self.vec.set_len(before) };
         }
         let slots = self.vec.spare_capacity_mut()[..room].as_mut_ptr();
-        // SAFETY: that room has just been sliced. The vector stays borrowed, and the intake writes only elements.
+        // SAFETY: that room has just been sliced. The vector stays borrowed, and the intake writes only
+        // elements.
         let elements = unsafe { chosen.place(slots, room) };
         (Spare { vec: &mut self.vec, slots, room: strip.count, filled: 0 }, elements)
     }

@@ -95,7 +95,8 @@ impl<T, W> Finish<W> for Reduce<T> {
 /// A `reduce` by an operator for which zero is neutral. Of integers it is a fold, which can run under a mask.
 pub struct ReduceFromZero<T> {
     total: Reduce<T>,
-    /// Each element adds `mark`, which is not zero. To set a plain flag under a guard keeps a loop from vectors.
+    /// Each element adds `mark`, which is not zero. To set a plain flag under a guard keeps a loop from
+    /// vectors.
     found: u8,
     mark: u8,
 }

@@ -38,7 +38,11 @@ impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
                 if is::<T, $integer>() && let Some(so_far) = self.total.so_far.take() {
                     let (left, right): ($integer, $integer) = (to_primitive(so_far), to_primitive(element));
                     let (total, overflows) =
-                        if Op::MULTIPLIES { left.overflowing_mul(right) } else { left.overflowing_add(right) };
+                        if Op::MULTIPLIES {
+                            left.overflowing_mul(right)
+                        } else {
+                            left.overflowing_add(right)
+                        };
                     if overflows {
                         self.overflowed.get_or_insert((from_primitive(left), from_primitive(right)));
                     }

@@ -139,7 +139,8 @@ impl<R: Reader> Kept<R> {
 }
 
 impl<R: Reader> Kept<R> {
-    /// Computes the elements up to `index` and keeps none. It gives the last, unless that was computed before.
+    /// Computes the elements up to `index` and keeps none. It gives the last, unless that was computed
+    /// before.
     pub(super) fn pass_to(&self, index: usize) -> Option<R::Item> {
         let mut reader = self.reader.borrow_mut();
         let (reader, mut last) = (reader.as_mut()?, None);
@@ -238,7 +239,10 @@ pub trait Holder<T>: Reader {
 }
 
 macro_rules! holder {
-    ([$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr, $plain:expr, |$old:pat_param| $unused:expr) => {
+    (
+        [$($generics:tt)*] $holder:ty, $element:ty, $replayed:expr, $held:expr, $plain:expr,
+        |$old:pat_param| $unused:expr
+    ) => {
         impl<$($generics)*> Holder<T> for $holder {
             type Element = $element;
 
@@ -273,10 +277,22 @@ macro_rules! holder {
 holder!([T: Clone] Cloned<'_, T>, T, identity, identity, Some, |_| Cloned(&[]));
 holder!([T] Owned<T>, T, identity, identity, Some, |_| Vec::new().reader());
 holder!(['a, T] Refs<'a, T>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |_| Refs(&[]));
-holder!([T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some, |old| LazilyCloned(LazilyLent { unread: 0..0, ..old.0 }));
-holder!([T, R: Reader<Item = T>] LazilyMoved<R>, T, identity, identity, Some, |_| LazilyMoved { stored: Vec::new().reader(), rest: None });
-holder!([T, R: Reader<Item = T>] LazilyEmptied<'_, R>, T, identity, identity, Some, |old| LazilyEmptied { stored: Vec::new().reader(), rest: LazilyLent { unread: 0..0, ..old.rest } });
-holder!(['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None, |old| LazilyLent { unread: 0..0, ..*old });
+holder!(
+    [T: Clone, R: Reader<Item = T>] LazilyCloned<'_, R>, T, identity, identity, Some,
+    |old| LazilyCloned(LazilyLent { unread: 0..0, ..old.0 })
+);
+holder!(
+    [T, R: Reader<Item = T>] LazilyMoved<R>, T, identity, identity, Some,
+    |_| LazilyMoved { stored: Vec::new().reader(), rest: None }
+);
+holder!(
+    [T, R: Reader<Item = T>] LazilyEmptied<'_, R>, T, identity, identity, Some,
+    |old| LazilyEmptied { stored: Vec::new().reader(), rest: LazilyLent { unread: 0..0, ..old.rest } }
+);
+holder!(
+    ['a, T: 'a, R: Reader<Item = T>] LazilyLent<'a, R>, Lent<'a, T>, Lent::Replayed, Lent::Held, |_| None,
+    |old| LazilyLent { unread: 0..0, ..*old }
+);
 
 impl<R: Reader, H: Holder<R::Item>> Reader for Pass<R, H> {
     type Item = H::Element;

@@ -94,7 +94,11 @@ impl<R: Reader> Indexed<R> {
 
 /// Implements `Reader` for a type with a `reader`, given what differs.
 macro_rules! adapter {
-    ([$($generics:tt)*] $adapter:ty => $item:ty $(, replays: $replays:expr)? $(, spreads_bits: $spreads:expr)?; |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*) => {
+    (
+        [$($generics:tt)*] $adapter:ty =>
+        $item:ty $(, replays: $replays:expr)? $(, spreads_bits: $spreads:expr)?;
+        |$this:ident| remaining: $remaining:expr, jumps: $jumps:expr; $($methods:item)*
+    ) => {
         impl<$($generics)*> Reader for $adapter {
             type Item = $item;
             $(const REPLAYS: bool = $replays;)?
@@ -242,7 +246,8 @@ adapter! {
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
         let (first, step, jumps) = (self.wait, self.gap + 1, self.reader.jumps());
-        let span = count.checked_sub(1).map_or(Some(0), |last| last.checked_mul(step)?.checked_add(first)?.checked_add(1));
+        let span = count.checked_sub(1)
+            .map_or(Some(0), |last| last.checked_mul(step)?.checked_add(first)?.checked_add(1));
         let span = span.expect("no more elements are read than there are");
         (self.remaining, self.wait) = (self.remaining - count, if count == 0 { first } else { self.gap });
         let (mut element, mut next) = (self.reader.read(span), 0);
@@ -351,8 +356,10 @@ adapter! {
 pub struct Pairs<A, B>(pub(super) A, pub(super) B);
 
 adapter! {
-    [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item), spreads_bits: A::SPREADS_BITS || B::SPREADS_BITS;
-    |pairs| remaining: least(pairs.0.remaining(), pairs.1.remaining()), jumps: pairs.0.jumps() && pairs.1.jumps();
+    [A: Reader, B: Reader] Pairs<A, B> => (A::Item, B::Item),
+        spreads_bits: A::SPREADS_BITS || B::SPREADS_BITS;
+    |pairs| remaining: least(pairs.0.remaining(), pairs.1.remaining()),
+        jumps: pairs.0.jumps() && pairs.1.jumps();
 
     fn read(&mut self, count: usize) -> impl FnMut(usize) -> (A::Item, B::Item) {
         let (mut left, mut right) = (self.0.read(count), self.1.read(count));

@@ -7,7 +7,10 @@ use alloc::vec::{self, Vec};
 
 /// Defines a reader of a shared slice, from how it turns a place into an element.
 macro_rules! slice_reader {
-    ($name:ident, [$($bound:tt)*], $jumps:literal, $item:ty, |$place:ident| $element:expr $(, $plain:item)?) => {
+    (
+        $name:ident, [$($bound:tt)*], $jumps:literal, $item:ty,
+        |$place:ident| $element:expr $(, $plain:item)?
+    ) => {
         pub struct $name<'a, T>(pub(crate) &'a [T]);
 
         impl<'a, T: $($bound)*> Reader for $name<'a, T> {

@@ -32,7 +32,8 @@ impl<T: Copy, S: Data<Elem = T>> Strided<S> {
             move |index| {
                 assert!(index < count);
                 let place = start + if BACK { count - 1 - index } else { index };
-                // SAFETY: the place is within the array, which stays borrowed, and whose elements can be read.
+                // SAFETY: the place is within the array, which stays borrowed, and whose elements can be
+                // read.
                 unsafe { *first.offset(place as isize * stride) }
             },
         )

@@ -14,7 +14,8 @@ use core::mem::MaybeUninit;
 pub enum Chosen<'a, T> {
     Waiting(Waiting<'a, T>),
     Packed(Column<'a, T>),
-    /// From registers: either they are the last that the vector has had `appended`, or they are in the column.
+    /// From registers: either they are the last that the vector has had `appended`, or they are in the
+    /// column.
     Compressed {
         appended: usize,
         column: Column<'a, T>,

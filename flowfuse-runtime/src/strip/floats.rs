@@ -93,7 +93,11 @@ macro_rules! floats {
             fn fold_rows(cpu: Supported, multiplies: bool, lanes: &mut [f64; LANES], rows: &[[Self; LANES]]) {
                 cpu.run((lanes, rows), #[inline(always)] move |_, (lanes, rows)| {
                     let own = convert(lanes, Self::narrow);
-                    let own = if multiplies { fold_rows(own, rows, Mul::mul) } else { fold_rows(own, rows, Add::add) };
+                    let own = if multiplies {
+                        fold_rows(own, rows, Mul::mul)
+                    } else {
+                        fold_rows(own, rows, Add::add)
+                    };
                     *lanes = convert(&own, Self::into);
                 });
             }
@@ -102,7 +106,10 @@ macro_rules! floats {
             #[cfg_attr(not(optimised), inline)]
             fn extreme(cpu: Supported, greatest: bool, elements: &[Self]) -> Self {
                 let best = if greatest {
-                    cpu.run(elements, #[inline(always)] |_, all| extreme(all, $float::NEG_INFINITY, |a, b| a > b))
+                    cpu.run(
+                        elements,
+                        #[inline(always)] |_, all| extreme(all, $float::NEG_INFINITY, |a, b| a > b)
+                    )
                 } else {
                     cpu.run(elements, #[inline(always)] |_, all| extreme(all, $float::INFINITY, |a, b| a < b))
                 };

@@ -105,7 +105,8 @@ impl<'a, T> Mirror<'a, T> {
     #[inline(always)]
     fn fill(column: &mut Column<'_, T>, source: Plain<'_, T>, mask: Mask<'_>, keep: bool) {
         let from = Mirror::readable(column, source, mask);
-        // SAFETY: the elements are `Copy` and readable, and the column is a whole `Storage` with room for them.
+        // SAFETY: the elements are `Copy` and readable, and the column is a whole `Storage` with room for
+        // them.
         unsafe { compress(mask, keep, from, column.slots) };
         column.len = mask.count(keep);
     }

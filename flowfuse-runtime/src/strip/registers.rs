@@ -19,7 +19,8 @@ pub(super) const MOST_LANES: usize = 16;
 /// Below one element in this many, most fills of the lanes keep none.
 const SPARSE: usize = 64;
 
-/// How many elements a stage takes at a time: 0 if it fills columns instead, or else what the level's kernels take.
+/// How many elements a stage takes at a time: 0 if it fills columns instead, or else what the level's
+/// kernels take.
 #[derive(Clone, Copy)]
 pub struct Lanes {
     cpu: Supported,
@@ -61,7 +62,8 @@ impl Lanes {
         self.are_sparse = kept * SPARSE < count;
     }
 
-    /// Whether the flags are sparse, and none of these is set. Then nothing need be appended that keeps by them.
+    /// Whether the flags are sparse, and none of these is set. Then nothing need be appended that keeps
+    /// by them.
     #[inline(always)]
     pub fn skip(self, flags: &LaneFlags) -> bool {
         // As two tests, the one that cannot be predicted might come first.
@@ -119,7 +121,8 @@ impl<T> Register<T> {
         if !lanes.are_used() || !fits_lane::<T>() || room < lanes.count {
             out_of_strip();
         }
-        // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for them all.
+        // SAFETY: the level has lanes, `T` has 4 or 8 bytes of which any are valid, and there is room for
+        // them all.
         unsafe { kernels::compress_lanes(lanes.cpu, size_of::<T>(), bits, &self.0, to.cast()) }
     }
 }

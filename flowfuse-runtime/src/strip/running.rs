@@ -30,7 +30,8 @@ impl<T: Summand> RunningSum<T> {
             out_of_strip();
         }
         let from = source.map_or(slots.cast_const(), |source| source.elements().as_ptr());
-        // SAFETY: `from` has `len` integers, and the column has room for as many. They are one place or apart.
+        // SAFETY: `from` has `len` integers, and the column has room for as many. They are one place or
+        // apart.
         unsafe {
             for index in running_sum(cpu, &mut self.0, from, slots, len)..len {
                 slots.add(index).write(self.step(&mut (), from.add(index).read()));

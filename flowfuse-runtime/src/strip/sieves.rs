@@ -19,7 +19,10 @@ use crate::traits::{Calls, Sieve, Sieving, Step};
 
 /// Implements [`Sieve`] from its body.
 macro_rules! sieve {
-    ([$($generics:tt)*] $state:ty, $worker:ty, $input:ty => $output:ty; |$this:ident, $work:pat_param, $sieving:pat_param, $elements:ident| $body:block) => {
+    (
+        [$($generics:tt)*] $state:ty, $worker:ty, $input:ty => $output:ty;
+        |$this:ident, $work:pat_param, $sieving:pat_param, $elements:ident| $body:block
+    ) => {
         impl<'a, $($generics)*> Sieve<'a, $worker, $input> for $state {
             type Output = $output;
 
@@ -88,14 +91,16 @@ fn passing<C: Columns>(elements: &mut C, test: &mut impl FnMut(&C::Item) -> bool
     passed
 }
 
-sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] TakeWhile, W, C => C::Part; |prefix, test, Sieving { calls, .. }, elements| {
+sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] TakeWhile, W, C => C::Part;
+    |prefix, test, Sieving { calls, .. }, elements| {
     let mut elements = elements;
     let count = if prefix.0 { 0 } else { passing(&mut elements, test, calls) };
     prefix.0 |= count < elements.len();
     elements.span(0, count, 1)
 }}
 
-sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] SkipWhile, W, C => C::Part; |suffix, test, Sieving { calls, .. }, elements| {
+sieve! { [C: Columns, W: FnMut(&C::Item) -> bool] SkipWhile, W, C => C::Part;
+    |suffix, test, Sieving { calls, .. }, elements| {
     let (count, mut elements) = (elements.len(), elements);
     let start = if suffix.0 { 0 } else { passing(&mut elements, test, calls) };
     suffix.0 |= start < count;
@@ -120,14 +125,17 @@ fn until_none<C: Columns, U>(
     outputs
 }
 
-sieve! { [C: Columns, U: 'a, W: FnMut(C::Item) -> Option<U>] MapWhile, W, C => Column<'a, U>; |prefix, worker, Sieving { calls, room, .. }, elements| {
+sieve! { [C: Columns, U: 'a, W: FnMut(C::Item) -> Option<U>] MapWhile, W, C => Column<'a, U>;
+    |prefix, worker, Sieving { calls, room, .. }, elements| {
     if prefix.0 {
         return Column::new(Series::NEW, room);
     } else if calls == Calls::Exact {
         return until_none(elements, room, #[inline(always)] |element| prefix.step(worker, element));
     }
     let (count, mut flags) = (dense(elements.len(), const { capacity::<U>() }), Storage::uninit());
-    let (mut elements, mut outputs) = (elements.span(0, count, 1), Sparse::new(Series::NEW, &mut flags, room));
+    let (mut elements, mut outputs) = (
+        elements.span(0, count, 1), Sparse::new(Series::NEW, &mut flags, room)
+    );
     let mut read = elements.read(count);
     for index in 0..count {
         outputs.push(worker(read(index)));
@@ -137,11 +145,17 @@ sieve! { [C: Columns, U: 'a, W: FnMut(C::Item) -> Option<U>] MapWhile, W, C => C
     outputs
 }}
 
-sieve! { [C: Columns, U: 'a, S, W: FnMut(&mut S, C::Item) -> Option<U>] Scan<S>, W, C => Column<'a, U>; |scan, worker, Sieving { room, .. }, elements| {
-    if scan.1.0 { Column::new(Series::NEW, room) } else { until_none(elements, room, #[inline(always)] |element| scan.step(worker, element)) }
+sieve! { [C: Columns, U: 'a, S, W: FnMut(&mut S, C::Item) -> Option<U>] Scan<S>, W, C => Column<'a, U>;
+    |scan, worker, Sieving { room, .. }, elements| {
+    if scan.1.0 {
+        Column::new(Series::NEW, room)
+    } else {
+        until_none(elements, room, #[inline(always)] |element| scan.step(worker, element))
+    }
 }}
 
-sieve! { [T, const N: usize] ArrayChunks<T, N>, (), Mirror<'a, T> => Span<'a, [T; N]>; |chunks, _, Sieving { room, .. }, elements| {
+sieve! { [T, const N: usize] ArrayChunks<T, N>, (), Mirror<'a, T> => Span<'a, [T; N]>;
+    |chunks, _, Sieving { room, .. }, elements| {
     let Latest(chunk, filled) = &mut chunks.0;
     let whole;
     (whole, *filled) = elements.after(&mut chunk[..*filled], room).chunks(chunk);
@@ -175,7 +189,8 @@ impl<T: Clone, const N: usize> Windows<'_, T, N> {
     }
 }
 
-sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> => Windows<'a, T, N>; |windows, _, Sieving { room, .. }, elements| {
+sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> => Windows<'a, T, N>;
+    |windows, _, Sieving { room, .. }, elements| {
     let Latest(window, filled) = &mut windows.0;
     let all = elements.after(&mut window[N - least(*filled, N - 1)..], room).into_slice();
     *filled = least(all.len(), N - 1);
@@ -187,7 +202,8 @@ sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> =
 
 /// Adds to one flag whether each later element differs from the one before.
 ///
-/// A strip has one neighbour less than suits any vector. So they go a word at a time, and the last word overlaps.
+/// A strip has one neighbour less than suits any vector. So they go a word at a time, and the last word
+/// overlaps.
 #[inline(always)]
 fn flag_changes<T: PartialEq>(elements: &[T], flags: &mut Column<'_, bool>) {
     if elements.len() <= WORD || elements.len() > STRIP || flags.len != 1 {
@@ -206,7 +222,8 @@ fn flag_changes<T: PartialEq>(elements: &[T], flags: &mut Column<'_, bool>) {
     flags.len = elements.len();
 }
 
-sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>; |dedup, _, Sieving { cpu, room, .. }, column| {
+sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>;
+    |dedup, _, Sieving { cpu, room, .. }, column| {
     let mut column = column;
     let elements = column.as_slice();
     let Some(first) = elements.first() else { return Column::new(Series::NEW, room) };

@@ -182,9 +182,15 @@ fn indices_come_from_a_mask_that_comes_from_a_bitmap() {
 fn a_running_sum_goes_on_from_column_to_column() {
     macro_rules! check {
         ($($integer:ty)*) => {$(
-            let ((_, (), mut sum), mut total, [mut storage]) = (Series::<$integer>::NEW.running_sum(), 0, storages());
-            for (round, length) in [0, 1, 15, 16, 17, 100, capacity::<$integer>()].repeat(2).into_iter().enumerate() {
-                let source: Box<[$integer]> = (0..length).map(|at| hash(at).wrapping_pow(3) as $integer).collect();
+            let ((_, (), mut sum), mut total, [mut storage]) = (
+                Series::<$integer>::NEW.running_sum(), 0, storages()
+            );
+            for (round, length) in [
+                0, 1, 15, 16, 17, 100, capacity::<$integer>()
+            ].repeat(2).into_iter().enumerate() {
+                let source: Box<[$integer]> = (0..length)
+                    .map(|at| hash(at).wrapping_pow(3) as $integer)
+                    .collect();
                 let elements = match round % 2 {
                     0 => mirror(&mut storage, &source),
                     _ => filled(&mut storage, source.iter().copied()),

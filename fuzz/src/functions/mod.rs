@@ -37,7 +37,8 @@ pub(crate) struct Function {
     /// The text of its [`harness::Leeway`].
     pub leeway: String,
     pub has_hazard: bool,
-    /// Whether its results call for passes, between which a shared function may keep a series from being lazy.
+    /// Whether its results call for passes, between which a shared function may keep a series from being
+    /// lazy.
     pub may_store_whole: bool,
     /// Nothing, if it has no hazard or has passes to spare.
     pub allowed: Allowed,

@@ -33,10 +33,13 @@ impl Builder<'_> {
         facts.is_unknown = variant == 1;
         let name = self.declare(&match variant {
             0 => format!("{signature} {{ const LIMIT: i64 = 30; s.map(move |x| x & LIMIT ^ k) }}"),
-            1 => format!("{signature} {{ fn weigh(x: i64) -> i64 {{ x | 8 }} s.map(move |x| weigh(x) ^ k) }}"),
+            1 => {
+                format!("{signature} {{ fn weigh(x: i64) -> i64 {{ x | 8 }} s.map(move |x| weigh(x) ^ k) }}")
+            }
             2 => format!("{signature} {{ let a = k & 6; let k = a | 1; s.map(move |x| x ^ a ^ k) }}"),
             _ => format!(
-                "macro_rules! def_NAME {{ ($e:expr) => {{ {signature} {{ s.map(move |x| x & $e ^ k) }} }} }}\n\
+                "macro_rules! def_NAME {{ ($e:expr) => {{ {signature} {{ s.map(move |x| x & $e ^ k) }} \
+                 }} }}\n\
                  def_NAME!(1 | 6);"
             ),
         });
@@ -152,7 +155,9 @@ impl Builder<'_> {
             0 => "stop_unless!(x != k); o.push(x);".to_owned(),
             1 => "#[cfg(any())] o.push(13); o.push(x ^ k);".to_owned(),
             2 => "#[cfg(all())] o.push(k); if cfg!(any()) { return; } o.push(x);".to_owned(),
-            3 => "let mut t = [k; 2]; t[(i.pull().unwrap_or(0) & 1) as usize] ^= i.pull().unwrap_or(x); o.push(t[0]);".to_owned(),
+            3 => "let mut t = [k; 2]; t[(i.pull().unwrap_or(0) & 1) as usize] ^= i.pull().unwrap_or(x); \
+                o.push(t[0]);"
+                .to_owned(),
             _ => format!("o.push(note({}, x ^ k));", self.site(facts)),
         };
         let name = self.declare(&format!(

@@ -126,7 +126,8 @@ impl Builder<'_> {
         }
         let on_panic = Vec::from_iter(on_panic);
         format!(
-            "Leeway {{ always: &{always:?}, on_return: &{on_return:?}, on_panic: &{on_panic:?}, preempted: &{preempted:?} }}"
+            "Leeway {{ always: &{always:?}, on_return: &{on_return:?}, on_panic: &{on_panic:?}, \
+             preempted: &{preempted:?} }}"
         )
     }
 }

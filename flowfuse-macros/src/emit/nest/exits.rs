@@ -69,7 +69,9 @@ impl Writer<'_> {
         let close = self.close_flags();
         quote! {
             let (#needed, #wanted) = (#is_needed, [#(#sinks),*]);
-            if let __flowfuse::Err(#failure) = __flowfuse::catch(#[inline(always)] || { #body __flowfuse::Ok(()) }) {
+            if let __flowfuse::Err(#failure) = __flowfuse::catch(
+                #[inline(always)] || { #body __flowfuse::Ok(()) }
+            ) {
                 #fail;
                 #close
             }

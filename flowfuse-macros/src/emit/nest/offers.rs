@@ -118,10 +118,18 @@ impl Writer<'_> {
             if is_cloned { quote_spanned!(span=> __flowfuse::clone(#element)) } else { quote!(#element) };
         let (name, mut made) = (value(base), of(&[operand]));
         if self.is_slot(base) {
-            made = quote!(match #element { __flowfuse::Some(#element) => #made, __flowfuse::None => __flowfuse::None });
+            made = quote! {
+                match #element { __flowfuse::Some(#element) => #made, __flowfuse::None => __flowfuse::None }
+            };
         }
         if is_cloned || op.primitive.access(0) == Access::Borrow {
-            quote!({ let #option; (#option, #name) = __flowfuse::when_lent(#runs, #name, |#element| #made); #option })
+            quote! {
+                {
+                    let #option;
+                    (#option, #name) = __flowfuse::when_lent(#runs, #name, |#element| #made);
+                    #option
+                }
+            }
         } else if self.is_slot(base) {
             quote!(__flowfuse::when(#runs, __flowfuse::either_side(#passes, &mut #name), |#element| #made))
         } else {

@@ -100,7 +100,8 @@ impl Builder<'_, '_> {
         };
         let (operator, writer) = (&graph[operator].origin, &graph[*nodes.iter().find(writes)?].origin);
         let problem = format!(
-            "after the exit in `each!`, `{}` may still give elements, and `{}` takes them before the function is left",
+            "after the exit in `each!`, `{}` may still give elements, and `{}` takes them before the \
+             function is left",
             operator.call, writer.call
         );
         let mistake = Mistake::new(ErrorCode::Reordered, writer.place, problem);
@@ -155,7 +156,9 @@ impl VisitMut for Exits {
                 let method = Ident::new(method, question_token.span);
                 let now = parse_quote_spanned!(at(question_token.span)=> (match __flowfuse::branch(#tried) {
                     __flowfuse::Ok(#value) => #value,
-                    __flowfuse::Err(#value) => return __flowfuse::leaving(&#name, &#value).#method(&#name, #value),
+                    __flowfuse::Err(#value) => return __flowfuse::leaving(
+                        &#name, &#value
+                    ).#method(&#name, #value),
                 }));
                 (now, at(question_token.span))
             }

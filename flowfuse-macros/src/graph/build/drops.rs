@@ -22,7 +22,10 @@ impl Builder<'_, '_> {
             }
             let [name] = &names[..] else { break };
             let variable = Variable::of(&name.ident);
-            let is_visible = matches!(self.names.meanings.get(&variable), Some(Meaning::Value(value)) if value.declared == Declared::By(index));
+            let is_visible = matches!(
+                self.names.meanings.get(&variable),
+                Some(Meaning::Value(value)) if value.declared == Declared::By(index)
+            );
             let later = self.flow.items[index + 1..].iter().flat_map(Item::code).chain([&last]);
             let is_own = |found: &&Use| found.variable == variable;
             let evaluated =

@@ -43,7 +43,8 @@ impl Builder<'_, '_> {
         self.groups.stands_for.get(&table).copied().unwrap_or(table)
     }
 
-    /// The keys of a table. Those within another keyed view name their outer groups, which puts them back into it.
+    /// The keys of a table. Those within another keyed view name their outer groups, which puts them back
+    /// into it.
     pub(super) fn keys_of_table(&mut self, table: NodeId, origin: &Origin) -> NodeId {
         if let Some(&keys) = self.groups.keys.get(&table) {
             return keys;

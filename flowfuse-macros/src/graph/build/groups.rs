@@ -120,11 +120,13 @@ impl Builder<'_, '_> {
             return Ok(());
         }
         let problem = format!("`{}` needs neighbours, and the elements of a group lie anywhere", origin.call);
-        let repair = "leave the view with `concat()` first, or divide each group with `chunks(n)` or `per(runs(..))` of its own elements";
+        let repair = "leave the view with `concat()` first, or divide each group with `chunks(n)` or \
+            `per(runs(..))` of its own elements";
         Err(self.report(Mistake::new(ErrorCode::BadArguments, origin.place, problem).repair(repair)))
     }
 
-    /// The group in `table` of each element of `series`: the table's own series, under the guards between them.
+    /// The group in `table` of each element of `series`: the table's own series, under the guards between
+    /// them.
     fn numbers(&mut self, series: NodeId, table: NodeId) -> NodeId {
         let (graph, mut guards, mut combined, mut at) = (&self.flow.graph, Vec::new(), 0, series);
         let is_in_view = |node: &NodeId| graph[*node].tables.contains(&table);
@@ -176,7 +178,8 @@ impl Builder<'_, '_> {
         (step.per_group(keeping, self.must_stop_above(inputs[0])), [inputs, &[numbers]].concat())
     }
 
-    /// Whether it could be seen if the part of its view above `series` went on with a group that has finished.
+    /// Whether it could be seen if the part of its view above `series` went on with a group that has
+    /// finished.
     fn must_stop_above(&self, series: NodeId) -> bool {
         let (graph, options) = (&self.flow.graph, &self.flow.options);
         let is_outside = |id: NodeId| !graph[id].tables.starts_with(&graph[series].tables);

@@ -59,9 +59,11 @@ impl Walker<'_> {
                 let is_consumed =
                     fields.is_empty() && matches!(manner, Manner::Moved | Manner::Passed | Manner::Copied);
                 let is_made = match root {
-                    Expr::Call(call) => {
-                        !matches!(bare(&call.func), Expr::Path(path) if known::function(&path.path, Some(call.args.len())) == Function::Harmless)
-                    }
+                    Expr::Call(call) => !matches!(
+                        bare(&call.func),
+                        Expr::Path(path)
+                            if known::function(&path.path, Some(call.args.len())) == Function::Harmless
+                    ),
                     _ => matches!(root, Expr::Struct(_)),
                 };
                 self.trace.current.makes_temporary |=

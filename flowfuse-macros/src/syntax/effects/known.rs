@@ -34,15 +34,16 @@ pub enum Method {
 const HARMLESS: &str = "abs_diff acos and as_bytes as_deref as_ref as_slice as_str asin atan atan2 cbrt \
     ceil cloned cmp contains contains_key copied copysign cos cosh count_ones count_zeros ends_with eq \
     eq_ignore_ascii_case err exp exp2 first floor fract ge gt hypot into is_alphabetic is_alphanumeric \
-    is_control is_empty is_eq is_err is_finite is_ge is_gt is_infinite is_le is_lowercase is_lt is_multiple_of \
-    is_nan is_ne is_negative is_none is_normal is_numeric is_ok is_positive is_power_of_two is_sign_negative \
-    is_sign_positive is_some is_uppercase is_whitespace le leading_ones leading_zeros len len_utf8 ln log10 log2 \
-    lt midpoint mul_add ne ok ok_or or parse partial_cmp powf powi recip reverse_bits rotate_left rotate_right \
-    round signum sin sinh sqrt starts_with strip_prefix strip_suffix swap_bytes tan tanh then_some to_be \
-    to_be_bytes to_bits to_degrees to_le to_le_bytes to_lowercase to_ne_bytes to_owned to_radians to_uppercase \
-    to_vec total_cmp trailing_ones trailing_zeros trim trim_end trim_start trunc try_into unsigned_abs unwrap_or \
-    unwrap_or_default from_bits from_be_bytes from_le_bytes from_ne_bytes enumerate rev zip chain flatten skip \
-    peekable";
+    is_control is_empty is_eq is_err is_finite is_ge is_gt is_infinite is_le is_lowercase is_lt \
+    is_multiple_of is_nan is_ne is_negative is_none is_normal is_numeric is_ok is_positive \
+    is_power_of_two is_sign_negative is_sign_positive is_some is_uppercase is_whitespace le \
+    leading_ones leading_zeros len len_utf8 ln log10 log2 lt midpoint mul_add ne ok ok_or or parse \
+    partial_cmp powf powi recip reverse_bits rotate_left rotate_right round signum sin sinh sqrt \
+    starts_with strip_prefix strip_suffix swap_bytes tan tanh then_some to_be to_be_bytes to_bits \
+    to_degrees to_le to_le_bytes to_lowercase to_ne_bytes to_owned to_radians to_uppercase to_vec \
+    total_cmp trailing_ones trailing_zeros trim trim_end trim_start trunc try_into unsigned_abs \
+    unwrap_or unwrap_or_default from_bits from_be_bytes from_le_bytes from_ne_bytes enumerate rev zip \
+    chain flatten skip peekable";
 const HARMLESS_FAMILIES: &[&str] =
     &["checked_", "is_ascii", "overflowing_", "saturating_", "to_ascii_", "wrapping_"];
 const CHECKED: &str = "abs clamp div_ceil div_euclid expect ilog ilog10 ilog2 isqrt next_multiple_of \
@@ -56,15 +57,15 @@ const CONSUMES_CALLING: &str = "all any find find_map fold for_each max_by max_b
     partition position reduce try_fold try_for_each";
 const MUTATES: &str = "append as_mut as_mut_slice by_ref clear copy_from_slice dedup drain entry extend \
     extend_from_slice fill first_mut get_mut insert iter_mut last_mut or_default or_insert pop pop_back \
-    pop_front push push_back push_front push_str remove reserve resize reverse sort sort_unstable split_at_mut \
-    swap_remove truncate";
+    pop_front push push_back push_front push_str remove reserve resize reverse sort sort_unstable \
+    split_at_mut swap_remove truncate";
 const MUTATES_CALLING: &str = "retain sort_by sort_by_key sort_unstable_by sort_unstable_by_key";
 const WRITES_CELL: &str = "compare_exchange compare_exchange_weak set store";
 
 const PRIMITIVES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize str u8 u16 u32 u64 u128 usize";
-const STD_PATHS: &str = "Arc AtomicBool AtomicI32 AtomicI64 AtomicU32 AtomicU64 AtomicUsize BTreeMap BTreeSet \
-    BinaryHeap Box Cell HashMap HashSet Mutex Option Ord PartialOrd Rc RefCell Result RwLock String Vec \
-    VecDeque cmp";
+const STD_PATHS: &str = "Arc AtomicBool AtomicI32 AtomicI64 AtomicU32 AtomicU64 AtomicUsize BTreeMap \
+    BTreeSet BinaryHeap Box Cell HashMap HashSet Mutex Option Ord PartialOrd Rc RefCell Result RwLock \
+    String Vec VecDeque cmp";
 const CONVERSIONS: &str = "from new try_from with_capacity";
 
 fn lists(list: &str, name: &str) -> bool {

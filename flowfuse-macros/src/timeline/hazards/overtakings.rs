@@ -82,8 +82,10 @@ impl Finder<'_> {
                 Sign::IfCell(_) if !is_strict && self.role(second).is_none() => Overtaking::SeenIfCell,
                 _ => Overtaking::Seen,
             })
-        } else if matches!((first.actor, second.actor), (Actor::Node { .. }, Actor::Item(item)) if self.hastened.contains(&item))
-            && first.effects.may_panic
+        } else if matches!(
+            (first.actor, second.actor),
+            (Actor::Node { .. }, Actor::Item(item)) if self.hastened.contains(&item)
+        ) && first.effects.may_panic
             && second.effects.writes()
         {
             Some(Overtaking::Hastens)
@@ -98,8 +100,8 @@ impl Finder<'_> {
         }
     }
 
-    /// Whether `later` is a node's run for when an earlier sink was skipped, and whatever skips that sink skips
-    /// the code at `earlier` too.
+    /// Whether `later` is a node's run for when an earlier sink was skipped, and whatever skips that sink
+    /// skips the code at `earlier` too.
     fn has_run_by(&self, earlier: At, later: At) -> bool {
         let events = &self.script.events;
         let (Actor::Item(_), Actor::Node { node, .. }) = (events[earlier].actor, events[later].actor) else {

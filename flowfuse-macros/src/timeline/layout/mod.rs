@@ -279,8 +279,10 @@ impl Placer<'_> {
             let (effects, role) =
                 (script.effects(item), script.flow.items[item].statement().map(|each| &each.role));
             let is_ready = |need: Task| self.placed.contains_key(&need) || quiet.contains(&need);
-            let is_quiet = matches!(role, Some(role @ Role::Let(_)) if role.binds().iter().all(|name| !names.contains(name)))
-                && item > top
+            let is_quiet = matches!(
+                role,
+                Some(role @ Role::Let(_)) if role.binds().iter().all(|name| !names.contains(name))
+            ) && item > top
                 && self.tasks.needs(script, Task::Item(item)).into_iter().all(is_ready)
                 && script.marks(item).next().is_none()
                 && is_unseen(&passed, &effects)

@@ -7,7 +7,8 @@ use crate::traits::{Merge, Progress};
 use alloc::vec::Vec;
 use std::sync::{Mutex, PoisonError, RwLock};
 
-/// A copy holds `target` to read, and only the holder of it to write may move the vector. It is taken before `parts`.
+/// A copy holds `target` to read, and only the holder of it to write may move the vector. It is taken
+/// before `parts`.
 pub struct InTurn<'a, T> {
     target: RwLock<Target<'a, T>>,
     parts: Mutex<Parts<T>>,
@@ -20,7 +21,8 @@ struct Target<'a, T> {
     room: usize,
 }
 
-/// Each of the first `claimed` slots is filled, or is being filled, or is the place of an element that is `waiting`.
+/// Each of the first `claimed` slots is filled, or is being filled, or is the place of an element that is
+/// `waiting`.
 struct Parts<T> {
     claimed: usize,
     waiting: Vec<(usize, Vec<T>)>,

@@ -22,7 +22,8 @@ pub unsafe fn gather(_: Supported, bytes: *const u8, words: &mut [u64]) -> usize
     for (index, word) in words.iter_mut().enumerate() {
         // SAFETY: the caller's promise, and the target has NEON.
         unsafe {
-            // Each flag moves to its place in a byte, and three rounds of sums of neighbours bring eight together.
+            // Each flag moves to its place in a byte, and three rounds of sums of neighbours bring eight
+            // together.
             let part =
                 |at: usize| vshlq_u8(vld1q_u8(bytes.add(index * WORD + 16 * at)), vld1q_s8(PLACES.as_ptr()));
             let fours = vpaddq_u8(vpaddq_u8(part(0), part(1)), vpaddq_u8(part(2), part(3)));

@@ -197,8 +197,8 @@ impl fmt::Display for Report {
         write!(
             formatter,
             "{} functions: {without_hazard} with no hazard, {with_spare_passes} with a hazard and passes to \
-             spare, {excusable} with a hazard and none; {warned} rightly warned ({differing} of them differ), \
-             {refused} rightly refused; {} failed",
+             spare, {excusable} with a hazard and none; {warned} rightly warned ({differing} of them \
+             differ), {refused} rightly refused; {} failed",
             without_hazard + with_spare_passes + excusable,
             self.failures.len()
         )

@@ -32,7 +32,8 @@ pub unsafe fn compress_avx512(size: usize, bits: usize, from: &[u64; MOST_LANES]
 #[target_feature(enable = "avx2,popcnt")]
 #[inline]
 pub unsafe fn compress_avx2(size: usize, bits: usize, from: &[u64; MOST_LANES], to: *mut u8) -> usize {
-    // SAFETY: the loads are within the arrays and the tables. The second store starts at most four elements in.
+    // SAFETY: the loads are within the arrays and the tables. The second store starts at most four
+    // elements in.
     unsafe {
         let (bits, from) = (bits & 0xff, from.as_ptr());
         let store = |to: *mut u8, from: *const u64, order: &[u8; 8]| {
