@@ -7,9 +7,11 @@ use flowfuse_fuzz::driver::{Campaign, functions};
 
 const USAGE: &str = "\
 usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M] [--target TRIPLE]
+       flowfuse-fuzz --kernels N, with the options of --programs
        flowfuse-fuzz --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
 
   --programs N         check the programs with seeds S to S + N - 1
+  --kernels N          check as kernels, cut at random places, the first N programs from seed S on that can be one
   --functions N        check the whole functions with those seeds
   --again A,B,..       check the whole functions with these seeds, beside any of --functions
   --seed S             the first seed (default 0)
@@ -53,13 +55,13 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
     let (mut programs, mut functions, mut seed, mut shrink) = (0, 0, 0u64, 3);
     let mut jobs = std::thread::available_parallelism().map_or(1, usize::from);
     let (mut optimised_every, mut checkout, mut target) = (None, None, None);
-    let mut again = Vec::new();
+    let (mut again, mut as_kernels) = (Vec::new(), false);
     while let Some(option) = arguments.next() {
         let value = arguments.next().ok_or(format!("`{option}` needs a value"));
         let number = value.as_ref().ok().and_then(|text| text.parse::<u64>().ok());
         let number = number.ok_or(format!("`{option}` needs a whole number"));
         match option.as_str() {
-            "--programs" => programs = number?,
+            "--programs" | "--kernels" => (programs, as_kernels) = (number?, option == "--kernels"),
             "--functions" => functions = number?,
             "--seed" => seed = number?,
             "--again" => {
@@ -83,10 +85,19 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
         (0, 1..) if target.is_some() => Err("`--target` goes with `--programs`".to_owned()),
         (1.., 0) => {
             let optimised_every = optimised_every.unwrap_or(50);
-            Ok(Task::Graphs(Campaign { programs, seed, jobs, optimised_every, shrink, directory, target }))
+            Ok(Task::Graphs(Campaign {
+                programs,
+                as_kernels,
+                seed,
+                jobs,
+                optimised_every,
+                shrink,
+                directory,
+                target,
+            }))
         }
         (0, 1..) => Ok(Task::Functions(functions::Campaign { seeds, jobs, shrink, checkout, directory })),
-        _ => Err("one of `--programs` and `--functions` must be at least 1".to_owned()),
+        _ => Err("one of `--programs`, `--kernels` and `--functions` must be at least 1".to_owned()),
     }
 }
 

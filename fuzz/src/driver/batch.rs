@@ -6,11 +6,11 @@ use std::fs;
 use std::io;
 use std::path::PathBuf;
 
+use super::Render;
 use super::child::{Verdict, execute, run};
 use super::toolchain::{Profile, Toolchain};
 use crate::generate::Recipe;
 use crate::harness::PASSED;
-use crate::render::render;
 
 /// Every worker logs through one shared value, so flowfuse rightly warns, through `deprecated`, wherever
 /// one overtakes another. The oracle leaves that order free, and a warning excuses nothing here.
@@ -35,13 +35,14 @@ const SINK: &str = include_str!("../harness/composed.rs");
 pub struct Workbench<'a> {
     toolchain: &'a Toolchain,
     directory: PathBuf,
+    render: Render,
 }
 
 impl<'a> Workbench<'a> {
-    pub fn new(toolchain: &'a Toolchain, job: usize) -> io::Result<Self> {
+    pub fn new(toolchain: &'a Toolchain, job: usize, render: Render) -> io::Result<Self> {
         let directory = toolchain.scratch.join(format!("job-{job}"));
         fs::create_dir_all(&directory)?;
-        Ok(Self { toolchain, directory })
+        Ok(Self { toolchain, directory, render })
     }
 
     /// One verdict for each recipe.
@@ -76,7 +77,7 @@ impl<'a> Workbench<'a> {
     fn write(&self, recipes: &[Recipe]) -> io::Result<()> {
         let (mut modules, mut entries) = (String::new(), String::new());
         for (index, recipe) in recipes.iter().enumerate() {
-            let text = render(&recipe.program());
+            let text = (self.render)(&recipe.program());
             let text = format!("use flowfuse_fuzz::harness::prelude::*;\n{text}");
             fs::write(self.directory.join(format!("p{index}.rs")), text)?;
             let Recipe { seed, omitted } = recipe;

@@ -12,7 +12,8 @@ use std::time::Instant;
 use std::{fmt, io};
 
 use crate::generate::Recipe;
-use crate::render::render;
+use crate::program::Program;
+use crate::render::{render, render_kernel};
 use batch::Workbench;
 pub use toolchain::Profile;
 use toolchain::Toolchain;
@@ -20,8 +21,12 @@ use toolchain::Toolchain;
 const BATCH_SIZES: [(Profile, usize); 3] =
     [(Profile::Debug, 100), (Profile::DebugScalar, 100), (Profile::Optimised, 25)];
 
+type Render = fn(&Program) -> String;
+
 pub struct Campaign {
     pub programs: u64,
+    /// Whether they run as kernels. The seeds of programs that cannot are then passed over.
+    pub as_kernels: bool,
     /// The seed of the first program. The others count on from it.
     pub seed: u64,
     pub jobs: usize,
@@ -38,6 +43,7 @@ pub struct Campaign {
 pub struct Failure {
     pub profile: Profile,
     recipe: Recipe,
+    render: Render,
     /// A kind of fault, a colon, and the details.
     fault: String,
 }
@@ -49,6 +55,8 @@ pub struct Report {
     pub optimised: usize,
     /// How many of the programs, in any profile, say `#![parallel]`.
     pub parallel: usize,
+    /// How many of those were split by merging kernels.
+    pub merged: usize,
     /// How many drew the error of a documented limit.
     pub refused: usize,
     /// In the order of their seeds.
@@ -61,15 +69,17 @@ impl Campaign {
         eprintln!("building flowfuse in {}", self.directory.display());
         let toolchain = Toolchain::build(&self.directory, self.programs, self.target.as_deref())?;
         let (batches, report) = (Mutex::new(self.batches()), Mutex::new(Report::default()));
-        let start = Instant::now();
+        let (start, render): (_, Render) =
+            (Instant::now(), if self.as_kernels { render_kernel } else { render });
         let work = |job| -> io::Result<()> {
-            let bench = Workbench::new(&toolchain, job)?;
+            let bench = Workbench::new(&toolchain, job, render)?;
             let next = || batches.lock().expect("no job panics").pop();
             while let Some((profile, recipes)) = next() {
                 let verdicts = bench.check(&recipes, profile)?;
                 let mut report = report.lock().expect("no job panics");
                 for (recipe, verdict) in recipes.into_iter().zip(verdicts) {
-                    report.record(recipe, profile, verdict.err());
+                    report.merged += usize::from(self.as_kernels && recipe.program().merges());
+                    report.record(recipe, profile, render, verdict.err());
                 }
                 let (done, failed) = (report.programs(), report.failures.len());
                 let seconds = start.elapsed().as_secs();
@@ -84,7 +94,7 @@ impl Campaign {
         })?;
         let mut report = report.into_inner().expect("no job panics");
         report.failures.sort_by_key(|failure| failure.recipe.seed);
-        let bench = Workbench::new(&toolchain, 0)?;
+        let bench = Workbench::new(&toolchain, 0, render)?;
         for failure in report.failures.iter_mut().take(self.shrink) {
             eprintln!("shrinking seed {}", failure.recipe.seed);
             failure.shrink(&bench)?;
@@ -103,10 +113,12 @@ impl Campaign {
 
     /// The batches, with the first to run at the end.
     fn batches(&self) -> Vec<(Profile, Vec<Recipe>)> {
-        let seeds = (0..self.programs).map(|index| self.seed.wrapping_add(index));
+        let suits = |&seed: &u64| !self.as_kernels || !Recipe::new(seed).program().parameters().is_empty();
+        let seeds = (0..).map(|index| self.seed.wrapping_add(index)).filter(suits);
+        let seeds = Vec::from_iter(seeds.take(self.programs as usize));
         let mut batches = Vec::new();
         for (profile, size) in BATCH_SIZES {
-            let seeds = seeds.clone().filter(|&seed| self.profile(seed) == profile);
+            let seeds = seeds.iter().copied().filter(|&seed| self.profile(seed) == profile);
             let recipes: Vec<Recipe> = seeds.map(Recipe::new).collect();
             batches.extend(recipes.chunks(size).map(|batch| (profile, batch.to_vec())));
         }
@@ -120,7 +132,7 @@ impl Report {
         self.debug + self.debug_scalar + self.optimised
     }
 
-    fn record(&mut self, recipe: Recipe, profile: Profile, fault: Option<String>) {
+    fn record(&mut self, recipe: Recipe, profile: Profile, render: Render, fault: Option<String>) {
         match profile {
             Profile::Debug => self.debug += 1,
             Profile::DebugScalar => self.debug_scalar += 1,
@@ -131,7 +143,7 @@ impl Report {
             self.refused += 1;
         } else if let Some(fault) = fault {
             eprintln!("seed {} failed: {}", recipe.seed, kind(&fault));
-            self.failures.push(Failure { profile, recipe, fault });
+            self.failures.push(Failure { profile, recipe, render, fault });
         }
     }
 }
@@ -151,7 +163,7 @@ impl Failure {
             let shortest = failing
                 .filter_map(|(recipe, verdict)| Some((recipe, verdict.err()?)))
                 .filter(|(_, fault)| kind(fault) == kind(&self.fault))
-                .min_by_key(|(recipe, _)| render(&recipe.program()).len());
+                .min_by_key(|(recipe, _)| (self.render)(&recipe.program()).len());
             match shortest {
                 Some(smaller) => (self.recipe, self.fault) = smaller,
                 None => return Ok(()),
@@ -168,7 +180,7 @@ impl fmt::Display for Failure {
             _ => ", shrunk",
         };
         writeln!(formatter, "seed {seed} ({profile}{shrunk}): {}", self.fault)?;
-        formatter.write_str(&render(&self.recipe.program()))
+        formatter.write_str(&(self.render)(&self.recipe.program()))
     }
 }
 
@@ -179,12 +191,13 @@ impl fmt::Display for Report {
         }
         write!(
             formatter,
-            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel; {} rightly refused; {} failed",
+            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel, {} by merging; {} rightly refused; {} failed",
             self.programs(),
             self.debug,
             self.debug_scalar,
             self.optimised,
             self.parallel,
+            self.merged,
             self.refused,
             self.failures.len()
         )

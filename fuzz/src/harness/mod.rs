@@ -12,7 +12,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::generate::Recipe;
 use crate::oracle::{self, Expected};
 use crate::program::Program;
-use crate::random::mix;
+use crate::random::{Random, mix};
 use case::Case;
 use prelude::Trial;
 use workers::{Call, PlannedPanic, Workers};
@@ -54,10 +54,16 @@ fn check(entry: &Entry, levels: &Levels) -> Result<(), String> {
     let omitted = omitted.to_vec();
     let program = Recipe { seed, omitted }.program();
     for case in Case::all(&program, seed, rounds) {
-        let mut subject =
-            Subject { expected: oracle::expect(&program, &case), program: &program, case: &case, flow };
+        let mut subject = Subject {
+            expected: oracle::expect(&program, &case),
+            program: &program,
+            case: &case,
+            flow,
+            level: 0,
+        };
         for (index, name) in levels.names.iter().enumerate() {
             (levels.set)(index);
+            subject.level = index as u64;
             let checked = subject.check_run().and_then(|owned| match owned {
                 true => subject.check_unwinding(mix(case.salt, index as u64)),
                 false => Ok(()),
@@ -73,12 +79,15 @@ struct Subject<'a> {
     case: &'a Case,
     flow: fn(&Trial, &Workers),
     expected: Expected,
+    /// A kernel's input is cut anew at each level.
+    level: u64,
 }
 
 impl Subject<'_> {
     /// Runs the flow. It gives no answers if it ends in the planned panic.
     fn run(&self, workers: &Workers) -> Result<Vec<Vec<u64>>, String> {
-        let trial = Trial { case: self.case, rooms: &self.expected.rooms, answers: Default::default() };
+        let cuts = Random::new(mix(self.case.salt, self.level)).into();
+        let trial = Trial { case: self.case, rooms: &self.expected.rooms, cuts, answers: Default::default() };
         let outcome = catch_unwind(AssertUnwindSafe(|| (self.flow)(&trial, workers)));
         match outcome {
             Err(payload) if !payload.is::<PlannedPanic>() => {

@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 pub use std::collections::VecDeque;
 use std::fmt::Debug;
+use std::ops::Range;
 
 use super::case::Case;
 pub use super::elements::{Huge, Keyed, Make, Odd, Owned, Padded8, Padded16, Token, Unique, Wide};
 pub use super::workers::Workers;
 use crate::program::Extent;
+use crate::random::Random;
 pub use crate::random::mix;
 
 /// The length of the slices that `scatter` writes to.
@@ -57,6 +59,8 @@ pub struct Trial<'a> {
     pub(crate) case: &'a Case,
     /// By node, the length of the slice for `write_to`.
     pub(crate) rooms: &'a [usize],
+    /// Decides where the input of a kernel is cut.
+    pub(crate) cuts: RefCell<Random>,
     pub(crate) answers: RefCell<Vec<Vec<u64>>>,
 }
 
@@ -85,6 +89,18 @@ impl Trial<'_> {
             offsets.push(T::try_from(offset).expect("inputs are short"));
         }
         offsets
+    }
+
+    /// Cuts `whole` at random places, which may be the same.
+    pub fn batches(&self, whole: Range<usize>) -> Vec<Range<usize>> {
+        let (mut random, mut batches, mut start) = (self.cuts.borrow_mut(), Vec::new(), whole.start);
+        let longest = random.pick(&[2 + whole.len() / 500, 40, 300, 2 * whole.len() + 1]);
+        while start < whole.end {
+            let end = whole.end.min(start + random.below(longest + 1));
+            batches.push(start..end);
+            start = end;
+        }
+        batches
     }
 
     pub fn room(&self, node: usize) -> usize {

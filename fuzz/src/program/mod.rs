@@ -1,6 +1,7 @@
 //! A generated flow, as a graph in which every node follows its inputs.
 
 mod features;
+mod kernels;
 mod operators;
 mod refusals;
 mod types;

@@ -1,18 +1,29 @@
-//! Writes a program as a Rust function around one flow.
+//! Writes a program as a Rust function around one flow or kernel.
 
+mod kernel;
 mod operators;
 
 use itertools::Itertools;
 
-use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Scalar, Sink, Source};
+use crate::program::{Extent, Join, Kind, NodeId, Operator, Options, Program, Scalar, Sink, Source};
 use operators::{chain, fill, generate, generating, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.
 pub fn render(program: &Program) -> String {
+    with_parameters(program, Vec::new())
+}
+
+/// The same with a kernel, if the program can be one. A parallel one is split by merging kernels, if at all.
+pub fn render_kernel(program: &Program) -> String {
+    with_parameters(program, program.parameters())
+}
+
+fn with_parameters(program: &Program, parameters: Vec<NodeId>) -> String {
     let mut text = Text {
         program,
         before: Vec::new(),
-        statements: options(program),
+        statements: options(program, !parameters.is_empty()),
+        parameters,
         results: Vec::new(),
         after: Vec::new(),
         expressions: Vec::new(),
@@ -23,8 +34,11 @@ pub fn render(program: &Program) -> String {
     text.finish()
 }
 
-fn options(program: &Program) -> Vec<String> {
-    let (options, passes) = (program.options, program.passes());
+fn options(program: &Program, is_kernel: bool) -> Vec<String> {
+    let (mut options, passes) = (program.options, program.passes());
+    if is_kernel {
+        options = Options { reassociate: options.regroups(), parallel: false, grain: None, ..options };
+    }
     let all = [
         options.scalar.then(|| "scalar".to_owned()),
         options.speculate.then(|| "speculate".to_owned()),
@@ -39,6 +53,8 @@ fn options(program: &Program) -> Vec<String> {
 
 struct Text<'a> {
     program: &'a Program,
+    /// The sources that are fed, if it is a kernel.
+    parameters: Vec<NodeId>,
     before: Vec<String>,
     statements: Vec<String>,
     /// The names of the flow's results, and their expressions.
@@ -56,6 +72,12 @@ impl Text<'_> {
         let (first, last) = (inputs.first(), inputs.last());
         let [first, last] = [first, last].map(|input| input.map_or("", String::as_str));
         let expression = match node.kind {
+            Kind::Source(source, extent) if self.parameters.contains(&id) => {
+                let series = self.source(id, source, extent);
+                let (column, series) = kernel::parameter(id, source, &series, &length(extent));
+                self.before.push(column);
+                series
+            }
             Kind::Source(source, extent) => self.source(id, source, extent),
             Kind::Apply(ref applied) => format!("{first}{}", operator(applied, 0)),
             Kind::Zip if inputs.len() == 2 && !id.is_multiple_of(3) => format!("{first}.zip({last})"),
@@ -111,10 +133,7 @@ impl Text<'_> {
     }
 
     fn source(&mut self, id: NodeId, source: Source, extent: Extent) -> String {
-        let mut length = match extent {
-            Extent::Data(group) => format!("t.data({group})"),
-            Extent::Segments(group) => format!("t.segments({group})"),
-        };
+        let mut length = length(extent);
         let (scalar, expression) = match source {
             Source::Slice(scalar) => (scalar, format!("series(&a{id})")),
             Source::Vec(scalar) => (scalar, format!("series(a{id})")),
@@ -211,21 +230,34 @@ impl Text<'_> {
             ("compose", "let compose = &compose;"),
         ];
         let shared = shared.iter().filter(|(name, _)| self.program.passes() > 1 && is_named(name));
-        let (shared, start) =
-            (shared.map(|(_, line)| line.to_string()).dedup().collect_vec(), options(self.program).len());
+        let (shared, start) = (
+            shared.map(|(_, line)| line.to_string()).dedup().collect_vec(),
+            options(self.program, !self.parameters.is_empty()).len(),
+        );
         self.statements.splice(start..start, shared);
         let (open, close) = match self.program.options.fallible {
             true => ("try_flow! {", "}.unwrap();"),
             false => ("flow! {", "};"),
         };
+        let (open, close) = match &self.parameters[..] {
+            [] => (format!("let {} = flowfuse::{open}", tuple(&names)), close.to_owned()),
+            parameters => kernel::around(self.program, parameters, &tuple(&names)),
+        };
         let mut lines = self.before;
-        lines.push(format!("let {} = flowfuse::{open}", tuple(&names)));
+        lines.push(open);
         lines.extend(self.statements.iter().map(|line| format!("    {line}")));
-        lines.push(close.to_owned());
+        lines.push(close);
         lines.extend(self.after);
         let unused = if self.program.worker_count() == 0 { "_" } else { "" };
         let body = lines.join("\n    ");
         format!("pub fn program(t: &Trial, {unused}w: &Workers) {{\n    {body}\n}}\n")
+    }
+}
+
+fn length(extent: Extent) -> String {
+    match extent {
+        Extent::Data(group) => format!("t.data({group})"),
+        Extent::Segments(group) => format!("t.segments({group})"),
     }
 }
 

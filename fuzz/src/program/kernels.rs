@@ -1,0 +1,54 @@
+//! Which sources of a program become the parameters of a kernel.
+
+use super::{Extent, Kind, NodeId, Program, Source};
+
+impl Source {
+    /// Whether its elements are `Copy`, and come from no worker.
+    fn can_be_fed(self) -> bool {
+        match self {
+            Self::Slice(scalar) | Self::Vec(scalar) | Self::Repeat(scalar) => scalar.is_copy(),
+            Self::Refs(_) | Self::Iter(_) | Self::Rows(_) | Self::Bitmap | Self::Range | Self::Lengths => {
+                true
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Program {
+    fn fed_source(&self, id: NodeId) -> Option<(Source, Extent)> {
+        let Kind::Source(source, extent) = self.nodes[id].kind else { return None };
+        let is_read = self.sinks().any(|(sink, _)| self.upstream(sink)[id]);
+        (source.can_be_fed() && is_read).then_some((source, extent))
+    }
+
+    /// One source, and those of its length that a sink reads with it. There are none if it cannot be a kernel.
+    pub fn parameters(&self) -> Vec<NodeId> {
+        let sources = Vec::from_iter((0..self.nodes.len()).filter_map(|id| Some((id, self.fed_source(id)?))));
+        if sources.is_empty() || self.passes() > 1 {
+            return Vec::new();
+        }
+        let (first, (source, extent)) = sources[self.nodes.len() % sources.len()];
+        // Rows have a longer slice, and a join would keep one parameter waiting for another.
+        let has_join = self.nodes.iter().any(|node| matches!(node.kind, Kind::Join(_)));
+        let goes_with_it = |&(id, (other, length)): &(NodeId, (Source, Extent))| {
+            let meets =
+                self.sinks().map(|(sink, _)| self.upstream(sink)).any(|above| above[id] && above[first]);
+            let has_rows = [source, other].iter().any(|each| matches!(each, Source::Rows(_)));
+            id == first || length == extent && meets && !has_join && !has_rows
+        };
+        sources.iter().copied().filter(goes_with_it).map(|(id, _)| id).collect()
+    }
+
+    /// Whether several such kernels can share the input. The program must be parallel, and have nothing else to share.
+    pub fn merges(&self) -> bool {
+        let parameters = self.parameters();
+        let is_shared = |(id, kind): (NodeId, &Kind)| match kind {
+            Kind::Source(..) => !parameters.contains(&id),
+            Kind::Offsets(..) => true,
+            Kind::Sink(sink) => sink.has_buffer(),
+            _ => false,
+        };
+        self.options.parallel && !self.nodes.iter().map(|node| &node.kind).enumerate().any(is_shared)
+    }
+}
