@@ -39,7 +39,7 @@ pub enum Peer {
     Rayon,
     /// The same flow on one thread.
     Sequential,
-    /// The same flow over one slice, with no join.
+    /// The same flow over one slice, with no join and no batches.
     OneSlice,
     /// The same flow with a built-in sink.
     BuiltIn,

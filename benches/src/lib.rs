@@ -14,6 +14,8 @@ mod goal;
 pub mod joins;
 #[cfg(any(feature = "flat", feature = "joins"))]
 mod kept;
+#[cfg(feature = "kernels")]
+mod kernels;
 #[cfg(feature = "nested")]
 mod nested;
 #[cfg(feature = "parallel")]
@@ -43,6 +45,8 @@ pub fn cells() -> Vec<Cell> {
         joins::cells,
         #[cfg(feature = "joins")]
         strymonas::zipped::cells,
+        #[cfg(feature = "kernels")]
+        kernels::cells,
         #[cfg(feature = "parallel")]
         parallel::cells,
         #[cfg(feature = "specialists")]
