@@ -27,7 +27,11 @@ fn text(rng: &mut Rng) -> String {
     let mut text = String::new();
     while text.len() < MEGABYTE {
         for _ in 0..rng.u8(1..10) {
-            text.push(if rng.u8(..50) == 0 { ['é', 'ж', '日', '🦀'][rng.usize(..4)] } else { rng.lowercase() });
+            text.push(if rng.u8(..50) == 0 {
+                ['é', 'ж', '日', '🦀'][rng.usize(..4)]
+            } else {
+                rng.lowercase()
+            });
         }
         text.push(if rng.u8(..10) == 0 { '\n' } else { ' ' });
     }
@@ -36,7 +40,8 @@ fn text(rng: &mut Rng) -> String {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let size = std::env::args().skip(1).find(|argument| argument != "--bench");
-    let megabytes: usize = size.map_or(Ok(1000), |size| size.parse()).map_err(|_| "the size is a number of megabytes")?;
+    let megabytes: usize =
+        size.map_or(Ok(1000), |size| size.parse()).map_err(|_| "the size is a number of megabytes")?;
     let (mut file, text) = (tempfile::NamedTempFile::new()?, text(&mut Rng::with_seed(1)));
     (0..megabytes).try_for_each(|_| file.write_all(text.as_bytes()))?;
 
@@ -50,10 +55,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (ours, peak) = (start.elapsed().as_secs_f64(), HEAP.peak_usage() - before);
 
     let expected = String::from_utf8(output.stdout)?;
-    if !expected.split_whitespace().take(4).eq([lines, words, characters, bytes].map(|count| count.to_string())) {
-        return Err(format!("wc gives `{}`, not {lines} {words} {characters} {bytes}", expected.trim()).into());
+    if !expected
+        .split_whitespace()
+        .take(4)
+        .eq([lines, words, characters, bytes].map(|count| count.to_string()))
+    {
+        return Err(
+            format!("wc gives `{}`, not {lines} {words} {characters} {bytes}", expected.trim()).into()
+        );
     }
-    let head = ["bytes", "wc, s", "kernel, s", "ratio", "5x", "peak heap, bytes", "under 1 MiB"].map(str::to_owned);
+    let head =
+        ["bytes", "wc, s", "kernel, s", "ratio", "5x", "peak heap, bytes", "under 1 MiB"].map(str::to_owned);
     let [theirs_text, ours_text, ratio] = [theirs, ours, theirs / ours].map(|figure| format!("{figure:.2}"));
     let (is_fast, is_small) = (verdict(theirs >= 5.0 * ours), verdict(peak < 1 << 20));
     let row = [bytes.to_string(), theirs_text, ours_text, ratio, is_fast, peak.to_string(), is_small];

@@ -72,7 +72,10 @@ pub fn cells() -> Vec<Cell> {
         Cell::new("kernel_reader_lines", size, lines_of_a_file).input("file"),
         Cell::new("kernel_reader_lines", size, lines_in_memory).input("memory"),
     ];
-    batched_cells().into_iter().chain(readers.map(|cell| cell.goal(goal.clone()).widest_level_only())).collect()
+    batched_cells()
+        .into_iter()
+        .chain(readers.map(|cell| cell.goal(goal.clone()).widest_level_only()))
+        .collect()
 }
 
 /// One byte in 60 is a newline.
@@ -81,7 +84,10 @@ fn text(rng: &mut Rng, size: usize) -> Vec<u8> {
 }
 
 fn lines_in_memory(workload: Workload) -> Contest<Vec<u8>, usize> {
-    workload.inputs(text).flow(|text| lines_flow(&text[..])).peer(Peer::Bytecount, |text| lines_by_hand(&text[..]))
+    workload
+        .inputs(text)
+        .flow(|text| lines_flow(&text[..]))
+        .peer(Peer::Bytecount, |text| lines_by_hand(&text[..]))
 }
 
 fn lines_of_a_file(workload: Workload) -> Contest<File, usize> {

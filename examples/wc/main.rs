@@ -26,7 +26,12 @@ fn main() -> ExitCode {
 }
 
 /// Reports each file that it can read, and says whether those were all.
-fn run(files: &[OsString], mut input: impl Read, mut output: impl Write, mut errors: impl Write) -> io::Result<bool> {
+fn run(
+    files: &[OsString],
+    mut input: impl Read,
+    mut output: impl Write,
+    mut errors: impl Write,
+) -> io::Result<bool> {
     let (mut total, mut are_all_read, unnamed) = (Counts::default(), true, [OsString::from("-")]);
     for file in if files.is_empty() { &unnamed } else { files } {
         let name = file.to_string_lossy();
@@ -36,7 +41,11 @@ fn run(files: &[OsString], mut input: impl Read, mut output: impl Write, mut err
                 total = sum(total, counts);
             }
             Err(error) => {
-                writeln!(errors, "wc: cannot read {}: {error}", if file == "-" { "standard input" } else { &name })?;
+                writeln!(
+                    errors,
+                    "wc: cannot read {}: {error}",
+                    if file == "-" { "standard input" } else { &name }
+                )?;
                 are_all_read = false;
             }
         }
@@ -56,7 +65,11 @@ fn sum(a: Counts, b: Counts) -> Counts {
     }
 }
 
-fn report(output: &mut impl Write, Counts { lines, words, characters, bytes }: Counts, name: &str) -> io::Result<()> {
+fn report(
+    output: &mut impl Write,
+    Counts { lines, words, characters, bytes }: Counts,
+    name: &str,
+) -> io::Result<()> {
     let gap = if name.is_empty() { "" } else { " " };
     writeln!(output, "{lines:7} {words:7} {characters:7} {bytes:7}{gap}{name}")
 }
@@ -92,21 +105,27 @@ mod tests {
     #[test]
     fn a_text_of_many_buffers_is_counted_as_std_counts_it() {
         let mut random = fastrand::Rng::with_seed(1);
-        let text = String::from_iter((0..200_000).filter_map(|_| random.choice("ab é日🦀\t\r\n".chars().collect::<Vec<_>>())));
+        let text = String::from_iter(
+            (0..200_000).filter_map(|_| random.choice("ab é日🦀\t\r\n".chars().collect::<Vec<_>>())),
+        );
         let (lines, words) = (text.matches('\n').count(), text.split_whitespace().count());
         let expected = Counts { lines, words, characters: text.chars().count(), bytes: text.len() };
         assert_eq!(count(text.as_bytes()).unwrap(), expected);
     }
 
     fn run_on(files: &[&str], input: &str) -> (bool, String, String) {
-        let (files, mut output, mut errors) = (Vec::from_iter(files.iter().map(OsString::from)), Vec::new(), Vec::new());
+        let (files, mut output, mut errors) =
+            (Vec::from_iter(files.iter().map(OsString::from)), Vec::new(), Vec::new());
         let are_all_read = run(&files, input.as_bytes(), &mut output, &mut errors).unwrap();
         (are_all_read, String::from_utf8(output).unwrap(), String::from_utf8(errors).unwrap())
     }
 
     #[test]
     fn standard_input_has_no_name() {
-        assert_eq!(run_on(&[], "é b\n"), (true, "      1       2       4       5\n".to_owned(), String::new()));
+        assert_eq!(
+            run_on(&[], "é b\n"),
+            (true, "      1       2       4       5\n".to_owned(), String::new())
+        );
     }
 
     #[test]

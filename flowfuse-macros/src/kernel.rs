@@ -34,11 +34,7 @@ pub fn options(options: Options, written: &[Meta], mistakes: &mut Mistakes) -> O
         Mistake::new(ErrorCode::NeedsPass, Place::of(passes), "a kernel has only one pass")
             .repair(format!("leave the option out; {BY_COLLECTING}"))
     }));
-    mistakes.extend(options.parallel.map(|span| {
-        Mistake::new(ErrorCode::NotParallel, span, "a kernel runs on the thread that feeds it")
-            .repair("write `#![reassociate]`, feed a kernel on each thread, and `merge` them")
-    }));
-    Options { passes: 1, parallel: None, returns_errors: true, ..options }
+    Options { passes: 1, returns_errors: true, ..options }
 }
 
 /// As [`plan::plan`], with the mistakes that only a kernel can make, and with repairs that it can follow.

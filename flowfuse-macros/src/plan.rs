@@ -334,7 +334,8 @@ fn schedule_loop(
         if joins.is_empty() || pass.graph.is_fed() { None } else { Pipe::of(&pass.graph, options, &mut ids) };
     let tasks = match &schedule.engine {
         Engine::Nest(nest) if is_split && joins.is_empty() => {
-            nest.tasks().map_err(|more| mistakes.extend(more.into_iter().filter(|_| must_split))).ok()
+            let tasks = nest.tasks().map_err(|more| mistakes.extend(more.into_iter().filter(|_| must_split)));
+            tasks.ok().filter(|_| !nest.graph.is_fed() || crate::loops::batches::can_spread(nest))
         }
         _ => None,
     };

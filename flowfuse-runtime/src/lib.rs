@@ -62,7 +62,7 @@ pub mod private {
         Renumbering, if_groups_merge, per_group, per_group_guard, per_group_sink, replayed, tallied,
     };
     pub use crate::kernel::batch::Columns;
-    pub use crate::kernel::parts::{Part, if_merges};
+    pub use crate::kernel::parts::{Part, if_merges, pack, unpack};
     pub use crate::kernel::port::Signal;
     pub use crate::kernel::readers::{fed_chunks, parameter};
     pub use crate::level::{

@@ -11,7 +11,7 @@ usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [-
        flowfuse-fuzz --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
 
   --programs N         check the programs with seeds S to S + N - 1
-  --kernels N          check as kernels, cut at random places, the first N programs from seed S on that can be one
+  --kernels N          check N of the programs from seed S on as kernels, cut at random places
   --functions N        check the whole functions with those seeds
   --again A,B,..       check the whole functions with these seeds, beside any of --functions
   --seed S             the first seed (default 0)

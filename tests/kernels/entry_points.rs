@@ -40,6 +40,21 @@ fn a_move_kernel_owns_once_what_several_workers_use() {
     assert_eq!(on_a_thread.join().unwrap(), (vec!["elm", "ash"], 1, 2));
 }
 
+fn by_name(names: Vec<String>) -> impl Kernel<usize, Output = (Vec<usize>, Option<String>)> + Send {
+    kernel!(move |s: Series<usize>| {
+        let names = s.map(|i| names[i].as_str());
+        (names.group_by(|&name| name).count().collect(), names.max().map(str::to_owned))
+    })
+}
+
+#[test]
+fn the_sinks_of_a_kernel_that_is_not_merged_can_borrow_what_it_owns() {
+    let mut kernel = by_name(["ash", "elm", "ash"].map(String::from).into());
+    kernel.feed(&[0, 1]);
+    kernel.feed(&[2]);
+    assert_eq!(kernel.finish(), (vec![2, 1], Some("elm".to_owned())));
+}
+
 fn largest<T: Copy + Ord>() -> impl Kernel<Columns<(T, bool)>, Output = Option<T>> {
     kernel!(|s: Series<rows, T>, is_valid: Series<rows, bool>| s.pack(mk_sel(is_valid)).max())
 }

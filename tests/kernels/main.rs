@@ -14,4 +14,5 @@ mod joins;
 mod merges;
 mod operators;
 mod own_sinks;
+mod parallel;
 mod readers;

@@ -13,6 +13,13 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
+    let Some(kernel) = &plan.kernel else { return tasks(plan, None, fail) };
+    let run = tasks(plan, Some(&names::local("start")), fail);
+    Writer::new(kernel, fail).spreading(plan, run).outermost(None)
+}
+
+/// Runs the tasks. In a kernel they take one batch, which is at the position `start`.
+fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream {
     let ParallelPlan { cuts: tasks, grain, block, forked, in_views, .. } = plan;
     let (nest, graph, length) = (plan.task.nest, &plan.task.nest.graph, reader(plan.task.pacer));
     let [shape, task, origin, count, end, known] =
@@ -33,6 +40,7 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     let (outputs, parts) =
         (Vec::from_iter(plan.outputs.keys().copied().map(output)), plan.outputs.keys().copied().map(state));
     let cut = cut(nest, tasks, &count);
+    let position = start.map_or(quote!(#origin), |start| quote!(#start.wrapping_add(#origin)));
     let split = quote! {
         |#origin, #count| {
             #cut
@@ -44,7 +52,7 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
                 #origin + #count,
                 #(#readers,)*
                 #(#outputs.part(#count),)*
-                #(__flowfuse::Fork::fork(&*#seeds, #origin),)*
+                #(__flowfuse::Fork::fork(&*#seeds, #position),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
             );
@@ -63,8 +71,9 @@ pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     };
 
     let outer = Writer::new(&plan.task, fail);
+    let hints = plan.hints.iter().filter(|_| start.is_none());
     let (room, others): (Vec<_>, Vec<_>) =
-        plan.hints.iter().partition(|hint| graph[hint.sink].step_is(|step| step.is_fallible()));
+        hints.partition(|hint| graph[hint.sink].step_is(|step| step.is_fallible()));
     let (room, spread_hints) = (calls::hints(room), calls::hints(others));
     let (run, checks) = (
         fail.check(quote!(__flowfuse::run_tasks(#shape, #split, #work, #merge))),

@@ -147,7 +147,7 @@ impl Page<'_> {
 
     fn parallel(&mut self, names: Names, parallel: &ParallelPlan, notes: &mut Notes) {
         notes.fast.push(format!("threads share it, in tasks of at least {} elements", parallel.grain));
-        self.nest(names, &parallel.task, notes);
+        self.nest(names, parallel.kernel.as_ref().unwrap_or(&parallel.task), notes);
         for (&sink, filling) in &parallel.outputs {
             let sink = names.sink(sink);
             match filling {

@@ -105,6 +105,11 @@ impl Merge {
     }
 }
 
+/// Whether tasks can take a batch of a parallel kernel. They could not leave a run or a chunk open.
+pub fn can_spread(nest: &Nest) -> bool {
+    Merge::of(nest).is_ok_and(|merge| merge.keys.is_none() && merge.chunks.is_none())
+}
+
 /// An operator that keeps the kernel with this loop from merging.
 pub fn serial_operator(scheduled: &Scheduled) -> Option<&Op> {
     match &scheduled.schedule.engine {

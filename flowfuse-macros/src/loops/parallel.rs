@@ -15,6 +15,8 @@ const FLAT_GRAIN: usize = 4096;
 
 pub struct ParallelPlan<'a> {
     pub task: NestPlan<'a>,
+    /// In a kernel, the loop over the batches. Tasks take those that are long and are made of whole blocks.
+    pub kernel: Option<NestPlan<'a>>,
     pub cuts: &'a Tasks,
     /// The fewest elements worth a task, and the multiple at which one may end.
     pub grain: usize,
@@ -50,6 +52,8 @@ impl Filling {
                 || other.is_indexed() && other.rate != nest.root.rate
         };
         let is_exact = op.rate == nest.root.rate && nest.demands[sink].is_always() && op.until.is_empty();
+        // To make room in place settles an output's length, and a kernel's goes on.
+        let is_exact = is_exact && !graph.is_fed();
         let is_in_place = match op.primitive.step()?.kind {
             Kind::Collect | Kind::Append => is_exact,
             // After an error, the slots beyond it must be as they were.
@@ -82,7 +86,7 @@ pub struct Exits {
 
 impl<'a> ParallelPlan<'a> {
     pub fn of(plan: &Plan, nest: &'a Nest, cuts: &'a Tasks) -> ParallelPlan<'a> {
-        let (graph, task) = (&nest.graph, NestPlan::of(plan, nest));
+        let (graph, task) = (&nest.graph, NestPlan { batches: None, ..NestPlan::of(plan, nest) });
         let has_loops =
             graph.any(Op::repeats) || plan.inner.iter().any(|inner| inner.flow.site == Site::Worker);
         let sinks = graph.select(Op::is_whole_sink);
@@ -106,6 +110,7 @@ impl<'a> ParallelPlan<'a> {
             op.is_whole_sink() && !op.step_is(|step| step.is_sized() || step.block() == Some(Block::Fine))
         };
         ParallelPlan {
+            kernel: graph.is_fed().then(|| NestPlan::of(plan, nest)),
             cuts,
             grain: plan.flow.options.grain.unwrap_or(if has_loops { 1 } else { FLAT_GRAIN }),
             block: task.blocks.iter().map(|&(_, size)| size).max().unwrap_or(1),

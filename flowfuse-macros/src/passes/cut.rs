@@ -343,9 +343,11 @@ fn share(flow: &Flow, passes: &mut [Pass], counting: &BTreeSet<(usize, NodeId)>)
         };
         let moved =
             taken(&|user, access| access == Access::Move || matches!(user.primitive, Primitive::Replicate));
-        // To cut tasks, a parallel loop reads ahead in its lengths and keys.
+        // To cut tasks, a parallel loop reads ahead in its lengths and keys. A kernel cuts none by them.
         let previewed = taken(&|user, _| {
-            flow.options.parallel.is_some() && matches!(user.primitive, Primitive::Segments | Primitive::Runs)
+            flow.options.parallel.is_some()
+                && !graph.is_fed()
+                && matches!(user.primitive, Primitive::Segments | Primitive::Runs)
         });
         pass.feeds.retain_mut(|feed| {
             let (all, is_previewed) = (&readers[&feed.kept], previewed.contains(&feed.source));

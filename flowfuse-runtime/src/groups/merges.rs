@@ -3,7 +3,7 @@
 //! Unlike a task, a kernel cannot note its elements for a later join, so only states that merge can be handed over.
 //! The probe is that of [`kernel::parts`](crate::kernel::parts), for the state of one group.
 
-use super::parts::Renumbering;
+use super::parts::{Renumbering, Replayed};
 use super::states::PerGroup;
 use super::tallies::Tallies;
 use super::tally::Tally;
@@ -41,6 +41,23 @@ impl<S: Fresh> Groups for PerGroup<S> {
 
     fn join(&mut self, (): (), _: &Renumbering) -> &mut Self {
         self
+    }
+}
+
+impl<S: Fresh, In> Groups for Replayed<S, In> {
+    type State = S;
+    type Cells = ();
+
+    fn states(&self) -> &PerGroup<S> {
+        &self.0
+    }
+
+    fn into_parts(self) -> ((), Vec<S>) {
+        self.0.into_parts()
+    }
+
+    fn join(&mut self, (): (), _: &Renumbering) -> &mut PerGroup<S> {
+        &mut self.0
     }
 }
 

@@ -105,13 +105,17 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
         }
     }
 
-    /// As `run`, for a body whose strips must end where blocks do.
+    /// As `run`, for a body whose strips and tasks must end where blocks do.
     fn run_aligned(&mut self, batch: In::Slices<'_>, position: usize, length: usize) {
-        let count =
-            if self.cuts.block > 1 { least(position.wrapping_neg() % LONGEST_STRIP, length) } else { 0 };
-        let (front, rest) = In::split(batch, count);
-        self.run(front, position, count);
-        self.run(rest, position.wrapping_add(count), length - count);
+        let Cuts { block, spreads, .. } = self.cuts;
+        let up_to = |multiple: usize| least(position.wrapping_neg() & (multiple - 1), length);
+        let strips = if block > 1 { up_to(LONGEST_STRIP) } else { 0 };
+        let blocks = if spreads { up_to(block).max(strips) } else { length };
+        let mut done = 0;
+        for end in [strips, blocks, length - ((length - blocks) & (block - 1)), length] {
+            self.run(In::split(In::split(batch, end).0, done).1, position.wrapping_add(done), end - done);
+            done = end;
+        }
     }
 
     /// Feeds a batch of which some part may have to be held back.

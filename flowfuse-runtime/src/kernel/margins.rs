@@ -11,18 +11,21 @@ pub type SameRun<Row> = fn(Row, Row) -> bool;
 /// What a kernel's loop says of the places where its input can be cut.
 #[derive(Clone, Copy)]
 pub(super) struct Cuts<Row> {
-    /// The positions that its longest block spans, or 1.
+    /// The positions that its longest block spans, which is a power of two, or 1.
     pub block: usize,
     /// The elements of one position: the size of its `chunks`, or 1.
     pub chunk: usize,
     /// Whether its workers see positions, as below `enumerate`.
     pub counts: bool,
+    /// Whether it gives a batch of whole blocks to the tasks of a parallel loop.
+    pub spreads: bool,
     /// If it has `runs`, whether two neighbours are in one.
     pub same_run: Option<SameRun<Row>>,
 }
 
 impl<Row> Cuts<Row> {
-    pub(super) const ANYWHERE: Self = Cuts { block: 1, chunk: 1, counts: false, same_run: None };
+    pub(super) const ANYWHERE: Self =
+        Cuts { block: 1, chunk: 1, counts: false, spreads: false, same_run: None };
 
     /// The first position after `start` where a block and a chunk end. A run is known to end only between two
     /// elements that the kernel has seen.

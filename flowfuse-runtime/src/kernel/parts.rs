@@ -32,6 +32,51 @@ impl Mergeable for () {}
 impl<S> Mergeable for Part<S> {}
 impl<First: Mergeable, Rest: Mergeable> Mergeable for (First, Rest) {}
 
+/// Whether anything merges a kernel. Only then are its parts in its type, and so kept from borrowing its own variables.
+///
+/// The expansion gives an integer literal for it. A use of [`Mergeable`] makes that a `u8`, and otherwise it falls
+/// back to `i32`.
+pub trait Need: Sized {
+    type Parts<P>;
+
+    fn pack<P>(parts: P) -> Self::Parts<P>;
+    fn unpack<P>(parts: Self::Parts<P>) -> P;
+}
+
+impl Need for u8 {
+    type Parts<P> = P;
+
+    fn pack<P>(parts: P) -> P {
+        parts
+    }
+
+    fn unpack<P>(parts: P) -> P {
+        parts
+    }
+}
+
+impl Need for i32 {
+    type Parts<P> = ();
+
+    fn pack<P>(_: P) {}
+
+    fn unpack<P>((): ()) -> P {
+        crate::state::impossible()
+    }
+}
+
+pub struct Packed<N, P>(N, P);
+
+impl<P: Mergeable> Mergeable for Packed<u8, P> {}
+
+pub fn pack<N: Need, P>(need: N, parts: P) -> Packed<N, N::Parts<P>> {
+    Packed(need, N::pack(parts))
+}
+
+pub fn unpack<N: Need<Parts<P> = Q>, P, Q>(packed: Packed<N, Q>) -> P {
+    N::unpack(packed.1)
+}
+
 type Types<S, W> = PhantomData<fn(S, W)>;
 
 pub struct IfAbsorbs<S, W>(IfMerges<S, W>);

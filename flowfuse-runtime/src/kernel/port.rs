@@ -151,8 +151,15 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 
     /// Sets the fields of [`Cuts`].
     #[inline]
-    pub fn describe(&mut self, block: usize, chunk: usize, counts: bool, same_run: Option<SameRun<In::Row>>) {
-        self.exchange().cuts.set(Cuts { block, chunk, counts, same_run });
+    pub fn describe(
+        &mut self,
+        block: usize,
+        chunk: usize,
+        counts: bool,
+        spreads: bool,
+        same_run: Option<SameRun<In::Row>>,
+    ) {
+        self.exchange().cuts.set(Cuts { block, chunk, counts, spreads, same_run });
     }
 
     /// What comes with [`Signal::TakeIn`].

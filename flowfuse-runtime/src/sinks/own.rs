@@ -1,5 +1,6 @@
 //! `sink`: a user's [`Sink`] as the state of a loop.
 
+use super::absorb::absorbs;
 use crate::error::Outcome;
 use crate::probe::{IfCopy, Moved};
 use crate::series::Series;
@@ -108,7 +109,7 @@ impl<S: Sink<T>, T, M> Own<S, T, M> {
     where
         S: RepeatedSink + MergeSink<M>,
     {
-        InBlocks::new(self.sink, S::repeat, S::merge)
+        InBlocks { is_first: true, ..InBlocks::new(self.sink, S::repeat, S::merge) }
     }
 }
 
@@ -237,6 +238,8 @@ pub struct InBlocks<S, T, M> {
     ended: Vec<Own<S, T, M>>,
     current: Own<S, T, M>,
     start: S,
+    /// Whether no block comes before its own, so that each can be merged as it ends.
+    is_first: bool,
     /// As bounds, these would repeat the error for a missing one at every use of the state.
     repeat: fn(&S) -> S,
     merge: fn(&mut S, S),
@@ -244,12 +247,26 @@ pub struct InBlocks<S, T, M> {
 
 impl<S, T, M> InBlocks<S, T, M> {
     fn new(start: S, repeat: fn(&S) -> S, merge: fn(&mut S, S)) -> Self {
-        InBlocks { ended: Vec::new(), current: Own::new(repeat(&start)), start, repeat, merge }
+        InBlocks {
+            ended: Vec::new(),
+            current: Own::new(repeat(&start)),
+            start,
+            is_first: false,
+            repeat,
+            merge,
+        }
     }
 }
 fresh!([S, T, M] InBlocks<S, T, M>, |old| InBlocks::new((old.repeat)(&old.start), old.repeat, old.merge), + Fork);
 
 impl<S: Sink<T>, T, M> InBlocks<S, T, M> {
+    fn add(&mut self, block: Own<S, T, M>) {
+        match self.ended.first_mut() {
+            Some(first) if self.is_first => first.absorb(block, self.merge),
+            _ => self.ended.push(block),
+        }
+    }
+
     /// Merges all its blocks into the current one.
     fn settle(&mut self) {
         let mut blocks = take(&mut self.ended).into_iter();
@@ -281,7 +298,8 @@ impl<S: Sink<T>, T, M> Regroup<()> for InBlocks<S, T, M> {
     #[inline]
     fn end_block(&mut self, _: &mut ()) {
         if self.current.is_fed && !self.current.is_done() {
-            self.ended.push(replace(&mut self.current, Own::new((self.repeat)(&self.start))));
+            let block = replace(&mut self.current, Own::new((self.repeat)(&self.start)));
+            self.add(block);
         }
     }
 }
@@ -293,6 +311,14 @@ impl<S: Sink<T>, T, M> Merge<(), Self> for InBlocks<S, T, M> {
         Ok(())
     }
 }
+
+absorbs!([S: Sink<T>, T, M] InBlocks<S, T, M>, |own, _: (), later| {
+    own.end_block(&mut ());
+    if !own.current.is_done() {
+        later.ended.into_iter().for_each(|block| own.add(block));
+        own.current = later.current;
+    }
+});
 
 impl<S: Sink<T>, T, M> Finish<()> for InBlocks<S, T, M> {
     type Output = S::Output;

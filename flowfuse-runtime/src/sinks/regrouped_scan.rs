@@ -115,6 +115,10 @@ impl<T> Fork for SharedScan<T> {
     }
 }
 
+absorbs!([T, W] SharedScan<T>, |own, worker: W, later| {
+    own.0.absorb(worker, later.0)?;
+});
+
 impl<T> Deref for SharedScan<T> {
     type Target = RegroupedScan<T>;
 

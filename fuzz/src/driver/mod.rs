@@ -13,6 +13,7 @@ use std::{fmt, io};
 
 use crate::generate::Recipe;
 use crate::program::Program;
+use crate::random::mix;
 use crate::render::{render, render_kernel};
 use batch::Workbench;
 pub use toolchain::Profile;
@@ -25,7 +26,7 @@ type Render = fn(&Program) -> String;
 
 pub struct Campaign {
     pub programs: u64,
-    /// Whether they run as kernels. The seeds of programs that cannot are then passed over.
+    /// Whether they run as kernels. Some seeds are then passed over.
     pub as_kernels: bool,
     /// The seed of the first program. The others count on from it.
     pub seed: u64,
@@ -113,7 +114,7 @@ impl Campaign {
 
     /// The batches, with the first to run at the end.
     fn batches(&self) -> Vec<(Profile, Vec<Recipe>)> {
-        let suits = |&seed: &u64| !self.as_kernels || !Recipe::new(seed).program().parameters().is_empty();
+        let suits = |&seed: &u64| !self.as_kernels || is_kernel(seed);
         let seeds = (0..).map(|index| self.seed.wrapping_add(index)).filter(suits);
         let seeds = Vec::from_iter(seeds.take(self.programs as usize));
         let mut batches = Vec::new();
@@ -146,6 +147,12 @@ impl Report {
             self.failures.push(Failure { profile, recipe, render, fault });
         }
     }
+}
+
+/// Whether a campaign of kernels takes this seed. Few programs can merge, so it takes all of those, and a share of the rest.
+fn is_kernel(seed: u64) -> bool {
+    let program = Recipe::new(seed).program();
+    !program.parameters().is_empty() && (program.merges() || mix(seed, 0).is_multiple_of(6))
 }
 
 fn kind(fault: &str) -> &str {

@@ -5,7 +5,7 @@ mod operators;
 
 use itertools::Itertools;
 
-use crate::program::{Extent, Join, Kind, NodeId, Operator, Options, Program, Scalar, Sink, Source};
+use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Scalar, Sink, Source};
 use operators::{chain, fill, generate, generating, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.
@@ -13,7 +13,7 @@ pub fn render(program: &Program) -> String {
     with_parameters(program, Vec::new())
 }
 
-/// The same with a kernel, if the program can be one. A parallel one is split by merging kernels, if at all.
+/// The same with a kernel, if the program can be one.
 pub fn render_kernel(program: &Program) -> String {
     with_parameters(program, program.parameters())
 }
@@ -22,7 +22,7 @@ fn with_parameters(program: &Program, parameters: Vec<NodeId>) -> String {
     let mut text = Text {
         program,
         before: Vec::new(),
-        statements: options(program, !parameters.is_empty()),
+        statements: options(program),
         parameters,
         results: Vec::new(),
         after: Vec::new(),
@@ -34,11 +34,8 @@ fn with_parameters(program: &Program, parameters: Vec<NodeId>) -> String {
     text.finish()
 }
 
-fn options(program: &Program, is_kernel: bool) -> Vec<String> {
-    let (mut options, passes) = (program.options, program.passes());
-    if is_kernel {
-        options = Options { reassociate: options.regroups(), parallel: false, grain: None, ..options };
-    }
+fn options(program: &Program) -> Vec<String> {
+    let (options, passes) = (program.options, program.passes());
     let all = [
         options.scalar.then(|| "scalar".to_owned()),
         options.speculate.then(|| "speculate".to_owned()),
@@ -230,10 +227,8 @@ impl Text<'_> {
             ("compose", "let compose = &compose;"),
         ];
         let shared = shared.iter().filter(|(name, _)| self.program.passes() > 1 && is_named(name));
-        let (shared, start) = (
-            shared.map(|(_, line)| line.to_string()).dedup().collect_vec(),
-            options(self.program, !self.parameters.is_empty()).len(),
-        );
+        let (shared, start) =
+            (shared.map(|(_, line)| line.to_string()).dedup().collect_vec(), options(self.program).len());
         self.statements.splice(start..start, shared);
         let (open, close) = match self.program.options.fallible {
             true => ("try_flow! {", "}.unwrap();"),

@@ -2,12 +2,13 @@
 
 use super::Writer;
 use super::heads::{Head, strips_pay};
-use crate::emit::calls::{Dispatch, dispatch};
+use crate::emit::calls::{Dispatch, call, dispatch, either};
 use crate::emit::kernel::port;
 use crate::emit::names::{self, count, length, offset, reader, state};
 use crate::graph::{Fed, Inputs, NodeId};
 use crate::loops::batches::{Batches, Pace};
 use crate::loops::inner::{InnerPlan, Segment};
+use crate::loops::parallel::ParallelPlan;
 use crate::loops::strips::LEAST_STRIP;
 use crate::loops::variables::Variable;
 use proc_macro2::{Ident, TokenStream};
@@ -23,7 +24,33 @@ pub(super) fn column(fed: Option<Fed>, of: TokenStream) -> TokenStream {
     quote!(#of.#column)
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// The writer of a parallel kernel, whose `tasks` take a batch by `run`.
+    pub fn spreading(self, tasks: &'a ParallelPlan<'a>, run: TokenStream) -> Writer<'a> {
+        Writer { tasks: Some((tasks, run)), ..self }
+    }
+
+    /// The statements that take a batch: `run`, or the tasks if it is long and is made of whole blocks.
+    fn for_batch(&self, batches: &Batches, lasting: &[Variable], run: TokenStream) -> TokenStream {
+        let (Some((tasks, spread)), Some(merge)) = (&self.tasks, &batches.merge) else { return run };
+        let ([start, taken], block) = (["start", "taken"].map(names::local), batches.block);
+        // Tasks do not know of a sink that an earlier batch has finished.
+        let (least, exits) = (tasks.grain.max(block), tasks.exits.sinks.iter().copied().map(state));
+        let test =
+            quote!(#taken > #least && (#start | #taken).is_multiple_of(#block) #(&& !#exits.is_done())*);
+        let ends = merge.regrouped.iter().map(|&sink| {
+            let state = state(sink);
+            call(sink, &self.nest.graph[sink], quote!(#state), quote!(end_block), &[])
+        });
+        let (counters, variables) = (merge.counters.iter().copied().map(state), names::variables(lasting));
+        either(
+            lasting,
+            test,
+            quote!({ #spread } #(#ends;)* #(#counters.add(#taken);)* (#(#variables,)*)),
+            run,
+        )
+    }
+
     /// The outermost loop `run`, for all the input.
     pub(super) fn for_batches(&self, batches: &Batches, run: TokenStream) -> TokenStream {
         let (port, describe, merges) = (port(), self.describe(batches), self.merge_signals(batches));
@@ -37,6 +64,7 @@ impl Writer<'_> {
             };
             return quote!(#describe let #cpu = __flowfuse::cpu(); #run);
         };
+        let run = self.for_batch(batches, lasting, run);
         let ([start, taken], lasting) = (["start", "taken"].map(names::local), names::variables(lasting));
         let (wanted, pieces) =
             (self.demand(&self.nest.root.demand), self.pieces(&batches.sources, &start, &taken));

@@ -6,6 +6,7 @@ use crate::emit::kernel::port;
 use crate::emit::names::{self, reader, state, worker};
 use crate::graph::NodeId;
 use crate::loops::batches::{Batches, Merge};
+use crate::operators::Kind;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -24,7 +25,8 @@ impl Writer<'_> {
             let [own, other] = [&left, &right].map(|row| column(self.nest.graph[keys].fed, quote!(#row)));
             quote!(__flowfuse::Some(|#left, #right| ::core::cmp::PartialEq::eq(&#own, &#other)))
         });
-        quote!(#port.describe(#block, #chunk, #counts, #same_run);)
+        let spreads = self.tasks.is_some();
+        quote!(#port.describe(#block, #chunk, #counts, #spreads, #same_run);)
     }
 
     /// The arms for the signals of a merge, if the kernel has one.
@@ -36,7 +38,13 @@ impl Writer<'_> {
             (quote!(__flowfuse::Part((#(#in_run,)*))), quote!(__flowfuse::Part(#run)));
         let tables = merge.tables.iter().map(|&table| {
             let (own, part, numbers) = (state(table), part(table), names::renumbering(table));
-            (table, (quote!(__flowfuse::Part(#own)), quote!(let #numbers = #own.absorb(#part.0))))
+            (
+                table,
+                (
+                    quote!(__flowfuse::Part(#own)),
+                    quote!(let __flowfuse::Part(#part) = #part; let #numbers = #own.absorb(#part)),
+                ),
+            )
         });
         let mut merges = Vec::new();
         for (node, (handed, merge)) in
@@ -48,14 +56,17 @@ impl Writer<'_> {
         }
         // The later kernel starts where a run does.
         let flush = self.block(&self.nest.root.end);
-        let (start, resume) =
-            (self.move_on(batches, merge, &merge.regrouped), self.move_on(batches, merge, &[]));
+        // A scan is the same wherever it starts.
+        let is_scan =
+            |sink: &NodeId| self.nest.graph[*sink].step_is(|step| matches!(step.kind, Kind::Scan(_)));
+        let placed = Vec::from_iter(merge.regrouped.iter().copied().filter(|sink| !is_scan(sink)));
+        let (start, resume) = (self.move_on(batches, merge, &placed), self.move_on(batches, merge, &[]));
         Some(quote! {
             __flowfuse::Signal::Start => { #start }
-            __flowfuse::Signal::HandOver => return #port.hand_over(#parts).await,
+            __flowfuse::Signal::HandOver => return #port.hand_over(__flowfuse::pack(0, #parts)).await,
             __flowfuse::Signal::TakeIn => {
                 #flush
-                let #pattern = #port.part();
+                let #pattern = __flowfuse::unpack(#port.part());
                 #(#merges;)*
                 (#(#in_run,)*) = #run;
                 #resume

@@ -17,7 +17,7 @@ use super::fail::Fail;
 use super::names::{self, state, template, value, worker};
 use crate::graph::{Exit, Input, Inputs, NodeId, Primitive, Test};
 use crate::loops::nest::NestPlan;
-use crate::loops::parallel::Exits;
+use crate::loops::parallel::{Exits, ParallelPlan};
 use crate::nest::strips::Stage;
 use crate::nest::{Demand, Nest, Statement};
 use crate::operators::Kind;
@@ -59,6 +59,8 @@ pub struct Writer<'a> {
     /// What opens the windows of the sources, if a stage does so for each few elements.
     windows: Option<TokenStream>,
     exits: &'a Exits,
+    /// In a parallel kernel, the tasks and the code that has them take a batch.
+    tasks: Option<(&'a ParallelPlan<'a>, TokenStream)>,
 }
 
 impl<'a> Writer<'a> {
@@ -81,6 +83,7 @@ impl<'a> Writer<'a> {
             windows: None,
             tally,
             exits: &NO_EXITS,
+            tasks: None,
         }
     }
 

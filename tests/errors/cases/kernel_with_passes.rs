@@ -1,7 +1,6 @@
 fn mistake() {
     let _ = flowfuse::kernel!(|s: Series<f64>| {
         #![passes = 2]
-        #![parallel]
         s.sum()
     });
 }
