@@ -78,6 +78,7 @@ pub mod private {
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::settled::{Late, settle};
+    pub use crate::sinks::count::Round;
     pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::chunks::chunks;
     pub use crate::source::feed::{

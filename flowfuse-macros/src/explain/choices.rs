@@ -47,6 +47,7 @@ pub fn outermost(plan: &Plan, nest: &NestPlan) -> String {
 pub fn batches(batches: &Batches) -> String {
     let pace = match batches.pace {
         Pace::Whole { .. } => "the loop runs for each batch",
+        Pace::Chunked(_) => "the loop runs for the whole chunks of each batch, and waits within the others",
         Pace::Suspended => "the loop waits wherever a batch ends",
     };
     format!("{pace}, and {}", if batches.merge.is_some() { "can merge" } else { "cannot merge" })

@@ -1,33 +1,36 @@
 //! The loop of a kernel: how it takes its batches, and how it merges with that of a later kernel.
 
+use super::nest::NestPlan;
 use super::variables::{self, Variable};
 use crate::graph::{Fed, NodeId, Primitive};
 use crate::machine::{Engine, is_process};
 use crate::nest::Nest;
 use crate::operators::Kind;
 use crate::passes::Op;
-use crate::plan::Scheduled;
+use crate::plan::{Plan, Scheduled};
 
 /// The plan of a nest that has a fed source.
-pub struct Batches {
-    pub pace: Pace,
+pub struct Batches<'a> {
+    pub pace: Pace<'a>,
     /// The sources that are fed.
     pub sources: Vec<NodeId>,
+    /// What moves into a run over one batch, and out again.
+    pub lasting: Vec<Variable>,
     /// The positions that its longest block spans.
     pub block: usize,
     pub merge: Option<Merge>,
 }
 
-pub enum Pace {
+pub enum Pace<'a> {
     /// The outermost loop runs once for each batch.
     Whole {
         /// The other counted sources of its rate.
         followers: Vec<NodeId>,
-        /// What moves into that run and out again.
-        lasting: Vec<Variable>,
     },
     /// The nest runs once, and is suspended wherever it finds a batch at its end.
     Suspended,
+    /// The same for a loop over `chunks`. Those that lie within one batch are run by this plan.
+    Chunked(Box<NestPlan<'a>>),
 }
 
 /// What a merge does. A later kernel is what a task is to a parallel loop, except that it leaves its last block and
@@ -46,26 +49,30 @@ pub struct Merge {
     pub in_run: Vec<Variable>,
 }
 
-impl Batches {
-    pub fn of(nest: &Nest, carried: &[Variable]) -> Option<Batches> {
+impl<'a> Batches<'a> {
+    pub fn of(plan: &Plan, nest: &'a Nest, carried: &[Variable]) -> Option<Batches<'a>> {
         let (graph, pacer) = (&nest.graph, nest.pacer());
         let sources = graph.select(|op| op.fed.is_some());
         sources.first()?;
-        let pace = if graph[pacer].fed.is_some() && graph[pacer].is_indexed() {
-            let lasts = |variable: &Variable| match variable {
-                Variable::Reader(source) => !sources.contains(source),
-                other => !matches!(other, Variable::Position | Variable::Total),
-            };
-            Pace::Whole {
+        let is_only_fed = !graph.any(|op| {
+            op.inputs.is_empty() && op.fed.is_none() || matches!(op.primitive, Primitive::Outlet(_))
+        });
+        let pace = match graph[pacer].fed {
+            Some(Fed::Parameter { .. }) if graph[pacer].is_indexed() => Pace::Whole {
                 followers: graph
                     .select(|op| op.rate == nest.root.rate && op.is_indexed() && op.fed.is_none()),
-                lasting: carried.iter().copied().filter(lasts).collect(),
-            }
-        } else {
-            Pace::Suspended
+            },
+            Some(Fed::Chunks) if is_only_fed => Pace::Chunked(Box::new(NestPlan::within_batch(plan, nest))),
+            _ => Pace::Suspended,
         };
+        let lasts = |variable: &Variable| match variable {
+            Variable::Reader(source) => !sources.contains(source),
+            Variable::Position | Variable::Total => !matches!(pace, Pace::Whole { .. }),
+            _ => true,
+        };
+        let lasting = carried.iter().copied().filter(lasts).collect();
         let block = nest.blocks().into_iter().map(|(_, size)| size).max().unwrap_or(1);
-        Some(Batches { pace, sources, block, merge: Merge::of(nest).ok() })
+        Some(Batches { pace, sources, lasting, block, merge: Merge::of(nest).ok() })
     }
 }
 

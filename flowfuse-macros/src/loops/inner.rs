@@ -3,7 +3,7 @@
 use super::folding;
 use super::strips::Strips;
 use super::variables::Variable;
-use crate::graph::{Exit, Inner, Inputs, NodeId, Primitive};
+use crate::graph::{Exit, Fed, Inner, Inputs, NodeId, Primitive};
 use crate::nest::{Loop, Nest};
 use crate::passes::Op;
 use crate::plan::Plan;
@@ -129,7 +129,8 @@ impl Rows {
             return None;
         };
         let data = *segment.counted.first()?;
-        let are_even = plan.rated.graph.nodes.get(data.0).is_some_and(|node| node.is_measured);
+        let are_even = plan.rated.graph.nodes.get(data.0).is_some_and(|node| node.is_measured)
+            || nest.graph.any(|op| op.fed == Some(Fed::Chunks));
         let applies = strips.is_whole && nest.graph[*opener].rate == nest.root.rate;
         applies.then_some(Rows {
             opener: *opener,

@@ -27,7 +27,7 @@ pub struct NestPlan<'a> {
     pub pacer: NodeId,
     pub head: Head,
     /// How it takes the batches of a kernel, if it reads any.
-    pub batches: Option<Batches>,
+    pub batches: Option<Batches<'a>>,
     /// Whether a coroutine that it resumes may wait for one.
     pub is_in_kernel: bool,
     pub jump: Option<Jump>,
@@ -118,6 +118,15 @@ pub enum Driver<'a> {
 
 impl<'a> NestPlan<'a> {
     pub fn of(plan: &Plan, nest: &'a Nest) -> NestPlan<'a> {
+        NestPlan::planned(plan, nest, false)
+    }
+
+    /// The plan of a kernel's nest for a part of one batch, where all its sources are counted.
+    pub fn within_batch(plan: &Plan, nest: &'a Nest) -> NestPlan<'a> {
+        NestPlan::planned(plan, nest, true)
+    }
+
+    fn planned(plan: &Plan, nest: &'a Nest, is_within_batch: bool) -> NestPlan<'a> {
         let (graph, root, pacer) = (&nest.graph, &nest.root, nest.pacer());
         let loops = nest::loops(&root.body).into_iter().chain(nest::loops(&root.end));
         let mut inner = Vec::from_iter(loops.filter_map(|each| InnerPlan::of(plan, nest, each)));
@@ -130,8 +139,9 @@ impl<'a> NestPlan<'a> {
             );
         }
         let has_inner_strips = inner.iter().any(|each| each.strips.is_some());
-        let head = match nest.sources(root.rate).into_iter().partition(|&source| graph[source].is_indexed()) {
-            (counted, streams) if graph[pacer].is_indexed() => Head::Counted { counted, streams },
+        let is_indexed = |source: &NodeId| graph[*source].is_indexed() || is_within_batch;
+        let head = match nest.sources(root.rate).into_iter().partition(is_indexed) {
+            (counted, streams) if is_indexed(&pacer) => Head::Counted { counted, streams },
             _ => Head::Pulled,
         };
         let blocks = nest.blocks();
@@ -181,7 +191,7 @@ impl<'a> NestPlan<'a> {
             nest,
             pacer,
             head,
-            batches: Batches::of(nest, &carried),
+            batches: (!is_within_batch).then(|| Batches::of(plan, nest, &carried)).flatten(),
             is_in_kernel: plan.flow.is_kernel(),
             jump: Jump::of(nest, pacer),
             is_derived,

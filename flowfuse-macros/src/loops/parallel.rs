@@ -86,7 +86,10 @@ pub struct Exits {
 
 impl<'a> ParallelPlan<'a> {
     pub fn of(plan: &Plan, nest: &'a Nest, cuts: &'a Tasks) -> ParallelPlan<'a> {
-        let (graph, task) = (&nest.graph, NestPlan { batches: None, ..NestPlan::of(plan, nest) });
+        let (graph, task) = (
+            &nest.graph,
+            if nest.graph.is_fed() { NestPlan::within_batch(plan, nest) } else { NestPlan::of(plan, nest) },
+        );
         let has_loops =
             graph.any(Op::repeats) || plan.inner.iter().any(|inner| inner.flow.site == Site::Worker);
         let sinks = graph.select(Op::is_whole_sink);

@@ -6,7 +6,7 @@
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
 use super::{Demand, Nest};
-use crate::graph::{Inputs, NodeId};
+use crate::graph::{Inputs, NodeId, Primitive};
 use crate::operators::grouped::Keeping;
 use crate::operators::{Intake, Kind, Step};
 use crate::passes::harmless::{Proviso, Provisos};
@@ -319,6 +319,19 @@ impl Stage {
                 && op.is_whole_sink()
                 && op.step_is(|step| matches!(step.kind, Kind::Reduce | Kind::ExtremeBy))
         })
+    }
+
+    /// Whether it only counts what masks let through. If its sources are bytes, it then takes them in rounds.
+    pub fn only_counts(&self) -> bool {
+        let is_plain = |op: &Op| match op.primitive {
+            Primitive::Sink(step) => step.kind == Kind::Count,
+            Primitive::Outlet(_) | Primitive::Inlet(_) => false,
+            _ => !op.repeats() && !op.is_stream(),
+        };
+        matches!(self.pace, Pace::Dense)
+            && !self.narrowed.is_empty()
+            && !self.defers_failure
+            && self.nest.graph.iter().all(|(_, op)| is_plain(op))
     }
 
     /// The counters and counts that take every element. They go by the stage's index, since the optimiser

@@ -48,10 +48,8 @@ struct Exchange<In: Batch, P> {
 /// The body's side. It works for any `'p`, so it cannot leave the body.
 pub struct Port<'p, In: Batch, P> {
     exchange: NonNull<Exchange<In, P>>,
-    /// The last signal, and the positions of its batch.
+    /// The last one.
     signal: Signal,
-    position: usize,
-    length: usize,
     lifetime: PhantomData<&'p ()>,
     input: PhantomData<fn(In) -> In>,
 }
@@ -108,13 +106,13 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
     /// The position of the batch's first element.
     #[inline(always)]
     pub fn position(&self) -> usize {
-        self.position
+        self.exchange().position.get()
     }
 
     /// How many elements the batch has from `position` on.
     #[inline(always)]
     pub fn left(&self, position: usize) -> usize {
-        self.length.saturating_sub(position.wrapping_sub(self.position))
+        self.exchange().length.get().saturating_sub(position.wrapping_sub(self.position()))
     }
 
     /// The batch from `position` on.
@@ -124,7 +122,7 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
         assert!(!batch.is_null(), "a kernel read a batch that it had given back; this is a bug in flowfuse");
         // SAFETY: the `resume` that is under way has set the pointer, to slices that outlive it. They are shared
         // references, so their lifetime can be shortened, and the module's rule ends this borrow in time.
-        In::split(unsafe { *batch }, position.wrapping_sub(self.position)).1
+        In::split(unsafe { *batch }, position.wrapping_sub(self.position())).1
     }
 
     #[inline(always)]
@@ -202,10 +200,8 @@ impl<In: Batch, P> Future for Next<'_, '_, In, P> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, _: &mut core::task::Context<'_>) -> Poll<Signal> {
-        let exchange = self.0.exchange();
-        let Some(signal) = exchange.signal.take() else { return Poll::Pending };
-        let (position, length) = (exchange.position.get(), exchange.length.get());
-        (self.0.signal, self.0.position, self.0.length) = (signal, position, length);
+        let Some(signal) = self.0.exchange().signal.take() else { return Poll::Pending };
+        self.0.signal = signal;
         Poll::Ready(signal)
     }
 }
@@ -245,14 +241,8 @@ pub(super) fn coroutine<In: Batch, P, R>(
         part: Cell::new(None),
         cuts: Cell::new(Cuts::ANYWHERE),
     })));
-    let port: Port<'static, In, P> = Port {
-        exchange,
-        signal: Signal::Feed,
-        position: 0,
-        length: 0,
-        lifetime: PhantomData,
-        input: PhantomData,
-    };
+    let port: Port<'static, In, P> =
+        Port { exchange, signal: Signal::Feed, lifetime: PhantomData, input: PhantomData };
     Coroutine { body: Some(Box::pin(body(port))), exchange }
 }
 

@@ -7,6 +7,7 @@ use crate::error::{Name, Outcome};
 use crate::segments::Segments;
 use crate::series::Series;
 use crate::source::Reader;
+use crate::source::chunks::{ChunkLengths, checked, chunks};
 use crate::source::feed::{Indexed, Stream, bind, stream};
 use crate::source::slices::Copied;
 
@@ -76,13 +77,21 @@ impl Iterator for FedChunks {
 #[inline(always)]
 #[track_caller]
 pub fn fed_chunks(name: Name, size: usize) -> (Series<usize>, Stream<FedChunks>) {
-    stream(name, FedChunks { size: crate::source::chunks::checked(size), goes_on: false })
+    stream(name, FedChunks { size: checked(size), goes_on: false })
 }
 
 impl Stream<FedChunks> {
     #[inline(always)]
     pub fn size(&self) -> usize {
         self.iterator.size
+    }
+
+    /// Moves past the whole chunks among the next `count` elements. It gives their lengths, and the sum of those.
+    #[inline(always)]
+    pub fn whole(&mut self, count: usize) -> (Indexed<ChunkLengths>, usize) {
+        let lengths = chunks(self.name, count - count % self.size(), self.size()).1;
+        self.taken = self.taken.wrapping_add(lengths.remaining());
+        (lengths, count - count % self.size())
     }
 
     /// The position of the next chunk's first element.

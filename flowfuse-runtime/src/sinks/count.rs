@@ -57,7 +57,7 @@ impl<'a> Open<'a, usize> for Count {
         if count > usize::from(u16::MAX) {
             out_of_strip();
         }
-        NarrowCount { sink: self, width, counts: (0, 0, 0) }
+        NarrowCount { sink: self, width, round: None, counts: (0, 0, 0) }
     }
 }
 
@@ -65,7 +65,52 @@ impl<'a> Open<'a, usize> for Count {
 pub struct NarrowCount<'a> {
     sink: &'a mut Count,
     width: usize,
+    /// The count of the current round, if one is under way.
+    round: Option<u8>,
     counts: (u16, u32, usize),
+}
+
+/// Some elements of a strip. A byte holds their count, and they are a whole number of vectors at each level.
+#[derive(Clone, Copy)]
+pub struct Round {
+    start: usize,
+    /// The length of the strip, within which the round ends.
+    count: usize,
+}
+
+impl Round {
+    pub const LENGTH: usize = 128;
+
+    /// The round from `start` on, if a strip of `count` elements has one there and they `are_bytes`.
+    #[inline(always)]
+    pub fn at(start: usize, count: usize, are_bytes: bool) -> Option<Round> {
+        (are_bytes && count.saturating_sub(start) >= Round::LENGTH).then_some(Round { start, count })
+    }
+
+    /// The index in the strip of one of its elements. The optimiser would not see that it needs no check.
+    #[inline(always)]
+    pub fn index(self, place: usize) -> usize {
+        assert!(place < Round::LENGTH);
+        // SAFETY: `at` has found that the round ends within the strip.
+        unsafe {
+            let index = self.start.unchecked_add(place);
+            core::hint::assert_unchecked(index < self.count);
+            index
+        }
+    }
+}
+
+impl NarrowCount<'_> {
+    /// The elements of the next [`Round`] are counted in lanes of one byte.
+    #[inline(always)]
+    pub fn begin_round(&mut self) {
+        self.round = Some(0);
+    }
+
+    #[inline(always)]
+    pub fn end_round(&mut self) {
+        self.counts.2 += self.round.take().map_or(0, usize::from);
+    }
 }
 
 impl Sink<(), ()> for NarrowCount<'_> {
@@ -79,6 +124,10 @@ impl Offer<(), ()> for NarrowCount<'_> {
     #[inline(always)]
     fn offer(&mut self, _: &mut (), element: Option<()>) {
         let (counts, passes) = (&mut self.counts, element.is_some());
+        if let Some(round) = &mut self.round {
+            *round = round.wrapping_add(u8::from(passes));
+            return;
+        }
         match self.width {
             ..=2 => counts.0 = counts.0.wrapping_add(u16::from(passes)),
             3..=4 => counts.1 = counts.1.wrapping_add(u32::from(passes)),

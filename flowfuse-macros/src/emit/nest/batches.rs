@@ -55,7 +55,7 @@ impl<'a> Writer<'a> {
     pub(super) fn for_batches(&self, batches: &Batches, run: TokenStream) -> TokenStream {
         let (port, describe, merges) = (port(), self.describe(batches), self.merge_signals(batches));
         let others = quote!(#merges _ => break);
-        let Pace::Whole { followers, lasting } = &batches.pace else {
+        let (Pace::Whole { followers }, lasting) = (&batches.pace, &batches.lasting) else {
             let cpu = names::local("cpu");
             let run = if batches.merge.is_some() {
                 quote!(loop { #run match #port.pause().await { #others } })
@@ -90,6 +90,26 @@ impl<'a> Writer<'a> {
                 }
             }
         }
+    }
+
+    /// `pull`, which gives the length of the next chunk. Before that, the chunks that the batch has whole are run.
+    pub(super) fn after_whole_chunks(&self, pull: TokenStream) -> TokenStream {
+        let Some(Batches { pace: Pace::Chunked(plan), sources, lasting, .. }) = &self.plan.batches else {
+            return pull;
+        };
+        let (port, lengths, [start, taken]) =
+            (port(), reader(plan.pacer), ["start", "taken"].map(names::local));
+        let parameters = Vec::from_iter(sources.iter().copied().filter(|&source| source != plan.pacer));
+        let (pieces, lasting) = (self.pieces(&parameters, &start, &taken), names::variables(lasting));
+        let (run, wanted) = (Writer { plan, ..self.clone() }.drive(), self.demand(&self.nest.root.demand));
+        quote!({
+            let #start = #lengths.place();
+            if #port.left(#start) >= #lengths.size() {
+                let (mut #lengths, #taken) = #lengths.whole(#port.left(#start));
+                (#(#lasting,)*) = { let (#(mut #lasting,)*) = (#(#lasting,)*); #pieces #run (#(#lasting,)*) };
+            }
+            if #wanted { #pull } else { __flowfuse::None }
+        })
     }
 
     /// Shadows the reader of each parameter with one for `count` elements of the batch, from `start` on.

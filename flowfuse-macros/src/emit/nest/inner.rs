@@ -141,7 +141,9 @@ impl Writer<'_> {
         let (rate, segments) = (plan.each.rate, state(plan.opener));
         let (length, offset, count) = (length(rate), offset(rate), count(rate));
         let begin = quote!(let #length = #element; let mut #offset = 0usize; #segments.begin(););
-        if segment.counted.iter().any(|&data| self.nest.graph[data].fed.is_some()) {
+        if self.plan.batches.is_some()
+            && segment.counted.iter().any(|&data| self.nest.graph[data].fed.is_some())
+        {
             return [begin, self.fed_segment(plan, segment)].into_iter().collect();
         }
         // The other sources of the data have the first one's length.

@@ -75,7 +75,7 @@ impl Writer<'_> {
         dispatch(how, &self.plan.carried, &self.plan.apart, self.fail, body)
     }
 
-    fn drive(&self) -> TokenStream {
+    pub(super) fn drive(&self) -> TokenStream {
         let is_strided = self.plan.is_strided;
         let (root, pacer, carried) = (&self.nest.root, self.plan.pacer, &self.plan.carried);
         let (variables, (outside, head)) = (names::variables(carried), self.at_head());
@@ -186,7 +186,10 @@ impl Writer<'_> {
     fn at_head(&self) -> (Self, Head) {
         let (pacer, count) = (self.plan.pacer, count(self.nest.root.rate));
         let nest::Head::Counted { counted, streams } = &self.plan.head else {
-            return (self.clone(), Head::Pulled { node: pacer, pull: self.pull(pacer) });
+            return (
+                self.clone(),
+                Head::Pulled { node: pacer, pull: self.after_whole_chunks(self.pull(pacer)) },
+            );
         };
         let length = if self.is_run_for_each_batch() {
             quote!(__flowfuse::None)

@@ -27,6 +27,23 @@ pub fn defer_failure(stage: &Stage, step: TokenStream) -> TokenStream {
     })
 }
 
+/// The loop `body` for as many whole rounds as the strip has, if its sources are bytes.
+fn rounds(stage: &Stage, body: &TokenStream) -> TokenStream {
+    let (nest, [round, offset]) = (&stage.nest, ["round", "place"].map(names::local));
+    let (count, index) = (count(nest.root.rate), index(nest.root.rate));
+    let sources = nest.sources(nest.root.rate).into_iter().map(|source| handle(nest.graph[source].typed_by));
+    let intakes = Vec::from_iter(stage.narrowed.keys().copied().map(intake));
+    quote! {
+        while let __flowfuse::Some(#round) = __flowfuse::Round::at(#index, #count, true #(&& #sources.width() == 1)*) {
+            let mut #offset = 0usize;
+            #(#intakes.begin_round();)*
+            while #offset < __flowfuse::Round::LENGTH { let #index = #round.index(#offset); #body #offset += 1; }
+            #(#intakes.end_round();)*
+            #index += __flowfuse::Round::LENGTH;
+        }
+    }
+}
+
 /// An expression or pattern of the shape, from one for each column and one for a counter.
 fn compose(
     shape: &Shape,
@@ -141,6 +158,9 @@ impl<'a> Writer<'a> {
         }
         let demand = if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always };
         let run = self.continued_loop(root.rate, demand, &body);
+        if stage.only_counts() {
+            return [rounds(stage, &body), run].into_iter().collect();
+        }
         let sinks = Vec::from_iter(stage.resumed().into_iter().map(|sink| self.receiver(sink)));
         if sinks.is_empty() {
             return run;
