@@ -252,8 +252,6 @@ fn simplified(
     // Tasks split the sources as they are written.
     let applies = match rewrite {
         Rewrite::Unrolled(_) => options.strips && !options.scalar,
-        // Nor can a kernel make anything else of its parameters.
-        _ if graph.is_fed() => false,
         // It changes how `reassociate` groups, which must not depend on the options.
         Rewrite::Guarded(_) => true,
         Rewrite::Apart(_) => options.parallel.is_none() && !options.scalar,

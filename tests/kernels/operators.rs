@@ -135,6 +135,24 @@ fn a_parameter_can_have_an_element_for_each_run() {
 }
 
 #[test]
+fn counts_of_bytes_do_not_wrap_in_their_lanes() {
+    crate::support::at_each_level(|| {
+        for length in [0, 191, 192, 193, 256, 384, 1000, 40_000] {
+            let bytes = Vec::from_iter((0..length).map(|index| if index % 1001 == 1000 { 0u8 } else { 7 }));
+            let mut counts = kernel!(|s: Series<u8>| {
+                (
+                    s.filter(|&x| x == 7).count(),
+                    s.enumerate().filter(|&(i, x)| i % 2 == 0 && x == 0).count(),
+                    s.count(),
+                )
+            });
+            bytes.chunks(20_000).for_each(|batch| counts.feed(batch));
+            assert_eq!(counts.finish(), (length - length / 1001, (length + 1001) / 2002, length));
+        }
+    });
+}
+
+#[test]
 fn a_kernel_runs_on_strips() {
     let flat = explain!(|s: Series<i64>| s.filter(|&x| x > 0).skip(1).collect());
     assert!(flat.starts_with("loops: 1, buffers: 0"), "{flat}");
@@ -142,6 +160,8 @@ fn a_kernel_runs_on_strips() {
         flat.contains("the loop runs for each batch, and cannot merge") && flat.contains("it takes strips"),
         "{flat}"
     );
+    let arrays = explain!(|s: Series<i64>| s.skip(1).flat_map(|x| [x, -x]).collect());
+    assert!(arrays.contains("unrolled if those are arrays"), "{arrays}");
     let chunked = explain!(|s: Series<i64>| s.chunks(100).sum().max());
     assert!(chunked.contains("can merge") && chunked.contains("strips, because"), "{chunked}");
 }

@@ -68,6 +68,10 @@ pub fn simplify(
         let (flattenings, guarded) = options::as_guards(written, graph, kept)?;
         Some((Rewrite::Guarded(flattenings), vec![guarded, graph.clone()]))
     };
+    // The others would use up the states and readers that a kernel needs for its next batch.
+    if graph.is_fed() {
+        return guarded().or_else(|| unrolled(graph).map(one));
+    }
     if let Some((streams, counted)) = counted(written, graph) {
         let (otherwise, derived) = positions::derive(graph, kept).unzip();
         let pairs = |&stream: &NodeId| beside(graph, stream).into_iter().map(move |other| (stream, other));

@@ -39,7 +39,8 @@ pub fn as_guards(
             graph.path(op.rate).any(|(_, opener)| matches!(graph[opener].primitive, Primitive::FlatMap(_)));
         let is_flatten = matches!(op.primitive, Primitive::FlatMap(Inner::Element));
         (is_flatten && is_reserved && !is_nested && !kept.contains(&flatten)).then_some(())?;
-        let sources = sources(graph, flatten);
+        let mut sources = sources(graph, flatten);
+        sources.retain(|&source| graph[source].fed.is_none());
         (!sources.is_empty()).then(|| Flattening {
             flatten,
             elements: graph[op.series()].typed_by,

@@ -7,7 +7,7 @@ use crate::error::{Name, Outcome};
 use crate::segments::Segments;
 use crate::series::Series;
 use crate::source::Reader;
-use crate::source::chunks::{ChunkLengths, checked, chunks};
+use crate::source::chunks::{ChunkLengths, checked};
 use crate::source::feed::{Indexed, Stream, bind, stream};
 use crate::source::slices::Copied;
 
@@ -89,9 +89,10 @@ impl Stream<FedChunks> {
     /// Moves past the whole chunks among the next `count` elements. It gives their lengths, and the sum of those.
     #[inline(always)]
     pub fn whole(&mut self, count: usize) -> (Indexed<ChunkLengths>, usize) {
-        let lengths = chunks(self.name, count - count % self.size(), self.size()).1;
+        let lengths = bind(self.name, ChunkLengths::whole(count / self.size(), self.size())).1;
         self.taken = self.taken.wrapping_add(lengths.remaining());
-        (lengths, count - count % self.size())
+        let elements = lengths.remaining() * self.size();
+        (lengths, elements)
     }
 
     /// The position of the next chunk's first element.

@@ -79,7 +79,7 @@ pub struct Round {
 }
 
 impl Round {
-    pub const LENGTH: usize = 128;
+    pub const LENGTH: usize = 192;
 
     /// The round from `start` on, if a strip of `count` elements has one there and they `are_bytes`.
     #[inline(always)]

@@ -29,6 +29,12 @@ pub fn chunks(name: Name, elements: usize, size: usize) -> (Series<usize>, Index
 }
 
 impl ChunkLengths {
+    /// `count` chunks, none of which is short.
+    #[inline(always)]
+    pub(crate) fn whole(count: usize, size: usize) -> ChunkLengths {
+        ChunkLengths { elements: count * size, size, remaining: count }
+    }
+
     #[inline(always)]
     fn advance(&mut self, count: usize) -> ChunkLengths {
         let elements = least(self.elements, count.saturating_mul(self.size));
