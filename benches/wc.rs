@@ -2,7 +2,7 @@
 //!
 //! `cargo bench -p flowfuse-benches --bench wc [-- MEGABYTES]`
 
-#[path = "src/examples/wc/program.rs"]
+#[path = "../examples/wc/program.rs"]
 mod program;
 
 use std::error::Error;
