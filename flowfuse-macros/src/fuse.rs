@@ -19,23 +19,41 @@ pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
         size::check(options.clone())?;
         let mut options = Vec::from_iter(Punctuated::<Meta, Token![,]>::parse_terminated.parse2(options)?);
         let Home { search, path } = take_crate(&mut options)?.map_or_else(Home::find, Home::at);
+        let plan = take_plan(&mut options)?;
         let is_option = |attribute: &mut syn::Attribute| {
             matches!(attribute.style, AttrStyle::Inner(_)) && Options::is_option(attribute.path())
         };
         options.extend(function.attrs.extract_if(.., is_option).map(|attribute| attribute.meta));
         let statements = std::mem::take(&mut function.block.stmts);
-        let flow = quote!(#search #path::flow! { #(#![#options])* #(#statements)* });
+        let body = quote!(#(#![#options])* #(#statements)*);
+        let flow = quote!(#search #path::flow! { #body });
         function.block.stmts.push(syn::Stmt::Expr(syn::Expr::Verbatim(flow), None));
-        Ok(function.into_token_stream())
+        let visibility = &function.vis;
+        let about = format!("How `{}` is scheduled.", function.sig.ident);
+        let plan = plan.map(|name| {
+            quote!(#[doc = #about] #visibility const #name: &str = { #search #path::explain! { #body } };)
+        });
+        Ok(quote!(#function #plan))
     })
+}
+
+/// Removes the option `plan = NAME`, and gives the name.
+fn take_plan(options: &mut Vec<Meta>) -> Result<Option<Ident>, Mistake> {
+    let Some(option) = take(options, "plan") else { return Ok(None) };
+    let name = option.require_name_value().and_then(|option| syn::parse2(option.value.to_token_stream()));
+    name.map(Some).map_err(|_| {
+        Mistake::new(ErrorCode::BadArguments, Place::of(&option), "`plan` takes the name of a constant")
+            .repair("write `plan = PLAN`, and the constant `PLAN` will hold the function's plan")
+    })
+}
+
+fn take(options: &mut Vec<Meta>, name: &str) -> Option<Meta> {
+    options.iter().position(|option| option.path().is_ident(name)).map(|place| options.remove(place))
 }
 
 /// Removes the option `crate = path`, whose path may be in quotes, and gives the path.
 fn take_crate(options: &mut Vec<Meta>) -> Result<Option<Path>, Mistake> {
-    let Some(place) = options.iter().position(|option| option.path().is_ident("crate")) else {
-        return Ok(None);
-    };
-    let option = options.remove(place);
+    let Some(option) = take(options, "crate") else { return Ok(None) };
     let path = option.require_name_value().and_then(|option| {
         let value = option.value.to_token_stream();
         match syn::parse2::<LitStr>(value.clone()) {

@@ -105,6 +105,18 @@ fn fuse_takes_options() {
 }
 
 #[test]
+fn fuse_can_give_the_plan_of_the_function() {
+    #[fuse(plan = PLAN, passes = 2)]
+    fn above_mean(xs: &[i64]) -> usize {
+        let s = series(xs).map(|x| x * 2);
+        let mean = s.sum() / xs.len() as i64;
+        s.filter(|&x| x > mean).count()
+    }
+    assert_eq!(above_mean(&[1, 2, 9]), 1);
+    assert_eq!(PLAN.lines().next().map(|line| &line[..8]), Some("loops: 2"));
+}
+
+#[test]
 fn fuse_works_on_generic_methods_with_early_returns() {
     struct Column<T>(Vec<T>);
     impl<T> Column<T> {
