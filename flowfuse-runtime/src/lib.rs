@@ -59,7 +59,8 @@ pub mod private {
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
     pub use crate::groups::{
-        Renumbering, if_groups_merge, per_group, per_group_guard, per_group_sink, replayed, tallied,
+        Renumbering, if_groups_merge, looks_up_singly, per_group, per_group_guard, per_group_sink, replayed,
+        tallied,
     };
     pub use crate::kernel::batch::Columns;
     pub use crate::kernel::parts::{Part, if_merges, pack, unpack};

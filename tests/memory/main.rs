@@ -8,6 +8,7 @@
 mod support;
 
 mod counting;
+mod groups;
 #[cfg(all(target_os = "linux", feature = "huge-pages"))]
 mod resident;
 

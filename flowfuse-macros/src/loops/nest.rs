@@ -6,7 +6,7 @@ use super::checks::{self, Check};
 use super::folding;
 use super::inner::{InnerPlan, Rows, dense_outlet};
 use super::registers::Registers;
-use super::strips::Strips;
+use super::strips::{Lookups, Strips};
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
 use crate::nest::strips::{Pace, Stage};
@@ -17,7 +17,7 @@ use crate::plan::Plan;
 
 /// Strips stop when their guards keep so little that branches are faster. The scalar nest then
 /// takes this many elements, a whole number of blocks, before they are tried again.
-const SCALAR_STRETCH: usize = 1 << 14;
+pub const SCALAR_STRETCH: usize = 1 << 14;
 
 /// Up to about here, a search is over before a strip would have started.
 const SEARCH_LEAD: usize = 64;
@@ -34,6 +34,8 @@ pub struct NestPlan<'a> {
     /// Whether the pacer is derived. To read it may then call workers on elements that it leaves out.
     pub is_derived: bool,
     pub driver: Driver<'a>,
+    /// If its strips have these, they and the scalar nest take turns.
+    pub lookups: Option<Lookups>,
     pub breaks: Breaks,
     /// Whether a source has a constant size, which is worth more to a dense loop than wide vectors.
     pub has_constant_size: bool,
@@ -179,6 +181,12 @@ impl<'a> NestPlan<'a> {
             }
             (.., None) => Driver::Elements,
         };
+        let lookups = match &driver {
+            Driver::Strips(strips) | Driver::Alternating { strips, .. } if is_counted => {
+                Lookups::of(strips.stage, graph)
+            }
+            _ => None,
+        };
         let counts = !matches!(driver, Driver::Iterator | Driver::Folded { .. })
             && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
         let mut carried = variables::carried(graph);
@@ -196,6 +204,7 @@ impl<'a> NestPlan<'a> {
             jump: Jump::of(nest, pacer),
             is_derived,
             driver,
+            lookups,
             breaks: if blocks.is_empty() && plan.flow.options.parallel.is_none() {
                 Breaks::of(nest)
             } else {

@@ -2,10 +2,10 @@
 
 use crate::graph::{Inputs, NodeId, Primitive};
 use crate::nest::Loop;
-use crate::nest::strips::Stage;
+use crate::nest::strips::{Shape, Stage};
 use crate::operators::Intake;
-use crate::passes::Op;
 use crate::passes::harmless::Provisos;
+use crate::passes::{Op, Subgraph};
 use std::collections::BTreeSet;
 
 /// Below this length, a strip's set-up costs more than its vectors save.
@@ -47,6 +47,34 @@ pub struct Strips<'a> {
     pub is_serial: bool,
     /// Whether so many columns make that compress costly at any element size.
     pub is_wide: bool,
+}
+
+/// The tables that take a strip's keys as a column. The elements wait in columns meanwhile, which for wide ones
+/// costs more than it gains, unless the table is large or a guard is hard to predict.
+pub struct Lookups {
+    pub tables: Vec<NodeId>,
+    /// The handle of each column that is written.
+    pub written: Vec<NodeId>,
+}
+
+impl Lookups {
+    pub fn of(top: &Stage, graph: &Subgraph) -> Option<Lookups> {
+        let (mut tables, mut written) = (Vec::new(), Vec::new());
+        for stage in top.all() {
+            let branches = || stage.branches.iter();
+            tables.extend(branches().filter_map(|branch| branch.mapped).filter(|&map| graph[map].is_table()));
+            for (outlet, shapes) in &stage.exports {
+                let is_for_branch =
+                    branches().any(|branch| branch.columns.iter().any(|(own, _)| own == outlet));
+                let columns = shapes.iter().flat_map(Shape::columns);
+                written.extend(
+                    columns.filter(|(_, source)| source.is_none() || !is_for_branch).map(|(own, _)| own),
+                );
+            }
+        }
+        let is_steady = top.all().iter().all(|stage| stage.wanted.is_always());
+        (!tables.is_empty() && is_steady && top.masks() <= 1).then_some(Lookups { tables, written })
+    }
 }
 
 impl<'a> Strips<'a> {

@@ -4,26 +4,36 @@ use super::Group;
 use crate::level::{Level, Supported};
 use crate::numbers::{copy_integer, is_integer};
 use crate::strip::STRIP;
-use core::ops::{Add, BitOr};
+use core::ops::BitOr;
 
 /// The most keys that count as a handful.
 pub const FEW: usize = 8;
 
 /// An unsigned integer as wide as what is compared, so that a vector holds as many of each.
-trait Lane: Copy + Default + From<u8> + Into<u64> + Add<Output = Self> + BitOr<Output = Self> {}
+trait Lane: Copy + Default + From<u8> + Into<u64> + BitOr<Output = Self> {
+    /// It wraps.
+    fn plus(self, flag: bool) -> Self;
+}
 
-impl Lane for u8 {}
-impl Lane for u16 {}
-impl Lane for u32 {}
-impl Lane for u64 {}
+macro_rules! lanes {
+    ($($lane:ty),*) => {$(
+        impl Lane for $lane {
+            #[inline(always)]
+            fn plus(self, flag: bool) -> Self {
+                self.wrapping_add(flag.into())
+            }
+        }
+    )*};
+}
+lanes!(u8, u16, u32, u64);
 
 macro_rules! in_lanes {
     ($key:ty, $function:ident($($argument:expr),*)) => {
         match size_of::<$key>() {
-            1 => $function::<$key, u8, 64>($($argument),*),
-            2 => $function::<$key, u16, 32>($($argument),*),
-            4 => $function::<$key, u32, 16>($($argument),*),
-            _ => $function::<$key, u64, 8>($($argument),*),
+            1 => $function::<$key, u8>($($argument),*),
+            2 => $function::<$key, u16>($($argument),*),
+            4 => $function::<$key, u32>($($argument),*),
+            _ => $function::<$key, u64>($($argument),*),
         }
     };
 }
@@ -51,7 +61,7 @@ pub fn find_all<K: Eq>(known: &[K], keys: &[K], groups: &mut [Group]) -> bool {
 }
 
 #[inline(always)]
-fn find_in_lanes<K: Eq, L: Lane, const N: usize>(known: &[K], keys: &[K], groups: &mut [Group]) -> bool {
+fn find_in_lanes<K: Eq, L: Lane>(known: &[K], keys: &[K], groups: &mut [Group]) -> bool {
     // The last stands in for those that are missing. A mark is a number plus one.
     let at = |index: usize| index.min(known.len() - 1);
     let known: [(K, L); FEW] =
@@ -77,14 +87,22 @@ pub fn count_of<K: Eq>(wanted: &K, keys: &[K]) -> usize {
 }
 
 #[inline(always)]
-fn count_in_lanes<K: Eq, L: Lane, const N: usize>(wanted: &K, keys: &[K]) -> usize {
-    let ((rounds, rest), wanted) = (keys[..keys.len().min(STRIP)].as_chunks::<N>(), copy_integer(wanted));
-    let mut lanes = [L::default(); N];
-    for round in rounds {
-        for (lane, key) in lanes.iter_mut().zip(round) {
-            *lane = *lane + L::from(u8::from(*key == wanted));
-        }
+fn count_in_lanes<K: Eq, L: Lane>(wanted: &K, keys: &[K]) -> usize {
+    let ((blocks, rest), wanted) = (keys.as_chunks::<256>(), copy_integer(wanted));
+    let mut total = wrapping_count::<K, L>(&wanted, rest);
+    for block in blocks {
+        // A byte's count wraps only if all 256 are wanted.
+        let count = wrapping_count::<K, L>(&wanted, block);
+        total += if count == 0 && block[0] == wanted { block.len() } else { count };
     }
-    lanes.into_iter().map(Into::into).sum::<u64>() as usize
-        + rest.iter().filter(|&key| *key == wanted).count()
+    total
+}
+
+#[inline(always)]
+fn wrapping_count<K: Eq, L: Lane>(wanted: &K, keys: &[K]) -> usize {
+    let mut count = L::default();
+    for key in keys {
+        count = count.plus(key == wanted);
+    }
+    count.into() as usize
 }

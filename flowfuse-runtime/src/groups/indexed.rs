@@ -1,6 +1,6 @@
 //! The table of `group_by_index`, whose keys are the numbers of their groups.
 
-use super::{Group, NONE, Numbers, Renumbering, too_many_groups};
+use super::{Group, NEAR_GROUPS, NONE, Numbers, Renumbering, too_many_groups};
 use crate::error::{Error, Fault, Name, Outcome};
 use crate::level::Supported;
 use crate::numbers::Index;
@@ -24,6 +24,11 @@ impl ByIndex {
             too_many_groups();
         }
         ByIndex { name, count, numbers: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn is_near(&self) -> bool {
+        self.count <= NEAR_GROUPS
     }
 
     #[cold]

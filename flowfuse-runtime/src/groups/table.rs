@@ -7,7 +7,7 @@
 use super::buckets::{Buckets, Probe};
 use super::code::{Spread, code};
 use super::direct::Direct;
-use super::{Closed, Group, NONE, Numbers, Renumbering, few, make_room, next_group};
+use super::{Closed, Group, NEAR_GROUPS, NONE, Numbers, Renumbering, few, make_room, next_group};
 use crate::level::Supported;
 use crate::numbers::is_integer;
 use crate::optimiser::prefetch;
@@ -35,7 +35,7 @@ pub struct Table<K> {
     hasher: RandomState,
     /// That of the keys' codes, unless one has none or two share one.
     spread: Option<Spread>,
-    /// How many elements have come in strips.
+    /// About how many elements have come, while that may still decide the index.
     seen: usize,
     /// How many groups there were when the keys were taken.
     taken: usize,
@@ -69,6 +69,11 @@ impl<K> Table<K> {
         &self.keys
     }
 
+    #[inline(always)]
+    pub fn is_near(&self) -> bool {
+        self.keys.len() <= NEAR_GROUPS
+    }
+
     #[inline]
     pub fn group_count(&self, _outer: usize) -> usize {
         self.keys.len().max(self.taken)
@@ -93,9 +98,12 @@ impl<K: Hash + Eq> Table<K> {
         self.keys.get(group as usize) == Some(key)
     }
 
-    /// The group of `key`, or else its hash if the index is by hashes.
+    /// The group of `key` if the first guess is right, or else its hash if the index is by hashes.
     #[inline(always)]
-    pub(super) fn find(&self, key: &K) -> Result<Group, u64> {
+    fn guess(&mut self, key: &K) -> Result<Group, u64> {
+        if matches!(self.index, Index::Hashed(_)) && code(key).is_some() {
+            self.expect(1);
+        }
         match &self.index {
             Index::Direct(direct) => {
                 let group = code(key).map_or(NONE, direct.lookup());
@@ -106,20 +114,35 @@ impl<K: Hash + Eq> Table<K> {
             Index::Hashed(buckets) => {
                 let hash = hash(&self.hasher, key);
                 let group = buckets.probe().guess(hash);
-                if self.holds(group, key) { Ok(group) } else { self.search(buckets.probe(), hash, key) }
+                if self.holds(group, key) { Ok(group) } else { Err(hash) }
             }
         }
     }
 
-    #[cold]
-    #[inline(never)]
-    fn search(&self, probe: Probe<'_>, hash: u64, key: &K) -> Result<Group, u64> {
-        probe.find(hash, |group| self.holds(group, key)).ok_or(hash)
+    /// Looks further for a key that was not where it was guessed.
+    #[inline(always)]
+    fn search(&self, key: &K, hash: u64) -> Option<Group> {
+        let Index::Hashed(buckets) = &self.index else { return None };
+        buckets.probe().find(hash, |group| self.holds(group, key))
     }
 
-    /// Gives a group to a key that [`find`](Self::find) has just failed on.
+    /// Whether `key` is new. If so, it keeps what `own` makes of it.
+    #[inline(always)]
+    pub(super) fn admits(&mut self, key: &K, own: impl FnOnce(&K) -> K) -> bool {
+        let absent = self.guess(key).err().filter(|&hash| self.search(key, hash).is_none());
+        absent.map(|hash| self.insert(own(key), hash)).is_some()
+    }
+
+    /// It takes the key by value, so that the caller's can stay in registers.
+    #[cold]
     #[inline(never)]
-    pub(super) fn insert(&mut self, key: K, hash: u64) -> Group {
+    fn search_or_insert(&mut self, key: K, hash: u64) -> Group {
+        self.search(&key, hash).unwrap_or_else(|| self.insert(key, hash))
+    }
+
+    /// Gives a group to a key that has just been searched for in vain.
+    #[inline(never)]
+    fn insert(&mut self, key: K, hash: u64) -> Group {
         let (group, code) = (next_group(self.keys.len()), self.spread.and_then(|_| code(&key)));
         self.spread = self.spread.zip(code).map(|(spread, code)| spread.with(code));
         make_room(&mut self.keys, group as usize + 1);
@@ -175,7 +198,7 @@ impl<K: Hash + Eq> Table<K> {
 
     #[inline(always)]
     pub(super) fn group_of(&mut self, key: K) -> Group {
-        self.find(&key).unwrap_or_else(|hash| self.insert(key, hash))
+        self.guess(&key).unwrap_or_else(|hash| self.search_or_insert(key, hash))
     }
 
     /// Writes the group of each key, or `NONE` where that takes a closer look. It says whether it wrote no `NONE`.
@@ -231,12 +254,18 @@ impl<K: Hash + Eq> Table<K> {
     }
 
     /// Notes that `count` more elements are coming. Each time that they double, a larger direct index pays.
-    #[inline]
+    #[inline(always)]
     fn expect(&mut self, count: usize) {
-        let (before, after) = (self.seen, self.seen.saturating_add(count));
+        let (before, after) = (self.seen, self.seen.wrapping_add(count));
         self.seen = after;
-        if before ^ after > before
-            && matches!(self.index, Index::Hashed(_))
+        if before ^ after > before {
+            self.try_direct();
+        }
+    }
+
+    #[cold]
+    fn try_direct(&mut self) {
+        if matches!(self.index, Index::Hashed(_))
             && !self.keys.is_empty()
             && let Some(direct) = self.direct()
         {

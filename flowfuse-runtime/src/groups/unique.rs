@@ -15,7 +15,7 @@ impl<T: Hash + Eq + Clone> Step<(), &T> for Unique<T> {
 
     #[inline(always)]
     fn step(&mut self, _: &mut (), element: &T) -> bool {
-        self.0.find(element).map_err(|hash| self.0.insert(element.clone(), hash)).is_err()
+        self.0.admits(element, T::clone)
     }
 }
 
@@ -29,7 +29,7 @@ impl<T, K: Hash + Eq, W: FnMut(&T) -> K> Step<W, &T> for UniqueBy<K> {
 
     #[inline(always)]
     fn step(&mut self, key: &mut W, element: &T) -> bool {
-        let key = key(element);
-        self.0.find(&key).map_err(|hash| self.0.insert(key, hash)).is_err()
+        let next = self.0.known().len();
+        self.0.group_of(key(element)) as usize == next
     }
 }

@@ -245,6 +245,12 @@ impl<'a> Writer<'a> {
             && matches!(self.plan.driver, Driver::Searching { .. })
             && strips.only_searches)
             .then(|| quote!(if #cpu.compares_singly(#searched.width()) { break; }));
+        let predicts = tally.iter().filter(|_| strips.alternates);
+        let looks_up_singly = self.plan.lookups.as_ref().filter(|_| each.opener.is_none()).map(|lookups| {
+            let (tables, written) = (lookups.tables.iter().copied().map(state), lookups.written.iter().copied().map(names::handle));
+            let kept = tally.first().unwrap_or(&count);
+            quote!(if __flowfuse::looks_up_singly(0 #(+ #written.width())*, #kept, #count) #(&& #tables.is_near())* { break; })
+        });
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         let (remaining, lanes) = match registers {
@@ -261,8 +267,9 @@ impl<'a> Writer<'a> {
                 { #origins #windows #stage }
                 #then
                 #ends
-                #(if #cpu.prefers_branches(#tally, #count, #size, #is_costly) { break; })*
+                #(if #cpu.prefers_branches(#predicts, #count, #size, #is_costly) { break; })*
                 #singly
+                #looks_up_singly
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::graph::{Entry, NodeId, Primitive};
 use crate::loops::batches::Pace;
 use crate::loops::checks::Check;
 use crate::loops::inner::Rows;
-use crate::loops::nest::{self, Driver, Jump};
+use crate::loops::nest::{self, Driver, Jump, SCALAR_STRETCH};
 use crate::loops::strips::LEAST_OUTERMOST;
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
@@ -133,6 +133,19 @@ impl Writer<'_> {
                         outside.scalar_loop(root, &head, None),
                     ),
                 }
+            }
+            Driver::Strips(strips) if self.plan.lookups.is_some() => {
+                let Head::Counted { windows, .. } = &head else {
+                    unreachable!("only a counted loop alternates")
+                };
+                let inside =
+                    Writer { tally: (strips.stage.masks() > 0).then(|| names::local("tally")), ..inside };
+                let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
+                let (pays, remaining, wanted) =
+                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
+                let stretch = Head::counted(quote!(__flowfuse::least(#remaining, #SCALAR_STRETCH)), windows);
+                let single = outside.scalar_loop(root, &stretch, stays_scalar);
+                quote!(loop { if #pays { (#(#variables,)*) = #run; } #single if #remaining == 0 || !#wanted { break; } })
             }
             Driver::Strips(strips) => {
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
