@@ -25,6 +25,10 @@ pub enum Role {
     View {
         outer: Rate,
     },
+    /// Likewise. Its sinks and its keys have the outer rate.
+    KeyedView {
+        outer: Rate,
+    },
     /// A sink's result that workers may capture.
     Result,
     /// Nothing that a later step may use.
@@ -68,6 +72,8 @@ pub struct Builder<'a> {
     pub components: Vec<usize>,
     /// The element types of the enclosing workers' arguments.
     pub outer: Vec<Type>,
+    /// Whether the operators now drawn are those of a keyed view.
+    pub in_groups: bool,
     workers: usize,
     /// The earliest pass for the workers made since the last node.
     pass: usize,
@@ -84,6 +90,7 @@ impl<'a> Builder<'a> {
             parts: Vec::new(),
             components: Vec::new(),
             outer: Vec::new(),
+            in_groups: false,
             workers: 0,
             pass: 0,
         }

@@ -5,6 +5,7 @@
 //! Each seed also names a pair of features, and programs are drawn until one combines the two.
 
 mod builder;
+mod groups;
 mod operators;
 mod passes;
 mod steps;
@@ -98,6 +99,7 @@ struct Theme {
     harmless: bool,
     nesting: bool,
     segments: bool,
+    groups: bool,
     joins: bool,
     passes: bool,
     endless: bool,
@@ -135,6 +137,7 @@ fn theme(builder: &mut Builder, pair: [Feature; 2]) -> Theme {
         harmless: has(&[Harmless], 30),
         nesting: has(&[FlatMap, InnerFlow], 25),
         segments: has(&[View, Runs, Replicate, ExitInView, ViewInPasses], 25),
+        groups: has(&[Groups], 15),
         joins: has(&[Join], 25) && sequential,
         passes: has(&[Passes, ViewInPasses, ExitsInPasses], 20),
         endless: has(&[Endless], 3) && sequential,
@@ -174,7 +177,8 @@ mod tests {
             offsets runs per concat replicate indices keys merge merge_by chain zip_shortest \
             join_by positions nth find_map rev chunks running_sum checked_sum collect_bits \
             position_min position_max position_fmin position_fmax k_smallest k_largest \
-            k_smallest_by_key k_largest_by_key sink intersection union difference";
+            k_smallest_by_key k_largest_by_key sink intersection union difference group_by \
+            group_by_index counts unique unique_by";
         for word in words.split_whitespace() {
             let called = |before| text.contains(&format!("{before}{word}("));
             assert!(called('.') || called(' '), "`{word}` never appears");

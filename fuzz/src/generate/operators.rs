@@ -52,6 +52,7 @@ impl Builder<'_> {
             return RunningSum(scalar);
         }
         let early = usize::from(sequential && self.theme.early_exits);
+        let keyed = usize::from(sequential && self.theme.groups);
         let nesting = match self.outer.len() {
             depth if !self.theme.nesting || depth == DEEPEST_NESTING => 0,
             0 if place != Place::Nested => 4,
@@ -64,7 +65,7 @@ impl Builder<'_> {
         };
         let count = self.random.pick(counts);
         let quiet = self.quiet_weight(input);
-        let choices: [Choice<Operator>; 33] = [
+        let choices: [Choice<Operator>; 35] = [
             (quiet, |b| QuietMap(Mask(b.random.pick(&[2, 8, 16])))),
             (counted, |b| Positions(b.worker())),
             (quiet, |_| LowByte),
@@ -88,7 +89,9 @@ impl Builder<'_> {
             (2 * stateful, |_| Skip(0)),
             (2 * stateful, |b| StepBy(b.random.pick(&[1, 2, 3, 7]))),
             (2 * stateful, |b| SkipWhile(b.worker())),
-            (4 * stateful * eq, |_| Dedup),
+            (4 * stateful * eq * if self.in_groups { clone } else { 1 }, |_| Dedup),
+            (2 * keyed * usize::from(input.scalar().is_some_and(Scalar::is_integer)), |_| Distinct),
+            (2 * keyed, |b| DistinctBy(b.worker(), b.key_type())),
             (2 * stateful * clone, |b| Windows(1 + b.random.below(3))),
             (2 * stateful, |b| Chunks(1 + b.random.below(3))),
             (6 * early, |_| Take(0)),
@@ -216,7 +219,7 @@ impl Builder<'_> {
             }
         }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 31] = [
+        let choices: [Choice<Sink>; 33] = [
             (self.quiet_weight(input), |b| QuietBestByKey(b.extreme(), b.rare())),
             (2, |b| BestFewByKey(b.extreme(), b.few(), b.worker())),
             (2 * outermost, |b| CollectBits(b.worker())),
@@ -232,6 +235,8 @@ impl Builder<'_> {
             (4, |_| Own(None)),
             // A later pass stores the whole of a series that such a sink reads.
             (4 * early * usize::from(!self.theme.passes), |b| Own(Some(b.rare()))),
+            (2 * usize::from(self.theme.groups), |b| Counts(b.worker())),
+            (4 * usize::from(self.theme.groups), |b| GroupFolds(b.worker(), b.key_type(), b.worker())),
             (3, |_| Count),
             (2, |_| Last),
             (2 * outermost, |b| ForEach(b.worker())),

@@ -56,7 +56,7 @@ impl Builder<'_> {
     }
 
     /// Sinks one `branch`, and makes another wait for the result.
-    fn in_passes(&mut self, branch: impl Fn(&mut Self) -> Option<NodeId>) -> Option<NodeId> {
+    pub(super) fn in_passes(&mut self, branch: impl Fn(&mut Self) -> Option<NodeId>) -> Option<NodeId> {
         let mut first = branch(self)?;
         if self.facts[first].can_move() && self.sometimes(25) {
             let operator = self.operator(&self.element(first), Place::Guarded);

@@ -14,7 +14,7 @@ impl<'a> Builder<'a> {
         let selectors = usize::from(theme.selectors);
         let segments = usize::from(theme.segments);
         let joins = usize::from(theme.joins);
-        let steps: [(usize, Step<'a>); 16] = [
+        let steps: [(usize, Step<'a>); 19] = [
             (20, Self::extend),
             (4 + 10 * usize::from(theme.passes), Self::sink_any),
             (5, Self::zip),
@@ -25,6 +25,9 @@ impl<'a> Builder<'a> {
             (14 * segments, Self::reduce_segments),
             (8 * segments, Self::concat),
             (8 * segments, Self::spread),
+            (24 * usize::from(theme.groups), Self::reduce_groups),
+            (8 * usize::from(theme.groups), Self::concat_groups),
+            (8 * usize::from(theme.groups && theme.passes), Self::groups_in_passes),
             (20 * joins, Self::join),
             (4 * joins, Self::zip_with_tail),
             (usize::from(theme.passes), Self::new_group),

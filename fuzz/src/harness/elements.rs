@@ -1,6 +1,7 @@
 //! The elements of generated flows. Each reduces to a key, by which the oracle knows it.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
+use std::hash::{Hash, Hasher};
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::ledger::{Serial, TOKENS_DROPPED, TOKENS_MADE};
@@ -22,21 +23,21 @@ pub trait Make: Keyed {
 }
 
 /// Three bytes.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Odd([u8; 3]);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Padded8(u8, u32);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Padded16(u8, u64);
 
 /// Wider than a vector lane, but still small enough for strips.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Wide([u64; 5]);
 
 /// Too large for strips.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Huge([u64; 12]);
 
 /// Its drops are counted.
@@ -44,16 +45,24 @@ pub struct Huge([u64; 12]);
 pub struct Owned(u64, Serial);
 
 /// Its drops are counted, and it cannot be cloned.
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Unique(Owned);
 
 /// Zero-sized, and its drops are counted.
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Token(());
 
 impl PartialEq for Owned {
     fn eq(&self, other: &Self) -> bool {
         self.key() == other.key()
+    }
+}
+
+impl Eq for Owned {}
+
+impl Hash for Owned {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.key().hash(hasher);
     }
 }
 
@@ -175,6 +184,18 @@ macro_rules! sequences {
 }
 
 sequences! { [] Vec<T>; [] VecDeque<T>; [const N: usize] [T; N]; }
+
+impl Keyed for HashMap<u64, usize> {
+    fn key(&self) -> u64 {
+        key_of_parts(&Keyed::keys(self))
+    }
+
+    fn keys(&self) -> Vec<u64> {
+        let mut counts = Vec::from_iter(self);
+        counts.sort_unstable();
+        counts.into_iter().map(|(&key, &count)| mix(key, count as u64)).collect()
+    }
+}
 
 impl<T: Keyed> Keyed for Option<T> {
     fn key(&self) -> u64 {

@@ -71,16 +71,20 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
     let options = program.options;
     let mut all = Vec::new();
     for (id, ((node, trace), demand)) in program.nodes.iter().zip(traces).zip(demands).enumerate() {
-        let shared_view = matches!(node.kind, Kind::Per(_));
+        let shared_view = matches!(node.kind, Kind::Per(_) | Kind::InGroups(_));
         let nested = match &node.kind {
             Kind::Apply(_) => node.workers.len() > 1,
-            kind => matches!(kind, Kind::Per(_) | Kind::PerSink(..) | Kind::Concat(_)),
+            kind => {
+                matches!(kind, Kind::Per(_) | Kind::PerSink(..) | Kind::Concat(_)) || runs_in_groups(kind)
+            }
         };
         let order = match () {
             () if options.speculate && nested => Order::Unknown,
             // Tasks are cut by position, so a view is stored beyond its exits in each segment.
             () if options.parallel && exits_in_view(&node.kind) && program.may_cross(id) => Order::Unknown,
-            () if options.parallel => Order::Unordered,
+            // The workers of a keyed view that two passes share run on in finished groups.
+            () if exits_in_groups(&node.kind) && program.may_cross(id) => Order::Unknown,
+            () if options.parallel || runs_in_groups(&node.kind) => Order::Unordered,
             // Past its exit, a worker runs in the strips of long segments but not in short ones.
             () if options.speculate => Order::Subsequence,
             () if shared_view => Order::Subsequence,
@@ -112,6 +116,12 @@ fn demands(program: &Program, traces: &[Trace]) -> Vec<Demand> {
         if may_run_to_the_end(program, id) {
             demand.most = trace.end();
         }
+        // The results of groups are known only at the end. The oracle's `concat` waits for that too.
+        demand.least = match node.kind {
+            Kind::GroupSink(..) | Kind::GroupKeys if demand.least > 0 => trace.end(),
+            Kind::GroupConcat(_) if demand.least < trace.end() => 0,
+            _ => demand.least,
+        };
         let slack = usize::from(reads_ahead(&node.kind));
         if demand.least < trace.end() || ends_early(&node.kind) {
             demand.least = demand.least.saturating_sub(slack);
@@ -140,6 +150,15 @@ fn exits_in_view(kind: &Kind) -> bool {
     matches!(kind, Kind::Per(operators) if operators.iter().any(Operator::exits_early))
 }
 
+fn exits_in_groups(kind: &Kind) -> bool {
+    matches!(kind, Kind::InGroups(operators) if operators.iter().any(Operator::exits_early))
+}
+
+/// Whether the oracle calls its workers a group at a time, and not in the order of the elements.
+fn runs_in_groups(kind: &Kind) -> bool {
+    matches!(kind, Kind::InGroups(_) | Kind::GroupSink(..) | Kind::GroupConcat(_))
+}
+
 /// Whether its output can end before its inputs have.
 fn ends_early(kind: &Kind) -> bool {
     matches!(kind, Kind::Join(Join::ZipShortest | Join::ByNumber(_) | Join::Intersection | Join::Difference))
@@ -161,5 +180,11 @@ fn may_run_to_the_end(program: &Program, id: NodeId) -> bool {
     let may_be_stored = super::stores::may_be_stored_whole(program, id);
     // A descriptor checks that it covers its data, for as long as anything reads that data.
     let checks_cover = matches!(node.kind, Kind::Segments);
-    program.options.speculate || program.options.parallel || shares_loop || may_be_stored || checks_cover
+    let fills_table = matches!(node.kind, Kind::GroupSink(..) | Kind::GroupKeys | Kind::GroupConcat(_));
+    program.options.speculate
+        || program.options.parallel
+        || shares_loop
+        || may_be_stored
+        || checks_cover
+        || fills_table
 }

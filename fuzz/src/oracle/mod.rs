@@ -1,6 +1,7 @@
 //! Says what a program must do, by running it unfused: one node at a time, each into a `Vec`.
 
 mod calls;
+mod groups;
 mod nodes;
 mod operators;
 mod stores;

@@ -5,6 +5,7 @@ use std::iter::{from_fn, once, repeat_n};
 
 use itertools::Itertools;
 
+use super::groups;
 use super::operators::{Scope, Stream};
 use super::value::Value;
 use crate::harness::case::Case;
@@ -90,6 +91,15 @@ pub fn stream<'a>(
         Kind::Concat(ref operators) => {
             Box::new(input().flat_map(move |part| scope.chain(operators, Box::new(part.into_parts()))))
         }
+        Kind::Groups(grouping) => groups::groups(grouping, input(), scope),
+        Kind::InGroups(ref operators) => Box::new(input().map(move |group| {
+            Value::list([groups::key(&group), Value::list(groups::members(&group, operators, scope))])
+        })),
+        Kind::GroupSink(ref operators, sink) => Box::new(input().map(move |group| {
+            scope.sink(sink, Box::new(groups::members(&group, operators, scope).map(groups::element)))
+        })),
+        Kind::GroupConcat(ref operators) => groups::concat(input(), operators, scope),
+        Kind::GroupKeys => Box::new(input().map(|group| groups::key(&group))),
         Kind::Sink(sink) => Box::new(once(input()).map(move |input| scope.sink(sink, input))),
     }
 }

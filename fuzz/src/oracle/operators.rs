@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::groups::state_of;
 use super::value::Value;
 use crate::harness::prelude::{IDENTITY, SLOTS, TABLE, Workers, compose, list_bits, mix};
 use crate::program::{Capture, Extreme, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Worker};
@@ -17,6 +18,8 @@ pub struct Scope<'a> {
     /// The keys of the enclosing workers' arguments, and how many there are.
     outer: [u64; 4],
     depth: usize,
+    /// Whether the operators are those of a keyed view.
+    is_in_group: bool,
 }
 
 pub fn list(scalar: Scalar, length: usize) -> impl Iterator<Item = Value> {
@@ -30,7 +33,15 @@ fn matches(Mask(mask): Mask, element: &Value) -> bool {
 
 impl<'a> Scope<'a> {
     pub fn new(workers: &'a Workers, results: &'a [u64]) -> Self {
-        Self { workers, results, outer: [0; 4], depth: 0 }
+        Self { workers, results, outer: [0; 4], depth: 0, is_in_group: false }
+    }
+
+    pub fn in_group(self) -> Self {
+        Self { is_in_group: true, ..self }
+    }
+
+    pub fn group(self, worker: Worker, key: Scalar, element: &Value) -> Value {
+        Value::make(key, self.workers.group(worker.id, self.key(worker, element)))
     }
 
     /// The key that a worker passes on for this element.
@@ -151,7 +162,14 @@ impl<'a> Scope<'a> {
                 *state = self.attempt_step(f, *state, &x).ok()?;
                 Some(make(to, *state))
             })),
+            // A group has no end until the loop has, so nothing is held back.
+            Dedup if self.is_in_group => {
+                let mut previous = None;
+                Box::new(input.filter(move |x| previous.replace(x.clone()).as_ref() != Some(x)))
+            }
             Dedup => Box::new(input.dedup()),
+            Distinct => Box::new(input.unique_by(Value::key)),
+            DistinctBy(f, key) => Box::new(input.unique_by(move |x| self.group(f, key, x).key())),
             Windows(width) => {
                 let mut seen = Vec::new();
                 Box::new(input.filter_map(move |x| {
@@ -183,6 +201,7 @@ impl<'a> Scope<'a> {
     fn inside(mut self, argument: &Value) -> Self {
         self.outer[self.depth] = argument.key();
         self.depth += 1;
+        self.is_in_group = false;
         self
     }
 
@@ -242,6 +261,18 @@ impl<'a> Scope<'a> {
                 *total = Some(total.map_or(next, |total| compose(total, next)));
                 total.map(Atom)
             })),
+            Counts(f) => {
+                let counts = input.map(|x| self.group(f, Scalar::U64, &x).key()).counts();
+                Value::list(counts.into_iter().sorted().map(|(key, count)| Atom(mix(key, count as u64))))
+            }
+            GroupFolds(finder, key, f) => {
+                let mut totals = Vec::new();
+                for x in input {
+                    let total = state_of(&mut totals, self.group(finder, key, &x));
+                    *total = self.step(f, *total, &x);
+                }
+                Value::list(totals.into_iter().map(|(_, total)| Atom(total)))
+            }
             Sum(scalar) => Atom(sum(scalar, input.map(|x| x.key()))),
             Best(Min, scalar) => Value::list(input.min_by(|a, b| a.compare(b, scalar))),
             Best(Max, scalar) => Value::list(input.max_by(|a, b| a.compare(b, scalar))),

@@ -49,7 +49,12 @@ fn takes(program: &Program, id: NodeId) -> bool {
     match &program.nodes[id].kind {
         Kind::Apply(operator) => chain(std::slice::from_ref(operator), &passes_on),
         Kind::Per(operators) | Kind::Concat(operators) => chain(operators, &passes_on),
-        Kind::PerSink(operators, sink) => chain(operators, &|| !matches!(sink, Sink::Count) && runs()),
+        Kind::InGroups(operators) | Kind::GroupConcat(operators) => chain(operators, &passes_on),
+        Kind::Groups(_) => passes_on(),
+        Kind::GroupKeys => false,
+        Kind::PerSink(operators, sink) | Kind::GroupSink(operators, sink) => {
+            chain(operators, &|| !matches!(sink, Sink::Count) && runs())
+        }
         Kind::Pack(_) | Kind::Partition(_) | Kind::Side(_) => passes_on(),
         Kind::Sink(Sink::Count) => false,
         _ => runs(),

@@ -28,6 +28,8 @@ pub enum Feature {
     Replicate,
     /// An early exit that all the consumers of a view share.
     ExitInView,
+    /// A keyed view.
+    Groups,
     Join,
     Stream,
     Endless,
@@ -49,11 +51,11 @@ pub enum Feature {
 
 impl Feature {
     #[rustfmt::skip]
-    const ALL: [Feature; 31] = {
+    const ALL: [Feature; 32] = {
         use Feature::*;
         [
             Zip, Unzip, Partition, Selector, Combine, Stateful, Dedup, EarlyExit, Search, Harmless, Position, Fallible,
-            FlatMap, InnerFlow, View, Runs, Replicate, ExitInView, Join, Stream, Endless,
+            FlatMap, InnerFlow, View, Runs, Replicate, ExitInView, Groups, Join, Stream, Endless,
             Passes, ViewInPasses, ExitsInPasses, Owned, Unique,
             Scalar, Speculate, Reassociate, Parallel, TryFlow,
         ]
@@ -117,7 +119,10 @@ impl Program {
         let (operators, sink) = match kind {
             Kind::Apply(operator) => (std::slice::from_ref(operator), None),
             Kind::Per(operators) | Kind::Concat(operators) => (&operators[..], None),
-            Kind::PerSink(operators, sink) => (&operators[..], Some(*sink)),
+            Kind::InGroups(operators) | Kind::GroupConcat(operators) => (&operators[..], None),
+            Kind::PerSink(operators, sink) | Kind::GroupSink(operators, sink) => {
+                (&operators[..], Some(*sink))
+            }
             Kind::Sink(sink) => (none, Some(*sink)),
             _ => (none, None),
         };
@@ -170,6 +175,7 @@ impl Program {
             Feature::Runs => matches!(kind, Kind::Runs),
             Feature::Replicate => matches!(kind, Kind::Replicate),
             Feature::ExitInView => matches!(kind, Kind::Per(_)) && applies(Operator::exits_early),
+            Feature::Groups => matches!(kind, Kind::Groups(_)),
             Feature::Join => matches!(kind, Kind::Join(_)),
             Feature::Stream => matches!(source, Some(Source::Stream(..))),
             Feature::Endless => matches!(source, Some(Source::Endless(..))),

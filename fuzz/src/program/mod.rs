@@ -119,6 +119,22 @@ pub enum Join {
     Difference,
 }
 
+/// How a keyed view finds an element's group.
+#[derive(Clone, Copy, Debug)]
+pub enum Grouping {
+    By(Worker, Scalar),
+    ByIndex(Worker, usize),
+}
+
+impl Grouping {
+    pub fn key(self) -> Scalar {
+        match self {
+            Self::By(_, key) => key,
+            Self::ByIndex(..) => Scalar::Usize,
+        }
+    }
+}
+
 /// What a node does. The comments list its inputs, where there are several.
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -150,6 +166,13 @@ pub enum Kind {
     Per(Vec<Operator>),
     PerSink(Vec<Operator>, Sink),
     Concat(Vec<Operator>),
+    /// A keyed view.
+    Groups(Grouping),
+    /// The operators that all consumers of a keyed view share.
+    InGroups(Vec<Operator>),
+    GroupSink(Vec<Operator>, Sink),
+    GroupConcat(Vec<Operator>),
+    GroupKeys,
     Sink(Sink),
 }
 

@@ -62,6 +62,10 @@ pub enum Operator {
     MapWhile(Worker, Scalar),
     Scan(Worker, Scalar),
     Dedup,
+    /// `unique` of integers.
+    Distinct,
+    /// `unique_by` a key of this type.
+    DistinctBy(Worker, Scalar),
     Windows(usize),
     Chunks(usize),
     /// A `flat_map` to a pipeline. The worker chooses it, if there are several.
@@ -156,7 +160,7 @@ impl Operator {
             FlatMap(_, arms) => arms[0].output(),
             InnerFlow(pipeline, sink) => sink.output(&pipeline.output()),
             QuietMap(_) | Inspect(_) | Filter(_) | TakeWhile(_) | SkipWhile(_) => input.clone(),
-            Take(_) | Skip(_) | StepBy(_) | Dedup => input.clone(),
+            Take(_) | Skip(_) | StepBy(_) | Dedup | Distinct | DistinctBy(..) => input.clone(),
         }
     }
 }
@@ -230,6 +234,10 @@ pub enum Sink {
     /// A sink of the user's own, which composes the keys. With a mask, it is done at the first match.
     Own(Option<Mask>),
     CollectScan(Worker),
+    /// A `map` to keys, then `counts`.
+    Counts(Worker),
+    /// A `group_by` with keys of this type, a `fold` by the second worker, and a `collect` of the results.
+    GroupFolds(Worker, Scalar, Worker),
     Sum(Scalar),
     /// `min` and `max` of integers, `fmin` and `fmax` of floats.
     Best(Extreme, Scalar),
@@ -299,7 +307,7 @@ impl Sink {
             Fold(_, scalar) | Sum(scalar) => scalar.into(),
             Compose(_) => Type::Option(boxed(Scalar::U64)),
             FoldReduce(_) | Own(_) => Scalar::U64.into(),
-            CollectScan(_) => Type::Vec(boxed(Scalar::U64)),
+            CollectScan(_) | Counts(_) | GroupFolds(..) => Type::Vec(boxed(Scalar::U64)),
             FindMap(_, scalar) | CheckedSum(scalar) => Type::Option(boxed(scalar)),
             CollectBits(_) => Type::Vec(boxed(Scalar::Bool)),
             Any(_) | QuietAny(_) | All(_) => Scalar::Bool.into(),

@@ -63,6 +63,10 @@ impl Scalar {
         self.is_float() || matches!(self, Self::U8 | Self::I16 | Self::U32 | Self::U64 | Self::Usize)
     }
 
+    pub fn is_hashable(self) -> bool {
+        !self.is_float()
+    }
+
     pub fn is_copy(self) -> bool {
         !matches!(self, Self::Owned | Self::Unique | Self::Token)
     }

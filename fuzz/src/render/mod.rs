@@ -6,7 +6,7 @@ mod operators;
 use itertools::Itertools;
 
 use crate::program::{Extent, Join, Kind, NodeId, Operator, Program, Scalar, Sink, Source};
-use operators::{chain, fill, generate, generating, operator, sink};
+use operators::{chain, fill, generate, generating, grouping, operator, sink};
 
 /// A function `program(t, w)`, which needs the names of the harness's prelude.
 pub fn render(program: &Program) -> String {
@@ -97,14 +97,18 @@ impl Text<'_> {
                 format!("offsets(&a{id})")
             }
             Kind::Runs => format!("runs({first})"),
-            Kind::Keys => format!("{first}.keys()"),
+            Kind::Keys | Kind::GroupKeys => format!("{first}.keys()"),
             Kind::Indices => format!("{first}.indices()"),
             Kind::Replicate => format!("{first}.replicate({last})"),
             Kind::Per(ref operators) => format!("{first}.per({last}){}", chain(operators, 0)),
-            Kind::PerSink(ref operators, end) => {
+            Kind::Groups(by) => format!("{first}{}", grouping(by, 0)),
+            Kind::InGroups(ref operators) => format!("{first}{}", chain(operators, 0)),
+            Kind::PerSink(ref operators, end) | Kind::GroupSink(ref operators, end) => {
                 format!("{first}{}{}", chain(operators, 0), sink(end, "", 0))
             }
-            Kind::Concat(ref operators) => format!("{first}{}.concat()", chain(operators, 0)),
+            Kind::Concat(ref operators) | Kind::GroupConcat(ref operators) => {
+                format!("{first}{}.concat()", chain(operators, 0))
+            }
             Kind::Sink(end) => return self.sink(id, end, first),
         };
         if node.inline && self.program.consumers(id) == 1 {

@@ -1,6 +1,8 @@
 //! The text of operators, sinks and inner pipelines.
 
-use crate::program::{Capture, Extreme, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Worker};
+use crate::program::{
+    Capture, Extreme, Grouping, InnerSource, Mask, Operator, Pipeline, Scalar, Sink, Worker,
+};
 
 /// Fills the template of a worker at `depth`. Its last parameter `x` and `$x` become the element's
 /// name, `$id` the worker's id, and `$key` the element's key, stirred with what the worker captures.
@@ -89,6 +91,8 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
              { *state = w.attempt($id, mix(*state, $key)).ok()?; Some($T::make(*state)) })",
         ),
         Dedup => ".dedup()".to_owned(),
+        Distinct => ".unique()".to_owned(),
+        DistinctBy(f, key) => making(f, key, ".unique_by(|x| $T::make(w.group($id, $key)))"),
         Windows(width) => format!(".array_windows::<{width}>()"),
         Chunks(width) => format!(".array_chunks::<{width}>()"),
         FlatMapList(f, to) => making(f, to, ".flat_map(|x| list::<$T>(w.length($id, $key)))"),
@@ -100,6 +104,17 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
         InnerFlow(ref inner, end) => {
             let body = pipeline(inner, &sink(end, "", depth + 1), depth);
             format!(".map(|{}| {body})", argument(depth))
+        }
+    }
+}
+
+pub fn grouping(grouping: Grouping, depth: usize) -> String {
+    match grouping {
+        Grouping::By(f, key) => {
+            fill(f, depth, &format!(".group_by(|x| {}::make(w.group($id, $key)))", key.name()))
+        }
+        Grouping::ByIndex(f, count) => {
+            fill(f, depth, &format!(".group_by_index({count}, |x| w.index($id, $key, {count}))"))
         }
     }
 }
@@ -189,6 +204,11 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
         Own(None) => ".sink(crate::Composed::<false>::until(0))".to_owned(),
         Own(Some(Mask(mask))) => format!(".sink(crate::Composed::<true>::until({mask}))"),
         CollectScan(f) => with(f, ".map(|x| w.value($id, $key)).collect_scan(compose)"),
+        Counts(f) => with(f, ".map(|x| w.group($id, $key)).counts()"),
+        GroupFolds(finder, key, f) => {
+            let fold = with(f, ".fold(0, |total, x| w.value($id, mix(total, $key))).collect()");
+            grouping(Grouping::By(finder, key), depth) + &fold
+        }
         Sum(_) => ".sum()".to_owned(),
         Best(extreme, scalar) if scalar.is_float() => format!(".f{}()", name(extreme)),
         Best(extreme, _) => format!(".{}()", name(extreme)),
