@@ -22,7 +22,7 @@ impl Scratch {
             "[workspace]\n\
              [package]\nname = 'subject'\nedition = '2024'\n\
              [dependencies]\nflowfuse = {{ path = {workspace:?} }}\n\
-             [dev-dependencies]\nfastrand = '2'\nitertools = '0.16'\n"
+             [dev-dependencies]\nfastrand = '2'\nfoldhash = '0.2'\nitertools = '0.16'\n"
         );
         scratch.write("Cargo.toml", &manifest)?;
         scratch.write("src/lib.rs", "")?;

@@ -23,9 +23,10 @@ usage: cargo bench -p flowfuse-benches --no-default-features --bench sweep -- [o
 
 const SUBJECTS: &str = "\
 #![allow(warnings)]
+mod groups;
 mod inputs;
 mod race;
-use {inputs::*, itertools::Itertools, race::Answer, std::hint::black_box as hidden};
+use {groups::*, inputs::*, itertools::Itertools, race::Answer, std::hint::black_box as hidden};
 ";
 
 struct Options {
@@ -88,6 +89,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     });
     let modules = String::from_iter(pipelines.iter().map(|(&number, each)| each.module(number)));
     let calls = String::from_iter(pipelines.keys().map(|number| format!("p{number}::race(); ")));
+    scratch.write("examples/sweep/groups.rs", include_str!("subjects/groups.rs"))?;
     scratch.write("examples/sweep/inputs.rs", include_str!("subjects/inputs.rs"))?;
     scratch.write("examples/sweep/race.rs", include_str!("subjects/race.rs"))?;
     scratch.write(

@@ -127,6 +127,24 @@ impl Draft {
         (value, number)
     }
 
+    /// A key for the element `x`. There are a few or many, which lie close together or far apart.
+    pub fn key(&mut self, element: &Element, x: &str) -> (String, Number) {
+        let (x, from) = element.number(x);
+        let bits = if from.is_float() { format!("({x}.to_bits() as u64)") } else { format!("({x} as u64)") };
+        let mask = self.pick(&["3", "7", "127", "4095"]);
+        let key = format!("({bits} & {})", self.constant(Number::Unsigned(64), mask));
+        match self.random.bool() {
+            true => (format!("({key} as u32)"), Number::Unsigned(32)),
+            false => (format!("{key}.wrapping_mul(0x9e37_79b9_7f4a_7c15)"), Number::Unsigned(64)),
+        }
+    }
+
+    /// The same series, mapped to keys.
+    pub fn keys(&mut self, chain: &Chain) -> (Chain, Number) {
+        let (key, number) = self.key(&chain.element, "x");
+        (chain.then(&format!("map(|x| {key})"), Element::Number(number)), number)
+    }
+
     /// A test that holds of a half, a third, an eighth, one in 64, or seven eighths of the elements.
     pub fn test(&mut self, element: &Element, x: &str) -> String {
         let (x, number) = element.number(x);

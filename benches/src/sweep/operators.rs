@@ -27,6 +27,7 @@ enum Operator {
     MapWhile,
     Scan,
     Dedup,
+    Unique,
     Windows,
     Chunks,
     FlatMap,
@@ -42,7 +43,7 @@ const OPERATORS: &[Operator] = {
     &[
         Map, Map, Map, Map, Map, Map, Filter, Filter, Filter, Filter, Filter, Filter, MapRef, Enumerate, Copied, Copied,
         Copied, Inspect, Zip, Zip, Running, Gather, FilterMap, Positions, Pack, Combine, Take, Skip, StepBy, Rev,
-        TakeWhile, SkipWhile, MapWhile, Scan, Dedup, Windows, Chunks, FlatMap, Flatten, Chain, ZipShortest,
+        TakeWhile, SkipWhile, MapWhile, Scan, Dedup, Unique, Windows, Chunks, FlatMap, Flatten, Chain, ZipShortest,
     ]
 };
 
@@ -198,6 +199,17 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
         Operator::Dedup => {
             let (integers, number) = chain.integers();
             integers.then("map(|x| x & 3)", Element::Number(number)).guarded("dedup()").forwards()
+        }
+        Operator::Unique if draft.random.bool() => {
+            let (keys, _) = draft.keys(chain);
+            keys.spelt("unique()", "unique_with_hasher(Hasher::default())", keys.element.clone())
+                .partial()
+                .forwards()
+        }
+        Operator::Unique => {
+            let key = format!("|&x| {}", draft.key(element, "x").0);
+            let peer = format!("unique_by_with_hasher({key}, Hasher::default())");
+            chain.spelt(&format!("unique_by({key})"), &peer, element.clone()).partial().forwards()
         }
         Operator::Windows => arrays(draft, chain, ["array_windows", "windows", "tuple_windows"]),
         Operator::Chunks => arrays(draft, chain, ["array_chunks", "chunks_exact", "tuples"]),

@@ -28,6 +28,7 @@ enum Sink {
     FindMap,
     Nth,
     Try,
+    Groups,
     Own,
 }
 
@@ -38,7 +39,7 @@ const SINKS: &[Sink] = {
     &[
         Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
         Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
-        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew, Own,
+        ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew, Own, Groups,
     ]
 };
 
@@ -105,6 +106,7 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             let (integers, number) = chain.integers();
             spelt(&integers, &format!("sink(Parity(0 as {number}))"), "fold(0, |a, x| a ^ x)")
         }
+        Sink::Groups => groups(draft, chain),
         Sink::Count => ending(chain, "count()"),
         Sink::Last => ending(chain, "last()"),
         Sink::Extreme if element.is_ordered() => ending(chain, &format!("{side}()")),
@@ -174,6 +176,43 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
                     let results = chain.then(&format!("map(|x| {checked}(x) }})"), element.clone());
                     spelt(&results, "try_collect()", "collect::<Result<Vec<_>, _>>()")
                 }
+            }
+        }
+    }
+}
+
+/// A figure for each group. The peer updates a table, and keeps the groups in the order of the flow's.
+fn groups(draft: &mut Draft, chain: &Chain) -> Ending {
+    let (value, number) = chain.element.number("x");
+    let (zero, peer) = (format!("0 as {number}"), &chain.peer);
+    let (sink, start, update) = match draft.random.u8(..3) {
+        0 => ("count()".to_owned(), "0_usize".to_owned(), "a + 1".to_owned()),
+        1 => (format!("map(|x| {value}).sum()"), zero, number.add("a", &value)),
+        _ => {
+            let step = step(draft, number, &value);
+            (format!("fold({zero}, |a, x| {step})"), zero, step)
+        }
+    };
+    let (key, _) = draft.key(&chain.element, "x");
+    match draft.random.u8(..4) {
+        0 => Ending {
+            flow: format!("Sorted({}.map(|x| {key}).counts())", chain.flow),
+            peer: format!("Sorted({peer}.map(|x| {key}).counts_with_hasher(Hasher::default()))"),
+        },
+        1 => {
+            let count = draft.pick(&[4, 64, 4096]);
+            let index = format!("{key} as usize % {count}");
+            let update = format!(
+                "|mut all, x| {{ let slot = &mut all[{index}]; let a = *slot; *slot = {update}; all }}"
+            );
+            let flow = format!("group_by_index({count}, |&x| {index}).{sink}.collect()");
+            spelt(chain, &flow, &format!("fold(vec![{start}; {count}], {update})"))
+        }
+        _ => {
+            let [view] = draft.name(&format!("{}.group_by(|&x| {key})", chain.flow));
+            Ending {
+                flow: format!("{view}.keys().zip({view}.{sink}).collect()"),
+                peer: format!("grouped({peer}, |&x| {key}, {start}, |a, x| {update})"),
             }
         }
     }
