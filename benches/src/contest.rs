@@ -39,6 +39,8 @@ pub enum Peer {
     Rayon,
     /// The same flow on one thread.
     Sequential,
+    /// A flow that has a filter for each group.
+    Unrolled,
     /// The same flow over one slice, with no join and no batches.
     OneSlice,
     /// The same flow with a built-in sink.
@@ -63,6 +65,7 @@ impl Peer {
             Self::Argminmax => "argminmax",
             Self::Rayon => "rayon",
             Self::Sequential => "sequential",
+            Self::Unrolled => "unrolled",
             Self::OneSlice => "one-slice",
             Self::BuiltIn => "built-in",
         }

@@ -10,6 +10,8 @@ pub mod data;
 #[cfg(feature = "flat")]
 mod flat;
 mod goal;
+#[cfg(feature = "groups")]
+mod groups;
 #[cfg(feature = "joins")]
 pub mod joins;
 #[cfg(any(feature = "flat", feature = "joins"))]
@@ -27,6 +29,8 @@ mod specialists;
 mod strymonas;
 pub mod sweep;
 pub mod table;
+#[cfg(any(feature = "flat", feature = "groups"))]
+mod tpch;
 
 pub use cell::{Cell, size_label, widest_level};
 pub use contest::{Contender, Contest, Peer, Trial, Workload, settle_allocator};
@@ -51,6 +55,8 @@ pub fn cells() -> Vec<Cell> {
         parallel::cells,
         #[cfg(feature = "specialists")]
         specialists::cells,
+        #[cfg(feature = "groups")]
+        groups::cells,
     ];
     groups.iter().flat_map(|cells| cells()).collect()
 }

@@ -21,7 +21,9 @@ pub struct LineItems {
     pub discount: Vec<i32>,
     /// In percent.
     pub tax: Vec<i32>,
-    /// An index into [`GROUPS`].
+    pub return_flag: Vec<u8>,
+    pub line_status: Vec<u8>,
+    /// Those two as an index into [`GROUPS`], for code that must know its groups beforehand.
     pub group: Vec<u8>,
 }
 
@@ -45,6 +47,8 @@ impl<'a> FromIterator<LineItem<'a>> for LineItems {
             table.price.push(row.l_extendedprice.into_inner());
             table.discount.push(row.l_discount.into_inner() as i32);
             table.tax.push(row.l_tax.into_inner() as i32);
+            table.return_flag.push(row.l_returnflag.as_bytes()[0]);
+            table.line_status.push(row.l_linestatus.as_bytes()[0]);
             table.group.push(group.expect("an open line is never returned or accepted") as u8);
         }
         table

@@ -2,68 +2,63 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use flowfuse::{explain, flow};
+use flowfuse::fuse;
 use itertools::izip;
 
 use super::lineitem::{GROUPS, LineItems};
 
 /// 90 days before 1998-12-01.
-const Q1_LAST_DAY: i32 = 10_471;
+pub const Q1_LAST_DAY: i32 = 10_471;
 /// The days of 1994.
 pub const Q6_YEAR: Range<i32> = 8_766..9_131;
 pub const Q6_DISCOUNT: RangeInclusive<i32> = 5..=7;
 pub const Q6_QUANTITY: i32 = 24;
 
-/// Both queries as one flow, handed to `flow` to run it or to `explain` to describe it.
-///
-/// The rows branch five ways, into Q6 and the four groups of Q1, and end in 25 sums.
-macro_rules! q1_and_q6 {
-    ($entry:ident, $table:ident) => {
-        q1_and_q6!($entry, $table, a_f = 0, n_f = 1, n_o = 2, r_f = 3)
-    };
-    ($entry:ident, $table:ident, $($group:ident = $index:literal),*) => {
-        $entry! {
-            let rows = zip(
-                series(&$table.ship_date),
-                series(&$table.quantity),
-                series(&$table.price),
-                series(&$table.discount),
-                series(&$table.tax),
-                series(&$table.group),
-            )
-            .map(Row::from);
-            $(let $group = rows.filter(|row| row.in_q1() & (row.group == $index));)*
-            Answers {
-                q1: [$(Totals {
-                    count: $group.count() as i64,
-                    quantity: $group.map(|row| i64::from(row.quantity)).sum(),
-                    price: $group.map(|row| row.price).sum(),
-                    discount: $group.map(|row| i64::from(row.discount)).sum(),
-                    discounted: $group.map(Row::discounted).sum(),
-                    charge: $group.map(Row::charge).sum(),
-                }),*],
-                q6: rows.filter(Row::in_q6).map(Row::revenue).sum(),
-            }
-        }
-    };
-}
-
-/// How the flow is scheduled.
-pub const PLAN: &str = q1_and_q6!(explain, table);
-
 /// Both queries in one pass over the table.
+#[fuse(plan = PLAN)]
 #[inline(never)]
 pub fn q1_and_q6_flow(table: &LineItems) -> Answers {
-    q1_and_q6!(flow, table)
+    let rows = zip(
+        series(&table.ship_date),
+        series(&table.quantity),
+        series(&table.price),
+        series(&table.discount),
+        series(&table.tax),
+        zip(series(&table.return_flag), series(&table.line_status)),
+    )
+    .map(Row::from);
+    let groups = rows.filter(Row::in_q1).group_by(|row| row.group);
+    let totals = zip(
+        groups.count(),
+        groups.map(|row| i64::from(row.quantity)).sum(),
+        groups.map(|row| row.price).sum(),
+        groups.map(|row| i64::from(row.discount)).sum(),
+        groups.map(Row::discounted).sum(),
+        groups.map(Row::charge).sum(),
+    );
+    let q1 = groups.keys().zip(totals.map(Totals::from)).collect();
+    Answers { q1: in_order(q1), q6: rows.filter(Row::in_q6).map(Row::revenue).sum() }
 }
 
-/// The same queries as iterator chains, which take a pass each. Q1 adds each row to its group.
+/// The same queries as iterator chains, which take a pass each. They are told each row's group.
 #[inline(never)]
 pub fn q1_and_q6_iterators(table: &LineItems) -> Answers {
+    Answers { q1: q1_iterators(table), q6: rows(table).filter(Row::in_q6).map(Row::revenue).sum() }
+}
+
+#[inline(never)]
+pub fn q1_iterators(table: &LineItems) -> [Totals; GROUPS.len()] {
     let mut q1 = [Totals::default(); GROUPS.len()];
     rows(table).filter(Row::in_q1).for_each(|row| q1[usize::from(row.group)].add(row));
-    let q6 = rows(table).filter(Row::in_q6).map(Row::revenue).sum();
-    Answers { q1, q6 }
+    q1
+}
+
+/// The totals of each return flag and line status, in the order of [`GROUPS`].
+pub fn in_order(groups: Vec<((u8, u8), Totals)>) -> [Totals; GROUPS.len()] {
+    GROUPS.map(|(flag, status)| {
+        let key = (flag.as_bytes()[0], status.as_bytes()[0]);
+        groups.iter().find(|group| group.0 == key).map_or_else(Totals::default, |group| group.1)
+    })
 }
 
 pub fn rows(table: &LineItems) -> impl Iterator<Item = Row> {
@@ -76,23 +71,24 @@ pub fn in_q6(ship_date: i32, quantity: i32, discount: i32) -> bool {
     Q6_YEAR.contains(&ship_date) & Q6_DISCOUNT.contains(&discount) & (quantity < Q6_QUANTITY)
 }
 
+/// A row whose group is known by its index, or by its two flags.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct Row<Group = u8> {
     ship_date: i32,
-    quantity: i32,
-    price: i64,
-    discount: i32,
+    pub quantity: i32,
+    pub price: i64,
+    pub discount: i32,
     tax: i32,
-    pub group: u8,
+    pub group: Group,
 }
 
-impl From<(i32, i32, i64, i32, i32, u8)> for Row {
-    fn from((ship_date, quantity, price, discount, tax, group): (i32, i32, i64, i32, i32, u8)) -> Self {
+impl<Group> From<(i32, i32, i64, i32, i32, Group)> for Row<Group> {
+    fn from((ship_date, quantity, price, discount, tax, group): (i32, i32, i64, i32, i32, Group)) -> Self {
         Self { ship_date, quantity, price, discount, tax, group }
     }
 }
 
-impl Row {
+impl<Group: Copy> Row<Group> {
     pub fn in_q1(&self) -> bool {
         self.ship_date <= Q1_LAST_DAY
     }
@@ -107,12 +103,12 @@ impl Row {
     }
 
     /// With four decimals.
-    fn discounted(self) -> i64 {
+    pub fn discounted(self) -> i64 {
         self.price * i64::from(100 - self.discount)
     }
 
     /// With six decimals.
-    fn charge(self) -> i64 {
+    pub fn charge(self) -> i64 {
         self.discounted() * i64::from(100 + self.tax)
     }
 }
@@ -130,6 +126,14 @@ pub struct Totals {
     pub discounted: i64,
     /// With six decimals.
     pub charge: i64,
+}
+
+impl From<(usize, i64, i64, i64, i64, i64)> for Totals {
+    fn from(
+        (count, quantity, price, discount, discounted, charge): (usize, i64, i64, i64, i64, i64),
+    ) -> Self {
+        Self { count: count as i64, quantity, price, discount, discounted, charge }
+    }
 }
 
 impl Totals {

@@ -1,11 +1,5 @@
 //! TPC-H Q6 alone, and Q1 with Q6, over rows of the `lineitem` table.
 
-#[path = "../../../examples/tpch/lineitem.rs"]
-mod lineitem;
-#[path = "../../../examples/tpch/queries.rs"]
-#[expect(dead_code, reason = "only the example prints the plan")]
-mod program;
-
 use arrow_arith::aggregate::sum;
 use arrow_arith::boolean::and;
 use arrow_arith::numeric::mul_wrapping;
@@ -16,13 +10,11 @@ use arrow_ord::cmp::{gt_eq, lt, lt_eq};
 use arrow_select::filter::FilterBuilder;
 use flowfuse::flow;
 
-use self::lineitem::LineItems;
-use self::program::{Answers, Q6_DISCOUNT, Q6_QUANTITY, Q6_YEAR, Row, in_q6};
 use crate::data::CACHED;
+use crate::tpch::ROWS;
+use crate::tpch::lineitem::{self, LineItems};
+use crate::tpch::queries::{self as program, Answers, Q6_DISCOUNT, Q6_QUANTITY, Q6_YEAR, Row, in_q6};
 use crate::{Cell, Contest, Peer, Workload};
-
-/// The rows of `lineitem` at scale factor 1.
-const ROWS: usize = 6_001_215;
 
 pub fn cells() -> Vec<Cell> {
     let mut cells = Vec::from([8, 1 << 10, CACHED].map(|size| Cell::new("tpch_q6", size, q6)));
@@ -40,7 +32,7 @@ fn batches<I, A: PartialEq>(workload: Workload, convert: fn(LineItems) -> I) -> 
 
 fn q1_and_q6(workload: Workload) -> Contest<LineItems, Answers> {
     batches(workload, |table| table)
-        .flow(program::q1_and_q6_flow)
+        .flow(q1_and_q6_unrolled_flow)
         .peer(Peer::Iterators, program::q1_and_q6_iterators)
         .peer(Peer::Hand, q1_and_q6_hand)
 }
@@ -53,9 +45,18 @@ fn q1_and_q6_indexed(workload: Workload) -> Contest<LineItems, Answers> {
         .peer(Peer::Hand, q1_and_q6_hand)
 }
 
+/// The rows branch five ways, into Q6 and a filter for each group of Q1, and end in 25 sums.
+#[inline(never)]
+fn q1_and_q6_unrolled_flow(table: &LineItems) -> Answers {
+    crate::tpch::unrolled!(table, |rows, q1| Answers {
+        q1,
+        q6: rows.filter(Row::in_q6).map(Row::revenue).sum()
+    })
+}
+
 #[inline(never)]
 fn q1_and_q6_indexed_flow(table: &LineItems) -> Answers {
-    let LineItems { ship_date, quantity, price, discount, tax, group } = table;
+    let LineItems { ship_date, quantity, price, discount, tax, group, .. } = table;
     let mut q1 = Answers::default().q1;
     let q6 = flow!({
         let rows = zip(
