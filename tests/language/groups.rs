@@ -143,6 +143,22 @@ fn a_second_pass_shares_the_table() {
 }
 
 #[test]
+fn a_later_pass_leaves_a_view_below_a_guard_or_a_flat_map() {
+    sweep(|xs| {
+        let (above, items) = flow! {
+            #![passes = 2]
+            let view = series(xs).group_by(|x| x % 3);
+            let (even, twice) = (view.filter(|x| x % 2 == 0), view.flat_map(|x| repeat_n(x, 2)).concat());
+            let (groups, greatest) = (even.count().count() as i64, twice.max());
+            (even.concat().filter(|&x| x > groups).collect(), twice.map(|x| Some(x) == greatest).count())
+        };
+        let groups = xs.iter().map(|x| x % 3).unique().count() as i64;
+        assert_eq!(above, Vec::from_iter(xs.iter().copied().filter(|&x| x % 2 == 0 && x > groups)));
+        assert_eq!(items, 2 * xs.len());
+    });
+}
+
+#[test]
 fn concat_keeps_the_original_order() {
     sweep(|xs| {
         let (running, firsts) = planned! { loops: 1, buffers: 1;

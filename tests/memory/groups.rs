@@ -1,5 +1,7 @@
 //! The memory of a keyed view follows its groups.
 
+use flowfuse::flow;
+
 use crate::counting::peak_during;
 use crate::support::at_each_level;
 
@@ -9,7 +11,7 @@ const MIB: usize = 1 << 20;
 #[track_caller]
 fn assert_bounded(groups: u64, key: fn(u64) -> u64) {
     let (total, peak) = peak_during(|| {
-        fused! {
+        flow! {
             let by_key = series(0..2 * groups).group_by(|&x| key(x % groups));
             by_key.count().zip(by_key.sum()).filter(|&(count, sum)| count == 2 && sum >= groups).count()
         }

@@ -83,7 +83,7 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
             // Tasks are cut by position, so a view is stored beyond its exits in each segment.
             () if options.parallel && exits_in_view(&node.kind) && program.may_cross(id) => Order::Unknown,
             // The workers of a keyed view that two passes share run on in finished groups.
-            () if exits_in_groups(&node.kind) && program.may_cross(id) => Order::Unknown,
+            () if exits_in_groups(&node.kind) && program.shares_groups(id) => Order::Unknown,
             () if options.parallel || runs_in_groups(&node.kind) => Order::Unordered,
             // Past its exit, a worker runs in the strips of long segments but not in short ones.
             () if options.speculate => Order::Subsequence,
@@ -107,7 +107,7 @@ fn demands(program: &Program, traces: &[Trace]) -> Vec<Demand> {
     let mut live = vec![false; traces.len()];
     for (id, node) in program.nodes.iter().enumerate().rev() {
         let (trace, demand) = (&traces[id], &mut demands[id]);
-        if let Kind::Sink(_) = node.kind {
+        if node.kind.always_runs() {
             (live[id], demand.least, demand.most) = (true, trace.end(), trace.end());
         }
         if !live[id] {
@@ -116,12 +116,10 @@ fn demands(program: &Program, traces: &[Trace]) -> Vec<Demand> {
         if may_run_to_the_end(program, id) {
             demand.most = trace.end();
         }
-        // The results of groups are known only at the end. The oracle's `concat` waits for that too.
-        demand.least = match node.kind {
-            Kind::GroupSink(..) | Kind::GroupKeys if demand.least > 0 => trace.end(),
-            Kind::GroupConcat(_) if demand.least < trace.end() => 0,
-            _ => demand.least,
-        };
+        // The oracle's `concat` takes all its input at once, and so cannot tell what less would cost.
+        if matches!(node.kind, Kind::GroupConcat(_)) && demand.least < trace.end() {
+            demand.least = 0;
+        }
         let slack = usize::from(reads_ahead(&node.kind));
         if demand.least < trace.end() || ends_early(&node.kind) {
             demand.least = demand.least.saturating_sub(slack);
@@ -151,7 +149,13 @@ fn exits_in_view(kind: &Kind) -> bool {
 }
 
 fn exits_in_groups(kind: &Kind) -> bool {
-    matches!(kind, Kind::InGroups(operators) if operators.iter().any(Operator::exits_early))
+    match kind {
+        Kind::GroupSink(_, sink) if sink.exits_early() => true,
+        Kind::InGroups(operators) | Kind::GroupSink(operators, _) | Kind::GroupConcat(operators) => {
+            operators.iter().any(Operator::exits_early)
+        }
+        _ => false,
+    }
 }
 
 /// Whether the oracle calls its workers a group at a time, and not in the order of the elements.
@@ -180,11 +184,11 @@ fn may_run_to_the_end(program: &Program, id: NodeId) -> bool {
     let may_be_stored = super::stores::may_be_stored_whole(program, id);
     // A descriptor checks that it covers its data, for as long as anything reads that data.
     let checks_cover = matches!(node.kind, Kind::Segments);
-    let fills_table = matches!(node.kind, Kind::GroupSink(..) | Kind::GroupKeys | Kind::GroupConcat(_));
+    let is_eager = matches!(node.kind, Kind::GroupConcat(_));
     program.options.speculate
         || program.options.parallel
         || shares_loop
         || may_be_stored
         || checks_cover
-        || fills_table
+        || is_eager
 }

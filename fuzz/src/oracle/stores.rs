@@ -38,7 +38,10 @@ fn is_taken_twice(program: &Program, id: NodeId) -> bool {
 /// Whether the node runs, and takes its input's elements by value or passes them to one that does.
 fn takes(program: &Program, id: NodeId) -> bool {
     let passes_on = || consumers(program, id).any(|user| takes(program, user));
-    let runs = || program.sinks().any(|(sink, _)| program.upstream(sink)[id]);
+    let runs = || {
+        (id..program.nodes.len())
+            .any(|sink| program.nodes[sink].kind.always_runs() && program.upstream(sink)[id])
+    };
     let chain = |operators: &[Operator], end: &dyn Fn() -> bool| match operators
         .iter()
         .find(|each| !each.only_guards())

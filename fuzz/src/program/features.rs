@@ -87,12 +87,19 @@ impl Program {
 
     /// The sinks that read from a node.
     fn sinks_below(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        self.sinks().map(|(sink, _)| sink).filter(move |&sink| self.upstream(sink)[id])
+        (id..self.nodes.len())
+            .filter(move |&sink| self.nodes[sink].kind.always_runs() && self.upstream(sink)[id])
     }
 
     /// Whether two sinks read from the node, in a flow whose passes may put them in different loops.
     pub fn may_cross(&self, id: NodeId) -> bool {
         self.passes() > 1 && self.sinks_below(id).count() > 1
+    }
+
+    /// Whether two passes may share the keyed view that a node is in.
+    pub fn shares_groups(&self, id: NodeId) -> bool {
+        let node = &self.nodes[id];
+        if let Kind::Groups(_) = node.kind { self.may_cross(id) } else { self.shares_groups(node.inputs[0]) }
     }
 
     /// Whether the sinks that read from the node have different earliest passes.

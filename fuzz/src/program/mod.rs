@@ -176,6 +176,13 @@ pub enum Kind {
     Sink(Sink),
 }
 
+impl Kind {
+    /// Whether it is a sink of the flow or of a keyed view, which runs even if nothing uses its result.
+    pub fn always_runs(&self) -> bool {
+        matches!(self, Self::Sink(_) | Self::GroupSink(..) | Self::GroupKeys)
+    }
+}
+
 impl Program {
     pub fn passes(&self) -> usize {
         self.nodes.iter().map(|node| node.pass).max().unwrap_or(0) + 1

@@ -38,6 +38,15 @@ impl Builder<'_, '_> {
         self.node(Primitive::View { enters: true }, &[series, view], origin)
     }
 
+    /// A table does not remain an input, or a later pass would read it in step with a series of another rate.
+    pub(super) fn leave(&mut self, series: NodeId, view: NodeId, origin: &Origin) -> NodeId {
+        let left = self.node(Primitive::View { enters: false }, &[series, view], origin);
+        if self.lookup(view).is_some() {
+            self.flow.graph[left].inputs = vec![series, series];
+        }
+        left
+    }
+
     pub(super) fn zipped(&mut self, left: NodeId, right: NodeId, origin: &Origin) -> NodeId {
         self.bound(Primitive::Zip, &[left, right], origin, Binding::Zip)
     }
@@ -102,7 +111,7 @@ impl Builder<'_, '_> {
     pub(super) fn indices_in_groups(&mut self, table: NodeId, origin: &Origin) -> NodeId {
         let view = self.enter(table, table, origin);
         let indices = self.map(&table::COUNTER, view, origin, None, []);
-        self.node(Primitive::View { enters: false }, &[indices, table], origin)
+        self.leave(indices, table, origin)
     }
 
     fn refuse_nesting(&mut self, input: NodeId, origin: &Origin) -> Lowering<()> {

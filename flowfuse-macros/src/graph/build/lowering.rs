@@ -116,7 +116,7 @@ impl Builder<'_, '_> {
                         "values.per(segs)` first; for a series of collections, `flatten()",
                     ));
                 };
-                self.node(Primitive::View { enters: false }, &[input, descriptor], origin)
+                self.leave(input, descriptor, origin)
             }
             Form::Replicate => {
                 let descriptor = self.descriptor(next()?)?;
