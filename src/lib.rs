@@ -125,7 +125,7 @@ pub use flowfuse_macros::pipeline;
 /// | `#![parallel]` | uses rayon's threads, with the Cargo feature `rayon` |
 /// | `#![operators(..)]` | imports a [`process`] or [`pipeline`] |
 ///
-/// Unlike an iterator's, `zip` needs series of equal length, `collect()` always gives a `Vec`, and
+/// Unlike an iterator's, `zip` needs series of equal length, `collect()` gives a `Vec` unless told otherwise, and
 /// `partition` and `unzip` give series. The manual has [every operator](manual::operators) and the
 /// [full rules](manual::language).
 ///

@@ -105,6 +105,11 @@ impl Mistake {
         self.problem.starts_with(&format!("`{call}`"))
     }
 
+    /// Whether both start with a name, and say the same of it.
+    pub fn names_the_same(&self, other: &Mistake) -> bool {
+        self.problem.starts_with('`') && self.problem == other.problem
+    }
+
     /// Points at a second place too.
     pub fn note(mut self, place: Place, note: impl Into<String>) -> Mistake {
         self.notes.push((place, note.into()));

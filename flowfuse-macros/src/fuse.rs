@@ -6,7 +6,7 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::expand::with_function;
 use crate::options::Options;
 use crate::rustc::Invocation;
-use crate::syntax::size;
+use crate::syntax::{expected, size};
 use proc_macro_crate::FoundCrate;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -24,6 +24,9 @@ pub fn fuse(options: TokenStream, item: TokenStream) -> TokenStream {
             matches!(attribute.style, AttrStyle::Inner(_)) && Options::is_option(attribute.path())
         };
         options.extend(function.attrs.extract_if(.., is_option).map(|attribute| attribute.meta));
+        if let syn::ReturnType::Type(_, returned) = &function.sig.output {
+            expected::mark_returned(&mut function.block, returned);
+        }
         let statements = std::mem::take(&mut function.block.stmts);
         let body = quote!(#(#![#options])* #(#statements)*);
         let flow = quote!(#search #path::flow! { #body });

@@ -4,6 +4,8 @@
 //! inferred, and type errors read, as they do on iterators. Each gives the handle of its output
 //! (for a sink, of its result), its worker and its state.
 
+#![allow(clippy::wrong_self_convention, reason = "a binder has the name of its operator")]
+
 use crate::bits::Bits;
 use crate::coroutine::Output;
 use crate::error::{Name, Outcome};
@@ -17,6 +19,9 @@ use crate::sinks::count::Count;
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey, FloatExtreme};
 use crate::sinks::extreme_position::{ByFloat, ByOrd, ExtremePosition};
 use crate::sinks::fold::{Fold, FoldReduce, ForEach, Last, Reduce, ReduceFromZero};
+use crate::sinks::last_position::{LastPosition, PositionFromEnd};
+use crate::sinks::min_max::MinMax;
+use crate::sinks::order::{AllEqual, Sorted, SortedBy};
 use crate::sinks::places::{Presence, Units};
 use crate::sinks::regrouped::RegroupedTotal;
 use crate::sinks::regrouped_folds::{RegroupedFoldReduce, RegroupedReduce};
@@ -66,7 +71,7 @@ macro_rules! worker_binders {
                 fn map_ref[U, F: $call(&T) -> U $(+ $sync)?](f: F) -> U => f, F, (), ();
                 fn filter[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
                 fn test[P: $call(T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
-                fn key[K: Ord, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+                fn key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
                 fn filter_map[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U> => f, F, (), ();
                 fn inspect[F: $call(&T) $(+ $sync)?](f: F) -> T => f, F, Inspect, Inspect;
                 fn postscan[A: Clone, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
@@ -82,7 +87,13 @@ macro_rules! worker_binders {
                 fn scan[S, U, F: $call(&mut S, T) -> Option<U> $(+ $sync)?](init: S, f: F) -> Option<U>
                     => f, F, Scan(init, MapWhile(false)), Scan<S>;
 
-                fn flat_map[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item => f, F, (), ();
+                fn dedup_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T> => f, F, DedupBy(None), DedupBy<T>;
+                fn partition_map[A, B, F: $call(T) -> Result<A, B> $(+ $sync)?](f: F) -> Result<A, B> => f, F, (), ();
+                fn is_sorted_by_key[K, F: $call(T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+                fn is_sorted_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> bool => f, F, SortedBy::NEW, SortedBy<T>;
+
+                fn flat_map[I, F: $call(T) -> I $(+ $sync)?](f: F) -> I => f, F, (), ();
+                fn flat_map_iterator[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item => f, F, (), ();
                 fn flat_map_source[S: Source, F: $call(T) -> S $(+ $sync)?](f: F) -> S::Item => f, F, (), ();
                 fn flat_map_pipeline[U, F: $call(T, usize, Emit<'_, U>) -> Outcome<bool> $(+ $sync)?](f: F) -> U
                     => f, F, (), ();
@@ -105,9 +116,9 @@ macro_rules! worker_binders {
                     => f, F, ExtremeBy(None), ExtremeBy<T, false>;
                 fn max_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
                     => f, F, ExtremeBy(None), ExtremeBy<T, true>;
-                fn k_smallest_by_key[K: Ord, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                fn k_smallest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
                     => f, F, Best::new(k), Best<K, T, false>;
-                fn k_largest_by_key[K: Ord, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                fn k_largest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
                     => f, F, Best::new(k), Best<K, T, true>;
                 fn try_fold[A, R: Try<Output = A>, F: $call(A, T) -> R $(+ $sync)?](init: A, f: F) -> R
                     => f, F, TryFold { so_far: Some(init), stop: None }, TryFold<A, R>;
@@ -205,6 +216,9 @@ impl<T> Series<T> {
         fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, true>;
         fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, false>;
         fn fmax[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, true>;
+        fn minmax[]() -> Option<(T, T)> => (), (), MinMax(None), MinMax<T>;
+        fn is_sorted[]() -> bool => (), (), Sorted(SortedBy::NEW), Sorted<T>;
+        fn all_equal[]() -> bool => (), (), AllEqual::NEW, AllEqual<T>;
         fn position_min[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, false>;
         fn position_max[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, true>;
         fn position_fmin[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, false>;
@@ -221,6 +235,8 @@ impl<T> Series<T> {
         fn union[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
         fn difference[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
         fn chain[](_other: Series<T>) -> T => (), (), (), ();
+        fn some[]() -> Option<T> => Some, impl Fn(T) -> Option<T> + Copy + use<T>, (), ();
+        fn none[U](_like: Series<U>) -> Option<U> => |_| None, impl Fn(T) -> Option<U> + Copy + use<T, U>, (), ();
         fn zip_shortest[U](_other: Series<U>) -> (T, U) => (), (), (), ();
         fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U) => compare, F, (), ();
     }
@@ -238,6 +254,8 @@ impl Series<bool> {
         fn any[]() -> bool => (), (), Seek(false), Seek<true>;
         fn all[]() -> bool => (), (), Seek(false), Seek<false>;
         fn position[]() -> Option<usize> => (), (), Position { passed: 0, found: false }, Position;
+        fn rposition[]() -> Option<usize> => (), (), LastPosition::default(), LastPosition;
+        fn rposition_from_end[](length: usize) -> Option<usize> => (), (), PositionFromEnd::new(length), PositionFromEnd;
         fn find[U](_elements: Series<U>) -> Option<U> => (), (), Find(First(None)), Find<U>;
     }
 }
@@ -250,6 +268,24 @@ impl<T> Series<Option<T>> {
 
     binders! {
         fn presence[]() -> Vec<Option<()>> => (), (), Presence(Collect::new(Vec::new())), Presence;
+    }
+}
+
+impl<T, const N: usize> Series<[T; N]> {
+    binders! {
+        fn tuple_windows[U: Tuple<T, N>]() -> U => (), (), Tupled(PhantomData), Tupled<U>;
+    }
+}
+
+impl<A, B> Series<Result<A, B>> {
+    binders! {
+        fn split_result[]() -> Halves<Option<A>, Option<B>> => (), (), SplitResult, SplitResult;
+    }
+}
+
+impl<A, B> Series<(Option<A>, Option<B>)> {
+    binders! {
+        fn end_together[](zip: Name) -> Option<(A, B)> => (), (), EndTogether { zip, pairs: 0 }, EndTogether;
     }
 }
 

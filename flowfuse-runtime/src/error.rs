@@ -25,6 +25,7 @@ pub(crate) enum Length {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
     Lengths { left: Name, left_length: Length, right: Name, right_length: Length },
+    Uneven { zip: Name, shorter: &'static str, length: usize },
     Overrun { segments: Name, index: usize, start: usize, length: usize, data: Name, data_length: usize },
     Coverage { segments: Name, covered: usize, data: Name, data_length: Length },
     NoOffsets { segments: Name },
@@ -64,6 +65,11 @@ impl fmt::Display for Error {
             Fault::Lengths { left, left_length, right, right_length } => write!(
                 f,
                 "lengths differ: `{left}` has {left_length} elements, but `{right}` has {right_length}; \
+                 if a zip should end with the shorter, use `zip_shortest`"
+            ),
+            Fault::Uneven { zip, shorter, length } => write!(
+                f,
+                "lengths differ: the {shorter} series of `{zip}` has {length} elements, but the other has more; \
                  if a zip should end with the shorter, use `zip_shortest`"
             ),
             Fault::Overrun { segments, index, start, length, data, data_length } => {

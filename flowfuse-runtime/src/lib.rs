@@ -23,6 +23,7 @@ mod exits;
 mod groups;
 mod kernel;
 mod level;
+mod needs;
 mod numbers;
 mod offers;
 mod optimiser;
@@ -85,13 +86,14 @@ pub mod private {
     pub use crate::source::feed::{
         Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
     };
+    pub use crate::source::given::if_source;
     pub use crate::source::kept::Kept;
     pub use crate::source::lazy::{Held, Lazy};
     pub use crate::source::nullable::window;
     pub use crate::state::inlined;
     pub use crate::state::{
-        Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut, release, restart,
-        result, shift, spread, stride, take, unwrap,
+        Finished, Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut,
+        release, restart, result, shift, spread, stride, take, unwrap,
     };
     pub use crate::steps::{Delayed, Ends};
     pub use crate::strip::chosen::Chosen;

@@ -135,8 +135,9 @@ impl Series<usize> {
 
 impl Segments {
     #[inline(always)]
-    pub fn begin(&mut self) {
+    pub fn begin(&mut self, length: usize) -> usize {
         self.begun = self.begun.wrapping_add(1);
+        length
     }
 
     #[inline(always)]

@@ -137,7 +137,18 @@ pub fn least(a: usize, b: usize) -> usize {
     if a < b { a } else { b }
 }
 
-/// A sink's result as a temporary, which the user's code may move or mutate.
+/// A sink's result, which `take` gives as a temporary that the user's code may move or mutate. An error about its type
+/// is then one about that call, and not about an argument.
+pub struct Finished<T>(pub T);
+
+impl<T> Finished<T> {
+    #[inline]
+    pub fn take(self) -> T {
+        self.0
+    }
+}
+
+/// The value of a block as a temporary.
 #[inline]
 pub fn result<T>(value: T) -> T {
     value

@@ -21,6 +21,15 @@ same_as_flow! { check_merges, s;
         (s.enumerate().min_by_key(|pair| pair.1), s.positions(|x| x > 90).collect(), s.position_max(), s.k_largest(4))
     }
     searches { (s.position(|x| x == 99), s.first(), s.map(|x| (x != -100).then_some(x)).sum()) }
+    orders {
+        let rising = s.enumerate().map(|(place, x)| if x == 99 { 0 } else { place });
+        let sorted = (rising.is_sorted(), rising.is_sorted_by(|a, b| a < b), s.is_sorted_by_key(|x| x == 99));
+        (sorted, s.map(|x| x == 99).all_equal(), s.minmax(), s.rposition(|x| x == 99))
+    }
+    attempts {
+        let (ok, failed) = s.partition_map(|x| u8::try_from(x).map_err(|_| x));
+        (ok.collect_vec(), failed.sum(), s.map(|x| (x != 99).then_some(x)).collect::<Option<BTreeSet<_>>>())
+    }
     a_sink_in_a_branch { if s.count() > 1 { s.sum() } else { 0 } }
     floats_in_blocks [reassociate] {
         let f = s.map(|x| x as f64 / 7.0);

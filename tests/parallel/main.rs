@@ -8,6 +8,7 @@ mod answers;
 mod bits;
 mod exits;
 mod groups;
+mod habits;
 mod irregular;
 mod nested_rayon;
 mod outputs;

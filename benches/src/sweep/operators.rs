@@ -84,7 +84,8 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
             chain.then(&format!("inspect(|&x| assert!({value} <= {most}))"), element.clone())
         }
         Operator::Zip if chain.is_whole => {
-            chain.spelt("zip(series(ys))", "zip(ys.iter().copied())", with_input)
+            let zip = draft.pick(&["zip", "zip", "zip_eq"]);
+            chain.spelt(&format!("{zip}(series(ys))"), "zip(ys.iter().copied())", with_input)
         }
         Operator::ZipShortest if chain.slice.is_some() && draft.random.bool() => {
             let Chain { flow, .. } = draft.shared(chain);
@@ -195,6 +196,10 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
                 format!("scan(0 as {number}, |a, x| {{ *a = {}; Some(*a) }})", number.add("(*a)", &value));
             chain.then(&call, Element::Number(number)).partial().forwards()
         }
+        Operator::Dedup if draft.random.u8(..4) == 0 => {
+            let (integers, _) = chain.integers();
+            integers.guarded("dedup_by(|a, b| a & 3 == b & 3)").forwards()
+        }
         Operator::Dedup if draft.random.bool() => chain.guarded("dedup()").forwards(),
         Operator::Dedup => {
             let (integers, number) = chain.integers();
@@ -256,6 +261,11 @@ fn arrays(draft: &mut Draft, chain: &Chain, [series, slice, itertools]: [&str; 3
         Some(whole) => format!("{whole}.{slice}({size}).map(|w| {indexed})"),
         None => format!("{}.{itertools}::<({})>().map(|w| {named})", chain.peer, vec!["_"; size].join(", ")),
     };
-    let flow = format!("{}.{series}::<{size}>().map(|w| {indexed})", chain.flow);
+    let flow = match itertools == "tuple_windows" && draft.random.bool() {
+        true => {
+            format!("{}.tuple_windows::<({})>().map(|w| {named})", chain.flow, vec!["_"; size].join(", "))
+        }
+        false => format!("{}.{series}::<{size}>().map(|w| {indexed})", chain.flow),
+    };
     Chain::source(&flow, &peer, Element::Number(number)).partial().forwards()
 }

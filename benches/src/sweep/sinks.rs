@@ -8,6 +8,10 @@ enum Sink {
     Collect,
     CollectScan,
     Partition,
+    PartitionMap,
+    MinMax,
+    Order,
+    LastPosition,
     Unzip,
     Write,
     Fold,
@@ -40,6 +44,7 @@ const SINKS: &[Sink] = {
         Collect, Collect, Collect, Collect, Sum, Sum, Sum, Count, Count, Extreme, Extreme, Extreme, Search, Search, Search,
         Fold, Fold, Write, Write, CollectScan, Partition, Unzip, Reduce, FoldReduce, Product, Last, ExtremeBy,
         ExtremeByKey, FindMap, Nth, Try, ExtremePosition, CheckedSum, CollectBits, BestFew, Own, Groups,
+        PartitionMap, MinMax, Order, LastPosition,
     ]
 };
 
@@ -65,6 +70,7 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
     let (zero, side) = (format!("0 as {number}"), draft.pick(&["min", "max"]));
     match draft.pick(SINKS) {
         Sink::Write if draft.output.is_none() => write(draft, chain),
+        Sink::Collect if draft.random.u8(..8) == 0 => spelt(chain, "collect_vec()", COLLECT),
         Sink::Collect | Sink::Write => spelt(chain, "collect()", COLLECT),
         Sink::CollectScan => {
             let sum = number.add("a", "x");
@@ -80,6 +86,33 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
                 &format!("partition::<Vec<{element}>, _>({test})"),
             )
         }
+        Sink::PartitionMap => {
+            let test = draft.test(element, "x");
+            let worker =
+                |yes: &str, no: &str| format!("|x| if {test} {{ {yes}({value}) }} else {{ {no}(x) }}");
+            let peer = worker("itertools::Either::Left", "itertools::Either::Right");
+            let peer = format!("partition_map::<Vec<_>, Vec<_>, _, _, _>({peer})");
+            halves(draft, chain, &format!("partition_map({})", worker("Ok", "Err")), &peer)
+        }
+        Sink::MinMax => spelt(&chain.numbers().0, "minmax()", "minmax().into_option()"),
+        Sink::Order => {
+            // The flags of a search are in order for as long as it runs.
+            let (test, later) = (draft.search(element, "x"), draft.search(element, "y"));
+            let calls = [
+                format!("map(|x| {test}).is_sorted()"),
+                format!("map(|x| {test}).all_equal()"),
+                format!("is_sorted_by_key(|x| {test})"),
+                format!("is_sorted_by(|&x, &y| !({test}) || ({later}))"),
+            ];
+            ending(chain, &calls[draft.random.usize(..calls.len())])
+        }
+        Sink::LastPosition => {
+            let test = format!("|x| {}", draft.search(element, "x"));
+            let is_counted = chain.is_whole && chain.reverses;
+            let peer =
+                if is_counted { format!("rposition({test})") } else { format!("positions({test}).last()") };
+            spelt(chain, &format!("rposition({test})"), &peer)
+        }
         Sink::Unzip => {
             let (value, number) = draft.arithmetic(element, "x");
             let pairs = chain.then(&format!("map(|x| (x, {value}))"), element.clone());
@@ -94,7 +127,8 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
         }
         Sink::Sum => match element {
             Element::Reference(inner) if matches!(**inner, Element::Number(_)) => {
-                ending(chain, &format!("sum::<{number}>()"))
+                let typed = format!("sum::<{number}>()");
+                spelt(chain, if draft.random.bool() { "sum()" } else { &typed }, &typed)
             }
             _ => spelt(&chain.numbers().0, "sum()", &format!("sum::<{number}>()")),
         },
@@ -174,7 +208,8 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
                 1 => ending(chain, &format!("try_for_each(|x| {checked}(()) }})")),
                 _ => {
                     let results = chain.then(&format!("map(|x| {checked}(x) }})"), element.clone());
-                    spelt(&results, "try_collect()", "collect::<Result<Vec<_>, _>>()")
+                    let typed = "collect::<Result<Vec<_>, _>>()";
+                    spelt(&results, draft.pick(&["try_collect()", typed]), typed)
                 }
             }
         }

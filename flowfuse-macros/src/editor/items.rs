@@ -57,7 +57,7 @@ fn item(operator: &Operator, receiver: &TokenStream, summaries: &BTreeMap<String
 }
 
 pub fn gives_two(form: &Form) -> bool {
-    matches!(form, Form::Unzip | Form::Partition)
+    matches!(form, Form::Unzip | Form::Partition | Form::PartitionMap)
 }
 
 /// The names of the arguments that it must have, from its usage.

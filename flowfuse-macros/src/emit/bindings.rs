@@ -2,9 +2,10 @@
 
 use super::fail::Fail;
 use super::names::{self, handle, reader, state, worker};
-use super::sharing;
+use super::{needs, sharing};
+use crate::errors::Place;
 use crate::graph::{Binding, Code, Exit, Graph, Mention, NodeId, ProcessArgument};
-use crate::operators::Step;
+use crate::operators::{self, Step};
 use crate::passes::lending::{Holds, Leading};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
@@ -47,6 +48,13 @@ fn at(span: Span) -> Span {
     Span::mixed_site().located_at(span)
 }
 
+/// A reference to a source, from one to anything that dereferences to it.
+fn followed(reference: &TokenStream, Place { start, end }: Place) -> TokenStream {
+    let given = names::local("given");
+    let arms = quote_spanned!(at(end)=> { #given => __flowfuse::if_source(&#given).source(#given) });
+    quote_spanned!(at(start)=> match #reference #arms)
+}
+
 impl Binder<'_> {
     fn handle(&self, node: NodeId, span: Span) -> TokenStream {
         let mut name = handle(self.graph[node].typed_by);
@@ -60,7 +68,8 @@ impl Binder<'_> {
             return tokens;
         }
         // A `let` extends the life of the temporary in `&make()`.
-        let name = names::indexed("argument", node.0, index);
+        let mut name = names::indexed("argument", node.0, index);
+        name.set_span(at(Place::of(&code.tokens).end));
         before.extend(quote!(let #name = #tokens;));
         quote!(#name)
     }
@@ -101,7 +110,13 @@ impl Binder<'_> {
         };
         let bound = match binding {
             Binding::Source { function, arguments: codes, fallible } => {
-                let (reader, arguments) = (reader(node), arguments(codes));
+                let (reader, mut arguments) = (reader(node), arguments(codes));
+                if let ([argument], [code]) = (&mut arguments[..], &codes[..])
+                    && function == "series"
+                    && code.is_reference
+                {
+                    *argument = followed(argument, Place::of(&code.tokens));
+                }
                 let source = quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*));
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
                 let source = if *fallible { self.fail.check(source) } else { source };
@@ -118,11 +133,14 @@ impl Binder<'_> {
                 let arguments = Vec::from_iter(
                     named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)),
                 );
-                let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #receiver #parallel .#binder #turbofish (#(#arguments),*));
+                let need = operators::needs::of(&binder.to_string());
+                let checked = needs::before(need, receiver.clone(), turbofish.as_ref(), at(span));
+                let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #checked #parallel .#binder #turbofish (#(#arguments),*));
                 let value = match self.lent {
                     Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
                     None => call(&arguments),
                 };
+                let value = needs::after(need, value, at(span));
                 let keeping = self.graph[node].primitive.step().and_then(Step::keeping);
                 let wrapper = keeping.map(|keeping| Ident::new(keeping.wrapper(), at(span)));
                 let value = wrapper
@@ -130,7 +148,13 @@ impl Binder<'_> {
                 let (count, state) =
                     (self.graph[node].is_measured.then(|| node.length()).into_iter(), state(node));
                 let own = self.own_sink(node, span);
-                Bound { after: quote!(#(let #count = #state;)* #own), ..Bound::new(triple(), value) }
+                // A `flatten` also probes the handle of its input.
+                let input = (binder == "flatten").then(|| handle(self.graph[inputs[0]].typed_by)).into_iter();
+                let output = handle(node);
+                Bound {
+                    after: quote!(#(let #count = #state;)* #(let #input = #output.bound(#input);)* #own),
+                    ..Bound::new(triple(), value)
+                }
             }
             Binding::Pipeline { receiver, capture, pattern, body } => {
                 let (receiver, shared) =
@@ -138,7 +162,7 @@ impl Binder<'_> {
                 let [port, chunk, emit, abandoned] = ["port", "chunk", "emit", "abandoned"].map(names::local);
                 let body = (self.code)(0, body);
                 let call = if self.exit == Exit::Return {
-                    quote_spanned!(at(span)=> flat_map(#[inline(always)] |#pattern| #body))
+                    quote_spanned!(at(span)=> flat_map_iterator(#[inline(always)] |#pattern| #body))
                 } else if self.exit == Exit::Suspend {
                     quote_spanned!(at(span)=> flat_map_resumable(async #capture |#pattern, #port| { #body; __flowfuse::Ok(()) }))
                 } else {

@@ -1,6 +1,6 @@
 //! The user's code, with what stands for its sinks and inner flows filled in.
 
-use crate::graph::{Code, InnerId, MarkKind};
+use crate::graph::{Code, InnerId, Mark, MarkKind};
 use crate::syntax::replace_names;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -27,12 +27,14 @@ pub fn substitute(
 }
 
 /// The value of a mark as a temporary, which the user's code may move or mutate.
-pub fn result(kind: &MarkKind, span: Span) -> TokenStream {
-    let mut name = match kind {
+pub fn result(mark: &Mark, span: Span) -> TokenStream {
+    let mut name = match &mark.kind {
         MarkKind::Sink(sink) => sink.result(),
         MarkKind::Call(value) => value.clone(),
         MarkKind::Series => return quote!({}),
     };
     name.set_span(span);
-    quote_spanned!(span=> __flowfuse::result(#name))
+    // It stretches over the whole chain, so that what rustc suggests to put around it is right.
+    let take = quote_spanned!(span.located_at(mark.place.end)=> .take());
+    quote_spanned!(span.located_at(mark.place.start)=> __flowfuse::Finished(#name) #take)
 }

@@ -3,7 +3,7 @@
 use super::calls::call;
 use super::names::{self, reader, state, worker};
 use super::provisos::hold;
-use crate::operators::{Access, Kind};
+use crate::operators::{Access, Kind, Step};
 use crate::simplify::{Derivation, Derived};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -41,6 +41,13 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
         Derivation::Position(node, above) => {
             let method = derived.graph[*node].primitive.step().map(|step| format_ident!("{}", step.binder));
             let (above, state) = (read(above), state(*node));
+            // As in a binder, the handle keeps an element that is not `Clone` from causing a second error.
+            let (op, own) = (&derived.graph[*node], names::handle(*node));
+            let above = if op.step_is(Step::gives_arrays) && op.typed_by == *node {
+                quote!(#own.bound(#above))
+            } else {
+                above
+            };
             quote!(#above.#method(#state))
         }
         Derivation::Enumerate(above) => {

@@ -16,6 +16,7 @@ mod lazy;
 mod loops;
 mod machine;
 mod names;
+mod needs;
 mod nest;
 mod parallel;
 mod pipe;

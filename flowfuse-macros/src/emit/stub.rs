@@ -30,7 +30,7 @@ pub fn with_errors(
 
 fn block(flow: &Flow) -> TokenStream {
     let poison = hidden(POISON);
-    let mark = |name: &Ident| Some(result(&flow.marks.get(&mark_number(name)?)?.kind, name.span()));
+    let mark = |name: &Ident| Some(result(flow.marks.get(&mark_number(name)?)?, name.span()));
     let code = |_: usize, code: &Code| substitute(code, &|id| block(&flow.inner[id.0]), &mark);
     let binder = Binder {
         graph: &flow.graph,

@@ -116,8 +116,8 @@ impl Timeline<'_> {
     /// What stands at a mark: its value, after what runs in place there.
     fn mark(&self, mark: &Ident) -> Option<TokenStream> {
         let (number, timeline) = (crate::syntax::mark_number(mark)?, &self.plan.timeline);
-        let kind = &self.plan.flow.marks.get(&number)?.kind;
-        let mut value = result(kind, mark.span());
+        let own = self.plan.flow.marks.get(&number)?;
+        let (kind, mut value) = (&own.kind, result(own, mark.span()));
         if matches!(*kind, MarkKind::Sink(sink) if self.defers_overflow(sink)) {
             value = quote_spanned!(mark.span()=> __flowfuse::reached(#value));
         }

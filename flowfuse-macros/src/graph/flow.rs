@@ -33,6 +33,8 @@ pub struct Flow {
 
 /// What stands in ordinary code for a part of the graph that was written there.
 pub struct Mark {
+    /// Where an error about its value is shown.
+    pub place: Place,
     pub kind: MarkKind,
     /// The items that were written there, those of the marks within them included.
     pub items: Range<usize>,

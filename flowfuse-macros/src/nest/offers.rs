@@ -79,7 +79,8 @@ impl Marker<'_> {
         let inputs = op.inputs.iter().filter_map(|&input| self.graph.get(self.graph.base(input)));
         let is_light = match op.primitive {
             Primitive::Map(step) => {
-                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Clone) || self.counts_in_vain(step)
+                matches!(step.kind, Kind::Call | Kind::Copy | Kind::Clone | Kind::Tuple)
+                    || self.counts_in_vain(step)
             }
             Primitive::Sink(step) => step.takes_offers(self.is_short),
             Primitive::Select(_) | Primitive::Unwrap | Primitive::Zip | Primitive::Combine => true,

@@ -117,7 +117,7 @@ fn only_counts(graph: &Subgraph) -> bool {
     !graph.any(|op| match op.primitive {
         Primitive::Sink(step) => !matches!(step.kind, Kind::Count | Kind::Last) || is_tested(op),
         Primitive::Map(step) => {
-            matches!(step.kind, Kind::Inspect | Kind::Gather)
+            matches!(step.kind, Kind::Inspect | Kind::Gather | Kind::Check)
         }
         _ => op.writes || matches!(op.primitive, Primitive::Outlet(_) | Primitive::Inlet(_)),
     })

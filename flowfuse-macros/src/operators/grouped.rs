@@ -57,6 +57,7 @@ pub const KEY: Step = Step { inputs: &[Borrow], ..Step::call("group_key") };
 pub const INDEX: Step = Step { inputs: &[Borrow], ..Step::call("group_index") };
 pub const COUNT: Step = Step::new("group_count", Kind::OfTable(Asked::Count));
 pub const DEDUP: Step = Step::new("dedup_at_once", Kind::Opaque);
+pub const DEDUP_BY: Step = Step::working("dedup_by_at_once", Kind::Opaque);
 pub const COLLECT_SCAN: Step = Step::working("collect_scan_in_group", Kind::Scan(None));
 pub const TAGGED: Step = Step { worker: Worker::Local, ..Step::call("tagged") };
 pub const SHELVE: Step = Step { worker: Worker::Local, ..Step::call("shelve") };
@@ -99,7 +100,7 @@ impl Step {
     /// Whether a map needs a state for each group of a keyed view.
     pub fn remembers(&self) -> bool {
         use Kind::*;
-        !matches!(self.kind, Call | Copy | Clone | Inspect | Split | Half | Gather | Table(_))
+        !matches!(self.kind, Call | Copy | Clone | Inspect | Split | Half | Gather | Tuple | Table(_))
     }
 
     /// Whether it finishes for one group at a time, and tells the nodes above it.

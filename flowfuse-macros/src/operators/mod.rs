@@ -4,7 +4,9 @@
 //! in [`table`], a binder and a state in the runtime, and nothing in the scheduler or an emitter.
 
 pub mod grouped;
+pub mod needs;
 mod step;
+pub mod substitutes;
 pub mod table;
 #[cfg(test)]
 mod tests;
@@ -82,6 +84,8 @@ pub enum Form {
     /// A range of indices, then a map.
     Generate,
     Zip,
+    /// The same, or a join if the rates differ.
+    ZipEq,
     MkSel,
     Pack,
     Combine,
@@ -94,6 +98,10 @@ pub enum Form {
     Filter(&'static Step),
     /// As `Filter`, with a second pack by the complement.
     Partition,
+    /// A map to results, whose two kinds become two series.
+    PartitionMap,
+    /// Windows, then a map to tuples.
+    TupleWindows,
     /// A step that gives options, then a selector of those that are present.
     Sift(&'static Step),
     FlatMap,
@@ -123,6 +131,8 @@ pub enum Form {
     },
     /// The first element that this guard lets through.
     FirstOf(&'static Form),
+    /// A map to flags, and a sink of those that reads from either end.
+    LastPosition,
     /// A counter, packed by a map to flags.
     Positions,
     /// A map from each element to a key or flag, then a sink of those, and perhaps of the elements.
@@ -136,7 +146,12 @@ impl Form {
     pub fn is_sink(&self) -> bool {
         matches!(
             self,
-            Form::Sink(_) | Form::Collect | Form::Total { .. } | Form::Keyed { .. } | Form::FirstOf(_)
+            Form::Sink(_)
+                | Form::Collect
+                | Form::Total { .. }
+                | Form::Keyed { .. }
+                | Form::FirstOf(_)
+                | Form::LastPosition
         )
     }
 }
@@ -200,7 +215,11 @@ impl Operator {
     /// What a method does with the argument at `index`.
     pub fn argument(&self, index: usize) -> Argument {
         match (&self.form, index) {
-            (Form::Partition | Form::Positions | Form::FlatMap, _) | (Form::Join(_), 1) => Argument::Worker,
+            (
+                Form::Partition | Form::PartitionMap | Form::Positions | Form::LastPosition | Form::FlatMap,
+                _,
+            )
+            | (Form::Join(_), 1) => Argument::Worker,
             (Form::GroupBy, _) if index + 1 == self.arity.0 => Argument::Worker,
             _ => self.step().map_or(Argument::Value, |step| step.argument(index, self.arity.0)),
         }
@@ -208,7 +227,7 @@ impl Operator {
 
     /// Whether a method may panic or give an error, whatever its workers do.
     pub fn may_fail(&self) -> bool {
-        matches!(self.form, Form::Zip | Form::Per | Form::Replicate | Form::Total { .. })
+        matches!(self.form, Form::Zip | Form::ZipEq | Form::Per | Form::Replicate | Form::Total { .. })
             || matches!((&self.form, self.arity.0), (Form::GroupBy, 2))
             || self.step().is_some_and(|step| step.is_fallible())
     }
@@ -234,18 +253,12 @@ pub fn descriptor_method(name: &Ident) -> Option<&'static Operator> {
     find(table::DESCRIPTOR_METHODS, name)
 }
 
-/// What to write for a method that iterators have and flows do not.
-pub fn substitute(name: &Ident) -> Option<&'static str> {
-    let name = name.to_string();
-    table::SUBSTITUTES.iter().find(|(names, _)| names.contains(&name.as_str())).map(|&(_, advice)| advice)
-}
-
-/// The name among `known` that is spelled most like `name`.
+/// The name among `known` that is spelled most like `name`, if a slip or two could make that of it.
 pub fn nearest(name: &Ident, known: impl Iterator<Item = String>) -> Option<String> {
     let name = name.to_string();
     let distance = |known: &String| {
         let likeness = strsim::jaro_winkler(&name, known);
         (strsim::damerau_levenshtein(&name, known), ((1.0 - likeness) * 1000.0) as u32)
     };
-    known.min_by_key(distance)
+    known.min_by_key(distance).filter(|nearest| distance(nearest).0 <= (name.len() / 3).min(3))
 }

@@ -41,6 +41,10 @@ pub enum Kind {
     /// It takes one of those parts.
     Half,
     Gather,
+    /// It gives the elements of an array as a tuple.
+    Tuple,
+    /// It has a state, and may find its input to be of the wrong shape.
+    Check,
     /// What it lets through depends only on how many elements came before.
     Position(Position),
     /// It lets elements through until its worker first says no.
@@ -54,6 +58,8 @@ pub enum Kind {
     /// It pairs its element with the next of a counted source, until that has none.
     Pair,
     Dedup,
+    /// The same by a worker, an element at a time.
+    DedupBy,
     /// It stands for a step in a view whose outputs are read back, and finishes where that did.
     Replay,
     /// The same for a `Dedup`, of which only the places of the outputs are read back.
@@ -90,7 +96,7 @@ pub enum Kind {
     Summary,
     /// It packs flags into bits.
     Bitmap,
-    /// It keeps one element, by a key or a flag.
+    /// It keeps one element at most of a strip, by a column of keys or flags.
     Choice,
     Collect,
     /// It collects into the user's vector.
@@ -233,7 +239,7 @@ impl Step {
 
     /// Whether it gives a last output after its last input.
     pub fn delays(&self) -> bool {
-        matches!(self.kind, Kind::Dedup | Kind::ReplayDelayed)
+        matches!(self.kind, Kind::Dedup | Kind::DedupBy | Kind::ReplayDelayed)
     }
 
     /// Whether it is a guard that can take a whole column at once.
@@ -291,7 +297,7 @@ impl Step {
 
     /// Whether it may give an error, for which its binder takes a name.
     pub fn is_fallible(&self) -> bool {
-        matches!(self.kind, Kind::Gather | Kind::Write | Kind::Scatter)
+        matches!(self.kind, Kind::Gather | Kind::Check | Kind::Write | Kind::Scatter)
             || self.lookup().is_some_and(Lookup::is_by_index)
     }
 

@@ -40,6 +40,7 @@ pub static METHODS: &[Operator] = &[
     operator("cloned", "s.cloned()", 0, Form::Map(&Step::new("cloned", Kind::Clone))),
     operator("inspect", "s.inspect(|x: &T| ..)", 1, Form::Map(&Step::working("inspect", Kind::Inspect))),
     operator("zip", "a.zip(b)", 1, Form::Zip),
+    operator("zip_eq", "a.zip_eq(b)", 1, Form::ZipEq),
     operator("unzip", "s.unzip()", 0, Form::Unzip),
     operator("postscan", "s.postscan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: POSTSCAN, ..Step::working("postscan", Kind::Running) })),
     operator("prescan", "s.prescan(init, |acc, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("prescan", Kind::Running) })),
@@ -50,6 +51,7 @@ pub static METHODS: &[Operator] = &[
 
     operator("pack", "s.pack(sel)", 1, Form::Pack),
     operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
+    operator("partition_map", "s.partition_map(|x| ..)", 1, Form::PartitionMap),
     operator("filter", "s.filter(|x: &T| ..)", 1, Form::Filter(&FILTER)),
     operator("filter_map", "s.filter_map(|x| ..)", 1, FILTER_MAP),
     operator("positions", "s.positions(|x| ..)", 1, Form::Positions),
@@ -61,9 +63,11 @@ pub static METHODS: &[Operator] = &[
     operator("map_while", "s.map_while(|x| ..)", 1, Form::Sift(&Step { end: End::Told, ..in_order("map_while", Kind::MappedPrefix) })),
     operator("scan", "s.scan(init, |state, x| ..)", 2, Form::Sift(&Step { end: End::Told, threads: SCAN, ..Step::working("scan", Kind::RunningPrefix) })),
     operator("dedup", "s.dedup()", 0, Form::Sift(&Step { threads: DEDUP, ..Step::new("dedup", Kind::Dedup) })),
+    operator("dedup_by", "s.dedup_by(|a: &T, b: &T| ..)", 1, Form::Sift(&Step { threads: SCAN, ..Step::working("dedup_by", Kind::DedupBy) })),
     operator("unique", "s.unique()", 0, Form::Filter(&Step { inputs: &[Borrow], threads: UNIQUE, ..Step::new("unique", Kind::Opaque) })),
     operator("unique_by", "s.unique_by(|x: &T| key)", 1, Form::Filter(&Step { inputs: &[Borrow], threads: UNIQUE, ..Step::working("unique_by", Kind::Opaque) })),
     operator("array_windows", "s.array_windows::<N>()", 0, Form::Sift(&WINDOWS)),
+    operator("tuple_windows", "s.tuple_windows()", 0, Form::TupleWindows),
     operator("array_chunks", "s.array_chunks::<N>()", 0, Form::Sift(&arrays("array_chunks", Position::Chunks))),
 
     operator("flat_map", "s.flat_map(|x| inner)", 1, Form::FlatMap),
@@ -86,6 +90,7 @@ pub static METHODS: &[Operator] = &[
     operator("difference", "a.difference(b)", 1, Form::Join(Join::Difference)),
 
     operator("collect", "s.collect()", 0, Form::Collect),
+    operator("collect_vec", "s.collect_vec()", 0, Form::Sink(&COLLECT)),
     operator("collect_into", "s.collect_into(&mut vec)", 1, Form::Sink(&Step::new("collect_into", Kind::Append))),
     operator("collect_scan", "s.collect_scan(|a, b| ..)", 1, Form::Sink(&Step { regrouped: Some(&REGROUPED_SCAN), ..COLLECT_SCAN })),
     operator("collect_bits", "flags.collect_bits()", 0, Form::Sink(&Step::new("collect_bits", Kind::Bitmap))),
@@ -111,6 +116,7 @@ pub static METHODS: &[Operator] = &[
     operator("max_by_key", "s.max_by_key(|x: &T| ..)", 1, Form::Keyed { key: &KEY, sink: &choosing("max_by_key") }),
     operator("fmin", "s.fmin()", 0, Form::Sink(&Step::new("fmin", Kind::Summary))),
     operator("fmax", "s.fmax()", 0, Form::Sink(&Step::new("fmax", Kind::Summary))),
+    operator("minmax", "s.minmax()", 0, Form::Sink(&Step::new("minmax", Kind::Summary))),
     operator("position_min", "s.position_min()", 0, Form::Sink(&Step::new("position_min", Kind::Summary))),
     operator("position_max", "s.position_max()", 0, Form::Sink(&Step::new("position_max", Kind::Summary))),
     operator("position_fmin", "s.position_fmin()", 0, Form::Sink(&Step::new("position_fmin", Kind::Summary))),
@@ -123,10 +129,15 @@ pub static METHODS: &[Operator] = &[
     operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("any", Kind::Flag) }),
     operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
     operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("position", Kind::Choice) }),
+    operator("rposition", "s.rposition(|x| ..)", 1, Form::LastPosition),
     operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { end: End::Found, ..choosing("find") } }),
     operator("first", "s.first()", 0, Form::Sink(&FIRST)),
     operator("nth", "s.nth(n)", 1, Form::FirstOf(&SKIPPING)),
     operator("find_map", "s.find_map(|x| ..)", 1, Form::FirstOf(&FILTER_MAP)),
+    operator("is_sorted", "s.is_sorted()", 0, Form::Sink(&IS_SORTED)),
+    operator("is_sorted_by", "s.is_sorted_by(|a: &T, b: &T| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("is_sorted_by", Kind::Opaque) })),
+    operator("is_sorted_by_key", "s.is_sorted_by_key(|x| ..)", 1, Form::Keyed { key: &Step::call("is_sorted_by_key"), sink: &IS_SORTED }),
+    operator("all_equal", "s.all_equal()", 0, Form::Sink(&search("all_equal", Kind::Choice))),
     operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { end: End::Told, threads: TRY_FOLD, ..Step::working("try_fold", Kind::Opaque) })),
     operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("try_for_each", Kind::Each) })),
     operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { end: End::Told, ..Step::new("try_collect", Kind::Opaque) })),
@@ -139,6 +150,9 @@ const FILTER_MAP: Form = Form::Sift(&Step::call("filter_map"));
 const SKIPPING: Form = Form::Filter(&counting("skip", Position::Skip, SKIP));
 pub const FIRST: Step = Step { end: End::Counted, ..Step::new("first", Kind::First) };
 pub const TEST: Step = Step::call("test");
+const IS_SORTED: Step = search("is_sorted", Kind::Choice);
+pub const LAST_POSITION: Step = Step::new("rposition", Kind::Choice);
+pub const POSITION_FROM_END: Step = search("rposition_from_end", Kind::Choice);
 
 pub const COUNTER: Step =
     Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };
@@ -148,6 +162,12 @@ pub const PAIR: Step = Step { end: End::Told, ..Step::new("paired", Kind::Pair) 
 pub const WINDOWS: Step = arrays("array_windows", Position::Windows);
 pub const AS_OPTIONS: Step = converting("as_options");
 pub const ENDS: Step = Step::new("ends", Kind::Opaque);
+pub const TUPLES: Step = Step::new("tuple_windows", Kind::Tuple);
+pub const SORTING: Step = Step::call("partition_map");
+pub const SPLIT_RESULT: Step = Step::new("split_result", Kind::Split);
+pub const SOME: Step = converting("some");
+pub const NONE: Step = converting("none");
+pub const END_TOGETHER: Step = Step::new("end_together", Kind::Check);
 pub const UNZIP: Step = Step::new("unzip", Kind::Split);
 pub const HALVES: [Step; 2] = [
     Step { inputs: &[Borrow], ..Step::new("left", Kind::Half) },
@@ -167,9 +187,11 @@ pub const COLLECT: Step = Step::new("collect", Kind::Collect);
 pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kind::Tabulate) };
 /// Collects a `()` for each element.
 pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate) };
-pub const COLLECT_AS: Step = Step::new("collect_as", Kind::Collection);
-pub const COLLECT_PARTLY_INFERRED: Step = Step { binder: "collect_partly_inferred", ..COLLECT_AS };
-pub const COLLECT_INFERRED: Step = Step { binder: "collect_inferred", ..COLLECT_AS };
+pub static COLLECT_AS: [Step; 2] = collecting("collect_as");
+pub static COLLECT_PARTLY_INFERRED: [Step; 2] = collecting("collect_partly_inferred");
+pub static COLLECT_EXACTLY: [Step; 2] = collecting("collect_exactly");
+pub const COLLECT_INFERRED: Step = Step::new("collect_inferred", Kind::Collection);
+pub const COLLECT_ATTEMPTS: Step = Step { end: End::Told, ..Step::new("collect_exactly", Kind::Opaque) };
 const OWN: Step = Step {
     end: End::ByType(&Step { end: End::Told, ..Step::new("sink", Kind::Own(None)) }),
     ..Step::new("sink", Kind::Own(None))
@@ -213,6 +235,12 @@ const SKIP: Threads = Threads::One(
 const STEP_BY: Threads = Threads::One(
     "if no guard or `flat_map` is above it, use `enumerate().filter(|(i, _)| i % n == 0).map(|(_, x)| x)`",
 );
+
+/// The step for a type that takes every element, and the one for a type that may stop at a failure.
+const fn collecting(binder: &'static str) -> [Step; 2] {
+    let all = Step::new(binder, Kind::Collection);
+    [Step { ..all }, Step { end: End::ByType(&COLLECT_ATTEMPTS), ..all }]
+}
 
 const fn counting(binder: &'static str, position: Position, threads: Threads) -> Step {
     Step { inputs: &[Ignore], threads, ..Step::new(binder, Kind::Position(position)) }
@@ -266,22 +294,3 @@ const fn choosing(binder: &'static str) -> Step {
 const fn search(binder: &'static str, kind: Kind) -> Step {
     Step { end: End::Found, ..Step::new(binder, kind) }
 }
-
-/// Iterator methods that flows lack, and what to write instead.
-pub static SUBSTITUTES: &[(&[&str], &str)] = &[
-    (&["iter", "into_iter", "clone", "fuse"], "leave it out: a series can be used any number of times"),
-    (
-        &["by_ref"],
-        "each consumer of a series starts at its first element, so write `take(n)` for the front and `skip(n)` for the rest",
-    ),
-    (&["next"], "use `first()`; it leaves the element in the series, so write `skip(1)` for the rest"),
-    (&["len"], "use `count()`"),
-    (&["chunk_by"], "use `values.per(runs(keys))`"),
-    (&["windows", "tuple_windows"], "use `array_windows::<N>()`"),
-    (&["chunks_exact", "tuples"], "use `array_chunks::<N>()`"),
-    (&["collect_vec", "to_vec"], "use `collect()`"),
-    (
-        &["sorted", "sort"],
-        "`collect()` the series, and sort the vector; for the first few, use `k_smallest(k)`",
-    ),
-];

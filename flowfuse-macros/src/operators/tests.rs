@@ -49,6 +49,7 @@ fn parallel(form: &Form) -> &'static str {
         Form::Source(Reading::Stream) | Form::Join(_) => return "no",
         Form::Segments | Form::Runs | Form::Chunks => return "if",
         Form::FirstOf(guard) => return parallel(guard),
+        Form::TupleWindows => &table::WINDOWS,
         Form::Enumerate | Form::Positions => &table::COUNTER,
         Form::Map(step) | Form::Filter(step) | Form::Sift(step) | Form::Sink(step) => step,
         Form::Total { sink, .. } | Form::Keyed { sink, .. } => sink,

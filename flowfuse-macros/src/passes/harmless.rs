@@ -103,7 +103,7 @@ impl Marker<'_> {
                 Kind::Clone | Kind::Dedup | Kind::Position(Position::Windows) => {
                     given(self.elements(op.series(), Operand::BuiltIn, depth))
                 }
-                Kind::Copy | Kind::Counter | Kind::Split | Kind::Half | Kind::Position(_) => {
+                Kind::Copy | Kind::Counter | Kind::Split | Kind::Half | Kind::Tuple | Kind::Position(_) => {
                     given(Provisos::new())
                 }
                 _ if step.searches() || step.sums_columns() => given(Provisos::new()),
@@ -132,6 +132,7 @@ impl Marker<'_> {
             Primitive::Unwrap if self.ops[op.series()].step_is(Step::rearranges) => {
                 Some(inputs(&op.inputs[..1]))
             }
+            Primitive::Map(step) if step.kind == Kind::Tuple => Some(inputs(&op.inputs)),
             // A harmless worker can make an integer of a float.
             _ if operand == Operand::Float && !op.step_is(Step::rearranges) => None,
             Primitive::Unwrap | Primitive::FlatMap(Inner::Element) => Some(made_of(inputs(&op.inputs[..1]))),

@@ -82,6 +82,7 @@ impl Inference<'_> {
         let (problem, repair) = match why {
             Wanted::Zip(other) => {
                 let other = self.describe(other);
+                let name = if name == other { format!("another {name}") } else { name };
                 let skips = |rate: RateId| opener(rate).origin.call.starts_with("skip(");
                 let is_exit = |rate: RateId| *opener(rate).origin.call == *Origin::COMPREHENSION;
                 let repair = if skips(found) || skips(wanted) {
@@ -158,7 +159,15 @@ impl Inference<'_> {
     }
 
     pub(super) fn crossed_groups(&self, node: NodeId, views: [NodeId; 2]) -> Mistake {
-        let ([own, other], origin) = (views.map(|view| self.describe(view)), &self.graph[node].origin);
+        // A `let` names the view of a table, and not the table.
+        let named = |table: NodeId| {
+            let is_view = |&id: &NodeId| {
+                matches!(self.graph[id].primitive, Primitive::View { enters: true })
+                    && self.graph[id].inputs[1] == table
+            };
+            self.describe(self.graph.ids().find(is_view).unwrap_or(table))
+        };
+        let ([own, other], origin) = (views.map(named), &self.graph[node].origin);
         let other = if own == other { format!("another {other}") } else { other };
         let problem = format!("`{}` brings together the view of {own} and that of {other}", origin.call);
         let mistake = Mistake::new(ErrorCode::RateMismatch, origin.place, problem);

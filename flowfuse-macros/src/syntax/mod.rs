@@ -8,6 +8,7 @@ pub mod definition;
 mod doubts;
 pub mod effects;
 pub mod enclosure;
+pub mod expected;
 pub mod floats;
 pub mod fragments;
 pub mod home;

@@ -1,5 +1,8 @@
 //! The runtime's probes of a type, each behind a test that rustc has inferred that type.
 
+use super::names::is_variable;
+use super::{as_name, bare, mark_number};
+use crate::errors::Place;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::visit::Visit;
@@ -13,6 +16,7 @@ pub enum Probe {
     Copy,
     Lock,
     References,
+    Source,
 }
 
 impl Probe {
@@ -22,6 +26,7 @@ impl Probe {
         let (method, types) = match self {
             Probe::Array => ("if_array", 1),
             Probe::Option => ("if_option", 1),
+            Probe::Source => ("if_source", 1),
             Probe::Slice => ("if_slice", 2),
             Probe::References => ("if_references", 3),
             Probe::Clone => ("if_clone", 5),
@@ -42,6 +47,24 @@ impl Probe {
         let calls = self.calls();
         quote!(#subject.settle() #calls)
     }
+}
+
+/// For an argument of `series` that is a variable or a field of one, the same as a source: a `&mut` is reborrowed.
+pub fn as_source(argument: &TokenStream) -> Option<TokenStream> {
+    let place: syn::Expr = syn::parse2(argument.clone()).ok()?;
+    let mut root = bare(&place);
+    while let syn::Expr::Field(field) = root {
+        root = bare(&field.base);
+    }
+    let name = as_name(root).filter(|name| is_variable(name) && mark_number(name).is_none())?;
+    let [start, end] = [name.span(), Place::of(&place).end].map(|span| Span::mixed_site().located_at(span));
+    // A field may be in a packed struct.
+    let probe = match as_name(&place) {
+        Some(_) => quote_spanned!(start=> __flowfuse::settle(&#place)),
+        None => quote_spanned!(start=> __flowfuse::captured(|| &raw const #place).settle()),
+    };
+    let calls = Probe::Source.calls();
+    Some(quote_spanned!(end=> #probe #calls .source(#place)))
 }
 
 /// Whether a type has a `_` for a type within it.

@@ -2,6 +2,7 @@
 //! hangs or overflows its stack.
 
 mod corpus;
+mod habits;
 mod mangle;
 mod order;
 pub mod random;

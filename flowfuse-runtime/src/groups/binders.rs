@@ -3,7 +3,7 @@
 use super::Group;
 use super::indexed::{ByIndex, ByInnerIndex};
 use super::parts::Replayed;
-use super::runs::{DedupAtOnce, RunTable};
+use super::runs::{DedupAtOnce, DedupByAtOnce, RunTable};
 use super::shelved::{Shelved, shelve, unshelve};
 use super::states::{OfTable, PerGroup, PerGroupGuard};
 use super::table::Table;
@@ -12,31 +12,21 @@ use super::tally::Tally;
 use super::unique::{Unique, UniqueBy};
 use crate::binders::{Parallel, binders};
 use crate::error::Name;
-use crate::numbers::Index;
 use crate::series::Series;
 use crate::sinks::scan::CollectScan;
 use alloc::vec::Vec;
-use core::hash::Hash;
 use core::marker::PhantomData;
-
-/// What groups can be told apart by.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a key, since it is not `Hash + Eq`",
-    note = "derive both for a type of your own; for a float, use `to_bits()` or round it to an integer"
-)]
-pub trait Key: Hash + Eq {}
-
-#[diagnostic::do_not_recommend]
-impl<K: Hash + Eq> Key for K {}
 
 macro_rules! worker_binders {
     ($handle:ident, $call:ident $(+ $sync:ident)?) => {
         impl<T> $handle<T> {
             binders! {
-                fn group_key[K: Key, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn group_index[I: Index, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I => f, F, count, usize;
-                fn unique_by[K: Key, F: $call(&T) -> K $(+ $sync)?](f: F) -> bool
+                fn group_key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+                fn group_index[I, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I => f, F, count, usize;
+                fn unique_by[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> bool
                     => f, F, UniqueBy(Table::new()), UniqueBy<K>;
+                fn dedup_by_at_once[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
+                    => f, F, DedupByAtOnce(None), DedupByAtOnce<T>;
                 fn collect_scan_in_group[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Vec<T> where [T: Clone]
                     => f, F, CollectScan::new(), CollectScan<T>;
             }
@@ -52,7 +42,7 @@ impl<T> Series<T> {
         fn index_table[](name: Name, count: usize) -> Group => (), (), ByIndex::new(name, count), ByIndex;
         fn inner_index_table[](name: Name, count: usize) -> Group
             => (), (), ByInnerIndex(ByIndex::new(name, count)), ByInnerIndex;
-        fn unique[]() -> bool where [T: Key + Clone] => (), (), Unique(Table::new()), Unique<T>;
+        fn unique[]() -> bool => (), (), Unique(Table::new()), Unique<T>;
         fn dedup_at_once[]() -> Option<T> where [T: PartialEq + Clone] => (), (), DedupAtOnce(None), DedupAtOnce<T>;
     }
 }
@@ -60,7 +50,7 @@ impl<T> Series<T> {
 #[cfg(feature = "std")]
 impl<T> Series<T> {
     binders! {
-        fn counts[]() -> std::collections::HashMap<T, usize> where [T: Key]
+        fn counts[]() -> std::collections::HashMap<T, usize> where [T: core::hash::Hash + Eq]
             => (), (), super::counts::Counts::new(), super::counts::Counts<T>;
     }
 }

@@ -9,6 +9,8 @@ use super::states::PerGroup;
 use super::tallies::Tallies;
 use super::tally::Tally;
 use crate::error::Outcome;
+use crate::sinks::referents::takes_references;
+use crate::sinks::total::{Arithmetic, Total};
 use crate::state::{Fork, Fresh, fresh};
 use crate::traits::{FinishGroups, Merge, Progress, Push, State};
 use alloc::vec::Vec;
@@ -183,6 +185,8 @@ impl<S: Tally> Push<(), (S::Input, Group)> for TallyPart<S> {
         if Self::has_cells() { self.tallies.push(&mut (), input) } else { self.notes.push(&mut (), input) }
     }
 }
+
+takes_references!(in groups: TallyPart<Total<T, Op>>);
 
 impl<S: Tally> Merge<(), (TallyPart<S>, &Renumbering)> for Tallies<S> {
     fn merge(

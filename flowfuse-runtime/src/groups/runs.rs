@@ -60,3 +60,22 @@ impl<T: PartialEq + Clone> Step<(), T> for DedupAtOnce<T> {
         Some(element)
     }
 }
+
+/// The same for `dedup_by`.
+pub struct DedupByAtOnce<T>(pub(super) Option<T>);
+fresh!([T] DedupByAtOnce<T>, |_| DedupByAtOnce(None));
+
+impl<T> State for DedupByAtOnce<T> {}
+
+impl<T: Clone, W: FnMut(&T, &T) -> bool> Step<W, T> for DedupByAtOnce<T> {
+    type Output = Option<T>;
+
+    #[inline(always)]
+    fn step(&mut self, is_same: &mut W, element: T) -> Option<T> {
+        if self.0.as_ref().is_some_and(|first| is_same(first, &element)) {
+            return None;
+        }
+        self.0 = Some(element.clone());
+        Some(element)
+    }
+}

@@ -9,6 +9,8 @@ use super::tally::Tally;
 use super::{Group, make_room};
 use crate::level::Supported;
 use crate::series::Series;
+use crate::sinks::referents::takes_references;
+use crate::sinks::total::{Arithmetic, Total};
 use crate::state::fresh;
 use crate::strip::STRIP;
 use crate::strip::column::Column;
@@ -125,6 +127,8 @@ impl<S: Tally> Push<(), (S::Input, Group)> for Sweep<'_, S> {
         self.inputs.push(input);
     }
 }
+
+takes_references!(in groups: Tallies<Total<T, Op>>, Sweep<'_, Total<T, Op>>);
 
 impl<S: Tally> Intake for Sweep<'_, S> {
     #[inline(always)]

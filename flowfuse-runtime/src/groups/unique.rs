@@ -1,6 +1,7 @@
 //! `unique` and `unique_by`.
 
 use super::table::Table;
+use crate::series::Series;
 use crate::state::fresh;
 use crate::traits::{State, Step};
 use core::hash::Hash;
@@ -21,6 +22,13 @@ impl<T: Hash + Eq + Clone> Step<(), &T> for Unique<T> {
 
 pub struct UniqueBy<K>(pub(super) Table<K>);
 fresh!([K] UniqueBy<K>, |_| UniqueBy(Table::new()));
+
+impl<K> UniqueBy<K> {
+    #[inline(always)]
+    pub fn keys(&self) -> Series<K> {
+        Series::NEW
+    }
+}
 
 impl<K> State for UniqueBy<K> {}
 

@@ -1,134 +1,16 @@
-//! `collect::<C>()`, which gives what `C`'s `FromIterator` gives.
-//!
-//! A loop pushes its elements, and `FromIterator` pulls them, so in general they wait in a vector.
-//! Where the same collection is known to come from adding them one at a time, they do not. Method
-//! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
-//! the next, and the first whose bound holds supplies `choose`.
-//!
-//! In `C<_>`, `FromIterator` would decide that the `_` is the element's type. References can also
-//! extend a collection of values, so for them [`ByCopying`] comes before it.
+//! The states of `collect::<C>()`, among which [`collection_choice`](super::collection_choice) chooses.
 
 use super::collect::{Collect, Spare, fork_by_collecting};
 use crate::error::Outcome;
 use crate::numbers::{is, to_primitive, to_primitives};
-use crate::series::Series;
-use crate::settled::{Asked, Early, Late, Then, Unasked};
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
 use crate::strip::span::Elements;
-use crate::traits::{Finish, Intake, Merge, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Push, State, Strip};
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
-
-type Types<T, C> = PhantomData<fn(T) -> C>;
-
-pub struct ByAdding<T, C, Next = ByBuffering<T, C>>(Next, Types<T, C>);
-pub struct ByCopying<T, C>(ByBuffering<T, C>);
-pub struct ByBuffering<T, C>(ByExtending<T, C>);
-pub struct ByExtending<T, C>(Types<T, C>);
-
-impl<T> Series<T> {
-    #[inline(always)]
-    pub fn collect_as<C>(self) -> ByAdding<T, C> {
-        ByAdding(ByBuffering::NEW, PhantomData)
-    }
-
-    /// For a type with a `_` in it.
-    #[inline(always)]
-    pub fn collect_partly_inferred<C>(self) -> Unasked<(T, C), Then<T, ()>> {
-        Unasked::NEW
-    }
-
-    /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
-    #[inline(always)]
-    pub fn collect_inferred<C>(self) -> ByExtending<T, C> {
-        ByExtending(PhantomData)
-    }
-}
-
-impl<T, C> ByBuffering<T, C> {
-    const NEW: Self = ByBuffering(ByExtending(PhantomData));
-}
-
-impl<T, C, A> Asked<Early, (T, C), A> {
-    #[inline(always)]
-    pub fn if_references(&self) -> ByAdding<T, C, ByCopying<T, C>> {
-        ByAdding(ByCopying(ByBuffering::NEW), PhantomData)
-    }
-}
-
-impl<T, C, A> Asked<Late, (T, C), A> {
-    #[inline(always)]
-    pub fn if_references(&self) -> ByAdding<T, C> {
-        Series::NEW.collect_as()
-    }
-}
-
-impl<T, C, Next> core::ops::Deref for ByAdding<T, C, Next> {
-    type Target = Next;
-
-    fn deref(&self) -> &Next {
-        &self.0
-    }
-}
-
-impl<T, C> core::ops::Deref for ByCopying<T, C> {
-    type Target = ByBuffering<T, C>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl<T, C> core::ops::Deref for ByBuffering<T, C> {
-    type Target = ByExtending<T, C>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl<T, C, Next> ByAdding<T, C, Next>
-where
-    Adding: Fill<T, C>,
-{
-    #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
-        (Series::NEW, (), Filled::new())
-    }
-}
-
-/// An element that a collection of values may take a copy of.
-pub trait References {}
-
-impl<T: Clone> References for &T {}
-impl<K: Clone, V: Clone> References for (&K, &V) {}
-
-impl<T: References, C: Default + Extend<T>> ByCopying<T, C> {
-    #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Extending>) {
-        (Series::NEW, (), Filled::new())
-    }
-}
-
-impl<T, C: FromIterator<T>> ByBuffering<T, C> {
-    #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Buffered<T, C>) {
-        (Series::NEW, (), Buffered::new())
-    }
-}
-
-impl<T, C> ByExtending<T, C> {
-    #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Extending>)
-    where
-        C: Default + Extend<T>,
-    {
-        (Series::NEW, (), Filled::new())
-    }
-}
 
 /// A way to put elements into a `C`.
 pub trait Fill<T, C> {
@@ -306,7 +188,7 @@ fork_by_collecting!([T, C, Way: Fill<T, C>] Filled<T, C, Way>);
 
 impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
     #[inline(always)]
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Filled(Default::default())
     }
 }
@@ -318,7 +200,7 @@ impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {
     }
 }
 
-impl<T, C, Way: Fill<T, C>> Sink<(), T> for Filled<T, C, Way> {
+impl<T, C, Way: Fill<T, C>> Push<(), T> for Filled<T, C, Way> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         Way::fill(&mut self.0, core::iter::once(element));
@@ -342,13 +224,13 @@ impl<T, C, Way: Fill<T, C>> Finish<()> for Filled<T, C, Way> {
 }
 
 /// The elements for a collection that must get them all at once.
-pub struct Buffered<T, C>(pub(super) Collect<T>, Types<T, C>);
+pub struct Buffered<T, C>(pub(super) Collect<T>, PhantomData<fn(T) -> C>);
 fresh!([T, C: FromIterator<T>] Buffered<T, C>, |_| Buffered::new());
 fork_by_collecting!([T, C] Buffered<T, C>);
 
 impl<T, C: FromIterator<T>> Buffered<T, C> {
     #[inline(always)]
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Buffered(Collect::new(Vec::new()), PhantomData)
     }
 }
@@ -389,7 +271,7 @@ impl<'a, T: 'a> Open<'a, Mirror<'a, T>> for Collect<T> {
     }
 }
 
-impl<T, C: FromIterator<T>> Sink<(), T> for Buffered<T, C> {
+impl<T, C: FromIterator<T>> Push<(), T> for Buffered<T, C> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0.push(&mut (), element);
@@ -427,7 +309,7 @@ impl<'a, T: 'a, C: 'a, Way: Fill<T, C> + 'a> Open<'a, Mirror<'a, T>> for Filled<
     }
 }
 
-impl<T, C, Way: Fill<T, C>> Sink<(), T> for Batch<'_, T, C, Way> {
+impl<T, C, Way: Fill<T, C>> Push<(), T> for Batch<'_, T, C, Way> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.column.push(element);

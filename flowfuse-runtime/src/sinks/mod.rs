@@ -5,18 +5,24 @@
 //! element several times is so only in release builds.
 
 mod absorb;
+mod attempted;
 pub mod best;
 pub mod bitmap;
 pub mod checked;
 pub mod collect;
 pub mod collection;
+mod collection_choice;
 pub mod count;
 pub mod extreme;
 pub mod extreme_position;
 pub mod fold;
 mod growth;
+pub mod last_position;
+pub mod min_max;
+pub mod order;
 pub mod own;
 pub mod places;
+pub mod referents;
 pub mod regrouped;
 pub mod regrouped_folds;
 pub mod regrouped_scan;

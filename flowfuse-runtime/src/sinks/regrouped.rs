@@ -8,13 +8,14 @@
 
 use super::absorb::absorbs;
 use super::fold::Reduce;
+use super::referents::takes_references;
 use super::total::{Arithmetic, Total};
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::{from_primitive, is, is_float, to_primitive, to_primitives};
 use crate::strip::floats::{Float, LANES, convert, fold_lanes};
 use crate::strip::mirror::Mirror;
-use crate::traits::{Finish, Intake, Merge, Open, Progress, Regroup, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Push, Regroup, State, Strip};
 use alloc::vec::Vec;
 
 const HEAD: usize = 32;
@@ -136,8 +137,7 @@ impl<T, Op: Arithmetic<T>> RegroupedTotal<T, Op> {
     }
 
     #[inline(always)]
-    fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[T]) {
-        let elements = to_primitives::<T, F>(elements);
+    fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[F]) {
         let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
         self.head_taken += head.len();
         head.iter().for_each(|&element| self.in_order.push(&mut (), from_primitive(element)));
@@ -159,7 +159,7 @@ impl<T, Op: Arithmetic<T>> State for RegroupedTotal<T, Op> {
     }
 }
 
-impl<T, Op: Arithmetic<T>> Sink<(), T> for RegroupedTotal<T, Op> {
+impl<T, Op: Arithmetic<T>> Push<(), T> for RegroupedTotal<T, Op> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         if self.head_taken < HEAD || !is_float::<T>() {
@@ -173,11 +173,15 @@ impl<T, Op: Arithmetic<T>> Sink<(), T> for RegroupedTotal<T, Op> {
     }
 }
 
-impl<'a, T: 'a, Op: Arithmetic<T> + 'a> Open<'a, Mirror<'a, T>> for RegroupedTotal<T, Op> {
-    type Intake = TotalIntake<'a, T, Op>;
+takes_references!(RegroupedTotal<T, Op>);
+
+impl<'a, T: 'a, Op: Arithmetic<T> + 'a, E: Operand<T> + 'a> Open<'a, Mirror<'a, E>>
+    for RegroupedTotal<T, Op>
+{
+    type Intake = TotalIntake<'a, T, Op, E>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> TotalIntake<'a, T, Op> {
+    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, E>) -> Self::Intake {
         let mut in_order = core::mem::replace(&mut self.in_order, Total::new());
         in_order.prime();
         TotalIntake { sink: self, in_order, cpu, column }
@@ -232,29 +236,73 @@ impl<T, Op: Arithmetic<T>> Finish<()> for &mut RegroupedTotal<T, Op> {
     }
 }
 
-pub struct TotalIntake<'a, T, Op> {
+/// An element of a total of `T`s: one of those, or a reference to one.
+pub trait Operand<T>: Sized {
+    fn value(self) -> T;
+
+    /// Hands `take` the floats that the `elements` are, in one piece or several.
+    fn floats<F: Float>(elements: &[Self], take: impl FnMut(&[F]));
+}
+
+impl<T> Operand<T> for T {
+    #[inline(always)]
+    fn value(self) -> T {
+        self
+    }
+
+    #[inline(always)]
+    fn floats<F: Float>(elements: &[T], mut take: impl FnMut(&[F])) {
+        take(to_primitives(elements));
+    }
+}
+
+impl<T: Clone> Operand<T> for &T {
+    #[inline(always)]
+    fn value(self) -> T {
+        self.clone()
+    }
+
+    #[inline(always)]
+    fn floats<F: Float>(elements: &[&T], mut take: impl FnMut(&[F])) {
+        let mut floats = [F::INFINITY; 8 * LANES];
+        for piece in elements.chunks(floats.len()) {
+            floats.iter_mut().zip(piece).for_each(|(float, &element)| *float = to_primitive(element.clone()));
+            take(&floats[..piece.len()]);
+        }
+    }
+}
+
+pub struct TotalIntake<'a, T, Op, E> {
     sink: &'a mut RegroupedTotal<T, Op>,
     /// The sink's own, held here so that it can be in a register.
     in_order: Total<T, Op>,
     cpu: Supported,
-    column: Mirror<'a, T>,
+    column: Mirror<'a, E>,
 }
 
-impl<T, Op: Arithmetic<T>> Sink<(), T> for TotalIntake<'_, T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(&mut (), element) }
+    fn push(&mut self, _: &mut (), element: E) {
+        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(&mut (), element.value()) }
     }
 }
 
-impl<T, Op: Arithmetic<T>> Intake for TotalIntake<'_, T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Intake for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
     fn close(mut self) {
         self.sink.in_order = self.in_order;
         if is::<T, f64>() {
-            self.sink.push_strip::<f64>(self.cpu, self.column.as_slice());
+            E::floats::<f64>(
+                self.column.as_slice(),
+                #[inline(always)]
+                |floats| self.sink.push_strip(self.cpu, floats),
+            );
         } else if is::<T, f32>() {
-            self.sink.push_strip::<f32>(self.cpu, self.column.as_slice());
+            E::floats::<f32>(
+                self.column.as_slice(),
+                #[inline(always)]
+                |floats| self.sink.push_strip(self.cpu, floats),
+            );
         }
     }
 }

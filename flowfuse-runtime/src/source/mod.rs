@@ -5,8 +5,10 @@ use alloc::vec::Vec;
 
 pub mod chunks;
 pub mod counted;
+mod deque;
 pub mod feed;
 pub mod generated;
+pub mod given;
 pub mod iterators;
 pub mod kept;
 pub mod lazy;
@@ -37,8 +39,8 @@ pub use origin::{Origin, Places, Plain};
 /// wrong answer, and nothing worse.
 #[diagnostic::on_unimplemented(
     message = "`series` cannot read a `{Self}`",
-    note = "`series` takes a slice of `Copy` elements, an iterator of a slice, an owned `Vec`, a range or any `flowfuse::Source`",
-    note = "use `refs(..)` to borrow the elements of a slice, and `stream(..)` for any iterator"
+    note = "`series` takes a slice of `Copy` elements, an iterator of a slice, an owned `Vec`, a range with two ends or any `flowfuse::Source`",
+    note = "use `refs(..)` to borrow the elements of a slice, `series(text.bytes())` for text, and `stream(..)` for any iterator or collection"
 )]
 pub trait Source {
     /// The elements.

@@ -96,3 +96,31 @@ impl Delay for Delayed {
         self.0.take()
     }
 }
+
+/// `dedup_by`, with the first element of the current run.
+pub struct DedupBy<T>(pub(crate) Option<T>);
+fresh!([T] DedupBy<T>, |_| DedupBy(None));
+
+impl<T> State for DedupBy<T> {}
+
+impl<T, W: FnMut(&T, &T) -> bool> Step<W, T> for DedupBy<T> {
+    type Output = Option<T>;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(&mut self, is_same: &mut W, element: T) -> Option<T> {
+        if self.0.as_ref().is_some_and(|held| is_same(held, &element)) {
+            None
+        } else {
+            self.0.replace(element)
+        }
+    }
+}
+
+impl<T> Delay for DedupBy<T> {
+    type Held = T;
+
+    #[inline]
+    fn flush(&mut self) -> Option<T> {
+        self.0.take()
+    }
+}

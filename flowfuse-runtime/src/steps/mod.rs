@@ -3,10 +3,12 @@
 mod arrays;
 mod dedup;
 mod running_sum;
+mod tuples;
 
 pub use arrays::{ArrayChunks, ArrayWindows, Ends, Latest};
-pub use dedup::{Dedup, Delayed};
+pub use dedup::{Dedup, DedupBy, Delayed};
 pub use running_sum::{RunningSum, Summand};
+pub use tuples::{EndTogether, SplitResult, Tuple, Tupled};
 
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::Index;

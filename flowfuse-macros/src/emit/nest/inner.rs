@@ -59,7 +59,10 @@ impl Writer<'_> {
         let pulled = |pull: TokenStream| self.either_loop(plan, &Head::Pulled { node: opener, pull });
         let run = match &plan.supply {
             Supply::Iterator { has_worker } => {
-                let iterator = if *has_worker { quote!(#worker(#element)) } else { element };
+                // The handle keeps an element that has no items from causing a second error.
+                let own = names::handle(self.nest.graph[opener].typed_by);
+                let iterator =
+                    if *has_worker { quote!(#worker(#element)) } else { quote!(#own.bound(#element)) };
                 let run = match &plan.folded {
                     Some(states) => self.folded(plan, states),
                     None => pulled(quote!(#reader.pull())),
@@ -140,7 +143,7 @@ impl Writer<'_> {
     fn segment(&self, plan: &InnerPlan, segment: &Segment, element: TokenStream) -> TokenStream {
         let (rate, segments) = (plan.each.rate, state(plan.opener));
         let (length, offset, count) = (length(rate), offset(rate), count(rate));
-        let begin = quote!(let #length = #element; let mut #offset = 0usize; #segments.begin(););
+        let begin = quote!(let #length = #segments.begin(#element); let mut #offset = 0usize;);
         if self.plan.batches.is_some()
             && segment.counted.iter().any(|&data| self.nest.graph[data].fed.is_some())
         {

@@ -3,7 +3,7 @@
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{MarkKind, NodeId, Origin};
-use crate::operators::{self, Operator, table};
+use crate::operators::{self, Operator, substitutes, table};
 use crate::syntax::comprehension::Comprehension;
 use crate::syntax::{as_callee, as_name, bare_mut, quote_call};
 use proc_macro2::{Ident, Span};
@@ -41,15 +41,27 @@ pub enum Lowered {
 /// An `Err` is a poisoned call, whose mistake has been reported.
 pub type Lowering<T> = Result<T, Meaning>;
 
+/// The name that a chain of method calls begins with.
+fn start_of(chain: &Expr) -> Option<Span> {
+    match chain {
+        Expr::MethodCall(call) => start_of(&call.receiver),
+        Expr::Call(call) => as_name(&call.func).map(Ident::span),
+        other => as_name(other).map(Ident::span),
+    }
+}
+
 impl Builder<'_, '_> {
     /// Lowers a chain whose root belongs to the graph. If it reaches a sink, the part up to the sink
     /// is replaced by the sink's result, and what follows is ordinary Rust.
     pub(super) fn chain(&mut self, expr: &mut Expr) -> Meaning {
         let expr = bare_mut(expr);
-        let start = self.flow.items.len();
+        let (start, root) = (self.flow.items.len(), start_of(expr));
         match self.link(expr) {
             Ok(Some(Lowered::Value(result))) => {
                 self.own_items(start);
+                if let (Some(root), Some(mark)) = (root, self.flow.marks.values_mut().next_back()) {
+                    mark.place.start = root;
+                }
                 *expr = *result;
             }
             Ok(Some(Lowered::Thing(meaning))) | Err(meaning) => return meaning,
@@ -166,16 +178,14 @@ impl Builder<'_, '_> {
         let imported = self.names.operators.iter().map(|import| import.name.to_string());
         let nearest =
             operators::nearest(name, table.iter().map(|operator| operator.name.to_owned()).chain(imported));
-        let nearest = nearest.unwrap_or_default();
-        let repair = match (operators::substitute(name), operators::function(name)) {
-            (Some(advice), _) => advice.to_owned(),
-            (None, Some(function)) => format!("it is a function: write `{}`", function.usage),
-            (None, None) if strsim::damerau_levenshtein(&name.to_string(), &nearest) <= 2 => {
-                format!("did you mean `{nearest}`?")
-            }
-            (None, None) => format!(
-                "the nearest name is `{nearest}`; import an operator of your own with `#![operators({name})]`"
-            ),
+        let substitute = substitutes::advice(name).filter(|_| matches!(receiver, Meaning::Series(_)));
+        let repair = match (substitute, operators::function(name), nearest) {
+            (Some(advice), ..) => advice,
+            (None, Some(function), _) => format!("it is a function: write `{}`", function.usage),
+            (None, None, Some(nearest)) => format!("did you mean `{nearest}`?"),
+            _ if matches!(receiver, Meaning::Series(_)) => substitutes::last_resort(name),
+            _ => "it has `indices()` and `keys()`; to work on its segments, write `values.per(segs)`"
+                .to_owned(),
         };
         let problem = format!("{} has no operator `{name}`", receiver.noun());
         self.report(Mistake::new(ErrorCode::UnknownOperator, name.span(), problem).repair(repair))

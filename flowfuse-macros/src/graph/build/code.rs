@@ -5,7 +5,7 @@ use super::names::escape;
 use super::shapes::Root;
 use super::{Builder, Meaning, POISON};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Code, InnerId, Site};
+use crate::graph::{Code, InnerId, Primitive, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
 use crate::syntax::floats::keeps_to_floats;
@@ -107,10 +107,28 @@ impl Builder<'_, '_> {
                 self.refuse_choice(place);
             } else if !matches!(meaning, Meaning::Poison) {
                 let subject = as_name(expr).map_or("this".to_owned(), |name| format!("`{name}`"));
-                self.report(escape(place, &subject, &meaning));
+                let mistake = escape(place, &subject, &meaning);
+                self.report(match self.results_of_view(&meaning) {
+                    Some(repair) => mistake.repair(repair),
+                    None => mistake,
+                });
             }
             *expr = poison();
         }
+    }
+
+    /// The repair for the results of a view, which look as if they had ended already.
+    fn results_of_view(&self, meaning: &Meaning) -> Option<String> {
+        let &Meaning::Series(series) = meaning else { return None };
+        let node = &self.flow.graph[series];
+        let part = match node.primitive {
+            Primitive::Results => "segment",
+            _ => node.groups_of.map(|_| "group")?,
+        };
+        let call = &node.origin.call;
+        Some(format!(
+            "`{call}` of a view gives a series with one element a {part}; end that with a sink such as `collect()`"
+        ))
     }
 
     /// One message for all the branches of a choice is enough.
@@ -204,6 +222,9 @@ impl VisitMut for Extractor<'_, '_, '_> {
             }
             *expr = Expr::Verbatim(quote!(#(#conditions)* #flow));
             return;
+        }
+        if let Expr::MethodCall(call) = expr {
+            crate::syntax::expected::unmark(call);
         }
         let (outer, is_group) = (self.is_operand, matches!(expr, Expr::Paren(_) | Expr::Group(_)));
         self.is_operand =

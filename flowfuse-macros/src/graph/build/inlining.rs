@@ -106,6 +106,7 @@ impl Builder<'_, '_> {
             }
         }
         let mut statements = with_generics(&pipeline.body.statements, definition, turbofish);
+        crate::syntax::expected::mark_lets(&mut statements);
         let tail = take_tail(&mut statements);
         statements.into_iter().for_each(|statement| self.statement(statement));
         let mut tail = tail.unwrap_or_else(|| parse_quote!(()));

@@ -4,13 +4,10 @@ use super::chains::{Call, Lowered, Lowering};
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
-use crate::operators::{Form, Kind, Operator, Step, Worker, grouped, table};
+use crate::operators::{Form, Join, Kind, Operator, Step, Worker, grouped, table};
 use crate::syntax::as_count;
-use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::probes::{Probe, has_placeholder};
 use crate::syntax::workers::{accumulates, adds, gives_array, gives_option, unwrap_array};
-use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use proc_macro2::Ident;
 use syn::{Expr, GenericArgument};
 
 /// The longest prefix that fusion unrolls so as to know which elements pass.
@@ -45,6 +42,16 @@ impl Builder<'_, '_> {
                 let other = self.series(next()?)?;
                 self.zip(&[input, other], origin)
             }
+            Form::ZipEq => {
+                let other = self.series(next()?)?;
+                self.zip_eq([input, other], origin)
+            }
+            Form::TupleWindows => self.tuple_windows(input, origin, turbofish),
+            Form::PartitionMap => {
+                let sides = self.partition_map(input, next()?, origin).map(Meaning::Series);
+                return Ok(Lowered::Thing(Meaning::Several(sides.into())));
+            }
+            Form::LastPosition => return self.rposition(input, next()?, origin),
             Form::Pack => {
                 let (select, keep) = self.selector(next()?)?;
                 self.pack(input, select, keep, origin)
@@ -113,7 +120,7 @@ impl Builder<'_, '_> {
                     return Err(self.bad_call(
                         origin.place,
                         problem,
-                        "values.per(segs)` first; for a series of collections, `flatten()",
+                        "values.per(segs)` first; to join collections or strings, `flatten().collect()` or `collect::<String>()",
                     ));
                 };
                 self.leave(input, descriptor, origin)
@@ -130,16 +137,8 @@ impl Builder<'_, '_> {
             Form::Join(join) => {
                 let other = self.series(next()?)?;
                 self.refuse_views(&[input, other], origin)?;
-                let mut binding =
-                    method(input, operator.name, origin, arguments.map(|worker| self.code(worker)).collect());
-                if let Binding::Method { handles, .. } = &mut binding {
-                    handles.push(other);
-                }
-                let process =
-                    self.bound(Primitive::Process(Process::Join(join)), &[input, other], origin, binding);
-                let port = self.node(Primitive::Port(0), &[process], origin);
-                self.flow.graph[port].typed_by = process;
-                port
+                let workers = arguments.map(|worker| self.code(worker)).collect();
+                self.join(join, operator.name, [input, other], workers, origin)
             }
             Form::Sink(step) => {
                 let is_masked = || arguments.as_slice().get(1).is_some_and(accumulates);
@@ -176,6 +175,24 @@ impl Builder<'_, '_> {
             }
         };
         Ok(Lowered::Thing(Meaning::Series(series)))
+    }
+
+    pub(super) fn join(
+        &mut self,
+        join: Join,
+        binder: &str,
+        inputs: [NodeId; 2],
+        workers: Vec<Code>,
+        origin: &Origin,
+    ) -> NodeId {
+        let mut binding = method(inputs[0], binder, origin, workers);
+        if let Binding::Method { handles, .. } = &mut binding {
+            handles.push(inputs[1]);
+        }
+        let process = self.bound(Primitive::Process(Process::Join(join)), &inputs, origin, binding);
+        let port = self.node(Primitive::Port(0), &[process], origin);
+        self.flow.graph[port].typed_by = process;
+        port
     }
 
     /// The two series of a series of pairs.
@@ -218,7 +235,11 @@ impl Builder<'_, '_> {
         arguments: std::vec::IntoIter<Expr>,
     ) -> NodeId {
         let (Form::Filter(step) | Form::Sift(step)) = *form else { unreachable!("only these are guards") };
-        let step = if step.delays() && self.table_of(input).is_some() { &grouped::DEDUP } else { step };
+        let step = match step.kind {
+            Kind::Dedup if self.table_of(input).is_some() => &grouped::DEDUP,
+            Kind::DedupBy if self.table_of(input).is_some() => &grouped::DEDUP_BY,
+            _ => step,
+        };
         let tested = self.map(step, input, origin, turbofish, arguments);
         if matches!(form, Form::Filter(_)) {
             let select = self.node(Primitive::Select(Test::Flag), &[tested], origin);
@@ -227,7 +248,7 @@ impl Builder<'_, '_> {
         self.present(tested, origin)
     }
 
-    fn present(&mut self, options: NodeId, origin: &Origin) -> NodeId {
+    pub(super) fn present(&mut self, options: NodeId, origin: &Origin) -> NodeId {
         let select = self.node(Primitive::Select(Test::Present), &[options], origin);
         self.bound(Primitive::Unwrap, &[options, select], origin, Binding::Unwrap)
     }
@@ -235,7 +256,8 @@ impl Builder<'_, '_> {
     /// The one generic argument that the operator was given, if it takes one.
     fn turbofish(&mut self, operator: &Operator, call: &Call) -> Lowering<Option<GenericArgument>> {
         let is_needed = matches!(operator.form, Form::Sift(step) if step.gives_arrays());
-        let is_allowed = is_needed || matches!(operator.form, Form::Collect | Form::Total { .. });
+        let is_allowed =
+            is_needed || matches!(operator.form, Form::Collect | Form::Total { .. } | Form::TupleWindows);
         let problem = match &call.turbofish {
             Some(list) if is_allowed && list.args.len() == 1 => return Ok(list.args.first().cloned()),
             // The size may be inferred from a pattern further on.
@@ -254,14 +276,12 @@ impl Builder<'_, '_> {
         turbofish: Option<GenericArgument>,
         arguments: impl IntoIterator<Item = Expr>,
     ) -> Binding {
-        let probe = (step.binder == table::COLLECT_PARTLY_INFERRED.binder).then(|| Probe::References.calls());
-        let choice = (step.kind == Kind::Collection)
-            .then(|| quote::quote_spanned!(origin.place.start=> () #probe .choose));
+        let at = proc_macro2::Span::mixed_site().located_at(origin.place.start);
         Binding::Method {
             receiver: inputs[0],
             binder: Ident::new(step.binder, origin.place.start),
             shared: step.worker == Worker::Shared && self.flow.options.parallel.is_some(),
-            turbofish: turbofish.map(|argument| quote!(::<#argument> #choice)),
+            turbofish: turbofish.map(|named| super::collecting::turbofish(step, &named, at)),
             named: step.is_fallible(),
             handles: inputs[1..].to_vec(),
             arguments: arguments.into_iter().map(|argument| self.code(argument)).collect(),
@@ -306,6 +326,10 @@ impl Builder<'_, '_> {
         .unwrap_or_else(|| self.node(Primitive::Pack { keep }, &inputs, origin))
     }
 
+    pub(super) fn is_in_view(&self, series: NodeId) -> bool {
+        self.table_of(series).is_some() || self.flow.graph[series].scope.is_view()
+    }
+
     pub(super) fn refuse_views(&mut self, inputs: &[NodeId], origin: &Origin) -> Lowering<()> {
         let part = match inputs {
             _ if inputs.iter().any(|&input| self.table_of(input).is_some()) => "group",
@@ -319,48 +343,7 @@ impl Builder<'_, '_> {
         ))
     }
 
-    fn collect(
-        &mut self,
-        input: NodeId,
-        origin: &Origin,
-        turbofish: Option<GenericArgument>,
-    ) -> Lowering<Lowered> {
-        let vector: Option<TokenStream> = match &turbofish {
-            None => None,
-            Some(GenericArgument::Type(named))
-                if type_name(named).is_some_and(|last| last.ident == "Vec")
-                    && type_arguments(named).len() == 1 =>
-            {
-                Some(quote!(#named))
-            }
-            Some(GenericArgument::Type(named))
-                if type_name(named).is_some_and(|last| last.ident == "Result" || last.ident == "Option") =>
-            {
-                let problem = "`collect` does not stop at a failed element".to_owned();
-                return Err(self.bad_call(
-                    Place::of(named),
-                    problem,
-                    "s.try_collect()`, which gives `Result<Vec<T>, E>",
-                ));
-            }
-            Some(GenericArgument::Type(syn::Type::Infer(_))) => {
-                return self.sink(&table::COLLECT_INFERRED, &[input], origin, turbofish, []);
-            }
-            Some(named) if has_placeholder(named) => {
-                return self.sink(&table::COLLECT_PARTLY_INFERRED, &[input], origin, turbofish, []);
-            }
-            Some(_) => return self.sink(&table::COLLECT_AS, &[input], origin, turbofish, []),
-        };
-        let sink = NodeId(self.flow.graph.nodes.len());
-        let lowered = self.sink(&table::COLLECT, &[input], origin, None, [])?;
-        if let Some(vector) = vector {
-            let typed = if let Lowered::Thing(Meaning::Series(results)) = lowered { results } else { sink };
-            self.bind(typed, Binding::Annotation(vector));
-        }
-        Ok(lowered)
-    }
-
-    fn sink(
+    pub(super) fn sink(
         &mut self,
         step: &'static Step,
         inputs: &[NodeId],

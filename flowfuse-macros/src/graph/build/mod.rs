@@ -5,6 +5,8 @@
 
 mod chains;
 mod code;
+mod collecting;
+mod compounds;
 mod comprehensions;
 mod conditions;
 mod detached;
@@ -30,6 +32,7 @@ use crate::limits;
 use crate::options::Options;
 use crate::syntax::effects::Known;
 use crate::syntax::enclosure::Enclosure;
+use crate::syntax::expected::mark_lets;
 use crate::syntax::kernel::Parameter;
 use crate::syntax::names::Variable;
 use proc_macro2::Ident;
@@ -136,7 +139,7 @@ pub struct Built {
 /// Only a kernel has `parameters`. If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
 pub fn build(
     parameters: &[Parameter],
-    statements: Vec<Stmt>,
+    mut statements: Vec<Stmt>,
     options: Options,
     imports: &Imports,
     assumes_worst: bool,
@@ -156,6 +159,7 @@ pub fn build(
     };
     let mut builder = Builder::new(&mut shared, options, Site::Statement, &imports.of_flow);
     builder.parameters(parameters);
+    mark_lets(&mut statements);
     builder.body(statements);
     Built {
         flow: builder.flow,
@@ -196,9 +200,12 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 
     fn report(&mut self, mistake: Mistake) -> Meaning {
-        // Everything after a limit is reached would repeat it.
-        let repeats =
-            |seen: &Mistake| seen.code == ErrorCode::TooLarge && mistake.code == ErrorCode::TooLarge;
+        // Everything after a limit is reached would repeat it, as would each use of a series that is taken for a value.
+        let repeats = |seen: &Mistake| match mistake.code {
+            ErrorCode::TooLarge => seen.code == ErrorCode::TooLarge,
+            ErrorCode::SeriesEscapes => mistake.names_the_same(seen),
+            _ => false,
+        };
         if !self.shared.mistakes.iter().any(repeats) {
             self.shared.mistakes.push(mistake);
         }
@@ -237,7 +244,7 @@ impl<'a, 'b> Builder<'a, 'b> {
     fn mark(&mut self, kind: MarkKind, needs: BTreeSet<NodeId>, place: Place) -> Expr {
         let mut name = crate::syntax::mark(self.shared.marks);
         name.set_span(name.span().located_at(place.start));
-        self.flow.marks.insert(self.shared.marks, Mark { kind, items: 0..0, needs });
+        self.flow.marks.insert(self.shared.marks, Mark { place, kind, items: 0..0, needs });
         self.shared.marks += 1;
         Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.into() })
     }

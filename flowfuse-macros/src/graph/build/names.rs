@@ -128,7 +128,9 @@ pub(super) fn escape(place: Place, subject: &str, meaning: &Meaning) -> Mistake 
         Meaning::Several(_) => {
             "name them with `let (a, b) = ..;` and end each with a sink such as `collect()`"
         }
-        _ => "a series exists only inside its loop; end it with a sink such as `collect()` or `sum()`",
+        _ => {
+            "a series exists only inside its loop; end it with a sink such as `collect()`, `sum()` or `for_each(..)`"
+        }
     })
 }
 

@@ -6,6 +6,7 @@ use super::{Builder, Meaning};
 use crate::errors::Place;
 use crate::graph::{Binding, Code, Item, NodeId, Origin, Primitive, Test};
 use crate::operators::{Form, Operator, Reading, table};
+use crate::syntax::probes::as_source;
 use crate::syntax::streams::{Calls, countable, may_be_slice};
 use crate::syntax::workers::{has_constant_size, iterates_mutably};
 use proc_macro2::Ident;
@@ -43,6 +44,10 @@ impl Builder<'_, '_> {
                     let lifted = syn::parse2(code.tokens.clone()).ok();
                     code.tokens =
                         lifted.and_then(|stream| countable(&stream, calls)).unwrap_or(code.tokens.clone());
+                }
+                for code in codes.iter_mut().filter(|code| operator.name == "series" && code.inner.is_empty())
+                {
+                    code.tokens = as_source(&code.tokens).unwrap_or(code.tokens.clone());
                 }
                 let binding = source(operator.name, codes, false);
                 let may_own = operator.name == "series"

@@ -113,7 +113,10 @@ impl Builder<'_, '_> {
     fn unconditional_statement(&mut self, statement: Stmt) {
         let place = Place::of(&statement);
         match statement {
-            Stmt::Local(local) => self.local(local, place),
+            Stmt::Local(local) => match self.collected_halves(&local) {
+                Some(halves) => halves.into_iter().for_each(|half| self.unconditional_statement(half)),
+                None => self.local(local, place),
+            },
             Stmt::Item(item) => self.item(item, place),
             Stmt::Macro(call) => {
                 let expr = Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac });
@@ -235,8 +238,13 @@ impl Builder<'_, '_> {
                 }
             }
             (Pat::Type(typed), meaning) => {
+                let mistakes = self.shared.mistakes.len();
                 self.annotate(&typed.ty, &meaning);
-                self.name(&typed.pat, meaning);
+                // The names were meant as values, and will be used so.
+                self.name(
+                    &typed.pat,
+                    if self.shared.mistakes.len() > mistakes { Meaning::Poison } else { meaning },
+                );
             }
             (Pat::Tuple(tuple), Meaning::Several(parts)) if tuple.elems.len() == parts.len() => {
                 tuple.elems.iter().zip(parts).for_each(|(pattern, part)| self.name(pattern, part));
