@@ -11,7 +11,7 @@ fn two_processes_give_the_answer_of_one() {
     let output = run("0.01");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let text = String::from_utf8(output.stdout).unwrap();
-    assert!(text.contains("process 0 ran 2 batches\nprocess 1 ran 2 batches\n"), "{text}");
+    assert!(text.contains("process 0 added up N/F, Q6, R/F\nprocess 1 added up A/F, N/O\n"), "{text}");
     assert!(text.ends_with("These equal the single-process answers.\n"), "{text}");
 }
 

@@ -3,15 +3,17 @@
 //! `cargo run --release -p flowfuse-timely [SCALE]`
 //!
 //! The process that you start is worker 0, and it starts worker 1. At scale factor 1, the default,
-//! the merged answers are checked against the published ones; at any other, against one process's.
+//! the answers are checked against the published ones; at any other, against one process's.
 
 mod cluster;
 mod dataflow;
-#[path = "../../../examples/tpch/lineitem.rs"]
+mod kernels;
+#[path = "../../tpch/lineitem.rs"]
 mod lineitem;
-#[path = "../../../examples/tpch/queries.rs"]
+#[path = "../../tpch/queries.rs"]
+#[expect(dead_code, reason = "the plan that is shown here is the kernel's")]
 mod queries;
-#[path = "../../../examples/tpch/report.rs"]
+#[path = "../../tpch/report.rs"]
 mod report;
 
 use std::error::Error;
@@ -19,7 +21,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use crate::cluster::JOIN;
-use crate::queries::{PLAN, q1_and_q6_flow, q1_and_q6_iterators};
+use crate::kernels::PLAN;
+use crate::queries::{q1_and_q6_flow, q1_and_q6_iterators};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -47,16 +50,18 @@ fn run(arguments: &[String]) -> Outcome {
 }
 
 fn lead(scale: f64) -> Outcome {
-    println!("The kernel of each batch:\n{}\n", PLAN.trim_end());
+    println!("The kernel of each worker:\n{}\n", PLAN.trim_end());
     let (link, second) = cluster::start_second(&scale.to_string())?;
-    let partials = cluster::execute(link, move |worker| dataflow::run(worker, scale))?;
+    let records = cluster::execute(link, move |worker| dataflow::run(worker, scale))?;
     second.finish()?;
 
     for worker in 0..cluster::PROCESSES {
-        let batches = partials.iter().filter(|partial| partial.0 == worker).count();
-        println!("process {worker} ran {batches} batches");
+        let own = records.iter().filter(|(adder, _)| *adder == worker);
+        let mut keys = Vec::from_iter(own.map(|(_, (key, _))| kernels::describe(*key)));
+        keys.sort();
+        println!("process {worker} added up {}", keys.join(", "));
     }
-    let answers = dataflow::merge(&partials);
+    let answers = dataflow::answers(records.iter().map(|&(_, record)| record));
     print!("\n{}", report::render(&answers));
     let (reference, equal) = if scale == 1.0 {
         ("published", report::matches_published(&answers))
