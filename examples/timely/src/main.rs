@@ -11,7 +11,6 @@ mod kernels;
 #[path = "../../tpch/lineitem.rs"]
 mod lineitem;
 #[path = "../../tpch/queries.rs"]
-#[expect(dead_code, reason = "the plan that is shown here is the kernel's")]
 mod queries;
 #[path = "../../tpch/report.rs"]
 mod report;

@@ -1,6 +1,6 @@
 //! Which sources of a program become the parameters of a kernel.
 
-use super::{Extent, Kind, NodeId, Program, Source};
+use super::{Extent, Kind, NodeId, Operator, Program, Sink, Source};
 
 impl Source {
     /// Whether its elements are `Copy`, and come from no worker.
@@ -12,6 +12,26 @@ impl Source {
             }
             _ => false,
         }
+    }
+}
+
+impl Operator {
+    /// Whether it depends on the elements before each one.
+    fn remembers(&self) -> bool {
+        use Operator::*;
+        let maps =
+            matches!(self, Map(..) | MapBy(..) | MapRef(..) | Flag(_) | Inspect(_) | Cloned(_) | Gather(_));
+        let guards = matches!(self, Filter(_) | FilterMap(..) | QuietFilter(_) | FlatMapOption(_));
+        !(maps || guards || self.opens_loop() || matches!(self, LowByte | QuietMap(_) | InnerFlow(..)))
+    }
+}
+
+impl Sink {
+    /// Whether the results of two parts of a group do not give that of the whole.
+    fn needs_order(self) -> bool {
+        use Sink::*;
+        matches!(self, Fold(..) | TryFold(_) | Nth(_) | Reduce(_) | GroupFolds(..))
+            || matches!(self, Sum(scalar) if scalar.is_float())
     }
 }
 
@@ -40,15 +60,22 @@ impl Program {
         sources.iter().copied().filter(goes_with_it).map(|(id, _)| id).collect()
     }
 
-    /// Whether several such kernels can share the input. The program must be parallel, and have nothing else to share.
+    /// Whether several such kernels can share the input. The program must be parallel, have nothing else to share,
+    /// and have only groups that merge.
     pub fn merges(&self) -> bool {
         let parameters = self.parameters();
-        let is_shared = |(id, kind): (NodeId, &Kind)| match kind {
+        let prevents = |(id, kind): (NodeId, &Kind)| match kind {
             Kind::Source(..) => !parameters.contains(&id),
             Kind::Offsets(..) => true,
-            Kind::Sink(sink) => sink.has_buffer(),
+            Kind::Sink(sink) => sink.has_buffer() || matches!(sink, Sink::GroupFolds(..)),
+            Kind::InGroups(operators) | Kind::GroupConcat(operators) => {
+                operators.iter().any(Operator::remembers)
+            }
+            Kind::GroupSink(operators, sink) => {
+                operators.iter().any(Operator::remembers) || sink.needs_order()
+            }
             _ => false,
         };
-        self.options.parallel && !self.nodes.iter().map(|node| &node.kind).enumerate().any(is_shared)
+        self.options.parallel && !self.nodes.iter().map(|node| &node.kind).enumerate().any(prevents)
     }
 }
