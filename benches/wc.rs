@@ -1,4 +1,5 @@
-//! The example `wc` against GNU `wc -lwmc` in a UTF-8 locale, on a file of random text, and its peak heap use.
+//! The example `wc` against GNU `wc -lwmc` in a UTF-8 locale, on a file of random text, and its peak heap
+//! use.
 //!
 //! `cargo bench -p flowfuse-benches --bench wc [-- MEGABYTES]`
 

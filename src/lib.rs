@@ -125,9 +125,9 @@ pub use flowfuse_macros::pipeline;
 /// | `#![parallel]` | uses rayon's threads, with the Cargo feature `rayon` |
 /// | `#![operators(..)]` | imports a [`process`] or [`pipeline`] |
 ///
-/// Unlike an iterator's, `zip` needs series of equal length, `collect()` gives a `Vec` unless told otherwise, and
-/// `partition` and `unzip` give series. The manual has [every operator](manual::operators) and the
-/// [full rules](manual::language).
+/// Unlike an iterator's, `zip` needs series of equal length, `collect()` gives a `Vec` unless told
+/// otherwise, and `partition` and `unzip` give series. The manual has [every operator](manual::operators)
+/// and the [full rules](manual::language).
 ///
 /// # Panics
 /// With the message of an [`Error`], if the input has the wrong shape. [`try_flow!`] returns it instead.

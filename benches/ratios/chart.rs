@@ -32,7 +32,9 @@ pub fn draw(measurements: &[Measurement<'_>]) -> Option<String> {
     let height = bottom + 26.0;
     let mut lines = vec![
         format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="{INK}">"#
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+             viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" font-family=\"system-ui, sans-serif\" \
+             font-size=\"13\" fill=\"{INK}\">"
         ),
         format!("<title>{title}</title>"),
         format!(r#"<text x="{LEFT}" y="22" font-weight="600">{title}</text>"#),
@@ -43,7 +45,10 @@ pub fn draw(measurements: &[Measurement<'_>]) -> Option<String> {
         lines.extend([
             format!(r#"<text x="{before}" y="{baseline}" text-anchor="end">{label}</text>"#),
             format!(r#"<rect x="{LEFT}" y="{top}" width="{length:.1}" height="18" rx="2" fill="{BAR}"/>"#),
-            format!(r#"<text x="{after:.1}" y="{baseline}"><tspan font-weight="600">{ratio:.1}×</tspan> {peer}</text>"#),
+            format!(
+                "<text x=\"{after:.1}\" y=\"{baseline}\"><tspan font-weight=\"600\">{ratio:.1}×</tspan> \
+                 {peer}</text>"
+            ),
         ]);
     }
     let (even, above, below) = (LEFT + scale, TOP - 5.0, bottom + 15.0);

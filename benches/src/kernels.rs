@@ -28,7 +28,9 @@ macro_rules! cases {
                 whole!($s = xs; $($body)*)
             }
 
-            workload.inputs($make).flow(move |xs| batched_flow(xs, batch)).peer(Peer::OneSlice, |xs| whole_flow(xs))
+            workload.inputs($make)
+                .flow(move |xs| batched_flow(xs, batch))
+                .peer(Peer::OneSlice, |xs| whole_flow(xs))
         })*
 
         fn batched_cells() -> Vec<Cell> {
@@ -43,7 +45,9 @@ macro_rules! cases {
 }
 
 macro_rules! whole {
-    ($s:ident = $xs:ident; #![$option:meta] $($body:tt)*) => { flow! { #![$option] let $s = series($xs); $($body)* } };
+    ($s:ident = $xs:ident; #![$option:meta] $($body:tt)*) => {
+        flow! { #![$option] let $s = series($xs); $($body)* }
+    };
     ($s:ident = $xs:ident; $($body:tt)*) => { flow! { let $s = series($xs); $($body)* } };
 }
 

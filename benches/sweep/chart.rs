@@ -26,7 +26,8 @@ pub fn draw(cells: &[Cell]) -> String {
     let (bottom, right) = (height(0.0), LEFT + WIDTH);
     let mut lines = vec![
         format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{0}" viewBox="0 0 720 {0}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="{INK}">"#,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"720\" height=\"{0}\" viewBox=\"0 0 720 \
+             {0}\" role=\"img\" font-family=\"system-ui, sans-serif\" font-size=\"13\" fill=\"{INK}\">",
             bottom + 30.0
         ),
         format!(r#"<title>{title}</title><text x="{LEFT}" y="22" font-weight="600">{title}</text>"#),

@@ -2,7 +2,8 @@
 //!
 //! `cargo run --release --example wc [FILE..]`
 //!
-//! It agrees with `wc` in a UTF-8 locale on valid text whose spaces are ASCII. The file `-` is standard input.
+//! It agrees with `wc` in a UTF-8 locale on valid text whose spaces are ASCII. The file `-` is standard
+//! input.
 
 mod program;
 

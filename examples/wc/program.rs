@@ -12,7 +12,8 @@ pub struct Counts {
     pub bytes: usize,
 }
 
-/// A space, a tab, or any of the line ends between them. `u8::is_ascii_whitespace` leaves out the vertical tab.
+/// A space, a tab, or any of the line ends between them. `u8::is_ascii_whitespace` leaves out the
+/// vertical tab.
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }

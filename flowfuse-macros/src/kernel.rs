@@ -9,11 +9,11 @@ use crate::passes::{Op, Subgraph};
 use crate::plan::{self, Plan};
 use syn::Meta;
 
-const BY_COLLECTING: &str = "a kernel sees each batch once: `collect()` the series, and go on from `series(&..)` of \
-                             that vector, which runs in `finish`";
+const BY_COLLECTING: &str = "a kernel sees each batch once: `collect()` the series, and go on from \
+    `series(&..)` of that vector, which runs in `finish`";
 
-/// The loop with a stream for each fed source that it must take an element at a time. A parameter stays counted
-/// as the data of segments, and as the source of a loop without a join.
+/// The loop with a stream for each fed source that it must take an element at a time. A parameter stays
+/// counted as the data of segments, and as the source of a loop without a join.
 pub fn with_streams(graph: Subgraph) -> Subgraph {
     let is_pulled = |op: &Op| match (op.fed, graph.opener(op.rate)) {
         (None, _) => false,
@@ -77,7 +77,8 @@ fn refusals(plan: &Plan) -> Mistakes {
             graph.select(|op| op.fed.is_some()).into_iter().flat_map(|id| graph.path(graph[id].rate));
         let is_called = |op: &&Op| matches!(op.primitive, Primitive::FlatMap(Inner::Pipeline { .. }));
         mistakes.extend(around.map(|(_, opener)| &graph[opener]).find(is_called).map(|op| {
-            let problem = "a parameter is cut by the lengths that this inner pipeline gives, which cannot wait for a batch";
+            let problem = "a parameter is cut by the lengths that this inner pipeline gives, which \
+                cannot wait for a batch";
             Mistake::new(ErrorCode::NeedsPass, op.origin.place, problem)
                 .repair("`collect()` the lengths first, and cut by `segments(series(&..))` of that vector")
         }));

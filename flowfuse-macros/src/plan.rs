@@ -317,7 +317,8 @@ fn schedule_loop(
     let must_split =
         is_split && !passes::tables::are_over_groups(&rated.graph, pass.graph.iter().map(|(id, _)| id));
     if let Some(&join) = joins.first().filter(|_| must_split) {
-        let repair = "if its output ends, and may be computed to its end first, `collect()` it in a sequential flow, and go on from that in parallel";
+        let repair = "if its output ends, and may be computed to its end first, `collect()` it in a \
+            sequential flow, and go on from that in parallel";
         return Err(not_parallel(
             &pass.graph[join],
             "reads its inputs in an order that depends on their values",

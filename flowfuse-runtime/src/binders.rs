@@ -43,7 +43,8 @@ use core::marker::PhantomData;
 pub struct Parallel<T>(PhantomData<fn() -> T>);
 
 /// How an inner pipeline hands on its elements: whether it may give several at once, a count, and a
-/// function that yields up to that many. The answer says whether more are wanted. The optimiser resolves both calls.
+/// function that yields up to that many. The answer says whether more are wanted. The optimiser resolves
+/// both calls.
 pub type Emit<'a, U> = &'a mut dyn FnMut(bool, usize, &mut dyn FnMut(usize) -> Option<U>) -> Outcome<bool>;
 
 /// Defines binders from their signatures and the worker and state that they give.
@@ -53,7 +54,8 @@ macro_rules! binders {
         $(where [$($bounds:tt)*])? => $worker:expr, $worker_type:ty, $state:expr, $state_type:ty;
     )*) => {$(
         #[inline]
-        pub fn $name<$($generics)*>(self, $($parameter: $type),*) -> (Series<$output>, $worker_type, $state_type)
+        pub fn $name<$($generics)*>(self, $($parameter: $type),*)
+            -> (Series<$output>, $worker_type, $state_type)
         $(where $($bounds)*)?
         {
             (Series::NEW, $worker, $state)
@@ -80,35 +82,56 @@ macro_rules! worker_binders {
                     => f, F, Running(Some(init)), Running<A, true>;
                 fn map_accum[S, U, F: $call(&mut S, T) -> U $(+ $sync)?](init: S, f: F) -> U
                     => f, F, MapAccum(init), MapAccum<S>;
-                fn take_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool => p, P, TakeWhile(false), TakeWhile;
-                fn skip_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool => p, P, SkipWhile(false), SkipWhile;
+                fn take_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
+                    => p, P, TakeWhile(false), TakeWhile;
+                fn skip_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
+                    => p, P, SkipWhile(false), SkipWhile;
                 fn map_while[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U>
                     => f, F, MapWhile(false), MapWhile;
                 fn scan[S, U, F: $call(&mut S, T) -> Option<U> $(+ $sync)?](init: S, f: F) -> Option<U>
                     => f, F, Scan(init, MapWhile(false)), Scan<S>;
 
-                fn dedup_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T> => f, F, DedupBy(None), DedupBy<T>;
-                fn partition_map[A, B, F: $call(T) -> Result<A, B> $(+ $sync)?](f: F) -> Result<A, B> => f, F, (), ();
+                fn dedup_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
+                    => f, F, DedupBy(None), DedupBy<T>;
+                fn partition_map[A, B, F: $call(T) -> Result<A, B> $(+ $sync)?](f: F) -> Result<A, B>
+                    => f, F, (), ();
                 fn is_sorted_by_key[K, F: $call(T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn is_sorted_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> bool => f, F, SortedBy::NEW, SortedBy<T>;
+                fn is_sorted_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> bool
+                    => f, F, SortedBy::NEW, SortedBy<T>;
 
                 fn flat_map[I, F: $call(T) -> I $(+ $sync)?](f: F) -> I => f, F, (), ();
-                fn flat_map_iterator[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item => f, F, (), ();
+                fn flat_map_iterator[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item
+                    => f, F, (), ();
                 fn flat_map_source[S: Source, F: $call(T) -> S $(+ $sync)?](f: F) -> S::Item => f, F, (), ();
-                fn flat_map_pipeline[U, F: $call(T, usize, Emit<'_, U>) -> Outcome<bool> $(+ $sync)?](f: F) -> U
+                fn flat_map_pipeline[
+                    U, F: $call(T, usize, Emit<'_, U>) -> Outcome<bool> $(+ $sync)?
+                ](f: F) -> U
                     => f, F, (), ();
                 fn flat_map_resumable[U, F: $async_call(T, &Output<U>) -> Outcome<()> $(+ $sync)?](f: F) -> U
                     => f, F, (), ();
 
-                fn fold[A, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A => f, F, Fold(Some(init)), Fold<A>;
-                fn reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T> => f, F, Reduce(None), Reduce<T>;
+                fn fold[A, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
+                    => f, F, Fold(Some(init)), Fold<A>;
+                fn reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
+                    => f, F, Reduce(None), Reduce<T>;
                 fn reduce_from_zero[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
                     => f, F, ReduceFromZero::new(), ReduceFromZero<T>;
                 fn regrouped_reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
                     => f, F, RegroupedReduce::at(0), RegroupedReduce<T>;
-                fn fold_reduce[A, I: $call() -> A $(+ $sync)?, F: $call(A, T) -> A $(+ $sync)?, M: $call(A, A) -> A $(+ $sync)?]
-                    (init: I, fold: F, merge: M) -> A => (init, fold, merge), (I, F, M), FoldReduce::NEW, FoldReduce<A, T>;
-                fn regrouped_fold_reduce[A, I: $call() -> A $(+ $sync)?, F: $call(A, T) -> A $(+ $sync)?, M: $call(A, A) -> A $(+ $sync)?]
+                fn fold_reduce[
+                    A,
+                    I: $call() -> A $(+ $sync)?,
+                    F: $call(A, T) -> A $(+ $sync)?,
+                    M: $call(A, A) -> A $(+ $sync)?
+                ]
+                    (init: I, fold: F, merge: M) -> A
+                    => (init, fold, merge), (I, F, M), FoldReduce::NEW, FoldReduce<A, T>;
+                fn regrouped_fold_reduce[
+                    A,
+                    I: $call() -> A $(+ $sync)?,
+                    F: $call(A, T) -> A $(+ $sync)?,
+                    M: $call(A, A) -> A $(+ $sync)?
+                ]
                     (init: I, fold: F, merge: M) -> A
                     => (init, fold, merge), (I, F, M), RegroupedFoldReduce::at(0), RegroupedFoldReduce<A, T>;
                 fn for_each[F: $call(T) $(+ $sync)?](f: F) -> () => f, F, ForEach, ForEach;
@@ -191,7 +214,8 @@ impl<T> Series<T> {
         fn dedup[]() -> Option<T> where [T: PartialEq] => (), (), Dedup::NEW, Dedup<T>;
         fn array_windows[const N: usize]() -> Option<[T; N]> where [T: Clone]
             => (), (), ArrayWindows(Latest::new()), ArrayWindows<T, N>;
-        fn array_chunks[const N: usize]() -> Option<[T; N]> => (), (), ArrayChunks(Latest::new()), ArrayChunks<T, N>;
+        fn array_chunks[const N: usize]() -> Option<[T; N]>
+            => (), (), ArrayChunks(Latest::new()), ArrayChunks<T, N>;
         fn gather['a, U: Clone](name: Name, table: &'a [U]) -> U where [T: Index]
             => (), (), Gather(name, table), Gather<'a, U>;
         fn flatten[]() -> T::Item where [T: IntoIterator] => (), (), (), ();
@@ -200,8 +224,10 @@ impl<T> Series<T> {
 
         fn collect[]() -> Vec<T> => (), (), Collect::new(Vec::new()), Collect<T>;
         fn collect_into['a](vec: &'a mut Vec<T>) -> () => (), (), CollectInto::new(vec), CollectInto<'a, T>;
-        fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, CollectScan::new(), CollectScan<T>;
-        fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone] => f, F, RegroupedScan::new(), RegroupedScan<T>;
+        fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
+            => f, F, CollectScan::new(), CollectScan<T>;
+        fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
+            => f, F, RegroupedScan::new(), RegroupedScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
             => (), (), WriteTo { name, slots, before: 0, filled: 0, length: None }, WriteTo<'a, T>;
         fn units[]() -> Vec<()> => (), (), Units::default(), Units;
@@ -211,7 +237,8 @@ impl<T> Series<T> {
         fn sum[]() -> T where [T: Sum] => (), (), Total::new(), Total<T, Add>;
         fn product[]() -> T where [T: Product] => (), (), Total::new(), Total<T, Multiply>;
         fn regrouped_sum[]() -> T where [T: Sum] => (), (), RegroupedTotal::at(0), RegroupedTotal<T, Add>;
-        fn regrouped_product[]() -> T where [T: Product] => (), (), RegroupedTotal::at(0), RegroupedTotal<T, Multiply>;
+        fn regrouped_product[]() -> T where [T: Product]
+            => (), (), RegroupedTotal::at(0), RegroupedTotal<T, Multiply>;
         fn min[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, false>;
         fn max[]() -> Option<T> where [T: Ord] => (), (), Extreme::new(), Extreme<T, true>;
         fn fmin[]() -> Option<T> where [T: Float] => (), (), FloatExtreme::NEW, FloatExtreme<T, false>;
@@ -219,26 +246,39 @@ impl<T> Series<T> {
         fn minmax[]() -> Option<(T, T)> => (), (), MinMax(None), MinMax<T>;
         fn is_sorted[]() -> bool => (), (), Sorted(SortedBy::NEW), Sorted<T>;
         fn all_equal[]() -> bool => (), (), AllEqual::NEW, AllEqual<T>;
-        fn position_min[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, false>;
-        fn position_max[]() -> Option<usize> where [T: Ord] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, true>;
-        fn position_fmin[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, false>;
-        fn position_fmax[]() -> Option<usize> where [T: Float] => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, true>;
-        fn k_smallest[](k: usize) -> Vec<T> where [T: Ord] => (), (), BestOwn(Best::new(k)), BestOwn<T, false>;
+        fn position_min[]() -> Option<usize> where [T: Ord]
+            => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, false>;
+        fn position_max[]() -> Option<usize> where [T: Ord]
+            => (), (), ExtremePosition::NEW, ExtremePosition<T, ByOrd, true>;
+        fn position_fmin[]() -> Option<usize> where [T: Float]
+            => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, false>;
+        fn position_fmax[]() -> Option<usize> where [T: Float]
+            => (), (), ExtremePosition::NEW, ExtremePosition<T, ByFloat, true>;
+        fn k_smallest[](k: usize) -> Vec<T> where [T: Ord]
+            => (), (), BestOwn(Best::new(k)), BestOwn<T, false>;
         fn k_largest[](k: usize) -> Vec<T> where [T: Ord] => (), (), BestOwn(Best::new(k)), BestOwn<T, true>;
         fn checked_sum[]() -> Option<T> where [T: Integer] => (), (), CheckedSum::NEW, CheckedSum<T>;
-        fn min_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;
-        fn max_by_key[U](_elements: Series<U>) -> Option<U> => (), (), ExtremeByKey(None), ExtremeByKey<T, U, true>;
+        fn min_by_key[U](_elements: Series<U>) -> Option<U>
+            => (), (), ExtremeByKey(None), ExtremeByKey<T, U, false>;
+        fn max_by_key[U](_elements: Series<U>) -> Option<U>
+            => (), (), ExtremeByKey(None), ExtremeByKey<T, U, true>;
 
-        fn merge[](_other: Series<T>) -> T where [T: PartialOrd] => T::le, impl Fn(&T, &T) -> bool + use<T>, (), ();
+        fn merge[](_other: Series<T>) -> T where [T: PartialOrd]
+            => T::le, impl Fn(&T, &T) -> bool + use<T>, (), ();
         fn merge_by[F: FnMut(&T, &T) -> bool](_other: Series<T>, is_first: F) -> T => is_first, F, (), ();
-        fn intersection[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
-        fn union[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
-        fn difference[](_other: Series<T>) -> T where [T: Ord] => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
+        fn intersection[](_other: Series<T>) -> T where [T: Ord]
+            => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
+        fn union[](_other: Series<T>) -> T where [T: Ord]
+            => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
+        fn difference[](_other: Series<T>) -> T where [T: Ord]
+            => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
         fn chain[](_other: Series<T>) -> T => (), (), (), ();
         fn some[]() -> Option<T> => Some, impl Fn(T) -> Option<T> + Copy + use<T>, (), ();
-        fn none[U](_like: Series<U>) -> Option<U> => |_| None, impl Fn(T) -> Option<U> + Copy + use<T, U>, (), ();
+        fn none[U](_like: Series<U>) -> Option<U>
+            => |_| None, impl Fn(T) -> Option<U> + Copy + use<T, U>, (), ();
         fn zip_shortest[U](_other: Series<U>) -> (T, U) => (), (), (), ();
-        fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U) => compare, F, (), ();
+        fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U)
+            => compare, F, (), ();
     }
 
     #[inline(always)]
@@ -255,7 +295,8 @@ impl Series<bool> {
         fn all[]() -> bool => (), (), Seek(false), Seek<false>;
         fn position[]() -> Option<usize> => (), (), Position { passed: 0, found: false }, Position;
         fn rposition[]() -> Option<usize> => (), (), LastPosition::default(), LastPosition;
-        fn rposition_from_end[](length: usize) -> Option<usize> => (), (), PositionFromEnd::new(length), PositionFromEnd;
+        fn rposition_from_end[](length: usize) -> Option<usize>
+            => (), (), PositionFromEnd::new(length), PositionFromEnd;
         fn find[U](_elements: Series<U>) -> Option<U> => (), (), Find(First(None)), Find<U>;
     }
 }
@@ -299,9 +340,11 @@ impl<T> Series<T> {
         fn left[A, B]() -> A where [T: Is<Halves<A, B>>] => (), (), Left, Left;
         fn right[A, B]() -> B where [T: Is<Halves<A, B>>] => (), (), Right, Right;
         fn collect_bits[]() -> Bits where [T: Is<bool>] => (), (), CollectBits::default(), CollectBits;
-        fn try_collect[U, E]() -> Result<Vec<U>, E> where [T: Is<Result<U, E>>] => (), (), TryCollect::new(), TryCollect<U, E>;
+        fn try_collect[U, E]() -> Result<Vec<U>, E> where [T: Is<Result<U, E>>]
+            => (), (), TryCollect::new(), TryCollect<U, E>;
         fn scatter['a, I: Index, V](name: Name, slots: &'a mut [V]) -> () where [T: Is<(I, V)>]
-            => overwrite::<V>, impl Fn(&mut V, V) + use<T, I, V>, ScatterWith(name, slots), ScatterWith<'a, V>;
+            => overwrite::<V>, impl Fn(&mut V, V) + use<T, I, V>, ScatterWith(name, slots),
+                ScatterWith<'a, V>;
         fn scatter_with['a, I: Index, V, U, F: FnMut(&mut U, V)](name: Name, slots: &'a mut [U], f: F) -> ()
             where [T: Is<(I, V)>] => f, F, ScatterWith(name, slots), ScatterWith<'a, U>;
     }

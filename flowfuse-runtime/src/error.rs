@@ -69,8 +69,8 @@ impl fmt::Display for Error {
             ),
             Fault::Uneven { zip, shorter, length } => write!(
                 f,
-                "lengths differ: the {shorter} series of `{zip}` has {length} elements, but the other has more; \
-                 if a zip should end with the shorter, use `zip_shortest`"
+                "lengths differ: the {shorter} series of `{zip}` has {length} elements, but the other \
+                 has more; if a zip should end with the shorter, use `zip_shortest`"
             ),
             Fault::Overrun { segments, index, start, length, data, data_length } => {
                 let end = start as u128 + length as u128;
@@ -104,11 +104,13 @@ impl fmt::Display for Error {
             }
             Fault::Batch { left, left_length, right, right_length } => write!(
                 f,
-                "lengths differ: this batch has {left_length} elements for `{left}`, but {right_length} for `{right}`"
+                "lengths differ: this batch has {left_length} elements for `{left}`, but {right_length} \
+                 for `{right}`"
             ),
             Fault::Unplaced { position } => write!(
                 f,
-                "the later kernel numbered its elements from 0; call `starting_at({position})` on it before it is fed"
+                "the later kernel numbered its elements from 0; call `starting_at({position})` on it \
+                 before it is fed"
             ),
             Fault::CutRun { position } => write!(
                 f,
@@ -116,8 +118,8 @@ impl fmt::Display for Error {
             ),
             Fault::CutChunk { position } => write!(
                 f,
-                "a merge has cut the input within a chunk, at {position}; call `starting_at` on each later kernel \
-                 before it is fed"
+                "a merge has cut the input within a chunk, at {position}; call `starting_at` on each \
+                 later kernel before it is fed"
             ),
             Fault::Misplaced { start, position } => {
                 write!(

@@ -1,11 +1,12 @@
 //! What operators need of their elements, checked so that a wrong type gives one message.
 //!
-//! A binder whose bound is not met still gives its state, and each use of that in the loop is another error. So an
-//! expansion first passes the handle through one of these methods. Where its trait does not hold, nothing decides the
-//! type that it gives, and rustc says no more about anything that is made from that.
+//! A binder whose bound is not met still gives its state, and each use of that in the loop is another
+//! error. So an expansion first passes the handle through one of these methods. Where its trait does not
+//! hold, nothing decides the type that it gives, and rustc says no more about anything that is made from
+//! that.
 //!
-//! rustc takes the only `impl` of a trait before it looks at the bounds, so each trait has a second, which never
-//! holds. An element type that is not inferred yet passes.
+//! rustc takes the only `impl` of a trait before it looks at the bounds, so each trait has a second,
+//! which never holds. An element type that is not inferred yet passes.
 
 use crate::binders::Is;
 use crate::numbers::Index;
@@ -47,7 +48,10 @@ pub(crate) use need;
 /// Defines such traits for the elements of a handle.
 macro_rules! needs {
     ($($name:ident [$($bound:tt)*] $message:literal $(, $note:literal)*;)*) => {$(
-        need!($name<T> [T: $($bound)*] => Series<T>, Series::NEW; message = $message, label = "it is given `{T}`" $(, note = $note)*);
+        need!(
+            $name<T> [T: $($bound)*] => Series<T>, Series::NEW;
+            message = $message, label = "it is given `{T}`" $(, note = $note)*
+        );
     )*};
 }
 

@@ -137,8 +137,8 @@ pub fn least(a: usize, b: usize) -> usize {
     if a < b { a } else { b }
 }
 
-/// A sink's result, which `take` gives as a temporary that the user's code may move or mutate. An error about its type
-/// is then one about that call, and not about an argument.
+/// A sink's result, which `take` gives as a temporary that the user's code may move or mutate. An error
+/// about its type is then one about that call, and not about an argument.
 pub struct Finished<T>(pub T);
 
 impl<T> Finished<T> {

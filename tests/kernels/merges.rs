@@ -14,11 +14,24 @@ same_as_flow! { check_merges, s;
     collections {
         let kept = s.filter(|&x| x > 0);
         let text = kept.map(|x| char::from(x as u8)).collect::<String>();
-        (kept.collect(), text, kept.collect::<BTreeSet<_>>(), kept.collect::<VecDeque<_>>(), kept.collect::<Box<[_]>>())
+        (
+            kept.collect(),
+            text,
+            kept.collect::<BTreeSet<_>>(),
+            kept.collect::<VecDeque<_>>(),
+            kept.collect::<Box<[_]>>()
+        )
     }
-    scans_and_bits { (s.collect_scan(|a, b| a + b), s.map(|x| x > 0).collect_bits(), s.collect::<HashSet<_>>().len()) }
+    scans_and_bits {
+        (s.collect_scan(|a, b| a + b), s.map(|x| x > 0).collect_bits(), s.collect::<HashSet<_>>().len())
+    }
     ties_and_places {
-        (s.enumerate().min_by_key(|pair| pair.1), s.positions(|x| x > 90).collect(), s.position_max(), s.k_largest(4))
+        (
+            s.enumerate().min_by_key(|pair| pair.1),
+            s.positions(|x| x > 90).collect(),
+            s.position_max(),
+            s.k_largest(4)
+        )
     }
     searches { (s.position(|x| x == 99), s.first(), s.map(|x| (x != -100).then_some(x)).sum()) }
     orders {
@@ -39,7 +52,10 @@ same_as_flow! { check_merges, s;
     short_blocks [reassociate] { s.flat_map(|x| 0..x % 5).map(|x| x as f32 / 3.0).sum() }
     runs_of_a_parameter {
         let equal = runs(s);
-        (equal.keys().zip(s.per(equal).count()).collect(), equal.keys().replicate(equal).zip(equal.indices()).collect())
+        (
+            equal.keys().zip(s.per(equal).count()).collect(),
+            equal.keys().replicate(equal).zip(equal.indices()).collect()
+        )
     }
     runs_in_blocks [reassociate] { s.map(|x| x as f32 / 7.0).per(runs(s)).sum().sum() }
     chunks { s.chunks(7).dedup().collect().enumerate().collect() }
@@ -74,7 +90,10 @@ fn threads_need_not_know_their_positions() {
     });
     let mut whole = above(5);
     parts.into_iter().for_each(|part| whole.merge(part));
-    let expected = flow! { let kept = series(&xs).filter(|&x| x > 5); (kept.sum(), kept.collect(), kept.position_min()) };
+    let expected = flow! {
+        let kept = series(&xs).filter(|&x| x > 5);
+        (kept.sum(), kept.collect(), kept.position_min())
+    };
     assert_eq!(flowfuse::Kernel::finish(whole), expected);
 }
 

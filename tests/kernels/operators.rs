@@ -19,14 +19,22 @@ same_as_flow! { check_cuts, s;
     }
     only_counts { (s.count(), s.last()) }
     positions {
-        (s.skip(40).step_by(7).take(900).collect(), s.nth(1200), s.enumerate().skip(3).max_by_key(|pair| pair.1))
+        (
+            s.skip(40).step_by(7).take(900).collect(),
+            s.nth(1200),
+            s.enumerate().skip(3).max_by_key(|pair| pair.1)
+        )
     }
     a_lone_take { s.take(1000).sum() }
     windows { (s.array_windows::<3>().collect(), s.array_chunks::<7>().collect()) }
     dedup { s.filter(|&x| x != 0).dedup().collect() }
     scans {
         let running = s.running_sum();
-        (running.max(), s.prescan(0, |a, x| a ^ x).collect(), s.scan(0, |n, x| { *n += 1; (*n < 1400).then_some(x) }).count())
+        (
+            running.max(),
+            s.prescan(0, |a, x| a ^ x).collect(),
+            s.scan(0, |n, x| { *n += 1; (*n < 1400).then_some(x) }).count()
+        )
     }
     prefixes { (s.take_while(|&x| x < 99).count(), s.skip_while(|&x| x < 98).collect()) }
     a_search { s.position(|x| x == 99) }
@@ -43,13 +51,18 @@ same_as_flow! { check_cuts, s;
     floats_in_inner_blocks [reassociate] {
         (s.flat_map(|x| [x as f32 / 7.0, 0.1]).sum(), s.flat_map(|x| 0..x % 5).map(|x| x as f32 / 3.0).sum())
     }
-    inner_pipelines { s.flat_map(|x| series(0..x).filter(|i| i % 9 == 0).map(|i| i + x)).step_by(11).collect() }
+    inner_pipelines {
+        s.flat_map(|x| series(0..x).filter(|i| i % 9 == 0).map(|i| i + x)).step_by(11).collect()
+    }
     runs_stay_open {
         let by_sign = runs(s.map(|x| x > 0));
         let view = s.per(by_sign);
         (by_sign.keys().zip(view.sum()).collect(), view.dedup().postscan(0, |a, x| a + x).concat().collect())
     }
-    chunks_stay_open { let rows = s.chunks(100); (rows.sum().collect(), rows.filter(|&x| x > 0).collect().last()) }
+    chunks_stay_open {
+        let rows = s.chunks(100);
+        (rows.sum().collect(), rows.filter(|&x| x > 0).collect().last())
+    }
     short_chunks { s.chunks(3).max().enumerate().collect() }
     one_chunk { s.chunks(usize::MAX).collect().collect() }
     chunks_below_a_guard { s.filter(|&x| x > 0).chunks(10).first().collect() }
@@ -117,7 +130,8 @@ fn other_sources_keep_step_with_a_parameter() {
         assert_eq!(rows.finish(), flow! { series(xs).per(segments(series(&lengths))).min().collect() });
         let expected = flow! {
             let rows = segments(series(&lengths));
-            let products = zip(series(xs), series(&weights), rows.indices()).map(|(x, w, i)| x * w + i as i64);
+            let products = zip(series(xs), series(&weights), rows.indices())
+                .map(|(x, w, i)| x * w + i as i64);
             products.per(rows).sum().collect()
         };
         assert_eq!(data.finish(), expected);

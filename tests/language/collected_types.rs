@@ -12,10 +12,15 @@ type Bytes = Vec<u8>;
 
 same_as_iterator! {
     options { .map(|x| (x != 7).then_some(x)).collect::<Option<Vec<_>>>() }
-    results { .filter(|x| x % 2 == 0).map(|x| if x > 95 { Err(x) } else { Ok(x) }).collect::<Result<BTreeSet<_>, _>>() }
+    results {
+        .filter(|x| x % 2 == 0)
+        .map(|x| if x > 95 { Err(x) } else { Ok(x) })
+        .collect::<Result<BTreeSet<_>, _>>()
+    }
     results_by_another_name { .map(|x| if x > 95 { Err(x) } else { Ok(x) }).collect::<Checked>() }
     the_first_failure_at_any_depth {
-        .map(|x| (x < 90).then_some(if x < -90 { Err(x) } else { Ok(()) })).collect::<Option<Result<(), i64>>>()
+        .map(|x| (x < 90).then_some(if x < -90 { Err(x) } else { Ok(()) }))
+        .collect::<Option<Result<(), i64>>>()
     }
 }
 

@@ -11,7 +11,9 @@ use crate::support::sweep;
 
 same_as_iterator! {
     pairs_by_a_pattern { .tuple_windows().map(|(a, b)| b.abs_diff(a)).collect_vec() }
-    triples_by_a_pattern { .filter(|x| x % 3 != 0).tuple_windows().filter(|(a, b, c)| a < b && b > c).count() }
+    triples_by_a_pattern {
+        .filter(|x| x % 3 != 0).tuple_windows().filter(|(a, b, c)| a < b && b > c).count()
+    }
     windows_by_a_turbofish { .tuple_windows::<(_, _, _)>().collect_vec() }
     windows_by_a_later_pattern { .tuple_windows().enumerate().position(|(at, (a, b))| at > 70 && a < b) }
     runs_by_a_worker { .dedup_by(|a, b| a.abs_diff(*b) < 40).collect_vec() }
@@ -29,8 +31,16 @@ fn each_segment_and_group_starts_afresh() {
             let s = series(xs);
             let (c, g) = (s.chunks(40), s.group_by_index(3, |x| x.rem_euclid(3)));
             (
-                c.tuple_windows().filter(|(a, b)| a < b).count().zip(c.dedup_by(|a, b| a < b).collect()).collect(),
-                g.tuple_windows().filter(|(a, b)| a < b).count().zip(g.dedup_by(|a, b| a < b).collect()).collect(),
+                c.tuple_windows()
+                    .filter(|(a, b)| a < b)
+                    .count()
+                    .zip(c.dedup_by(|a, b| a < b).collect())
+                    .collect(),
+                g.tuple_windows()
+                    .filter(|(a, b)| a < b)
+                    .count()
+                    .zip(g.dedup_by(|a, b| a < b).collect())
+                    .collect(),
             )
         };
         let group = |key| xs.iter().copied().filter(|x| x.rem_euclid(3) == key).collect_vec();
@@ -67,7 +77,9 @@ fn a_typed_let_collects_both_series() {
 fn owned_elements_are_not_cloned() {
     let ledger = Ledger::default();
     let counts = flow! {
-        let (even, odd) = series(ledger.make_many(70)).enumerate().partition_map(|(at, x)| if at % 2 == 0 { Ok(x) } else { Err(x) });
+        let (even, odd) = series(ledger.make_many(70))
+            .enumerate()
+            .partition_map(|(at, x)| if at % 2 == 0 { Ok(x) } else { Err(x) });
         (even.dedup_by(|_, _| true).collect().len(), odd.zip_eq(series(ledger.make_many(35))).count())
     };
     assert_eq!((counts, ledger.clones()), ((1, 35), 0));

@@ -19,7 +19,13 @@ fn series_follows_pointers_to_a_slice() {
     let (locked, cell) = (Mutex::new(vec![4, 5]), RefCell::new(Rc::new(Box::new([6]))));
     let (guard, pointer) = (locked.lock().unwrap(), &shared);
     let sums = flow! {
-        [series(&shared).sum(), series(pointer).sum(), series(&cow).sum(), series(&guard).sum(), series(&cell.borrow()).sum()]
+        [
+            series(&shared).sum(),
+            series(pointer).sum(),
+            series(&cow).sum(),
+            series(&guard).sum(),
+            series(&cell.borrow()).sum(),
+        ]
     };
     assert_eq!(sums, [3, 3, 3, 9, 6]);
 }
@@ -71,7 +77,13 @@ fn a_total_of_references_is_a_number() {
     sweep(|xs| {
         let got = fused! {
             let s = refs(xs);
-            (s.sum(), s.filter(|&&x| x > 0).sum(), s.take(3).product(), if s.count() > 9 { s.sum() } else { 0 })
+            (
+                s.sum(), s.filter(|&&x| x > 0).sum(), s.take(3).product(), if s.count() > 9 {
+                    s.sum()
+                } else {
+                    0
+                }
+            )
         };
         let (total, positive) = (xs.iter().sum(), xs.iter().filter(|&&x| x > 0).sum());
         assert_eq!(got, (total, positive, xs.iter().take(3).product(), if xs.len() > 9 { total } else { 0 }));

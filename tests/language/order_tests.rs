@@ -26,7 +26,9 @@ fn one_element_out_of_place_is_found() {
             let together = fused! {
                 let s = refs(xs);
                 let kept = s.filter(|&x| x % 3 != 0);
-                let sorted = (kept.is_sorted(), s.is_sorted_by(|a, b| **b - **a < 2), s.is_sorted_by_key(|x| x / 8));
+                let sorted = (
+                    kept.is_sorted(), s.is_sorted_by(|a, b| **b - **a < 2), s.is_sorted_by_key(|x| x / 8)
+                );
                 (sorted, kept.map(|x| x.signum()).all_equal(), s.count())
             };
             let by = all.clone().is_sorted_by(|a, b| **b - **a < 2);
@@ -101,7 +103,10 @@ fn rposition_finds_the_last_match() {
         assert_eq!(fused! { series(xs).rposition(|x| x > 0) }, last);
         assert_eq!(fused! { refs(xs).copied().zip(series(xs.to_vec())).rposition(|(x, y)| x + y > 0) }, last);
         assert_eq!(fused! { stream(xs).rposition(|&x| x > 0) }, last);
-        let got = fused! { let s = series(xs); (s.rposition(|x| x > 0), s.filter(|x| x % 2 == 0).rposition(|x| x > 0)) };
+        let got = fused! {
+            let s = series(xs);
+            (s.rposition(|x| x > 0), s.filter(|x| x % 2 == 0).rposition(|x| x > 0))
+        };
         assert_eq!(got, (last, xs.iter().filter(|&x| x % 2 == 0).positions(|&x| x > 0).last()));
     });
 }
@@ -133,7 +138,8 @@ fn each_segment_and_group_has_its_own_answer() {
             let (c, g) = (s.chunks(3), s.group_by_index(50, |x| x.rem_euclid(50)));
             (
                 zip(c.is_sorted(), c.all_equal(), c.minmax(), c.rposition(|x| x > 0)).collect(),
-                zip(g.is_sorted_by(|a, b| a <= b), g.all_equal(), g.minmax(), g.rposition(|x| x > 0)).collect(),
+                zip(g.is_sorted_by(|a, b| a <= b), g.all_equal(), g.minmax(), g.rposition(|x| x > 0))
+                    .collect(),
             )
         };
         let group = |key| xs.iter().copied().filter(|x| x.rem_euclid(50) == key).collect_vec();

@@ -22,7 +22,10 @@ fn those_of_std() {
     let (n, init) = (2, 1);
     rewrites! { s = NUMBERS;
         { s.collect() } => s.clone().fuse().collect_vec();
-        { let (front, rest) = (s.take(n), s.skip(n)); (front.sum(), rest.sum()) } => (s.by_ref().take(n).sum(), s.sum());
+        {
+            let (front, rest) = (s.take(n), s.skip(n));
+            (front.sum(), rest.sum())
+        } => (s.by_ref().take(n).sum(), s.sum());
         { s.first() } => s.next();
         { s.last() } => s.next_back();
         { s.rev().nth(n) } => s.nth_back(n);
@@ -57,13 +60,16 @@ fn those_of_itertools() {
         { s.array_chunks().map(|[a, b]| (a, b)).collect() } => s.tuples::<(_, _)>().collect_vec();
         { { let mut all = s.collect(); all.sort(); all } } => s.sorted().collect_vec();
         { s.unique().count() == s.count() } => s.all_unique();
-        { { let equal = runs(s); s.per(equal).count().zip(equal.keys()).collect() } } => s.dedup_with_count().collect_vec();
+        {
+            { let equal = runs(s); s.per(equal).count().zip(equal.keys()).collect() }
+        } => s.dedup_with_count().collect_vec();
         { s.position_min().zip(s.position_max()) } => s.position_minmax().into_option();
         { s.reduce(|a, b| a + b) } => s.sum1();
         { s.reduce(|a, b| a * b) } => s.product1();
         { s.map(Into::into).collect::<Vec<i64>>() } => s.map_into::<i64>().collect_vec();
         { s.skip(n).collect() } => s.dropping(n).collect_vec();
-        { s.flat_map(|x| [separator.clone(), x]).skip(1).collect() } => s.intersperse(separator).collect_vec();
+        { s.flat_map(|x| [separator.clone(), x]).skip(1).collect() } => s.intersperse(separator)
+            .collect_vec();
         { s.flat_map(|x| others.clone().into_iter().map(move |y| (x.clone(), y))).collect() }
             => s.cartesian_product(others.clone()).collect_vec();
     }
@@ -75,9 +81,16 @@ fn those_of_itertools() {
     }
     let f = |x: &mut i32| *x += 1;
     rewrites! { s = NUMBERS; { s.map(|mut x| { f(&mut x); x }).collect() } => s.update(f).collect_vec(); }
-    rewrites! { s = [Some(1), None, Some(2)]; { s.map_while(|x| x).collect() } => s.while_some().collect_vec(); }
+    rewrites! {
+        s = [Some(1), None, Some(2)]; { s.map_while(|x| x).collect() } => s.while_some().collect_vec();
+    }
     rewrites! { s = [(1, 'a'), (2, 'b'), (1, 'c')];
-        { { let groups = s.group_by(|pair| pair.0); groups.keys().zip(groups.map(|pair| pair.1).collect()).collect::<HashMap<_, _>>() } }
+        {
+            {
+                let groups = s.group_by(|pair| pair.0);
+                groups.keys().zip(groups.map(|pair| pair.1).collect()).collect::<HashMap<_, _>>()
+            }
+        }
             => s.into_group_map();
     }
 }
@@ -86,13 +99,23 @@ fn those_of_itertools() {
 fn those_by_a_key_or_a_comparison() {
     let f = |x: &i32| x % 3 == 0;
     rewrites! { s = NUMBERS;
-        { s.per(runs(s.map_ref(f))).collect().collect() } => s.chunk_by(f).into_iter().map(|(_, run)| run.collect_vec()).collect_vec();
+        { s.per(runs(s.map_ref(f))).collect().collect() } => s.chunk_by(f)
+            .into_iter()
+            .map(|(_, run)| run.collect_vec())
+            .collect_vec();
         { { let mut all = s.collect(); all.sort_by_key(f); all } } => s.sorted_by_key(f).collect_vec();
-        { { let groups = s.group_by(f); groups.keys().zip(groups.collect()).collect::<HashMap<_, _>>() } } => s.into_group_map_by(f);
-        { let groups = s.group_by(f); groups.keys().zip(groups.sum()).collect::<HashMap<_, _>>() } => s.into_grouping_map_by(f).sum();
+        {
+            { let groups = s.group_by(f); groups.keys().zip(groups.collect()).collect::<HashMap<_, _>>() }
+        } => s.into_group_map_by(f);
+        {
+            let groups = s.group_by(f);
+            groups.keys().zip(groups.sum()).collect::<HashMap<_, _>>()
+        } => s.into_grouping_map_by(f).sum();
         { s.enumerate().find(|(_, x)| f(x)) } => s.find_position(f);
         { s.min_by_key(f).zip(s.max_by_key(f)) } => s.minmax_by_key(f).into_option();
-        { s.scan(true, |open, x| open.then(|| { *open = f(&x); x })).collect() } => s.take_while_inclusive(f).collect_vec();
+        {
+            s.scan(true, |open, x| open.then(|| { *open = f(&x); x })).collect()
+        } => s.take_while_inclusive(f).collect_vec();
     }
     let f = |a: &i32, b: &i32| (a % 3).cmp(&(b % 3));
     rewrites! { s = NUMBERS;
@@ -111,10 +134,15 @@ fn those_of_results() {
     rewrites! { s = results;
         { s.map(|x| x.map(f)).collect() } => s.map_ok(f).collect_vec();
         { s.filter_map(|x| x.map(f).transpose()).collect() } => s.filter_map_ok(f).collect_vec();
-        { let (ok, failed) = s.partition_map(|x| x); (ok.collect(), failed.collect()) } => s.partition_result::<Vec<_>, Vec<_>, _, _>();
+        {
+            let (ok, failed) = s.partition_map(|x| x);
+            (ok.collect(), failed.collect())
+        } => s.partition_result::<Vec<_>, Vec<_>, _, _>();
     }
     let f = |x: &i32| *x > 1;
-    rewrites! { s = results; { s.filter(|x| x.as_ref().map_or(true, f)).collect() } => s.filter_ok(f).collect_vec(); }
+    rewrites! {
+        s = results; { s.filter(|x| x.as_ref().map_or(true, f)).collect() } => s.filter_ok(f).collect_vec();
+    }
     let f = |acc: i32, x: i32| acc + x;
     rewrites! { s = results; { s.try_fold(init, |acc, x| x.map(|x| f(acc, x))) } => s.fold_ok(init, f); }
 }

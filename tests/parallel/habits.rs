@@ -16,7 +16,12 @@ fn one_element_out_of_place_is_found() {
                 #![parallel]
                 #![grain = 4096]
                 let s = series(xs);
-                (s.is_sorted(), s.is_sorted_by(|a, b| a < b), s.map(|x| x < 0).all_equal(), s.rposition(|x| x < 0))
+                (
+                    s.is_sorted(),
+                    s.is_sorted_by(|a, b| a < b),
+                    s.map(|x| x < 0).all_equal(),
+                    s.rposition(|x| x < 0)
+                )
             };
             let (is_sorted, last) = (xs.is_sorted(), xs.iter().rposition(|&x| x < 0));
             assert_eq!(got, (is_sorted, is_sorted, last.is_none(), last));
@@ -36,7 +41,14 @@ fn answers_are_those_of_iterators() {
             let (passed, failed) = s.partition_map(check);
             let set: Result<BTreeSet<_>, _> = s.map(check).collect();
             let sums = s.group_by_index(1, |_| 0).sum().collect();
-            (s.minmax(), s.sum(), sums, set, s.map(check).collect::<Checked>(), (passed.collect_vec(), failed.collect()))
+            (
+                s.minmax(),
+                s.sum(),
+                sums,
+                set,
+                s.map(check).collect::<Checked>(),
+                (passed.collect_vec(), failed.collect())
+            )
         };
         let (checked, total) = (xs.iter().map(check), xs.iter().sum());
         let (set, all) = (checked.clone().collect(), checked.clone().collect());

@@ -160,7 +160,8 @@ fn apply(operator: Operator, draft: &mut Draft, chain: &Chain) -> Option<Chain> 
                 Element::Number(number),
             );
             let flow = format!(
-                "combine({selector}, {all}.pack({selector}).map(|x| {kept}), {all}.pack(!{selector}).map(|x| {other}))"
+                "combine({selector}, {all}.pack({selector}).map(|x| {kept}), \
+                 {all}.pack(!{selector}).map(|x| {other}))"
             );
             Chain { flow, ..peer }.forwards()
         }

@@ -82,7 +82,8 @@ impl Binder<'_> {
         bound
     }
 
-    /// For an editor, makes the names of the series that these handles type into variables, in a block of their own.
+    /// For an editor, makes the names of the series that these handles type into variables, in a block of
+    /// their own.
     fn mentions(&self, handles: &[NodeId]) -> Option<TokenStream> {
         let statement = |Mention { name, series, binds }: &Mention| {
             let own = Some(self.graph[*series].typed_by).filter(|own| handles.contains(own)).map(handle)?;
@@ -135,7 +136,11 @@ impl Binder<'_> {
                 );
                 let need = operators::needs::of(&binder.to_string());
                 let checked = needs::before(need, receiver.clone(), turbofish.as_ref(), at(span));
-                let call = |arguments: &[TokenStream]| quote_spanned!(at(span)=> #checked #parallel .#binder #turbofish (#(#arguments),*));
+                let call = |arguments: &[TokenStream]| {
+                    quote_spanned! {at(span)=>
+                        #checked #parallel .#binder #turbofish (#(#arguments),*)
+                    }
+                };
                 let value = match self.lent {
                     Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
                     None => call(&arguments),
@@ -164,13 +169,17 @@ impl Binder<'_> {
                 let call = if self.exit == Exit::Return {
                     quote_spanned!(at(span)=> flat_map_iterator(#[inline(always)] |#pattern| #body))
                 } else if self.exit == Exit::Suspend {
-                    quote_spanned!(at(span)=> flat_map_resumable(async #capture |#pattern, #port| { #body; __flowfuse::Ok(()) }))
+                    quote_spanned! {at(span)=>
+                        flat_map_resumable(async #capture |#pattern, #port| { #body; __flowfuse::Ok(()) })
+                    }
                 } else {
-                    quote_spanned!(at(span)=> flat_map_pipeline(#[inline(always)] #capture |#pattern, #chunk, #emit| {
-                        let mut #abandoned = false;
-                        #body;
-                        __flowfuse::Ok(!#abandoned)
-                    }))
+                    quote_spanned!(at(span)=> flat_map_pipeline(
+                        #[inline(always)] #capture |#pattern, #chunk, #emit| {
+                            let mut #abandoned = false;
+                            #body;
+                            __flowfuse::Ok(!#abandoned)
+                        }
+                    ))
                 };
                 Bound::new(triple(), quote!(#receiver #shared .#call))
             }

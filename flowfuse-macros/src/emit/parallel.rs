@@ -63,7 +63,11 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
     let workers = graph.select(|op| op.primitive.has_worker()).into_iter().map(worker);
     let (run, merge) = (run_task(plan), merge_task(plan));
     let work = quote! {
-        |(#origin, #end, #(mut #readers,)* #(mut #parts,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*), #known| {
+        |(
+            #origin,
+            #end,
+            #(mut #readers,)* #(mut #parts,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*
+        ), #known| {
             #(let mut #workers = &#workers;)*
             #(#outputs.catch_up();)*
             #run
@@ -120,7 +124,9 @@ fn run_task(plan: &ParallelPlan) -> TokenStream {
     }
     let rest = names::local("rest");
     quote! {
-        let #rest = __flowfuse::catch(|| { #(let mut #writers = &mut #writers;)* #hints #run __flowfuse::Ok((#(#others,)*)) });
+        let #rest = __flowfuse::catch(
+            || { #(let mut #writers = &mut #writers;)* #hints #run __flowfuse::Ok((#(#others,)*)) }
+        );
         __flowfuse::Ok((#end, #rest, #(#writers,)*))
     }
 }
@@ -180,8 +186,12 @@ fn cut(nest: &Nest, tasks: &Tasks, count: &Ident) -> TokenStream {
     let keys = tasks.keys.map(reader).into_iter();
     let outermost = nest.sources(nest.root.rate).into_iter().map(reader);
     let segments = tasks.segments.iter().map(|(lengths, data)| {
-        let (lengths, data, covered) = (reader(*lengths), data.iter().copied().map(reader), names::local("covered"));
-        quote!(let #covered = __flowfuse::total_length(&#lengths); #(let #data = #data.split_front(#covered);)*)
+        let (lengths, data, covered) =
+            (reader(*lengths), data.iter().copied().map(reader), names::local("covered"));
+        quote! {
+            let #covered = __flowfuse::total_length(&#lengths);
+            #(let #data = #data.split_front(#covered);)*
+        }
     });
     let per_run = tasks.keys.filter(|_| !tasks.per_run.is_empty()).map(|keys| {
         let (keys, sources, runs) =

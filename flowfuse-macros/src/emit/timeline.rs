@@ -297,7 +297,9 @@ impl Timeline<'_> {
                 let all = quote!((#(#names,)*));
                 // The statement is not put in a block, which would end the temporaries that it extends.
                 quote! {
-                    macro_rules! #name { () => { #code #condition { #(let _ = &mut #touched;)* #assign!(#all); } }; }
+                    macro_rules! #name {
+                        () => { #code #condition { #(let _ = &mut #touched;)* #assign!(#all); } };
+                    }
                     #(#condition let #mutability #names;)*
                     macro_rules! #assign { ($values:expr) => { #all = $values }; }
                 }

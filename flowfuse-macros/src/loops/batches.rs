@@ -33,13 +33,14 @@ pub enum Pace<'a> {
     Chunked(Box<NestPlan<'a>>),
 }
 
-/// What a merge does. A later kernel is what a task is to a parallel loop, except that it leaves its last block and
-/// run open.
+/// What a merge does. A later kernel is what a task is to a parallel loop, except that it leaves its last
+/// block and run open.
 pub struct Merge {
     /// These take in the later keys first, and say what numbers their groups have.
     pub tables: Vec<NodeId>,
     pub sinks: Vec<NodeId>,
-    /// The counters, which start at the kernel's position, and the regrouped sinks, which must know that it is not 0.
+    /// The counters, which start at the kernel's position, and the regrouped sinks, which must know that
+    /// it is not 0.
     pub counters: Vec<NodeId>,
     pub regrouped: Vec<NodeId>,
     /// The lengths of the `chunks` that are its outermost loop.

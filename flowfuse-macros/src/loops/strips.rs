@@ -49,8 +49,8 @@ pub struct Strips<'a> {
     pub is_wide: bool,
 }
 
-/// The tables that take a strip's keys as a column. The elements wait in columns meanwhile, which for wide ones
-/// costs more than it gains, unless the table is large or a guard is hard to predict.
+/// The tables that take a strip's keys as a column. The elements wait in columns meanwhile, which for
+/// wide ones costs more than it gains, unless the table is large or a guard is hard to predict.
 pub struct Lookups {
     pub tables: Vec<NodeId>,
     /// The handle of each column that is written.

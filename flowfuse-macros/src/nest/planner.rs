@@ -99,7 +99,8 @@ impl Planner<'_> {
             is_top: true,
         };
         let stage = stages.part(&part, each.demand.clone())?;
-        // An inner loop is seldom long enough to repay a search by strips, and only a range can be read in vain.
+        // An inner loop is seldom long enough to repay a search by strips, and only a range can be read
+        // in vain.
         let runs_ahead = nest
             .is_none_or(|nest| matches!(graph[nest].primitive, Primitive::FlatMap(Inner::Source)))
             && (each.opener.is_none() || self.options.speculate);
@@ -111,7 +112,8 @@ impl Planner<'_> {
     }
 }
 
-/// Whether the optimiser can be expected to leave nothing of a loop, so that a dispatch would be all its cost.
+/// Whether the optimiser can be expected to leave nothing of a loop, so that a dispatch would be all its
+/// cost.
 fn only_counts(graph: &Subgraph) -> bool {
     let is_tested = |op: &Op| graph.path(op.rate).any(|(_, opener)| !graph[opener].unrolls());
     !graph.any(|op| match op.primitive {

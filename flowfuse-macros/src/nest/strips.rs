@@ -114,7 +114,8 @@ pub struct Stage {
     pub branches: Vec<Branch>,
     /// The handles of the elements that it copies, although the scalar nest does not clone them.
     pub copies: Vec<NodeId>,
-    /// The checked sums, the sums of casts and the counts below a mask, each with the handle of the elements whose width its lanes have.
+    /// The checked sums, the sums of casts and the counts below a mask, each with the handle of the
+    /// elements whose width its lanes have.
     pub narrowed: BTreeMap<NodeId, NodeId>,
     /// The inlets that are compressed straight into a vector, each with the `collect` that owns it.
     pub direct: BTreeMap<NodeId, NodeId>,
@@ -137,7 +138,8 @@ pub enum Pace {
 pub struct Branch {
     /// The outlets that fill its columns, each with its inlet.
     pub columns: Vec<(NodeId, NodeId)>,
-    /// The inlet that is a `running_sum` or a table. Its column is filled with that one's input, and then mapped.
+    /// The inlet that is a `running_sum` or a table. Its column is filled with that one's input, and then
+    /// mapped.
     pub mapped: Option<NodeId>,
     /// Whether that can fail. The branch first takes the elements before the one that did.
     pub may_fail: bool,
@@ -345,8 +347,8 @@ impl Stage {
         counted
     }
 
-    /// The counts, totals and extremes of groups, if nothing else in the stage goes by groups. It then has a second
-    /// loop for when the groups are few, which fills columns for the sinks to sweep.
+    /// The counts, totals and extremes of groups, if nothing else in the stage goes by groups. It then
+    /// has a second loop for when the groups are few, which fills columns for the sinks to sweep.
     pub fn swept(&self) -> Vec<NodeId> {
         let graph = &self.nest.graph;
         let is_tally =
@@ -358,8 +360,8 @@ impl Stage {
         if applies && !self.imports.is_empty() { tallies } else { Vec::new() }
     }
 
-    /// While this holds, some branch that can finish has not. The stage has a second loop for afterwards, which fills
-    /// no column for those: with the test inside it, one loop would lose its vectors.
+    /// While this holds, some branch that can finish has not. The stage has a second loop for afterwards,
+    /// which fills no column for those: with the test inside it, one loop would lose its vectors.
     pub fn branches_wanted(&self) -> Option<Demand> {
         let finishing = self.branches.iter().filter(|branch| branch.is_optional());
         let wanted = Vec::from_iter(finishing.map(|branch| branch.stage.wanted.clone()));
@@ -378,7 +380,8 @@ impl Stage {
         self.is_unbounded_without(&[])
     }
 
-    /// The regrouped totals, if those alone bound its strips. Integers among them need no column and no blocks.
+    /// The regrouped totals, if those alone bound its strips. Integers among them need no column and no
+    /// blocks.
     pub fn bounding_totals(&self) -> Vec<NodeId> {
         let totals = self.nest.graph.select(|op| op.step_is(|step| step.kind == Kind::LanedTotal));
         let has_blocks = |op: &Op| op.step_is(|step| step.block().is_some() && step.kind != Kind::LanedTotal);

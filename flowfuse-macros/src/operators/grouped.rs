@@ -1,7 +1,7 @@
 //! The steps of keyed views.
 //!
-//! A table gives each element the number of its group. Any step with a state then takes that number as one more
-//! input, and keeps a state for each group.
+//! A table gives each element the number of its group. Any step with a state then takes that number as
+//! one more input, and keeps a state for each group.
 
 use super::Access::{self, Borrow, Ignore, Move};
 use super::{End, Kind, Step, Threads, Worker};
@@ -108,7 +108,8 @@ impl Step {
         self.keeping().is_some() && self.finishes()
     }
 
-    /// The same step in a keyed view. Unless it `tells` when a group has finished, it ignores the rest of that.
+    /// The same step in a keyed view. Unless it `tells` when a group has finished, it ignores the rest of
+    /// that.
     pub fn per_group(&self, keeping: Keeping, tells: bool) -> &'static Step {
         let inputs: &[Access] = match self.inputs {
             [Borrow] => &[Borrow, Move],

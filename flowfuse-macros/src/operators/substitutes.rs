@@ -119,6 +119,7 @@ pub fn advice(name: &Ident) -> Option<String> {
 pub fn last_resort(name: &Ident) -> String {
     let collected = COLLECTED.replace("NAME", &name.to_string());
     format!(
-        "import an operator of your own with `#![operators({name})]`; for a method of iterators, write `{collected}`"
+        "import an operator of your own with `#![operators({name})]`; for a method of iterators, write \
+         `{collected}`"
     )
 }

@@ -208,7 +208,8 @@ const FOLD: Threads = Threads::One(
      `fold_reduce(|| neutral, |acc, x| .., |a, b| ..)`",
 );
 const TRY_FOLD: Threads = Threads::One(
-    "if a failure does not depend on the accumulator, `map` to `Result`s, `try_collect()` them, and fold the vector",
+    "if a failure does not depend on the accumulator, `map` to `Result`s, `try_collect()` them, and \
+     fold the vector",
 );
 const POSTSCAN: Threads = Threads::One(
     "if the worker is associative and the initial value is neutral, `collect_scan(|a, b| ..)` gives the same \
@@ -227,7 +228,8 @@ const UNIQUE: Threads = Threads::One(
     "if its input may be computed to the end, `group_by` the key, and take `first().flatten()` of the groups",
 );
 const TAKE: Threads = Threads::One(
-    "if no guard or `flat_map` is above it, and nothing else uses the source, read only `&xs[..n.min(xs.len())]`",
+    "if no guard or `flat_map` is above it, and nothing else uses the source, read only \
+     `&xs[..n.min(xs.len())]`",
 );
 const SKIP: Threads = Threads::One(
     "if no guard or `flat_map` is above it, use `enumerate().filter(|(i, _)| *i >= n).map(|(_, x)| x)`",
@@ -248,16 +250,16 @@ const fn counting(binder: &'static str, position: Position, threads: Threads) ->
 
 const fn in_order(binder: &'static str, kind: Kind) -> Step {
     let threads = Threads::One(
-        "if it reads a slice directly and its worker has no effects, find the `position` of the first element that \
-         fails, and cut the slice there, or at its end if none does",
+        "if it reads a slice directly and its worker has no effects, find the `position` of the first \
+         element that fails, and cut the slice there, or at its end if none does",
     );
     Step { threads, ..Step::working(binder, kind) }
 }
 
 const fn arrays(binder: &'static str, position: Position) -> Step {
     let threads = Threads::One(
-        "if it reads a slice directly, use `generate(n, |i| ..)` with the number of whole arrays, and index the slice \
-         in the worker",
+        "if it reads a slice directly, use `generate(n, |i| ..)` with the number of whole arrays, and \
+         index the slice in the worker",
     );
     Step { threads, ..Step::new(binder, Kind::Position(position)) }
 }

@@ -92,56 +92,66 @@ impl Inference<'_> {
                 } else if is_exit(found) && is_exit(wanted) {
                     "zip their sources, and write one `each!` over the pairs"
                 } else if is_guard(found) || is_guard(wanted) {
-                    "zip first and filter the pairs, or `pack` both sides by one `mk_sel(flags)`; to pair unrelated series, use `zip_shortest`"
+                    "zip first and filter the pairs, or `pack` both sides by one `mk_sel(flags)`; to \
+                     pair unrelated series, use `zip_shortest`"
                 } else if is_descriptor(found) || is_descriptor(wanted) {
-                    "bring one value a segment to the data's rate with `replicate(segs)`, or reduce the data with `per(segs)` and a sink"
+                    "bring one value a segment to the data's rate with `replicate(segs)`, or reduce the \
+                     data with `per(segs)` and a sink"
                 } else {
                     "to pair unrelated series until the shorter ends, use `zip_shortest`"
                 };
                 (
                     format!(
-                        "cannot zip {other} with {name}: the first has one element for each {wants}, the second one for each {has}"
+                        "cannot zip {other} with {name}: the first has one element for each {wants}, \
+                         the second one for each {has}"
                     ),
                     repair,
                 )
             }
             Wanted::Flags(select) => (
                 format!(
-                    "cannot pack {name} by {}: its flags have one element for each {wants}, but {name} has one for each {has}",
+                    "cannot pack {name} by {}: its flags have one element for each {wants}, but {name} \
+                     has one for each {has}",
                     self.describe(select)
                 ),
                 "compute the flags from a series of the same rate as the one that is packed",
             ),
             Wanted::Side(select) => (
                 format!(
-                    "`combine` needs a series with one element for each {wants}, but {name} has one for each {has}"
+                    "`combine` needs a series with one element for each {wants}, but {name} has one for \
+                     each {has}"
                 ),
                 match self.opened[select.0].contains(&found) {
                     true => {
-                        "swap the two series: `combine(sel, a, b)` takes `a` packed by `sel`, and `b` packed by `!sel`"
+                        "swap the two series: `combine(sel, a, b)` takes `a` packed by `sel`, and `b` \
+                         packed by `!sel`"
                     }
                     false => {
-                        "in `combine(sel, a, b)`, pack `a` by `sel` and `b` by `!sel`, and filter neither further"
+                        "in `combine(sel, a, b)`, pack `a` by `sel` and `b` by `!sel`, and filter \
+                         neither further"
                     }
                 },
             ),
             Wanted::Data(descriptor) => (
                 format!(
-                    "cannot view {name} by {}: that needs one element for each {wants}, but {name} has one for each {has}",
+                    "cannot view {name} by {}: that needs one element for each {wants}, but {name} has \
+                     one for each {has}",
                     self.describe(descriptor)
                 ),
                 "call `per` on the data before filtering it, as in `values.per(segs).filter(..)`",
             ),
             Wanted::Segment(descriptor) => (
                 format!(
-                    "cannot replicate {name} by {}: that needs one element a segment, that is, for each {wants}, but {name} has one for each {has}",
+                    "cannot replicate {name} by {}: that needs one element a segment, that is, for each \
+                     {wants}, but {name} has one for each {has}",
                     self.describe(descriptor)
                 ),
                 "replicate a series that has one element a segment, such as `values.per(segs).sum()`",
             ),
             Wanted::Label(other, label) => (
                 format!(
-                    "{} and {name} are both labelled `{label}`, but the first has one element for each {wants}, the second one for each {has}",
+                    "{} and {name} are both labelled `{label}`, but the first has one element for each \
+                     {wants}, the second one for each {has}",
                     self.describe(other)
                 ),
                 "give them different labels, or `pack` both by one selector",

@@ -37,7 +37,8 @@ pub enum Rewrite {
     Lagged(Lag),
     /// The graphs run one after another, if this source can be shared.
     Apart(NodeId),
-    /// These `flatten`s are guards, if they read Arrow arrays. If not, the second graph is the one as written.
+    /// These `flatten`s are guards, if they read Arrow arrays. If not, the second graph is the one as
+    /// written.
     Guarded(Vec<Flattening>),
     /// The `flat_map`s are unrolled, if the elements of these handles are arrays.
     Unrolled(Vec<NodeId>),

@@ -370,7 +370,8 @@ pub fn end_variables_early(statements: &mut Vec<Stmt>, series: &[Variable]) {
         let has_word = |token: &TokenTree| {
             matches!(
                 token,
-                TokenTree::Ident(word) if operators::function(word).is_some() || word == "each" || word == "cfg"
+                TokenTree::Ident(word)
+                    if operators::function(word).is_some() || word == "each" || word == "cfg"
             )
         };
         !matches!(statement, Stmt::Item(_) | Stmt::Expr(_, None))

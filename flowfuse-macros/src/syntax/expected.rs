@@ -1,7 +1,7 @@
 //! The type that a `let` or a function gives to a `collect()`.
 //!
-//! Each such call gets the type as a marked turbofish, before it is known whether it ends a series. The mark is
-//! taken off again from those that turn out to be ordinary Rust.
+//! Each such call gets the type as a marked turbofish, before it is known whether it ends a series. The
+//! mark is taken off again from those that turn out to be ordinary Rust.
 
 use super::definition::type_name;
 use super::{bare_mut, tokens_of};

@@ -49,7 +49,8 @@ impl Probe {
     }
 }
 
-/// For an argument of `series` that is a variable or a field of one, the same as a source: a `&mut` is reborrowed.
+/// For an argument of `series` that is a variable or a field of one, the same as a source: a `&mut` is
+/// reborrowed.
 pub fn as_source(argument: &TokenStream) -> Option<TokenStream> {
     let place: syn::Expr = syn::parse2(argument.clone()).ok()?;
     let mut root = bare(&place);

@@ -5,23 +5,26 @@ use super::{expand_with, verdict};
 use crate::operators::substitutes::{SUBSTITUTES, rewrite};
 use crate::operators::table::METHODS;
 
-const ITERATOR: &str = "all any by_ref chain cloned cmp collect copied count cycle enumerate eq filter filter_map find \
-    find_map flat_map flatten fold for_each fuse ge gt inspect is_sorted is_sorted_by is_sorted_by_key last le lt map \
-    map_while max max_by max_by_key min min_by min_by_key ne next nth partial_cmp partition peekable position product \
-    reduce rev rposition scan size_hint skip skip_while step_by sum take take_while try_fold try_for_each unzip zip";
+const ITERATOR: &str = "all any by_ref chain cloned cmp collect copied count cycle enumerate eq filter \
+    filter_map find find_map flat_map flatten fold for_each fuse ge gt inspect is_sorted is_sorted_by \
+    is_sorted_by_key last le lt map map_while max max_by max_by_key min min_by min_by_key ne next nth \
+    partial_cmp partition peekable position product reduce rev rposition scan size_hint skip skip_while \
+    step_by sum take take_while try_fold try_for_each unzip zip";
 
 /// Those of `DoubleEndedIterator` and `ExactSizeIterator`.
 const KINDRED: &str = "len next_back nth_back rfind rfold try_rfold";
 
 const ITERTOOLS: &str = "all_equal all_unique at_most_one batching cartesian_product chunk_by chunks \
-    circular_tuple_windows coalesce collect_tuple collect_vec combinations concat contains counts counts_by dedup \
-    dedup_by dedup_with_count duplicates exactly_one filter_map_ok filter_ok find_position flatten_ok fold_ok fold_while \
-    format interleave intersperse into_group_map into_group_map_by into_grouping_map into_grouping_map_by join \
-    k_largest k_largest_by_key k_smallest k_smallest_by k_smallest_by_key kmerge map_into map_ok max_set merge merge_by \
-    merge_join_by min_set minmax minmax_by minmax_by_key multiunzip partition_map partition_result permutations \
-    position_max position_max_by position_max_by_key position_min position_min_by position_min_by_key position_minmax \
-    positions powerset product1 sorted sorted_by sorted_by_key sorted_unstable sum1 take_while_inclusive tee \
-    try_collect tuple_combinations tuple_windows tuples unique unique_by while_some with_position zip_eq zip_longest";
+    circular_tuple_windows coalesce collect_tuple collect_vec combinations concat contains counts \
+    counts_by dedup dedup_by dedup_with_count duplicates exactly_one filter_map_ok filter_ok \
+    find_position flatten_ok fold_ok fold_while format interleave intersperse into_group_map \
+    into_group_map_by into_grouping_map into_grouping_map_by join k_largest k_largest_by_key k_smallest \
+    k_smallest_by k_smallest_by_key kmerge map_into map_ok max_set merge merge_by merge_join_by min_set \
+    minmax minmax_by minmax_by_key multiunzip partition_map partition_result permutations position_max \
+    position_max_by position_max_by_key position_min position_min_by position_min_by_key \
+    position_minmax positions powerset product1 sorted sorted_by sorted_by_key sorted_unstable sum1 \
+    take_while_inclusive tee try_collect tuple_combinations tuple_windows tuples unique unique_by \
+    while_some with_position zip_eq zip_longest";
 
 fn expansion(body: &str) -> proc_macro2::TokenStream {
     expand_with("flow", &tokens(&format!("let (s, t) = (series(xs), series(ys)); {body}")), |_| None)

@@ -349,7 +349,8 @@ impl Attempt {
                 let runs = |task: &Task| {
                     matches!(
                         *task,
-                        Task::Loop(index) if self.passes[index].graphs().any(|graph| graph.get(node).is_some())
+                        Task::Loop(index)
+                            if self.passes[index].graphs().any(|graph| graph.get(node).is_some())
                     )
                 };
                 above.contains(&node) || needed().iter().any(runs)

@@ -22,7 +22,8 @@ macro_rules! worker_binders {
         impl<T> $handle<T> {
             binders! {
                 fn group_key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn group_index[I, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I => f, F, count, usize;
+                fn group_index[I, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I
+                    => f, F, count, usize;
                 fn unique_by[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> bool
                     => f, F, UniqueBy(Table::new()), UniqueBy<K>;
                 fn dedup_by_at_once[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
@@ -43,7 +44,8 @@ impl<T> Series<T> {
         fn inner_index_table[](name: Name, count: usize) -> Group
             => (), (), ByInnerIndex(ByIndex::new(name, count)), ByInnerIndex;
         fn unique[]() -> bool => (), (), Unique(Table::new()), Unique<T>;
-        fn dedup_at_once[]() -> Option<T> where [T: PartialEq + Clone] => (), (), DedupAtOnce(None), DedupAtOnce<T>;
+        fn dedup_at_once[]() -> Option<T> where [T: PartialEq + Clone]
+            => (), (), DedupAtOnce(None), DedupAtOnce<T>;
     }
 }
 
@@ -84,7 +86,8 @@ impl<T> Series<(Shelved<T>, usize)> {
 
 impl<G: Copy, I: IntoIterator> Series<(G, I)> {
     binders! {
-        fn tagged[]() -> Tagged<G, I> => tagged::<G, I>, impl Fn((G, I)) -> Tagged<G, I> + Copy + use<G, I>, (), ();
+        fn tagged[]() -> Tagged<G, I>
+            => tagged::<G, I>, impl Fn((G, I)) -> Tagged<G, I> + Copy + use<G, I>, (), ();
     }
 }
 

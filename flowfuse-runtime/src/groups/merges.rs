@@ -1,7 +1,8 @@
-//! Keyed sinks in the merge of two kernels. The table takes in the later one's keys first, as in a parallel loop.
+//! Keyed sinks in the merge of two kernels. The table takes in the later one's keys first, as in a
+//! parallel loop.
 //!
-//! Unlike a task, a kernel cannot note its elements for a later join, so only states that merge can be handed over.
-//! The probe is that of [`kernel::parts`](crate::kernel::parts), for the state of one group.
+//! Unlike a task, a kernel cannot note its elements for a later join, so only states that merge can be
+//! handed over. The probe is that of [`kernel::parts`](crate::kernel::parts), for the state of one group.
 
 use super::parts::{Renumbering, Replayed};
 use super::states::PerGroup;

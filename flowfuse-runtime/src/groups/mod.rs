@@ -53,14 +53,16 @@ fn too_many_groups() -> ! {
 /// Up to this many groups, a table and its states are likely to be in the nearer caches.
 const NEAR_GROUPS: usize = 1 << 13;
 
-/// Whether a loop with small tables had better take single elements, after a strip that wrote `bytes` of columns for
-/// each. That is so for wide elements, if a branch would predict which of the `count` are `kept`.
+/// Whether a loop with small tables had better take single elements, after a strip that wrote `bytes` of
+/// columns for each. That is so for wide elements, if a branch would predict which of the `count` are
+/// `kept`.
 #[inline(always)]
 pub fn looks_up_singly(bytes: usize, kept: usize, count: usize) -> bool {
     bytes > 32 && kept > count - count / 16
 }
 
-/// Makes room in `vec` for `length` elements. It grows by half, so that memory stays close to what the groups take.
+/// Makes room in `vec` for `length` elements. It grows by half, so that memory stays close to what the
+/// groups take.
 #[inline]
 fn make_room<T>(vec: &mut Vec<T>, length: usize) {
     if length > vec.capacity() {

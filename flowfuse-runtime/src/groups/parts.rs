@@ -1,8 +1,8 @@
 //! Keyed sinks in the tasks of a parallel loop.
 //!
-//! Each task numbers its groups for itself. The join has the loop's table take in the task's, and then merges the
-//! states by that [`Renumbering`]. Where a merge would regroup, as for a `fold` or a sum of floats, the task only
-//! notes what the sink is given, and the join pushes that in order.
+//! Each task numbers its groups for itself. The join has the loop's table take in the task's, and then
+//! merges the states by that [`Renumbering`]. Where a merge would regroup, as for a `fold` or a sum of
+//! floats, the task only notes what the sink is given, and the join pushes that in order.
 
 use super::Group;
 use super::states::PerGroup;

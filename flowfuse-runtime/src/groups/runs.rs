@@ -5,7 +5,8 @@ use crate::state::fresh;
 use crate::traits::{State, Step};
 use alloc::vec::Vec;
 
-/// The table of `runs` and `chunks` in a keyed view. Each run is a group, whose key names the outer group too.
+/// The table of `runs` and `chunks` in a keyed view. Each run is a group, whose key names the outer group
+/// too.
 pub struct RunTable<K> {
     keys: Vec<(Group, K)>,
     /// The last run of each outer group.
@@ -42,7 +43,8 @@ impl<K: PartialEq> Step<(), (Group, K)> for RunTable<K> {
     }
 }
 
-/// `dedup` in a keyed view. To hold an element back would take it out of the series' order, so it keeps a clone.
+/// `dedup` in a keyed view. To hold an element back would take it out of the series' order, so it keeps a
+/// clone.
 pub struct DedupAtOnce<T>(pub(super) Option<T>);
 fresh!([T] DedupAtOnce<T>, |_| DedupAtOnce(None));
 

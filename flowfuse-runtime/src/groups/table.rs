@@ -1,8 +1,9 @@
 //! The table of `group_by`: the keys in the order in which they first came, and an index of them.
 //!
-//! The index is [direct](super::direct) while the keys' codes lie close together, and [hashed](super::buckets)
-//! otherwise. It is built anew from the keys whenever it is outgrown, so a change of method changes no number.
-//! Nothing relies on `Hash` or `Eq` for safety: if they lie, equal keys may get groups of their own.
+//! The index is [direct](super::direct) while the keys' codes lie close together, and
+//! [hashed](super::buckets) otherwise. It is built anew from the keys whenever it is outgrown, so a
+//! change of method changes no number. Nothing relies on `Hash` or `Eq` for safety: if they lie, equal
+//! keys may get groups of their own.
 
 use super::buckets::{Buckets, Probe};
 use super::code::{Spread, code};
@@ -201,7 +202,8 @@ impl<K: Hash + Eq> Table<K> {
         self.guess(&key).unwrap_or_else(|hash| self.search_or_insert(key, hash))
     }
 
-    /// Writes the group of each key, or `NONE` where that takes a closer look. It says whether it wrote no `NONE`.
+    /// Writes the group of each key, or `NONE` where that takes a closer look. It says whether it wrote
+    /// no `NONE`.
     #[inline(never)]
     fn find_all(&self, cpu: Supported, keys: &[K], groups: &mut [Group]) -> bool {
         let is_hashed = matches!(self.index, Index::Hashed(_));

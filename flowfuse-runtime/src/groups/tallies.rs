@@ -1,7 +1,7 @@
 //! A [`Tally`] for each group.
 //!
-//! With many groups, each element is added to its own cell. With a handful, that would wait for the last addition
-//! to the same cell, so a strip is put in columns and swept once for each group.
+//! With many groups, each element is added to its own cell. With a handful, that would wait for the last
+//! addition to the same cell, so a strip is put in columns and swept once for each group.
 
 use super::few::vector_size;
 use super::states::PerGroup;

@@ -14,10 +14,12 @@ use alloc::boxed::Box;
 use core::future::Future;
 use core::mem::take;
 
-/// Every strip's length divides this. A strip must not cross the end of a block, so a batch is cut at a multiple of it.
+/// Every strip's length divides this. A strip must not cross the end of a block, so a batch is cut at a
+/// multiple of it.
 const LONGEST_STRIP: usize = 512;
 
-/// A kernel. It has the methods of [`Kernel`] and [`MergeKernel`] as its own too, so that they need no import.
+/// A kernel. It has the methods of [`Kernel`] and [`MergeKernel`] as its own too, so that they need no
+/// import.
 #[must_use = "a kernel does nothing until it is fed"]
 pub struct Batched<In: Batch, P, R, F> {
     coroutine: Coroutine<In, P, F>,

@@ -21,7 +21,8 @@ impl<Operator> Serial<Operator> {
 #[diagnostic::on_unimplemented(
     message = "[not-parallel] this kernel cannot merge, because of `{Self}`",
     label = "its input cannot be shared out",
-    note = "a kernel can merge if every operator could run under `#![parallel]`, and its loop reads only its parameters",
+    note = "a kernel can merge if every operator could run under `#![parallel]`, and its loop reads \
+        only its parameters",
     note = "replace that operator as the page on parallel flows says, or feed all the input to one kernel"
 )]
 pub trait Mergeable {}
@@ -32,10 +33,11 @@ impl Mergeable for () {}
 impl<S> Mergeable for Part<S> {}
 impl<First: Mergeable, Rest: Mergeable> Mergeable for (First, Rest) {}
 
-/// Whether anything merges a kernel. Only then are its parts in its type, and so kept from borrowing its own variables.
+/// Whether anything merges a kernel. Only then are its parts in its type, and so kept from borrowing its
+/// own variables.
 ///
-/// The expansion gives an integer literal for it. A use of [`Mergeable`] makes that a `u8`, and otherwise it falls
-/// back to `i32`.
+/// The expansion gives an integer literal for it. A use of [`Mergeable`] makes that a `u8`, and otherwise
+/// it falls back to `i32`.
 pub trait Need: Sized {
     type Parts<P>;
 

@@ -1,8 +1,9 @@
 //! A kernel's body as a coroutine, and the port through which it is lent one batch after another.
 //!
 //! A batch lives only for one [`Coroutine::resume`]. The body can reach it only through a borrow of its
-//! [`Port`], and may be suspended only once [`Port::next`] has ended all such borrows and taken the batch away.
-//! A body that is suspended in any other way, that panics or that ends, is dropped before `resume` returns.
+//! [`Port`], and may be suspended only once [`Port::next`] has ended all such borrows and taken the batch
+//! away. A body that is suspended in any other way, that panics or that ends, is dropped before `resume`
+//! returns.
 
 use super::batch::Batch;
 use super::margins::{Cuts, SameRun};
@@ -54,8 +55,9 @@ pub struct Port<'p, In: Batch, P> {
     input: PhantomData<fn(In) -> In>,
 }
 
-// SAFETY: the one port of an exchange cannot leave its body, so it is used only while that is being resumed or
-// dropped, and the coroutine's side touches nothing then. It gives out references to elements, and moves a `P`.
+// SAFETY: the one port of an exchange cannot leave its body, so it is used only while that is being
+// resumed or dropped, and the coroutine's side touches nothing then. It gives out references to elements,
+// and moves a `P`.
 unsafe impl<In: Batch + Sync, P: Send> Send for Port<'_, In, P> {}
 
 /// Tells the code around a coroutine within the body whether that was suspended for want of a batch.
@@ -120,8 +122,9 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
     pub fn batch(&self, position: usize) -> In::Slices<'_> {
         let batch = self.exchange().batch.get().cast::<In::Slices<'_>>();
         assert!(!batch.is_null(), "a kernel read a batch that it had given back; this is a bug in flowfuse");
-        // SAFETY: the `resume` that is under way has set the pointer, to slices that outlive it. They are shared
-        // references, so their lifetime can be shortened, and the module's rule ends this borrow in time.
+        // SAFETY: the `resume` that is under way has set the pointer, to slices that outlive it. They are
+        // shared references, so their lifetime can be shortened, and the module's rule ends this borrow
+        // in time.
         In::split(unsafe { *batch }, position.wrapping_sub(self.position())).1
     }
 
@@ -130,7 +133,8 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
         In::row(self.batch(position), 0)
     }
 
-    /// Waits for the batch with the element at `position`, and says whether it came before another signal did.
+    /// Waits for the batch with the element at `position`, and says whether it came before another signal
+    /// did.
     pub async fn reach(&mut self, position: usize) -> bool {
         while self.signal == Signal::Feed && self.left(position) == 0 {
             self.next(false).await;

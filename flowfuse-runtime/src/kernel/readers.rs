@@ -1,7 +1,7 @@
 //! How a kernel's loop reads its parameters.
 //!
-//! Between batches a parameter is a stream that holds nothing. A loop that takes a batch at once makes a counted
-//! source of it. One that takes an element at a time supplies the stream before each pull.
+//! Between batches a parameter is a stream that holds nothing. A loop that takes a batch at once makes a
+//! counted source of it. One that takes an element at a time supplies the stream before each pull.
 
 use crate::error::{Name, Outcome};
 use crate::segments::Segments;
@@ -59,7 +59,8 @@ impl<T: Clone> Stream<Supplied<T>> {
     }
 }
 
-/// The lengths of the `chunks` of a parameter. The last is as long as the others, and the input ends within it.
+/// The lengths of the `chunks` of a parameter. The last is as long as the others, and the input ends
+/// within it.
 pub struct FedChunks {
     size: usize,
     goes_on: bool,
@@ -86,7 +87,8 @@ impl Stream<FedChunks> {
         self.iterator.size
     }
 
-    /// Moves past the whole chunks among the next `count` elements. It gives their lengths, and the sum of those.
+    /// Moves past the whole chunks among the next `count` elements. It gives their lengths, and the sum
+    /// of those.
     #[inline(always)]
     pub fn whole(&mut self, count: usize) -> (Indexed<ChunkLengths>, usize) {
         let lengths = bind(self.name, ChunkLengths::whole(count / self.size(), self.size())).1;

@@ -61,14 +61,18 @@ need! {
     Collects<T, C> [C: FromIterator<T>] => ByVector<T, C>, ByVector(Series::NEW.collect_as());
     message = "elements of type `{T}` cannot be collected into `{C}`",
     label = "it is given `{T}`",
-    note = "the type must implement `FromIterator<{T}>`; a set needs `Hash + Eq` or `Ord` elements, and references may need `copied()`"
+    note = "the type must implement `FromIterator<{T}>`; a set needs `Hash + Eq` or `Ord` elements, and \
+        references may need `copied()`"
 }
 
 need! {
-    Extends<T, C> [C: Default + Extend<T>] => (Series<C>, (), Filled<T, C, Extending>), (Series::NEW, (), Filled::new());
+    Extends<T, C> [C: Default + Extend<T>] => (
+        Series<C>, (), Filled<T, C, Extending>
+    ), (Series::NEW, (), Filled::new());
     message = "elements of type `{T}` cannot be collected into `{C}`",
     label = "it is given `{T}`",
-    note = "the type must implement `FromIterator<{T}>`, or `Default` and `Extend<{T}>`; a set needs `Hash + Eq` or `Ord` elements, and a map needs pairs"
+    note = "the type must implement `FromIterator<{T}>`, or `Default` and `Extend<{T}>`; a set needs \
+        `Hash + Eq` or `Ord` elements, and a map needs pairs"
 }
 
 impl<T, C> ByBuffering<T, C> {

@@ -61,7 +61,8 @@ impl<'a> Open<'a, usize> for Count {
     }
 }
 
-/// Counts a strip in lanes that are no wider than they must be, so that a vector holds as many as it does elements.
+/// Counts a strip in lanes that are no wider than they must be, so that a vector holds as many as it does
+/// elements.
 pub struct NarrowCount<'a> {
     sink: &'a mut Count,
     width: usize,

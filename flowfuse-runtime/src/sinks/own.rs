@@ -116,7 +116,8 @@ impl<S: Sink<T>, T, M> Own<S, T, M> {
 #[cold]
 fn unannounced(sink: &str) -> ! {
     panic!(
-        "the sink `{sink}` is done early; add `const FINISHES_EARLY: bool = true;` to its `impl flowfuse::Sink`"
+        "the sink `{sink}` is done early; add `const FINISHES_EARLY: bool = true;` to its `impl \
+         flowfuse::Sink`"
     )
 }
 
@@ -257,7 +258,11 @@ impl<S, T, M> InBlocks<S, T, M> {
         }
     }
 }
-fresh!([S, T, M] InBlocks<S, T, M>, |old| InBlocks::new((old.repeat)(&old.start), old.repeat, old.merge), + Fork);
+fresh!(
+    [S, T, M] InBlocks<S, T, M>,
+    |old| InBlocks::new((old.repeat)(&old.start), old.repeat, old.merge),
+    + Fork
+);
 
 impl<S: Sink<T>, T, M> InBlocks<S, T, M> {
     fn add(&mut self, block: Own<S, T, M>) {

@@ -32,15 +32,17 @@ pub use origin::{Origin, Places, Plain};
 /// Something of known length that `series(..)` can read.
 ///
 /// Slices and their iterators, arrays, vectors and ranges are sources, and so are
-/// [`generate`](crate::generate) and [`repeat_n`](crate::repeat_n). A function that takes `impl Source<Item = T>` fuses with
-/// whichever it is given, and no array is built for the call.
+/// [`generate`](crate::generate) and [`repeat_n`](crate::repeat_n). A function that takes `impl
+/// Source<Item = T>` fuses with whichever it is given, and no array is built for the call.
 ///
 /// The trait is safe to implement: a source that misreports its length can cause a panic or a
 /// wrong answer, and nothing worse.
 #[diagnostic::on_unimplemented(
     message = "`series` cannot read a `{Self}`",
-    note = "`series` takes a slice of `Copy` elements, an iterator of a slice, an owned `Vec`, a range with two ends or any `flowfuse::Source`",
-    note = "use `refs(..)` to borrow the elements of a slice, `series(text.bytes())` for text, and `stream(..)` for any iterator or collection"
+    note = "`series` takes a slice of `Copy` elements, an iterator of a slice, an owned `Vec`, a range \
+        with two ends or any `flowfuse::Source`",
+    note = "use `refs(..)` to borrow the elements of a slice, `series(text.bytes())` for text, and \
+        `stream(..)` for any iterator or collection"
 )]
 pub trait Source {
     /// The elements.

@@ -10,7 +10,8 @@ use core::marker::PhantomData;
 /// A tuple of `N` elements of type `T`.
 #[diagnostic::on_unimplemented(
     message = "a window of `{T}`s cannot be a `{Self}`",
-    note = "`tuple_windows` gives tuples of one to six elements; `array_windows::<N>()` gives arrays of any size"
+    note = "`tuple_windows` gives tuples of one to six elements; `array_windows::<N>()` gives arrays of \
+        any size"
 )]
 pub trait Tuple<T, const N: usize>: From<[T; N]> {}
 

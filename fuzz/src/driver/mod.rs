@@ -149,7 +149,8 @@ impl Report {
     }
 }
 
-/// Whether a campaign of kernels takes this seed. Few programs can merge, so it takes all of those, and a share of the rest.
+/// Whether a campaign of kernels takes this seed. Few programs can merge, so it takes all of those, and a
+/// share of the rest.
 fn is_kernel(seed: u64) -> bool {
     let program = Recipe::new(seed).program();
     !program.parameters().is_empty() && (program.merges() || mix(seed, 0).is_multiple_of(6))
@@ -198,7 +199,8 @@ impl fmt::Display for Report {
         }
         write!(
             formatter,
-            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel, {} by merging; {} rightly refused; {} failed",
+            "{} programs: {} debug, {} debug-scalar, {} optimised; {} of them parallel, {} by merging; \
+             {} rightly refused; {} failed",
             self.programs(),
             self.debug,
             self.debug_scalar,

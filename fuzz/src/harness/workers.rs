@@ -101,7 +101,8 @@ impl Workers {
         self.value(id, key) as usize % bound
     }
 
-    /// The bits of a group's key. Keys are few or many, and close, scattered, or apart in their high bits alone.
+    /// The bits of a group's key. Keys are few or many, and close, scattered, or apart in their high bits
+    /// alone.
     pub fn group(&self, id: usize, key: u64) -> u64 {
         let group = self.value(id, key) % self.temper(id, &[1, 2, 4, 7, 9, 40, 300, 1 << 30]);
         match self.temper(!id, &[0, 0, 1, 2, 2, 3]) {

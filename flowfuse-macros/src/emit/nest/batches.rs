@@ -83,7 +83,10 @@ impl<'a> Writer<'a> {
                         let #start = #port.position();
                         let #taken = #port.left(#start);
                         #(let #taken = __flowfuse::least(#taken, #readers.remaining());)*
-                        (#(#lasting,)*) = { let (#(mut #lasting,)*) = (#(#lasting,)*); #pieces #run (#(#lasting,)*) };
+                        (#(#lasting,)*) = {
+                            let (#(mut #lasting,)*) = (#(#lasting,)*);
+                            #pieces #run (#(#lasting,)*)
+                        };
                         #checks
                     }
                     #others
@@ -92,7 +95,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `pull`, which gives the length of the next chunk. Before that, the chunks that the batch has whole are run.
+    /// `pull`, which gives the length of the next chunk. Before that, the chunks that the batch has whole
+    /// are run.
     pub(super) fn after_whole_chunks(&self, pull: TokenStream) -> TokenStream {
         let Some(Batches { pace: Pace::Chunked(plan), sources, lasting, .. }) = &self.plan.batches else {
             return pull;
@@ -126,7 +130,8 @@ impl<'a> Writer<'a> {
         quote!((#port.left(#reader.place()) > 0 || #port.reach(#reader.place()).await))
     }
 
-    /// `read`, which pulls from the stream `source`. If that is fed, it is first supplied with its next element.
+    /// `read`, which pulls from the stream `source`. If that is fed, it is first supplied with its next
+    /// element.
     pub(super) fn supplied(&self, source: NodeId, read: TokenStream) -> TokenStream {
         let Some(fed) = self.nest.graph[source].fed else { return read };
         let (port, reader, next, goes_on) =

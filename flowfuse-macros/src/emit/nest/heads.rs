@@ -89,8 +89,8 @@ impl<'a> Writer<'a> {
         quote!(#position = #position.wrapping_add(1); #body #ends)
     }
 
-    /// A loop over the count of `rate`, from wherever the index is. Its demand is tested right after the body, where the optimiser
-    /// makes that the branch that changed it.
+    /// A loop over the count of `rate`, from wherever the index is. Its demand is tested right after the
+    /// body, where the optimiser makes that the branch that changed it.
     pub(super) fn continued_loop(&self, rate: RateId, demand: &Demand, body: &TokenStream) -> TokenStream {
         let (count, index, wanted) = (count(rate), index(rate), self.demand(demand));
         if demand.is_always() {
@@ -247,9 +247,16 @@ impl<'a> Writer<'a> {
             .then(|| quote!(if #cpu.compares_singly(#searched.width()) { break; }));
         let predicts = tally.iter().filter(|_| strips.alternates);
         let looks_up_singly = self.plan.lookups.as_ref().filter(|_| each.opener.is_none()).map(|lookups| {
-            let (tables, written) = (lookups.tables.iter().copied().map(state), lookups.written.iter().copied().map(names::handle));
+            let (tables, written) = (
+                lookups.tables.iter().copied().map(state),
+                lookups.written.iter().copied().map(names::handle),
+            );
             let kept = tally.first().unwrap_or(&count);
-            quote!(if __flowfuse::looks_up_singly(0 #(+ #written.width())*, #kept, #count) #(&& #tables.is_near())* { break; })
+            quote! {
+                if __flowfuse::looks_up_singly(
+                    0 #(+ #written.width())*, #kept, #count
+                ) #(&& #tables.is_near())* { break; }
+            }
         });
         let most = spread(strips, most);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));

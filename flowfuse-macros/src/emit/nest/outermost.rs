@@ -64,7 +64,10 @@ impl Writer<'_> {
         let (reader, passed, left) =
             (reader(self.plan.pacer), names::local("passed"), usize::from(*reads_last));
         let counts = counts.iter().copied().map(state);
-        quote!(let #passed = #reader.jump(#reader.remaining().saturating_sub(#left)); #(#counts.add(#passed);)*)
+        quote! {
+            let #passed = #reader.jump(#reader.remaining().saturating_sub(#left));
+            #(#counts.add(#passed);)*
+        }
     }
 
     fn widest(&self) -> Dispatch {
@@ -99,7 +102,11 @@ impl Writer<'_> {
                 let (name, segments) = (names::local("rows"), head.remaining());
                 let measure = rows.as_ref().map(|Rows { data, least, are_even, folds, .. }| {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
-                    quote!(let #name = __flowfuse::Rows::of(#segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*);)
+                    quote! {
+                        let #name = __flowfuse::Rows::of(
+                            #segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*
+                        );
+                    }
                 });
                 let how = match rows {
                     Some(_) => Dispatch::UnlessShort { is_short: quote!(#name.are_short), is_strided: false },
@@ -145,7 +152,15 @@ impl Writer<'_> {
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
                 let stretch = Head::counted(quote!(__flowfuse::least(#remaining, #SCALAR_STRETCH)), windows);
                 let single = outside.scalar_loop(root, &stretch, stays_scalar);
-                quote!(loop { if #pays { (#(#variables,)*) = #run; } #single if #remaining == 0 || !#wanted { break; } })
+                quote! {
+                    loop {
+                        if #pays {
+                            (#(#variables,)*) = #run;
+                        }
+                        #single
+                        if #remaining == 0 || !#wanted { break; }
+                    }
+                }
             }
             Driver::Strips(strips) => {
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
@@ -177,7 +192,10 @@ impl Writer<'_> {
                     let single = single(&outside, quote!(#most), None);
                     // Only the first batches of a kernel hold the lead.
                     let before = self.is_run_for_each_batch().then(|| names::local("position")).into_iter();
-                    return quote!(let mut #most = #lead #(.saturating_sub(#before))*; loop { #single #wide #most = #stretch; });
+                    return quote! {
+                        let mut #most = #lead #(.saturating_sub(#before))*;
+                        loop { #single #wide #most = #stretch; }
+                    };
                 }
                 let predicting = Writer { is_predictable: true, ..outside.clone() };
                 let single = single(&predicting, quote!(#stretch), stays_scalar.clone());

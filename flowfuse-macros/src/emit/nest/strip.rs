@@ -34,10 +34,15 @@ fn rounds(stage: &Stage, body: &TokenStream) -> TokenStream {
     let sources = nest.sources(nest.root.rate).into_iter().map(|source| handle(nest.graph[source].typed_by));
     let intakes = Vec::from_iter(stage.narrowed.keys().copied().map(intake));
     quote! {
-        while let __flowfuse::Some(#round) = __flowfuse::Round::at(#index, #count, true #(&& #sources.width() == 1)*) {
+        while let __flowfuse::Some(#round) = __flowfuse::Round::at(
+            #index, #count, true #(&& #sources.width() == 1)*
+        ) {
             let mut #offset = 0usize;
             #(#intakes.begin_round();)*
-            while #offset < __flowfuse::Round::LENGTH { let #index = #round.index(#offset); #body #offset += 1; }
+            while #offset < __flowfuse::Round::LENGTH {
+                let #index = #round.index(#offset);
+                #body #offset += 1;
+            }
             #(#intakes.end_round();)*
             #index += __flowfuse::Round::LENGTH;
         }
@@ -134,7 +139,10 @@ impl<'a> Writer<'a> {
                 }
                 let (map, cpu) = (state(inlet), names::local("cpu"));
                 if branch.may_fail {
-                    return quote!(let (mut #to, #failure) = #map.of_column(#cpu, #from); let #index = #to.remaining(););
+                    return quote! {
+                        let (mut #to, #failure) = #map.of_column(#cpu, #from);
+                        let #index = #to.remaining();
+                    };
                 }
                 quote!(let mut #to = #map.of_column(#cpu, #from);)
             })
@@ -180,7 +188,10 @@ impl<'a> Writer<'a> {
         let sweep = Writer { sweeps: true, ..self.clone() }.stage_loop(stage);
         quote! {
             if #(#states.sweeps(#cpu, #count))&&* {
-                #(let mut #rooms = [const { __flowfuse::Storage::uninit() }; 2]; let mut #intakes = #states.open_sweep(&mut #rooms);)*
+                #(
+                    let mut #rooms = [const { __flowfuse::Storage::uninit() }; 2];
+                    let mut #intakes = #states.open_sweep(&mut #rooms);
+                )*
                 #sweep
                 #(#intakes.close();)*
             } else { #run }
@@ -328,8 +339,16 @@ impl<'a> Writer<'a> {
                     None => leaf(0),
                 };
                 let (units, index) = (storage(inlet, 0), index(stage.nest.root.rate));
-                let units = (!stage.exports.contains_key(&inlet)).then(|| quote!(let mut #units = __flowfuse::Storage::uninit(); let #column = __flowfuse::Mirror::units(&mut #units, #index);));
-                quote!(#units let mut #room = __flowfuse::Storage::uninit(); let mut #column = #state.sieve(&mut #worker, #sieving, #input);)
+                let units = (!stage.exports.contains_key(&inlet)).then(|| {
+                    quote! {
+                        let mut #units = __flowfuse::Storage::uninit();
+                        let #column = __flowfuse::Mirror::units(&mut #units, #index);
+                    }
+                });
+                quote! {
+                    #units let mut #room = __flowfuse::Storage::uninit();
+                    let mut #column = #state.sieve(&mut #worker, #sieving, #input);
+                }
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
@@ -357,7 +376,10 @@ impl<'a> Writer<'a> {
             };
             let (count, inner) = (count(inner.nest.root.rate), self.part(inner));
             let tally = self.tally.iter().filter(|_| compress.moves);
-            quote!(#(#tally += #survivors;)* if #survivors > 0 { let #count = __flowfuse::dense(#survivors, #strip); #inner })
+            quote! {
+                #(#tally += #survivors;)*
+                if #survivors > 0 { let #count = __flowfuse::dense(#survivors, #strip); #inner }
+            }
         });
         quote!(#pack #(#stages)*)
     }
@@ -394,5 +416,9 @@ fn choice(stage: &Stage, sink: NodeId) -> TokenStream {
         quote!(#counter.0 - #index + #place)
     };
     let elements = stage.exports[&sink][1..].iter().map(|shape| compose(shape, &mut 1, &mut leaf, &counter));
-    quote!(if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) { #own.push(&mut (), (#key #(, #elements)*)); })
+    quote! {
+        if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) {
+            #own.push(&mut (), (#key #(, #elements)*));
+        }
+    }
 }

@@ -127,7 +127,8 @@ impl Builder<'_, '_> {
         };
         let call = &node.origin.call;
         Some(format!(
-            "`{call}` of a view gives a series with one element a {part}; end that with a sink such as `collect()`"
+            "`{call}` of a view gives a series with one element a {part}; end that with a sink such as \
+             `collect()`"
         ))
     }
 

@@ -13,7 +13,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::{Expr, GenericArgument, Local, Pat, Stmt, Type, parse_quote, parse_quote_spanned};
 
-/// The collections of std that take every element. A type of any other name may stand for an `Option` or a `Result`.
+/// The collections of std that take every element. A type of any other name may stand for an `Option` or
+/// a `Result`.
 const TAKE_ALL: &[&str] = &[
     "Arc",
     "BTreeMap",
@@ -81,7 +82,8 @@ impl Builder<'_, '_> {
         self.sink(step, &[input], origin, Some(GenericArgument::Type(named.clone())), [])
     }
 
-    /// For `let (a, b): (Vec<_>, Vec<_>) = s.unzip();`, a `let` that names the two series and one that collects them.
+    /// For `let (a, b): (Vec<_>, Vec<_>) = s.unzip();`, a `let` that names the two series and one that
+    /// collects them.
     pub(super) fn collected_halves(&self, local: &Local) -> Option<[Stmt; 2]> {
         let (Pat::Type(typed), Some(init)) = (&local.pat, &local.init) else { return None };
         let (Type::Tuple(types), Expr::MethodCall(call)) = (&*typed.ty, bare(&init.expr)) else {

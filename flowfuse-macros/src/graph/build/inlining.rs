@@ -55,7 +55,9 @@ impl Builder<'_, '_> {
         self.shared.inlined.insert(import.definition);
         let is_written_out = |(parameter, argument): (&Parameter, &Argument)| {
             matches!((parameter.name(), argument), (Some(name), Argument::Ordinary(code))
-                if code.is_closure && !is_concrete(&parameter.annotation, definition) && is_one_worker(name, &pipeline.body))
+                if code.is_closure
+                    && !is_concrete(&parameter.annotation, definition)
+                    && is_one_worker(name, &pipeline.body))
         };
         let written_out: Vec<bool> = definition.parameters.iter().zip(&given).map(is_written_out).collect();
         let passings = given.iter().zip(&written_out).map(|(argument, is_written_out)| match argument {
@@ -180,7 +182,9 @@ impl Builder<'_, '_> {
                 pipeline.enclosure.imports(&function, &|_| true),
                 all.iter().map(|_| quote!(__flowfuse::Series::NEW)),
             );
-            let tokens = quote!(let (#(#all,)*) = { let (#(#all,)*) = (#(#new,)*); #imports #function #call; (#(#all,)*) };);
+            let tokens = quote! {
+                let (#(#all,)*) = { let (#(#all,)*) = (#(#new,)*); #imports #function #call; (#(#all,)*) };
+            };
             let names = all.iter().flat_map(|handle| names_in(&parse_quote!(#handle))).collect();
             self.push_statement(StatementRole::Let(names), Code { tokens, ..Code::default() }, place);
         }

@@ -120,7 +120,8 @@ impl Builder<'_, '_> {
                     return Err(self.bad_call(
                         origin.place,
                         problem,
-                        "values.per(segs)` first; to join collections or strings, `flatten().collect()` or `collect::<String>()",
+                        "values.per(segs)` first; to join collections or strings, `flatten().collect()` \
+                         or `collect::<String>()",
                     ));
                 };
                 self.leave(input, descriptor, origin)

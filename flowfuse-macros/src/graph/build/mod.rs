@@ -136,7 +136,8 @@ pub struct Built {
     pub inlined: BTreeSet<usize>,
 }
 
-/// Only a kernel has `parameters`. If it `assumes_worst`, each name in doubt is taken to be the result that it may be.
+/// Only a kernel has `parameters`. If it `assumes_worst`, each name in doubt is taken to be the result
+/// that it may be.
 pub fn build(
     parameters: &[Parameter],
     mut statements: Vec<Stmt>,
@@ -200,7 +201,8 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 
     fn report(&mut self, mistake: Mistake) -> Meaning {
-        // Everything after a limit is reached would repeat it, as would each use of a series that is taken for a value.
+        // Everything after a limit is reached would repeat it, as would each use of a series that is
+        // taken for a value.
         let repeats = |seen: &Mistake| match mistake.code {
             ErrorCode::TooLarge => seen.code == ErrorCode::TooLarge,
             ErrorCode::SeriesEscapes => mistake.names_the_same(seen),

@@ -129,7 +129,8 @@ pub(super) fn escape(place: Place, subject: &str, meaning: &Meaning) -> Mistake 
             "name them with `let (a, b) = ..;` and end each with a sink such as `collect()`"
         }
         _ => {
-            "a series exists only inside its loop; end it with a sink such as `collect()`, `sum()` or `for_each(..)`"
+            "a series exists only inside its loop; end it with a sink such as `collect()`, `sum()` or \
+             `for_each(..)`"
         }
     })
 }

@@ -6,8 +6,8 @@
 //!   `SIZE` bytes, and asks the same of its caller. It says whether the level has such a kernel.
 //! - `lanes(cpu)` says how many elements the next two take, or is 0 if the level has no such kernels.
 //! - `lane_bits(cpu, flags)` has a bit for each flag that is negative.
-//! - `compress_lanes(cpu, size, bits, from, to)` stores at `to` those numbers of `from` whose bit is set, and gives
-//!   their number. `size` must be 4 or 8, and `to` writable for all the lanes.
+//! - `compress_lanes(cpu, size, bits, from, to)` stores at `to` those numbers of `from` whose bit is set,
+//!   and gives their number. `size` must be 4 or 8, and `to` writable for all the lanes.
 //! - `sums_in_vectors(cpu, size)` says whether the next takes integers of that size.
 //! - `running_sum(cpu, total, from, to, len)` sums as many of those as fill vectors, and gives their number.
 //!   `from` must be readable and `to` writable for `len` of them, and they must be one place or apart.
