@@ -85,6 +85,16 @@ fn a_worker_does_not_panic_beyond_the_exit_of_a_group() {
 }
 
 #[test]
+fn try_for_each_is_not_called_for_a_group_that_has_failed() {
+    let xs = Vec::from_iter((0..30_000).map(|at| (at % 2, i32::from(at < 2))));
+    on_each_pool(|| {
+        let outcomes =
+            flow! { #![parallel] series(&xs).group_by(|x| x.0).try_for_each(|x| Err(8 / x.1)).collect() };
+        assert_eq!(outcomes, [Err(8); 2]);
+    });
+}
+
+#[test]
 fn the_first_index_out_of_bounds_is_reported() {
     let mut xs = vec![0; 50_000];
     (xs[20_000], xs[40_000]) = (7, 9);

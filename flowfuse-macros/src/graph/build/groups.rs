@@ -174,8 +174,12 @@ impl Builder<'_, '_> {
     ) -> (&'static Step, Vec<NodeId>) {
         let numbers = (is_sink || step.remembers()).then(|| self.within_groups(inputs[0])).flatten();
         let Some(numbers) = numbers else { return (step, inputs.to_vec()) };
-        let merges =
-            step.threads == Threads::Many && step.regrouped.is_none() && step.kind != Kind::Scan(None);
+        // A task cannot know that a group has failed in an earlier one.
+        let may_overrun = step.kind == Kind::Each && step.finishes();
+        let merges = step.threads == Threads::Many
+            && step.regrouped.is_none()
+            && step.kind != Kind::Scan(None)
+            && !may_overrun;
         let keeping = match step.kind {
             _ if !is_sink && step.finishes() => Keeping::Guard,
             _ if !is_sink => Keeping::Map,
