@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use lineitem::LineItems;
-use queries::{Answers, PLAN, q1_and_q6_flow, q1_and_q6_iterators};
+use queries::{Answers, PLAN, q1_and_q6_flow, q1_and_q6_hashed, q1_and_q6_iterators};
 
 const RUNS: usize = 7;
 
@@ -31,11 +31,14 @@ fn main() -> ExitCode {
 fn run(scale: f64) -> Result<(), String> {
     let table: LineItems = lineitem::generate(scale, 1, 1).collect();
     println!("lineitem at scale factor {scale}: {} rows\n", table.price.len());
-    println!("{}\n", PLAN.trim_end());
+    let is_note =
+        |line: &&str| ["fast:", "slow:", "help:"].iter().any(|note| line.trim_start().starts_with(note));
+    PLAN.lines().filter(|line| !is_note(line)).for_each(|line| println!("{line}"));
+    println!();
 
     let answers = q1_and_q6_flow(&table);
     print!("{}", report::render(&answers));
-    if answers != q1_and_q6_iterators(&table) {
+    if answers != q1_and_q6_iterators(&table) || answers != q1_and_q6_hashed(&table) {
         return Err("the flow and the iterators disagree".to_owned());
     }
     if scale != 1.0 {
@@ -46,14 +49,16 @@ fn run(scale: f64) -> Result<(), String> {
         return Err("these are not the published answers".to_owned());
     }
 
-    let (mut fused, mut chained) = (Duration::MAX, Duration::MAX);
+    let mut best = [Duration::MAX; 3];
     for _ in 0..RUNS {
-        fused = fused.min(time(q1_and_q6_flow, &table));
-        chained = chained.min(time(q1_and_q6_iterators, &table));
+        for (best, query) in best.iter_mut().zip([q1_and_q6_flow, q1_and_q6_hashed, q1_and_q6_iterators]) {
+            *best = time(query, &table).min(*best);
+        }
     }
-    println!("Best of {RUNS} runs:");
-    println!("  iterators {chained:>9.2?}");
-    println!("  flowfuse  {fused:>9.2?}  ({:.2}x)", chained.div_duration_f64(fused));
+    let [fused, hashed, told] = best;
+    println!("Best of {RUNS} runs: flowfuse takes {fused:.1?}. Its speed is");
+    println!("  {:.2}x that of iterators into a hash map", hashed.div_duration_f64(fused));
+    println!("  {:.2}x that of iterators that are told each row's group", told.div_duration_f64(fused));
     Ok(())
 }
 

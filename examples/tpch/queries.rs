@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use flowfuse::fuse;
+use foldhash::HashMap;
 use itertools::izip;
 
 use super::lineitem::{GROUPS, LineItems};
@@ -18,32 +19,45 @@ pub const Q6_QUANTITY: i32 = 24;
 #[fuse(plan = PLAN)]
 #[inline(never)]
 pub fn q1_and_q6_flow(table: &LineItems) -> Answers {
-    let rows = zip(
-        series(&table.ship_date),
-        series(&table.quantity),
-        series(&table.price),
-        series(&table.discount),
-        series(&table.tax),
-        zip(series(&table.return_flag), series(&table.line_status)),
-    )
-    .map(Row::from);
-    let groups = rows.filter(Row::in_q1).group_by(|row| row.group);
+    let LineItems { ship_date, quantity, price, discount, tax, return_flag, line_status, .. } = table;
+    let flags = zip(series(return_flag), series(line_status));
+    let rows = zip(series(ship_date), series(quantity), series(price), series(discount), series(tax), flags)
+        .map(Row::from);
+    let q1 = rows.filter(Row::in_q1).group_by(|row| row.group);
     let totals = zip(
-        groups.count(),
-        groups.map(|row| i64::from(row.quantity)).sum(),
-        groups.map(|row| row.price).sum(),
-        groups.map(|row| i64::from(row.discount)).sum(),
-        groups.map(Row::discounted).sum(),
-        groups.map(Row::charge).sum(),
+        q1.count(),
+        q1.map(|row| i64::from(row.quantity)).sum(),
+        q1.map(|row| row.price).sum(),
+        q1.map(|row| i64::from(row.discount)).sum(),
+        q1.map(Row::discounted).sum(),
+        q1.map(Row::charge).sum(),
     );
-    let q1 = groups.keys().zip(totals.map(Totals::from)).collect();
-    Answers { q1: in_order(q1), q6: rows.filter(Row::in_q6).map(Row::revenue).sum() }
+    let groups = q1.keys().zip(totals.map(Totals::from)).collect();
+    Answers { q1: in_order(groups), q6: rows.filter(Row::in_q6).map(Row::revenue).sum() }
 }
 
-/// The same queries as iterator chains, which take a pass each. They are told each row's group.
+/// The same queries as iterator chains, which take a pass each. Q1 finds its groups in a hash map.
+#[inline(never)]
+pub fn q1_and_q6_hashed(table: &LineItems) -> Answers {
+    Answers { q1: q1_hashed(table), q6: q6_iterators(table) }
+}
+
+#[inline(never)]
+pub fn q1_hashed(table: &LineItems) -> [Totals; GROUPS.len()] {
+    let mut q1 = HashMap::<_, Totals>::default();
+    let rows = izip!(rows(table), &table.return_flag, &table.line_status).filter(|(row, ..)| row.in_q1());
+    rows.for_each(|(row, &flag, &status)| q1.entry((flag, status)).or_default().add(row));
+    in_order(q1.into_iter().collect())
+}
+
+/// The same, but told the index of each row's group.
 #[inline(never)]
 pub fn q1_and_q6_iterators(table: &LineItems) -> Answers {
-    Answers { q1: q1_iterators(table), q6: rows(table).filter(Row::in_q6).map(Row::revenue).sum() }
+    Answers { q1: q1_iterators(table), q6: q6_iterators(table) }
+}
+
+fn q6_iterators(table: &LineItems) -> i64 {
+    rows(table).filter(Row::in_q6).map(Row::revenue).sum()
 }
 
 #[inline(never)]

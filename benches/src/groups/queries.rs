@@ -1,4 +1,4 @@
-//! TPC-H Q1 by groups, against a flow with a filter for each, and against iterators into a table.
+//! TPC-H Q1 by groups, against a hash map, iterators into an array, and a flow with a filter for each group.
 
 use flowfuse::flow;
 
@@ -13,7 +13,10 @@ pub fn cells() -> Vec<Cell> {
     let by_index = |workload| q1(workload).peer(Peer::Unrolled, q1_unrolled_flow).flow(q1_by_index_flow);
     let by_flags = |workload| q1(workload).flow(q1_by_flags_flow);
     let with_q6 = |workload| {
-        tables(workload).peer(Peer::Iterators, queries::q1_and_q6_iterators).flow(queries::q1_and_q6_flow)
+        tables(workload)
+            .peer(Peer::Hand, queries::q1_and_q6_hashed)
+            .peer(Peer::Iterators, queries::q1_and_q6_iterators)
+            .flow(queries::q1_and_q6_flow)
     };
     vec![
         Cell::new("tpch_q1_q6_by_flags", ROWS, with_q6).input("lineitem"),
@@ -27,7 +30,7 @@ pub fn cells() -> Vec<Cell> {
 }
 
 fn q1(workload: Workload) -> Contest<LineItems, Q1> {
-    tables(workload).peer(Peer::Iterators, queries::q1_iterators)
+    tables(workload).peer(Peer::Hand, queries::q1_hashed).peer(Peer::Iterators, queries::q1_iterators)
 }
 
 fn tables<Answer: PartialEq>(workload: Workload) -> Contest<LineItems, Answer> {
