@@ -50,6 +50,21 @@ fn each_segment_and_group_starts_afresh() {
 }
 
 #[test]
+fn two_passes_share_the_runs_of_a_view() {
+    sweep(|xs| {
+        let got = flow! {
+            #![passes = 2]
+            let firsts = series(xs).chunks(40).dedup_by(|a, b| a < b);
+            let count = firsts.concat().count();
+            firsts.map(|x| x + count as i64).sum().collect()
+        };
+        let rows = xs.chunks(40).map(|row| row.iter().dedup_by(|a, b| a < b).collect_vec()).collect_vec();
+        let count = rows.concat().len() as i64;
+        assert_eq!(got, rows.iter().map(|row| row.iter().map(|&x| x + count).sum::<i64>()).collect_vec());
+    });
+}
+
+#[test]
 fn partition_map_gives_two_series() {
     sweep(|xs| {
         let narrow = |x: i64| u8::try_from(x).map_err(|_| x);

@@ -63,7 +63,7 @@ impl<T: PartialEq + Clone> Step<(), T> for DedupAtOnce<T> {
     }
 }
 
-/// The same for `dedup_by`.
+/// The same for `dedup_by`, in a view of any kind.
 pub struct DedupByAtOnce<T>(pub(super) Option<T>);
 fresh!([T] DedupByAtOnce<T>, |_| DedupByAtOnce(None));
 
