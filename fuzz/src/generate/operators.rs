@@ -65,7 +65,7 @@ impl Builder<'_> {
         };
         let count = self.random.pick(counts);
         let quiet = self.quiet_weight(input);
-        let choices: [Choice<Operator>; 35] = [
+        let choices: [Choice<Operator>; 37] = [
             (quiet, |b| QuietMap(Mask(b.random.pick(&[2, 8, 16])))),
             (counted, |b| Positions(b.worker())),
             (quiet, |_| LowByte),
@@ -93,6 +93,8 @@ impl Builder<'_> {
             (2 * keyed * usize::from(input.scalar().is_some_and(Scalar::is_integer)), |_| Distinct),
             (2 * keyed, |b| DistinctBy(b.worker(), b.key_type())),
             (2 * stateful * clone, |b| Windows(1 + b.random.below(3))),
+            (2 * stateful * if place == Place::Nested { clone } else { 1 }, |b| DedupBy(b.worker())),
+            (stateful * clone, |b| TupleWindows(2 + b.random.below(2))),
             (2 * stateful, |b| Chunks(1 + b.random.below(3))),
             (6 * early, |_| Take(0)),
             (3 * early, |b| TakeWhile(b.worker())),
@@ -208,6 +210,8 @@ impl Builder<'_> {
                 (3 * ordered, Some(BestPosition(extreme, scalar))),
                 (2 * usize::from(scalar.is_integer() && scalar != Scalar::U128), Some(CheckedSum(scalar))),
                 (3 * usize::from(scalar.is_integer()), Some(BestFew(extreme, few, scalar))),
+                (2 * ordered, Some(MinMax(scalar))),
+                (2 * ordered * early, Some(IsSorted(scalar))),
                 (outermost, Some(CollectInto(scalar))),
                 (2 * outermost, Some(WriteTo(scalar))),
                 (1, None),
@@ -218,8 +222,14 @@ impl Builder<'_> {
                 None => {}
             }
         }
+        if let (&Type::Ref(scalar), true) = (input, self.random.percent(30))
+            && scalar.is_summable()
+            && (scalar != Scalar::F32 || !regroups)
+        {
+            return SumOfReferents(scalar);
+        }
         let quiet = self.quiet_weight(input) * early;
-        let choices: [Choice<Sink>; 33] = [
+        let choices: [Choice<Sink>; 39] = [
             (self.quiet_weight(input), |b| QuietBestByKey(b.extreme(), b.rare())),
             (2, |b| BestFewByKey(b.extreme(), b.few(), b.worker())),
             (2 * outermost, |b| CollectBits(b.worker())),
@@ -254,6 +264,12 @@ impl Builder<'_> {
             (4 * early, |_| First),
             (3 * early * sequential, |b| TryFold(b.worker())),
             (2 * early * sequential, |b| TryForEach(b.worker())),
+            (2 * early * sequential, |b| CollectResult(b.worker(), b.scalar(), b.random.percent(50))),
+            (1, |_| CollectVec),
+            (2, |b| LastPosition(b.worker())),
+            (2 * early * sequential, |b| IsSortedBy(b.worker())),
+            (2 * early, |b| IsSortedByKey(b.worker())),
+            (2 * early, |b| AllEqual(b.worker())),
             (3 * early * sequential, |b| TryCollect(b.worker(), b.scalar())),
         ];
         self.random.weighted(&choices)(self)

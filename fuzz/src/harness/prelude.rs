@@ -111,3 +111,6 @@ impl Trial<'_> {
         self.answers.borrow_mut().push(answer.keys());
     }
 }
+
+/// A `Result` whose name does not show it.
+pub type Attempts<T> = Result<Vec<T>, u64>;

@@ -108,6 +108,7 @@ fn exit_test(kind: &Kind) -> Option<Worker> {
     use {Operator::*, Sink::*};
     match *kind {
         Kind::Sink(Any(f) | All(f) | Find(f) | Position(f) | FindMap(f, _) | TryCollect(f, _)) => Some(f),
+        Kind::Sink(CollectResult(f, ..) | IsSortedByKey(f) | AllEqual(f)) => Some(f),
         Kind::Apply(TakeWhile(f) | MapWhile(f, _)) => Some(f),
         _ => None,
     }

@@ -81,16 +81,16 @@ pub fn stream<'a>(
                     return None;
                 };
                 let part = Value::list(values.by_ref().take(length(&segment)));
-                let part = scope.chain(operators, Box::new(part.into_parts()));
+                let part = scope.in_view().chain(operators, Box::new(part.into_parts()));
                 Some(Value::list(part))
             }))
         }
-        Kind::PerSink(ref operators, sink) => Box::new(
-            input().map(move |part| scope.sink(sink, scope.chain(operators, Box::new(part.into_parts())))),
+        Kind::PerSink(ref operators, sink) => Box::new(input().map(move |part| {
+            scope.sink(sink, scope.in_view().chain(operators, Box::new(part.into_parts())))
+        })),
+        Kind::Concat(ref operators) => Box::new(
+            input().flat_map(move |part| scope.in_view().chain(operators, Box::new(part.into_parts()))),
         ),
-        Kind::Concat(ref operators) => {
-            Box::new(input().flat_map(move |part| scope.chain(operators, Box::new(part.into_parts()))))
-        }
         Kind::Groups(grouping) => groups::groups(grouping, input(), scope),
         Kind::InGroups(ref operators) => Box::new(input().map(move |group| {
             Value::list([groups::key(&group), Value::list(groups::members(&group, operators, scope))])

@@ -20,6 +20,8 @@ pub struct Scope<'a> {
     depth: usize,
     /// Whether the operators are those of a keyed view.
     is_in_group: bool,
+    /// Whether they are those of a view of any kind.
+    is_in_view: bool,
 }
 
 pub fn list(scalar: Scalar, length: usize) -> impl Iterator<Item = Value> {
@@ -33,11 +35,15 @@ fn matches(Mask(mask): Mask, element: &Value) -> bool {
 
 impl<'a> Scope<'a> {
     pub fn new(workers: &'a Workers, results: &'a [u64]) -> Self {
-        Self { workers, results, outer: [0; 4], depth: 0, is_in_group: false }
+        Self { workers, results, outer: [0; 4], depth: 0, is_in_group: false, is_in_view: false }
     }
 
     pub fn in_group(self) -> Self {
-        Self { is_in_group: true, ..self }
+        Self { is_in_group: true, ..self.in_view() }
+    }
+
+    pub fn in_view(self) -> Self {
+        Self { is_in_view: true, ..self }
     }
 
     pub fn group(self, worker: Worker, key: Scalar, element: &Value) -> Value {
@@ -170,7 +176,16 @@ impl<'a> Scope<'a> {
             Dedup => Box::new(input.dedup()),
             Distinct => Box::new(input.unique_by(Value::key)),
             DistinctBy(f, key) => Box::new(input.unique_by(move |x| self.group(f, key, x).key())),
-            Windows(width) => {
+            DedupBy(f) if self.is_in_view => {
+                let mut first: Option<Value> = None;
+                Box::new(input.filter(move |x| {
+                    let is_new = !first.as_ref().is_some_and(|first| self.prefers(f, first, x));
+                    first = if is_new { Some(x.clone()) } else { first.take() };
+                    is_new
+                }))
+            }
+            DedupBy(f) => Box::new(input.dedup_by(move |a, b| self.prefers(f, a, b))),
+            Windows(width) | TupleWindows(width) => {
                 let mut seen = Vec::new();
                 Box::new(input.filter_map(move |x| {
                     seen.push(x);
@@ -201,7 +216,7 @@ impl<'a> Scope<'a> {
     fn inside(mut self, argument: &Value) -> Self {
         self.outer[self.depth] = argument.key();
         self.depth += 1;
-        self.is_in_group = false;
+        (self.is_in_group, self.is_in_view) = (false, false);
         self
     }
 
@@ -238,7 +253,7 @@ impl<'a> Scope<'a> {
         use {Extreme::*, Sink::*, Value::Atom};
         let make = Value::make;
         match sink {
-            Collect | CollectDeque | CollectInto(_) | WriteTo(_) => Value::list(input),
+            Collect | CollectVec | CollectDeque | CollectInto(_) | WriteTo(_) => Value::list(input),
             Scatter(f, _) | ScatterWith(f) => {
                 Value::list(input.map(|x| Value::list([Value::number(self.index(f, &x, SLOTS)), x])))
             }
@@ -273,7 +288,22 @@ impl<'a> Scope<'a> {
                 }
                 Value::list(totals.into_iter().map(|(_, total)| Atom(total)))
             }
-            Sum(scalar) => Atom(sum(scalar, input.map(|x| x.key()))),
+            MinMax(scalar) => {
+                let all = input.collect_vec();
+                let [least, most] =
+                    [Min, Max].map(|side| self.sink(Best(side, scalar), Box::new(all.clone().into_iter())));
+                Value::list(
+                    least.into_parts().zip(most.into_parts()).map(|(least, most)| Value::list([least, most])),
+                )
+            }
+            LastPosition(f) => Value::list(input.positions(|x| self.keeps(f, &x)).last().map(Value::number)),
+            IsSorted(scalar) => Value::flag(input.is_sorted_by(|a, b| a.compare(b, scalar).is_le())),
+            IsSortedBy(f) => Value::flag(
+                input.is_sorted_by(|a, b| !self.workers.stops(f.id, mix(a.key(), self.key(f, b)))),
+            ),
+            IsSortedByKey(f) => Value::flag(input.is_sorted_by_key(|x| self.stops(f, &x))),
+            AllEqual(f) => Value::flag(input.map(|x| self.stops(f, &x)).all_equal()),
+            Sum(scalar) | SumOfReferents(scalar) => Atom(sum(scalar, input.map(|x| x.key()))),
             Best(Min, scalar) => Value::list(input.min_by(|a, b| a.compare(b, scalar))),
             Best(Max, scalar) => Value::list(input.max_by(|a, b| a.compare(b, scalar))),
             BestPosition(extreme, scalar) => {
@@ -330,7 +360,7 @@ impl<'a> Scope<'a> {
                 let outcome = input.try_for_each(|x| self.attempt(f, &x).map(drop));
                 Value::result(outcome.map(|()| Atom(0)))
             }
-            TryCollect(f, to) => {
+            TryCollect(f, to) | CollectResult(f, to, _) => {
                 let attempts = input.map(|x| self.attempt(f, &x).map(|bits| make(to, bits)));
                 Value::result(attempts.collect::<Result<_, _>>().map(Value::List))
             }

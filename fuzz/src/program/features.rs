@@ -163,7 +163,7 @@ impl Program {
                         | Chunks(_)
                 )
             }),
-            Feature::Dedup => applies(|each| matches!(each, Dedup)),
+            Feature::Dedup => applies(|each| matches!(each, Dedup | DedupBy(_))),
             Feature::EarlyExit => applies(Operator::exits_early),
             Feature::Search => sink.is_some_and(Sink::exits_early),
             Feature::Harmless => {

@@ -62,6 +62,8 @@ pub enum Operator {
     MapWhile(Worker, Scalar),
     Scan(Worker, Scalar),
     Dedup,
+    DedupBy(Worker),
+    TupleWindows(usize),
     /// `unique` of integers.
     Distinct,
     /// `unique_by` a key of this type.
@@ -157,6 +159,8 @@ impl Operator {
             Gather(_) => Scalar::I64.into(),
             Enumerate | Number(_) => Type::Tuple(vec![Scalar::Usize.into(), input.clone()]),
             Windows(width) | Chunks(width) => Type::Array(Box::new(input.clone()), *width),
+            TupleWindows(width) => Type::Tuple(vec![input.clone(); *width]),
+            DedupBy(_) => input.clone(),
             FlatMap(_, arms) => arms[0].output(),
             InnerFlow(pipeline, sink) => sink.output(&pipeline.output()),
             QuietMap(_) | Inspect(_) | Filter(_) | TakeWhile(_) | SkipWhile(_) => input.clone(),
@@ -265,6 +269,19 @@ pub enum Sink {
     TryFold(Worker),
     TryForEach(Worker),
     TryCollect(Worker, Scalar),
+    /// The same by `collect`, into a `Result` that is written out or has another name.
+    CollectResult(Worker, Scalar, bool),
+    CollectVec,
+    /// `sum` of references.
+    SumOfReferents(Scalar),
+    MinMax(Scalar),
+    /// `rposition` below a guard, where it reads forwards.
+    LastPosition(Worker),
+    IsSorted(Scalar),
+    IsSortedBy(Worker),
+    IsSortedByKey(Worker),
+    /// A `map` to flags, then `all_equal`.
+    AllEqual(Worker),
 }
 
 impl Sink {
@@ -286,6 +303,11 @@ impl Sink {
                 | TryFold(_)
                 | TryForEach(_)
                 | TryCollect(..)
+                | CollectResult(..)
+                | IsSorted(_)
+                | IsSortedBy(_)
+                | IsSortedByKey(_)
+                | AllEqual(_)
                 | Nth(_)
                 | FindMap(..)
                 | QuietAny(_)
@@ -314,7 +336,14 @@ impl Sink {
             Position(_) | QuietPosition(_) | BestPosition(..) => Type::Option(boxed(Scalar::Usize)),
             TryFold(_) => Type::Result(boxed(Scalar::U64)),
             TryForEach(_) => Type::Result(boxed(Scalar::Unit)),
-            TryCollect(_, scalar) => Type::Result(Box::new(Type::Vec(boxed(scalar)))),
+            CollectVec => Type::Vec(Box::new(input.clone())),
+            SumOfReferents(scalar) => scalar.into(),
+            MinMax(_) => Type::Option(Box::new(Type::Tuple(vec![input.clone(); 2]))),
+            LastPosition(_) => Type::Option(boxed(Scalar::Usize)),
+            IsSorted(_) | IsSortedBy(_) | IsSortedByKey(_) | AllEqual(_) => Scalar::Bool.into(),
+            TryCollect(_, scalar) | CollectResult(_, scalar, _) => {
+                Type::Result(Box::new(Type::Vec(boxed(scalar))))
+            }
         }
     }
 }

@@ -77,11 +77,16 @@ impl Text<'_> {
             }
             Kind::Source(source, extent) => self.source(id, source, extent),
             Kind::Apply(ref applied) => format!("{first}{}", operator(applied, 0)),
+            Kind::Zip if inputs.len() == 2 && id % 6 == 5 => format!("{first}.zip_eq({last})"),
             Kind::Zip if inputs.len() == 2 && !id.is_multiple_of(3) => format!("{first}.zip({last})"),
             Kind::Zip => format!("zip({})", inputs.join(", ")),
             Kind::Unzip => return self.bind_pair(id, format!("{first}.unzip()")),
             Kind::Partition(worker) => {
-                let call = fill(worker, 0, ".partition(|x| w.keeps($id, $key))");
+                let call = match id % 3 {
+                    0 => ".partition_map(|x| if w.keeps($id, $key) { Ok($x) } else { Err($x) })",
+                    _ => ".partition(|x| w.keeps($id, $key))",
+                };
+                let call = fill(worker, 0, call);
                 return self.bind_pair(id, format!("{first}{call}"));
             }
             Kind::Field(_) | Kind::Side(_) => return self.expressions.push(self.name(id)),

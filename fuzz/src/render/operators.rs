@@ -93,6 +93,8 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
         Dedup => ".dedup()".to_owned(),
         Distinct => ".unique()".to_owned(),
         DistinctBy(f, key) => making(f, key, ".unique_by(|x| $T::make(w.group($id, $key)))"),
+        DedupBy(f) => with(f, ".dedup_by(|a, x| w.keeps($id, mix(a.key(), $key)))"),
+        TupleWindows(width) => format!(".tuple_windows::<({})>()", vec!["_"; width].join(", ")),
         Windows(width) => format!(".array_windows::<{width}>()"),
         Chunks(width) => format!(".array_chunks::<{width}>()"),
         FlatMapList(f, to) => making(f, to, ".flat_map(|x| list::<$T>(w.length($id, $key)))"),
@@ -209,7 +211,20 @@ pub fn sink(sink: Sink, buffer: &str, depth: usize) -> String {
             let fold = with(f, ".fold(0, |total, x| w.value($id, mix(total, $key))).collect()");
             grouping(Grouping::By(finder, key), depth) + &fold
         }
-        Sum(_) => ".sum()".to_owned(),
+        CollectVec => ".collect_vec()".to_owned(),
+        MinMax(_) => ".minmax()".to_owned(),
+        LastPosition(f) => {
+            with(f, ".rposition(|x| w.keeps($id, $key))").replacen('.', ".filter(|_| true).", 1)
+        }
+        IsSorted(_) => ".is_sorted()".to_owned(),
+        IsSortedBy(f) => with(f, ".is_sorted_by(|a, x| !w.stops($id, mix(a.key(), $key)))"),
+        IsSortedByKey(f) => with(f, ".is_sorted_by_key(|x| w.stops($id, $key))"),
+        AllEqual(f) => with(f, ".map(|x| w.stops($id, $key)).all_equal()"),
+        CollectResult(f, to, is_written_out) => {
+            let result = if is_written_out { "Result<Vec<_>, _>" } else { "Attempts<_>" };
+            making(f, to, ".map(|x| w.attempt($id, $key).map($T::make))") + &format!(".collect::<{result}>()")
+        }
+        Sum(_) | SumOfReferents(_) => ".sum()".to_owned(),
         Best(extreme, scalar) if scalar.is_float() => format!(".f{}()", name(extreme)),
         Best(extreme, _) => format!(".{}()", name(extreme)),
         BestPosition(extreme, scalar) if scalar.is_float() => format!(".position_f{}()", name(extreme)),
