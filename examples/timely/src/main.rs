@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use crate::cluster::JOIN;
 use crate::kernels::PLAN;
-use crate::queries::{q1_and_q6_flow, q1_and_q6_iterators};
+use crate::queries::{q1_and_q6_flow, q1_and_q6_hashed, q1_and_q6_iterators};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -66,8 +66,8 @@ fn lead(scale: f64) -> Outcome {
         ("published", report::matches_published(&answers))
     } else {
         let table = lineitem::generate(scale, 1, 1).collect();
-        let single = [q1_and_q6_flow(&table), q1_and_q6_iterators(&table)];
-        ("single-process", single == [answers; 2])
+        let single = [q1_and_q6_flow, q1_and_q6_hashed, q1_and_q6_iterators].map(|run| run(&table));
+        ("single-process", single == [answers; 3])
     };
     if !equal {
         return Err(format!("these are not the {reference} answers").into());
