@@ -175,7 +175,7 @@ impl Builder<'_, '_> {
         let numbers = (is_sink || step.remembers()).then(|| self.within_groups(inputs[0])).flatten();
         let Some(numbers) = numbers else { return (step, inputs.to_vec()) };
         // A task cannot know that a group has failed in an earlier one.
-        let may_overrun = step.kind == Kind::Each && step.finishes();
+        let may_overrun = step.has_worker() && step.finishes();
         let merges = step.threads == Threads::Many
             && step.regrouped.is_none()
             && step.kind != Kind::Scan(None)
