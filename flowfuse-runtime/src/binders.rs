@@ -320,7 +320,9 @@ impl<T, const N: usize> Series<[T; N]> {
 
 impl<A, B> Series<Result<A, B>> {
     binders! {
-        fn split_result[]() -> Halves<Option<A>, Option<B>> => (), (), SplitResult, SplitResult;
+        fn is_ok[]() -> bool => Result::is_ok, impl Fn(&Result<A, B>) -> bool + Copy + use<A, B>, (), ();
+        fn ok_value[]() -> A => ok_value, impl Fn(Result<A, B>) -> A + Copy + use<A, B>, (), ();
+        fn error_value[]() -> B => error_value, impl Fn(Result<A, B>) -> B + Copy + use<A, B>, (), ();
     }
 }
 

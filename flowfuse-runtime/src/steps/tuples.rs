@@ -1,10 +1,8 @@
 //! The steps that `tuple_windows`, `partition_map` and `zip_eq` add to the operators that they are made of.
 
-use super::Halves;
 use crate::error::{Fault, Name, Outcome};
-use crate::state::fresh;
+use crate::state::{fresh, unwrap};
 use crate::traits::{State, Step};
-use core::cell::Cell;
 use core::marker::PhantomData;
 
 /// A tuple of `N` elements of type `T`.
@@ -35,23 +33,15 @@ impl<T, const N: usize, U: Tuple<T, N>> Step<(), [T; N]> for Tupled<U> {
     }
 }
 
-/// Gives the value of an `Ok` to one series, and that of an `Err` to another.
-pub struct SplitResult;
-fresh!([] SplitResult, |_| SplitResult, + Fork);
+/// The value of a result that a guard has found to be `Ok`.
+#[inline(always)]
+pub fn ok_value<A, B>(result: Result<A, B>) -> A {
+    unwrap(result.ok())
+}
 
-impl State for SplitResult {}
-
-impl<A, B> Step<(), Result<A, B>> for SplitResult {
-    type Output = Halves<Option<A>, Option<B>>;
-
-    #[inline(always)]
-    fn step(&mut self, _: &mut (), result: Result<A, B>) -> Self::Output {
-        let (ok, error) = match result {
-            Ok(ok) => (Some(ok), None),
-            Err(error) => (None, Some(error)),
-        };
-        (Cell::new(Some(ok)), Cell::new(Some(error)))
-    }
+#[inline(always)]
+pub fn error_value<A, B>(result: Result<A, B>) -> B {
+    unwrap(result.err())
 }
 
 /// Takes the pairs of two series that each end in a `None`, and checks that they end together.

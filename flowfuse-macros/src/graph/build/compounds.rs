@@ -3,7 +3,7 @@
 use super::Builder;
 use super::chains::{Lowered, Lowering};
 use super::lowering::method;
-use crate::graph::{Binding, Code, Inputs, NodeId, Origin, Primitive};
+use crate::graph::{Binding, Code, Inputs, NodeId, Origin, Primitive, Test};
 use crate::operators::{Join, Kind, Reading, table};
 use proc_macro2::Ident;
 use quote::quote;
@@ -32,10 +32,12 @@ impl Builder<'_, '_> {
     /// The series of the `Ok`s that the worker gives, and that of the `Err`s.
     pub(super) fn partition_map(&mut self, input: NodeId, worker: Expr, origin: &Origin) -> [NodeId; 2] {
         let results = self.map(&table::SORTING, input, origin, None, [worker]);
-        let pair = self.map(&table::SPLIT_RESULT, results, origin, None, []);
-        let halves =
-            [&table::HALVES[0], &table::HALVES[1]].map(|half| self.map(half, pair, origin, None, []));
-        halves.map(|options| self.present(options, origin))
+        let flags = self.map(&table::IS_OK, results, origin, None, []);
+        let select = self.node(Primitive::Select(Test::Flag), &[flags], origin);
+        [(true, &table::OK_VALUE), (false, &table::ERROR_VALUE)].map(|(keep, value)| {
+            let side = self.pack(results, select, keep, origin);
+            self.map(value, side, origin, None, [])
+        })
     }
 
     /// A search from the end where that costs no pass and no store, and otherwise the last match of all.
