@@ -118,7 +118,7 @@ pub mod private {
         pub use crate::strip::span::Elements as _;
         pub use crate::traits::{
             Choose as _, Delay as _, Finish as _, FinishGroups as _, Intake as _, Merge as _, Offer as _,
-            Open as _, Regroup as _, Replay as _, Resume as _, Sieve as _, Sink as _, Start as _, State as _,
+            Open as _, Push as _, Regroup as _, Replay as _, Resume as _, Sieve as _, Start as _, State as _,
             Step as _, TrySink as _,
         };
     }

@@ -114,7 +114,6 @@ pub trait Replay<Output> {
 pub trait Push<W, In> {
     fn push(&mut self, worker: &mut W, input: In);
 }
-pub use Push as Sink;
 
 /// A sink below a guard without a branch, which gets an option in every iteration.
 pub trait Offer<W, In>: Push<W, In> {

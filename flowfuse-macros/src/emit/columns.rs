@@ -2,7 +2,8 @@
 
 use super::names::{self, handle};
 use crate::graph::NodeId;
-use crate::nest::strips::{CompressKind, Shape, Stage};
+use crate::nest::shape::Shape;
+use crate::nest::strips::{CompressKind, Stage};
 use crate::operators::Intake;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;

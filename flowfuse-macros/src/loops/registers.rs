@@ -4,7 +4,8 @@
 //! added up each time.
 
 use crate::graph::{NodeId, Primitive};
-use crate::nest::strips::{CompressKind, Shape, Stage};
+use crate::nest::shape::Shape;
+use crate::nest::strips::{CompressKind, Stage};
 use crate::operators::Kind;
 use crate::passes::Op;
 use crate::syntax::weight::Weight;

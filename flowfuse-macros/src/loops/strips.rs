@@ -2,7 +2,8 @@
 
 use crate::graph::{Inputs, NodeId, Primitive};
 use crate::nest::Loop;
-use crate::nest::strips::{Shape, Stage};
+use crate::nest::shape::Shape;
+use crate::nest::strips::Stage;
 use crate::operators::Intake;
 use crate::passes::harmless::Provisos;
 use crate::passes::{Op, Subgraph};

@@ -11,6 +11,7 @@ mod failures;
 mod offers;
 mod order;
 mod planner;
+pub mod shape;
 mod stages;
 pub mod strips;
 pub mod tasks;

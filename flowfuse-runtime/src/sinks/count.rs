@@ -3,7 +3,7 @@
 use crate::error::Outcome;
 use crate::state::fresh;
 use crate::strip::storage::out_of_strip;
-use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Sink, State, Strip};
+use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 
 pub struct Count(pub(crate) usize);
 fresh!([] Count, |_| Count(0), + Fork);
@@ -18,7 +18,7 @@ impl Count {
 
 impl State for Count {}
 
-impl Sink<(), ()> for Count {
+impl Push<(), ()> for Count {
     #[inline(always)]
     fn push(&mut self, _: &mut (), (): ()) {
         self.0 += 1;
@@ -114,7 +114,7 @@ impl NarrowCount<'_> {
     }
 }
 
-impl Sink<(), ()> for NarrowCount<'_> {
+impl Push<(), ()> for NarrowCount<'_> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), (): ()) {
         self.offer(&mut (), Some(()));

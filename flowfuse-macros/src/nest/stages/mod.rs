@@ -4,7 +4,8 @@ mod cuts;
 mod shapes;
 
 use super::planner::Planner;
-use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Shape, Stage};
+use super::shape::Shape;
+use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Stage};
 use super::{Demand, Demands, Nest, failures};
 use crate::graph::{Entry, Exit, Inputs, NodeId, Primitive, Test};
 use crate::operators::{Access, Intake, Kind, Step};

@@ -2,7 +2,7 @@
 
 use super::{Part, Stages};
 use crate::graph::{Inputs, NodeId, Primitive};
-use crate::nest::strips::Shape;
+use crate::nest::shape::Shape;
 use crate::operators::Kind;
 use crate::rates::RateId;
 use crate::syntax::weight::Weight;
