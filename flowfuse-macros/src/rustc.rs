@@ -105,7 +105,7 @@ mod tests {
     #[test]
     fn flowfuse_is_known_by_its_file() {
         let line = "--extern fusion=/a=b/libflowfuse-01ab.rmeta --extern=priv:plain=libflowfuse.rlib \
-                    --extern other=/libflowfuse-0/libflowfuse_fuzz-01.rlib --extern proc_macro \
+                    --extern other=/libflowfuse-0/libflowfuse_generator-01.rlib --extern proc_macro \
                     --extern-html-root-url x";
         let found = parse(line).dependencies;
         assert_eq!(

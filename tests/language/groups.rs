@@ -260,7 +260,7 @@ fn by_index_has_exactly_its_groups() {
             assert_eq!(results, expected.collect_vec());
         }
     });
-    let names = vec!["a".to_owned(), "b".to_owned()];
+    let names = ["a", "b"].map(str::to_owned);
     let counts = flow! {
         series(["b", "b"])
             .group_by_index(names.len(), move |x| usize::from(*x == names[1]))

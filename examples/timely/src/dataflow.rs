@@ -1,4 +1,5 @@
-//! The dataflow: deal out batches, feed them to a kernel on each worker, and exchange the groups' results by key.
+//! The dataflow: deal out batches, feed them to a kernel on each worker, and exchange the groups' results
+//! by key.
 
 use flowfuse::{Batch, Kernel};
 use timely::dataflow::Stream;

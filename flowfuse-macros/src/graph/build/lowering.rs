@@ -238,7 +238,8 @@ impl Builder<'_, '_> {
         let (Form::Filter(step) | Form::Sift(step)) = *form else { unreachable!("only these are guards") };
         let step = match step.kind {
             Kind::Dedup if self.table_of(input).is_some() => &grouped::DEDUP,
-            // A later pass could neither call the worker again, nor read back what the end of a segment let go.
+            // A later pass could neither call the worker again, nor read back what the end of a segment
+            // let go.
             Kind::DedupBy if self.is_in_view(input) => &grouped::DEDUP_BY,
             _ => step,
         };

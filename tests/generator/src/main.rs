@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use flowfuse_fuzz::driver::{Campaign, functions};
+use flowfuse_generator::driver::{Campaign, functions};
 
 const USAGE: &str = "\
-usage: flowfuse-fuzz --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M] [--target TRIPLE]
-       flowfuse-fuzz --kernels N, with the options of --programs
-       flowfuse-fuzz --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
+usage: flowfuse-generator --programs N [--seed S] [--jobs J] [--optimised-every K] [--shrink M] \
+[--target TRIPLE]
+       flowfuse-generator --kernels N, with the options of --programs
+       flowfuse-generator --functions N [--seed S] [--jobs J] [--shrink M] [--checkout DIRECTORY]
 
   --programs N         check the programs with seeds S to S + N - 1
   --kernels N          check N of the programs from seed S on as kernels, cut at random places
@@ -101,10 +102,10 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Result<Task, String> {
     }
 }
 
-/// `target/tmp/fuzz`, which the package's test uses too.
+/// `target/tmp/generator`, which the package's test uses too.
 fn build_directory() -> Result<PathBuf, String> {
     let executable = std::env::current_exe().map_err(|error| error.to_string())?;
     let target = executable.ancestors().nth(2);
     let target = target.ok_or("run this through `cargo run`")?;
-    Ok(target.join("tmp").join("fuzz"))
+    Ok(target.join("tmp").join("generator"))
 }

@@ -20,7 +20,7 @@ const MAIN: &str = "\
 #![allow(deprecated)]
 
 use flowfuse::__private::{Level, set_level};
-use flowfuse_fuzz::harness::{Entry, Levels, run};
+use flowfuse_generator::harness::{Entry, Levels, run};
 
 fn main() {
     let levels: Vec<Level> = Level::available().collect();
@@ -78,7 +78,7 @@ impl<'a> Workbench<'a> {
         let (mut modules, mut entries) = (String::new(), String::new());
         for (index, recipe) in recipes.iter().enumerate() {
             let text = (self.render)(&recipe.program());
-            let text = format!("use flowfuse_fuzz::harness::prelude::*;\n{text}");
+            let text = format!("use flowfuse_generator::harness::prelude::*;\n{text}");
             fs::write(self.directory.join(format!("p{index}.rs")), text)?;
             let Recipe { seed, omitted } = recipe;
             _ = writeln!(modules, "mod p{index};");

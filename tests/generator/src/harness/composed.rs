@@ -1,6 +1,6 @@
 // The user's sink of generated programs. This file is not a module: the driver copies it into each batch.
 
-use flowfuse_fuzz::harness::prelude::{IDENTITY, Keyed, compose, mix};
+use flowfuse_generator::harness::prelude::{IDENTITY, Keyed, compose, mix};
 
 /// Composes the keys of its elements, up to the first that matches the mask.
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flowfuse_fuzz::driver::functions::Campaign;
+use flowfuse_generator::driver::functions::Campaign;
 
 #[test]
 fn generated_functions_mean_what_their_rust_says() {
@@ -11,7 +11,7 @@ fn generated_functions_mean_what_their_rust_says() {
         jobs: std::thread::available_parallelism().map_or(1, usize::from),
         shrink: 1,
         checkout: None,
-        directory: Path::new(env!("CARGO_TARGET_TMPDIR")).join("fuzz"),
+        directory: Path::new(env!("CARGO_TARGET_TMPDIR")).join("generator"),
     };
     let report = campaign.run().expect("the campaign runs");
     assert!(report.failures.is_empty(), "{report}");

@@ -15,7 +15,7 @@ const SETTINGS: [&str; 6] = [
     "profile.dev.build-override.opt-level=1",
     "profile.dev.build-override.debug-assertions=false",
     "profile.dev.package.flowfuse-macros.debug-assertions=true",
-    "profile.dev.package.flowfuse-fuzz.opt-level=1",
+    "profile.dev.package.flowfuse-generator.opt-level=1",
 ];
 /// The number of programs from which optimising the macros saves more time than it takes.
 pub const LONG_CAMPAIGN: u64 = 4000;
@@ -75,7 +75,7 @@ impl Toolchain {
         if profile != Profile::DebugScalar {
             cargo.args(["--features", "debug-strips"]);
         }
-        cargo.args(["-p", "flowfuse", "-p", "flowfuse-fuzz", "--target-dir"]);
+        cargo.args(["-p", "flowfuse", "-p", "flowfuse-generator", "--target-dir"]);
         cargo.arg(&self.target);
         cargo.args(self.triple.iter().map(|triple| format!("--target={triple}")));
         for setting in SETTINGS.iter().chain(settings) {
@@ -90,7 +90,7 @@ impl Toolchain {
         // The next profile's build replaces these two files, but not what they depend on.
         let directory = self.scratch.join(profile.name());
         fs::create_dir_all(&directory)?;
-        for library in ["libflowfuse.rlib", "libflowfuse_fuzz.rlib"] {
+        for library in ["libflowfuse.rlib", "libflowfuse_generator.rlib"] {
             let built = self.built().join(library);
             fs::copy(built, directory.join(library))?;
         }
@@ -137,7 +137,7 @@ impl Toolchain {
             rustc.arg(format!("--target={triple}")).arg(with_path("-L", self.built().join("deps")));
             rustc.args(self.setting("LINKER").map(|linker| format!("-Clinker={linker}")));
         }
-        for name in ["flowfuse", "flowfuse_fuzz"] {
+        for name in ["flowfuse", "flowfuse_generator"] {
             let library = format!("{}/lib{name}.rlib", profile.name());
             rustc.arg("--extern");
             rustc.arg(with_path(&format!("{name}="), self.scratch.join(library)));

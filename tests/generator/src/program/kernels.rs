@@ -42,7 +42,8 @@ impl Program {
         (source.can_be_fed() && is_read).then_some((source, extent))
     }
 
-    /// One source, and those of its length that a sink reads with it. There are none if it cannot be a kernel.
+    /// One source, and those of its length that a sink reads with it. There are none if it cannot be a
+    /// kernel.
     pub fn parameters(&self) -> Vec<NodeId> {
         let sources = Vec::from_iter((0..self.nodes.len()).filter_map(|id| Some((id, self.fed_source(id)?))));
         if sources.is_empty() || self.passes() > 1 {
@@ -60,8 +61,8 @@ impl Program {
         sources.iter().copied().filter(goes_with_it).map(|(id, _)| id).collect()
     }
 
-    /// Whether several such kernels can share the input. The program must be parallel, have nothing else to share,
-    /// and have only groups that merge.
+    /// Whether several such kernels can share the input. The program must be parallel, have nothing else
+    /// to share, and have only groups that merge.
     pub fn merges(&self) -> bool {
         let parameters = self.parameters();
         let prevents = |(id, kind): (NodeId, &Kind)| match kind {
