@@ -52,6 +52,8 @@ pub use flowfuse_runtime::{Batch, Columns, Kernel, MergeKernel};
 /// The attribute finds flowfuse under any name that the crate gives it. If another crate re-exports
 /// it, it uses the `flow!` that is exported beside it. Where there is none, `#[fuse(crate = path)]`
 /// names the crate or module that has `flow!`.
+///
+/// `#[fuse(plan = PLAN)]` also defines a constant `PLAN` with the function's plan.
 pub use flowfuse_macros::fuse;
 
 /// Defines an operator that pulls from its [`Input`]s and pushes to its [`Output`]s in an order of
