@@ -82,8 +82,10 @@ pub fn expect(program: &Program, traces: &[Trace], mut logs: Vec<Vec<u64>>) -> V
             () if options.speculate && nested => Order::Unknown,
             // Tasks are cut by position, so a view is stored beyond its exits in each segment.
             () if options.parallel && exits_in_view(&node.kind) && program.may_cross(id) => Order::Unknown,
-            // The workers of a keyed view that two passes share run on in finished groups.
-            () if exits_in_groups(&node.kind) && program.shares_groups(id) => Order::Unknown,
+            // A later pass, task or kernel does not know which groups have finished.
+            () if exits_in_groups(&node.kind) && (options.parallel || program.shares_groups(id)) => {
+                Order::Unknown
+            }
             () if options.parallel || runs_in_groups(&node.kind) => Order::Unordered,
             // Past its exit, a worker runs in the strips of long segments but not in short ones.
             () if options.speculate => Order::Subsequence,
