@@ -72,9 +72,10 @@ impl Buckets {
 }
 
 impl Probe<'_> {
+    /// Keys that are compared by a call are far sooner, since the processor cannot look past that for the next.
     #[inline(always)]
-    pub fn is_far(self) -> bool {
-        self.buckets.len() > NEAR
+    pub fn is_far(self, are_keys_plain: bool) -> bool {
+        self.buckets.len() > if are_keys_plain { NEAR } else { NEAR / 8 }
     }
 
     #[inline(always)]

@@ -226,7 +226,7 @@ impl<K: Hash + Eq> Table<K> {
             Index::Direct(direct) => {
                 fill(keys, groups, |key, _| checked(code(key).map_or(NONE, direct.lookup()), key))
             }
-            Index::Hashed(buckets) if buckets.probe().is_far() => {
+            Index::Hashed(buckets) if buckets.probe().is_far(known.first().and_then(code).is_some()) => {
                 let (probe, mut hashes) = (buckets.probe(), [0; BATCH]);
                 for (keys, groups) in keys.chunks(BATCH).zip(groups.chunks_mut(BATCH)) {
                     self.fetch(probe, keys, &mut hashes);
