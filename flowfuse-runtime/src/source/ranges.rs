@@ -12,6 +12,12 @@ pub trait Successor: Copy + PartialOrd {
     fn distance(self, end: Self) -> u128;
     /// The value `count` steps on; any value if there is none.
     fn forward(self, count: usize) -> Self;
+
+    /// Whether it is an integer with a sign, and not below zero.
+    #[inline(always)]
+    fn is_signed_natural(self) -> bool {
+        false
+    }
 }
 
 macro_rules! integer_steps {
@@ -25,6 +31,11 @@ macro_rules! integer_steps {
             #[inline(always)]
             fn forward(self, count: usize) -> Self {
                 self.wrapping_add(count as $integer)
+            }
+
+            #[inline(always)]
+            fn is_signed_natural(self) -> bool {
+                <$integer>::MIN != 0 && self >= <$integer>::default()
             }
         }
     )*};
@@ -130,7 +141,7 @@ impl<T: Successor> Steps<T> {
         let too_long = self.too_long && count == self.remaining;
         let front = Steps { next: self.next, remaining: count, too_long };
         self.next = self.next.forward(count);
-        self.remaining -= count;
+        self.remaining = self.remaining.checked_sub(count).expect("no more elements are read than there are");
         front
     }
 }
@@ -158,7 +169,14 @@ impl<T: Successor> Reader for Steps<T> {
                 {
                     beyond_the_count();
                 }
-                start.forward(index)
+                let element = start.forward(index);
+                if start.is_signed_natural() {
+                    assert!(index < count);
+                    // SAFETY: only integers get here, and this one lies between the start and the end. A
+                    // shift, a division or a conversion of it then needs no care for a sign.
+                    unsafe { core::hint::assert_unchecked(element.is_signed_natural()) };
+                }
+                element
             },
         )
     }
@@ -169,7 +187,7 @@ impl<T: Successor> Reader for Steps<T> {
             beyond_the_count();
         }
         let (start, end) = (self.next, self.remaining);
-        self.remaining -= count;
+        self.remaining = self.remaining.checked_sub(count).expect("no more elements are read than there are");
         inlined(
             #[inline(always)]
             move |index| start.forward(end - 1 - index),

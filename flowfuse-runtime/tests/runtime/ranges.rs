@@ -47,3 +47,11 @@ fn a_range_that_is_too_long_can_be_started() {
     assert_eq!((0..=u128::MAX).length(), usize::MAX);
     assert_eq!((5..u128::MAX).reader().read(usize::MAX)(0), 5);
 }
+
+#[test]
+fn a_signed_range_is_not_read_past_its_end() {
+    assert_eq!(last_two(0..=i8::MAX), [Some(126), Some(127)]);
+    assert_eq!(last_two(i8::MIN..=i8::MAX), [Some(126), Some(127)]);
+    assert!(panics(|| (0..=i8::MAX).reader().read(129)(128)));
+    assert!(panics(|| (0..=i8::MAX).reader().read(128)(128)));
+}
