@@ -71,7 +71,7 @@ pub mod private {
         Level, Rows, cpu, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
     pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
-    pub use crate::optimiser::{Anchor, dense, seldom, stay_scalar};
+    pub use crate::optimiser::{Anchor, PADDING, Unpacked, dense, seldom, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{
         Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, run_tasks,
@@ -103,7 +103,7 @@ pub mod private {
     pub use crate::strip::join::{forward, merge};
     pub use crate::strip::mask::Mask;
     pub use crate::strip::mirror::Mirror;
-    pub use crate::strip::registers::{LaneFlags, Lanes, Packing, Register};
+    pub use crate::strip::registers::{LaneFlags, Lanes, MOST_LANES, Packing, Register};
     pub use crate::strip::sets::{sift, unite};
     pub use crate::strip::storage::Storage;
     pub use crate::strip::valid::Valid;

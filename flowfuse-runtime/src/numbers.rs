@@ -150,6 +150,16 @@ macro_rules! integers {
             })*
             None
         }
+
+        /// The integer just above `value`, or if not `UP` just below it. At the bound, it is `value`.
+        #[inline]
+        pub fn next_integer<T, const UP: bool>(value: &T) -> T {
+            $(if is::<T, $integer>() {
+                let value: $integer = to_primitive(copy_integer(value));
+                return from_primitive(if UP { value.saturating_add(1) } else { value.saturating_sub(1) });
+            })*
+            copy_integer(value)
+        }
     };
 }
 integers!(i64 i32 u64 u32 usize isize i16 u16 i8 u8);

@@ -2,7 +2,7 @@
 
 use crate::level::{Level, Supported};
 use crate::numbers::{is_float, is_integer};
-use core::mem::transmute_copy;
+use core::mem::{MaybeUninit, transmute_copy};
 
 /// If `applies`, keeps the loop around it from being vectorised, at no cost of its own. For a few elements,
 /// setting up vectors and adding their lanes together takes longer than the elements do.
@@ -77,6 +77,14 @@ pub(crate) fn whole<T>(mut value: T) -> T {
     }
     value
 }
+
+/// A value that is too large to be passed in registers. A call would pack the fields of a small one into an
+/// integer, and a loop that is made of such calls would shift them in and out of that for each element.
+pub struct Unpacked<T>(pub T, pub Padding);
+
+#[expect(dead_code, reason = "it only takes room")]
+pub struct Padding(MaybeUninit<[usize; 3]>);
+pub const PADDING: Padding = Padding(MaybeUninit::uninit());
 
 /// Gives elements a use before any guard. The optimiser would otherwise move their loads under the guard,
 /// and then could not vectorise it, unless the level has masked loads of that size.

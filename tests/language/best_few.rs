@@ -11,7 +11,7 @@ use crate::support::{at_each_level, sweep};
 #[test]
 fn they_are_the_front_of_a_stable_sort() {
     sweep(|xs| {
-        for k in [0, 1, 40, 200, usize::MAX] {
+        for k in [0, 1, 16, 17, 40, 200, usize::MAX] {
             let got = fused! {
                 let s = series(xs);
                 let numbered = s.enumerate();
@@ -46,6 +46,25 @@ fn of_equal_elements_the_earlier_comes_first() {
 #[test]
 fn rising_elements_all_beat_the_last() {
     at_each_level(|| assert_eq!(fused! { series(0..5000).k_largest(3) }, [4999, 4998, 4997]));
+}
+
+#[test]
+fn ties_keep_their_order_while_the_keys_rise_to_their_bound() {
+    let key = |&at: &usize| (at / 4).min(255) as u8;
+    for (length, k) in [90, 100, 170, 1100].into_iter().cartesian_product([1, 3, 16]) {
+        let got = fused! {
+            let s = series(0..length);
+            (s.k_largest_by_key(k, key), s.k_smallest_by_key(k, |at| !key(at)))
+        };
+        let expected = (0..length).sorted_by_key(|at| Reverse(key(at))).take(k).collect_vec();
+        assert_eq!(got, (expected.clone(), expected));
+    }
+}
+
+#[test]
+fn the_worst_integer_is_kept_if_there_is_no_other() {
+    assert_eq!(fused! { repeat_n(0u8, 700).k_largest(2) }, [0, 0]);
+    assert_eq!(fused! { repeat_n(i32::MAX, 700).k_smallest_by_key(2, |&x| x) }, [i32::MAX; 2]);
 }
 
 #[test]

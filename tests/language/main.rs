@@ -78,5 +78,6 @@ mod stream_adapters;
 mod stream_positions;
 mod temporaries;
 mod totals;
+mod unique;
 mod vector_forms;
 mod within_statements;

@@ -105,7 +105,7 @@ pub enum Driver<'a> {
     /// In strips and one at a time by turns, with at most `stretch` in a turn of the scalar nest.
     Alternating {
         strips: Strips<'a>,
-        /// If it uses them, the scalar nest also takes the last few elements.
+        /// If it uses them, the scalar nest also takes the few elements that fill no vector.
         registers: Option<Registers>,
         stretch: usize,
     },
@@ -175,6 +175,9 @@ impl<'a> NestPlan<'a> {
                 Driver::Alternating { strips, registers, stretch: SCALAR_STRETCH }
             }
             (.., Some(strips)) if strips.longest.is_some() && is_counted => Driver::Vectors(strips),
+            (.., Some(strips)) if is_counted && Lookups::of(strips.stage, graph).is_some() => {
+                Driver::Alternating { strips, registers: None, stretch: SCALAR_STRETCH }
+            }
             (.., Some(strips)) => Driver::Strips(strips),
             (.., None) if has_inner_strips => {
                 Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }
@@ -182,9 +185,7 @@ impl<'a> NestPlan<'a> {
             (.., None) => Driver::Elements,
         };
         let lookups = match &driver {
-            Driver::Strips(strips) | Driver::Alternating { strips, .. } if is_counted => {
-                Lookups::of(strips.stage, graph)
-            }
+            Driver::Alternating { strips, .. } => Lookups::of(strips.stage, graph),
             _ => None,
         };
         let counts = !matches!(driver, Driver::Iterator | Driver::Folded { .. })

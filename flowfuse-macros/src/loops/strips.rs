@@ -120,7 +120,7 @@ impl<'a> Strips<'a> {
             },
             keeps_rest_scalar: is_inner || stage.masks() == 0,
             alternates: stage.masks() > 0
-                && !stage.compresses.iter().any(|compress| compress.is_suffix)
+                && !stage.compresses.iter().any(|compress| compress.keeps_strips)
                 && stage.branches.is_empty()
                 && stage
                     .all()

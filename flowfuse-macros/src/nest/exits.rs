@@ -148,8 +148,9 @@ impl Stages<'_> {
         if is_alone || own(|kind| kind == Kind::Running).next().is_some() || graph.is_in_loop(part.rate) {
             return BTreeSet::new();
         }
-        let is_serial =
-            |kind| matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy);
+        let is_serial = |kind| {
+            matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy | Kind::BestBy)
+        };
         let mut serial = BTreeSet::from_iter(sinks(is_serial).filter(|&id| self.suits_column(id)));
         serial.extend(Vec::from_iter(serial.iter().filter_map(|&sink| self.pairs_of(sink, part))));
         // Folds overlap with each other and with totals, so they part only from what stores. Below

@@ -98,13 +98,3 @@ fn offer(statement: &mut Statement) {
         body.iter_mut().for_each(offer);
     }
 }
-
-impl Loop {
-    pub fn has_offers(&self) -> bool {
-        fn has(statement: &Statement) -> bool {
-            matches!(statement, Statement::Guard { is_offered: true, .. })
-                || statement.blocks().into_iter().flatten().any(has)
-        }
-        self.body.iter().any(has)
-    }
-}

@@ -98,8 +98,9 @@ pub struct Compress {
     pub kind: CompressKind,
     /// Whether it moves elements by a mask.
     pub moves: bool,
-    /// Whether it is a `skip_while`, whose first strips say nothing of the rest.
-    pub is_suffix: bool,
+    /// Whether strips go on however little it keeps. The first strips of a `skip_while` say nothing of the
+    /// rest, and `unique` finds keys faster by the strip.
+    pub keeps_strips: bool,
     pub stages: Vec<(bool, Stage)>,
 }
 

@@ -60,6 +60,8 @@ pub enum Kind {
     Dedup,
     /// The same by a worker, an element at a time.
     DedupBy,
+    /// It lets through the first element with each key.
+    Unique,
     /// It stands for a step in a view whose outputs are read back, and finishes where that did.
     Replay,
     /// The same for a `Dedup`, of which only the places of the outputs are read back.
@@ -94,6 +96,8 @@ pub enum Kind {
     ExtremeBy,
     /// It sums up each strip from a column.
     Summary,
+    /// It keeps the few best by its worker's keys, an element at a time.
+    BestBy,
     /// It packs flags into bits.
     Bitmap,
     /// It keeps one element at most of a strip, by a column of keys or flags.
@@ -253,7 +257,13 @@ impl Step {
                 | Kind::RunningPrefix
                 | Kind::Pair
                 | Kind::Dedup
+                | Kind::Unique
         )
+    }
+
+    /// Whether it is such a guard, and moves what it keeps by a mask.
+    pub fn compresses(&self) -> bool {
+        matches!(self.kind, Kind::Dedup | Kind::Unique)
     }
 
     /// Whether it is a map that goes on for ever by the number of elements alone.

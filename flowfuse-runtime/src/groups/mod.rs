@@ -61,12 +61,17 @@ pub fn looks_up_singly(bytes: usize, kept: usize, count: usize) -> bool {
     bytes > 32 && kept > count - count / 16
 }
 
+/// A vector starts with room for so many groups, if they fit so many bytes.
+const FIRST_GROUPS: usize = 16;
+const FIRST_BYTES: usize = 128;
+
 /// Makes room in `vec` for `length` elements. It grows by half, so that memory stays close to what the
 /// groups take.
 #[inline]
 fn make_room<T>(vec: &mut Vec<T>, length: usize) {
     if length > vec.capacity() {
-        vec.reserve_exact(length.max(4).max(vec.capacity() + vec.capacity() / 2) - vec.len());
+        let least = (FIRST_BYTES / size_of::<T>().max(1)).clamp(4, FIRST_GROUPS);
+        vec.reserve_exact(length.max(least).max(vec.capacity() + vec.capacity() / 2) - vec.len());
         crate::pages::advise(vec);
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! The index is [direct](super::direct) while the keys' codes lie close together, and
 //! [hashed](super::buckets) otherwise. It is built anew from the keys whenever it is outgrown, so a
-//! change of method changes no number. Nothing relies on `Hash` or `Eq` for safety: if they lie, equal
+//! change of method changes no number. The first few elements with such codes get no index at all: their
+//! keys are compared one by one. Nothing relies on `Hash` or `Eq` for safety: if they lie, equal
 //! keys may get groups of their own.
 
 use super::buckets::{Buckets, Probe};
@@ -14,16 +15,20 @@ use crate::numbers::is_integer;
 use crate::optimiser::prefetch;
 use crate::state::fresh;
 use crate::strip::STRIP;
+use crate::strip::columns::Columns;
 use crate::strip::mirror::Mirror;
-use crate::strip::span::Elements;
 use crate::traits::{State, Step};
 use alloc::vec::Vec;
 use core::hash::{BuildHasher, Hash};
 use core::mem::take;
+use core::ops::Range;
 use foldhash::fast::RandomState;
 
 /// So many hashes are fetched from memory together.
 const BATCH: usize = 128;
+
+/// Up to this many elements, an index would take longer to build than it saves. It is a power of two.
+const UNINDEXED: usize = 32;
 
 enum Index {
     Direct(Direct),
@@ -99,6 +104,11 @@ impl<K: Hash + Eq> Table<K> {
         self.keys.get(group as usize) == Some(key)
     }
 
+    #[inline(always)]
+    fn is_unindexed(&self) -> bool {
+        matches!(&self.index, Index::Hashed(buckets) if buckets.room == 0)
+    }
+
     /// The group of `key` if the first guess is right, or else its hash if the index is by hashes.
     #[inline(always)]
     fn guess(&mut self, key: &K) -> Result<Group, u64> {
@@ -123,8 +133,13 @@ impl<K: Hash + Eq> Table<K> {
     /// Looks further for a key that was not where it was guessed.
     #[inline(always)]
     fn search(&self, key: &K, hash: u64) -> Option<Group> {
-        let Index::Hashed(buckets) = &self.index else { return None };
-        buckets.probe().find(hash, |group| self.holds(group, key))
+        match &self.index {
+            Index::Direct(_) => None,
+            Index::Hashed(_) if self.is_unindexed() => {
+                (0..).zip(&self.keys).find(|(_, own)| *own == key).map(|(group, _)| group)
+            }
+            Index::Hashed(buckets) => buckets.probe().find(hash, |group| self.holds(group, key)),
+        }
     }
 
     /// Whether `key` is new. If so, it keeps what `own` makes of it.
@@ -148,6 +163,9 @@ impl<K: Hash + Eq> Table<K> {
         self.spread = self.spread.zip(code).map(|(spread, code)| spread.with(code));
         make_room(&mut self.keys, group as usize + 1);
         self.keys.push(key);
+        if self.is_unindexed() && code.is_some() && self.seen.max(self.keys.len()) < UNINDEXED {
+            return group;
+        }
         match &mut self.index {
             Index::Hashed(buckets) if self.keys.len() <= buckets.room => buckets.insert(hash, group),
             Index::Direct(direct) => match code.and_then(|code| direct.slot(code)) {
@@ -260,19 +278,29 @@ impl<K: Hash + Eq> Table<K> {
     fn expect(&mut self, count: usize) {
         let (before, after) = (self.seen, self.seen.wrapping_add(count));
         self.seen = after;
-        if before ^ after > before {
-            self.try_direct();
+        if before ^ after > before.max(UNINDEXED - 1) {
+            self.reconsider_index();
         }
     }
 
     #[cold]
-    fn try_direct(&mut self) {
-        if matches!(self.index, Index::Hashed(_))
-            && !self.keys.is_empty()
-            && let Some(direct) = self.direct()
-        {
+    fn reconsider_index(&mut self) {
+        if matches!(self.index, Index::Direct(_)) || self.keys.is_empty() {
+            return;
+        }
+        if self.is_unindexed() {
+            self.rebuild();
+        } else if let Some(direct) = self.direct() {
             self.index = Index::Direct(direct);
         }
+    }
+
+    /// The parts in which a strip of `count` keys is looked up. Its first keys are mostly all that a new table
+    /// has to learn, and the rest can then be found together.
+    #[inline(always)]
+    fn pieces(&self, count: usize) -> impl Iterator<Item = Range<usize>> + use<K> {
+        let first = if self.keys.is_empty() { count.min(UNINDEXED) } else { 0 };
+        [0..first, first..count].into_iter().filter(|piece| !piece.is_empty())
     }
 
     /// The groups of a strip's keys.
@@ -281,11 +309,33 @@ impl<K: Hash + Eq> Table<K> {
         let (mut groups, count) = (take(&mut self.numbers), keys.as_slice().len());
         groups.resize(count, NONE);
         self.expect(count);
-        if !self.find_all(cpu, keys.as_slice(), &mut groups) {
-            self.settle(&mut groups, (0..count).map(keys.whole().read(count)));
+        for piece in self.pieces(count) {
+            let groups = &mut groups[piece.clone()];
+            if !self.find_all(cpu, &keys.as_slice()[piece.clone()], groups) {
+                // SAFETY: the piece has just been sliced, and its keys are not looked at again.
+                self.settle(groups, piece.map(|at| unsafe { keys.lend(at) }));
+            }
         }
         self.numbers = groups;
         Numbers(&self.numbers)
+    }
+
+    /// Marks those of a strip's `keys` that are new, and keeps a clone of each. It says whether any is.
+    #[inline(never)]
+    pub(super) fn admit_all(&mut self, cpu: Supported, keys: &[K], are_new: &mut [bool]) -> bool
+    where
+        K: Clone,
+    {
+        let (mut groups, before) = ([NONE; STRIP], self.keys.len());
+        self.expect(keys.len());
+        for piece in self.pieces(keys.len()) {
+            if !self.find_all(cpu, &keys[piece.clone()], &mut groups[piece.clone()]) {
+                piece
+                    .filter(|&at| groups[at] == NONE)
+                    .for_each(|at| are_new[at] = self.admits(&keys[at], K::clone));
+            }
+        }
+        self.keys.len() > before
     }
 
     /// Takes in the keys of a table that came after it.

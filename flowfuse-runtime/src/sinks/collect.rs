@@ -6,6 +6,7 @@ use super::growth::{
 use crate::error::Outcome;
 use crate::numbers::is_built_in;
 use crate::offers::{is_small, or_zeros};
+use crate::optimiser::{seldom, whole};
 use crate::state::{fresh, least};
 use crate::strip::chosen::Chosen;
 use crate::strip::span::Span;
@@ -28,6 +29,8 @@ impl<T> Collect<T> {
 
     #[inline(always)]
     fn grow_by_one(&mut self) {
+        // Or the loop's variables would be kept on the stack, for the sake of the allocator's call.
+        seldom();
         if self.vec.capacity() == 0 {
             // A short input gets its one allocation here.
             let guess = if self.forecast.bound <= SLACK_BYTES / size::<T>() {
@@ -274,8 +277,11 @@ pub struct CollectInto<'a, T> {
 impl<'a, T> CollectInto<'a, T> {
     #[inline(always)]
     pub(crate) fn new(target: &'a mut Vec<T>) -> Self {
-        let (length, capacity) = (target.len(), target.capacity());
-        CollectInto { length, capacity, collect: Collect::new(take(target)), target }
+        // As a whole, it would be loaded wider than the last flow stored it.
+        let (first, length, capacity) = parts(take(target));
+        // SAFETY: they are the parts of a vector that is not dropped.
+        let vec = unsafe { Vec::from_raw_parts(first, length, whole(capacity)) };
+        CollectInto { length, capacity, collect: Collect::new(vec), target }
     }
 }
 

@@ -32,6 +32,12 @@ pub(crate) fn better<T: Ord, const MAX: bool>(best: T, later: T) -> T {
     }
 }
 
+/// The integer that any other replaces. Apart, so that a debug build spends no stack on the bounds of a large `T`.
+#[inline]
+pub(super) fn worst<T, const MAX: bool>() -> Option<T> {
+    integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest })
+}
+
 /// Among fewer elements, a new best is too common for a branch.
 const MANY: usize = 32;
 
@@ -39,20 +45,26 @@ const MANY: usize = 32;
 pub struct Extreme<T, const MAX: bool> {
     /// An integer's starts as the worst value, so that a loop around it is a plain reduction.
     best: Option<T>,
-    found: bool,
+    /// Not a `bool`, whose updates LLVM does not take for a reduction.
+    found: u8,
 }
 fresh!([T, const MAX: bool] Extreme<T, MAX>, |_| Extreme::new(), + Fork);
 
 impl<T, const MAX: bool> Extreme<T, MAX> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        Extreme { best: if is_integer::<T>() { Self::worst() } else { None }, found: false }
+        Extreme { best: if is_integer::<T>() { worst::<T, MAX>() } else { None }, found: 0 }
     }
+}
 
-    /// Apart, so that a debug build spends no stack on the bounds of a large `T`.
-    #[inline]
-    fn worst() -> Option<T> {
-        integer_bounds().map(|(least, greatest)| if MAX { least } else { greatest })
+impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
+    /// A test of the option would stay in a loop that the state enters through a call.
+    #[inline(always)]
+    fn improve_integer(&mut self, integer: T, is_present: bool) {
+        // SAFETY: an integer's best is there from the start, and nothing panics while it is taken.
+        let best = unsafe { self.best.take().unwrap_unchecked() };
+        self.best = Some(better::<T, MAX>(best, integer));
+        self.found |= u8::from(is_present);
     }
 }
 
@@ -61,7 +73,9 @@ impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
 impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
-        if const { size_of::<T>() <= 16 } {
+        if is_integer::<T>() {
+            self.improve_integer(element, true);
+        } else if const { size_of::<T>() <= 16 } {
             self.best = Some(match self.best.take() {
                 Some(best) => better::<T, MAX>(best, element),
                 None => element,
@@ -69,7 +83,6 @@ impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
         } else if self.best.as_ref().is_none_or(|best| replaces::<MAX>(best.cmp(&element))) {
             self.best = Some(element);
         }
-        self.found = true;
     }
 }
 
@@ -78,10 +91,9 @@ impl<T: Ord, const MAX: bool> Offer<(), T> for Extreme<T, MAX> {
     fn offer(&mut self, _: &mut (), element: Option<T>) {
         let is_present = element.is_some();
         if is_integer::<T>()
-            && let Some(worst) = Self::worst()
+            && let Some(worst) = worst::<T, MAX>()
         {
-            self.best = Some(better::<T, MAX>(take(&mut self.best), or_neutral(element, worst)));
-            self.found |= is_present;
+            self.improve_integer(or_neutral(element, worst), is_present);
         } else if let Some(best) = self.best.as_ref().and_then(|best| BuiltIn::of(best).get()) {
             // The best so far stands in for what is absent, and may replace itself.
             self.push(&mut (), or_neutral(element, best));
@@ -114,14 +126,13 @@ impl<T: Ord, const MAX: bool> Finish<()> for Extreme<T, MAX> {
 
     #[inline]
     fn finish(self, _: &mut ()) -> Option<T> {
-        if is_integer::<T>() && !self.found { None } else { self.best }
+        if is_integer::<T>() && self.found == 0 { None } else { self.best }
     }
 }
 
 pub struct ExtremeIntake<'a, T, const MAX: bool> {
     sink: &'a mut Extreme<T, MAX>,
     best: Option<T>,
-    /// Not a `bool`, whose updates LLVM does not take for a reduction.
     found: u8,
     cpu: Supported,
 }
@@ -144,7 +155,7 @@ impl<T: Ord, const MAX: bool> Offer<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
     fn offer(&mut self, _: &mut (), element: Option<T>) {
         if is_integer::<T>()
-            && let Some(worst) = Extreme::<T, MAX>::worst()
+            && let Some(worst) = worst::<T, MAX>()
         {
             let found = self.found | u8::from(element.is_some());
             self.push(&mut (), or_neutral(element, worst));

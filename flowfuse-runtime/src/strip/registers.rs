@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 /// The most elements that a stage takes at a time.
-pub(super) const MOST_LANES: usize = 16;
+pub const MOST_LANES: usize = 16;
 /// Below one element in this many, most fills of the lanes keep none.
 const SPARSE: usize = 64;
 

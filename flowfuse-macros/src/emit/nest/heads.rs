@@ -145,12 +145,16 @@ impl<'a> Writer<'a> {
         let (element, reader, states, barrier) =
             (pulled(each.rate), reader(node), names::variables(states), stays_scalar.into_iter());
         let (body, all) = (self.reading([(node, quote!(#element))]).iteration(each), quote!((#(#states,)*)));
+        let unpacked = quote!(__flowfuse::Unpacked(#all, __flowfuse::PADDING));
         quote! {
-            #all = #reader.fold(#all, #[inline(always)] |(#(mut #states,)*), #element| {
-                #(__flowfuse::stay_scalar(#barrier);)*
-                { #body }
-                #all
-            });
+            __flowfuse::Unpacked(#all, _) = #reader.fold(
+                #unpacked,
+                #[inline(always)] |__flowfuse::Unpacked((#(mut #states,)*), _), #element| {
+                    #(__flowfuse::stay_scalar(#barrier);)*
+                    { #body }
+                    #unpacked
+                },
+            );
         }
     }
 

@@ -11,7 +11,7 @@ use crate::graph::{Entry, NodeId, Primitive};
 use crate::loops::batches::Pace;
 use crate::loops::checks::Check;
 use crate::loops::inner::Rows;
-use crate::loops::nest::{self, Driver, Jump, SCALAR_STRETCH};
+use crate::loops::nest::{self, Driver, Jump};
 use crate::loops::strips::LEAST_OUTERMOST;
 use crate::operators::Reading;
 use proc_macro2::{Ident, TokenStream};
@@ -141,27 +141,6 @@ impl Writer<'_> {
                     ),
                 }
             }
-            Driver::Strips(strips) if self.plan.lookups.is_some() => {
-                let Head::Counted { windows, .. } = &head else {
-                    unreachable!("only a counted loop alternates")
-                };
-                let inside =
-                    Writer { tally: (strips.stage.masks() > 0).then(|| names::local("tally")), ..inside };
-                let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
-                let (pays, remaining, wanted) =
-                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
-                let stretch = Head::counted(quote!(__flowfuse::least(#remaining, #SCALAR_STRETCH)), windows);
-                let single = outside.scalar_loop(root, &stretch, stays_scalar);
-                quote! {
-                    loop {
-                        if #pays {
-                            (#(#variables,)*) = #run;
-                        }
-                        #single
-                        if #remaining == 0 || !#wanted { break; }
-                    }
-                }
-            }
             Driver::Strips(strips) => {
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, rest) =
@@ -175,7 +154,8 @@ impl Writer<'_> {
                 }
             }
             Driver::Alternating { strips, stretch, .. } | Driver::Searching { strips, stretch, .. } => {
-                let inside = Writer { tally: strips.alternates.then(|| names::local("tally")), ..inside };
+                let tallies = strips.alternates || self.plan.lookups.is_some() && strips.stage.masks() > 0;
+                let inside = Writer { tally: tallies.then(|| names::local("tally")), ..inside };
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, remaining, wanted) =
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
@@ -197,14 +177,29 @@ impl Writer<'_> {
                         loop { #single #wide #most = #stretch; }
                     };
                 }
-                let predicting = Writer { is_predictable: true, ..outside.clone() };
+                let predicting = Writer { is_predictable: strips.alternates, ..outside.clone() };
                 let single = single(&predicting, quote!(#stretch), stays_scalar.clone());
-                if !root.has_offers() {
+                if !strips.alternates {
                     return quote!(loop { #wide #single });
                 }
-                let (short, least) = (outside.scalar_loop(root, &head, stays_scalar), strips.least);
-                quote!(while #remaining >= #least { #wide if #remaining < #least { break; } #single } #short)
+                // The loop for a few elements comes first. After a dispatch, the optimiser would no longer
+                // know that what the workers capture can be read in any case.
+                let (least, odd) = (strips.least, self.odd_elements(&remaining));
+                let few = Head::counted(quote!(if #remaining < #least { #remaining } else { #odd }), windows);
+                let short = outside.scalar_loop(root, &few, stays_scalar);
+                quote!(#short if #remaining != 0 && #wanted { loop { #wide #single } })
             }
+        }
+    }
+
+    /// How many of the `remaining` elements go ahead of the strips, so that the rest fill their lanes. Blocks
+    /// need strips that start where they do.
+    fn odd_elements(&self, remaining: &TokenStream) -> TokenStream {
+        match self.plan.driver {
+            Driver::Alternating { registers: Some(_), .. } if self.plan.blocks.is_empty() => {
+                quote!(#remaining % __flowfuse::MOST_LANES)
+            }
+            _ => quote!(0usize),
         }
     }
 

@@ -150,8 +150,8 @@ impl Cutting<'_> {
             let (test, series) = (&graph[node], graph[node].series());
             self.left.remove(&node);
             if is_seen {
-                // Arrays and runs are found in one slice.
-                let needs_slice = test.delays() || test.step_is(Step::gives_arrays);
+                // Arrays, runs and keys are found in one slice.
+                let needs_slice = test.step_is(|step| step.compresses() || step.gives_arrays());
                 let apart =
                     Some(stages.shape(series, rate)).filter(|shape| !needs_slice && shape.can_be_sieved());
                 self.export(
@@ -217,9 +217,10 @@ impl Cutting<'_> {
                 below[side].1.direct.insert(inlet, sink);
             }
         }
-        let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].delays());
-        let is_suffix = sieve.is_some_and(|node| graph[node].step_is(|step| step.kind == Kind::Suffix));
-        Ok(Compress { select, kind, moves, is_suffix, stages: below })
+        let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].step_is(Step::compresses));
+        let keeps_strips = sieve
+            .is_some_and(|node| graph[node].step_is(|step| matches!(step.kind, Kind::Suffix | Kind::Unique)));
+        Ok(Compress { select, kind, moves, keeps_strips, stages: below })
     }
 
     /// The shape of the `options` of which `inlet` gets those that are present.
