@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type};
-use arrow_array::{
-    Array, ArrayRef, Float64Array, Int32Array, RecordBatch, RecordBatchIterator, RecordBatchReader,
-};
+use arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ArrowError;
-use flowfuse::kernel;
+use flowfuse::arrow::validity;
+use flowfuse::{flow, kernel};
 
 /// The mean of the readings of each sensor that has any, in the order in which those first appear.
 fn means(batches: impl RecordBatchReader) -> Result<Vec<(i32, f64)>, ArrowError> {
@@ -32,7 +31,10 @@ fn means(batches: impl RecordBatchReader) -> Result<Vec<(i32, f64)>, ArrowError>
             batch.column_by_name("reading").and_then(|column| column.as_primitive_opt::<Float64Type>());
         let readings = readings.ok_or_else(|| missing("`reading` of Float64"))?;
         is_valid.clear();
-        is_valid.extend((0..batch.num_rows()).map(|row| sensors.is_valid(row) && readings.is_valid(row)));
+        flow!({
+            let both = zip(series(validity(sensors)), series(validity(readings)));
+            both.map(|(sensor, reading)| sensor & reading).collect_into(&mut is_valid)
+        });
         means.feed((sensors.values(), readings.values(), &is_valid));
     }
     Ok(means.finish())

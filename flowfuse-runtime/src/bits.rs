@@ -118,7 +118,6 @@ impl<'a> BitSlice<'a> {
     }
 
     /// The 64 bits from flag `64 * index` on. Those beyond the last flag may be anything.
-    #[cfg(feature = "arrow")]
     #[inline(always)]
     pub(crate) fn word(self, index: usize) -> u64 {
         let (rest, shift) =

@@ -151,7 +151,7 @@ impl Supported {
     }
 
     #[inline(always)]
-    fn run_with<S, A, B, C, D, R>(
+    pub(crate) fn run_with<S, A, B, C, D, R>(
         self,
         state: S,
         (a, b, c, d): (A, B, C, D),

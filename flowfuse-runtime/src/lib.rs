@@ -66,7 +66,7 @@ pub mod private {
     pub use crate::kernel::batch::Columns;
     pub use crate::kernel::parts::{Part, if_merges, pack, unpack};
     pub use crate::kernel::port::Signal;
-    pub use crate::kernel::readers::{fed_chunks, parameter};
+    pub use crate::kernel::readers::{fed_chunks, parameter, up_to_multiple};
     pub use crate::level::{
         Level, Rows, cpu, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };

@@ -1,7 +1,7 @@
 //! `collect` gives valid arrays, from values and from options.
 
 use arrow_array::{Array, BooleanArray, Date32Array, Float32Array, Int64Array};
-use flowfuse::flow;
+use flowfuse::{flow, kernel};
 
 use crate::arrays::{sweep_booleans, sweep_numbers};
 use crate::support::sweep;
@@ -61,4 +61,21 @@ fn the_array_gives_literals_their_type() {
     );
     let rows = flow! { series([Some(1), None, Some(3)]).chunks(2).collect::<Int64Array>().collect() };
     assert_eq!(rows, [Int64Array::from(vec![Some(1), None]), Int64Array::from(vec![3])]);
+}
+
+#[test]
+fn kernels_that_collect_arrays_merge() {
+    let slots = Vec::from_iter((0..300).map(|x| (x % 7 != 0).then_some(x)));
+    let fed = |slots: &[Option<i64>]| {
+        let mut kernel = kernel!(|s: Series<Option<i64>>| {
+            (s.collect::<Int64Array>(), s.map(|x| Some(x? > 99)).collect::<BooleanArray>())
+        });
+        kernel.feed(slots);
+        kernel
+    };
+    let mut whole = fed(&slots[..101]);
+    whole.merge(fed(&slots[101..]));
+    let (numbers, flags) = whole.finish();
+    assert_same(flags, BooleanArray::from(Vec::from_iter(slots.iter().map(|&x| Some(x? > 99)))));
+    assert_same(numbers, Int64Array::from(slots));
 }

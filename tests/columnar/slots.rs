@@ -70,6 +70,45 @@ fn flatten_keeps_the_values() {
     });
 }
 
+/// What a null slot holds is negative, and so would pass.
+#[test]
+fn a_harmless_filter_shares_its_compress_with_flatten() {
+    sweep_numbers(|array| {
+        let (limit, all) = (3, || array.iter().flatten());
+        let low = || all().filter(|&x| x < limit);
+        assert_eq!(flow! { series(array).flatten().filter(|&x| x < limit).collect() }, Vec::from_iter(low()));
+        let (halves, nulls) = flow! {
+            let s = series(array);
+            (s.flatten().map(|x| x as f32).filter(|&x| x < 3.0).collect(), s.filter(Option::is_none).count())
+        };
+        assert_eq!((halves, nulls), (Vec::from_iter(low().map(|x| x as f32)), array.null_count()));
+        // These must see no null slot: one counts the others, and one would overflow.
+        let (kept, others) = flow! {
+            let (low, high) = series(array).flatten().partition(|&x| x < limit);
+            (low.collect(), high.count())
+        };
+        assert_eq!((others, kept), (all().count() - low().count(), Vec::from_iter(low())));
+        assert_eq!(flow! { series(array).flatten().filter(|&x| x - 3 < 0).collect() }, Vec::from_iter(low()));
+    });
+}
+
+#[test]
+fn a_guard_builds_the_options_that_it_keeps() {
+    sweep_numbers(|left| {
+        let right = numbers(left.len(), Some(flags(left.len(), 1, 6)));
+        let sides = flow! {
+            let (kept, others) = zip(series(left), series(&right)).partition(|(a, b)| a < b);
+            (kept.collect(), others.collect())
+        };
+        assert_eq!(sides, left.iter().zip(&right).partition::<Vec<_>, _>(|(a, b)| a < b));
+        let sides = flow! {
+            let (low, high) = series(left).partition(|&x| x < Some(3));
+            (low.collect(), high.collect())
+        };
+        assert_eq!(sides, left.iter().partition::<Vec<_>, _>(|&x| x < Some(3)));
+    });
+}
+
 #[test]
 fn flatten_is_a_guard_on_strips() {
     /// Counts the elements that come in slices.

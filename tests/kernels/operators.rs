@@ -27,6 +27,11 @@ same_as_flow! { check_cuts, s;
     }
     a_lone_take { s.take(1000).sum() }
     windows { (s.array_windows::<3>().collect(), s.array_chunks::<7>().collect()) }
+    windows_longer_than_a_first_strip { s.array_windows::<40>().map(|all| all[0] - all[39]).collect() }
+    windows_beside_blocks [reassociate] {
+        (s.array_windows::<2>().filter(|[a, b]| a < b).count(), s.map(|x| x as f64 / 7.0).sum())
+    }
+    floats_in_blocks_below_a_guard [reassociate] { s.map(|x| x as f64 * 0.3).filter(|&x| x > 0.0).sum() }
     dedup { s.filter(|&x| x != 0).dedup().collect() }
     scans {
         let running = s.running_sum();
@@ -63,6 +68,7 @@ same_as_flow! { check_cuts, s;
         let rows = s.chunks(100);
         (rows.sum().collect(), rows.filter(|&x| x > 0).collect().last())
     }
+    long_chunks { s.chunks(300).sum().collect() }
     short_chunks { s.chunks(3).max().enumerate().collect() }
     one_chunk { s.chunks(usize::MAX).collect().collect() }
     chunks_below_a_guard { s.filter(|&x| x > 0).chunks(10).first().collect() }
@@ -151,7 +157,7 @@ fn a_parameter_can_have_an_element_for_each_run() {
 #[test]
 fn counts_of_bytes_do_not_wrap_in_their_lanes() {
     crate::support::at_each_level(|| {
-        for length in [0, 191, 192, 193, 256, 384, 1000, 40_000] {
+        for length in [0, 127, 128, 129, 256, 1000, 8192 + 64, 40_000] {
             let bytes = Vec::from_iter((0..length).map(|index| if index % 1001 == 1000 { 0u8 } else { 7 }));
             let mut counts = kernel!(|s: Series<u8>| {
                 (

@@ -2,6 +2,7 @@
 
 use super::names::{self, handle};
 use crate::graph::NodeId;
+use crate::nest::nulls;
 use crate::nest::shape::Shape;
 use crate::nest::strips::{CompressKind, Stage};
 use crate::operators::Intake;
@@ -67,7 +68,11 @@ fn declare_one(stage: &Stage, outlet: NodeId, at: usize, leaf: &Shape) -> TokenS
     let in_room =
         |value: TokenStream| quote!(let mut #room = __flowfuse::Storage::uninit(); let mut #name = #value;);
     let mirror = |typed_by: NodeId, source: Option<NodeId>| {
-        in_room(new_mirror(outlet, at, typed_by, source, &names::count(stage.nest.root.rate)).1)
+        let mirror = new_mirror(outlet, at, typed_by, source, &names::count(stage.nest.root.rate)).1;
+        let start = stage.carried_source(outlet).map(names::first_origin).into_iter();
+        let slots = source.filter(|&source| nulls::may_be_slots(stage, outlet, source));
+        let slots = slots.map(names::nullable).into_iter();
+        in_room(quote!(#mirror #(.following(#start))* #(.or_slots(#slots))*))
     };
     match *leaf {
         Shape::Column(typed_by) if stage.is_sparse(outlet) => {
@@ -104,6 +109,14 @@ pub fn fitting(typed_by: &BTreeSet<NodeId>) -> TokenStream {
         .fold(quote!(#LONGEST_STRIP), |length, handle| quote!(#handle.fit(#length)))
 }
 
+/// Notes where the sources lie in which a stage looks back, before its loop.
+pub fn first_origins(stage: &Stage) -> TokenStream {
+    let sources = stage.carried_sources();
+    let (origins, readers) =
+        (sources.iter().copied().map(names::first_origin), sources.iter().copied().map(names::reader));
+    quote!(#(let #origins = #readers.origin();)*)
+}
+
 /// Notes where the sources that a stage may mirror lie, before they are read.
 pub fn origins(stage: &Stage) -> TokenStream {
     let of_stage = |stage: &Stage| {
@@ -112,7 +125,8 @@ pub fn origins(stage: &Stage) -> TokenStream {
         let filled = stage.nest.graph.select(|op| op.step_is(|step| step.intake() == Intake::Column));
         Vec::from_iter(exported.chain(filled.into_iter().filter_map(|sink| stage.mirrored(sink))))
     };
-    let sources = BTreeSet::from_iter(stage.all().into_iter().flat_map(of_stage));
+    let sources = stage.all().into_iter().flat_map(of_stage);
+    let sources = BTreeSet::from_iter(sources.filter(|&source| !nulls::is_flattened(stage, source)));
     let (origins, readers) =
         (sources.iter().copied().map(names::origin), sources.iter().copied().map(names::reader));
     let flags = |shape: &Shape| if let Shape::Flags { source, .. } = *shape { Some(source) } else { None };
@@ -121,11 +135,12 @@ pub fn origins(stage: &Stage) -> TokenStream {
     );
     let (bitmaps, flags) =
         (flags.iter().copied().map(names::bitmap), flags.iter().copied().map(names::reader));
-    let valid = |shape: &Shape| if let Shape::Valid { source, .. } = *shape { Some(source) } else { None };
-    let valid = BTreeSet::from_iter(stage.exports.values().flatten().filter_map(valid));
+    let valid = nulls::sources(stage);
     let (nullables, valid) =
         (valid.iter().copied().map(names::nullable), valid.iter().copied().map(names::reader));
+    let unseen = nulls::only_flattened(stage).into_iter().map(names::reader);
     quote! {
+        #(#unseen.reads_in_place();)*
         #(let #origins = #readers.origin();)*
         #(let #bitmaps = #flags.bitmap();)*
         #(let #nullables = #valid.nullable();)*

@@ -63,6 +63,8 @@ names! { NodeId:
     window,
     /// The slice that a reader is about to read from, if it has one.
     origin,
+    /// The same when its loop began.
+    first_origin,
     /// The same for a bitmap.
     bitmap,
     /// The same for the values and the bitmap of its options.

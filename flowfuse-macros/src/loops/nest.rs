@@ -240,6 +240,11 @@ impl<'a> NestPlan<'a> {
         registers.as_ref().filter(|_| std::ptr::eq(strips.stage, stage))
     }
 
+    /// Whether a strip can be cut short anywhere, to end with a block. One in registers fills all its lanes.
+    pub fn aligns_strips(&self) -> bool {
+        self.strips().is_none_or(|strips| self.registers(strips.stage).is_none())
+    }
+
     /// The plan of one of the nest's inner loops.
     pub fn inner(&self, each: &Loop) -> &InnerPlan<'a> {
         self.inner.iter().find(|inner| std::ptr::eq(inner.each, each)).expect("each inner loop is planned")

@@ -8,6 +8,7 @@ mod blocks;
 pub mod demand;
 mod exits;
 mod failures;
+pub mod nulls;
 mod offers;
 mod order;
 mod planner;

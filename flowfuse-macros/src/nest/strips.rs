@@ -5,6 +5,7 @@
 //! rejected element. A stage is itself a scalar nest, from columns to columns and sinks; a guard
 //! that is not worth a compress, or cannot have one, just stays in it as an `if`.
 
+use super::nulls::LateNulls;
 use super::shape::Shape;
 use super::{Demand, Nest};
 use crate::graph::{Inputs, NodeId, Primitive};
@@ -12,7 +13,7 @@ use crate::operators::grouped::Keeping;
 use crate::operators::{Intake, Kind, Step};
 use crate::passes::harmless::{Proviso, Provisos};
 use crate::passes::{Op, Subgraph};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Each sink that sweeps takes two columns of stack.
 const MOST_SWEPT: usize = 16;
@@ -101,6 +102,7 @@ pub struct Compress {
     /// Whether strips go on however little it keeps. The first strips of a `skip_while` say nothing of the
     /// rest, and `unique` finds keys faster by the strip.
     pub keeps_strips: bool,
+    pub late_nulls: Option<LateNulls>,
     pub stages: Vec<(bool, Stage)>,
 }
 
@@ -118,7 +120,14 @@ pub enum CompressKind {
     Present(NodeId),
     /// Columns that this node takes as a whole, into the column of this inlet. Its worker is `harmless` if
     /// there are provisos, and they hold; if not, it runs ahead only if it `speculates`.
-    Sieve { node: NodeId, inlet: NodeId, has_worker: bool, harmless: Option<Provisos>, speculates: bool },
+    Sieve {
+        node: NodeId,
+        inlet: NodeId,
+        has_worker: bool,
+        harmless: Option<Provisos>,
+        speculates: bool,
+        gives_arrays: bool,
+    },
     /// A column of the arrays of this handle, whose items are the column of the `flat_map`.
     Unroll(NodeId),
 }
@@ -223,6 +232,24 @@ impl Stage {
                 CompressKind::Unroll(_) => each.select == outlet,
                 _ => each.is_direct(outlet),
             })
+    }
+
+    /// The source whose own elements an outlet hands to `array_windows` or `array_chunks`, which carry some
+    /// from strip to strip.
+    pub fn carried_source(&self, outlet: NodeId) -> Option<NodeId> {
+        let carries = |each: &Compress| match each.kind {
+            CompressKind::Sieve { inlet, gives_arrays, .. } => gives_arrays && inlet == outlet,
+            _ => false,
+        };
+        let [Shape::Mirror { source, .. }] = self.exports[&outlet][..] else { return None };
+        self.compresses.iter().any(carries).then_some(source)
+    }
+
+    /// All such sources, here or below.
+    pub fn carried_sources(&self) -> BTreeSet<NodeId> {
+        let own =
+            |stage: &Stage| Vec::from_iter(stage.exports.keys().filter_map(|&id| stage.carried_source(id)));
+        self.all().into_iter().flat_map(own).collect()
     }
 
     /// The sink that collects all of an inlet of one column.

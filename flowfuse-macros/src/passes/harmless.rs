@@ -51,10 +51,12 @@ pub struct Harmless {
 /// The loop with its harmless nodes marked, where an operator or a guard could make use of that.
 pub fn marked(flow: &Flow, graph: &Graph, ops: Subgraph) -> Subgraph {
     let leaves_out = |step: &Step| step.finishes() || matches!(step.kind, Kind::Position(_) | Kind::Suffix);
-    let is_guarded_map = |op: &Op| {
-        matches!(op.primitive, Primitive::Map(_))
-            && ops.opener(op.rate).is_some_and(|id| matches!(ops[id].primitive, Primitive::Select(_)))
+    let may_guard = |id: NodeId| match ops[id].primitive {
+        Primitive::FlatMap(Inner::Element) => cfg!(feature = "arrow"),
+        ref primitive => matches!(primitive, Primitive::Select(_)),
     };
+    let is_guarded_map =
+        |op: &Op| matches!(op.primitive, Primitive::Map(_)) && ops.opener(op.rate).is_some_and(may_guard);
     let cuts_short =
         |op: &Op| matches!(op.primitive, Primitive::Process(Process::Join(join)) if join.ends_early());
     if !ops.any(|op| op.step_is(leaves_out) || cuts_short(op) || flow.options.strips && is_guarded_map(op)) {

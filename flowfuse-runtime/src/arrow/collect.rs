@@ -1,12 +1,18 @@
 //! `collect::<Int64Array>()` and its kin, which fill an array's buffers as the elements come.
 
 use crate::bits::Bits;
-use crate::sinks::bitmap::CollectBits;
-use crate::sinks::collection::{Adding, Fill};
-use crate::traits::Finish;
-use alloc::vec::Vec;
+use crate::error::check;
+use crate::series::Series;
+use crate::sinks::absorb::Append;
+use crate::sinks::bitmap::{BitsIntake, CollectBits};
+use crate::sinks::collect::{Collect, Spare};
+use crate::sinks::collection::{Adding, Fill, Filled};
+use crate::sinks::collection_choice::ByStopping;
+use crate::strip::mirror::Mirror;
+use crate::traits::{Finish, Intake, Merge, Open, Progress, Push, State, Strip};
 use arrow_array::builder::BooleanBufferBuilder;
 use arrow_array::{ArrowPrimitiveType, BooleanArray, PrimitiveArray};
+use core::marker::PhantomData;
 
 /// An element that goes into an array of `V`s.
 pub trait Slot<V>: Copy {
@@ -68,15 +74,25 @@ pub struct Buffers<Values> {
     validity: CollectBits,
 }
 
+impl<Values: Merge<(), Values>> Append for Buffers<Values> {
+    fn append(&mut self, later: Self) {
+        check(self.values.merge(&mut (), later.values, Progress::UNKNOWN));
+        check(self.validity.merge(&mut (), later.validity, Progress::UNKNOWN));
+    }
+}
+
 /// A validity bitmap, unless it would mark no null.
 fn nulls(validity: CollectBits) -> Option<BooleanArray> {
     let validity = validity.finish(&mut ());
     (validity.count_ones() != validity.len()).then(|| validity.into())
 }
 
-impl<P: ArrowPrimitiveType> From<Buffers<Vec<P::Native>>> for PrimitiveArray<P> {
-    fn from(Buffers { values, validity }: Buffers<Vec<P::Native>>) -> Self {
-        PrimitiveArray::new(values.into(), nulls(validity).map(|flags| flags.values().clone().into()))
+impl<P: ArrowPrimitiveType> From<Buffers<Collect<P::Native>>> for PrimitiveArray<P> {
+    fn from(Buffers { values, validity }: Buffers<Collect<P::Native>>) -> Self {
+        PrimitiveArray::new(
+            values.finish(&mut ()).into(),
+            nulls(validity).map(|flags| flags.values().clone().into()),
+        )
     }
 }
 
@@ -87,13 +103,28 @@ impl From<Buffers<CollectBits>> for BooleanArray {
     }
 }
 
-impl<P: ArrowPrimitiveType, T: Slot<P::Native>> Fill<T, PrimitiveArray<P>> for Adding {
-    type Partial = Buffers<Vec<P::Native>>;
+/// Serves primitive arrays. A strip's values go straight to their vector, and only its flags to a column.
+pub struct Apart;
+
+impl<T, P: ArrowPrimitiveType, Next> ByStopping<T, PrimitiveArray<P>, Next>
+where
+    Apart: Fill<T, PrimitiveArray<P>>,
+{
+    #[inline]
+    pub fn choose(&self) -> (Series<PrimitiveArray<P>>, (), Numbers<T, P>) {
+        (Series::NEW, (), Filled::new())
+    }
+}
+
+type Numbers<T, P> = Filled<T, PrimitiveArray<P>, Apart>;
+
+impl<P: ArrowPrimitiveType, T: Slot<P::Native>> Fill<T, PrimitiveArray<P>> for Apart {
+    type Partial = Buffers<Collect<P::Native>>;
 
     #[inline(always)]
     fn fill(buffers: &mut Self::Partial, slots: impl Iterator<Item = T>) {
         let Buffers { values, validity } = buffers;
-        values.extend(slots.map(
+        values.vec().extend(slots.map(
             #[inline(always)]
             |slot| {
                 if T::MAY_BE_NULL {
@@ -105,17 +136,44 @@ impl<P: ArrowPrimitiveType, T: Slot<P::Native>> Fill<T, PrimitiveArray<P>> for A
     }
 
     #[inline(always)]
-    fn fill_at_once(buffers: &mut Self::Partial, slots: &[T]) -> bool {
-        buffers.values.extend(slots.iter().map(|&slot| slot.get().unwrap_or_default()));
-        if T::MAY_BE_NULL {
-            append(&mut buffers.validity, slots, |slot| slot.get().is_some());
-        }
-        true
+    fn reserve(buffers: &mut Self::Partial, count: usize) {
+        buffers.values.exactly(count);
     }
+}
+
+pub struct SlotIntake<'a, T, V> {
+    values: Spare<'a, V>,
+    validity: BitsIntake<'a>,
+    slots: PhantomData<fn(T)>,
+}
+
+impl<'a, P: ArrowPrimitiveType, T: Slot<P::Native> + 'a> Open<'a, Mirror<'a, T>> for Numbers<T, P> {
+    type Intake = SlotIntake<'a, T, P::Native>;
 
     #[inline(always)]
-    fn reserve(buffers: &mut Self::Partial, count: usize) {
-        let _ = buffers.values.try_reserve(count);
+    fn open(&'a mut self, strip: Strip, room: Mirror<'a, T>) -> Self::Intake {
+        let Buffers { values, validity } = &mut self.0;
+        let (values, validity) = (values.open(strip, ()), validity.open(strip, room.into_room()));
+        SlotIntake { values, validity, slots: PhantomData }
+    }
+}
+
+impl<T: Slot<V>, V: Default> Push<(), T> for SlotIntake<'_, T, V> {
+    #[inline(always)]
+    fn push(&mut self, _: &mut (), slot: T) {
+        if T::MAY_BE_NULL {
+            self.validity.push(&mut (), slot.get().is_some());
+        }
+        self.values.push(&mut (), slot.get().unwrap_or_default());
+    }
+}
+
+impl<T: Slot<V>, V> Intake for SlotIntake<'_, T, V> {
+    #[inline(always)]
+    fn close(self) {
+        if T::MAY_BE_NULL {
+            self.validity.close();
+        }
     }
 }
 

@@ -104,12 +104,14 @@ pub struct Slots<A: Values> {
     unread: Range<usize>,
     validity: Spread,
     room: A::Room,
+    /// Whether nothing will look at the next slots that are read.
+    are_unseen: bool,
 }
 
 impl<A: Values> Slots<A> {
     #[inline(always)]
     fn new(array: A, unread: Range<usize>) -> Self {
-        Slots { array, unread, validity: Spread::default(), room: A::Room::default() }
+        Slots { array, unread, validity: Spread::default(), room: A::Room::default(), are_unseen: false }
     }
 
     /// The `count` slots from `start` on, from the last if `BACK`.
@@ -120,12 +122,13 @@ impl<A: Values> Slots<A> {
         count: usize,
     ) -> impl FnMut(usize) -> Option<A::Value> {
         let mut value = self.array.values_at(&mut self.room, start, count);
-        let mut is_valid = self.validity.flags(bitmap(&self.array), start, count);
+        let is_seen = !core::mem::take(&mut self.are_unseen);
+        let mut is_valid = self.validity.flags(bitmap(&self.array), start, if is_seen { count } else { 0 });
         inlined(
             #[inline(always)]
             move |index| {
                 let index = if BACK { count - 1 - index } else { index };
-                select_unpredictable(is_valid(index), Some(value(index)), None)
+                select_unpredictable(is_seen && is_valid(index), Some(value(index)), None)
             },
         )
     }
@@ -165,6 +168,11 @@ impl<A: Values> Reader for Slots<A> {
         Self: 'a,
     {
         self.array.nullable(self.unread.start)
+    }
+
+    #[inline(always)]
+    fn reads_in_place(&mut self) {
+        self.are_unseen = self.nullable().is_some();
     }
 
     #[inline(always)]

@@ -14,8 +14,8 @@ use alloc::boxed::Box;
 use core::future::Future;
 use core::mem::take;
 
-/// Every strip's length divides this. A strip must not cross the end of a block, so a batch is cut at a
-/// multiple of it.
+/// Every strip's length divides this. A strip must not cross the end of a block, so for a loop that cannot
+/// see to that, a batch is cut at a multiple of it.
 const LONGEST_STRIP: usize = 512;
 
 /// A kernel. It has the methods of [`Kernel`] and [`MergeKernel`] as its own too, so that they need no
@@ -28,6 +28,8 @@ pub struct Batched<In: Batch, P, R, F> {
     /// What the body ended with, once it has.
     outcome: Option<Outcome<R>>,
     is_done: bool,
+    /// Whether each batch goes to the body as it is.
+    is_direct: bool,
     /// Where its input starts and ends, in that of all the kernels that will be merged.
     start: usize,
     end: usize,
@@ -58,6 +60,7 @@ impl<In: Batch> Series<In> {
             cuts: Cuts::ANYWHERE,
             outcome: None,
             is_done: false,
+            is_direct: false,
             start: 0,
             end: 0,
             is_placed: false,
@@ -69,6 +72,7 @@ impl<In: Batch> Series<In> {
         };
         kernel.signal(None, 0);
         kernel.cuts = kernel.coroutine.cuts();
+        kernel.is_direct = !kernel.cuts.is_cut && !kernel.cuts.spreads && kernel.cuts.same_run.is_none();
         kernel
     }
 }
@@ -109,9 +113,9 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
 
     /// As `run`, for a body whose strips and tasks must end where blocks do.
     fn run_aligned(&mut self, batch: In::Slices<'_>, position: usize, length: usize) {
-        let Cuts { block, spreads, .. } = self.cuts;
+        let Cuts { block, spreads, is_cut, .. } = self.cuts;
         let up_to = |multiple: usize| least(position.wrapping_neg() & (multiple - 1), length);
-        let strips = if block > 1 { up_to(LONGEST_STRIP) } else { 0 };
+        let strips = if is_cut { up_to(LONGEST_STRIP) } else { 0 };
         let blocks = if spreads { up_to(block).max(strips) } else { length };
         let mut done = 0;
         for end in [strips, blocks, length - ((length - blocks) & (block - 1)), length] {
@@ -202,7 +206,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
     #[inline]
     pub fn try_feed(&mut self, batch: In::Slices<'_>) -> Result<(), Error> {
         let (length, position) = (In::length(batch, self.names)?, self.end);
-        if !self.is_placed && self.cuts.block == 1 && self.cuts.same_run.is_none() && !self.is_closed {
+        if self.is_direct {
             self.end = position.wrapping_add(length);
             self.run(batch, position, length);
         } else {
@@ -250,7 +254,8 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
         P: Mergeable,
     {
         assert!(self.end == 0 && !self.is_placed, "`starting_at` must come once, before the kernel is fed");
-        Batched { start: position, end: position, is_placed: true, has_begun: position == 0, ..self }
+        let has_begun = position == 0;
+        Batched { start: position, end: position, is_placed: true, is_direct: false, has_begun, ..self }
     }
 
     /// See [`MergeKernel::merge`].
@@ -289,6 +294,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
                 None => self.outcome = self.outcome.take().or(later.outcome.take()),
             }
             self.is_closed = !count.is_multiple_of(self.cuts.chunk);
+            self.is_direct &= !self.is_closed;
             self.ends = later.ends.map(|(first, last)| (self.ends.map_or(first, |ends| ends.0), last));
         }
         self.end += count;

@@ -19,13 +19,15 @@ pub(super) struct Cuts<Row> {
     pub counts: bool,
     /// Whether it gives a batch of whole blocks to the tasks of a parallel loop.
     pub spreads: bool,
+    /// Whether it has blocks, and cannot itself end a strip where one does.
+    pub is_cut: bool,
     /// If it has `runs`, whether two neighbours are in one.
     pub same_run: Option<SameRun<Row>>,
 }
 
 impl<Row> Cuts<Row> {
     pub(super) const ANYWHERE: Self =
-        Cuts { block: 1, chunk: 1, counts: false, spreads: false, same_run: None };
+        Cuts { block: 1, chunk: 1, counts: false, spreads: false, is_cut: false, same_run: None };
 
     /// The first position after `start` where a block and a chunk end. A run is known to end only between two
     /// elements that the kernel has seen.

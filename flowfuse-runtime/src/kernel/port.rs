@@ -159,9 +159,10 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
         chunk: usize,
         counts: bool,
         spreads: bool,
+        is_cut: bool,
         same_run: Option<SameRun<In::Row>>,
     ) {
-        self.exchange().cuts.set(Cuts { block, chunk, counts, spreads, same_run });
+        self.exchange().cuts.set(Cuts { block, chunk, counts, spreads, is_cut, same_run });
     }
 
     /// What comes with [`Signal::TakeIn`].

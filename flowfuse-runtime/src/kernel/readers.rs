@@ -6,10 +6,10 @@
 use crate::error::{Name, Outcome};
 use crate::segments::Segments;
 use crate::series::Series;
-use crate::source::Reader;
 use crate::source::chunks::{ChunkLengths, checked};
 use crate::source::feed::{Indexed, Stream, bind, stream};
 use crate::source::slices::Copied;
+use crate::source::{Plain, Reader};
 
 /// The element that the next pull gives.
 pub struct Supplied<T>(Option<T>);
@@ -45,11 +45,12 @@ impl<T: Clone> Stream<Supplied<T>> {
         (self.taken, self.ended) = (position, false);
     }
 
-    /// Moves past `count` elements, which are the first of `elements`, and gives a source of those.
+    /// Moves past `count` elements, which are the first of `elements`, and gives a source of those. That
+    /// they are `Copy` is asked of the argument, so that a kernel of other elements draws no second error.
     #[inline(always)]
-    pub fn piece<'a>(&mut self, elements: &'a [T], count: usize) -> Indexed<Copied<'a, T>> {
+    pub fn piece<'a>(&mut self, elements: impl Into<Plain<'a, T>>, count: usize) -> Indexed<Copied<'a, T>> {
         self.taken = self.taken.wrapping_add(count);
-        bind(self.name, Copied(&elements[..count])).1
+        bind(self.name, Copied(&elements.into().elements()[..count])).1
     }
 
     /// The error for a segment of `length` that the input ends in, after `offset` of its elements.
@@ -57,6 +58,12 @@ impl<T: Clone> Stream<Supplied<T>> {
     pub fn ends_within(&mut self, segments: &Segments, offset: usize, length: usize) -> Outcome<()> {
         segments.pull(offset, length, self).map(drop)
     }
+}
+
+/// How far it is from `position` to the next multiple of `strip`, which is a power of two.
+#[inline(always)]
+pub fn up_to_multiple(position: usize, strip: usize) -> usize {
+    strip - (position & strip.wrapping_sub(1))
 }
 
 /// The lengths of the `chunks` of a parameter. The last is as long as the others, and the input ends

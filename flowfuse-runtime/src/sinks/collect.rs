@@ -21,6 +21,13 @@ pub struct Collect<T> {
 }
 fresh!([T] Collect<T>, |_| Collect::new(Vec::new()), + Fork);
 
+impl<T> Default for Collect<T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Collect::new(Vec::new())
+    }
+}
+
 impl<T> Collect<T> {
     #[inline(always)]
     pub(crate) fn new(vec: Vec<T>) -> Self {

@@ -35,6 +35,12 @@ pub struct Adding;
 /// Serves a collection that has no `FromIterator` to agree with.
 pub struct Extending;
 
+/// A way whose strips wait in a column, as a [`Batch`].
+pub trait Batches {}
+
+impl Batches for Adding {}
+impl Batches for Extending {}
+
 macro_rules! fill_by_extending {
     ($([$($generics:tt)*] $collection:ty $(, $reserve:ident)?;)*) => {$(
         impl<T, $($generics)*> Fill<T, $collection> for Adding
@@ -182,13 +188,13 @@ impl<'a, K: Ord + Copy, V: Copy> Fill<(&'a K, &'a V), BTreeMap<K, V>> for Adding
 }
 
 /// A collection that takes each element as it comes.
-pub struct Filled<T, C, Way: Fill<T, C>>(pub(super) Way::Partial);
+pub struct Filled<T, C, Way: Fill<T, C>>(pub(crate) Way::Partial);
 fresh!([T, C, Way: Fill<T, C>] Filled<T, C, Way>, |_| Filled::new());
 fork_by_collecting!([T, C, Way: Fill<T, C>] Filled<T, C, Way>);
 
 impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Filled(Default::default())
     }
 }
@@ -300,7 +306,7 @@ pub struct Batch<'a, T, C, Way: Fill<T, C>> {
     column: Mirror<'a, T>,
 }
 
-impl<'a, T: 'a, C: 'a, Way: Fill<T, C> + 'a> Open<'a, Mirror<'a, T>> for Filled<T, C, Way> {
+impl<'a, T: 'a, C: 'a, Way: Fill<T, C> + Batches + 'a> Open<'a, Mirror<'a, T>> for Filled<T, C, Way> {
     type Intake = Batch<'a, T, C, Way>;
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! `count`.
 
 use crate::error::Outcome;
-use crate::state::fresh;
+use crate::state::{fresh, least};
 use crate::strip::storage::out_of_strip;
 use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
 
@@ -57,7 +57,7 @@ impl<'a> Open<'a, usize> for Count {
         if count > usize::from(u16::MAX) {
             out_of_strip();
         }
-        NarrowCount { sink: self, width, round: None, counts: (0, 0, 0) }
+        NarrowCount { sink: self, width, lane: None, counts: (0, 0, 0) }
     }
 }
 
@@ -66,51 +66,85 @@ impl<'a> Open<'a, usize> for Count {
 pub struct NarrowCount<'a> {
     sink: &'a mut Count,
     width: usize,
-    /// The count of the current round, if one is under way.
-    round: Option<u8>,
+    /// During a [`Round`], the count of the current element's lane.
+    lane: Option<u8>,
     counts: (u16, u32, usize),
 }
 
-/// Some elements of a strip. A byte holds their count, and they are a whole number of vectors at each level.
+/// Some rows of a strip of bytes. A row is a whole number of vectors at each level, and each place in it is a
+/// lane. The rows are so few that a byte holds a lane's count.
 #[derive(Clone, Copy)]
 pub struct Round {
     start: usize,
+    rows: usize,
     /// The length of the strip, within which the round ends.
     count: usize,
 }
 
 impl Round {
-    pub const LENGTH: usize = 192;
+    pub const LANES: usize = 64;
+    /// Fewer do not pay for adding up the lanes.
+    const LEAST_ROWS: usize = 2;
+    const MOST_ROWS: usize = 128;
 
     /// The round from `start` on, if a strip of `count` elements has one there and they `are_bytes`.
     #[inline(always)]
     pub fn at(start: usize, count: usize, are_bytes: bool) -> Option<Round> {
-        (are_bytes && count.saturating_sub(start) >= Round::LENGTH).then_some(Round { start, count })
+        let rows = least(count.saturating_sub(start) / Round::LANES, Round::MOST_ROWS);
+        (are_bytes && rows >= Round::LEAST_ROWS).then_some(Round { start, rows, count })
+    }
+
+    #[inline(always)]
+    pub fn rows(self) -> usize {
+        self.rows
+    }
+
+    /// The index in the strip of the element after its last.
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.rows * Round::LANES
     }
 
     /// The index in the strip of one of its elements. The optimiser would not see that it needs no check.
     #[inline(always)]
-    pub fn index(self, place: usize) -> usize {
-        assert!(place < Round::LENGTH);
-        // SAFETY: `at` has found that the round ends within the strip.
+    pub fn index(self, row: usize, lane: usize) -> usize {
+        assert!(row < self.rows && lane < Round::LANES);
+        // SAFETY: `at` has found that the rows end within the strip.
         unsafe {
-            let index = self.start.unchecked_add(place);
+            let index = self.start.unchecked_add(row.unchecked_mul(Round::LANES)).unchecked_add(lane);
             core::hint::assert_unchecked(index < self.count);
             index
         }
     }
+
+    /// Its counts at the start. They lie outside the intake, which an index would keep out of registers.
+    #[inline(always)]
+    pub fn counts(self) -> LaneCounts {
+        [0; Round::LANES]
+    }
 }
 
+type LaneCounts = [u8; Round::LANES];
+
 impl NarrowCount<'_> {
-    /// The elements of the next [`Round`] are counted in lanes of one byte.
+    /// Until `leave`, it counts in one lane of a [`Round`].
     #[inline(always)]
-    pub fn begin_round(&mut self) {
-        self.round = Some(0);
+    pub fn enter(&mut self, counts: &LaneCounts, lane: usize) {
+        self.lane = Some(counts[lane]);
     }
 
     #[inline(always)]
-    pub fn end_round(&mut self) {
-        self.counts.2 += self.round.take().map_or(0, usize::from);
+    pub fn leave(&mut self, counts: &mut LaneCounts, lane: usize) {
+        counts[lane] = self.lane.take().unwrap_or(0);
+    }
+
+    #[inline(always)]
+    pub fn end_round(&mut self, counts: LaneCounts) {
+        const LOW: u64 = 0x00ff_00ff_00ff_00ff;
+        let words = counts.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        let quarters = words.fold(0, |sums, word| sums + (word & LOW) + (word >> 8 & LOW));
+        // The product has the sum of the four in its top quarter.
+        self.counts.2 += (quarters.wrapping_mul(0x0001_0001_0001_0001) >> 48) as usize;
     }
 }
 
@@ -125,8 +159,8 @@ impl Offer<(), ()> for NarrowCount<'_> {
     #[inline(always)]
     fn offer(&mut self, _: &mut (), element: Option<()>) {
         let (counts, passes) = (&mut self.counts, element.is_some());
-        if let Some(round) = &mut self.round {
-            *round = round.wrapping_add(u8::from(passes));
+        if let Some(lane) = &mut self.lane {
+            *lane = lane.wrapping_add(u8::from(passes));
             return;
         }
         match self.width {

@@ -4,14 +4,14 @@
 //! elements are large. So only what runs for each element is `#[inline(always)]`, and what moves an
 //! element several times is so only in release builds.
 
-mod absorb;
+pub mod absorb;
 mod attempted;
 pub mod best;
 pub mod bitmap;
 pub mod checked;
 pub mod collect;
 pub mod collection;
-mod collection_choice;
+pub mod collection_choice;
 pub mod count;
 pub mod extreme;
 pub mod extreme_position;

@@ -139,6 +139,11 @@ pub trait Reader: Sized {
         None
     }
 
+    /// Says that if it is [`nullable`](Self::nullable), nothing looks at what the next `read` gives.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn reads_in_place(&mut self) {}
+
     /// The sum of the remaining elements, if they are lengths and it is known without reading them.
     #[doc(hidden)]
     #[inline(always)]

@@ -6,7 +6,9 @@ use crate::bits::BitSlice;
 use crate::series::Series;
 use crate::state::least;
 use crate::strip::STRIP;
-use core::marker::PhantomData;
+use crate::strip::column::Column;
+use crate::strip::mask::Mask;
+use crate::strip::slots::options;
 
 /// Elements of type `O`, which is the `Option` of the `count` `Copy` values that `first` points to.
 pub struct Nullable<'a, O> {
@@ -14,7 +16,8 @@ pub struct Nullable<'a, O> {
     count: usize,
     /// Without one, all are present.
     validity: Option<BitSlice<'a>>,
-    options: PhantomData<O>,
+    /// Only `of` knows that an `O` is an option, and so can name this.
+    pick: for<'c> fn(Nullable<'_, O>, Mask<'_>, bool, Column<'c, O>) -> Column<'c, O>,
 }
 
 impl<O> Clone for Nullable<'_, O> {
@@ -28,7 +31,15 @@ impl<O> Copy for Nullable<'_, O> {}
 impl<'a, T: Copy> Nullable<'a, Option<T>> {
     #[inline(always)]
     pub fn of(values: &'a [T], validity: Option<BitSlice<'a>>) -> Self {
-        Nullable { first: values.as_ptr().cast(), count: values.len(), validity, options: PhantomData }
+        Nullable { first: values.as_ptr().cast(), count: values.len(), validity, pick: options }
+    }
+}
+
+impl<O> Nullable<'_, O> {
+    /// Pushes the options whose flag is `keep`.
+    #[inline(always)]
+    pub(crate) fn pick<'c>(self, mask: Mask<'_>, keep: bool, column: Column<'c, O>) -> Column<'c, O> {
+        (self.pick)(self, mask, keep, column)
     }
 }
 
@@ -47,6 +58,11 @@ impl<R: Reader> Indexed<R> {
         R: 'a,
     {
         self.reader.nullable()
+    }
+
+    #[inline(always)]
+    pub fn reads_in_place(&mut self) {
+        self.reader.reads_in_place();
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-/// A slice whose elements may be copied as bytes: only the reader of a slice of `Copy` elements gives one.
+/// A slice whose elements may be copied as bytes: only a slice of `Copy` elements becomes one.
 pub struct Plain<'a, T>(pub(super) &'a [T]);
 
 /// The references to the `count` elements of a slice, which is borrowed for as long as a `T` says.
@@ -35,10 +35,23 @@ impl Plain<'_, ()> {
     pub(crate) const UNITS: Self = Plain(&[(); usize::MAX]);
 }
 
+impl<'a, T: Copy> From<&'a [T]> for Plain<'a, T> {
+    #[inline(always)]
+    fn from(elements: &'a [T]) -> Self {
+        Plain(elements)
+    }
+}
+
 impl<'a, T> Plain<'a, T> {
     #[inline(always)]
     pub(crate) fn elements(self) -> &'a [T] {
         self.0
+    }
+
+    /// Other elements of its type, which are `Copy` too.
+    #[inline(always)]
+    pub(crate) fn like(self, elements: &[T]) -> Plain<'_, T> {
+        Plain(elements)
     }
 
     #[inline(always)]

@@ -58,6 +58,20 @@ impl<'a, T> Column<'a, T> {
         unsafe { core::slice::from_raw_parts(self.slots.add(self.head), self.remaining()) }
     }
 
+    /// Its storage, for elements of another type.
+    #[cfg(feature = "arrow")]
+    #[inline(always)]
+    pub(super) fn emptied<U>(self) -> Column<'a, U> {
+        Column { slots: self.slots.cast(), head: 0, len: 0, storage: PhantomData }
+    }
+
+    /// Gives up its elements, which stay where they are.
+    #[inline(always)]
+    pub(super) fn into_slice(self) -> &'a [T] {
+        // SAFETY: the column is consumed, and its storage stays borrowed.
+        unsafe { &*core::ptr::from_ref(self.as_slice()) }
+    }
+
     /// Moves past `count` elements, and gives a function that yields them in order.
     #[inline(always)]
     pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {

@@ -91,7 +91,8 @@ macro_rules! floats {
             #[cfg_attr(optimised, inline(never))]
             #[cfg_attr(not(optimised), inline)]
             fn fold_rows(cpu: Supported, multiplies: bool, lanes: &mut [f64; LANES], rows: &[[Self; LANES]]) {
-                cpu.run((lanes, rows), #[inline(always)] move |_, (lanes, rows)| {
+                // As a tuple they would cross the call in memory, and be loaded wider than they were stored.
+                cpu.run_with((), (lanes, rows, (), ()), #[inline(always)] move |_, (), (lanes, rows, ..)| {
                     let own = convert(lanes, Self::narrow);
                     let own = if multiplies {
                         fold_rows(own, rows, Mul::mul)

@@ -1,9 +1,10 @@
 //! A strip's flags as bits, computed once for all the columns that a guard packs.
 
-use super::storage::out_of_strip;
+use super::storage::{Storage, out_of_strip};
 use super::{STRIP, WORD};
 use crate::bits::BitSlice;
 use crate::level::Supported;
+use core::mem::MaybeUninit;
 
 type Words = [u64; STRIP / WORD];
 
@@ -71,6 +72,19 @@ impl<'a> Mask<'a> {
         }
         let set: u32 = words.iter().map(|word| word.count_ones()).sum();
         Mask { words, len: len as u16, set: set as u16, cpu }
+    }
+
+    /// The flags that are set in both.
+    #[inline(always)]
+    pub(super) fn and(self, other: Mask<'_>, room: &'a mut Storage) -> Mask<'a> {
+        let both: Words = crate::array::from_fn(
+            #[inline(always)]
+            |index| self.words[index] & other.words[index],
+        );
+        // SAFETY: the storage is aligned, has room for the words, and stays borrowed.
+        let words = unsafe { &mut *room.0.as_mut_ptr().cast::<MaybeUninit<Words>>() }.write(both);
+        let set: u32 = words.iter().map(|word| word.count_ones()).sum();
+        Mask { words, set: set as u16, ..self }
     }
 
     #[inline(always)]

@@ -16,6 +16,8 @@ pub struct Mirror<'a, T> {
     pub(super) column: Column<'a, T>,
     pub(super) source: Option<Origin<'a, T>>,
     pub(super) count: usize,
+    /// The source as it was when the loop began, if the strips since then went the same way as this.
+    pub(super) start: Option<Origin<'a, T>>,
 }
 
 impl<'a, T> Mirror<'a, T> {
@@ -29,7 +31,13 @@ impl<'a, T> Mirror<'a, T> {
         if matches!(source, Some(Origin::Places(places)) if places.len() < count) {
             out_of_strip();
         }
-        Mirror { column: Column::new(series, storage), source, count }
+        Mirror { column: Column::new(series, storage), source, count, start: None }
+    }
+
+    /// The same, for a sieve that carries elements between strips, and can find them again from `start` on.
+    #[inline(always)]
+    pub fn following(self, start: Option<Origin<'a, T>>) -> Self {
+        Mirror { start, ..self }
     }
 
     #[inline(always)]
@@ -72,6 +80,13 @@ impl<'a, T> Mirror<'a, T> {
             }
         }
         self.column
+    }
+
+    /// Its storage, for elements of another type that lie in no source.
+    #[cfg(feature = "arrow")]
+    #[inline(always)]
+    pub(crate) fn into_room<U>(self) -> Mirror<'a, U> {
+        Mirror { column: self.column.emptied(), source: None, count: self.count, start: None }
     }
 
     /// As [`Column::pick`].

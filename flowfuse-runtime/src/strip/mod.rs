@@ -16,6 +16,7 @@ pub mod registers;
 pub(crate) mod running;
 pub mod sets;
 mod sieves;
+pub mod slots;
 pub mod span;
 pub mod storage;
 pub mod valid;

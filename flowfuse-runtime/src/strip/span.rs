@@ -42,7 +42,7 @@ impl<T> Span<'_, T> {
 
     /// It takes over the `elements`.
     #[inline(always)]
-    fn of(elements: &[T], step: usize) -> Self {
+    pub(super) fn of(elements: &[T], step: usize) -> Self {
         Span {
             first: First::At(elements.as_ptr()),
             count: elements.len().div_ceil(step),
@@ -110,9 +110,24 @@ impl<'a, T> Mirror<'a, T> {
         self.part(0, count, 1)
     }
 
-    /// The elements of `before` and then its own, in `room`.
+    /// Its elements where they lie, with the `count` before them.
+    #[inline(always)]
+    fn with_earlier(&self, count: usize) -> Option<&'a [T]> {
+        let Some(Origin::Plain(own)) = self.source else { return None };
+        let all = if let Some(Origin::Plain(start)) = self.start { start.elements() } else { own.elements() };
+        let behind = all.len().checked_sub(own.elements().len())?;
+        let first = behind.checked_sub(count).filter(|_| ptr::eq(&all[behind..], own.elements()))?;
+        Some(&all[first..][..count + self.count])
+    }
+
+    /// The elements of `before` and then its own: in their source if they all lie there, or else in `room`.
     #[inline(always)]
     pub(crate) fn after(mut self, before: &mut [Option<T>], room: &'a mut Storage) -> Neighbours<'a, T> {
+        if let Some(all) = self.with_earlier(before.len()) {
+            // They are `Copy`.
+            before.fill_with(|| None);
+            return Neighbours(all);
+        }
         let (elements, slots) = (self.as_slice(), room.0.as_mut_ptr().cast::<T>());
         let fits = const { capacity::<T>() != 0 }
             && (before.len() + elements.len()).saturating_mul(size_of::<T>()) <= COLUMN_BYTES;

@@ -9,13 +9,20 @@ use crate::graph::{Fed, Inputs, NodeId};
 use crate::loops::batches::{Batches, Pace};
 use crate::loops::inner::{InnerPlan, Segment};
 use crate::loops::parallel::ParallelPlan;
-use crate::loops::strips::LEAST_STRIP;
+use crate::loops::strips::{LEAST_STRIP, Strips};
 use crate::loops::variables::Variable;
+use crate::nest::Loop;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 /// A segment up to this long tells its sinks so. A longer one may be a last chunk that is far shorter.
 const LONGEST_TOLD: usize = 1 << 16;
+
+/// A batch's first strip is copied behind the elements that windows carry over, and so is kept to this.
+const COPIED_STRIP: usize = 32;
+
+/// A shorter piece of a segment is done sooner where it stands than after a dispatch.
+const LEAST_DISPATCHED: usize = 128;
 
 /// The part of a batch or a row that belongs to a parameter.
 pub(super) fn column(fed: Option<Fed>, of: TokenStream) -> TokenStream {
@@ -54,7 +61,7 @@ impl<'a> Writer<'a> {
     /// The outermost loop `run`, for all the input.
     pub(super) fn for_batches(&self, batches: &Batches, run: TokenStream) -> TokenStream {
         let (port, describe, merges) = (port(), self.describe(batches), self.merge_signals(batches));
-        let others = quote!(#merges _ => break);
+        let others = quote!(#merges _ => { __flowfuse::seldom(); break });
         let (Pace::Whole { followers }, lasting) = (&batches.pace, &batches.lasting) else {
             let cpu = names::local("cpu");
             let run = if batches.merge.is_some() {
@@ -95,7 +102,30 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `pull`, which gives the length of the next chunk. Before that, the chunks that the batch has whole
+    /// The most elements of a batch's next strip, which is `most` in a flow, and what that needs declared.
+    pub(super) fn strips_of_batch(
+        &self,
+        each: &Loop,
+        strips: &Strips,
+        mut most: TokenStream,
+    ) -> (Option<TokenStream>, TokenStream) {
+        if each.opener.is_some() || !self.is_run_for_each_batch() {
+            return (None, most);
+        }
+        let [position, lead] = ["position", "lead"].map(names::local);
+        if !self.plan.blocks.is_empty() && self.plan.aligns_strips() {
+            most = quote!(__flowfuse::up_to_multiple(#position, #most));
+        }
+        if strips.stage.carried_sources().is_empty() {
+            return (None, most);
+        }
+        (
+            Some(quote!(let mut #lead = #COPIED_STRIP;)),
+            quote!(__flowfuse::least(#most, ::core::mem::replace(&mut #lead, ::core::primitive::usize::MAX))),
+        )
+    }
+
+    /// `pull`, which gives the length of the next chunk. Before that, the chunks that lie within one batch
     /// are run.
     pub(super) fn after_whole_chunks(&self, pull: TokenStream) -> TokenStream {
         let Some(Batches { pace: Pace::Chunked(plan), sources, lasting, .. }) = &self.plan.batches else {
@@ -106,9 +136,10 @@ impl<'a> Writer<'a> {
         let parameters = Vec::from_iter(sources.iter().copied().filter(|&source| source != plan.pacer));
         let (pieces, lasting) = (self.pieces(&parameters, &start, &taken), names::variables(lasting));
         let (run, wanted) = (Writer { plan, ..self.clone() }.drive(), self.demand(&self.nest.root.demand));
+        let goes_on = self.goes_on(plan.pacer);
         quote!({
-            let #start = #lengths.place();
-            if #port.left(#start) >= #lengths.size() {
+            while #wanted && #goes_on && #port.left(#lengths.place()) >= #lengths.size() {
+                let #start = #lengths.place();
                 let (mut #lengths, #taken) = #lengths.whole(#port.left(#start));
                 (#(#lasting,)*) = { let (#(mut #lasting,)*) = (#(#lasting,)*); #pieces #run (#(#lasting,)*) };
             }
@@ -177,13 +208,15 @@ impl<'a> Writer<'a> {
                 let wide = self.failing(self.fail.in_closure()).within(plan, segment);
                 let wide = wide.strip_loop(plan.each, strips, &head);
                 let carried = self.carried_within(plan);
-                let wide = dispatch(
-                    Dispatch::Widest,
-                    &carried,
-                    &[],
-                    self.fail,
-                    quote!(let mut #offset = #offset; { #wide }),
-                );
+                let how = match strips.is_whole {
+                    true => Dispatch::UnlessShort {
+                        is_short: quote!(#piece < #LEAST_DISPATCHED),
+                        is_strided: false,
+                    },
+                    false => Dispatch::Widest,
+                };
+                let wide =
+                    dispatch(how, &carried, &[], self.fail, quote!(let mut #offset = #offset; { #wide }));
                 let (pays, carried, rest) =
                     (strips_pay(strips, &head), names::variables(&carried), inside.rest(plan, &head));
                 quote!(if #piece >= #LEAST_STRIP && #pays { (#(#carried,)*) = #wide; } else #rest)

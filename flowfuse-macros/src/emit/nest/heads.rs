@@ -1,7 +1,7 @@
 //! One loop of a nest as a Rust loop: an element at a time, or a strip at a time.
 
 use super::Writer;
-use crate::emit::columns::{fitting, origins};
+use crate::emit::columns::{first_origins, fitting, origins};
 use crate::emit::names::{self, count, index, pulled, reader, state, window};
 use crate::emit::provisos::hold_and;
 use crate::graph::NodeId;
@@ -262,7 +262,8 @@ impl<'a> Writer<'a> {
                 ) #(&& #tables.is_near())* { break; }
             }
         });
-        let most = spread(strips, most);
+        let (lead, most) = self.strips_of_batch(each, strips, spread(strips, most));
+        let first_origins = first_origins(strips.stage);
         let most = cut.map_or(most.clone(), |take| quote!(__flowfuse::least(#most, #take.0)));
         let (remaining, lanes) = match registers {
             Some(registers) => (quote!(#lanes.fill(#remaining)), Some(super::registers::lanes(registers))),
@@ -270,7 +271,7 @@ impl<'a> Writer<'a> {
         };
         quote! {
             let #strip = #length;
-            #lanes
+            #lanes #lead #first_origins
             while #remaining >= #least && #wanted {
                 let #count = __flowfuse::dense(__flowfuse::least(#remaining, #most), #strip);
                 #advance

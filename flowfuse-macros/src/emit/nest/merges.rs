@@ -26,7 +26,8 @@ impl Writer<'_> {
             quote!(__flowfuse::Some(|#left, #right| ::core::cmp::PartialEq::eq(&#own, &#other)))
         });
         let spreads = self.tasks.is_some();
-        quote!(#port.describe(#block, #chunk, #counts, #spreads, #same_run);)
+        let is_cut = *block > 1 && !self.plan.aligns_strips();
+        quote!(#port.describe(#block, #chunk, #counts, #spreads, #is_cut, #same_run);)
     }
 
     /// The arms for the signals of a merge, if the kernel has one.
@@ -62,9 +63,13 @@ impl Writer<'_> {
         let placed = Vec::from_iter(merge.regrouped.iter().copied().filter(|sink| !is_scan(sink)));
         let (start, resume) = (self.move_on(batches, merge, &placed), self.move_on(batches, merge, &[]));
         Some(quote! {
-            __flowfuse::Signal::Start => { #start }
-            __flowfuse::Signal::HandOver => return #port.hand_over(__flowfuse::pack(0, #parts)).await,
+            __flowfuse::Signal::Start => { __flowfuse::seldom(); #start }
+            __flowfuse::Signal::HandOver => {
+                __flowfuse::seldom();
+                return #port.hand_over(__flowfuse::pack(0, #parts)).await;
+            }
             __flowfuse::Signal::TakeIn => {
+                __flowfuse::seldom();
                 #flush
                 let #pattern = __flowfuse::unpack(#port.part());
                 #(#merges;)*

@@ -10,6 +10,7 @@ mod offers;
 mod operands;
 mod outermost;
 mod registers;
+mod rounds;
 mod strip;
 
 use super::calls::{call, step_input};

@@ -56,7 +56,7 @@ impl Writer<'_> {
         quote!(#lasting #run #run_out #followers #end #checks)
     }
 
-    fn is_run_for_each_batch(&self) -> bool {
+    pub(super) fn is_run_for_each_batch(&self) -> bool {
         self.plan.batches.as_ref().is_some_and(|batches| matches!(batches.pace, Pace::Whole { .. }))
     }
 

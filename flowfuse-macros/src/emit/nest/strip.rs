@@ -1,5 +1,6 @@
 //! One strip: a dense loop for each stage, and a compress between each and the next.
 
+use super::rounds::rounds;
 use super::{Writer, registers};
 use crate::emit::calls::call;
 use crate::emit::columns::{column, declare, new_mirror, storage};
@@ -26,28 +27,6 @@ pub fn defer_failure(stage: &Stage, step: TokenStream) -> TokenStream {
         __flowfuse::Ok(#value) => #value,
         __flowfuse::Err(#error) => { #outcome = __flowfuse::Err(#error); break }
     })
-}
-
-/// The loop `body` for as many whole rounds as the strip has, if its sources are bytes.
-fn rounds(stage: &Stage, body: &TokenStream) -> TokenStream {
-    let (nest, [round, offset]) = (&stage.nest, ["round", "place"].map(names::local));
-    let (count, index) = (count(nest.root.rate), index(nest.root.rate));
-    let sources = nest.sources(nest.root.rate).into_iter().map(|source| handle(nest.graph[source].typed_by));
-    let intakes = Vec::from_iter(stage.narrowed.keys().copied().map(intake));
-    quote! {
-        while let __flowfuse::Some(#round) = __flowfuse::Round::at(
-            #index, #count, true #(&& #sources.width() == 1)*
-        ) {
-            let mut #offset = 0usize;
-            #(#intakes.begin_round();)*
-            while #offset < __flowfuse::Round::LENGTH {
-                let #index = #round.index(#offset);
-                #body #offset += 1;
-            }
-            #(#intakes.end_round();)*
-            #index += __flowfuse::Round::LENGTH;
-        }
-    }
 }
 
 /// An expression or pattern of the shape, from one for each column and one for a counter.
@@ -301,6 +280,7 @@ impl<'a> Writer<'a> {
     fn compress(&self, stage: &Stage, compress: &Compress) -> TokenStream {
         let (cpu, strip, mask) =
             (names::local("cpu"), names::local("strip"), names::numbered("mask", compress.select.0));
+        let nulls = names::local("nulls");
         let pack = match compress.kind {
             CompressKind::Flags(ref packed) => {
                 let (flags, packs) = (
@@ -309,6 +289,9 @@ impl<'a> Writer<'a> {
                 );
                 let pushed = index(stage.nest.root.rate);
                 match stage.exports[&compress.select][..] {
+                    _ if compress.late_nulls.is_some() => {
+                        quote!(let #mask = #nulls.without(__flowfuse::Mask::new(#cpu, #flags)); #(#packs)*)
+                    }
                     [Shape::Flags { .. }] => quote!(let #mask = #flags.mask(#cpu, #pushed); #(#packs)*),
                     _ => quote!(let #mask = __flowfuse::Mask::new(#cpu, #flags); #(#packs)*),
                 }
@@ -316,9 +299,14 @@ impl<'a> Writer<'a> {
             CompressKind::Present(inlet) => {
                 let column = column(inlet, 0);
                 let pack = if compress.is_direct(inlet) { quote!(choose) } else { quote!(pack) };
-                quote!(let mut #column = #column.#pack(#cpu);)
+                let (origin, holds) =
+                    (names::origin(inlet), compress.late_nulls.as_ref().map(|late| hold(&late.provisos)));
+                holds.map_or(
+                    quote!(let mut #column = #column.#pack(#cpu);),
+                    |holds| quote!(let (mut #column, #origin, #nulls) = #column.pack_later(#cpu, #holds);),
+                )
             }
-            CompressKind::Sieve { node, inlet, has_worker, ref harmless, speculates } => {
+            CompressKind::Sieve { node, inlet, has_worker, ref harmless, speculates, .. } => {
                 let (state, column, room, worker) =
                     (state(node), column(inlet, 0), storage(inlet, 1), names::worker(node));
                 let worker = if has_worker { quote!(#worker) } else { quote!(()) };

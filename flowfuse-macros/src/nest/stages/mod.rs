@@ -3,6 +3,7 @@
 mod cuts;
 mod shapes;
 
+use super::nulls::LateNulls;
 use super::planner::Planner;
 use super::shape::Shape;
 use super::strips::{Branch, Compress, CompressKind, NoStrips, Pace, Packed, Stage};
@@ -164,7 +165,8 @@ impl Cutting<'_> {
             let has_worker = test.primitive.has_worker();
             let harmless = test.harmless.as_ref().filter(|_| has_worker).map(|each| each.provisos.clone());
             let speculates = has_worker && stages.planner.options.speculate && test.finishes();
-            CompressKind::Sieve { node, inlet, has_worker, harmless, speculates }
+            let gives_arrays = test.step_is(Step::gives_arrays);
+            CompressKind::Sieve { node, inlet, has_worker, harmless, speculates, gives_arrays }
         } else if matches!(op.primitive, Primitive::Select(Test::Present)) {
             self.export(inlet, inlet, vec![tested], vec![self.options_shape(tested, inlet)]);
             CompressKind::Present(inlet)
@@ -220,7 +222,11 @@ impl Cutting<'_> {
         let moves = !op.unrolls() && sieve.is_none_or(|node| graph[node].step_is(Step::compresses));
         let keeps_strips = sieve
             .is_some_and(|node| graph[node].step_is(|step| matches!(step.kind, Kind::Suffix | Kind::Unique)));
-        Ok(Compress { select, kind, moves, keeps_strips, stages: below })
+        let late_nulls = match (self.exports.get(&inlet).map(Vec::as_slice), &mut below[..]) {
+            (Some([Shape::Valid { .. }]), [(_, stage)]) => LateNulls::arrange(stage, inlet),
+            _ => None,
+        };
+        Ok(Compress { select, kind, moves, keeps_strips, late_nulls, stages: below })
     }
 
     /// The shape of the `options` of which `inlet` gets those that are present.
