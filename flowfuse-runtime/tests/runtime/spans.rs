@@ -52,9 +52,24 @@ fn strides_and_arrays_go_on_from_strip_to_strip() {
 fn neighbours_that_do_not_fit_are_refused() {
     let (numbers, [storage, room]) = ([0u64; 600], &mut storages());
     let (_, (), mut windows) = Series::<u64>::NEW.array_windows::<2>();
+    // With nothing carried over, they need no buffer.
+    assert_eq!(sieved!(windows, mirror(storage, &numbers), room).len(), 599);
     assert!(panics(|| sieved!(windows, mirror(storage, &numbers), room)));
     let (_, (), mut chunks) = Series::<String>::NEW.array_chunks::<2>();
     assert!(panics(|| sieved!(chunks, filled::<String>(storage, []), room)));
+}
+
+/// These strips fit no buffer, so they are read in place or not at all.
+#[test]
+fn neighbours_are_found_again_only_in_their_own_slice() {
+    let (numbers, [storage, room]) = (Vec::from_iter(0..1200u64), &mut storages());
+    let (other, (first, later)) = (numbers.clone(), numbers.split_at(600));
+    let [own, foreign] = [&numbers, &other].map(|slice| series("numbers", slice).1.origin());
+    let (_, (), mut windows) = Series::<u64>::NEW.array_windows::<2>();
+    let mut found = sieved!(windows, mirror(storage, first), room);
+    assert!(panics(|| sieved!(windows, mirror(storage, later).following(foreign), room)));
+    found.extend(sieved!(windows, mirror(storage, later).following(own), room));
+    assert_eq!(found, Vec::from_iter((0..1199).map(|at| [at, at + 1])));
 }
 
 #[test]
