@@ -21,7 +21,6 @@ static CHOSEN: AtomicU8 = AtomicU8::new(UNCHOSEN);
 
 /// A copy that crosses a call. Without it, the variables themselves would lie in memory, also on a path
 /// that makes no call. Any byte of `P` keeps the optimiser from undoing the copy.
-#[cfg(x86_vectors)]
 struct Parcel<T, P>(T, P);
 
 /// Defines the test for a level and the function compiled for it from one list of features, so
@@ -77,8 +76,8 @@ fn run_base<S, A, B, C, D, R>(
     c: C,
     d: D,
     body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
-) -> R {
-    body(Supported(Level::Base), state, (a, b, c, d))
+) -> Parcel<R, ()> {
+    Parcel(body(Supported(Level::Base), state, (a, b, c, d)), ())
 }
 
 impl Level {
@@ -157,15 +156,17 @@ impl Supported {
         (a, b, c, d): (A, B, C, D),
         body: impl FnOnce(Supported, S, (A, B, C, D)) -> R,
     ) -> R {
-        match self.0 {
+        // Unpacked in each arm, the result would be copied by loads that are wider than its stores.
+        let Parcel(result, ()) = match self.0 {
             // SAFETY: this level is supported only if `has_avx512` found all of its features.
             #[cfg(x86_vectors)]
-            Level::Avx512 => unsafe { run_avx512(Parcel(state, ()), a, b, c, d, body).0 },
+            Level::Avx512 => unsafe { run_avx512(Parcel(state, ()), a, b, c, d, body) },
             // SAFETY: this level is supported only if `has_avx2`, or its superset `has_avx512`, held.
             #[cfg(x86_vectors)]
-            Level::Avx2 => unsafe { run_avx2(Parcel(state, ()), a, b, c, d, body).0 },
+            Level::Avx2 => unsafe { run_avx2(Parcel(state, ()), a, b, c, d, body) },
             _ => run_base(state, a, b, c, d, body),
-        }
+        };
+        result
     }
 
     /// Whether it is SSE2, which holds two elements of 8 bytes and has no good way to test them.
