@@ -2,7 +2,7 @@
 
 use crate::emit::{self, Fail, stub};
 use crate::errors::{ErrorCode, Mistake, Mistakes};
-use crate::graph::build::{Built, build};
+use crate::graph::build::{Built, Reading, build};
 use crate::loops::FlowPlan;
 use crate::options::Options;
 use crate::request::{Fetch, Mode, Request};
@@ -51,9 +51,9 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     mistakes.extend(missing_feature(&options, request.mode()));
     let jumps = if request.mode() == Mode::Try { Jumps::redirect(&mut statements) } else { Jumps::default() };
     let parameters = head.as_ref().map_or(&[][..], |head| &head.parameters);
-    let expand = |assumes_worst: bool| {
-        let Built { flow, mistakes: more, mut warnings, doubts, inlined } =
-            build(parameters, statements.clone(), options, &imports, assumes_worst);
+    let expand = |reading: Reading| {
+        let Built { flow, mistakes: more, mut warnings, doubts, inlined, ends_rates } =
+            build(parameters, statements.clone(), options, &imports, reading);
         let mut mistakes: Mistakes = mistakes.iter().cloned().chain(more).collect();
         let items =
             emit::definitions::items(inlined.into_iter().map(|number| &imports.definitions[number].0));
@@ -64,16 +64,22 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
         };
         let Some(plan) = plan else {
             let flow = Some(&flow).filter(|_| request.mode() != Mode::Explain);
+            let has = |code: ErrorCode| mistakes.iter().any(|each| each.code == code);
+            let next = if ends_rates && !reading.keeps_rates && has(ErrorCode::RateMismatch) {
+                Some(Reading { keeps_rates: true, ..reading })
+            } else {
+                // A sink in a branch or a block that cannot be placed has never compiled.
+                let may_trust = reading.assumes_worst && !doubts.is_empty() && !has(ErrorCode::DynamicGraph);
+                may_trust.then_some(Reading { assumes_worst: false, ..reading })
+            };
             return Err((
                 stub::with_errors(flow.map(|flow| (flow, items)), &request.runtime, &mistakes),
-                // A sink in a branch or a block that cannot be placed has never compiled.
-                !doubts.is_empty()
-                    && mistakes.iter().all(|each| each.code != crate::errors::ErrorCode::DynamicGraph),
+                next,
             ));
         };
         warnings.extend(unfused::warning(&flow, &statements));
         let warnings = warnings.iter().chain(plan.warnings()).map(emit::warnings::warning);
-        let doubts = doubts.iter().filter(|_| !assumes_worst).map(emit::warnings::doubt);
+        let doubts = doubts.iter().filter(|_| !reading.assumes_worst).map(emit::warnings::doubt);
         let items = warnings.chain(doubts).chain([items]).collect();
         let plan = FlowPlan::of(&plan);
         Ok(match (request.mode(), &head) {
@@ -83,11 +89,18 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
             (_, None) => emit::expansion(&plan, &request.runtime, Fail::Panic, items),
         })
     };
-    // A name that only may be a result is taken for one, unless the flow then cannot be planned.
-    let tokens = match expand(true) {
-        Ok(tokens) | Err((tokens, false)) => tokens,
-        Err((errors, true)) => expand(false).unwrap_or(errors),
-    };
+    // A name that only may be a result is taken for one, and an exit leaves the function, unless the flow
+    // then cannot be planned.
+    let tokens =
+        expand(Reading { assumes_worst: true, keeps_rates: false }).unwrap_or_else(|(errors, mut next)| {
+            while let Some(reading) = next {
+                match expand(reading) {
+                    Ok(tokens) => return tokens,
+                    Err((_, after)) => next = after,
+                }
+            }
+            errors
+        });
     let tokens = jumps.around(tokens);
     // A dot that dangles in ordinary Rust goes back as it was, for an editor to complete.
     Ok(if has_holes {

@@ -1,7 +1,10 @@
 //! What makes a comprehension or a pipeline behave as a loop or a function does: `?`, `return` and types.
 
+use crate::deferred::{Otherwise, Preferred};
+use crate::settled::{Asked, Early, Late, Then, Unasked};
 use core::cell::Cell;
 use core::convert::Infallible;
+use core::iter::Map;
 use core::marker::PhantomData;
 use core::ops::{ControlFlow, Deref};
 use core::task::Poll;
@@ -98,13 +101,39 @@ from_failures! {
     [B] ControlFlow<B, T>, ControlFlow<B, Infallible>;
 }
 
+/// The value of a `return`, as a failure that only its own type takes.
+pub struct Returned<T>(pub T);
+
+impl<T> FromFailure<Returned<T>> for T {
+    #[inline(always)]
+    fn from_failure(returned: Returned<T>) -> T {
+        returned.0
+    }
+}
+
 /// The [probe](crate::probe) of whether a function that gives an `R` can take the failure `F`.
 pub struct Leaving<R, F>(PhantomData<fn(R, F)>);
 pub struct Staying<F>(PhantomData<fn(F)>);
+/// The same for a closure whose `R` is not inferred yet. Its answer is [deferred](crate::deferred).
+pub struct Undecided<R, F, Way>(PhantomData<fn(R, F, Way)>);
 
 #[inline(always)]
-pub fn leaving<R, F>(_slot: &Cell<Option<R>>, _failure: &F) -> Leaving<R, F> {
-    Leaving(PhantomData)
+pub fn leaving<R, F>(_slot: &Cell<Option<R>>, _failure: &F) -> Unasked<(R, F), Then<R, ()>> {
+    Unasked::NEW
+}
+
+impl<R, F, A> Asked<Early, (R, F), A> {
+    #[inline(always)]
+    pub fn if_taken(&self, _: Otherwise) -> Leaving<R, F> {
+        Leaving(PhantomData)
+    }
+}
+
+impl<R, F, A> Asked<Late, (R, F), A> {
+    #[inline(always)]
+    pub fn if_taken<Way>(&self, _: Way) -> Undecided<R, F, Way> {
+        Undecided(PhantomData)
+    }
 }
 
 impl<R, F> Deref for Leaving<R, F> {
@@ -135,23 +164,86 @@ impl<R: FromFailure<F>, F> Leaving<R, F> {
     }
 }
 
-/// In any other function, the `?` is the worker's own.
+/// In any other function, the exit is the worker's own.
 impl<F> Staying<F> {
-    #[deprecated(note = "[lost-exit] this function cannot take the failure, so it becomes the element\n\
-                         help: put the code with the `?` into a function or a closure, and call that")]
+    #[deprecated(note = "[lost-exit] this function cannot give that value, so it becomes the element\n\
+                         help: put the code with the exit into a function or a closure, and call that; \
+                         to leave the function, convert the value to the type that it gives")]
     #[inline(always)]
     pub fn leave_map<R, T: FromFailure<F>>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T> {
         Some(T::from_failure(failure))
     }
 
-    #[deprecated(note = "[lost-exit] this function cannot take the failure, so it only skips the element\n\
-                         help: write the qualifier `let Some(name) = ..`, which skips it too")]
+    #[deprecated(note = "[lost-exit] this function cannot give that value, so it only ends this element\n\
+                         help: write the qualifier `let Some(name) = ..`, which skips it too; \
+                         to leave the function, convert the value to the type that it gives")]
     #[inline(always)]
-    pub fn leave_filter_map<R, T>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T>
+    pub fn leave_filter_map<R, T>(&self, _: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
     where
         Option<T>: FromFailure<F>,
     {
-        Option::from_failure(failure)
+        Option::from_failure(failure).map(Some)
+    }
+}
+
+impl<I> Staying<Returned<I>> {
+    #[deprecated(note = "[lost-exit] this function cannot give that value, so its items become elements\n\
+                         help: choose the series with an `if`; \
+                         to leave the function, convert the value to the type that it gives")]
+    #[inline(always)]
+    pub fn leave_flat_map<R>(&self, _: &Cell<Option<R>>, items: Returned<I>) -> Options<I>
+    where
+        I: IntoIterator,
+    {
+        items.0.into_iter().map(Some)
+    }
+}
+
+type Options<I> =
+    Map<<I as IntoIterator>::IntoIter, fn(<I as IntoIterator>::Item) -> Option<<I as IntoIterator>::Item>>;
+
+/// Leaves a function that gives an `R`, or else a worker that gives a `W`.
+pub trait Exit<R, F, W> {
+    fn leave(slot: &Cell<Option<R>>, failure: F) -> Option<W>;
+}
+
+impl<R: FromFailure<F>, F, W> Exit<R, F, W> for Preferred {
+    #[inline(always)]
+    fn leave(slot: &Cell<Option<R>>, failure: F) -> Option<W> {
+        Leaving(PhantomData).leave_map(slot, failure)
+    }
+}
+
+impl<R, F, W: FromFailure<F>> Exit<R, F, W> for Otherwise {
+    #[inline(always)]
+    fn leave(_: &Cell<Option<R>>, failure: F) -> Option<W> {
+        Some(W::from_failure(failure))
+    }
+}
+
+impl<R, F, Way> Undecided<R, F, Way> {
+    #[inline(always)]
+    pub fn leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T>
+    where
+        Way: Exit<R, F, T>,
+    {
+        Way::leave(slot, failure)
+    }
+
+    #[inline(always)]
+    pub fn leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
+    where
+        Way: Exit<R, F, Option<T>>,
+    {
+        Way::leave(slot, failure).map_or(Some(None), |own| own.map(Some))
+    }
+
+    #[inline(always)]
+    pub fn leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1]
+    where
+        R: FromFailure<F>,
+    {
+        Leaving(PhantomData).leave_flat_map(slot, failure)
     }
 }
 

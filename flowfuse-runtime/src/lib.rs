@@ -18,6 +18,8 @@ pub mod arrow;
 mod binders;
 mod bits;
 mod coroutine;
+mod deferred;
+mod duplicates;
 mod error;
 mod exits;
 mod groups;
@@ -58,7 +60,9 @@ pub mod private {
     pub use crate::arrow::list_lengths;
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
-    pub use crate::exits::{branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure};
+    pub use crate::exits::{
+        Returned, branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure,
+    };
     pub use crate::groups::{
         Renumbering, if_groups_merge, looks_up_singly, per_group, per_group_guard, per_group_sink, replayed,
         tallied,

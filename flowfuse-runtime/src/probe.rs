@@ -3,6 +3,7 @@
 //! Each is a method whose `impl` has a bound, with a method of the same name one `Deref` further on.
 //! rustc takes the first that applies. A type that it has [not inferred yet](crate::settled) gets the last.
 
+use crate::deferred::{Choice, Fails, Holds, Otherwise};
 use crate::numbers::{is_built_in, is_float_operand, loaded_size};
 use crate::series::Series;
 use crate::settled::{Asked, Early, Late, Settling, Unasked};
@@ -36,12 +37,9 @@ macro_rules! probe {
         }
     };
 }
-probe!(IfLock => IfSync);
-probe!(IfSync => Unsynced);
-probe!(Unsynced);
+probe!(IfLock => NoLock);
+probe!(NoLock);
 probe!(Unsettled);
-probe!(IfClone => Unique);
-probe!(Unique);
 probe!(IfCopy => Moved);
 probe!(Moved);
 probe!(IfArray => Iterable);
@@ -73,7 +71,6 @@ macro_rules! settled_probes {
 }
 settled_probes! {
     if_lock => IfLock, Unsettled;
-    if_clone => IfClone, Unique;
     if_copy => IfCopy, Moved;
     if_array => IfArray, Iterable;
     if_option => IfOption, NoOption;
@@ -128,28 +125,46 @@ impl Unsettled<()> {
 #[derive(Clone, Copy)]
 pub struct Answer<const YES: bool>;
 
+/// The bound `T: Sync`.
+pub struct Synced<T: ?Sized>(PhantomData<fn(&T)>);
+
+impl<T: Sync + ?Sized> Holds for Synced<T> {}
+
 macro_rules! answers {
-    ($([$($bound:tt)*] $probe:ident => $may_hold_cell:literal $(, $is_cell:literal)?;)*) => {$(
+    ($([$($bound:tt)*] $probe:ident => $is_cell:literal, [$($choice:ident)?] $way:ty;)*) => {$(
         impl<T: $($bound)* ?Sized> $probe<T> {
-            $(/// Whether it is a cell, a lock or an atomic, or may turn out to be.
+            /// Whether it is a cell, a lock or an atomic, or may turn out to be.
             #[inline(always)]
             pub fn is_cell(&self) -> bool {
                 $is_cell
-            })?
+            }
 
-            /// The same, or it is not `Sync`.
+            /// Leads to `may_hold_cell`: the same, or it is known not to be `Sync`.
             #[inline(always)]
-            pub fn may_hold_cell(&self) -> Answer<$may_hold_cell> {
-                Answer
+            pub fn fails<$($choice: Choice<Synced<T>>)?>(&self, _: $way) -> Fails<Synced<T>, Synced<T>, $way> {
+                Unasked::NEW
             }
         }
     )*};
 }
 answers! {
-    [Lock +] IfLock => true, true;
-    [Sync +] IfSync => false;
-    [] Unsynced => true, false;
-    [] Unsettled => true, true;
+    [Lock +] IfLock => true, [] Otherwise;
+    [] NoLock => false, [Way] Way;
+    [] Unsettled => true, [] Otherwise;
+}
+
+impl<T: ?Sized, A> Asked<Early, Synced<T>, A> {
+    #[inline(always)]
+    pub fn may_hold_cell(&self) -> Answer<true> {
+        Answer
+    }
+}
+
+impl<T: ?Sized, A> Asked<Late, Synced<T>, A> {
+    #[inline(always)]
+    pub fn may_hold_cell(&self) -> Answer<false> {
+        Answer
+    }
 }
 
 impl<T> Series<T> {
@@ -180,43 +195,6 @@ impl<T> Series<T> {
     }
 }
 
-impl<T: Clone> IfClone<T> {
-    #[inline(always)]
-    pub fn can_clone(&self) -> bool {
-        true
-    }
-
-    /// As `can_clone`, where the user must be told if it cannot.
-    #[inline(always)]
-    pub fn must_clone(&self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    pub fn cloned(&self, element: &T) -> T {
-        element.clone()
-    }
-}
-
-impl<T> Unique<T> {
-    #[inline(always)]
-    pub fn can_clone(&self) -> bool {
-        false
-    }
-
-    #[deprecated(note = "[reordered] this worker borrows an element, so it runs before one that is written \
-        above it and takes the element; the two share a cell\nhelp: make the element `Clone`")]
-    #[inline(always)]
-    pub fn must_clone(&self) -> bool {
-        false
-    }
-
-    /// Stands in a loop that `can_clone` keeps from running.
-    pub fn cloned(&self, _: &T) -> T {
-        empty_slot()
-    }
-}
-
 /// The type of a variable that a worker captures. It keeps no borrow.
 pub struct Captured<T: ?Sized>(PhantomData<fn(&T)>);
 
@@ -239,30 +217,6 @@ impl<T: ?Sized> Captured<T> {
     #[inline(always)]
     pub fn is_float(&self) -> bool {
         is_float_operand::<T>()
-    }
-}
-
-impl<T: Copy> IfCopy<T> {
-    #[inline(always)]
-    pub fn can_copy(&self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    pub fn copied(&self, element: &T) -> T {
-        *element
-    }
-}
-
-impl<T> Moved<T> {
-    #[inline(always)]
-    pub fn can_copy(&self) -> bool {
-        false
-    }
-
-    /// Stands in a loop that `can_copy` keeps from running.
-    pub fn copied(&self, _: &T) -> T {
-        empty_slot()
     }
 }
 

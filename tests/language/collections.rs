@@ -191,4 +191,15 @@ fn references_are_copied_into_a_collection_of_the_users() {
     assert_eq!(fused! { refs(&numbers).collect::<Bag<&i32>>() }, Bag(vec![&1, &2]));
     assert_eq!(fused! { series(numbers).collect::<Bag<_>>() }, Bag(vec![1, 2]));
     assert_eq!(fused! { series(["b", "a"]).collect::<Bag<_>>() }, Bag(vec!["a", "b"]));
+    assert_eq!(fused! { refs(&numbers).collect::<Bag<_>>() }, Bag(vec![&1, &2]));
+
+    // The elements' type, and so the trait that takes them, is known only below the flow.
+    let (mut references, mut values, mut bags) = (Vec::new(), Vec::new(), None);
+    for _ in 0..2 {
+        bags = Some(flowfuse::flow! {
+            (series(references).collect::<Bag<i32>>(), series(values).collect::<Bag<i32>>())
+        });
+        (references, values) = (Vec::from_iter(&numbers), numbers.to_vec());
+    }
+    assert_eq!(bags, Some((Bag(vec![2, 1]), Bag(vec![1, 2]))));
 }

@@ -202,3 +202,28 @@ fn one_with_an_exit_zips_as_a_map_does() {
         flowfuse::flow! { let s = series([1u8, 0]); each![Some(x.checked_sub(1)?); x in s].zip(s).collect() };
     assert_eq!(own, [(Some(0), 1), (None, 0)]);
 }
+
+#[test]
+#[expect(deprecated, reason = "each draws `[lost-exit]`")]
+fn an_exit_stays_in_its_worker_if_the_flow_needs_the_rate() {
+    let (both, packed) = flowfuse::flow! {
+        let s = series([0u8, 255]);
+        let (up, down) = (each![Some(x.checked_add(1)?); x in s], each![Some(x.checked_sub(1)?); x in s]);
+        (up.zip(down).collect(), down.pack(mk_sel(s.map(|x| x > 0))).collect())
+    };
+    assert_eq!((both, packed), (vec![(Some(1), None), (None, Some(254))], vec![Some(254)]));
+}
+
+#[test]
+#[expect(deprecated, reason = "each draws `[lost-exit]`")]
+fn a_return_that_the_function_cannot_take_is_the_workers_own() {
+    let got = flowfuse::flow! {
+        let s = series(0..3);
+        (
+            each![if x == 0 { return 7 } else { x }; x in s].collect(),
+            each![if x == 1 { return None } else { x }; x in s, if x > 0].collect(),
+            each![y; x in s, y in if x == 0 { return 8..9 } else { 0..x }].collect(),
+        )
+    };
+    assert_eq!(got, (vec![7, 1, 2], vec![2], vec![8, 0, 0, 1]));
+}

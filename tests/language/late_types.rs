@@ -190,3 +190,30 @@ fn types_may_be_generic_or_unsized() {
     let numbers: &mut dyn Iterator<Item = u8> = &mut (1..4);
     assert_eq!(flow! { stream(numbers).step_by(2).collect() }, [1, 3]);
 }
+
+#[test]
+fn an_unknown_type_may_be_inside_one_of_the_users() {
+    #[derive(Clone, Copy)]
+    struct Wrapper<T>(T);
+    struct Unique;
+    let pairs = late!(v = vec![String::from("a"), String::from("b")]; flow! {
+        let s = series(v).map(Wrapper);
+        s.zip_shortest(s.skip(1)).collect()
+    });
+    assert!(matches!(&pairs[..], [(Wrapper(a), Wrapper(b))] if a == "a" && b == "b"));
+
+    let seen = Cell::new(0);
+    let counts = late!(v = vec![Unique, Unique]; flow! {
+        let s = series(v).map(Wrapper);
+        (s.map(|_| seen.set(seen.get() + 1)).count(), s.map_ref(|_| seen.get()).count())
+    });
+    assert_eq!((counts, seen.get()), ((2, 2), 2));
+}
+
+#[test]
+fn the_type_of_a_closure_decides_where_an_exit_leads() {
+    let leaves = |xs: &[u8]| Some(flow! { each![x.checked_add(1)?; x in series(xs)].collect() });
+    assert_eq!((leaves(&[1]), leaves(&[1, 255])), (Some(vec![2]), None));
+    let stays = |xs: &[u8]| flow! { each![x.checked_add(1)?; x in series(xs), if x > 0].collect() };
+    assert_eq!(stays(&[0, 255, 1]), [2]);
+}

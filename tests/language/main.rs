@@ -81,3 +81,4 @@ mod totals;
 mod unique;
 mod vector_forms;
 mod within_statements;
+mod worker_names;

@@ -1,11 +1,13 @@
 //! The tests of types that a loop makes before it runs a worker in vain.
 
 use super::names::{self, handle, reader};
-use crate::graph::NodeId;
+use crate::graph::{Inputs, NodeId};
+use crate::operators::Access;
 use crate::passes::harmless::{Operand, Proviso, Provisos};
 use crate::plan::Plan;
 use crate::syntax::effects::Use;
 use crate::syntax::probes::Probe;
+use crate::syntax::standing::Anchor;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -16,16 +18,39 @@ fn captured(node: NodeId, at: usize) -> Ident {
 /// The runtime's `Captured` for a variable, or a field of one.
 pub fn type_of(Use { name, fields, variable, .. }: &Use) -> TokenStream {
     // A field may be in a packed struct, and a constant has no address.
-    let address = if fields.is_empty() || !variable.is_lowercase() { quote!(&) } else { quote!(&raw const) };
-    quote!(__flowfuse::captured(|| #address #name #(.#fields)*))
+    let whole = names::local("_whole");
+    match (fields.is_empty(), variable.is_lowercase()) {
+        (true, _) => quote!(__flowfuse::captured(|| &#name)),
+        (false, true) => quote!(__flowfuse::captured(|| &raw const #name #(.#fields)*)),
+        (false, false) => {
+            quote!(__flowfuse::captured(|| { let #whole = &#name; &raw const (*#whole) #(.#fields)* }))
+        }
+    }
+}
+
+/// The same for a name in the worker of `node`, whose type may follow from an `anchor` there.
+fn anchored_type_of(plan: &Plan, node: NodeId, found: &Use, anchor: Option<&Anchor>) -> TokenStream {
+    let Some(Anchor::Comparison { parameter, other, is_first, operator }) = anchor else {
+        return type_of(found);
+    };
+    let (graph, name, whole) = (&plan.flow.graph, &found.name, names::local("_whole"));
+    let elements = handle(graph[graph[node].series()].typed_by);
+    let borrow = (graph[node].primitive.access(0) == Access::Borrow).then(|| quote!(&));
+    let test = if *is_first { quote!(*#whole #operator #other) } else { quote!(#other #operator *#whole) };
+    quote!(__flowfuse::captured(|| {
+        let #parameter = #borrow #elements.sample();
+        let #whole = &#name;
+        let _ = #test;
+        #whole
+    }))
 }
 
 /// Notes the type of each variable that the harmless worker of `node` is about to capture.
 pub fn probes(plan: &Plan, node: NodeId) -> Vec<(Ident, TokenStream)> {
     let harmless = plan.loops.iter().find_map(|each| each.pass.graph.get(node)?.harmless.as_ref());
     let imports = plan.flow.binding(node).and_then(|binding| binding.code().last()?.imports.as_ref());
-    let probe = |(at, found): (usize, &Use)| {
-        let variable = type_of(found);
+    let probe = |(at, (found, anchor)): (usize, &(Use, Option<Anchor>))| {
+        let variable = anchored_type_of(plan, node, found, anchor.as_ref());
         (captured(node, at), quote!({ #imports #variable }))
     };
     harmless.into_iter().flat_map(|harmless| harmless.captures.iter().enumerate()).map(probe).collect()
@@ -46,7 +71,7 @@ pub fn hold(provisos: &Provisos) -> TokenStream {
             Proviso::ReadsAhead(source) => (reader(source), quote!(reads_ahead)),
             Proviso::Copy(typed_by) => {
                 let probe = Probe::Copy.of(handle(typed_by));
-                return quote!(#probe.can_copy());
+                return quote!(#probe.can_duplicate());
             }
         };
         quote!(#of.#test())

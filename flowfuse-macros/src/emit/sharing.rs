@@ -4,31 +4,21 @@ use super::names;
 use crate::graph::NodeId;
 use crate::passes::lending::{Holds, Leading};
 use crate::plan::{InOrder, Plan};
-use crate::syntax::effects::{Manner, Use};
-use crate::syntax::probes::Probe;
-use crate::syntax::{source_file, tokens_of};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use crate::syntax::effects::Use;
+use crate::syntax::probes::{Probe, ask, choice};
+use crate::syntax::standing::stands_alone;
+use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 /// The probe of a name in the worker of `node`. It assumes the worst of one that cannot stand alone
-/// outside the worker: a generic function, or what only `unsafe` code may read.
+/// outside the worker.
 fn if_lock(plan: &Plan, node: NodeId, found: &Use) -> TokenStream {
     if found.variable.is_constructor() {
         return Probe::Lock.of(quote!(__flowfuse::captured(|| &())));
     }
-    let is_unsafe = || {
-        let codes = plan.flow.binding(node).into_iter().flat_map(|binding| binding.code());
-        let mut tokens = codes.flat_map(|code| tokens_of(code.tokens.clone()));
-        tokens.any(|token| matches!(token, TokenTree::Ident(word) if word == "unsafe"))
-    };
-    let is_whole_variable = found.fields.is_empty() && found.variable.is_lowercase();
-    let stands_alone = if is_whole_variable {
-        !(matches!(found.manner, Manner::Passed | Manner::Shown)
-            && source_file::may_be_generic_function(&found.name))
-    } else {
-        !found.follows_pointer && !is_unsafe()
-    };
-    if stands_alone {
+    let codes = plan.flow.binding(node).into_iter().flat_map(|binding| binding.code());
+    let tokens = codes.map(|code| code.tokens.clone()).collect();
+    if stands_alone(found, &tokens, &crate::timeline::effects_of(plan.flow, node)) {
         Probe::Lock.of(super::provisos::type_of(found))
     } else {
         quote!(__flowfuse::Unsettled::ANY)
@@ -48,7 +38,8 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream
     let suspicions = plan.timeline.suspicions.iter().enumerate().filter(|(_, each)| each.node == node);
     let warnings = suspicions.map(|(number, each)| {
         let probe = if_lock(plan, node, &each.variable);
-        let answer = quote!(#probe.may_hold_cell());
+        let (choice, ask) = (choice(), ask());
+        let answer = quote!(#probe.fails(#choice) #ask .may_hold_cell());
         (names::indexed("suspected", node.0, number), super::warnings::warning_if(&answer, &each.warning))
     });
     suspects
@@ -68,12 +59,11 @@ pub fn is_in_order(in_order: &InOrder) -> TokenStream {
         .map(|(number, (node, _))| names::indexed("shared", node.0, number));
     let clones = in_order.clones.iter().map(|&(typed_by, span)| {
         let probe = Probe::Clone.of(names::handle(typed_by));
-        let test = if in_order.suspects.is_empty() {
-            format_ident!("must_clone", span = span)
-        } else {
-            format_ident!("can_clone")
-        };
-        quote!(#probe.#test())
+        if !in_order.suspects.is_empty() {
+            return quote!(#probe.can_duplicate());
+        }
+        let (ask, test) = (ask(), format_ident!("must_clone", span = span));
+        quote!(#probe.fails() #ask .#test())
     });
     let shares = (!in_order.suspects.is_empty()).then(|| quote!((#(#suspects.is_cell())||*)));
     let tests = shares.into_iter().chain(clones);

@@ -187,7 +187,8 @@ impl Timeline<'_> {
 
         for (name, probe) in sharing::probes(self.plan, node) {
             bound.before.extend(if is_captured {
-                quote!(let #name = #name!();)
+                let elements = self.elements(node);
+                quote!(let #name = #name!(#elements);)
             } else {
                 quote!(let #name = #probe;)
             });
@@ -259,12 +260,19 @@ impl Timeline<'_> {
         names::handle(self.plan.flow.graph[series].typed_by)
     }
 
+    /// The handle that a probe for `node` may use.
+    fn elements(&self, node: NodeId) -> Option<Ident> {
+        self.plan.flow.graph[node].inputs.first().map(|&series| self.receiver(series))
+    }
+
     fn capture_probes(&self, index: usize) -> TokenStream {
-        let probes = match &self.plan.flow.items[index] {
-            Item::Bind(node, binding) if !binding.is_check() => sharing::probes(self.plan, *node),
-            _ => Vec::new(),
+        let Item::Bind(node, binding) = &self.plan.flow.items[index] else { return TokenStream::new() };
+        let probes = if binding.is_check() { Vec::new() } else { sharing::probes(self.plan, *node) };
+        let definition = |(name, probe): (Ident, TokenStream)| match self.elements(*node) {
+            Some(own) => quote!(macro_rules! #name { ($handle:expr) => {{ let #own = $handle; #probe }}; }),
+            None => quote!(macro_rules! #name { () => { #probe }; }),
         };
-        probes.into_iter().map(|(name, probe)| quote!(macro_rules! #name { () => { #probe }; })).collect()
+        probes.into_iter().map(definition).collect()
     }
 
     /// Keeps an item's code in a `macro_rules!`, whose hygiene makes its variables those of this

@@ -190,7 +190,6 @@ pub const PRESENCE: Step = Step { inputs: &[Borrow], ..Step::new("presence", Kin
 /// Collects a `()` for each element.
 pub const UNITS: Step = Step { inputs: &[Borrow], ..Step::new("units", Kind::Tabulate) };
 pub static COLLECT_AS: [Step; 2] = collecting("collect_as");
-pub static COLLECT_PARTLY_INFERRED: [Step; 2] = collecting("collect_partly_inferred");
 pub static COLLECT_EXACTLY: [Step; 2] = collecting("collect_exactly");
 pub const COLLECT_INFERRED: Step = Step::new("collect_inferred", Kind::Collection);
 pub const COLLECT_ATTEMPTS: Step = Step { end: End::Told, ..Step::new("collect_exactly", Kind::Opaque) };

@@ -7,6 +7,7 @@ use super::{Op, Subgraph};
 use crate::graph::{Code, Flow, Graph, Inner, Input, Inputs, NodeId, Primitive, Process};
 use crate::operators::{Kind, Position, Step, Worker};
 use crate::syntax::effects::{Cells, Manner, Use, known};
+use crate::syntax::standing::{Anchor, anchor, stands_alone};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -45,7 +46,8 @@ pub type Provisos = BTreeSet<Proviso>;
 #[derive(Debug, Default)]
 pub struct Harmless {
     pub provisos: Provisos,
-    pub captures: Vec<Use>,
+    /// Each has an anchor if it does not stand alone.
+    pub captures: Vec<(Use, Option<Anchor>)>,
 }
 
 /// The loop with its harmless nodes marked, where an operator or a guard could make use of that.
@@ -151,7 +153,7 @@ impl Marker<'_> {
 }
 
 /// What a worker captures, if its syntax shows it to be harmless.
-fn captures(worker: &Code) -> Option<Vec<Use>> {
+fn captures(worker: &Code) -> Option<Vec<(Use, Option<Anchor>)>> {
     let effects = &worker.called;
     let is_opaque = effects.may_construct
         || effects.cells != Cells::Untouched
@@ -162,7 +164,7 @@ fn captures(worker: &Code) -> Option<Vec<Use>> {
     if !is_harmless || is_opaque || effects.is_open_ended || !worker.inner.is_empty() {
         return None;
     }
-    let mut captures: Vec<Use> = Vec::new();
+    let mut captures: Vec<(Use, Option<Anchor>)> = Vec::new();
     // A variable may be named like a primitive type or a macro.
     let is_from_std = |found: &Use| {
         known::is_built_in(&found.name) && (found.manner == Manner::Named || !found.variable.is_lowercase())
@@ -173,8 +175,11 @@ fn captures(worker: &Code) -> Option<Vec<Use>> {
         if !is_variable || found.manner == Manner::Named || found.is_guess || found.follows_pointer {
             return None;
         }
-        if !captures.iter().any(|known| known.variable == found.variable && known.fields == found.fields) {
-            captures.push(found.clone());
+        if !captures.iter().any(|(known, _)| known.variable == found.variable && known.fields == found.fields)
+        {
+            let is_alone = stands_alone(found, &worker.tokens, effects);
+            captures
+                .push((found.clone(), if is_alone { None } else { Some(anchor(found, &worker.tokens)?) }));
         }
     }
     Some(captures)

@@ -105,6 +105,11 @@ impl Comprehension {
         parts.into_iter().chain([(&mut self.result, of_last)])
     }
 
+    /// Whether it has one element for each of its first series'.
+    pub fn keeps_rate(&self) -> bool {
+        matches!(&self.generators[..], [only] if only.keeps_all())
+    }
+
     pub fn give_options(&mut self) {
         let result = &self.result;
         self.result = parse_quote!(__flowfuse::Some(#result));

@@ -5,7 +5,6 @@ use super::{as_name, bare, mark_number};
 use crate::errors::Place;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::visit::Visit;
 
 #[derive(Clone, Copy)]
 pub enum Probe {
@@ -14,8 +13,10 @@ pub enum Probe {
     Slice,
     Clone,
     Copy,
+    /// As `Copy`, where the answer is a type and so cannot be deferred.
+    Room,
     Lock,
-    References,
+    Taken,
     Source,
 }
 
@@ -28,18 +29,16 @@ impl Probe {
             Probe::Option => ("if_option", 1),
             Probe::Source => ("if_source", 1),
             Probe::Slice => ("if_slice", 2),
-            Probe::References => ("if_references", 3),
-            Probe::Clone => ("if_clone", 5),
-            Probe::Copy => ("if_copy", 5),
+            Probe::Taken => ("if_taken", 1),
+            Probe::Clone => ("cloning", 5),
+            Probe::Copy => ("copying", 5),
+            Probe::Room => ("if_copy", 5),
             Probe::Lock => ("if_lock", 5),
         };
-        let span = Span::mixed_site();
-        let (method, ask) = (
-            Ident::new(method, span),
-            quote_spanned!(span=> .ask(|__question| !__question.answer(&__flowfuse::Late))),
-        );
+        let (method, ask) = (Ident::new(method, Span::mixed_site()), ask());
+        let choice = matches!(self, Probe::Taken | Probe::Clone | Probe::Copy).then(choice);
         let asks = std::iter::repeat_n(&ask, types - 1);
-        quote!(#ask #(.parts() #asks)* .#method())
+        quote!(#ask #(.parts() #asks)* .#method(#choice))
     }
 
     /// The probe of a handle's elements, a stream's iterator or a captured variable.
@@ -47,6 +46,16 @@ impl Probe {
         let calls = self.calls();
         quote!(#subject.settle() #calls)
     }
+}
+
+/// The call that asks whether a type is known.
+pub fn ask() -> TokenStream {
+    quote_spanned!(Span::mixed_site()=> .ask(|__question| !__question.answer(&__flowfuse::Late)))
+}
+
+/// The literal whose type is a choice that the runtime defers.
+pub fn choice() -> TokenStream {
+    quote!(0)
 }
 
 /// For an argument of `series` that is a variable or a field of one, the same as a source: a `&mut` is
@@ -66,17 +75,4 @@ pub fn as_source(argument: &TokenStream) -> Option<TokenStream> {
     };
     let calls = Probe::Source.calls();
     Some(quote_spanned!(end=> #probe #calls .source(#place)))
-}
-
-/// Whether a type has a `_` for a type within it.
-pub fn has_placeholder(named: &syn::GenericArgument) -> bool {
-    struct Finder(bool);
-    impl Visit<'_> for Finder {
-        fn visit_type_infer(&mut self, _: &syn::TypeInfer) {
-            self.0 = true;
-        }
-    }
-    let mut finder = Finder(false);
-    finder.visit_generic_argument(named);
-    finder.0
 }

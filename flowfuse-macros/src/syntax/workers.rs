@@ -23,7 +23,21 @@ pub(super) fn is_call_of(expr: &Expr, methods: &[&str]) -> bool {
 pub fn gives_option(worker: &Expr) -> bool {
     let Expr::Closure(closure) = bare(worker) else { return false };
     let Expr::MethodCall(call) = value(&closure.body) else { return false };
-    call.method == "then_some" || call.method == "then" && matches!(call.args.first(), Some(Expr::Closure(_)))
+    (call.method == "then_some" || call.method == "then") && is_flag(&call.receiver)
+}
+
+/// Whether it is evidently a `bool`. Any other type may have a `then` of its own.
+fn is_flag(expr: &Expr) -> bool {
+    use BinOp::*;
+    match bare(expr) {
+        Expr::Binary(binary) => {
+            matches!(binary.op, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_) | And(_) | Or(_))
+        }
+        Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Not(_)) && is_flag(&unary.expr),
+        Expr::Macro(call) => super::is_macro(&call.mac, &["matches"]),
+        Expr::MethodCall(call) if call.method.to_string().starts_with("is_") => true,
+        expr => is_call_of(expr, &["contains", "contains_key", "ends_with", "starts_with"]),
+    }
 }
 
 const BYTES: &[&str] = &["to_le_bytes", "to_be_bytes", "to_ne_bytes"];

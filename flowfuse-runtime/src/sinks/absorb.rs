@@ -77,7 +77,7 @@ absorbs!([T, C, Way: Fill<T, C, Partial: Append>] Filled<T, C, Way>, |own, _: ()
     own.0.append(later.0);
 });
 
-impl<T, C> Absorb<()> for Buffered<T, C> {
+impl<T, C, Way> Absorb<()> for Buffered<T, C, Way> {
     type Part = Collect<T>;
 
     fn into_part(self) -> Collect<T> {

@@ -1,6 +1,7 @@
 //! The states of `collect::<C>()`, among which [`collection_choice`](super::collection_choice) chooses.
 
 use super::collect::{Collect, Spare, fork_by_collecting};
+use crate::deferred::{Otherwise, Preferred};
 use crate::error::Outcome;
 use crate::numbers::{is, to_primitive, to_primitives};
 use crate::state::fresh;
@@ -229,19 +230,40 @@ impl<T, C, Way: Fill<T, C>> Finish<()> for Filled<T, C, Way> {
     }
 }
 
-/// The elements for a collection that must get them all at once.
-pub struct Buffered<T, C>(pub(super) Collect<T>, PhantomData<fn(T) -> C>);
-fresh!([T, C: FromIterator<T>] Buffered<T, C>, |_| Buffered::new());
-fork_by_collecting!([T, C] Buffered<T, C>);
+/// A way to make a `C` of all its elements.
+pub trait Builds<T, C> {
+    fn build(elements: Vec<T>) -> C;
+}
 
-impl<T, C: FromIterator<T>> Buffered<T, C> {
+impl<T, C: FromIterator<T>> Builds<T, C> for Preferred {
+    #[inline]
+    fn build(elements: Vec<T>) -> C {
+        elements.into_iter().collect()
+    }
+}
+
+impl<T, C: Default + Extend<T>> Builds<T, C> for Otherwise {
+    #[inline]
+    fn build(elements: Vec<T>) -> C {
+        let mut collection = C::default();
+        collection.extend(elements);
+        collection
+    }
+}
+
+/// The elements for a collection that must get them all at once, or may have to.
+pub struct Buffered<T, C, Way = Preferred>(pub(super) Collect<T>, PhantomData<fn(T, Way) -> C>);
+fresh!([T, C, Way] Buffered<T, C, Way>, |_| Buffered::new());
+fork_by_collecting!([T, C, Way] Buffered<T, C, Way>);
+
+impl<T, C, Way> Buffered<T, C, Way> {
     #[inline(always)]
     pub(super) fn new() -> Self {
         Buffered(Collect::new(Vec::new()), PhantomData)
     }
 }
 
-impl<T, C: FromIterator<T>> State for Buffered<T, C> {
+impl<T, C, Way> State for Buffered<T, C, Way> {
     #[inline]
     fn at_most(&mut self, count: usize) {
         self.0.at_most(count);
@@ -258,7 +280,7 @@ impl<T, C: FromIterator<T>> State for Buffered<T, C> {
     }
 }
 
-impl<'a, T: 'a, C: 'a> Open<'a, Mirror<'a, T>> for Buffered<T, C> {
+impl<'a, T: 'a, C: 'a, Way: 'a> Open<'a, Mirror<'a, T>> for Buffered<T, C, Way> {
     type Intake = Spare<'a, T>;
 
     #[inline(always)]
@@ -277,26 +299,26 @@ impl<'a, T: 'a> Open<'a, Mirror<'a, T>> for Collect<T> {
     }
 }
 
-impl<T, C: FromIterator<T>> Push<(), T> for Buffered<T, C> {
+impl<T, C, Way> Push<(), T> for Buffered<T, C, Way> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
         self.0.push(&mut (), element);
     }
 }
 
-impl<T, C: FromIterator<T>> Merge<(), Collect<T>> for Buffered<T, C> {
+impl<T, C, Way> Merge<(), Collect<T>> for Buffered<T, C, Way> {
     fn merge(&mut self, _: &mut (), part: Collect<T>, progress: Progress) -> Outcome<()> {
         self.0.merge(&mut (), part, progress)?;
         Ok(())
     }
 }
 
-impl<T, C: FromIterator<T>> Finish<()> for Buffered<T, C> {
+impl<T, C, Way: Builds<T, C>> Finish<()> for Buffered<T, C, Way> {
     type Output = C;
 
     #[inline]
     fn finish(self, _: &mut ()) -> C {
-        self.0.finish(&mut ()).into_iter().collect()
+        Way::build(self.0.finish(&mut ()))
     }
 }
 

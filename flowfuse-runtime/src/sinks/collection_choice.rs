@@ -6,33 +6,42 @@
 //! the next, and the first whose bound holds supplies `choose`. Before them comes [`ByStopping`], for
 //! an `Option` or a `Result`.
 //!
-//! In `C<_>`, `FromIterator` would decide that the `_` is the element's type. References can also
-//! extend a collection of values, so for them [`ByCopying`] comes before it.
+//! A collection may have both traits, for different elements: references can extend a collection of values.
+//! Which it has for these may be inferred only later, so [`ByEither`] [defers](crate::deferred) that choice.
 
 use super::attempted::Attempted;
 use super::collect::Collect;
-use super::collection::{Adding, Buffered, Extending, Fill, Filled};
+use super::collection::{Adding, Buffered, Builds, Extending, Fill, Filled};
 use super::search::Try;
+use crate::deferred::{Choice, Fails, Holds};
 use crate::needs::need;
 use crate::series::Series;
-use crate::settled::{Asked, Early, Late, Then, Unasked};
+use crate::settled::{Asked, Early, Late, Unasked};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 type Types<T, C> = PhantomData<fn(T) -> C>;
 
 /// For a type that is not written at the `collect`, and so may be another name for `Vec<T>`.
-pub struct ByVector<T, C>(ByStopping<T, C>);
-pub struct ByStopping<T, C, Next = ByBuffering<T, C>>(ByAdding<T, C, Next>);
-pub struct ByAdding<T, C, Next = ByBuffering<T, C>>(Next, Types<T, C>);
-pub struct ByCopying<T, C>(ByBuffering<T, C>);
+pub struct ByVector<T, C>(ByStopping<T, C, ByBuffering<T, C>>);
+pub struct ByStopping<T, C, Next>(ByAdding<T, C, Next>);
+pub struct ByAdding<T, C, Next>(Next, Types<T, C>);
+pub struct ByEither<T, C, Way>(ByBuffering<T, C>, PhantomData<Way>);
 pub struct ByBuffering<T, C>(ByExtending<T, C>);
 pub struct ByExtending<T, C>(Types<T, C>);
 
+/// The bound `C: FromIterator<T>`.
+pub struct Gathered<T, C>(Types<T, C>);
+
+impl<T, C: FromIterator<T>> Holds for Gathered<T, C> {}
+
 impl<T> Series<T> {
     #[inline(always)]
-    pub fn collect_as<C>(self) -> ByStopping<T, C> {
-        ByStopping(ByAdding(ByBuffering::NEW, PhantomData))
+    pub fn collect_as<C, Way: Choice<Gathered<T, C>>>(
+        self,
+        _: Way,
+    ) -> Fails<(T, C, Way), Gathered<T, C>, Way> {
+        Unasked::NEW
     }
 
     /// For a type that only its `FromIterator` may fill, which then decides each `_` in it.
@@ -44,12 +53,6 @@ impl<T> Series<T> {
         <Self as Collects<T, C, Met>>::met()
     }
 
-    /// For a type with a `_` in it.
-    #[inline(always)]
-    pub fn collect_partly_inferred<C>(self) -> Unasked<(T, C), Then<T, ()>> {
-        Unasked::NEW
-    }
-
     /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
     #[inline(always)]
     pub fn collect_inferred<C>(self) -> ByExtending<T, C> {
@@ -58,7 +61,7 @@ impl<T> Series<T> {
 }
 
 need! {
-    Collects<T, C> [C: FromIterator<T>] => ByVector<T, C>, ByVector(Series::NEW.collect_as());
+    Collects<T, C> [C: FromIterator<T>] => ByVector<T, C>, ByVector(ByStopping::before(ByBuffering::NEW));
     message = "elements of type `{T}` cannot be collected into `{C}`",
     label = "it is given `{T}`",
     note = "the type must implement `FromIterator<{T}>`; a set needs `Hash + Eq` or `Ord` elements, and \
@@ -79,22 +82,29 @@ impl<T, C> ByBuffering<T, C> {
     const NEW: Self = ByBuffering(ByExtending(PhantomData));
 }
 
-impl<T, C, A> Asked<Early, (T, C), A> {
+impl<T, C, Next> ByStopping<T, C, Next> {
     #[inline(always)]
-    pub fn if_references(&self) -> ByStopping<T, C, ByCopying<T, C>> {
-        ByStopping(ByAdding(ByCopying(ByBuffering::NEW), PhantomData))
+    fn before(next: Next) -> Self {
+        ByStopping(ByAdding(next, PhantomData))
     }
 }
 
-impl<T, C, A> Asked<Late, (T, C), A> {
+impl<T, C, Way, A> Asked<Early, (T, C, Way), A> {
     #[inline(always)]
-    pub fn if_references(&self) -> ByStopping<T, C> {
-        Series::NEW.collect_as()
+    pub fn ways(&self) -> ByStopping<T, C, ByExtending<T, C>> {
+        ByStopping::before(ByExtending(PhantomData))
+    }
+}
+
+impl<T, C, Way, A> Asked<Late, (T, C, Way), A> {
+    #[inline(always)]
+    pub fn ways(&self) -> ByStopping<T, C, ByEither<T, C, Way>> {
+        ByStopping::before(ByEither(ByBuffering::NEW, PhantomData))
     }
 }
 
 impl<T, C> core::ops::Deref for ByVector<T, C> {
-    type Target = ByStopping<T, C>;
+    type Target = ByStopping<T, C, ByBuffering<T, C>>;
 
     fn deref(&self) -> &Self::Target {
         &self.0
@@ -117,7 +127,7 @@ impl<T, C, Next> core::ops::Deref for ByAdding<T, C, Next> {
     }
 }
 
-impl<T, C> core::ops::Deref for ByCopying<T, C> {
+impl<T, C, Way> core::ops::Deref for ByEither<T, C, Way> {
     type Target = ByBuffering<T, C>;
 
     fn deref(&self) -> &Self::Target {
@@ -157,16 +167,10 @@ where
     }
 }
 
-/// An element that a collection of values may take a copy of.
-pub trait References {}
-
-impl<T: Clone> References for &T {}
-impl<K: Clone, V: Clone> References for (&K, &V) {}
-
-impl<T: References, C: Default + Extend<T>> ByCopying<T, C> {
+impl<T, C: Default + Extend<T>, Way: Builds<T, C>> ByEither<T, C, Way> {
     #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Extending>) {
-        (Series::NEW, (), Filled::new())
+    pub fn choose(&self) -> (Series<C>, (), Buffered<T, C, Way>) {
+        (Series::NEW, (), Buffered::new())
     }
 }
 

@@ -1,10 +1,3 @@
-fn two(xs: &[u8]) -> Option<usize> {
-    Some(flowfuse::flow! {
-        let s = series(xs);
-        each![x.checked_add(1)?; x in s].zip(each![x.checked_sub(1)?; x in s]).count()
-    })
-}
-
 fn filtered(xs: &[u8]) -> Option<usize> {
     Some(flowfuse::flow! {
         let s = series(xs);
@@ -13,5 +6,5 @@ fn filtered(xs: &[u8]) -> Option<usize> {
 }
 
 fn main() {
-    let _ = (two(&[]), filtered(&[]));
+    let _ = filtered(&[]);
 }

@@ -62,11 +62,11 @@ impl Writer<'_> {
                     if op.primitive.access(at) == Access::Move && graph.get(base).is_some() =>
                 {
                     let probe = Probe::Clone.of(names::handle(graph[base].typed_by));
-                    quote!(#probe.cloned(#borrowed))
+                    quote!(#probe.duplicate(#borrowed))
                 }
                 Sharing::Copied if graph.get(base).is_some() => {
                     let probe = Probe::Copy.of(names::handle(graph[base].typed_by));
-                    quote!(#probe.copied(#borrowed))
+                    quote!(#probe.duplicate(#borrowed))
                 }
                 _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
             }

@@ -225,7 +225,7 @@ impl<'a> Writer<'a> {
                     let typed_by = graph[graph.base(op.series())].typed_by;
                     let (storage, mut mirror) = new_mirror(sink, 0, typed_by, source, &count);
                     if op.step_is(|step| step.is_own()) {
-                        let probe = Probe::Copy.of(handle(typed_by));
+                        let probe = Probe::Room.of(handle(typed_by));
                         mirror = quote!(#probe.room(#mirror));
                     }
                     [storage, open(mirror)].into_iter().collect()

@@ -7,7 +7,7 @@ use crate::graph::{Binding, NodeId, Origin};
 use crate::operators::{self, Form, Kind, Step, table};
 use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::expected::{expected, mark_lets};
-use crate::syntax::probes::{Probe, has_placeholder};
+use crate::syntax::probes::{ask, choice};
 use crate::syntax::{bare, hidden};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -41,11 +41,13 @@ fn is_named(named: &Type, names: &[&str]) -> bool {
 pub(super) fn turbofish(step: &Step, named: &GenericArgument, span: Span) -> TokenStream {
     let (open, close) = (quote_spanned!(span=> ::<), quote_spanned!(span=> >));
     let is_exact = step.binder == table::COLLECT_EXACTLY[0].binder;
+    if step.binder == table::COLLECT_AS[0].binder {
+        let (choice, ask) = (choice(), ask());
+        return quote_spanned!(span=> #open #named, _ #close (#choice) #ask .ways().choose);
+    }
     let met = is_exact.then(|| quote_spanned!(span=> , _));
-    let probe = (step.binder == table::COLLECT_PARTLY_INFERRED[0].binder).then(|| Probe::References.calls());
-    let choice =
-        (is_exact || step.kind == Kind::Collection).then(|| quote_spanned!(span=> () #probe .choose));
-    quote!(#open #named #met #close #choice)
+    let choose = (is_exact || step.kind == Kind::Collection).then(|| quote_spanned!(span=> ().choose));
+    quote!(#open #named #met #close #choose)
 }
 
 impl Builder<'_, '_> {
@@ -76,7 +78,6 @@ impl Builder<'_, '_> {
             _ if is_named(named, &["Option", "Result"]) => &table::COLLECT_ATTEMPTS,
             _ if is_expected => &table::COLLECT_EXACTLY[may_stop],
             Type::Infer(_) => &table::COLLECT_INFERRED,
-            _ if has_placeholder(&written) => &table::COLLECT_PARTLY_INFERRED[may_stop],
             _ => &table::COLLECT_AS[may_stop],
         };
         self.sink(step, &[input], origin, Some(GenericArgument::Type(named.clone())), [])

@@ -8,9 +8,10 @@ use crate::errors::{ErrorCode, Mistake};
 use crate::graph::{Binding, Input, Inputs, Item, NodeId, Origin, Primitive};
 use crate::syntax::comprehension::{Comprehension, Worker};
 use crate::syntax::effects::Effects;
-use crate::syntax::{MacroArguments, hidden};
-use proc_macro2::{Ident, Span};
-use quote::quote;
+use crate::syntax::probes::Probe;
+use crate::syntax::{MacroArguments, hidden, tokens_of};
+use proc_macro2::{Ident, Span, TokenTree};
+use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Macro, Stmt, parse_quote, parse_quote_spanned};
@@ -19,12 +20,19 @@ impl Builder<'_, '_> {
     pub(super) fn comprehension(&mut self, mut comprehension: Comprehension) -> Meaning {
         let exits = comprehension.inner_parts().flat_map(|(part, _)| Effects::of_expr(part).returns).next();
         let Some(exit) = exits else { return self.chain(&mut self.desugar(&comprehension)) };
-        if self.is_in_pipeline() || self.flow.options.parallel.is_some() {
+        let keeps_rate = self.shared.reading.keeps_rates && comprehension.keeps_rate();
+        if keeps_rate || self.is_in_pipeline() || self.flow.options.parallel.is_some() {
             let problem = "this leaves only a worker that the comprehension is made of, and not the function";
-            let repair = "make the elements `Result`s, and end the flow with `try_collect()?`";
+            let repair = if keeps_rate {
+                "an exit would end the series, whose rate the flow needs; to leave the function, zip or pack \
+                 the sources first, and write one `each!` over that"
+            } else {
+                "make the elements `Result`s, and end the flow with `try_collect()?`"
+            };
             self.shared.warnings.push(Mistake::new(ErrorCode::LostExit, exit, problem).repair(repair));
             return self.chain(&mut self.desugar(&comprehension));
         }
+        self.shared.ends_rates |= comprehension.keeps_rate();
         let mut exits = Exits { number: self.shared.operators, found: Vec::new(), worker: Worker::Map };
         for (part, worker) in comprehension.inner_parts() {
             exits.worker = worker;
@@ -130,6 +138,15 @@ impl Builder<'_, '_> {
     }
 }
 
+/// Whether a value evidently holds a pointer. It then needs the function's type, and so cannot be probed.
+fn may_be_coerced(value: &Expr) -> bool {
+    tokens_of(quote!(#value)).iter().any(|token| match token {
+        TokenTree::Punct(mark) => mark.as_char() == '&',
+        TokenTree::Ident(name) => ["Arc", "Box", "Rc"].iter().any(|pointer| name == pointer),
+        _ => false,
+    })
+}
+
 struct Exits {
     number: usize,
     /// The variable of each exit, and the statement that makes it again.
@@ -146,29 +163,34 @@ impl VisitMut for Exits {
         let name = hidden(&format!("_exit{}_{}", self.number, self.found.len()));
         let (value, stop) = (hidden("_value"), self.worker.stop());
         let at = |span: Span| Span::mixed_site().located_at(span);
+        let leave = |span: Span| {
+            let method = match self.worker {
+                Worker::FlatMap => "leave_flat_map",
+                Worker::FilterMap => "leave_filter_map",
+                Worker::Map => "leave_map",
+            };
+            let (method, probe) = (Ident::new(method, span), Probe::Taken.calls());
+            quote_spanned!(at(span)=> return __flowfuse::leaving(&#name, &#value) #probe .#method(&#name, #value))
+        };
         let (now, keyword): (Expr, Span) = match &*expr {
             Expr::Try(syn::ExprTry { expr: tried, question_token, .. }) => {
-                let method = match self.worker {
-                    Worker::FlatMap => "leave_flat_map",
-                    Worker::FilterMap => "leave_filter_map",
-                    Worker::Map => "leave_map",
-                };
-                let method = Ident::new(method, question_token.span);
+                let leave = leave(question_token.span);
                 let now = parse_quote_spanned!(at(question_token.span)=> (match __flowfuse::branch(#tried) {
                     __flowfuse::Ok(#value) => #value,
-                    __flowfuse::Err(#value) => return __flowfuse::leaving(
-                        &#name, &#value
-                    ).#method(&#name, #value),
+                    __flowfuse::Err(#value) => #leave,
                 }));
                 (now, at(question_token.span))
             }
             Expr::Return(exit) => {
                 let (given, keyword) =
                     (exit.expr.clone().unwrap_or_else(|| parse_quote!(())), exit.return_token.span);
-                (
-                    parse_quote_spanned!(at(keyword)=> ({ __flowfuse::exit(&#name, #given); return #stop })),
-                    keyword,
-                )
+                let now = if may_be_coerced(&given) {
+                    quote_spanned!(at(keyword)=> __flowfuse::exit(&#name, #given); return #stop)
+                } else {
+                    let leave = leave(keyword);
+                    quote_spanned!(at(keyword)=> let #value = __flowfuse::Returned(#given); #leave)
+                };
+                (parse_quote_spanned!(at(keyword)=> ({ #now })), keyword)
             }
             _ => return,
         };

@@ -107,7 +107,8 @@ struct Shared<'a> {
     warnings: Mistakes,
     doubts: Vec<Doubt>,
     inlined: BTreeSet<usize>,
-    assumes_worst: bool,
+    reading: Reading,
+    ends_rates: bool,
     operators: usize,
     depth: usize,
     scopes: usize,
@@ -134,16 +135,26 @@ pub struct Built {
     pub doubts: Vec<Doubt>,
     /// The definitions of the pipelines that it calls.
     pub inlined: BTreeSet<usize>,
+    /// Whether an exit gives a rate of its own to a comprehension that is otherwise a map.
+    pub ends_rates: bool,
 }
 
-/// Only a kernel has `parameters`. If it `assumes_worst`, each name in doubt is taken to be the result
-/// that it may be.
+/// How to take what can be taken in two ways.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// Each name in doubt is the result that it may be.
+    pub assumes_worst: bool,
+    /// A comprehension that is a map keeps its rate, so that an exit in it leaves only its worker.
+    pub keeps_rates: bool,
+}
+
+/// Only a kernel has `parameters`.
 pub fn build(
     parameters: &[Parameter],
     mut statements: Vec<Stmt>,
     options: Options,
     imports: &Imports,
-    assumes_worst: bool,
+    reading: Reading,
 ) -> Built {
     let (mistakes, warnings, doubts, inlined) = Default::default();
     let mut shared = Shared {
@@ -152,7 +163,8 @@ pub fn build(
         warnings,
         doubts,
         inlined,
-        assumes_worst,
+        reading,
+        ends_rates: false,
         operators: 0,
         depth: 0,
         scopes: 0,
@@ -168,6 +180,7 @@ pub fn build(
         warnings: shared.warnings,
         doubts: shared.doubts,
         inlined: shared.inlined,
+        ends_rates: shared.ends_rates,
     }
 }
 

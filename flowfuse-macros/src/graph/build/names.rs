@@ -92,7 +92,7 @@ impl Builder<'_, '_> {
         // The body of a `macro_rules!` is only tokens, in which any word may or may not be a variable.
         if found.is_guess && found.manner == Manner::Named && !value.needs.is_empty() {
             self.shared.doubts.push(Doubt::InMacro(found.name.clone()));
-            if !self.shared.assumes_worst {
+            if !self.shared.reading.assumes_worst {
                 return;
             }
         }
@@ -113,7 +113,7 @@ impl Builder<'_, '_> {
             if !value.needs.is_empty() {
                 self.shared.doubts.push(Doubt::Hygiene { used: found.name.clone(), bound: variable.name() });
             }
-            if value.needs.is_empty() || self.shared.assumes_worst {
+            if value.needs.is_empty() || self.shared.reading.assumes_worst {
                 self.use_value(&Use { variable, ..found.clone() }, &value, code);
             }
         }
