@@ -43,7 +43,8 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
     let options = Options { returns_errors: request.mode() == Mode::Try, ..options };
     let options = if head.is_some() { kernel::options(options, &written, &mut mistakes) } else { options };
     // A plan always shows what an optimised build does.
-    let options = Options { strips: strips || request.mode() == Mode::Explain, ..options };
+    let is_explained = request.mode() == Mode::Explain;
+    let options = Options { strips: strips || is_explained, is_explained, ..options };
     let imports = match request.fetch(operators, &mut mistakes)? {
         Fetch::Done(imports) => imports,
         Fetch::Next(call) => return Ok(call),

@@ -43,6 +43,8 @@ pub struct Options {
     pub strips: bool,
     /// Whether run-time errors are returned, as in `try_flow!`.
     pub returns_errors: bool,
+    /// Whether it is only explained, so that its variables need not exist.
+    pub is_explained: bool,
     /// Whether the expansion is for an editor, which wants a type for each name of a series.
     pub is_for_editor: bool,
     pub speculate: bool,
@@ -98,6 +100,7 @@ impl Options {
             scalar: written.scalar.is_present(),
             strips: true,
             returns_errors: false,
+            is_explained: false,
             is_for_editor: Invocation::current().is_editor,
             speculate: written.speculate.is_present(),
             reassociate: written.reassociate.is_present() || parallel.is_some(),

@@ -74,11 +74,12 @@ pub mod private {
     pub use crate::level::{
         Level, Rows, cpu, dispatch, dispatch_long, dispatch_strided, dispatch_with, set_level, strips_pay,
     };
+    pub use crate::needs::*;
     pub use crate::offers::{chosen, either_side, hits, stepped, when, when_lent};
     pub use crate::optimiser::{Anchor, PADDING, Unpacked, dense, seldom, stay_scalar};
     #[cfg(feature = "rayon")]
     pub use crate::parallel::{
-        Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, run_tasks,
+        Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, needs::shared, run_tasks,
     };
     pub use crate::probe::{Answer, Unsettled, captured, if_slices};
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};

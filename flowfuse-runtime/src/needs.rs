@@ -1,22 +1,26 @@
 //! What operators need of their elements, checked so that a wrong type gives one message.
 //!
 //! A binder whose bound is not met still gives its state, and each use of that in the loop is another
-//! error. So an expansion first passes the handle through one of these methods. Where its trait does not
-//! hold, nothing decides the type that it gives, and rustc says no more about anything that is made from
-//! that.
+//! error. So an expansion first passes the handle to the `met` of one of these traits. Where that does
+//! not hold, nothing decides the type that it gives, and rustc says no more about anything that is made from
+//! that. A method with the trait as its bound would be quoted in the message.
 //!
 //! rustc takes the only `impl` of a trait before it looks at the bounds, so each trait has a second,
 //! which never holds. An element type that is not inferred yet passes.
 
 use crate::binders::Is;
+use crate::error::Name;
 use crate::numbers::Index;
 use crate::series::Series;
 use crate::sinks::best::Best;
 use crate::sinks::checked::Integer;
+use crate::source::feed::{Stream, stream};
 use crate::steps::Summand;
 use crate::strip::floats::Float;
 use core::hash::Hash;
 use core::iter::{Product, Sum};
+use core::marker::PhantomData;
+use core::ops::Deref;
 
 /// Nothing implements it.
 pub trait Impossible {}
@@ -25,21 +29,22 @@ pub trait Impossible {}
 macro_rules! need {
     ($name:ident<$($type:ident),*> [$($bound:tt)*] => $met:ty, $value:expr; $($diagnostic:tt)*) => {
         #[diagnostic::on_unimplemented($($diagnostic)*)]
-        pub trait $name<$($type,)* Met> {
-            fn met() -> Met;
+        pub trait $name<$($type,)* Met>: Sized {
+            /// rustc must learn `Self` and `T` at once, or it would select the first `impl` too early.
+            fn met(handle: (Self, Series<T>)) -> Met;
         }
 
         #[diagnostic::do_not_recommend]
         impl<$($type),*> $name<$($type,)* $met> for Series<T> where $($bound)* {
             #[inline(always)]
-            fn met() -> $met {
+            fn met(_: (Self, Series<T>)) -> $met {
                 $value
             }
         }
 
         #[diagnostic::do_not_recommend]
         impl<$($type),*> $name<$($type,)* ()> for Series<T> where Series<T>: $crate::needs::Impossible {
-            fn met() {}
+            fn met(_: (Self, Series<T>)) {}
         }
     };
 }
@@ -53,55 +58,6 @@ macro_rules! needs {
             message = $message, label = "it is given `{T}`" $(, note = $note)*
         );
     )*};
-}
-
-// An error quotes the line with the bound, and would quote all of a macro's call.
-#[rustfmt::skip]
-impl<T> Series<T> {
-    #[inline(always)]
-    pub fn has_min<M>(self) -> M where Self: HasMin<T, M> { <Self as HasMin<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_max<M>(self) -> M where Self: HasMax<T, M> { <Self as HasMax<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_extreme_position<M>(self) -> M where Self: HasExtremePosition<T, M> { <Self as HasExtremePosition<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_order<M>(self) -> M where Self: HasOrder<T, M> { <Self as HasOrder<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_ordered_keys<M>(self) -> M where Self: HasOrderedKeys<T, M> { <Self as HasOrderedKeys<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_partial_order<M>(self) -> M where Self: HasPartialOrder<T, M> { <Self as HasPartialOrder<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_min_max<M>(self) -> M where Self: HasMinMax<T, M> { <Self as HasMinMax<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_equality<M>(self) -> M where Self: HasEquality<T, M> { <Self as HasEquality<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_kept_equality<M>(self) -> M where Self: HasKeptEquality<T, M> { <Self as HasKeptEquality<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_clones<M>(self) -> M where Self: HasClones<T, M> { <Self as HasClones<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_keys<M>(self) -> M where Self: HasKeys<T, M> { <Self as HasKeys<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_kept_keys<M>(self) -> M where Self: HasKeptKeys<T, M> { <Self as HasKeptKeys<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_floats<M>(self) -> M where Self: HasFloats<T, M> { <Self as HasFloats<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_integers<M>(self) -> M where Self: HasIntegers<T, M> { <Self as HasIntegers<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_numbers<M>(self) -> M where Self: HasNumbers<T, M> { <Self as HasNumbers<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_indices<M>(self) -> M where Self: HasIndices<T, M> { <Self as HasIndices<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_lengths<M>(self) -> M where Self: HasLengths<T, M> { <Self as HasLengths<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_flags<M>(self) -> M where Self: HasFlags<T, M> { <Self as HasFlags<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_references<M>(self) -> M where Self: HasReferences<T, M> { <Self as HasReferences<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_pairs<M>(self) -> M where Self: HasPairs<T, M> { <Self as HasPairs<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_results<M>(self) -> M where Self: HasResults<T, M> { <Self as HasResults<T, M>>::met() }
-    #[inline(always)]
-    pub fn has_items<M>(self) -> M where Self: HasItems<T, M> { <Self as HasItems<T, M>>::met() }
 }
 
 needs! {
@@ -183,6 +139,14 @@ need! {
     note = "convert each element first, as in `map(|x| x as {S})`"
 }
 
+need! {
+    IsStream<T> [T: IntoIterator] => Series<T>, Series::NEW;
+    message = "`stream` needs an iterator or a collection, not `{T}`",
+    label = "it is given `{T}`",
+    note = "to count up to `n`, write `series(0..n)`; for text, `stream(text.chars())` or \
+        `series(text.as_bytes())`"
+}
+
 pub trait Reference {}
 pub trait Pair {}
 pub trait Fallible {}
@@ -193,19 +157,8 @@ impl<T, E> Fallible for Result<T, E> {}
 
 impl<T> Series<T> {
     #[inline(always)]
-    pub fn sums_to<S, Met>(self) -> Met
-    where
-        Self: SumsTo<T, S, Met>,
-    {
-        <Self as SumsTo<T, S, Met>>::met()
-    }
-
-    #[inline(always)]
-    pub fn multiplies_to<S, Met>(self) -> Met
-    where
-        Self: MultipliesTo<T, S, Met>,
-    {
-        <Self as MultipliesTo<T, S, Met>>::met()
+    pub fn twice(self) -> (Self, Self) {
+        (self, self)
     }
 
     /// What a binder gave, after the check of what its worker gives.
@@ -221,6 +174,49 @@ impl<T> Series<T> {
         T: IntoIterator,
     {
         (Series::NEW, worker, ())
+    }
+}
+
+/// The handle for a check of what `stream` is given. It keeps no borrow.
+#[inline(always)]
+pub fn argument<T>(_: &T) -> Series<T> {
+    Series::NEW
+}
+
+impl<I: IntoIterator> Series<I> {
+    #[inline(always)]
+    pub fn stream(self, name: Name, source: I) -> (Series<I::Item>, Stream<I::IntoIter>) {
+        stream(name, source)
+    }
+}
+
+/// The [probe](crate::probe) of whether a binder's worker takes two arguments. If not, the binder has said so.
+pub struct IfWorker<F, A, B>(PhantomData<fn(F, A, B)>);
+pub struct NoWorker;
+
+#[inline(always)]
+pub fn if_worker<F, A, B>(_: &F) -> IfWorker<F, A, B> {
+    IfWorker(PhantomData)
+}
+
+impl<F: FnMut(A, B) -> R, A, B, R> IfWorker<F, A, B> {
+    #[inline(always)]
+    pub fn bound<Bound>(&self, bound: Bound) -> Bound {
+        bound
+    }
+}
+
+impl<F, A, B> Deref for IfWorker<F, A, B> {
+    type Target = NoWorker;
+
+    fn deref(&self) -> &NoWorker {
+        &NoWorker
+    }
+}
+
+impl NoWorker {
+    pub fn bound<Undecided>(&self, _: impl Sized) -> Undecided {
+        crate::state::empty_slot()
     }
 }
 

@@ -269,3 +269,12 @@ fn values_go_into_groups_and_slots_can_be_keys() {
         assert_eq!(sums, [sum(0), sum(1)]);
     });
 }
+
+#[test]
+fn a_plan_shows_their_flatten_as_a_guard() {
+    let plan = flowfuse::explain! { series(array).flatten().max() };
+    assert_mentions(
+        plan,
+        &["or, if flatten() is of an Arrow array's slots,", "guard series(array).flatten()"],
+    );
+}

@@ -208,10 +208,11 @@ fn one_with_an_exit_zips_as_a_map_does() {
 fn an_exit_stays_in_its_worker_if_the_flow_needs_the_rate() {
     let (both, packed) = flowfuse::flow! {
         let s = series([0u8, 255]);
-        let (up, down) = (each![Some(x.checked_add(1)?); x in s], each![Some(x.checked_sub(1)?); x in s]);
+        let up = each![Some(x.checked_add(1)? * 2); x in s];
+        let down = each![Some(x.checked_sub(1)? / 2); x in s];
         (up.zip(down).collect(), down.pack(mk_sel(s.map(|x| x > 0))).collect())
     };
-    assert_eq!((both, packed), (vec![(Some(1), None), (None, Some(254))], vec![Some(254)]));
+    assert_eq!((both, packed), (vec![(Some(2), None), (None, Some(127))], vec![Some(127)]));
 }
 
 #[test]

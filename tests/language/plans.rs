@@ -97,7 +97,7 @@ fn each_help_removes_the_cost_that_it_is_given_for() {
     by_option!(speculate, "it can finish early", series(xs).flat_map(|x| 0..x).any(p));
     by_option!(speculate, "a group can finish early", series(xs).group_by(k).map(f).take(2).sum().collect());
     by_option!(speculate, "a machine of", series(xs).filter(p).zip_shortest(series(ys).filter(q)).collect());
-    by_option!(reassociate, "slow: on floats", series(xs).filter(p).sum());
+    by_option!(reassociate, "slow: if it is of floats", series(xs).filter(p).sum());
     assert_helps(
         explain! { series(xs).per(runs(series(keys))).sum().collect() },
         "each key decides",
@@ -260,4 +260,23 @@ fn a_store_through_refs_mut_needs_no_column() {
         (s.zip(refs_mut(out)).for_each(|(x, slot)| *slot = x), s.max())
     };
     assert!(plan.contains("no column"), "{plan}");
+}
+
+#[test]
+fn a_sum_that_is_evidently_of_integers_gets_no_note_on_floats() {
+    let of_integers = [
+        explain! { series(0..n).filter(p).map(|x| x * x).sum() },
+        explain! { series(xs).map(|x| x as u64).sum() },
+        explain! { series(xs).map(u64::from).product() },
+        explain! { series(xs).sum::<i64>() },
+        explain! { let s: Series<u8> = series(xs); s.sum() },
+    ];
+    of_integers.iter().for_each(|plan| assert!(!plan.contains("floats"), "{plan}"));
+    assert_mentions(explain! { series(0..n).map(|x| x as f64 * 0.5).sum() }, &["if it is of floats"]);
+}
+
+#[test]
+fn a_plan_says_when_rows_find_their_groups_singly() {
+    let plan = explain! { let rows = series(xs).filter(p).group_by(k); rows.map(f).sum().collect() };
+    assert_mentions(plan, &["slow: rows of more than 32 bytes find their groups one at a time"]);
 }

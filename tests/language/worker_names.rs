@@ -86,3 +86,11 @@ fn a_method_that_is_named_as_one_of_bool() {
     }
     assert_eq!(flow! { series(0..2).flat_map(|x| Twice.then_some(x)).collect() }, [0, 0, 1, 1]);
 }
+
+#[test]
+fn an_imported_constant_keeps_a_search_on_vectors() {
+    use std::f64::consts::{E, PI};
+    let plan = flowfuse::explain! { series(xs).position(|x| x > PI || x * E < 0.0) };
+    assert!(plan.contains("growing strips"), "{plan}");
+    assert_eq!(flow! { series([1.0, 4.0]).position(|x| x > PI || x * E < 0.0) }, Some(1));
+}

@@ -77,6 +77,12 @@ impl Binder<'_> {
     pub fn bind(&self, node: NodeId, binding: &Binding) -> Bound {
         let mut bound = self.bind_node(node, binding);
         if !binding.is_check() {
+            if let Some(span) = self.graph[node].selected_at {
+                let (reader, worker, state) = (reader(node), worker(node), state(node));
+                let is_source = matches!(binding, Binding::Source { .. });
+                let variables = if is_source { quote!(#reader) } else { quote!((#worker, #state)) };
+                bound.after.extend(needs::flags(&handle(node), variables, at(span)));
+            }
             bound.after.extend(self.mentions(&[vec![node], binding.outputs()].concat()));
         }
         bound
@@ -118,7 +124,10 @@ impl Binder<'_> {
                 {
                     *argument = followed(argument, Place::of(&code.tokens));
                 }
-                let source = quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*));
+                let source = match &arguments[..] {
+                    [argument] if function == "stream" => needs::stream(name, argument, at(span)),
+                    _ => quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*)),
+                };
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
                 let source = if *fallible { self.fail.check(source) } else { source };
                 Bound {
@@ -145,7 +154,12 @@ impl Binder<'_> {
                     Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
                     None => call(&arguments),
                 };
-                let value = needs::after(need, value, at(span));
+                let value = match &codes[..] {
+                    [first, worker] if first.is_closure && !worker.is_closure => {
+                        needs::unless_swapped(value, at(span))
+                    }
+                    _ => needs::after(need, value, at(span)),
+                };
                 let keeping = self.graph[node].primitive.step().and_then(Step::keeping);
                 let wrapper = keeping.map(|keeping| Ident::new(keeping.wrapper(), at(span)));
                 let value = wrapper

@@ -5,6 +5,12 @@ use crate::operators::needs::Need;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+/// The same `handle`, if it has the trait `check`. The `types` are any that the trait names but the elements'.
+pub fn met(check: &str, types: Option<TokenStream>, handle: TokenStream, span: Span) -> TokenStream {
+    let (check, types) = (Ident::new(check, span), types.into_iter());
+    quote_spanned!(span=> __flowfuse::#check::<_, #(#types,)* _>::met(#handle.twice()))
+}
+
 /// The handle on which a binder is called.
 pub fn before(
     need: Option<Need>,
@@ -12,21 +18,17 @@ pub fn before(
     turbofish: Option<&TokenStream>,
     span: Span,
 ) -> TokenStream {
-    let method = |name: &str| Ident::new(name, span);
     match need {
-        Some(Need::Elements(check)) => {
-            let check = method(check);
-            quote_spanned!(span=> #handle.#check())
-        }
+        Some(Need::Elements(check)) => met(check, None, handle, span),
         Some(Need::Named(check)) => {
-            // All of `::<S>` but its last token.
-            let (check, mut types) = (method(check), Vec::from_iter(quote!(#turbofish)));
+            // The `S` of `::<S>`.
+            let mut types = Vec::from_iter(quote!(#turbofish).into_iter().skip(3));
             types.pop();
-            quote_spanned!(span=> #handle.#check #(#types)*, _>())
+            met(check, Some(quote!(#(#types)*)), handle, span)
         }
-        Some(Need::Operands(probe)) => {
-            let probe = method(probe);
-            quote_spanned!(span=> #handle.#probe().operands())
+        Some(Need::Operands(probe, check)) => {
+            let probe = Ident::new(probe, span);
+            met(check, None, quote_spanned!(span=> #handle.#probe().operands()), span)
         }
         _ => handle,
     }
@@ -38,10 +40,33 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
     bound.set_span(span);
     let (handle, check, then) = match need {
         Some(Need::Output(check)) => (quote_spanned!(span=> #bound.0), check, "bound"),
-        Some(Need::Items) => (quote_spanned!(span=> #bound.0), "has_items", "bound_items"),
+        Some(Need::Items) => (quote_spanned!(span=> #bound.0), "HasItems", "bound_items"),
         Some(Need::Keys(check)) => (quote_spanned!(span=> #bound.2.keys()), check, "bound"),
         _ => return call,
     };
-    let [check, then] = [check, then].map(|name| Ident::new(name, span));
-    quote_spanned!(span=> match #call { #bound => #handle.#check().#then(#bound) })
+    let (checked, then) = (met(check, None, handle, span), Ident::new(then, span));
+    quote_spanned!(span=> match #call { #bound => #checked.#then(#bound) })
+}
+
+/// What the `call` of a binder gives, if its first argument is a closure and its worker is not.
+pub fn unless_swapped(call: TokenStream, span: Span) -> TokenStream {
+    let mut bound = names::local("bound");
+    bound.set_span(span);
+    quote_spanned!(span=> match #call { #bound => __flowfuse::if_worker(&#bound.1).bound(#bound) })
+}
+
+/// The call of `stream`.
+pub fn stream(name: &str, argument: &TokenStream, span: Span) -> TokenStream {
+    let mut given = names::local("given");
+    given.set_span(span);
+    let checked = met("IsStream", None, quote_spanned!(span=> __flowfuse::argument(&#given)), span);
+    quote_spanned!(span=> match (#argument,) { (#given,) => #checked.stream(#name, #given) })
+}
+
+/// Checks the flags of a `mk_sel` where they are bound, with the `variables` that compute them.
+pub fn flags(handle: &Ident, variables: TokenStream, span: Span) -> TokenStream {
+    let mut shown = handle.clone();
+    shown.set_span(span);
+    let checked = met("HasFlags", None, quote!(#shown), span);
+    quote!(let #handle = #checked; let #variables = #handle.bound(#variables);)
 }

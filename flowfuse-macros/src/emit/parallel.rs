@@ -9,8 +9,8 @@ use crate::loops::parallel::{Filling, Merge, ParallelPlan};
 use crate::nest::Nest;
 use crate::nest::tasks::Tasks;
 use crate::passes::Op;
-use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
 
 pub fn emit(plan: &ParallelPlan, fail: Fail) -> TokenStream {
     let Some(kernel) = &plan.kernel else { return tasks(plan, None, fail) };
@@ -33,7 +33,12 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
             quote!(__flowfuse::Fork::fork)
         }
     };
-    let (forks, states) = (forked.iter().map(fork), Vec::from_iter(forked.iter().copied().map(state)));
+    let seed = |(id, seed): (&NodeId, &Ident)| {
+        let (fork, state, sent) = (fork(id), state(*id), sent(nest, *id, seed, quote!(#seed)));
+        quote!(let #seed = #fork(&#state, 0); let mut #seed = #sent;)
+    };
+    let (sow, states) =
+        (forked.iter().zip(&seeds).map(seed), Vec::from_iter(forked.iter().copied().map(state)));
     let (view_states, templates) =
         (in_views.iter().copied().map(state), Vec::from_iter(in_views.iter().copied().map(template)));
     let readers: Vec<Ident> = graph.select(Op::is_indexed).into_iter().map(reader).collect();
@@ -85,9 +90,10 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
     );
     let shared = plan.outputs.iter().map(|(&sink, filling)| {
         let state = state(sink);
+        let borrowed = sent(nest, sink, &state, quote!(&mut #state));
         match filling {
-            Filling::InPlace => quote!(#state.in_place(#shape.length)),
-            Filling::InTurn => quote!(#state.in_turn()),
+            Filling::InPlace => quote!(#borrowed.in_place(#shape.length)),
+            Filling::InTurn => quote!(#borrowed.in_turn()),
         }
     });
     let grain = match plan.has_groups {
@@ -99,10 +105,29 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
         #room
         // A lone task's own output becomes the result.
         if #shape.spreads() { #spread_hints }
-        #(let mut #seeds = #forks(&#states, 0);)*
+        #(#sow)*
         { #(let #outputs = #shared;)* #run; }
         #checks
     }
+}
+
+/// The runtime's probe of a `variable` of `node`, and the span at which it is to be asked.
+fn shared(nest: &Nest, node: NodeId, variable: &Ident) -> (TokenStream, Span) {
+    let span = Span::mixed_site().located_at(nest.graph[node].origin.place.start);
+    (quote_spanned!(span=> __flowfuse::shared(&#variable)), span)
+}
+
+/// The `value`, after a check at `node` that other threads can have its `state`.
+fn sent(nest: &Nest, node: NodeId, state: &Ident, value: TokenStream) -> TokenStream {
+    let (probe, span) = shared(nest, node, state);
+    quote_spanned!(span=> #probe.send(#value).0)
+}
+
+/// Shadows the reader of `source` with its next `count` elements.
+fn split_off(nest: &Nest, source: NodeId, count: &Ident) -> TokenStream {
+    let reader = reader(source);
+    let (probe, span) = shared(nest, source, &reader);
+    quote_spanned!(span=> let #reader = #probe.split(&mut #reader, #count);)
 }
 
 fn output(sink: NodeId) -> Ident {
@@ -161,6 +186,7 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
     let (parts, merges) = (others.iter().chain(tables).map(part), others.iter().map(merge));
     let absorbs = tables.iter().map(|table| {
         let (numbers, own, part) = (names::renumbering(*table), state(*table), part(table));
+        let own = sent(nest, *table, &own, quote!(&mut #own));
         quote!(let #numbers = #own.absorb(#part);)
     });
     let unwrap = (!writers.is_empty()).then(|| {
@@ -184,23 +210,20 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
 /// Shadows each reader with its part for a task of at least `count` elements.
 fn cut(nest: &Nest, tasks: &Tasks, count: &Ident) -> TokenStream {
     let keys = tasks.keys.map(reader).into_iter();
-    let outermost = nest.sources(nest.root.rate).into_iter().map(reader);
+    let outermost = nest.sources(nest.root.rate).into_iter().map(|source| split_off(nest, source, count));
     let segments = tasks.segments.iter().map(|(lengths, data)| {
-        let (lengths, data, covered) =
-            (reader(*lengths), data.iter().copied().map(reader), names::local("covered"));
-        quote! {
-            let #covered = __flowfuse::total_length(&#lengths);
-            #(let #data = #data.split_front(#covered);)*
-        }
+        let (lengths, covered) = (reader(*lengths), names::local("covered"));
+        let data = data.iter().map(|&source| split_off(nest, source, &covered));
+        quote!(let #covered = __flowfuse::total_length(&#lengths); #(#data)*)
     });
     let per_run = tasks.keys.filter(|_| !tasks.per_run.is_empty()).map(|keys| {
-        let (keys, sources, runs) =
-            (reader(keys), tasks.per_run.iter().copied().map(reader), names::local("runs"));
-        quote!(let #runs = __flowfuse::run_count(&#keys); #(let #sources = #sources.split_front(#runs);)*)
+        let (keys, runs) = (reader(keys), names::local("runs"));
+        let sources = tasks.per_run.iter().map(|&source| split_off(nest, source, &runs));
+        quote!(let #runs = __flowfuse::run_count(&#keys); #(#sources)*)
     });
     quote! {
         #(let #count = __flowfuse::run_end(&#keys, #count);)*
-        #(let #outermost = #outermost.split_front(#count);)*
+        #(#outermost)*
         #per_run
         #(#segments)*
     }

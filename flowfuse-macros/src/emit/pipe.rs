@@ -131,10 +131,17 @@ impl Emitter<'_> {
             ),
             Join::Merge | Join::Union | Join::Intersection | Join::Difference => {
                 let (cpu, is_shared) = (names::local("cpu"), join.kind == Join::Intersection);
+                // By way of the handle, elements without an order give no second error.
+                let set = names::handle(join.node);
                 let kernel = match join.kind {
-                    Join::Merge => quote!(merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first)),
-                    Join::Union => quote!(unite(&mut #a, &mut #b, &mut #to, #strip)),
-                    _ => quote!(sift::<_, #is_shared>(#cpu, &mut #a, &mut #b, &mut #to, #strip)),
+                    Join::Merge => {
+                        quote!(__flowfuse::merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first))
+                    }
+                    Join::Union => quote!(#set.bound(__flowfuse::unite)(&mut #a, &mut #b, &mut #to, #strip)),
+                    _ => {
+                        let sift = quote!(#set.bound(__flowfuse::sift::<_, #is_shared>));
+                        quote!(#sift(#cpu, &mut #a, &mut #b, &mut #to, #strip))
+                    }
                 };
                 let sides = [&a, &b].into_iter().zip(join.kind.cuts_short());
                 let rests = sides.filter_map(|(side, is_cut_short)| (!is_cut_short).then_some(side));
@@ -147,7 +154,7 @@ impl Emitter<'_> {
                                 #(__flowfuse::forward(&mut #rests, &mut #to);)*
                                 break;
                             }
-                            __flowfuse::#kernel;
+                            #kernel;
                         }
                     }
                 };

@@ -16,10 +16,12 @@ fn if_lock(plan: &Plan, node: NodeId, found: &Use) -> TokenStream {
     if found.variable.is_constructor() {
         return Probe::Lock.of(quote!(__flowfuse::captured(|| &())));
     }
-    let codes = plan.flow.binding(node).into_iter().flat_map(|binding| binding.code());
-    let tokens = codes.map(|code| code.tokens.clone()).collect();
+    let codes = Vec::from_iter(plan.flow.binding(node).into_iter().flat_map(|binding| binding.code()));
+    let tokens = codes.iter().map(|code| code.written.clone()).collect();
     if stands_alone(found, &tokens, &crate::timeline::effects_of(plan.flow, node)) {
-        Probe::Lock.of(super::provisos::type_of(found))
+        let imports = codes.last().and_then(|code| code.imports.as_ref());
+        let variable = super::provisos::type_of(found);
+        Probe::Lock.of(quote!(({ #imports #variable })))
     } else {
         quote!(__flowfuse::Unsettled::ANY)
     }

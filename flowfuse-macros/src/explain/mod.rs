@@ -1,6 +1,7 @@
 //! A plan in words, or as a picture.
 
 mod choices;
+mod integers;
 mod names;
 mod notes;
 mod outline;

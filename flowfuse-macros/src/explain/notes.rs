@@ -3,6 +3,7 @@
 //! Each note is a fact about the code that is emitted. The macro sees neither types nor data, so a note
 //! that depends on those says so.
 
+use super::integers::are_integers;
 use super::names::Names;
 use super::outline::Outline;
 use super::{Page, choices, list};
@@ -50,6 +51,11 @@ impl Notes {
             let note = "with AVX2 or AVX-512, numbers of 4 or 8 bytes are compressed in registers";
             self.fast.push(note.to_owned());
         }
+        if nest.lookups.is_some() {
+            let note = "rows of more than 32 bytes find their groups one at a time, while those are few and \
+                        almost every row is kept";
+            self.slow.push(note.to_owned());
+        }
         let (root, graph) = (&nest.nest.root, &nest.nest.graph);
         let calls_back = graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Call)));
         if calls_back && matches!(nest.driver, Driver::Elements) && !graph.any(Op::repeats) {
@@ -91,9 +97,11 @@ impl Notes {
         let with = |test: &dyn Fn(&Op, &Step) -> bool| {
             graph.select(|op| graph.is_within(op.rate, each.rate) && op.step_is(|step| test(op, step)))
         };
-        let totals = with(&|_, step| step.kind == Kind::Total);
+        let mut totals = with(&|_, step| step.kind == Kind::Total);
+        totals.retain(|&total| !are_integers(names.plan.flow, total));
         if let Some(sinks) = calls(names, totals.iter().copied()) {
-            self.slow.push(format!("on floats, {sinks} must keep the order, and so takes one at a time"));
+            self.slow
+                .push(format!("if it is of floats, {sinks} must keep the order, and so takes one at a time"));
         }
         // A view's sinks are never regrouped, and a stream has no strips for those that are.
         if totals.iter().any(|&total| graph[total].scope.is_whole()) && !has_stream(names) {

@@ -13,6 +13,7 @@ use crate::loops::schedule::{EnginePlan, SchedulePlan};
 use crate::loops::{FlowPlan, Form, LoopPlan, TypeTest};
 use crate::machine::Machine;
 use crate::plan::Plan;
+use crate::simplify::Flattening;
 use crate::timeline::Entry;
 
 /// What has been met of a flow so far.
@@ -87,6 +88,13 @@ impl Page<'_> {
         notes.slow.extend(unsplit.map(|reason| format!("it has one thread, because {reason}")));
         notes.stores(&names);
         notes.write(&mut inner);
+        if let Some((flattenings, rest)) = with_arrow_arrays(form) {
+            let flattens = list(flattenings.iter().map(|each| names.call(each.flatten)));
+            inner.say(format!("or, if {flattens} is of an Arrow array's slots,{}", heading(names, rest)));
+            let (mut inner, mut notes) = (inner.inner(), Notes::default());
+            inner.form(names, rest, &mut notes);
+            notes.write(&mut inner);
+        }
     }
 
     /// The form that the commonest types get.
@@ -271,6 +279,20 @@ fn with_other_streams(names: Names, form: &Form) -> Option<String> {
     how(otherwise)
         .filter(|other| Some(other) != how(then).as_ref())
         .map(|other| format!("any other stream runs as: {other}"))
+}
+
+/// The `flatten`s that are guards if they read Arrow arrays, and how the loop then runs.
+fn with_arrow_arrays<'f, 'a>(form: &'f Form<'a>) -> Option<(&'a [Flattening], &'f Form<'a>)> {
+    match form {
+        Form::Guarded { flattenings, rest } => Some((flattenings, rest)),
+        Form::Either { test: TypeTest::MayStop(_) | TypeTest::SharesCell(_), otherwise: rest, .. }
+        | Form::Either { then: rest, .. }
+        | Form::Counted { rest, .. }
+        | Form::Derived { rest, .. }
+        | Form::Paired { rest, .. }
+        | Form::Lagged { rest, .. } => with_arrow_arrays(rest),
+        _ => None,
+    }
 }
 
 /// What follows a loop's number.

@@ -115,6 +115,8 @@ impl NodeId {
 #[derive(Clone, Default)]
 pub struct Code {
     pub tokens: TokenStream,
+    /// The same without the `imports`.
+    pub written: TokenStream,
     pub inner: Vec<InnerId>,
     /// The names that it uses.
     pub names: Vec<(Variable, Declared)>,

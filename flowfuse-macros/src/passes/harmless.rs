@@ -98,7 +98,7 @@ impl Marker<'_> {
                     let operand = if worker.called.may_panic { Operand::Float } else { Operand::BuiltIn };
                     // To run ahead of a running float would only add a second loop to a serial one.
                     (step.kind != Kind::Running || operand == Operand::BuiltIn).then_some(())?;
-                    let captures = captures(worker)?;
+                    let captures = captures(worker, self.flow.options.is_explained)?;
                     let mut provisos = self.elements(op.series(), operand, depth + 1);
                     provisos.extend((0..captures.len()).map(|at| Proviso::Captured(id, at, operand)));
                     provisos.extend((step.kind == Kind::Running).then_some(Proviso::BuiltIn(op.typed_by)));
@@ -153,7 +153,7 @@ impl Marker<'_> {
 }
 
 /// What a worker captures, if its syntax shows it to be harmless.
-fn captures(worker: &Code) -> Option<Vec<(Use, Option<Anchor>)>> {
+fn captures(worker: &Code, is_explained: bool) -> Option<Vec<(Use, Option<Anchor>)>> {
     let effects = &worker.called;
     let is_opaque = effects.may_construct
         || effects.cells != Cells::Untouched
@@ -177,9 +177,10 @@ fn captures(worker: &Code) -> Option<Vec<(Use, Option<Anchor>)>> {
         }
         if !captures.iter().any(|(known, _)| known.variable == found.variable && known.fields == found.fields)
         {
-            let is_alone = stands_alone(found, &worker.tokens, effects);
+            let is_alone = is_explained && found.variable.is_lowercase()
+                || stands_alone(found, &worker.written, effects);
             captures
-                .push((found.clone(), if is_alone { None } else { Some(anchor(found, &worker.tokens)?) }));
+                .push((found.clone(), if is_alone { None } else { Some(anchor(found, &worker.written)?) }));
         }
     }
     Some(captures)

@@ -109,6 +109,11 @@ pub fn as_count(expr: &Expr) -> Option<usize> {
 }
 
 /// Whether a macro is one of `names`, by the last part of its path.
+pub fn is_integer_type(name: &Ident) -> bool {
+    let name = name.to_string();
+    name.strip_prefix(['i', 'u']).is_some_and(|bits| ["8", "16", "32", "64", "128", "size"].contains(&bits))
+}
+
 pub fn is_macro(call: &Macro, names: &[&str]) -> bool {
     call.path.segments.last().is_some_and(|last| names.iter().any(|name| last.ident == name))
 }

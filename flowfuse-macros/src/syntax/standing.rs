@@ -29,9 +29,12 @@ pub fn stands_alone(found: &Use, tokens: &TokenStream, effects: &Effects) -> boo
     } else if found.is_guess || effects.names_anything || has("use") {
         return false;
     } else if found.variable.is_lowercase() {
-        return !is_whole_variable || found.is_receiver || written.is_plain_item();
+        let is_operand =
+            matches!(found.manner, Manner::Copied | Manner::Borrowed) && !written.may_be_variant();
+        return !is_whole_variable || found.is_receiver || is_operand || written.is_plain_item();
     }
-    // Any other is imported. A variant may come by way of a module, but is then as a rule compared or taken by value.
+    // Any other is imported. A variant may come by way of a module, but is then as a rule compared or
+    // taken by value.
     let is_taken = matches!(found.manner, Manner::Copied | Manner::Moved | Manner::Borrowed | Manner::Passed);
     let may_be_variant = || written.may_be_variant() || is_taken && !found.name.to_string().contains('_');
     !written.is_mutable_static() && (!found.fields.is_empty() || written.is_plain_item() || !may_be_variant())

@@ -2,7 +2,7 @@
 
 use super::names::uses_in_expr;
 use super::returns::returned;
-use super::{as_name, bare, bare_mut};
+use super::{as_name, bare, bare_mut, is_integer_type, names_of};
 use syn::{BinOp, Expr, Ident, Pat, Stmt};
 
 /// The expression that gives the value of `body`.
@@ -38,6 +38,63 @@ fn is_flag(expr: &Expr) -> bool {
         Expr::MethodCall(call) if call.method.to_string().starts_with("is_") => true,
         expr => is_call_of(expr, &["contains", "contains_key", "ends_with", "starts_with"]),
     }
+}
+
+/// Whether an argument is evidently no function. Few functions could follow a closure as its worker, so more
+/// is evident if it `follows_closure`.
+pub fn is_no_function(argument: &Expr, follows_closure: bool) -> bool {
+    let last = |path: &syn::ExprPath| {
+        path.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+    };
+    match bare(argument) {
+        Expr::Lit(_)
+        | Expr::Tuple(_)
+        | Expr::Array(_)
+        | Expr::Repeat(_)
+        | Expr::Range(_)
+        | Expr::Struct(_) => true,
+        Expr::Unary(unary) => matches!(*unary.expr, Expr::Lit(_)),
+        Expr::Binary(_) => is_flag(argument),
+        Expr::Macro(call) => follows_closure && super::is_macro(&call.mac, &["vec"]),
+        Expr::Path(path) => {
+            follows_closure && (last(path) == "None" || !last(path).contains(char::is_lowercase))
+        }
+        Expr::Call(call) if follows_closure && call.args.is_empty() => {
+            matches!(bare(&call.func), Expr::Path(path) if ["new", "default"].contains(&&*last(path)))
+        }
+        _ => false,
+    }
+}
+
+/// Whether a worker evidently gives an integer, where it may be known that it `takes_integer`.
+pub fn gives_integer(worker: &Expr, takes_integer: bool) -> bool {
+    fn is_integer(expr: &Expr, element: Option<&Ident>) -> bool {
+        match value(expr) {
+            Expr::Lit(literal) => {
+                matches!(&literal.lit, syn::Lit::Int(number) if !number.suffix().starts_with('f'))
+            }
+            Expr::Cast(cast) => names_of(&cast.ty).all(|name| is_integer_type(&name)),
+            Expr::Binary(binary) => is_integer(&binary.left, element) || is_integer(&binary.right, element),
+            Expr::Call(call) => converts(&call.func),
+            expr => {
+                is_call_of(expr, &["len", "count", "count_ones"])
+                    || element.is_some() && as_name(expr) == element
+            }
+        }
+    }
+    fn converts(function: &Expr) -> bool {
+        let names = Vec::from_iter(names_of(function));
+        matches!(&names[..], [to, method] if is_integer_type(to) && method == "from")
+    }
+    let Expr::Closure(closure) = bare(worker) else { return converts(worker) };
+    // A statement could shadow the parameter.
+    let element = match closure.inputs.first() {
+        Some(Pat::Ident(name)) if takes_integer && !matches!(bare(&closure.body), Expr::Block(_)) => {
+            Some(&name.ident)
+        }
+        _ => None,
+    };
+    is_integer(&closure.body, element)
 }
 
 const BYTES: &[&str] = &["to_le_bytes", "to_be_bytes", "to_ne_bytes"];

@@ -8,6 +8,7 @@
 
 pub mod compact;
 pub mod exits;
+pub mod needs;
 mod outputs;
 pub mod part;
 

@@ -50,7 +50,7 @@ impl<T> Series<T> {
     where
         Self: Collects<T, C, Met>,
     {
-        <Self as Collects<T, C, Met>>::met()
+        <Self as Collects<T, C, Met>>::met(self.twice())
     }
 
     /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
@@ -187,6 +187,6 @@ impl<T, C> ByExtending<T, C> {
     where
         Series<T>: Extends<T, C, Met>,
     {
-        <Series<T> as Extends<T, C, Met>>::met()
+        <Series<T> as Extends<T, C, Met>>::met(Series::NEW.twice())
     }
 }

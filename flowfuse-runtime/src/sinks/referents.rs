@@ -5,7 +5,6 @@
 
 use super::total::{Add, Arithmetic, Multiply, Total};
 use super::unreached::Unreached;
-use crate::needs::{HasProduct, HasSum};
 use crate::series::Series;
 use crate::traits::{Offer, Push};
 use core::marker::PhantomData;
@@ -59,21 +58,10 @@ impl<T: Clone, Op: Arithmetic<T>> OfReferents<&T, Op> {
     }
 }
 
-impl<T> OfNeither<T, Add> {
-    pub fn operands<S>(&self) -> S
-    where
-        Series<T>: HasSum<T, S>,
-    {
-        <Series<T> as HasSum<T, S>>::met()
-    }
-}
-
-impl<T> OfNeither<T, Multiply> {
-    pub fn operands<S>(&self) -> S
-    where
-        Series<T>: HasProduct<T, S>,
-    {
-        <Series<T> as HasProduct<T, S>>::met()
+impl<T, Op> OfNeither<T, Op> {
+    /// The [need](crate::needs) that is checked next then fails.
+    pub fn operands(&self) -> Series<T> {
+        Series::NEW
     }
 }
 

@@ -34,4 +34,23 @@ fn lengths_not_usize(xs: &[i32]) {
     };
 }
 
+fn numbers_as_flags(xs: &[i32]) {
+    let _ = flowfuse::flow! {
+        let s = series(xs);
+        s.pack(mk_sel(s.map(|x| x & 1))).collect()
+    };
+}
+
+fn floats_as_sets(xs: &[f64]) {
+    let _ = flowfuse::flow! {
+        series(xs).union(series(xs)).collect()
+    };
+}
+
+fn number_as_stream(n: usize) {
+    let _ = flowfuse::flow! {
+        stream(n).count()
+    };
+}
+
 fn main() {}

@@ -5,7 +5,8 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{MarkKind, NodeId, Origin};
 use crate::operators::{self, Operator, substitutes, table};
 use crate::syntax::comprehension::Comprehension;
-use crate::syntax::{as_callee, as_name, bare_mut, quote_call};
+use crate::syntax::workers::is_no_function;
+use crate::syntax::{as_callee, as_name, bare, bare_mut, quote_call};
 use proc_macro2::{Ident, Span};
 use syn::punctuated::Punctuated;
 use syn::{AngleBracketedGenericArguments, Expr, Token};
@@ -209,6 +210,21 @@ impl Builder<'_, '_> {
         };
         let problem = format!("`{}` takes {wanted}, but it was given {given}", call.name);
         Err(self.bad_call(call.origin.place, problem, usage))
+    }
+
+    /// Refuses a value in the place of the worker, which is always the last argument.
+    pub(super) fn check_worker(&mut self, call: &Call, operator: &Operator) -> Lowering<()> {
+        let Some((last, before)) = call.arguments.split_last() else { return Ok(()) };
+        let is_swapped = matches!(before, [first] if matches!(bare(first), Expr::Closure(_)));
+        if !operator.usage.contains('|') || !is_no_function(last, is_swapped) {
+            return Ok(());
+        }
+        let problem = if is_swapped {
+            format!("the arguments of `{}` are swapped: the closure comes last", call.name)
+        } else {
+            format!("`{}` needs a closure or a function here, and not a value", call.name)
+        };
+        Err(self.bad_call(Place::of(last), problem, operator.usage))
     }
 
     pub(super) fn bad_call(&mut self, place: Place, problem: String, usage: &str) -> Meaning {

@@ -79,6 +79,7 @@ impl Builder<'_, '_> {
             self.trace(&expr, &mut code);
             let imports = self.names.enclosure.map(|enclosure| (enclosure, expr.clone()));
             self.extract(&mut expr, &mut code);
+            code.written = bare(&expr).to_token_stream();
             let is_variable = &|name: &Ident| self.is_variable(name);
             code.imports =
                 imports.as_ref().and_then(|(enclosure, written)| enclosure.imports(written, is_variable));

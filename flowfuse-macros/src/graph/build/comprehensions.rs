@@ -170,7 +170,8 @@ impl VisitMut for Exits {
                 Worker::Map => "leave_map",
             };
             let (method, probe) = (Ident::new(method, span), Probe::Taken.calls());
-            quote_spanned!(at(span)=> return __flowfuse::leaving(&#name, &#value) #probe .#method(&#name, #value))
+            let probe = quote_spanned!(at(span)=> __flowfuse::leaving(&#name, &#value) #probe);
+            quote_spanned!(at(span)=> return #probe.#method(&#name, #value))
         };
         let (now, keyword): (Expr, Span) = match &*expr {
             Expr::Try(syn::ExprTry { expr: tried, question_token, .. }) => {

@@ -30,6 +30,7 @@ pub fn method(receiver: NodeId, binder: &str, origin: &Origin, arguments: Vec<Co
 impl Builder<'_, '_> {
     pub(super) fn operator(&mut self, operator: &'static Operator, mut call: Call) -> Lowering<Lowered> {
         self.check_arity(&call, operator.arity, operator.usage)?;
+        self.check_worker(&call, operator)?;
         let turbofish = self.turbofish(operator, &call)?;
         let origin = &call.origin.clone();
         let mut arguments = std::mem::take(&mut call.arguments).into_iter();

@@ -71,10 +71,7 @@ impl Builder<'_, '_> {
             }
             Form::MkSel => {
                 let flags = self.series(next()?)?;
-                self.bind(
-                    flags,
-                    Binding::Annotation(quote::quote_spanned!(origin.place.start=> ::core::primitive::bool)),
-                );
+                self.check_flags(flags, origin.place.start);
                 Meaning::Selector {
                     select: self.node(Primitive::Select(Test::Flag), &[flags], origin),
                     keep: true,
@@ -102,6 +99,20 @@ impl Builder<'_, '_> {
             }
             _ => unreachable!("`{}` is not a function", operator.name),
         })
+    }
+
+    /// Where it can, it has the flags checked as they are bound, so that a wrong type gives no more errors.
+    fn check_flags(&mut self, flags: NodeId, span: proc_macro2::Span) {
+        let giver = self.flow.graph[flags].typed_by;
+        match (&self.flow.graph[giver].primitive, self.flow.binding(giver)) {
+            (Primitive::Source(_), Some(Binding::Source { .. }))
+            | (Primitive::Map(_), Some(Binding::Method { .. })) => {
+                self.flow.graph[giver].selected_at = Some(span);
+            }
+            _ => {
+                self.bind(flags, Binding::Annotation(quote::quote_spanned!(span=> ::core::primitive::bool)));
+            }
+        }
     }
 
     fn runs(&mut self, keys: NodeId, origin: &Origin) -> Lowering<NodeId> {
