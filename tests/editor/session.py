@@ -44,6 +44,9 @@ HOVERS = [
     ("lar$ge.position", "large: Series<i32>"),
     ("byt$es.filter", "bytes: Series<u8>"),
     ("let dou$bled", "doubled: Series<i64>"),
+    ("let let$ters", "letters: Series<char>"),
+    ("let fla$gs", "flags: Series<bool>"),
+    ("let dig$its", "digits: Series<u8>"),
     (".ded$up()", "The first of each run of equal elements"),
 ]
 

@@ -78,3 +78,12 @@ pub fn custom(xs: &[i64]) -> Vec<i64> {
 }
 
 pub const PLAN: &str = explain! { series(nowhere).sum() };
+
+pub fn checked(text: &str) -> (usize, Option<u8>) {
+    flow! {
+        let letters = stream(text.chars());
+        let flags = letters.map(|letter| letter == 'a');
+        let digits = series(0..9u8).flat_map(|x| [x, x]).dedup();
+        (letters.pack(mk_sel(flags)).count(), digits.max())
+    }
+}
