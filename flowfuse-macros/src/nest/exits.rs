@@ -151,7 +151,9 @@ impl Stages<'_> {
         let is_serial = |kind| {
             matches!(kind, Kind::Scan(None) | Kind::Each | Kind::Scatter | Kind::ExtremeBy | Kind::BestBy)
         };
-        let mut serial = BTreeSet::from_iter(sinks(is_serial).filter(|&id| self.suits_column(id)));
+        let of_tuples = sinks(|kind| kind == Kind::Extreme).filter(|&id| graph.is_zip(graph[id].series()));
+        let mut serial =
+            BTreeSet::from_iter(sinks(is_serial).chain(of_tuples).filter(|&id| self.suits_column(id)));
         serial.extend(Vec::from_iter(serial.iter().filter_map(|&sink| self.pairs_of(sink, part))));
         // Folds overlap with each other and with totals, so they part only from what stores. Below
         // the top, the copy of their column would cost more than it gains.

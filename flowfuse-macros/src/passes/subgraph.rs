@@ -280,6 +280,11 @@ impl Subgraph {
         id
     }
 
+    /// Whether the elements of `id` are evidently tuples.
+    pub fn is_zip(&self, id: NodeId) -> bool {
+        self.get(self.base(id)).is_some_and(|op| matches!(op.primitive, Primitive::Zip))
+    }
+
     /// Whether `id` keeps the flags or options of a finisher in a view, which has none for the rest
     /// of a segment once it has finished.
     pub fn stores_finisher(&self, id: NodeId) -> bool {

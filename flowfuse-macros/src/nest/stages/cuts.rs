@@ -30,12 +30,11 @@ impl Cutting<'_> {
         let is_below = |below: &Op| op.opened.iter().any(|&side| graph.is_within(below.rate, side));
         // Whether all that is below can run in vain, and has no tuple for a `min` or `max`.
         let is_light = || {
-            let is_tuple = |id: NodeId| matches!(outer[outer.base(id)].primitive, Primitive::Zip);
             !graph.any(|below| {
                 is_below(below)
                     && match below.primitive {
                         Primitive::Map(_) => below.harmless.is_none() || below.weight > Weight::Light,
-                        Primitive::Sink(step) => step.kind == Kind::Extreme && is_tuple(below.series()),
+                        Primitive::Sink(step) => step.kind == Kind::Extreme && outer.is_zip(below.series()),
                         _ => false,
                     }
             })
