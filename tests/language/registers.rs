@@ -2,7 +2,7 @@
 
 use flowfuse::explain;
 
-use crate::support::sweep;
+use crate::support::{at_each_level, sweep};
 
 const IN_REGISTERS: &str = "compressed in registers";
 
@@ -78,5 +78,27 @@ fn a_sink_that_chooses_by_a_key_may_stand_beside_the_filter() {
         let got = fused! { let s = series(xs); (s.filter(|&x| x > 3).collect(), s.min_by_key(|x| x.abs())) };
         let all = xs.iter().copied();
         assert_eq!(got, (all.clone().filter(|&x| x > 3).collect(), all.min_by_key(|x| x.abs())));
+    });
+}
+
+#[test]
+fn strips_that_keep_all_or_nothing_give_way_to_mixed_ones() {
+    // Stretches of over two strips that are kept, mixed, rejected, and kept but for one.
+    let sign = |at: i32| match at / 1100 % 4 {
+        0 => true,
+        1 => at % 3 == 0,
+        2 => false,
+        _ => at % 1100 != 1050,
+    };
+    let xs = Vec::from_iter((0..6003).map(|at| if sign(at) { at + 1 } else { -at }));
+    let (kept, rejected): (Vec<_>, Vec<_>) = xs.iter().partition(|&&x| x > 0);
+    at_each_level(|| {
+        let sides = flowfuse::flow! {
+            let (kept, rejected) = series(&xs).partition(|&x| x > 0);
+            (kept.collect(), rejected.collect())
+        };
+        assert_eq!(sides, (kept.clone(), rejected.clone()));
+        let wide = flowfuse::flow! { series(&xs).map(f64::from).filter(|&x| x > 0.0).collect() };
+        assert!(wide.into_iter().eq(kept.iter().copied().map(f64::from)));
     });
 }

@@ -9,7 +9,6 @@ use super::storage::{Storage, out_of_strip};
 use super::{capacity, kernels};
 use crate::level::Supported;
 use crate::numbers::{is_float, is_integer};
-use crate::optimiser::whole;
 use crate::series::Series;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -18,6 +17,7 @@ use core::marker::PhantomData;
 pub const MOST_LANES: usize = 16;
 /// Below one element in this many, most fills of the lanes keep none.
 const SPARSE: usize = 64;
+const UNEXPECTED: usize = 1 << MOST_LANES;
 
 /// How many elements a stage takes at a time: 0 if it fills columns instead, or else what the level's
 /// kernels take.
@@ -25,8 +25,9 @@ const SPARSE: usize = 64;
 pub struct Lanes {
     cpu: Supported,
     count: usize,
-    /// Whether the last strip kept so few that a branch around the compress is predicted.
-    are_sparse: bool,
+    /// The bits that the last strip makes so likely that a branch around the compress is predicted: none or
+    /// all of them, or else `UNEXPECTED`.
+    expected: usize,
 }
 
 #[inline(always)]
@@ -37,7 +38,7 @@ fn fits_lane<T>() -> bool {
 impl Lanes {
     #[inline(always)]
     pub fn of(cpu: Supported) -> Lanes {
-        Lanes { cpu, count: kernels::lanes(cpu), are_sparse: false }
+        Lanes { cpu, count: kernels::lanes(cpu), expected: UNEXPECTED }
     }
 
     /// The same, if they can hold the elements of a series.
@@ -59,15 +60,17 @@ impl Lanes {
     /// Notes that a strip of `count` elements `kept` so many.
     #[inline(always)]
     pub fn note(&mut self, kept: usize, count: usize) {
-        self.are_sparse = kept * SPARSE < count;
+        self.expected = match kept {
+            _ if kept * SPARSE < count => 0,
+            _ if kept == count => (1 << self.count) - 1,
+            _ => UNEXPECTED,
+        };
     }
 
-    /// Whether the flags are sparse, and none of these is set. Then nothing need be appended that keeps
-    /// by them.
+    /// The flag that all these have, if that is as the last strip suggests.
     #[inline(always)]
-    pub fn skip(self, flags: &LaneFlags) -> bool {
-        // As two tests, the one that cannot be predicted might come first.
-        whole(self.bits(flags) | usize::from(!self.are_sparse)) == 0
+    pub fn as_expected(self, flags: &LaneFlags) -> Option<bool> {
+        (self.bits(flags) == self.expected).then_some(self.expected != 0)
     }
 
     /// How many of `count` elements fill the lanes.
@@ -169,6 +172,16 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
         let bits = if keep { lanes.bits(flags) } else { !lanes.bits(flags) };
         // SAFETY: the type's invariant.
         self.len += unsafe { elements.store(lanes, bits, self.slots.add(self.len), self.room - self.len) };
+    }
+
+    #[inline(always)]
+    pub fn append_all(&mut self, lanes: Lanes, elements: &Register<T>) {
+        if !fits_lane::<T>() || self.room - self.len < lanes.count {
+            out_of_strip();
+        }
+        // SAFETY: a register has that many numbers, of which any bytes are valid, and there is room for them.
+        unsafe { self.slots.add(self.len).copy_from_nonoverlapping(elements.0.as_ptr().cast(), lanes.count) };
+        self.len += lanes.count;
     }
 
     #[inline(always)]

@@ -45,6 +45,9 @@ fn only_numbers_get_into_a_register() {
         assert!(panics(
             || Packing::new(Series::NEW, storage, None, 64).append(lanes, &register, &flags, false)
         ));
+        assert!(panics(|| Packing::new(Series::NEW, storage, None, 64).append_all(lanes, &register)));
+        let mut short = Packing::new(Series::NEW, storage, None, 7);
+        assert_eq!(panics(|| short.append_all(lanes, &Register::<u64>::new(Series::NEW))), lanes.are_used());
     });
 }
 

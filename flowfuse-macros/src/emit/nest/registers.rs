@@ -32,6 +32,7 @@ pub fn push(outlet: NodeId, at: usize, part: &Ident, index: &Ident) -> TokenStre
 pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenStream {
     let ([lanes, left], flags) = (["lanes", "left"].map(names::local), register(registers.select, 0));
     let (mut before, mut filled, mut appends) = (TokenStream::new(), Vec::new(), TokenStream::new());
+    let (mut all_kept, mut all_rejected) = (TokenStream::new(), TokenStream::new());
     for side in &registers.sides {
         let (packing, handle, keep) = (packing(side), handle(side.typed_by), side.keep);
         let (room, register) =
@@ -46,9 +47,8 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
                 .then(|| quote!(let mut #register = __flowfuse::Register::new(#handle);)),
         );
         appends.extend(quote!(#packing.append(#lanes, &#register, &#flags, #keep);));
-    }
-    if registers.sides.iter().all(|side| side.keep) {
-        appends = quote!(if !#lanes.skip(&#flags) { #appends });
+        let all = if keep { &mut all_kept } else { &mut all_rejected };
+        all.extend(quote!(#packing.append_all(#lanes, &#register);));
     }
     quote! {
         #before
@@ -58,7 +58,11 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
             #(#filled)*
             #run
             if !#lanes.are_used() { break; }
-            #appends
+            match #lanes.as_expected(&#flags) {
+                __flowfuse::Some(true) => { #all_kept }
+                __flowfuse::Some(false) => { #all_rejected }
+                __flowfuse::None => { #appends }
+            }
             #left -= #count;
             if #left == 0 { break; }
         }
