@@ -8,6 +8,7 @@ use crate::state::fresh;
 use crate::strip::floats::Float;
 use crate::strip::mirror::Mirror;
 use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, State, Strip};
+use core::hint::select_unpredictable;
 
 pub struct MinMax<T>(pub(crate) Option<(T, T)>);
 fresh!([T] MinMax<T>, |_| MinMax(None), + Fork);
@@ -57,6 +58,11 @@ impl<T: PartialOrd + Clone> Push<(), T> for MinMax<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, _: &mut (), element: T) {
         match &mut self.0 {
+            // Among the first few elements, a branch would often be mispredicted.
+            Some((least, most)) if is_integer::<T>() => {
+                *least = select_unpredictable(element < *least, element.clone(), least.clone());
+                *most = select_unpredictable(element >= *most, element, most.clone());
+            }
             Some((least, _)) if element < *least => *least = element,
             Some((_, most)) if element >= *most => *most = element,
             None if element.partial_cmp(&element).is_some() => self.0 = Some((element.clone(), element)),
