@@ -76,6 +76,21 @@ fn make_room<T>(vec: &mut Vec<T>, length: usize) {
     }
 }
 
+/// The entry of `group`. If it has none yet, `fresh` makes all up to there, and `spare` more if they fit.
+#[inline(always)]
+fn entry<T>(entries: &mut Vec<T>, group: Group, spare: usize, fresh: impl FnMut() -> T) -> &mut T {
+    #[cold]
+    #[inline(never)]
+    fn grow<T>(entries: &mut Vec<T>, count: usize, spare: usize, fresh: impl FnMut() -> T) {
+        make_room(entries, count);
+        entries.resize_with(entries.capacity().min(count + spare), fresh);
+    }
+    if group as usize >= entries.len() {
+        grow(entries, group as usize + 1, spare, fresh);
+    }
+    &mut entries[group as usize]
+}
+
 /// `length` copies of `value`, for an index that is read all over.
 fn filled<T: Copy>(value: T, length: usize) -> Vec<T> {
     let mut vec = Vec::new();

@@ -1,6 +1,6 @@
 //! Runs of equal elements within a group, which are not neighbours in the series.
 
-use super::{Closed, Group, NONE, make_room, next_group};
+use super::{Closed, Group, NONE, entry, next_group};
 use crate::state::fresh;
 use crate::traits::{State, Step};
 use alloc::vec::Vec;
@@ -30,11 +30,7 @@ impl<K: PartialEq> Step<(), (Group, K)> for RunTable<K> {
 
     #[inline(always)]
     fn step(&mut self, _: &mut (), (outer, key): (Group, K)) -> Group {
-        if outer as usize >= self.last.len() {
-            make_room(&mut self.last, outer as usize + 1);
-            self.last.resize(outer as usize + 1, NONE);
-        }
-        let last = &mut self.last[outer as usize];
+        let last = entry(&mut self.last, outer, 0, || NONE);
         if !self.keys.get(*last as usize).is_some_and(|(_, first)| *first == key) {
             *last = next_group(self.keys.len());
             self.keys.push((outer, key));

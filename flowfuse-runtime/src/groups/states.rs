@@ -1,6 +1,6 @@
 //! The state of any operator, once for each group.
 
-use super::{Group, make_room};
+use super::{Group, entry};
 use crate::error::Outcome;
 use crate::state::{Fresh, fresh};
 use crate::traits::{Finish, FinishGroups, Merge, Offer, Progress, Push, State, Step};
@@ -36,17 +36,7 @@ impl<S> PerGroup<S> {
 impl<S: Fresh> PerGroup<S> {
     #[inline(always)]
     pub(super) fn of(&mut self, group: Group) -> &mut S {
-        if group as usize >= self.states.len() {
-            self.grow(group as usize + 1);
-        }
-        &mut self.states[group as usize]
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn grow(&mut self, count: usize) {
-        make_room(&mut self.states, count);
-        self.states.resize_with(count, || self.template.fresh());
+        entry(&mut self.states, group, 0, || self.template.fresh())
     }
 }
 

@@ -6,7 +6,7 @@
 use super::few::vector_size;
 use super::states::PerGroup;
 use super::tally::Tally;
-use super::{Group, make_room};
+use super::{Group, entry};
 use crate::level::Supported;
 use crate::series::Series;
 use crate::sinks::referents::takes_references;
@@ -38,18 +38,7 @@ impl<S: Tally> Tallies<S> {
 
     #[inline(always)]
     pub(super) fn cell(&mut self, group: Group) -> &mut S::Cell {
-        if group as usize >= self.cells.len() {
-            self.grow(group as usize + 1);
-        }
-        &mut self.cells[group as usize]
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn grow(&mut self, count: usize) {
-        make_room(&mut self.cells, count);
-        let ahead = self.cells.capacity().min(count + STRIP);
-        self.cells.resize_with(if count <= MOST_SWEPT { count } else { ahead }, S::empty);
+        entry(&mut self.cells, group, if (group as usize) < MOST_SWEPT { 0 } else { STRIP }, S::empty)
     }
 
     #[inline(always)]

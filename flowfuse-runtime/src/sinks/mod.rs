@@ -15,6 +15,7 @@ pub mod collection_choice;
 pub mod count;
 pub mod extreme;
 pub mod extreme_position;
+pub mod float_extreme;
 pub mod fold;
 mod growth;
 pub mod last_position;
