@@ -187,6 +187,15 @@ impl Inference<'_> {
         views.into_iter().fold(mistake.repair("leave one of them with `concat()` first"), begins)
     }
 
+    pub(super) fn half_grouped(&self, node: NodeId, table: NodeId) -> Mistake {
+        let (origin, view) = (&self.graph[node].origin, &self.graph[table].origin);
+        let problem =
+            format!("`{}` has groups for one side of this `combine`, and none for the other", view.call);
+        Mistake::new(ErrorCode::RateMismatch, origin.place, problem)
+            .repair("leave the view with `concat()` first, or group the series before it is packed")
+            .note(view.place, "the view begins here")
+    }
+
     pub(super) fn crossed_views(&self, node: NodeId, stray: NodeId) -> Mistake {
         let views = [stray, node].map(|each| self.graph[each].scope.descriptor().unwrap_or(each));
         let [own, other] = views.map(|descriptor| self.describe(descriptor));

@@ -245,6 +245,7 @@ impl Inference<'_> {
                 let [kept, rejected] = self.opened[own.select().0][..] else { return None };
                 self.require(node, own.input(Input::Kept), kept, Wanted::Side(own.select()))?;
                 self.require(node, own.input(Input::Rejected), rejected, Wanted::Side(own.select()))?;
+                self.check_both_grouped(node, [kept, rejected])?;
                 first
             }
             Primitive::FlatMap(_) => Some(self.open(node, Kind::Fixed, Some(first?))),
@@ -324,6 +325,17 @@ impl Inference<'_> {
             return Some(());
         };
         self.mistakes.push(self.crossed_groups(node, [table, other]));
+        None
+    }
+
+    /// A `combine` cannot be in a keyed view that began on one of its `sides`.
+    fn check_both_grouped(&mut self, node: NodeId, sides: [RateId; 2]) -> Option<()> {
+        let Some(&table) = self.graph[node].tables.last() else { return Some(()) };
+        let rate = self.of_node[table.0]?;
+        if !sides.iter().any(|&side| self.is_within(rate, side)) {
+            return Some(());
+        }
+        self.mistakes.push(self.half_grouped(node, table));
         None
     }
 
