@@ -22,6 +22,7 @@ mod folded_streams;
 mod fragments;
 mod group_keys;
 mod groups;
+mod groups_within_groups;
 mod guarded_sinks;
 mod huge_lengths;
 mod hygiene;

@@ -73,7 +73,8 @@ pub enum Primitive {
     Segments,
     /// A descriptor that opens an outer rate.
     Runs,
-    /// No code: `per` enters a view, and `concat` leaves it. The descriptor of a keyed view is its table.
+    /// No code: `per` enters a view, and `concat` leaves it. A keyed view is entered with its table for a
+    /// descriptor, and left with none.
     View {
         enters: bool,
     },
@@ -324,6 +325,9 @@ impl Graph {
         let tables = match (&primitive, table, descriptor) {
             (Primitive::View { enters: true }, Some(table), _) => self.tables_with(table),
             (.., Some(descriptor)) => self[descriptor].tables.clone(),
+            (Primitive::View { .. }, ..) => {
+                self[inputs[0]].tables.split_last().expect("only a keyed view is left so").1.to_vec()
+            }
             _ => inputs
                 .iter()
                 .map(|&input| &self[input].tables)

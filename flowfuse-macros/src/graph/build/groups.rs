@@ -38,13 +38,10 @@ impl Builder<'_, '_> {
         self.node(Primitive::View { enters: true }, &[series, view], origin)
     }
 
-    /// A table does not remain an input, or a later pass would read it in step with a series of another rate.
-    pub(super) fn leave(&mut self, series: NodeId, view: NodeId, origin: &Origin) -> NodeId {
-        let left = self.node(Primitive::View { enters: false }, &[series, view], origin);
-        if self.lookup(view).is_some() {
-            self.flow.graph[left].inputs = vec![series, series];
-        }
-        left
+    /// Leaves the innermost keyed view. Its table is no input, or a later pass would read that in step with a
+    /// series of another rate.
+    pub(super) fn leave_groups(&mut self, series: NodeId, origin: &Origin) -> NodeId {
+        self.node(Primitive::View { enters: false }, &[series], origin)
     }
 
     pub(super) fn zipped(&mut self, left: NodeId, right: NodeId, origin: &Origin) -> NodeId {
@@ -111,7 +108,7 @@ impl Builder<'_, '_> {
     pub(super) fn indices_in_groups(&mut self, table: NodeId, origin: &Origin) -> NodeId {
         let view = self.enter(table, table, origin);
         let indices = self.map(&table::COUNTER, view, origin, None, []);
-        self.leave(indices, table, origin)
+        self.leave_groups(indices, origin)
     }
 
     fn refuse_nesting(&mut self, input: NodeId, origin: &Origin) -> Lowering<()> {
@@ -156,13 +153,26 @@ impl Builder<'_, '_> {
                 None => break table,
             }
         };
+        let top = self.just_within(top, table);
         guards.into_iter().rfold(top, |numbers, (select, keep, origin)| {
             let packed = self.pack(numbers, select, keep, &Origin { name: None, ..origin });
-            if self.flow.graph[packed].tables.len() < self.flow.graph[table].tables.len() + 1 {
-                self.flow.graph[packed].tables = self.flow.graph.tables_with(table);
+            let view = self.flow.graph.tables_with(table);
+            if self.flow.graph[packed].tables.len() < view.len() {
+                self.flow.graph[packed].tables = view;
             }
-            packed
+            self.just_within(packed, table)
         })
+    }
+
+    /// `numbers` outside any view within that of `table`. A guard or an inner loop in one draws them into it,
+    /// and they would draw in the step that takes them.
+    fn just_within(&mut self, mut numbers: NodeId, table: NodeId) -> NodeId {
+        while self.flow.graph[numbers].tables.len() > self.flow.graph[table].tables.len() + 1 {
+            let origin = Origin { name: None, ..self.flow.graph[numbers].origin.clone() };
+            let left = self.existing(&[numbers], |primitive| matches!(primitive, Primitive::View { .. }));
+            numbers = left.unwrap_or_else(|| self.leave_groups(numbers, &origin));
+        }
+        numbers
     }
 
     /// A step's inputs with their groups, and the step that takes those, if the first is in a keyed view.

@@ -114,9 +114,9 @@ impl Builder<'_, '_> {
                 self.refuse_views(&[input], origin)?;
                 self.node(Primitive::Reverse, &[input], origin)
             }
+            Form::Concat if self.table_of(input).is_some() => self.leave_groups(input, origin),
             Form::Concat => {
-                let Some(descriptor) = self.table_of(input).or(self.flow.graph[input].scope.descriptor())
-                else {
+                let Some(descriptor) = self.flow.graph[input].scope.descriptor() else {
                     let problem = "`concat` leaves a view, but this series is not in one".to_owned();
                     return Err(self.bad_call(
                         origin.place,
@@ -125,7 +125,7 @@ impl Builder<'_, '_> {
                          or `collect::<String>()",
                     ));
                 };
-                self.leave(input, descriptor, origin)
+                self.node(Primitive::View { enters: false }, &[input, descriptor], origin)
             }
             Form::Replicate => {
                 let descriptor = self.descriptor(next()?)?;
