@@ -52,3 +52,19 @@ fn a_later_pass_finds_the_outer_groups_too() {
         assert_eq!(results, expected);
     });
 }
+
+#[test]
+fn results_three_views_deep_leave_one_view_at_a_time() {
+    sweep(|xs| {
+        let results = flow! {
+            let by = series(xs).group_by(|x| x % 2).group_by(|x| (x % 3).to_string()).group_by(|x| x % 5);
+            let (firsts, counts) = (by.first().concat(), by.count().concat());
+            firsts.zip(counts).skip(1).collect().collect()
+        };
+        let expected = grouped(xs, |x| x % 2).into_iter().map(|(_, group)| {
+            let inner = grouped(&group, |x| (x % 3, x % 5));
+            inner.iter().map(|(_, group)| (group.first().copied(), group.len())).skip(1).collect_vec()
+        });
+        assert_eq!(results, expected.collect_vec());
+    });
+}

@@ -47,7 +47,7 @@ pub static METHODS: &[Operator] = &[
     operator("running_sum", "s.running_sum()", 0, Form::Map(&Step { threads: RUNNING_SUM, ..Step::new("running_sum", Kind::Running) })),
     operator("map_accum", "s.map_accum(init, |state, x| ..)", 2, Form::Map(&Step { threads: SCAN, ..Step::working("map_accum", Kind::Opaque) })),
     operator("rev", "s.rev()", 0, Form::Reverse),
-    operator("gather", "indices.gather(table)", 1, Form::Map(&Step::new("gather", Kind::Gather))),
+    operator("gather", "indices.gather(table)", 1, Form::Map(&GATHER)),
 
     operator("pack", "s.pack(sel)", 1, Form::Pack),
     operator("partition", "s.partition(|x: &T| ..)", 1, Form::Partition),
@@ -149,6 +149,7 @@ const KEY: Step = Step { inputs: &[Borrow], ..Step::call("key") };
 const FILTER_MAP: Form = Form::Sift(&Step::call("filter_map"));
 const SKIPPING: Form = Form::Filter(&counting("skip", Position::Skip, SKIP));
 pub const FIRST: Step = Step { end: End::Counted, ..Step::new("first", Kind::First) };
+pub const GATHER: Step = Step::new("gather", Kind::Gather);
 pub const TEST: Step = Step::call("test");
 const IS_SORTED: Step = search("is_sorted", Kind::Choice);
 pub const LAST_POSITION: Step = Step::new("rposition", Kind::Choice);

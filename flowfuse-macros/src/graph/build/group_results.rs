@@ -7,8 +7,9 @@ use super::chains::{Lowered, Lowering};
 use super::lowering::method;
 use crate::graph::{Binding, Code, Inputs, NodeId, Origin, Primitive};
 use crate::operators::grouped::{self, Lookup};
-use crate::operators::{Reading, Step};
+use crate::operators::{Reading, Step, table};
 use proc_macro2::Ident;
+use syn::{Expr, parse_quote};
 
 impl Builder<'_, '_> {
     /// The results of `sink`, whose items begin at `start`.
@@ -54,16 +55,35 @@ impl Builder<'_, '_> {
         let sink = self.ask(table, lookup.keys(), typed, origin);
         let mut keys = self.one_by_one(sink, table, start, origin);
         if let Some(outer) = self.table_of(table) {
-            let ([groups, own], start) = (self.halves(keys, origin), self.flow.items.len());
-            let count = self.ask(outer, &grouped::COUNT, Vec::new(), origin);
-            let count = self.value_of(count, start, origin);
-            let placing = self.index_table(Lookup::Index, groups, count, origin);
-            self.groups.stands_for.insert(placing, self.original(outer));
+            let [groups, own] = self.halves(keys, origin);
+            let placing = self.placing(groups, outer, origin);
+            self.groups.outer_numbers.insert(table, groups);
             self.groups.placings.insert(table, placing);
             keys = self.enter(own, placing, origin);
         }
         self.groups.keys.insert(table, keys);
         keys
+    }
+
+    /// A table that puts elements back into these `groups` of `table`, and so into each view around that.
+    fn placing(&mut self, mut groups: NodeId, table: NodeId, origin: &Origin) -> NodeId {
+        let original = self.original(table);
+        if let Some(outer) = self.table_of(original) {
+            self.keys_of_table(original, origin);
+            let (numbers, start) = (self.groups.outer_numbers[&original], self.flow.items.len());
+            let binding = method(numbers, table::COLLECT.binder, origin, Vec::new());
+            let numbers = self.bound(Primitive::Sink(&table::COLLECT), &[numbers], origin, binding);
+            let numbers = self.result_of(numbers, start, origin);
+            let numbers = self.map(&table::GATHER, groups, origin, None, [parse_quote!(&#numbers)]);
+            let around = self.placing(numbers, outer, origin);
+            groups = self.enter(groups, around, origin);
+        }
+        let start = self.flow.items.len();
+        let count = self.ask(table, &grouped::COUNT, Vec::new(), origin);
+        let count = self.value_of(count, start, origin);
+        let placing = self.index_table(Lookup::Index, groups, count, origin);
+        self.groups.stands_for.insert(placing, original);
+        placing
     }
 
     /// A sink that takes something from a table. Its binder gets the handles of the `typed` series.
@@ -79,11 +99,16 @@ impl Builder<'_, '_> {
 
     /// The result of a sink as an argument.
     fn value_of(&mut self, sink: NodeId, start: usize, origin: &Origin) -> Code {
+        let result = self.result_of(sink, start, origin);
+        self.code(result)
+    }
+
+    fn result_of(&mut self, sink: NodeId, start: usize, origin: &Origin) -> Expr {
         let Lowered::Value(result) = self.result(sink, origin.place) else {
             unreachable!("a result is a value")
         };
         self.own_items(start);
-        self.code(*result)
+        *result
     }
 
     /// The elements of the vector that `sink` gives.

@@ -18,6 +18,8 @@ pub struct Groups {
     numbers: BTreeMap<(NodeId, NodeId), NodeId>,
     /// For a table, the series of its keys.
     pub keys: BTreeMap<NodeId, NodeId>,
+    /// For a table in a keyed view, the series that says in which group of that each of its own lies.
+    pub outer_numbers: BTreeMap<NodeId, NodeId>,
     /// For a table in another view, what puts its groups back into that: a table or a descriptor.
     pub placings: BTreeMap<NodeId, NodeId>,
     /// For a table that puts groups back so, the table that it has the groups of.
