@@ -8,7 +8,8 @@
 //! The [`driver`] compiles programs in batches. Each batch is an executable that links this crate
 //! and calls the [`harness`], which rebuilds each program from its seed to ask the oracle.
 //!
-//! A second generator, in [`functions`], writes the ordinary Rust around the loops.
+//! A second generator, in [`functions`], writes the ordinary Rust around the loops. A third, in [`views`],
+//! nests views in each other.
 
 pub mod driver;
 pub mod functions;
@@ -18,3 +19,4 @@ mod oracle;
 mod program;
 mod random;
 mod render;
+pub mod views;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use flowfuse_generator::driver::Campaign;
+use flowfuse_generator::driver::{Campaign, views};
 
-/// One test runs both, as they build in one directory.
+/// One test runs all three, as they build in one directory.
 #[test]
 fn generated_flows_and_kernels_agree_with_the_oracle() {
     let campaign = Campaign {
@@ -26,4 +26,8 @@ fn generated_flows_and_kernels_agree_with_the_oracle() {
     let report = kernels.run().expect("the campaign runs");
     assert!(report.failures.is_empty(), "{report}");
     assert!(report.merged > 0, "{report}");
+
+    let report =
+        views::Campaign { seeds: 0..60, directory: kernels.directory }.run().expect("the campaign runs");
+    assert!(report.failures.is_empty() && report.passed[3] > 0, "{report}");
 }

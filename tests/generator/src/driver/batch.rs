@@ -4,7 +4,7 @@
 use std::fmt::Write;
 use std::fs;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Render;
 use super::child::{Verdict, execute, run};
@@ -47,30 +47,7 @@ impl<'a> Workbench<'a> {
 
     /// One verdict for each recipe.
     pub fn check(&self, recipes: &[Recipe], profile: Profile) -> io::Result<Vec<Verdict>> {
-        if recipes.is_empty() {
-            return Ok(Vec::new());
-        }
-        self.write(recipes)?;
-        let executable = self.directory.join("batch");
-        let executable = executable.with_extension(std::env::consts::EXE_EXTENSION);
-        let compiled = execute(&self.directory, self.toolchain.rustc(profile, &executable))?;
-        let Some(failure) = compiled.failure else {
-            return run(&self.directory, || self.toolchain.start(&executable), PASSED, recipes.len());
-        };
-        let errors: Vec<_> = (0..recipes.len()).map(|index| first_error(&compiled.output, index)).collect();
-        if errors.iter().any(Option::is_some) {
-            let blameless = recipes.iter().zip(&errors).filter(|(_, e)| e.is_none());
-            let rest: Vec<Recipe> = blameless.map(|(recipe, _)| recipe.clone()).collect();
-            let mut rest = self.check(&rest, profile)?.into_iter();
-            let verdicts = errors.into_iter();
-            Ok(verdicts.filter_map(|error| error.map(Err).or_else(|| rest.next())).collect())
-        } else if let [_] = recipes {
-            let message = format!("compiler failure: {failure}\n{}", compiled.output);
-            Ok(vec![Err(message)])
-        } else {
-            let (front, back) = recipes.split_at(recipes.len() / 2);
-            Ok([self.check(front, profile)?, self.check(back, profile)?].concat())
-        }
+        check_batch(self.toolchain, &self.directory, recipes, profile, &|_, recipes| self.write(recipes))
     }
 
     /// Gives each program a file of its own, by which rustc's errors name it.
@@ -86,6 +63,42 @@ impl<'a> Workbench<'a> {
         }
         let main = format!("{MAIN}\n{SINK}\n{modules}\nconst ENTRIES: &[Entry] = &[\n{entries}];\n");
         fs::write(self.directory.join("main.rs"), main)
+    }
+}
+
+/// Compiles and runs what `write` makes of the `recipes`: a `main.rs`, and a file for each that is named by its
+/// index. It gives one verdict for each.
+pub fn check_batch<R: Clone>(
+    toolchain: &Toolchain,
+    directory: &Path,
+    recipes: &[R],
+    profile: Profile,
+    write: &dyn Fn(&Path, &[R]) -> io::Result<()>,
+) -> io::Result<Vec<Verdict>> {
+    if recipes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let check = |recipes: &[R]| check_batch(toolchain, directory, recipes, profile, write);
+    write(directory, recipes)?;
+    let executable = directory.join("batch");
+    let executable = executable.with_extension(std::env::consts::EXE_EXTENSION);
+    let compiled = execute(directory, toolchain.rustc(profile, &executable))?;
+    let Some(failure) = compiled.failure else {
+        return run(directory, || toolchain.start(&executable), PASSED, recipes.len());
+    };
+    let errors: Vec<_> = (0..recipes.len()).map(|index| first_error(&compiled.output, index)).collect();
+    if errors.iter().any(Option::is_some) {
+        let blameless = recipes.iter().zip(&errors).filter(|(_, e)| e.is_none());
+        let rest: Vec<R> = blameless.map(|(recipe, _)| recipe.clone()).collect();
+        let mut rest = check(&rest)?.into_iter();
+        let verdicts = errors.into_iter();
+        Ok(verdicts.filter_map(|error| error.map(Err).or_else(|| rest.next())).collect())
+    } else if let [_] = recipes {
+        let message = format!("compiler failure: {failure}\n{}", compiled.output);
+        Ok(vec![Err(message)])
+    } else {
+        let (front, back) = recipes.split_at(recipes.len() / 2);
+        Ok([check(front)?, check(back)?].concat())
     }
 }
 

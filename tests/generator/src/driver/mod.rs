@@ -5,6 +5,7 @@ mod batch;
 mod child;
 pub mod functions;
 mod toolchain;
+pub mod views;
 
 use std::path::PathBuf;
 use std::sync::Mutex;
