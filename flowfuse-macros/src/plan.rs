@@ -141,6 +141,7 @@ impl Plan<'_> {
         self.timeline
             .warnings
             .iter()
+            .chain(&self.rated.warnings)
             .chain(&self.timeline.lending.warnings)
             .chain(self.loops.iter().flat_map(|each| &each.pass.warnings))
             .chain(schedules.flat_map(Schedule::warnings))

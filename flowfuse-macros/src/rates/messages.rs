@@ -196,6 +196,18 @@ impl Inference<'_> {
             .note(view.place, "the view begins here")
     }
 
+    pub(super) fn half_segmented(&self, node: NodeId, descriptor: NodeId) -> Mistake {
+        let (origin, segments) = (&self.graph[node].origin, self.describe(descriptor));
+        let problem = format!(
+            "`{}` works on each segment of {segments}, but one side of the `combine` above it is in none, so \
+             its elements join a neighbouring segment or are lost",
+            origin.call
+        );
+        Mistake::new(ErrorCode::RateMismatch, origin.place, problem).repair(
+            "leave the view with `concat()` first, or cut the series into segments before it is packed",
+        )
+    }
+
     pub(super) fn crossed_views(&self, node: NodeId, stray: NodeId) -> Mistake {
         let views = [stray, node].map(|each| self.graph[each].scope.descriptor().unwrap_or(each));
         let [own, other] = views.map(|descriptor| self.describe(descriptor));

@@ -21,6 +21,7 @@ pub struct Rated {
     rates: Vec<RateId>,
     opened: Vec<Vec<RateId>>,
     labels: BTreeMap<RateId, String>,
+    pub warnings: Mistakes,
 }
 
 impl Rated {
@@ -118,8 +119,9 @@ pub fn infer(graph: Graph) -> Result<Rated, Mistakes> {
         inference.opened.iter().map(|rates| rates.iter().copied().map(&mut number).collect()).collect();
     let labels =
         graph.labels.iter().rev().map(|label| (rates[label.series.0], label.label.to_string())).collect();
+    let warnings = graph.ids().filter_map(|node| inference.check_both_segmented(node)).collect();
     let mistakes = inference.mistakes;
-    unless(mistakes, Rated { graph, rates, opened, labels })
+    unless(mistakes, Rated { graph, rates, opened, labels, warnings })
 }
 
 impl Inference<'_> {
@@ -337,6 +339,24 @@ impl Inference<'_> {
         }
         self.mistakes.push(self.half_grouped(node, table));
         None
+    }
+
+    /// A `combine` whose segments began on one side has none for the other's elements. That matters only to
+    /// what keeps a state for each segment.
+    fn check_both_segmented(&self, node: NodeId) -> Option<Mistake> {
+        let own = Some(&self.graph[node]).filter(|own| matches!(own.primitive, Primitive::Combine))?;
+        let descriptor = own.scope.descriptor()?;
+        let (_, inner) = self.sides(descriptor)?;
+        let is_outside = |id: NodeId| self.of_node[id.0].is_some_and(|rate| !self.is_within(rate, inner));
+        let is_misled = |&id: &NodeId| {
+            let below = &self.graph[id];
+            id > node
+                && below.primitive.has_state()
+                && below.scope.descriptor() == Some(descriptor)
+                && is_outside(id)
+        };
+        let misled = self.graph.ids().find(is_misled).filter(|_| is_outside(node))?;
+        Some(self.half_segmented(misled, descriptor))
     }
 
     /// A series can enter a view only from outside it.
