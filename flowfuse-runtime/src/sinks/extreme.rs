@@ -71,9 +71,10 @@ impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
 impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
     #[inline(always)]
     fn push(&mut self, _: &mut (), element: T) {
-        if is_integer::<T>() {
-            self.improve_integer(element, true);
-        } else if const { size_of::<T>() <= 16 } {
+        if const { size_of::<T>() <= 16 } {
+            if is_integer::<T>() {
+                return self.improve_integer(element, true);
+            }
             self.best = Some(match self.best.take() {
                 Some(best) => better::<T, MAX>(best, element),
                 None => element,
