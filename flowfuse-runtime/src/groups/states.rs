@@ -75,9 +75,9 @@ impl<W, S: Fresh + Finish<W>> FinishGroups<W> for PerGroup<S> {
     type Output = S::Output;
 
     fn finish_groups(self, worker: &mut W, count: usize) -> Vec<S::Output> {
-        let unmet = core::iter::repeat_with(|| self.template.fresh());
         let mut results = Vec::with_capacity(count);
-        results.extend(self.states.into_iter().chain(unmet).take(count).map(|state| state.finish(worker)));
+        results.extend(self.states.into_iter().take(count).map(|state| state.finish(worker)));
+        results.resize_with(count, || self.template.fresh().finish(worker));
         results
     }
 }
