@@ -159,6 +159,16 @@ fn a_later_pass_leaves_a_view_below_a_guard_or_a_flat_map() {
 }
 
 #[test]
+fn the_end_of_one_group_is_not_the_end_of_a_joined_series() {
+    let (merged, zipped) = flow! {
+        let by = series([1, 9, 2, 3, 4, 6]).group_by(|x| x % 2).map_accum((), |_, x| x);
+        let fronts = series([1, 3, 2, 5, 4]).group_by(|x| x % 2).inspect(|_| ()).take(1).concat();
+        (by.take_while(|&x| x < 9).concat().merge(series([0, 7])).collect(), fronts.zip_shortest(series(0..9)).collect())
+    };
+    assert_eq!((merged, zipped), (vec![0, 1, 2, 4, 6, 7], vec![(1, 0), (2, 1)]));
+}
+
+#[test]
 fn concat_keeps_the_original_order() {
     sweep(|xs| {
         let (running, firsts) = planned! { loops: 1, buffers: 1;

@@ -191,10 +191,7 @@ impl Network {
             .map(|(_, opener)| (opener, graph[opener].series()));
         // Above a node that holds an element back, the end of a guard is not yet the end.
         let tests = tests.take_while(|&(opener, test)| !graph[opener].delays() && !graph[test].delays());
-        tests
-            .map(|(_, test)| test)
-            .filter(|&test| graph[test].finishes() && graph[test].scope.is_whole())
-            .collect()
+        tests.map(|(_, test)| test).filter(|&test| graph[test].ends_series()).collect()
     }
 }
 

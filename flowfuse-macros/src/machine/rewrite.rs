@@ -45,7 +45,7 @@ pub fn leading_on(graph: &Subgraph) -> BTreeSet<NodeId> {
 pub fn lead(graph: &Subgraph, rate: RateId) -> Option<usize> {
     let leads = graph.path(rate).map(|(_, opener)| match &graph[graph[opener].series()] {
         test if test.scope.is_view() || !matches!(graph[opener].primitive, Primitive::Select(_)) => None,
-        test if test.finishes() => Some(0),
+        test if test.finishes() => test.ends_series().then_some(0),
         test => test.lead,
     });
     leads.sum()

@@ -176,6 +176,11 @@ impl Op {
     pub fn finishes(&self) -> bool {
         self.step_is(|step| step.finishes())
     }
+
+    /// Whether its end is that of its whole series, and not just of a segment or a group.
+    pub fn ends_series(&self) -> bool {
+        self.scope.is_whole() && self.step_is(|step| step.finishes() && !step.finishes_groups())
+    }
 }
 
 impl Inputs for Op {
