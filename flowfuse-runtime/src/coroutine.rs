@@ -92,6 +92,12 @@ impl<T> Output<T> {
 
     #[doc(hidden)]
     #[inline(always)]
+    pub fn __push(&self, element: T) -> impl Future<Output = ()> + use<T> {
+        self.push(element)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
     pub fn __new() -> Self {
         Output { element: Cell::new(None), abandoned: Cell::new(false) }
     }
@@ -144,19 +150,19 @@ pub struct Queued<'a, T> {
 
 impl<T> Queued<'_, T> {
     #[inline]
-    pub fn enqueue(&self, element: T) {
+    pub fn __enqueue(&self, element: T) {
         self.waiting.borrow_mut().push_back(element);
     }
 
     #[inline]
     pub async fn push(&self, element: T) {
-        self.enqueue(element);
-        self.flush().await;
+        self.__enqueue(element);
+        self.__flush().await;
     }
 
     /// Hands on all that waits.
     #[inline]
-    pub async fn flush(&self) {
+    pub async fn __flush(&self) {
         let next = || self.waiting.borrow_mut().pop_front();
         while let Some(element) = next() {
             self.port.push(element).await;
@@ -175,13 +181,13 @@ pub struct Inlet<'a, T>(pub &'a Input<T>);
 
 impl<T> Inlet<'_, T> {
     #[inline(always)]
-    pub fn pull(&self) -> impl Future<Output = Option<T>> {
+    pub fn __pull(&self) -> impl Future<Output = Option<T>> {
         self.0.pull()
     }
 
     /// As for a stream: a guess.
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         0
     }
 }
@@ -220,7 +226,7 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
     }
 
     #[inline(always)]
-    pub fn pull(&mut self) -> Outcome<Option<T>> {
+    pub fn __pull(&mut self) -> Outcome<Option<T>> {
         if self.ended {
             return Ok(None);
         }
@@ -235,15 +241,15 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Feeder<'a, F, T> {
 
     /// As for a stream: a guess.
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         0
     }
 
     /// Gives up the output, and lets the loop finish feeding its own sinks.
     #[inline]
-    pub fn drain(&mut self) -> Outcome<()> {
+    pub fn __drain(&mut self) -> Outcome<()> {
         self.port.__abandon();
-        while self.pull()?.is_some() {}
+        while self.__pull()?.is_some() {}
         Ok(())
     }
 }
@@ -263,31 +269,31 @@ impl<'a, F: Future<Output = Outcome<()>>, T> Consumer<'a, F, T> {
 
     /// Runs the loop until it needs an element, or ends.
     #[inline(always)]
-    pub fn advance(&mut self) -> Outcome<()> {
+    pub fn __advance(&mut self) -> Outcome<()> {
         let outcome = resume(self.future.as_mut());
         self.ended = outcome.is_some();
         outcome.unwrap_or(Ok(()))
     }
 
     #[inline(always)]
-    pub fn is_done(&self) -> bool {
+    pub fn __is_done(&self) -> bool {
         self.ended
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: T) -> Outcome<()> {
+    pub fn __push(&mut self, element: T) -> Outcome<()> {
         if self.ended {
             return Ok(());
         }
         self.port.__deliver(Some(element));
-        self.advance()
+        self.__advance()
     }
 
     /// Ends the input, and lets the loop finish.
     #[inline]
-    pub fn finish(&mut self) -> Outcome<()> {
+    pub fn __finish(&mut self) -> Outcome<()> {
         while !self.ended {
-            self.advance()?;
+            self.__advance()?;
         }
         Ok(())
     }

@@ -45,12 +45,12 @@ pub struct Duplicator<T, How, Way>(PhantomData<fn(T, How, Way)>);
 
 impl<T, A> Asked<Early, T, A> {
     #[inline(always)]
-    pub fn cloning<Way>(&self, _: Way) -> Duplicator<T, ByClone<T>, Way> {
+    pub fn __cloning<Way>(&self, _: Way) -> Duplicator<T, ByClone<T>, Way> {
         Duplicator(PhantomData)
     }
 
     #[inline(always)]
-    pub fn copying<Way>(&self, _: Way) -> Duplicator<T, ByCopy<T>, Way> {
+    pub fn __copying<Way>(&self, _: Way) -> Duplicator<T, ByCopy<T>, Way> {
         Duplicator(PhantomData)
     }
 }
@@ -58,19 +58,19 @@ impl<T, A> Asked<Early, T, A> {
 /// A type of which nothing is known may be inferred only after the choice has fallen back.
 impl<T, A> Asked<Late, T, A> {
     #[inline(always)]
-    pub fn cloning(&self, _: Otherwise) -> Duplicator<T, ByClone<T>, Otherwise> {
+    pub fn __cloning(&self, _: Otherwise) -> Duplicator<T, ByClone<T>, Otherwise> {
         Duplicator(PhantomData)
     }
 
     #[inline(always)]
-    pub fn copying(&self, _: Otherwise) -> Duplicator<T, ByCopy<T>, Otherwise> {
+    pub fn __copying(&self, _: Otherwise) -> Duplicator<T, ByCopy<T>, Otherwise> {
         Duplicator(PhantomData)
     }
 }
 
 impl<T, How, Way> Duplicator<T, How, Way> {
     #[inline(always)]
-    pub fn can_duplicate(&self) -> bool
+    pub fn __can_duplicate(&self) -> bool
     where
         Way: Duplicates<T, How>,
     {
@@ -78,7 +78,7 @@ impl<T, How, Way> Duplicator<T, How, Way> {
     }
 
     #[inline(always)]
-    pub fn duplicate(&self, element: &T) -> T
+    pub fn __duplicate(&self, element: &T) -> T
     where
         Way: Duplicates<T, How>,
     {
@@ -86,7 +86,7 @@ impl<T, How, Way> Duplicator<T, How, Way> {
     }
 
     #[inline(always)]
-    pub fn fails(&self) -> Fails<Self, How, Way>
+    pub fn __fails(&self) -> Fails<Self, How, Way>
     where
         Way: Choice<How>,
     {
@@ -97,7 +97,7 @@ impl<T, How, Way> Duplicator<T, How, Way> {
 impl<T, Way, A> Asked<Late, Duplicator<T, ByClone<T>, Way>, A> {
     /// As `can_duplicate`, where the user must be told if it cannot.
     #[inline(always)]
-    pub fn must_clone(&self) -> bool
+    pub fn __must_clone(&self) -> bool
     where
         Way: Duplicates<T, ByClone<T>>,
     {
@@ -109,7 +109,7 @@ impl<T, Way, A> Asked<Early, Duplicator<T, ByClone<T>, Way>, A> {
     #[deprecated(note = "[reordered] this worker borrows an element, so it runs before one that is written \
         above it and takes the element; the two share a cell\nhelp: make the element `Clone`")]
     #[inline(always)]
-    pub fn must_clone(&self) -> bool {
+    pub fn __must_clone(&self) -> bool {
         false
     }
 }

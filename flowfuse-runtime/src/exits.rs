@@ -124,14 +124,14 @@ pub fn leaving<R, F>(_slot: &Cell<Option<R>>, _failure: &F) -> Unasked<(R, F), T
 
 impl<R, F, A> Asked<Early, (R, F), A> {
     #[inline(always)]
-    pub fn if_taken(&self, _: Otherwise) -> Leaving<R, F> {
+    pub fn __if_taken(&self, _: Otherwise) -> Leaving<R, F> {
         Leaving(PhantomData)
     }
 }
 
 impl<R, F, A> Asked<Late, (R, F), A> {
     #[inline(always)]
-    pub fn if_taken<Way>(&self, _: Way) -> Undecided<R, F, Way> {
+    pub fn __if_taken<Way>(&self, _: Way) -> Undecided<R, F, Way> {
         Undecided(PhantomData)
     }
 }
@@ -148,19 +148,19 @@ impl<R, F> Deref for Leaving<R, F> {
 /// Each notes the function's value, and gives what makes its worker end the series.
 impl<R: FromFailure<F>, F> Leaving<R, F> {
     #[inline(always)]
-    pub fn leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T> {
+    pub fn __leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T> {
         exit(slot, R::from_failure(failure));
         None
     }
 
     #[inline(always)]
-    pub fn leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>> {
-        Some(self.leave_map(slot, failure))
+    pub fn __leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>> {
+        Some(self.__leave_map(slot, failure))
     }
 
     #[inline(always)]
-    pub fn leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1] {
-        [self.leave_map(slot, failure)]
+    pub fn __leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1] {
+        [self.__leave_map(slot, failure)]
     }
 }
 
@@ -170,7 +170,7 @@ impl<F> Staying<F> {
                          help: put the code with the exit into a function or a closure, and call that; \
                          to leave the function, convert the value to the type that it gives")]
     #[inline(always)]
-    pub fn leave_map<R, T: FromFailure<F>>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T> {
+    pub fn __leave_map<R, T: FromFailure<F>>(&self, _: &Cell<Option<R>>, failure: F) -> Option<T> {
         Some(T::from_failure(failure))
     }
 
@@ -178,7 +178,7 @@ impl<F> Staying<F> {
                          help: write the qualifier `let Some(name) = ..`, which skips it too; \
                          to leave the function, convert the value to the type that it gives")]
     #[inline(always)]
-    pub fn leave_filter_map<R, T>(&self, _: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
+    pub fn __leave_filter_map<R, T>(&self, _: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
     where
         Option<T>: FromFailure<F>,
     {
@@ -191,7 +191,7 @@ impl<I> Staying<Returned<I>> {
                          help: choose the series with an `if`; \
                          to leave the function, convert the value to the type that it gives")]
     #[inline(always)]
-    pub fn leave_flat_map<R>(&self, _: &Cell<Option<R>>, items: Returned<I>) -> Options<I>
+    pub fn __leave_flat_map<R>(&self, _: &Cell<Option<R>>, items: Returned<I>) -> Options<I>
     where
         I: IntoIterator,
     {
@@ -210,7 +210,7 @@ pub trait Exit<R, F, W> {
 impl<R: FromFailure<F>, F, W> Exit<R, F, W> for Preferred {
     #[inline(always)]
     fn leave(slot: &Cell<Option<R>>, failure: F) -> Option<W> {
-        Leaving(PhantomData).leave_map(slot, failure)
+        Leaving(PhantomData).__leave_map(slot, failure)
     }
 }
 
@@ -223,7 +223,7 @@ impl<R, F, W: FromFailure<F>> Exit<R, F, W> for Otherwise {
 
 impl<R, F, Way> Undecided<R, F, Way> {
     #[inline(always)]
-    pub fn leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T>
+    pub fn __leave_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<T>
     where
         Way: Exit<R, F, T>,
     {
@@ -231,7 +231,7 @@ impl<R, F, Way> Undecided<R, F, Way> {
     }
 
     #[inline(always)]
-    pub fn leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
+    pub fn __leave_filter_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> Option<Option<T>>
     where
         Way: Exit<R, F, Option<T>>,
     {
@@ -239,11 +239,11 @@ impl<R, F, Way> Undecided<R, F, Way> {
     }
 
     #[inline(always)]
-    pub fn leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1]
+    pub fn __leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1]
     where
         R: FromFailure<F>,
     {
-        Leaving(PhantomData).leave_flat_map(slot, failure)
+        Leaving(PhantomData).__leave_flat_map(slot, failure)
     }
 }
 

@@ -4,6 +4,9 @@
 //! else is called by generated code and may change in any release. All of flowfuse's `unsafe`
 //! lives here, and every item is sound whatever its caller does: a wrong schedule or a lying
 //! [`Source`] can panic or give a wrong answer, but cannot corrupt memory.
+//!
+//! An expansion stands among the user's imports, where a trait for all types takes the place of any
+//! method but an inherent one with a plain `self`. So the others that it calls start with `__`.
 
 #![no_std]
 #![deny(unsafe_op_in_unsafe_fn, clippy::undocumented_unsafe_blocks)]
@@ -115,8 +118,8 @@ pub mod private {
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
-    pub use core::pin::pin;
-    pub use core::result::Result::{Err, Ok};
+    pub use core::pin::{Pin, pin};
+    pub use core::result::Result::{self, Err, Ok};
 
     /// The methods of states, which each loop imports.
     pub mod methods {

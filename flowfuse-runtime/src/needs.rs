@@ -163,7 +163,7 @@ impl<T> Series<T> {
 
     /// What a binder gave, after the check of what its worker gives.
     #[inline(always)]
-    pub fn bound<B>(self, bound: B) -> B {
+    pub fn __bound<B>(self, bound: B) -> B {
         bound
     }
 
@@ -201,7 +201,7 @@ pub fn if_worker<F, A, B>(_: &F) -> IfWorker<F, A, B> {
 
 impl<F: FnMut(A, B) -> R, A, B, R> IfWorker<F, A, B> {
     #[inline(always)]
-    pub fn bound<Bound>(&self, bound: Bound) -> Bound {
+    pub fn __bound<Bound>(&self, bound: Bound) -> Bound {
         bound
     }
 }
@@ -215,14 +215,14 @@ impl<F, A, B> Deref for IfWorker<F, A, B> {
 }
 
 impl NoWorker {
-    pub fn bound<Undecided>(&self, _: impl Sized) -> Undecided {
+    pub fn __bound<Undecided>(&self, _: impl Sized) -> Undecided {
         crate::state::empty_slot()
     }
 }
 
 impl<K, T, const MAX: bool> Best<K, T, MAX> {
     #[inline(always)]
-    pub fn keys(&self) -> Series<K> {
+    pub fn __keys(&self) -> Series<K> {
         Series::NEW
     }
 }

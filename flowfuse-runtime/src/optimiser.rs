@@ -99,7 +99,7 @@ impl Anchor {
     }
 
     #[inline(always)]
-    pub fn hold<T>(&mut self, cpu: Supported, element: T) -> T {
+    pub fn __hold<T>(&mut self, cpu: Supported, element: T) -> T {
         if Anchor::applies::<T>(cpu) {
             // SAFETY: any bytes of a number are an integer of its size.
             unsafe {

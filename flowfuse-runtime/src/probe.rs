@@ -70,11 +70,11 @@ macro_rules! settled_probes {
     };
 }
 settled_probes! {
-    if_lock => IfLock, Unsettled;
-    if_copy => IfCopy, Moved;
-    if_array => IfArray, Iterable;
-    if_option => IfOption, NoOption;
-    if_slice => IfSlice, Uncounted;
+    __if_lock => IfLock, Unsettled;
+    __if_copy => IfCopy, Moved;
+    __if_array => IfArray, Iterable;
+    __if_option => IfOption, NoOption;
+    __if_slice => IfSlice, Uncounted;
 }
 
 /// A cell, a lock or an atomic, or a way to reach one.
@@ -135,13 +135,13 @@ macro_rules! answers {
         impl<T: $($bound)* ?Sized> $probe<T> {
             /// Whether it is a cell, a lock or an atomic, or may turn out to be.
             #[inline(always)]
-            pub fn is_cell(&self) -> bool {
+            pub fn __is_cell(&self) -> bool {
                 $is_cell
             }
 
             /// Leads to `may_hold_cell`: the same, or it is known not to be `Sync`.
             #[inline(always)]
-            pub fn fails<$($choice: Choice<Synced<T>>)?>(&self, _: $way) -> Fails<Synced<T>, Synced<T>, $way> {
+            pub fn __fails<$($choice: Choice<Synced<T>>)?>(&self, _: $way) -> Fails<Synced<T>, Synced<T>, $way> {
                 Unasked::NEW
             }
         }
@@ -155,21 +155,21 @@ answers! {
 
 impl<T: ?Sized, A> Asked<Early, Synced<T>, A> {
     #[inline(always)]
-    pub fn may_hold_cell(&self) -> Answer<true> {
+    pub fn __may_hold_cell(&self) -> Answer<true> {
         Answer
     }
 }
 
 impl<T: ?Sized, A> Asked<Late, Synced<T>, A> {
     #[inline(always)]
-    pub fn may_hold_cell(&self) -> Answer<false> {
+    pub fn __may_hold_cell(&self) -> Answer<false> {
         Answer
     }
 }
 
 impl<T> Series<T> {
     #[inline(always)]
-    pub fn is_built_in(self) -> bool {
+    pub fn __is_built_in(self) -> bool {
         is_built_in::<T>()
     }
 
@@ -185,7 +185,7 @@ impl<T> Series<T> {
     }
 
     #[inline(always)]
-    pub fn is_float(self) -> bool {
+    pub fn __is_float(self) -> bool {
         is_float_operand::<T>()
     }
 
@@ -205,17 +205,17 @@ pub fn captured<T: ?Sized>(_never_called: impl FnOnce() -> *const T) -> Captured
 
 impl<T: ?Sized> Captured<T> {
     #[inline(always)]
-    pub fn settle(&self) -> Settling<T> {
+    pub fn __settle(&self) -> Settling<T> {
         Unasked::NEW
     }
 
     #[inline(always)]
-    pub fn is_built_in(&self) -> bool {
+    pub fn __is_built_in(&self) -> bool {
         is_built_in::<T>()
     }
 
     #[inline(always)]
-    pub fn is_float(&self) -> bool {
+    pub fn __is_float(&self) -> bool {
         is_float_operand::<T>()
     }
 }
@@ -223,81 +223,81 @@ impl<T: ?Sized> Captured<T> {
 impl<T, const N: usize> IfArray<[T; N]> {
     /// The items of each element, or 0 if that is not known.
     #[inline(always)]
-    pub fn length(&self) -> usize {
+    pub fn __length(&self) -> usize {
         N
     }
 
     #[inline(always)]
-    pub fn items<'a>(&self, arrays: Mirror<'a, [T; N]>) -> Span<'a, T> {
+    pub fn __items<'a>(&self, arrays: Mirror<'a, [T; N]>) -> Span<'a, T> {
         arrays.items()
     }
 }
 
 impl<T: IntoIterator> Iterable<T> {
     #[inline(always)]
-    pub fn length(&self) -> usize {
+    pub fn __length(&self) -> usize {
         0
     }
 
     /// Stands in a loop that `length` keeps from running.
-    pub fn items<'a>(&self, _: Mirror<'a, T>) -> Span<'a, T::Item> {
+    pub fn __items<'a>(&self, _: Mirror<'a, T>) -> Span<'a, T::Item> {
         empty_slot()
     }
 }
 
 impl<T> IfOption<Option<T>> {
     #[inline(always)]
-    pub fn is_option(&self) -> bool {
+    pub fn __is_option(&self) -> bool {
         true
     }
 }
 
 impl<T> NoOption<T> {
     #[inline(always)]
-    pub fn is_option(&self) -> bool {
+    pub fn __is_option(&self) -> bool {
         false
     }
 }
 
 impl<I> Stream<I> {
     #[inline(always)]
-    pub fn settle(&self) -> Settling<I> {
+    pub fn __settle(&self) -> Settling<I> {
         Unasked::NEW
     }
 }
 
 impl<I: Countable> IfSlice<I> {
     #[inline(always)]
-    pub fn adaptable(&self, iterator: I) -> Counted<I::Reader> {
+    pub fn __adaptable(&self, iterator: I) -> Counted<I::Reader> {
         iterator.counted()
     }
 
     #[inline(always)]
-    pub fn is_slice(&self) -> bool {
+    pub fn __is_slice(&self) -> bool {
         true
     }
 
     #[inline(always)]
-    pub fn counted(&self, stream: Stream<I>) -> Indexed<I::Reader> {
+    pub fn __counted(&self, stream: Stream<I>) -> Indexed<I::Reader> {
         bind(stream.name, stream.iterator.counted().into_reader()).1
     }
 }
 
 impl<I> Uncounted<I> {
     #[inline(always)]
-    pub fn adaptable(&self, iterator: I) -> I {
+    pub fn __adaptable(&self, iterator: I) -> I {
         iterator
     }
 }
 
 impl<I: Iterator> Uncounted<I> {
     #[inline(always)]
-    pub fn is_slice(&self) -> bool {
+    pub fn __is_slice(&self) -> bool {
         false
     }
 
     /// Stands in a loop that `is_slice` keeps from running.
-    pub fn counted(&self, _: Stream<I>) -> Indexed<Owned<I::Item>> {
+    pub fn __counted(&self, _: Stream<I>) -> Indexed<Owned<I::Item>> {
         empty_slot()
     }
 }
@@ -310,14 +310,14 @@ pub fn if_slices<A, B>(_: &A, _: &B) -> IfSlices<(A, B)> {
 
 impl<R, B: IntoIterator<IntoIter: Countable>> IfSlices<(Counted<R>, B)> {
     #[inline(always)]
-    pub fn second(&self, second: B) -> Side<<B::IntoIter as Countable>::Reader> {
+    pub fn __second(&self, second: B) -> Side<<B::IntoIter as Countable>::Reader> {
         Side(second.into_iter().counted().into_reader())
     }
 }
 
 impl<A, B> Unzipped<(A, B)> {
     #[inline(always)]
-    pub fn second(&self, second: B) -> B {
+    pub fn __second(&self, second: B) -> B {
         second
     }
 }

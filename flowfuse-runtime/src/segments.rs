@@ -135,7 +135,7 @@ impl Series<usize> {
 
 impl Segments {
     #[inline(always)]
-    pub fn begin(&mut self, length: usize) -> usize {
+    pub fn __begin(&mut self, length: usize) -> usize {
         self.begun = self.begun.wrapping_add(1);
         length
     }
@@ -148,7 +148,7 @@ impl Segments {
 
     /// Checks before the loop that the segments cover `data`, if that needs no reading.
     #[inline(always)]
-    pub fn check<R: Reader>(
+    pub fn __check<R: Reader>(
         &self,
         lengths: &Indexed<impl Reader<Item = usize>>,
         data: &Indexed<R>,
@@ -163,7 +163,7 @@ impl Segments {
 
     /// As [`check`](Self::check), for lengths that are stored lazily.
     #[inline(always)]
-    pub fn check_total<R>(&self, lengths: &Indexed<impl Reader>, data: &Indexed<R>) -> Outcome<()> {
+    pub fn __check_total<R>(&self, lengths: &Indexed<impl Reader>, data: &Indexed<R>) -> Outcome<()> {
         match lengths.reader.covered() {
             Some(covered) if covered != data.length => {
                 Err(Segments::misfit(self.name, None::<Offsets<usize>>, covered, data.name, data.length))
@@ -193,17 +193,17 @@ impl Segments {
 
     /// Checks that `data` has a segment of `length` left.
     #[inline(always)]
-    pub fn claim<R: Reader>(&self, length: usize, data: &Indexed<R>) -> Outcome<()> {
-        if length <= data.remaining() {
+    pub fn __claim<R: Reader>(&self, length: usize, data: &Indexed<R>) -> Outcome<()> {
+        if length <= data.__remaining() {
             return Ok(());
         }
-        Err(self.overrun(data.length.saturating_sub(data.remaining()), length, data.name, data.length))
+        Err(self.overrun(data.length.saturating_sub(data.__remaining()), length, data.name, data.length))
     }
 
     /// Element `index` of the current segment of `length`.
     #[inline(always)]
-    pub fn pull<I: Iterator>(&self, index: usize, length: usize, data: &mut Stream<I>) -> Outcome<I::Item> {
-        match data.pull() {
+    pub fn __pull<I: Iterator>(&self, index: usize, length: usize, data: &mut Stream<I>) -> Outcome<I::Item> {
+        match data.__pull() {
             Some(element) => Ok(element),
             None => Err(self.overrun(data.taken.saturating_sub(index), length, data.name, data.taken)),
         }
@@ -211,20 +211,20 @@ impl Segments {
 
     /// Checks that the segments have left nothing of `data`.
     #[inline(always)]
-    pub fn end<R: Reader>(&self, data: &Indexed<R>) -> Outcome<()> {
-        if data.remaining() == 0 {
+    pub fn __end<R: Reader>(&self, data: &Indexed<R>) -> Outcome<()> {
+        if data.__remaining() == 0 {
             return Ok(());
         }
         let (covered, data_length) =
-            (data.length.saturating_sub(data.remaining()), Length::Exactly(data.length));
+            (data.length.saturating_sub(data.__remaining()), Length::Exactly(data.length));
         Err(Fault::Coverage { segments: self.name, covered, data: data.name, data_length }.into())
     }
 
     /// As [`end`](Self::end), for a stream.
     #[inline(always)]
-    pub fn end_stream<I: Iterator>(&self, data: &mut Stream<I>) -> Outcome<()> {
+    pub fn __end_stream<I: Iterator>(&self, data: &mut Stream<I>) -> Outcome<()> {
         let covered = data.taken;
-        if data.pull().is_none() {
+        if data.__pull().is_none() {
             return Ok(());
         }
         let data_length = Length::MoreThan(covered);
@@ -252,7 +252,7 @@ impl<K: PartialEq> Series<K> {
 impl<K: PartialEq> Runs<K> {
     /// Whether `key` is part of the current run.
     #[inline(always)]
-    pub fn continues(&mut self, key: &K) -> bool {
+    pub fn __continues(&mut self, key: &K) -> bool {
         self.index = self.index.wrapping_add(1);
         match &self.key {
             Some(first) => first == key,
@@ -261,7 +261,7 @@ impl<K: PartialEq> Runs<K> {
     }
 
     #[inline(always)]
-    pub fn begin(&mut self, key: K) {
+    pub fn __begin(&mut self, key: K) {
         self.key = Some(key);
         self.index = 0;
     }

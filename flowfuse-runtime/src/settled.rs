@@ -142,14 +142,14 @@ impl<T: ?Sized, A: Agenda> Unasked<T, A> {
 impl<T: ?Sized, First: ?Sized, Rest: Agenda> Asked<Late, T, Then<First, Rest>> {
     /// The unknown type stays first, so each later answer is the same.
     #[inline(always)]
-    pub fn parts(&self) -> Unasked<T, Then<First, Rest>> {
+    pub fn __parts(&self) -> Unasked<T, Then<First, Rest>> {
         Unasked::NEW
     }
 }
 
 impl<T: ?Sized, First: Composite + ?Sized, Rest: Agenda> Asked<Early, T, Then<First, Rest>> {
     #[inline(always)]
-    pub fn parts(&self) -> Unasked<T, First::Parts<Rest>> {
+    pub fn __parts(&self) -> Unasked<T, First::Parts<Rest>> {
         Unasked::NEW
     }
 }
@@ -165,14 +165,14 @@ impl<T: ?Sized, First: ?Sized, Rest> Deref for Asked<Early, T, Then<First, Rest>
 
 impl<T: ?Sized, Rest: Agenda> Leaf<T, Rest> {
     #[inline(always)]
-    pub fn parts(&self) -> Unasked<T, Rest> {
+    pub fn __parts(&self) -> Unasked<T, Rest> {
         Unasked::NEW
     }
 }
 
 impl<T> Series<T> {
     #[inline(always)]
-    pub fn settle(self) -> Settling<T> {
+    pub fn __settle(self) -> Settling<T> {
         Unasked::NEW
     }
 }

@@ -14,69 +14,69 @@ use crate::strip::storage::Storage;
 pub trait State {
     /// Whether it wants no more elements. Only a search may be given any after that.
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         false
     }
 
     /// Whether it might finish early, where that depends on a type. Known when optimised.
     #[inline(always)]
-    fn may_stop(&self) -> bool {
+    fn __may_stop(&self) -> bool {
         false
     }
 
     /// Ends a task's search, if its answer will not count.
     #[inline(always)]
-    fn close_if(&mut self, _is_closed: bool) {}
+    fn __close_if(&mut self, _is_closed: bool) {}
 
     /// Tells the optimiser what it holds, before a dense loop.
     #[inline(always)]
-    fn prime(&mut self) {}
+    fn __prime(&mut self) {}
 
     /// Whether a dense loop around it might be vectorised.
     #[inline(always)]
-    fn vectorises(&self) -> bool {
+    fn __vectorises(&self) -> bool {
         true
     }
 
     /// At most `count` elements are coming.
     #[inline(always)]
-    fn at_most(&mut self, _count: usize) {}
+    fn __at_most(&mut self, _count: usize) {}
 
     /// The sources above have about `count` elements.
     #[inline(always)]
-    fn about(&mut self, _count: usize) {}
+    fn __about(&mut self, _count: usize) {}
 
     /// Exactly `count` elements are coming.
     #[inline(always)]
-    fn exactly(&mut self, _count: usize) {}
+    fn __exactly(&mut self, _count: usize) {}
 }
 
 /// Gives one output for each input. An output of `bool` or `Option` feeds a guard.
 pub trait Step<W, In> {
     type Output;
 
-    fn step(&mut self, worker: &mut W, input: In) -> Self::Output;
+    fn __step(&mut self, worker: &mut W, input: In) -> Self::Output;
 }
 
 /// A sink whose worker makes its first value, which a dense loop wants before its first element.
 pub trait Start<W> {
-    fn start(&mut self, worker: &mut W);
+    fn __start(&mut self, worker: &mut W);
 }
 
 /// A sink whose first value is its first element.
 pub trait Resume {
     /// Whether it has had that, and it is an integer.
-    fn has_begun(&self) -> bool;
+    fn __has_begun(&self) -> bool;
 
     /// Tells the optimiser so.
-    fn resume(&mut self);
+    fn __resume(&mut self);
 }
 
 /// A step that holds an element back, until the next or the end.
 pub trait Delay {
     type Held;
 
-    fn flush(&mut self) -> Option<Self::Held>;
+    fn __flush(&mut self) -> Option<Self::Held>;
 }
 
 /// How freely a [`Sieve`] may call its worker.
@@ -101,47 +101,47 @@ pub struct Sieving<'a> {
 pub trait Sieve<'a, W, C> {
     type Output;
 
-    fn sieve(&mut self, worker: &mut W, sieving: Sieving<'a>, elements: C) -> Self::Output;
+    fn __sieve(&mut self, worker: &mut W, sieving: Sieving<'a>, elements: C) -> Self::Output;
 }
 
 /// A step that can finish early, and whose outputs an earlier pass has stored.
 pub trait Replay<Output> {
     /// Takes one of those outputs, and finishes where that pass did.
-    fn replay(&mut self, output: Output) -> Output;
+    fn __replay(&mut self, output: Output) -> Output;
 }
 
 /// How the state of a sink takes an element. The trait that users implement is [`crate::Sink`].
 pub trait Push<W, In> {
-    fn push(&mut self, worker: &mut W, input: In);
+    fn __push(&mut self, worker: &mut W, input: In);
 }
 
 /// A sink below a guard without a branch, which gets an option in every iteration.
 pub trait Offer<W, In>: Push<W, In> {
     #[inline(always)]
-    fn offer(&mut self, worker: &mut W, input: Option<In>) {
+    fn __offer(&mut self, worker: &mut W, input: Option<In>) {
         if let Some(input) = input {
-            self.push(worker, input);
+            self.__push(worker, input);
         }
     }
 }
 
 /// A sink that may find its input to be of the wrong shape.
 pub trait TrySink<W, In> {
-    fn try_push(&mut self, worker: &mut W, input: In) -> Outcome<()>;
+    fn __try_push(&mut self, worker: &mut W, input: In) -> Outcome<()>;
 }
 
 /// Gives a sink's result. A large state has this for `&mut`, since each move takes stack in a debug build.
 pub trait Finish<W> {
     type Output;
 
-    fn finish(self, worker: &mut W) -> Self::Output;
+    fn __finish(self, worker: &mut W) -> Self::Output;
 }
 
 /// Gives the results of a sink in a keyed view that has `count` groups.
 pub trait FinishGroups<W> {
     type Output;
 
-    fn finish_groups(self, worker: &mut W, count: usize) -> alloc::vec::Vec<Self::Output>;
+    fn __finish_groups(self, worker: &mut W, count: usize) -> alloc::vec::Vec<Self::Output>;
 }
 
 /// How far a loop is through its source, from which an output's final length is forecast.
@@ -170,12 +170,12 @@ pub trait Absorb<W> {
 /// A sink of a parallel loop.
 pub trait Merge<W, Part> {
     /// Takes in the state of the next task.
-    fn merge(&mut self, worker: &mut W, part: Part, progress: Progress) -> Outcome<()>;
+    fn __merge(&mut self, worker: &mut W, part: Part, progress: Progress) -> Outcome<()>;
 }
 
 /// A sink that `#![reassociate]` has work in blocks.
 pub trait Regroup<W> {
-    fn end_block(&mut self, worker: &mut W);
+    fn __end_block(&mut self, worker: &mut W);
 }
 
 /// What a sink is told of a strip.
@@ -191,16 +191,16 @@ pub struct Strip {
 pub trait Open<'a, Room> {
     type Intake: Intake;
 
-    fn open(&'a mut self, strip: Strip, room: Room) -> Self::Intake;
+    fn __open(&'a mut self, strip: Strip, room: Room) -> Self::Intake;
 }
 
 /// Stands in for a sink during one strip, in a form that can be vectorised.
 pub trait Intake {
-    fn close(self);
+    fn __close(self);
 }
 
 /// A sink that wants at most one element of a strip, by a column of keys.
 pub trait Choose<K> {
     /// The place and the key of that element.
-    fn choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)>;
+    fn __choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)>;
 }

@@ -51,7 +51,7 @@ fn at(span: Span) -> Span {
 /// A reference to a source, from one to anything that dereferences to it.
 fn followed(reference: &TokenStream, Place { start, end }: Place) -> TokenStream {
     let given = names::local("given");
-    let arms = quote_spanned!(at(end)=> { #given => __flowfuse::if_source(&#given).source(#given) });
+    let arms = quote_spanned!(at(end)=> { #given => __flowfuse::if_source(&#given).__source(#given) });
     quote_spanned!(at(start)=> match #reference #arms)
 }
 
@@ -131,7 +131,7 @@ impl Binder<'_> {
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
                 let source = if *fallible { self.fail.check(source) } else { source };
                 Bound {
-                    after: quote!(#(let #length = #reader.remaining();)*),
+                    after: quote!(#(let #length = #reader.__remaining();)*),
                     ..Bound::new(quote!((#own, #reader)), source)
                 }
             }
@@ -171,7 +171,7 @@ impl Binder<'_> {
                 let input = (binder == "flatten").then(|| handle(self.graph[inputs[0]].typed_by)).into_iter();
                 let output = handle(node);
                 Bound {
-                    after: quote!(#(let #count = #state;)* #(let #input = #output.bound(#input);)* #own),
+                    after: quote!(#(let #count = #state;)* #(let #input = #output.__bound(#input);)* #own),
                     ..Bound::new(triple(), value)
                 }
             }
@@ -236,8 +236,8 @@ impl Binder<'_> {
         };
         let state = state(node);
         let in_blocks = step.block().map(|_| quote_spanned!(at(span)=> let #state = #state.in_blocks();));
-        let own = if step.keeping().is_some() { quote!((*#state.template())) } else { quote!(#state) };
-        quote!(#own.if_merges().choose(&#own); #in_blocks)
+        let own = if step.keeping().is_some() { quote!((*#state.__template())) } else { quote!(#state) };
+        quote!(#own.__if_merges().__choose(&#own); #in_blocks)
     }
 
     /// Calls the process's `async fn`, which runs nothing until the machine resumes it.

@@ -41,15 +41,15 @@ pub fn step_input(op: &Op, operands: &[TokenStream]) -> TokenStream {
 pub fn hints<'a>(hints: impl IntoIterator<Item = &'a Hint>) -> TokenStream {
     let hint = |Hint { sink, sources, arrays, certainty }: &Hint| {
         let state = names::state(*sink);
-        let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.remaining()));
+        let lengths = sources.iter().copied().map(names::reader).map(|reader| quote!(#reader.__remaining()));
         let total = lengths.reduce(|total, length| quote!(#total.saturating_add(#length)));
         let arrays = arrays.iter().map(|&array| Probe::Array.of(names::handle(array)));
         let method = match certainty {
-            Certainty::Exactly => quote!(exactly),
-            Certainty::AtMost => quote!(at_most),
-            Certainty::About => quote!(about),
+            Certainty::Exactly => quote!(__exactly),
+            Certainty::AtMost => quote!(__at_most),
+            Certainty::About => quote!(__about),
         };
-        quote!(#state.#method(#total #(.saturating_mul(#arrays.length()))*);)
+        quote!(#state.#method(#total #(.saturating_mul(#arrays.__length()))*);)
     };
     hints.into_iter().map(hint).collect()
 }

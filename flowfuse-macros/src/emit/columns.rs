@@ -114,7 +114,7 @@ pub fn first_origins(stage: &Stage) -> TokenStream {
     let sources = stage.carried_sources();
     let (origins, readers) =
         (sources.iter().copied().map(names::first_origin), sources.iter().copied().map(names::reader));
-    quote!(#(let #origins = #readers.origin();)*)
+    quote!(#(let #origins = #readers.__origin();)*)
 }
 
 /// Notes where the sources that a stage may mirror lie, before they are read.
@@ -140,9 +140,9 @@ pub fn origins(stage: &Stage) -> TokenStream {
         (valid.iter().copied().map(names::nullable), valid.iter().copied().map(names::reader));
     let unseen = nulls::only_flattened(stage).into_iter().map(names::reader);
     quote! {
-        #(#unseen.reads_in_place();)*
-        #(let #origins = #readers.origin();)*
-        #(let #bitmaps = #flags.bitmap();)*
-        #(let #nullables = #valid.nullable();)*
+        #(#unseen.__reads_in_place();)*
+        #(let #origins = #readers.__origin();)*
+        #(let #bitmaps = #flags.__bitmap();)*
+        #(let #nullables = #valid.__nullable();)*
     }
 }

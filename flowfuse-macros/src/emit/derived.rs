@@ -18,13 +18,13 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
     match derivation {
         Derivation::Source(source) | Derivation::Stream(source) => {
             let (again, reader) =
-                (derived.shared.contains(source).then(|| quote!(.again())), reader(*source));
+                (derived.shared.contains(source).then(|| quote!(.__again())), reader(*source));
             quote!(#reader #again)
         }
         Derivation::Map(node, above) => {
             let (above, op, worker, state) =
                 (read(above), &derived.graph[*node], worker(*node), state(*node));
-            let step = call(*node, op, quote!(#state), quote!(step), &[quote!(#element)]);
+            let step = call(*node, op, quote!(#state), quote!(__step), &[quote!(#element)]);
             let is_harmless = op.harmless.as_ref().map_or(quote!(false), |harmless| hold(&harmless.provisos));
             match op.primitive.step().map(|step| step.kind) {
                 Some(Kind::Call) if op.primitive.access(0) == Access::Borrow => {
@@ -44,7 +44,7 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             // As in a binder, the handle keeps an element that is not `Clone` from causing a second error.
             let (op, own) = (&derived.graph[*node], names::handle(*node));
             let above = if op.step_is(Step::gives_arrays) && op.typed_by == *node {
-                quote!(#own.bound(#above))
+                quote!(#own.__bound(#above))
             } else {
                 above
             };

@@ -29,11 +29,11 @@ pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: Tok
         use #runtime as __flowfuse;
         #items
         __flowfuse::Series::<#input>::NEW.kernel::<_, #output>(&[#(#names),*], async #capture |mut #port| {
-            let #watch = #port.watch();
+            let #watch = #port.__watch();
             #merges
             match #label: { __flowfuse::Ok::<#output, __flowfuse::Error>(#flow) } {
                 __flowfuse::Ok(#value) => #value,
-                __flowfuse::Err(#error) => #port.fail(#error).await,
+                __flowfuse::Err(#error) => #port.__fail(#error).await,
             }
         })
     })
@@ -44,12 +44,12 @@ pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: Tok
 fn without_merge(plan: &FlowPlan) -> Option<TokenStream> {
     let port = port();
     let Some(fed) = plan.plan.loops.iter().find(|each| each.pass.graph.is_fed()) else {
-        return Some(quote!(#port.reads_nothing();));
+        return Some(quote!(#port.__reads_nothing();));
     };
     let call = &serial_operator(fed)?.origin.call;
     let name = call.split(|each: char| !each.is_alphanumeric() && each != '_').next().unwrap_or_default();
     let name = syn::parse_str(name).unwrap_or_else(|_| Ident::new("source", Span::call_site()));
-    Some(quote!({ #[allow(non_camel_case_types)] struct #name; #port.never_merges(#name); }))
+    Some(quote!({ #[allow(non_camel_case_types)] struct #name; #port.__never_merges(#name); }))
 }
 
 /// The value of `resumed`, which runs a coroutine within the kernel's. If that is suspended for want of a

@@ -35,8 +35,8 @@ pub fn start(plan: &ProducerPlan, fail: Fail) -> TokenStream {
 fn extent(producer: &Producer) -> TokenStream {
     let name = &*producer.graph[producer.series].origin.call;
     match producer.counted_by.map(|source| (reader(source), source == producer.series)) {
-        Some((source, true)) => quote!(#source.extent()),
-        Some((source, false)) => quote!(#source.extent().mapped()),
+        Some((source, true)) => quote!(#source.__extent()),
+        Some((source, false)) => quote!(#source.__extent().mapped()),
         None => quote!(#name),
     }
 }

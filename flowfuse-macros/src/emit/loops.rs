@@ -40,7 +40,7 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
     let port = plan.pass.graph.is_fed().then(super::kernel::port).into_iter();
     quote! {
         #producers #variables #(__flowfuse::release(#ended);)*
-        #pins #checks #run #(#port.pause().await;)*
+        #pins #checks #run #(#port.__pause().await;)*
         #finish
     }
 }
@@ -81,7 +81,7 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
         Form::Counted { streams, rest } => {
             let (readers, rest) = (streams.iter().copied().map(names::reader), run(rest, fail));
             let probes = readers.clone().map(|reader| Probe::Slice.of(reader));
-            quote!(#(let mut #readers = #probes.counted(#readers);)* #rest)
+            quote!(#(let mut #readers = #probes.__counted(#readers);)* #rest)
         }
         Form::Derived { derived, rest } => [derived::declare(derived), run(rest, fail)].into_iter().collect(),
         Form::Paired { pairings, rest } => {
@@ -114,7 +114,7 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             let parts = parts.iter().map(|part| run(part, fail));
             quote! {
                 let #whole = #reader;
-                #(let mut #reader = #whole.again(); #parts)* let mut #reader = #whole;
+                #(let mut #reader = #whole.__again(); #parts)* let mut #reader = #whole;
             }
         }
         Form::Chained { hints, parts } => {
@@ -124,11 +124,11 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
             let test = match test {
                 TypeTest::MayStop(sinks) => {
                     let sinks = sinks.iter().copied().map(state);
-                    quote!(#(#sinks.may_stop())||*)
+                    quote!(#(#sinks.__may_stop())||*)
                 }
                 TypeTest::CanBeShared(sources) => {
                     let readers = sources.iter().copied().map(names::reader);
-                    quote!(#(#readers.can_be_shared())&&*)
+                    quote!(#(#readers.__can_be_shared())&&*)
                 }
                 TypeTest::AreSlices(streams, zipped) => {
                     let probes = streams.iter().map(|&stream| Probe::Slice.of(names::reader(stream)));
@@ -136,17 +136,17 @@ fn run(form: &Form, fail: Fail) -> TokenStream {
                         .iter()
                         .map(|&(left, right)| (names::reader(left), names::reader(right)))
                         .unzip();
-                    quote!(#(#probes.is_slice())&&* #(&& #left.remaining() == #right.remaining())*)
+                    quote!(#(#probes.__is_slice())&&* #(&& #left.__remaining() == #right.__remaining())*)
                 }
                 TypeTest::AreArrays(arrays) => {
                     let probes = arrays.iter().map(|&array| Probe::Array.of(names::handle(array)));
-                    quote!(#(#probes.length() != 0)&&*)
+                    quote!(#(#probes.__length() != 0)&&*)
                 }
                 TypeTest::AreSlots(flattenings) => {
                     let tests = flattenings.iter().map(|Flattening { elements, sources, .. }| {
                         let probe = Probe::Option.of(names::handle(*elements));
                         let readers = sources.iter().copied().map(names::reader);
-                        quote!(#probe.is_option() && __flowfuse::result(#(#readers.spreads_bits())||*))
+                        quote!(#probe.__is_option() && __flowfuse::result(#(#readers.__spreads_bits())||*))
                     });
                     quote!(#(#tests)&&*)
                 }

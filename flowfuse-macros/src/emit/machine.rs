@@ -214,7 +214,7 @@ impl Emitter<'_> {
                     let body = writer.reading([(pacer, quote!(#element(0)))]).body(&nest.root.body);
                     let reader = reader(pacer);
                     return quote! {
-                        #reader.remaining() > 0 && { let mut #element = #reader.read(1); #body true }
+                        #reader.__remaining() > 0 && { let mut #element = #reader.__read(1); #body true }
                     };
                 }
                 let (pull, body) = (
@@ -231,16 +231,16 @@ impl Emitter<'_> {
             Action::Wanted { region } => self.region(region).demand(&network.regions[region].root.demand),
             Action::Exhausted(channel) => {
                 let states = network.finishers(channel).into_iter().map(names::state);
-                quote!(#(#states.is_done())||*)
+                quote!(#(#states.__is_done())||*)
             }
             Action::Holds(channel) => {
                 let sending = self.sending(channel);
-                quote!(#sending.is_some())
+                quote!(__flowfuse::Option::is_some(&#sending))
             }
             Action::Advance { region } => {
                 let (coroutine, outcome) = (names::numbered("region", region), names::local("outcome"));
                 let check = self.fail.check(quote!(#outcome));
-                let resume = quote!(__flowfuse::resume(#coroutine.as_mut()));
+                let resume = quote!(__flowfuse::resume(__flowfuse::Pin::as_mut(&mut #coroutine)));
                 let resume =
                     if self.regions[region].is_in_kernel { super::kernel::patiently(resume) } else { resume };
                 quote!(match #resume {
@@ -263,7 +263,7 @@ impl Emitter<'_> {
             }
             Action::Hand(channel) => {
                 let (port, received) = (self.port(channel), self.received(channel));
-                quote!(#port.__deliver(#received.take()))
+                quote!(#port.__deliver(__flowfuse::Option::take(&mut #received)))
             }
             Action::Forward { from, to } => {
                 let (from, to) = (self.received(from), self.sending(to));
@@ -296,7 +296,7 @@ impl Emitter<'_> {
                 let join = &network.joins[join];
                 let (iterator, sending) =
                     (reader(join.node), join.outputs[0].map(|output| self.sending(output)));
-                quote!(#sending = __flowfuse::next(&mut #iterator); #sending.is_some())
+                quote!(#sending = __flowfuse::next(&mut #iterator); __flowfuse::Option::is_some(&#sending))
             }
             Action::Resume { join, state } => {
                 let moves = &self.skeleton(join).states(self.machine.reading)[state];
@@ -310,7 +310,7 @@ impl Emitter<'_> {
                 let join = &network.joins[join];
                 let (port, received) =
                     (names::indexed("input", join.node.0, input), self.received(join.inputs[input]));
-                quote!(#port.__deliver(#received.take()))
+                quote!(#port.__deliver(__flowfuse::Option::take(&mut #received)))
             }
             Action::Send { channel, at } => {
                 let (buffer, sending) = (buffer(channel, at), self.sending(channel));
@@ -343,7 +343,7 @@ impl Emitter<'_> {
     fn wake(&self, join: usize) -> TokenStream {
         let node = self.machine.network.joins[join].node;
         let (coroutine, ended) = (worker(node), ended(node));
-        quote!(#ended = __flowfuse::resume(#coroutine.as_mut()).is_some();)
+        quote!(#ended = __flowfuse::resume(__flowfuse::Pin::as_mut(&mut #coroutine)).is_some();)
     }
 
     /// Which of `stops` a user's process is at.
@@ -359,7 +359,7 @@ impl Emitter<'_> {
                 Stop::Push(output) => {
                     let port = names::indexed("output", join.node.0, output);
                     match join.outputs[output].map(|channel| self.sending(channel)) {
-                        Some(sending) => quote!({ #sending = #port.__fetch(); #sending.is_some() }),
+                        Some(sending) => quote!({ #sending = #port.__fetch(); __flowfuse::Option::is_some(&#sending) }),
                         None => quote!(#port.__fetch().is_some()),
                     }
                 }

@@ -28,7 +28,7 @@ pub fn before(
         }
         Some(Need::Operands(probe, check)) => {
             let probe = Ident::new(probe, span);
-            met(check, None, quote_spanned!(span=> #handle.#probe().operands()), span)
+            met(check, None, quote_spanned!(span=> #handle.#probe().__operands()), span)
         }
         _ => handle,
     }
@@ -39,9 +39,9 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
     let mut bound = names::local("bound");
     bound.set_span(span);
     let (handle, check, then) = match need {
-        Some(Need::Output(check)) => (quote_spanned!(span=> #bound.0), check, "bound"),
+        Some(Need::Output(check)) => (quote_spanned!(span=> #bound.0), check, "__bound"),
         Some(Need::Items) => (quote_spanned!(span=> #bound.0), "HasItems", "bound_items"),
-        Some(Need::Keys(check)) => (quote_spanned!(span=> #bound.2.keys()), check, "bound"),
+        Some(Need::Keys(check)) => (quote_spanned!(span=> #bound.2.__keys()), check, "__bound"),
         _ => return call,
     };
     let (checked, then) = (met(check, None, handle, span), Ident::new(then, span));
@@ -52,7 +52,7 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
 pub fn unless_swapped(call: TokenStream, span: Span) -> TokenStream {
     let mut bound = names::local("bound");
     bound.set_span(span);
-    quote_spanned!(span=> match #call { #bound => __flowfuse::if_worker(&#bound.1).bound(#bound) })
+    quote_spanned!(span=> match #call { #bound => __flowfuse::if_worker(&#bound.1).__bound(#bound) })
 }
 
 /// The call of `stream`.
@@ -68,5 +68,5 @@ pub fn flags(handle: &Ident, variables: TokenStream, span: Span) -> TokenStream 
     let mut shown = handle.clone();
     shown.set_span(span);
     let checked = met("HasFlags", None, quote!(#shown), span);
-    quote!(let #handle = #checked; let #variables = #handle.bound(#variables);)
+    quote!(let #handle = #checked; let #variables = #handle.__bound(#variables);)
 }

@@ -56,7 +56,7 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
                 #origin,
                 #origin + #count,
                 #(#readers,)*
-                #(#outputs.part(#count),)*
+                #(#outputs.__part(#count),)*
                 #(__flowfuse::Fork::fork(&*#seeds, #position),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
                 #(__flowfuse::Fresh::fresh(&*#templates),)*
@@ -74,7 +74,7 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
             #(mut #readers,)* #(mut #parts,)* #(mut #states,)* #(mut #templates,)* #(mut #view_states,)*
         ), #known| {
             #(let mut #workers = &#workers;)*
-            #(#outputs.catch_up();)*
+            #(#outputs.__catch_up();)*
             #run
         }
     };
@@ -92,16 +92,16 @@ fn tasks(plan: &ParallelPlan, start: Option<&Ident>, fail: Fail) -> TokenStream 
         let state = state(sink);
         let borrowed = sent(nest, sink, &state, quote!(&mut #state));
         match filling {
-            Filling::InPlace => quote!(#borrowed.in_place(#shape.length)),
-            Filling::InTurn => quote!(#borrowed.in_turn()),
+            Filling::InPlace => quote!(#borrowed.__in_place(#shape.length)),
+            Filling::InTurn => quote!(#borrowed.__in_turn()),
         }
     });
     let grain = match plan.has_groups {
         false => quote!(#grain),
-        true => quote!(__flowfuse::keyed_grain(#length.remaining(), #grain)),
+        true => quote!(__flowfuse::keyed_grain(#length.__remaining(), #grain)),
     };
     quote! {
-        let #shape = __flowfuse::Tasks { length: #length.remaining(), block: #block, grain: #grain };
+        let #shape = __flowfuse::Tasks { length: #length.__remaining(), block: #block, grain: #grain };
         #room
         // A lone task's own output becomes the result.
         if #shape.spreads() { #spread_hints }
@@ -120,14 +120,14 @@ fn shared(nest: &Nest, node: NodeId, variable: &Ident) -> (TokenStream, Span) {
 /// The `value`, after a check at `node` that other threads can have its `state`.
 fn sent(nest: &Nest, node: NodeId, state: &Ident, value: TokenStream) -> TokenStream {
     let (probe, span) = shared(nest, node, state);
-    quote_spanned!(span=> #probe.send(#value).0)
+    quote_spanned!(span=> #probe.__send(#value).0)
 }
 
 /// Shadows the reader of `source` with its next `count` elements.
 fn split_off(nest: &Nest, source: NodeId, count: &Ident) -> TokenStream {
     let reader = reader(source);
     let (probe, span) = shared(nest, source, &reader);
-    quote_spanned!(span=> let #reader = #probe.split(&mut #reader, #count);)
+    quote_spanned!(span=> let #reader = #probe.__split(&mut #reader, #count);)
 }
 
 fn output(sink: NodeId) -> Ident {
@@ -175,9 +175,9 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
         let progress = quote!(__flowfuse::Progress { done: #end, total: #shape.length });
         let merge = Fail::Return.check(if plan.outputs.contains_key(sink) {
             let output = output(*sink);
-            quote!(#output.join(#part, #progress))
+            quote!(#output.__join(#part, #progress))
         } else {
-            call(*sink, op, quote!(#state), quote!(merge), &[part, progress])
+            call(*sink, op, quote!(#state), quote!(__merge), &[part, progress])
         });
         let share = op.primitive.has_worker().then(|| quote!(let mut #worker = &#worker;));
         quote!({ #share #merge; })
@@ -187,7 +187,7 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
     let absorbs = tables.iter().map(|table| {
         let (numbers, own, part) = (names::renumbering(*table), state(*table), part(table));
         let own = sent(nest, *table, &own, quote!(&mut #own));
-        quote!(let #numbers = #own.absorb(#part);)
+        quote!(let #numbers = #own.__absorb(#part);)
     });
     let unwrap = (!writers.is_empty()).then(|| {
         let raised = Fail::Return.check(quote!(__flowfuse::resume_failure(#rest)));
@@ -202,7 +202,7 @@ fn merge_task(plan: &ParallelPlan) -> TokenStream {
             let (#(#parts,)*) = #rest;
             #(#absorbs)*
             #(#merges)*
-            __flowfuse::Ok((#wanted, [#(#exits.is_done()),*]))
+            __flowfuse::Ok((#wanted, [#(#exits.__is_done()),*]))
         }
     }
 }

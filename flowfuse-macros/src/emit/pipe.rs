@@ -20,7 +20,7 @@ pub fn emit(plan: &PipePlan, machine: TokenStream, fail: Fail) -> TokenStream {
     let columns = plan.queues.iter().map(|&(outlet, typed_by)| new_column(outlet, 0, typed_by));
     let (length, least, ended) = (fitting(&plan.fits), plan.least, regions.clone().map(ended));
     let sources = regions.flat_map(|region| &region.sources).copied().map(reader);
-    let elements = quote!(0usize #(.saturating_add(#sources.remaining()))*);
+    let elements = quote!(0usize #(.saturating_add(#sources.__remaining()))*);
     let (step, done) = (Emitter { plan, fail: fail.in_closure() }.step(last), self::ended(last));
     let strips = quote! {
         let (#strip, #total, mut #position) = (#length, #elements, 0usize);
@@ -50,7 +50,7 @@ impl Emitter<'_> {
     /// Leaves the region's column empty only if the region has ended.
     fn fill(&self, region: &Pipe) -> TokenStream {
         let (queue, ended, step) = (queue(region), ended(region), self.step(region));
-        quote!(while #queue.remaining() == 0 && !#ended { #queue.clear(); #step })
+        quote!(while #queue.__remaining() == 0 && !#ended { #queue.__clear(); #step })
     }
 
     /// Runs a region for one strip, or ends it.
@@ -60,7 +60,7 @@ impl Emitter<'_> {
         let (earlier, last) = (earlier.iter().copied().map(reader), reader(last));
         quote! {
             #(
-                if #earlier.remaining() > 0 { let #own = &mut #earlier; #step } else
+                if #earlier.__remaining() > 0 { let #own = &mut #earlier; #step } else
             )* { let #own = &mut #last; #step }
         }
     }
@@ -71,7 +71,7 @@ impl Emitter<'_> {
         let (count, index, pacer) = (count(root.rate), index(root.rate), nest.pacer());
         let windows = |source: NodeId, from: TokenStream| {
             let window = window(source);
-            (quote!(let mut #window = #from.read(#count);), quote!(#window(#index)))
+            (quote!(let mut #window = #from.__read(#count);), quote!(#window(#index)))
         };
         let (head, opens, reads): (TokenStream, TokenStream, Vec<(NodeId, TokenStream)>) = match &region.join
         {
@@ -86,7 +86,7 @@ impl Emitter<'_> {
                 let first = reader(pacer);
                 (
                     quote! {
-                        let #count = __flowfuse::least(#first.remaining(), #strip);
+                        let #count = __flowfuse::least(#first.__remaining(), #strip);
                         #position = #position.wrapping_add(#count);
                     },
                     opens,
@@ -97,7 +97,7 @@ impl Emitter<'_> {
                 let (ready, from) = self.join(join);
                 let lengths = from
                     .iter()
-                    .fold(quote!(#strip), |least, from| quote!(__flowfuse::least(#from.remaining(), #least)));
+                    .fold(quote!(#strip), |least, from| quote!(__flowfuse::least(#from.__remaining(), #least)));
                 let (opens, reads): (TokenStream, Vec<TokenStream>) =
                     [pacer, join.node].into_iter().zip(from).map(|(name, from)| windows(name, from)).unzip();
                 (quote!(#ready let #count = #lengths;), opens, vec![(pacer, quote!((#(#reads),*)))])
@@ -126,7 +126,7 @@ impl Emitter<'_> {
         let (strip, to, is_first) = (names::local("strip"), column(join.node, 0), worker(join.node));
         match join.kind {
             Join::Chain => (
-                quote!(#fill_a if #a.remaining() == 0 { #fill_b __flowfuse::forward(&mut #b, &mut #a); }),
+                quote!(#fill_a if #a.__remaining() == 0 { #fill_b __flowfuse::forward(&mut #b, &mut #a); }),
                 vec![quote!(#a)],
             ),
             Join::Merge | Join::Union | Join::Intersection | Join::Difference => {
@@ -137,20 +137,20 @@ impl Emitter<'_> {
                     Join::Merge => {
                         quote!(__flowfuse::merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first))
                     }
-                    Join::Union => quote!(#set.bound(__flowfuse::unite)(&mut #a, &mut #b, &mut #to, #strip)),
+                    Join::Union => quote!(#set.__bound(__flowfuse::unite)(&mut #a, &mut #b, &mut #to, #strip)),
                     _ => {
-                        let sift = quote!(#set.bound(__flowfuse::sift::<_, #is_shared>));
+                        let sift = quote!(#set.__bound(__flowfuse::sift::<_, #is_shared>));
                         quote!(#sift(#cpu, &mut #a, &mut #b, &mut #to, #strip))
                     }
                 };
                 let sides = [&a, &b].into_iter().zip(join.kind.cuts_short());
                 let rests = sides.filter_map(|(side, is_cut_short)| (!is_cut_short).then_some(side));
                 let ready = quote! {
-                    if #to.remaining() == 0 {
-                        #to.clear();
-                        while #to.remaining() < #strip {
+                    if #to.__remaining() == 0 {
+                        #to.__clear();
+                        while #to.__remaining() < #strip {
                             #fill_a #fill_b
-                            if #a.remaining() == 0 || #b.remaining() == 0 {
+                            if #a.__remaining() == 0 || #b.__remaining() == 0 {
                                 #(__flowfuse::forward(&mut #rests, &mut #to);)*
                                 break;
                             }

@@ -23,7 +23,7 @@ pub fn process(mut function: ItemFn, definition: &Definition) -> TokenStream {
     }
     let ports = Ports::of(&definition.parameters, &function.block);
     let queued = Vec::from_iter(ports.queued(&function.block).into_iter().map(|(name, _)| name));
-    let flush = quote!(#(#queued.flush().await;)*);
+    let flush = quote!(#(#queued.__flush().await;)*);
     Awaiter { ports, flush: &flush, is_enclosed: false }.visit_block_mut(&mut function.block);
     if !queued.is_empty() {
         let body = &function.block;

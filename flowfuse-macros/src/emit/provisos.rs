@@ -60,18 +60,18 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(Ident, TokenStream)> {
 pub fn hold(provisos: &Provisos) -> TokenStream {
     let test = |proviso: &Proviso| {
         let (of, test) = match *proviso {
-            Proviso::BuiltIn(typed_by) => (handle(typed_by), quote!(is_built_in)),
+            Proviso::BuiltIn(typed_by) => (handle(typed_by), quote!(__is_built_in)),
             Proviso::MadeOf(typed_by, ref parts) => {
                 let (handle, parts) = (handle(typed_by), hold(parts));
                 return quote!(#handle.is_built_in_or(#parts));
             }
-            Proviso::Float(typed_by) => (handle(typed_by), quote!(is_float)),
-            Proviso::Captured(node, at, Operand::BuiltIn) => (captured(node, at), quote!(is_built_in)),
-            Proviso::Captured(node, at, Operand::Float) => (captured(node, at), quote!(is_float)),
-            Proviso::ReadsAhead(source) => (reader(source), quote!(reads_ahead)),
+            Proviso::Float(typed_by) => (handle(typed_by), quote!(__is_float)),
+            Proviso::Captured(node, at, Operand::BuiltIn) => (captured(node, at), quote!(__is_built_in)),
+            Proviso::Captured(node, at, Operand::Float) => (captured(node, at), quote!(__is_float)),
+            Proviso::ReadsAhead(source) => (reader(source), quote!(__reads_ahead)),
             Proviso::Copy(typed_by) => {
                 let probe = Probe::Copy.of(handle(typed_by));
-                return quote!(#probe.can_duplicate());
+                return quote!(#probe.__can_duplicate());
             }
         };
         quote!(#of.#test())

@@ -19,7 +19,7 @@ pub fn schedule(schedule: &SchedulePlan, fail: Fail) -> TokenStream {
         schedule.feeders.iter().rfold(run, |run, Feeder { inlet, schedule: feeder, is_drained, is_fed }| {
             let (own, coroutine, reader) = (names::numbered("port", inlet.0), worker(*inlet), reader(*inlet));
             let (port, body) = (names::local("port"), self::schedule(feeder, Fail::Return));
-            let drain = quote!(#reader.drain());
+            let drain = quote!(#reader.__drain());
             let drain =
                 is_drained.then(|| fail.check(if *is_fed { super::kernel::patiently(drain) } else { drain }));
             quote!({
@@ -39,7 +39,7 @@ pub fn schedule(schedule: &SchedulePlan, fail: Fail) -> TokenStream {
         let (port, coroutine, reader) = (names::port(link.inlet), worker(link.inlet), reader(link.inlet));
         let (handle, own, body) =
             (handle(link.typed_by), state(link.outlet), self::schedule(consumer, Fail::Return));
-        let (start, finish) = (fail.check(quote!(#own.advance())), fail.check(quote!(#own.finish())));
+        let (start, finish) = (fail.check(quote!(#own.__advance())), fail.check(quote!(#own.__finish())));
         quote!({
             let #port = __flowfuse::Input::__new(#handle);
             let #reader = __flowfuse::Inlet(&#port);

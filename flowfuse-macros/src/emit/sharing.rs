@@ -41,7 +41,7 @@ pub fn probes(plan: &Plan, node: NodeId) -> Vec<(proc_macro2::Ident, TokenStream
     let warnings = suspicions.map(|(number, each)| {
         let probe = if_lock(plan, node, &each.variable);
         let (choice, ask) = (choice(), ask());
-        let answer = quote!(#probe.fails(#choice) #ask .may_hold_cell());
+        let answer = quote!(#probe.__fails(#choice) #ask .__may_hold_cell());
         (names::indexed("suspected", node.0, number), super::warnings::warning_if(&answer, &each.warning))
     });
     suspects
@@ -62,12 +62,12 @@ pub fn is_in_order(in_order: &InOrder) -> TokenStream {
     let clones = in_order.clones.iter().map(|&(typed_by, span)| {
         let probe = Probe::Clone.of(names::handle(typed_by));
         if !in_order.suspects.is_empty() {
-            return quote!(#probe.can_duplicate());
+            return quote!(#probe.__can_duplicate());
         }
-        let (ask, test) = (ask(), format_ident!("must_clone", span = span));
-        quote!(#probe.fails() #ask .#test())
+        let (ask, test) = (ask(), format_ident!("__must_clone", span = span));
+        quote!(#probe.__fails() #ask .#test())
     });
-    let shares = (!in_order.suspects.is_empty()).then(|| quote!((#(#suspects.is_cell())||*)));
+    let shares = (!in_order.suspects.is_empty()).then(|| quote!((#(#suspects.__is_cell())||*)));
     let tests = shares.into_iter().chain(clones);
     quote!(#(#tests)&&*)
 }

@@ -13,16 +13,16 @@ pub fn variables(start: &Start) -> TokenStream {
             Initial::Bound => quote!(#name),
             Initial::Fed { feed, is_stream } => {
                 let take = match (feed.how, feed.is_lazy) {
-                    (Take::Cloned, false) => quote!(cloned),
-                    (Take::Lent, false) => quote!(lent),
+                    (Take::Cloned, false) => quote!(__cloned),
+                    (Take::Lent, false) => quote!(__lent),
                     (Take::Moved, false) => quote!(moved),
-                    (Take::Emptied, false) => quote!(emptied().moved),
-                    (Take::Emptied, true) => quote!(lazily_emptied),
-                    (Take::Counted, false) => quote!(counted),
-                    (Take::Counted, true) => quote!(lazily_counted),
-                    (Take::Reborrowed, _) => quote!(reborrowed),
-                    (Take::Cloned, true) => quote!(lazily_cloned),
-                    (Take::Lent, true) => quote!(lazily_lent),
+                    (Take::Emptied, false) => quote!(__emptied().moved),
+                    (Take::Emptied, true) => quote!(__lazily_emptied),
+                    (Take::Counted, false) => quote!(__counted),
+                    (Take::Counted, true) => quote!(__lazily_counted),
+                    (Take::Reborrowed, _) => quote!(__reborrowed),
+                    (Take::Cloned, true) => quote!(__lazily_cloned),
+                    (Take::Lent, true) => quote!(__lazily_lent),
                     (Take::Moved, true) => quote!(lazily_moved),
                 };
                 let (kept, uncounted) = (names::kept(feed.kept), is_stream.then(|| quote!(.uncounted())));
@@ -31,7 +31,7 @@ pub fn variables(start: &Start) -> TokenStream {
             }
             Initial::Lazy(series) => {
                 let lazy = names::lazy(*series);
-                quote!(#lazy.reader())
+                quote!(#lazy.__reader())
             }
             Initial::Store { typed_by, step } => {
                 let (series, binder) = (handle(*typed_by), format_ident!("{}", step.binder));

@@ -89,7 +89,7 @@ impl Ports {
                     match call.filter(|stop| !hidden.contains(stop)) {
                         Some(stop @ Stop::Push(_)) if is_enclosed && !is_awaited(&tokens[at + 4..]) => {
                             found.queued.push(stop);
-                            tokens[at + 2] = Ident::new("enqueue", tokens[at + 2].span()).into();
+                            tokens[at + 2] = Ident::new("__enqueue", tokens[at + 2].span()).into();
                         }
                         Some(stop) => {
                             found.stops.push(stop);

@@ -25,26 +25,26 @@ impl Probe {
     pub fn calls(self) -> TokenStream {
         // How many of the type and the types within it may decide the answer.
         let (method, types) = match self {
-            Probe::Array => ("if_array", 1),
-            Probe::Option => ("if_option", 1),
-            Probe::Source => ("if_source", 1),
-            Probe::Slice => ("if_slice", 2),
-            Probe::Taken => ("if_taken", 1),
-            Probe::Clone => ("cloning", 5),
-            Probe::Copy => ("copying", 5),
-            Probe::Room => ("if_copy", 5),
-            Probe::Lock => ("if_lock", 5),
+            Probe::Array => ("__if_array", 1),
+            Probe::Option => ("__if_option", 1),
+            Probe::Source => ("__if_source", 1),
+            Probe::Slice => ("__if_slice", 2),
+            Probe::Taken => ("__if_taken", 1),
+            Probe::Clone => ("__cloning", 5),
+            Probe::Copy => ("__copying", 5),
+            Probe::Room => ("__if_copy", 5),
+            Probe::Lock => ("__if_lock", 5),
         };
         let (method, ask) = (Ident::new(method, Span::mixed_site()), ask());
         let choice = matches!(self, Probe::Taken | Probe::Clone | Probe::Copy).then(choice);
         let asks = std::iter::repeat_n(&ask, types - 1);
-        quote!(#ask #(.parts() #asks)* .#method(#choice))
+        quote!(#ask #(.__parts() #asks)* .#method(#choice))
     }
 
     /// The probe of a handle's elements, a stream's iterator or a captured variable.
     pub fn of(self, subject: impl quote::ToTokens) -> TokenStream {
         let calls = self.calls();
-        quote!(#subject.settle() #calls)
+        quote!(#subject.__settle() #calls)
     }
 }
 
@@ -71,8 +71,8 @@ pub fn as_source(argument: &TokenStream) -> Option<TokenStream> {
     // A field may be in a packed struct.
     let probe = match as_name(&place) {
         Some(_) => quote_spanned!(start=> __flowfuse::settle(&#place)),
-        None => quote_spanned!(start=> __flowfuse::captured(|| &raw const #place).settle()),
+        None => quote_spanned!(start=> __flowfuse::captured(|| &raw const #place).__settle()),
     };
     let calls = Probe::Source.calls();
-    Some(quote_spanned!(end=> #probe #calls .source(#place)))
+    Some(quote_spanned!(end=> #probe #calls .__source(#place)))
 }

@@ -46,7 +46,7 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     if is_plain(stream) && !(call.method == "copied" && matches!(bare(&call.receiver), Expr::MethodCall(_))) {
         let (stream, probe) = (bare(stream), Probe::Slice.calls());
         return Some(quote_spanned! {span=>
-            (match (#stream,) { (#first,) => __flowfuse::settle(&#first) #probe .adaptable(#first) })
+            (match (#stream,) { (#first,) => __flowfuse::settle(&#first) #probe .__adaptable(#first) })
         });
     }
     let ExprMethodCall { receiver, dot_token, method, turbofish: None, args, .. } = call else { return None };
@@ -70,7 +70,7 @@ fn adapted(stream: &Expr, calls: Calls) -> Option<TokenStream> {
     };
     Some(quote_spanned!(span=> (match (#receiver, #other) {
         (#first, #second) => {
-            let #second = __flowfuse::if_slices(&#first, &#second).second(#second);
+            let #second = __flowfuse::if_slices(&#first, &#second).__second(#second);
             #first.#method(#second)
         }
     })))

@@ -76,21 +76,21 @@ pub struct Buffers<Values> {
 
 impl<Values: Merge<(), Values>> Append for Buffers<Values> {
     fn append(&mut self, later: Self) {
-        check(self.values.merge(&mut (), later.values, Progress::UNKNOWN));
-        check(self.validity.merge(&mut (), later.validity, Progress::UNKNOWN));
+        check(self.values.__merge(&mut (), later.values, Progress::UNKNOWN));
+        check(self.validity.__merge(&mut (), later.validity, Progress::UNKNOWN));
     }
 }
 
 /// A validity bitmap, unless it would mark no null.
 fn nulls(validity: CollectBits) -> Option<BooleanArray> {
-    let validity = validity.finish(&mut ());
+    let validity = validity.__finish(&mut ());
     (validity.count_ones() != validity.len()).then(|| validity.into())
 }
 
 impl<P: ArrowPrimitiveType> From<Buffers<Collect<P::Native>>> for PrimitiveArray<P> {
     fn from(Buffers { values, validity }: Buffers<Collect<P::Native>>) -> Self {
         PrimitiveArray::new(
-            values.finish(&mut ()).into(),
+            values.__finish(&mut ()).into(),
             nulls(validity).map(|flags| flags.values().clone().into()),
         )
     }
@@ -98,7 +98,7 @@ impl<P: ArrowPrimitiveType> From<Buffers<Collect<P::Native>>> for PrimitiveArray
 
 impl From<Buffers<CollectBits>> for BooleanArray {
     fn from(Buffers { values, validity }: Buffers<CollectBits>) -> Self {
-        let values = BooleanArray::from(values.finish(&mut ()));
+        let values = BooleanArray::from(values.__finish(&mut ()));
         BooleanArray::new(values.values().clone(), nulls(validity).map(|flags| flags.values().clone().into()))
     }
 }
@@ -111,7 +111,7 @@ where
     Apart: Fill<T, PrimitiveArray<P>>,
 {
     #[inline]
-    pub fn choose(&self) -> (Series<PrimitiveArray<P>>, (), Numbers<T, P>) {
+    pub fn __choose(&self) -> (Series<PrimitiveArray<P>>, (), Numbers<T, P>) {
         (Series::NEW, (), Filled::new())
     }
 }
@@ -124,7 +124,7 @@ impl<P: ArrowPrimitiveType, T: Slot<P::Native>> Fill<T, PrimitiveArray<P>> for A
     #[inline(always)]
     fn fill(buffers: &mut Self::Partial, slots: impl Iterator<Item = T>) {
         let Buffers { values, validity } = buffers;
-        values.vec().extend(slots.map(
+        values.__vec().extend(slots.map(
             #[inline(always)]
             |slot| {
                 if T::MAY_BE_NULL {
@@ -137,7 +137,7 @@ impl<P: ArrowPrimitiveType, T: Slot<P::Native>> Fill<T, PrimitiveArray<P>> for A
 
     #[inline(always)]
     fn reserve(buffers: &mut Self::Partial, count: usize) {
-        buffers.values.exactly(count);
+        buffers.values.__exactly(count);
     }
 }
 
@@ -151,28 +151,28 @@ impl<'a, P: ArrowPrimitiveType, T: Slot<P::Native> + 'a> Open<'a, Mirror<'a, T>>
     type Intake = SlotIntake<'a, T, P::Native>;
 
     #[inline(always)]
-    fn open(&'a mut self, strip: Strip, room: Mirror<'a, T>) -> Self::Intake {
+    fn __open(&'a mut self, strip: Strip, room: Mirror<'a, T>) -> Self::Intake {
         let Buffers { values, validity } = &mut self.0;
-        let (values, validity) = (values.open(strip, ()), validity.open(strip, room.into_room()));
+        let (values, validity) = (values.__open(strip, ()), validity.__open(strip, room.into_room()));
         SlotIntake { values, validity, slots: PhantomData }
     }
 }
 
 impl<T: Slot<V>, V: Default> Push<(), T> for SlotIntake<'_, T, V> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), slot: T) {
+    fn __push(&mut self, _: &mut (), slot: T) {
         if T::MAY_BE_NULL {
-            self.validity.push(&mut (), slot.get().is_some());
+            self.validity.__push(&mut (), slot.get().is_some());
         }
-        self.values.push(&mut (), slot.get().unwrap_or_default());
+        self.values.__push(&mut (), slot.get().unwrap_or_default());
     }
 }
 
 impl<T: Slot<V>, V> Intake for SlotIntake<'_, T, V> {
     #[inline(always)]
-    fn close(self) {
+    fn __close(self) {
         if T::MAY_BE_NULL {
-            self.validity.close();
+            self.validity.__close();
         }
     }
 }

@@ -29,7 +29,7 @@ impl<K> State for Counts<K> {}
 
 impl<K: Hash + Eq> Push<(), K> for Counts<K> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), key: K) {
+    fn __push(&mut self, _: &mut (), key: K) {
         *self.counts.cell(self.table.group_of(key)) += 1;
     }
 }
@@ -37,8 +37,8 @@ impl<K: Hash + Eq> Push<(), K> for Counts<K> {
 impl<K: Hash + Eq> Offer<(), K> for Counts<K> {}
 
 impl<K: Hash + Eq> Merge<(), Self> for Counts<K> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        let numbers = self.table.absorb(part.table);
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        let numbers = self.table.__absorb(part.table);
         numbers.of_states(part.counts.cells).for_each(|(count, group)| *self.counts.cell(group) += count);
         Ok(())
     }
@@ -47,10 +47,10 @@ impl<K: Hash + Eq> Merge<(), Self> for Counts<K> {
 impl<K: Hash + Eq> Finish<()> for Counts<K> {
     type Output = HashMap<K, usize>;
 
-    fn finish(self, _: &mut ()) -> HashMap<K, usize> {
-        let keys = self.table.close().group_keys(1);
+    fn __finish(self, _: &mut ()) -> HashMap<K, usize> {
+        let keys = self.table.__close().__group_keys(1);
         let (counts, mut map) =
-            (self.counts.finish_groups(&mut (), keys.len()), HashMap::with_capacity(keys.len()));
+            (self.counts.__finish_groups(&mut (), keys.len()), HashMap::with_capacity(keys.len()));
         // Keys whose `Hash` or `Eq` lies may meet only here.
         keys.into_iter().zip(counts).for_each(|(key, count)| *map.entry(key).or_default() += count);
         map
@@ -61,7 +61,7 @@ impl<'a, K: Hash + Eq + 'a> Open<'a, Mirror<'a, K>> for Counts<K> {
     type Intake = CountsIntake<'a, K>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, keys: Mirror<'a, K>) -> CountsIntake<'a, K> {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, keys: Mirror<'a, K>) -> CountsIntake<'a, K> {
         CountsIntake { sink: self, cpu, keys }
     }
 }
@@ -74,15 +74,15 @@ pub struct CountsIntake<'a, K> {
 
 impl<K> Push<(), K> for CountsIntake<'_, K> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), key: K) {
-        self.keys.push(key);
+    fn __push(&mut self, _: &mut (), key: K) {
+        self.keys.__push(key);
     }
 }
 
 impl<K: Hash + Eq> Intake for CountsIntake<'_, K> {
     /// A handful of integers are each counted by comparison. If that leaves none over, no key is new.
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         let Counts { table, counts } = self.sink;
         if are_few(self.cpu, table.known()) {
             let (keys, mut found) = (self.keys.as_slice(), [0; FEW]);
@@ -93,7 +93,7 @@ impl<K: Hash + Eq> Intake for CountsIntake<'_, K> {
                 return counts.cells.iter_mut().zip(found).for_each(|(count, more)| *count += more);
             }
         }
-        for &group in table.of_column(self.cpu, self.keys).0 {
+        for &group in table.__of_column(self.cpu, self.keys).0 {
             *counts.cell(group) += 1;
         }
     }

@@ -27,7 +27,7 @@ impl ByIndex {
     }
 
     #[inline(always)]
-    pub fn is_near(&self) -> bool {
+    pub fn __is_near(&self) -> bool {
         self.count <= NEAR_GROUPS
     }
 
@@ -38,7 +38,7 @@ impl ByIndex {
 
     /// The groups of a strip's indices, as far as those are in bounds.
     #[inline(always)]
-    pub fn of_column<I: Index>(
+    pub fn __of_column<I: Index>(
         &mut self,
         _: Supported,
         mut indices: Mirror<'_, I>,
@@ -58,22 +58,22 @@ impl ByIndex {
     }
 
     #[inline]
-    pub fn group_count(&self, _outer: usize) -> usize {
+    pub fn __group_count(&self, _outer: usize) -> usize {
         self.count
     }
 
     #[inline]
-    pub fn group_keys(&self, _outer: usize) -> Vec<usize> {
+    pub fn __group_keys(&self, _outer: usize) -> Vec<usize> {
         (0..self.count).collect()
     }
 
     #[inline]
-    pub fn close(self) -> Self {
+    pub fn __close(self) -> Self {
         self
     }
 
     #[inline]
-    pub fn absorb(&mut self, _later: ByIndex) -> Renumbering {
+    pub fn __absorb(&mut self, _later: ByIndex) -> Renumbering {
         Renumbering::SAME
     }
 }
@@ -84,7 +84,7 @@ impl<I: Index> Step<(), I> for ByIndex {
     type Output = Outcome<Group>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), index: I) -> Outcome<Group> {
+    fn __step(&mut self, _: &mut (), index: I) -> Outcome<Group> {
         if index.position() < self.count {
             Ok(index.position() as Group)
         } else {
@@ -99,20 +99,20 @@ fresh!([] ByInnerIndex, |old| ByInnerIndex(old.0.fresh()));
 
 impl ByInnerIndex {
     #[inline]
-    pub fn group_count(&self, outer: usize) -> usize {
+    pub fn __group_count(&self, outer: usize) -> usize {
         outer
             .checked_mul(self.0.count)
             .filter(|&count| count <= NONE as usize)
             .unwrap_or_else(|| too_many_groups())
     }
 
-    pub fn group_keys(&self, outer: usize) -> Vec<(Group, usize)> {
+    pub fn __group_keys(&self, outer: usize) -> Vec<(Group, usize)> {
         let inner = self.0.count;
-        (0..self.group_count(outer)).map(|group| ((group / inner) as Group, group % inner)).collect()
+        (0..self.__group_count(outer)).map(|group| ((group / inner) as Group, group % inner)).collect()
     }
 
     #[inline]
-    pub fn close(self) -> Self {
+    pub fn __close(self) -> Self {
         self
     }
 }
@@ -123,8 +123,8 @@ impl<I: Index> Step<(), (Group, I)> for ByInnerIndex {
     type Output = Outcome<Group>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (outer, index): (Group, I)) -> Outcome<Group> {
-        let group = u64::from(outer) * self.0.count as u64 + u64::from(self.0.step(&mut (), index)?);
+    fn __step(&mut self, _: &mut (), (outer, index): (Group, I)) -> Outcome<Group> {
+        let group = u64::from(outer) * self.0.count as u64 + u64::from(self.0.__step(&mut (), index)?);
         Ok(super::next_group(usize::try_from(group).unwrap_or(usize::MAX)))
     }
 }

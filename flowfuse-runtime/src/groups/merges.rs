@@ -89,11 +89,11 @@ pub fn if_groups_merge<G: Groups, W>(groups: &G, worker: &W) -> IfAbsorbs<G::Sta
 macro_rules! merges_groups {
     ($probe:ident, [$($bound:tt)*], |$own:ident, $worker:ident, $later:ident| $merge:expr) => {
         impl<S: Fresh + $($bound)*, W> $probe<S, W> {
-            pub fn groups_part<G: Groups<State = S>>(&self, groups: G) -> Part<G> {
+            pub fn __groups_part<G: Groups<State = S>>(&self, groups: G) -> Part<G> {
                 Part(groups)
             }
 
-            pub fn take_in_groups<G: Groups<State = S>>(
+            pub fn __take_in_groups<G: Groups<State = S>>(
                 &self,
                 groups: &mut G,
                 $worker: &mut W,
@@ -110,14 +110,14 @@ macro_rules! merges_groups {
     };
 }
 merges_groups!(IfAbsorbs, [Absorb<W>], |own, worker, later| own.absorb(worker, later.into_part()));
-merges_groups!(IfMerges, [Merge<W, S>], |own, worker, later| own.merge(worker, later, Progress::UNKNOWN));
+merges_groups!(IfMerges, [Merge<W, S>], |own, worker, later| own.__merge(worker, later, Progress::UNKNOWN));
 
 impl<S, W> Alone<S, W> {
-    pub fn groups_part<G>(&self, _: G) -> Serial<SinkWithoutMerge> {
+    pub fn __groups_part<G>(&self, _: G) -> Serial<SinkWithoutMerge> {
         Serial::NEW
     }
 
-    pub fn take_in_groups<G>(
+    pub fn __take_in_groups<G>(
         &self,
         _: &mut G,
         _: &mut W,

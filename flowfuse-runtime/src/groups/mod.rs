@@ -106,12 +106,12 @@ impl Elements for Numbers<'_> {
     type Item = Group;
 
     #[inline(always)]
-    fn remaining(&self) -> usize {
+    fn __remaining(&self) -> usize {
         self.0.len()
     }
 
     #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> Group {
+    fn __read(&mut self, count: usize) -> impl FnMut(usize) -> Group {
         let front = &self.0[..count];
         inlined(
             #[inline(always)]
@@ -134,12 +134,12 @@ impl<K> Closed<K> {
     }
 
     #[inline]
-    pub fn group_count(&self, _outer: usize) -> usize {
+    pub fn __group_count(&self, _outer: usize) -> usize {
         self.count
     }
 
     #[inline]
-    pub fn group_keys(&self, _outer: usize) -> Vec<K> {
+    pub fn __group_keys(&self, _outer: usize) -> Vec<K> {
         self.keys.take()
     }
 }

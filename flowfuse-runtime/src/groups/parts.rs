@@ -38,7 +38,7 @@ impl Renumbering {
 
     fn replay<W, In>(&self, notes: Notes<In>, worker: &mut W, sink: &mut impl Push<W, (In, Group)>) {
         for (input, group) in notes.0 {
-            sink.push(worker, (input, crate::state::unwrap(self.of(group))));
+            sink.__push(worker, (input, crate::state::unwrap(self.of(group))));
         }
     }
 }
@@ -52,7 +52,7 @@ impl<S: Fork<Part: Fresh>> Fork for PerGroup<S> {
 }
 
 impl<W, P, S: Fresh + Merge<W, P>> Merge<W, (PerGroup<P>, &Renumbering)> for PerGroup<S> {
-    fn merge(
+    fn __merge(
         &mut self,
         worker: &mut W,
         (part, numbers): (PerGroup<P>, &Renumbering),
@@ -60,7 +60,7 @@ impl<W, P, S: Fresh + Merge<W, P>> Merge<W, (PerGroup<P>, &Renumbering)> for Per
     ) -> Outcome<()> {
         numbers
             .of_states(part.states)
-            .try_for_each(|(state, group)| self.of(group).merge(worker, state, Progress::UNKNOWN))
+            .try_for_each(|(state, group)| self.of(group).__merge(worker, state, Progress::UNKNOWN))
     }
 }
 
@@ -72,7 +72,7 @@ impl<In> State for Notes<In> {}
 
 impl<W, In> Push<W, (In, Group)> for Notes<In> {
     #[inline(always)]
-    fn push(&mut self, _: &mut W, input: (In, Group)) {
+    fn __push(&mut self, _: &mut W, input: (In, Group)) {
         self.0.push(input);
     }
 }
@@ -83,22 +83,22 @@ fresh!([S: Fresh, In] Replayed<S, In>, |old| Replayed(old.0.fresh(), old.1));
 
 impl<S, In> Replayed<S, In> {
     #[inline(always)]
-    pub fn enter(&mut self, group: Group) {
-        self.0.enter(group);
+    pub fn __enter(&mut self, group: Group) {
+        self.0.__enter(group);
     }
 }
 
 impl<S: State, In> State for Replayed<S, In> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_done()
+    fn __is_done(&self) -> bool {
+        self.0.__is_done()
     }
 }
 
 impl<W, In, S: Fresh + State + Push<W, In>> Push<W, (In, Group)> for Replayed<S, In> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, input: (In, Group)) {
-        self.0.push(worker, input);
+    fn __push(&mut self, worker: &mut W, input: (In, Group)) {
+        self.0.__push(worker, input);
     }
 }
 
@@ -111,7 +111,7 @@ impl<S, In> Fork for Replayed<S, In> {
 }
 
 impl<W, In, S: Fresh + State + Push<W, In>> Merge<W, (Notes<In>, &Renumbering)> for Replayed<S, In> {
-    fn merge(
+    fn __merge(
         &mut self,
         worker: &mut W,
         (notes, numbers): (Notes<In>, &Renumbering),
@@ -128,8 +128,8 @@ where
 {
     type Output = <PerGroup<S> as FinishGroups<W>>::Output;
 
-    fn finish_groups(self, worker: &mut W, count: usize) -> Vec<Self::Output> {
-        self.0.finish_groups(worker, count)
+    fn __finish_groups(self, worker: &mut W, count: usize) -> Vec<Self::Output> {
+        self.0.__finish_groups(worker, count)
     }
 }
 
@@ -181,15 +181,15 @@ impl<S: Tally> DerefMut for TallyPart<S> {
 
 impl<S: Tally> Push<(), (S::Input, Group)> for TallyPart<S> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), input: (S::Input, Group)) {
-        if Self::has_cells() { self.tallies.push(&mut (), input) } else { self.notes.push(&mut (), input) }
+    fn __push(&mut self, _: &mut (), input: (S::Input, Group)) {
+        if Self::has_cells() { self.tallies.__push(&mut (), input) } else { self.notes.__push(&mut (), input) }
     }
 }
 
 takes_references!(in groups: TallyPart<Total<T, Op>>);
 
 impl<S: Tally> Merge<(), (TallyPart<S>, &Renumbering)> for Tallies<S> {
-    fn merge(
+    fn __merge(
         &mut self,
         _: &mut (),
         (part, numbers): (TallyPart<S>, &Renumbering),

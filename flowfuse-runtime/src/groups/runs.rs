@@ -18,7 +18,7 @@ impl<K> RunTable<K> {
     pub(super) const NEW: Self = RunTable { keys: Vec::new(), last: Vec::new() };
 
     #[inline]
-    pub fn close(self) -> Closed<(Group, K)> {
+    pub fn __close(self) -> Closed<(Group, K)> {
         Closed::new(self.keys)
     }
 }
@@ -29,7 +29,7 @@ impl<K: PartialEq> Step<(), (Group, K)> for RunTable<K> {
     type Output = Group;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (outer, key): (Group, K)) -> Group {
+    fn __step(&mut self, _: &mut (), (outer, key): (Group, K)) -> Group {
         let last = entry(&mut self.last, outer, 0, || NONE);
         if !self.keys.get(*last as usize).is_some_and(|(_, first)| *first == key) {
             *last = next_group(self.keys.len());
@@ -50,7 +50,7 @@ impl<T: PartialEq + Clone> Step<(), T> for DedupAtOnce<T> {
     type Output = Option<T>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Option<T> {
+    fn __step(&mut self, _: &mut (), element: T) -> Option<T> {
         if self.0.as_ref().is_some_and(|first| *first == element) {
             return None;
         }
@@ -69,7 +69,7 @@ impl<T: Clone, W: FnMut(&T, &T) -> bool> Step<W, T> for DedupByAtOnce<T> {
     type Output = Option<T>;
 
     #[inline(always)]
-    fn step(&mut self, is_same: &mut W, element: T) -> Option<T> {
+    fn __step(&mut self, is_same: &mut W, element: T) -> Option<T> {
         if self.0.as_ref().is_some_and(|first| is_same(first, &element)) {
             return None;
         }

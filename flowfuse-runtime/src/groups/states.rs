@@ -22,13 +22,13 @@ impl<S> PerGroup<S> {
     }
 
     #[inline(always)]
-    pub fn template(&self) -> &S {
+    pub fn __template(&self) -> &S {
         &self.template
     }
 
     /// Says which group the loop's element is in.
     #[inline(always)]
-    pub fn enter(&mut self, group: Group) {
+    pub fn __enter(&mut self, group: Group) {
         self.current = group;
     }
 }
@@ -42,13 +42,13 @@ impl<S: Fresh> PerGroup<S> {
 
 impl<S: State> State for PerGroup<S> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.states.get(self.current as usize).unwrap_or(&self.template).is_done()
+    fn __is_done(&self) -> bool {
+        self.states.get(self.current as usize).unwrap_or(&self.template).__is_done()
     }
 
     #[inline(always)]
-    fn may_stop(&self) -> bool {
-        self.template.may_stop()
+    fn __may_stop(&self) -> bool {
+        self.template.__may_stop()
     }
 }
 
@@ -56,17 +56,17 @@ impl<W, In, S: Fresh + Step<W, In>> Step<W, (In, Group)> for PerGroup<S> {
     type Output = S::Output;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, (input, group): (In, Group)) -> S::Output {
-        self.of(group).step(worker, input)
+    fn __step(&mut self, worker: &mut W, (input, group): (In, Group)) -> S::Output {
+        self.of(group).__step(worker, input)
     }
 }
 
 impl<W, In, S: Fresh + State + Push<W, In>> Push<W, (In, Group)> for PerGroup<S> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, (input, group): (In, Group)) {
+    fn __push(&mut self, worker: &mut W, (input, group): (In, Group)) {
         let state = self.of(group);
-        if !state.is_done() {
-            state.push(worker, input);
+        if !state.__is_done() {
+            state.__push(worker, input);
         }
     }
 }
@@ -74,10 +74,10 @@ impl<W, In, S: Fresh + State + Push<W, In>> Push<W, (In, Group)> for PerGroup<S>
 impl<W, S: Fresh + Finish<W>> FinishGroups<W> for PerGroup<S> {
     type Output = S::Output;
 
-    fn finish_groups(self, worker: &mut W, count: usize) -> Vec<S::Output> {
+    fn __finish_groups(self, worker: &mut W, count: usize) -> Vec<S::Output> {
         let mut results = Vec::with_capacity(count);
-        results.extend(self.states.into_iter().take(count).map(|state| state.finish(worker)));
-        results.resize_with(count, || self.template.fresh().finish(worker));
+        results.extend(self.states.into_iter().take(count).map(|state| state.__finish(worker)));
+        results.resize_with(count, || self.template.fresh().__finish(worker));
         results
     }
 }
@@ -88,15 +88,15 @@ fresh!([S: Fresh] PerGroupGuard<S>, |old| PerGroupGuard(old.0.fresh()));
 
 impl<S> PerGroupGuard<S> {
     #[inline(always)]
-    pub fn enter(&mut self, group: Group) {
-        self.0.enter(group);
+    pub fn __enter(&mut self, group: Group) {
+        self.0.__enter(group);
     }
 }
 
 impl<S: State> State for PerGroupGuard<S> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_done()
+    fn __is_done(&self) -> bool {
+        self.0.__is_done()
     }
 }
 
@@ -104,9 +104,9 @@ impl<W, In, S: Fresh + State + Step<W, In, Output: Default>> Step<W, (In, Group)
     type Output = S::Output;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, (input, group): (In, Group)) -> S::Output {
+    fn __step(&mut self, worker: &mut W, (input, group): (In, Group)) -> S::Output {
         let state = self.0.of(group);
-        if state.is_done() { S::Output::default() } else { state.step(worker, input) }
+        if state.__is_done() { S::Output::default() } else { state.__step(worker, input) }
     }
 }
 
@@ -118,14 +118,14 @@ impl State for OfTable {}
 
 impl Push<(), Group> for OfTable {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), _: Group) {}
+    fn __push(&mut self, _: &mut (), _: Group) {}
 }
 
 impl Offer<(), Group> for OfTable {}
 
 impl Merge<(), OfTable> for OfTable {
     #[inline]
-    fn merge(&mut self, _: &mut (), _: OfTable, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), _: OfTable, _: Progress) -> Outcome<()> {
         Ok(())
     }
 }

@@ -76,24 +76,24 @@ impl<K> Table<K> {
     }
 
     #[inline(always)]
-    pub fn is_near(&self) -> bool {
+    pub fn __is_near(&self) -> bool {
         self.keys.len() <= NEAR_GROUPS
     }
 
     #[inline]
-    pub fn group_count(&self, _outer: usize) -> usize {
+    pub fn __group_count(&self, _outer: usize) -> usize {
         self.keys.len().max(self.taken)
     }
 
     /// Takes the keys, after the last element.
     #[inline]
-    pub fn group_keys(&mut self, _outer: usize) -> Vec<K> {
+    pub fn __group_keys(&mut self, _outer: usize) -> Vec<K> {
         self.taken = self.keys.len();
         take(&mut self.keys)
     }
 
     #[inline]
-    pub fn close(self) -> Closed<K> {
+    pub fn __close(self) -> Closed<K> {
         Closed::new(self.keys)
     }
 }
@@ -305,7 +305,7 @@ impl<K: Hash + Eq> Table<K> {
 
     /// The groups of a strip's keys.
     #[inline(always)]
-    pub fn of_column(&mut self, cpu: Supported, mut keys: Mirror<'_, K>) -> Numbers<'_> {
+    pub fn __of_column(&mut self, cpu: Supported, mut keys: Mirror<'_, K>) -> Numbers<'_> {
         let (mut groups, count) = (take(&mut self.numbers), keys.as_slice().len());
         groups.resize(count, NONE);
         self.expect(count);
@@ -339,7 +339,7 @@ impl<K: Hash + Eq> Table<K> {
     }
 
     /// Takes in the keys of a table that came after it.
-    pub fn absorb(&mut self, later: Table<K>) -> Renumbering {
+    pub fn __absorb(&mut self, later: Table<K>) -> Renumbering {
         self.seen = self.seen.saturating_add(later.seen);
         let (mut groups, mut keys) = (alloc::vec![NONE; later.keys.len()], later.keys.into_iter());
         for groups in groups.chunks_mut(STRIP) {
@@ -368,7 +368,7 @@ impl<K: Hash + Eq> Step<(), K> for Table<K> {
     type Output = Group;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), key: K) -> Group {
+    fn __step(&mut self, _: &mut (), key: K) -> Group {
         self.group_of(key)
     }
 }

@@ -42,20 +42,20 @@ impl<S: Tally> Tallies<S> {
     }
 
     #[inline(always)]
-    pub fn enter(&mut self, group: Group) {
-        self.others.enter(group);
+    pub fn __enter(&mut self, group: Group) {
+        self.others.__enter(group);
     }
 
     /// Whether a strip of `count` elements is better swept, by the groups so far.
     #[inline(always)]
-    pub fn sweeps(&self, cpu: Supported, count: usize) -> bool {
+    pub fn __sweeps(&self, cpu: Supported, count: usize) -> bool {
         let most = |lane: usize| (vector_size(cpu) / lane).min(MOST_SWEPT);
         S::lane_size().is_some_and(|lane| self.cells.len() <= most(lane))
             && (LEAST_SWEPT..=STRIP).contains(&count)
     }
 
     #[inline(always)]
-    pub fn open_sweep<'a>(&'a mut self, [groups, inputs]: &'a mut [Storage; 2]) -> Sweep<'a, S> {
+    pub fn __open_sweep<'a>(&'a mut self, [groups, inputs]: &'a mut [Storage; 2]) -> Sweep<'a, S> {
         Sweep {
             sink: self,
             groups: Column::new(Series::NEW, groups),
@@ -66,23 +66,23 @@ impl<S: Tally> Tallies<S> {
 
 impl<S: Tally> State for Tallies<S> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        !S::has_cells() && self.others.is_done()
+    fn __is_done(&self) -> bool {
+        !S::has_cells() && self.others.__is_done()
     }
 
     #[inline(always)]
-    fn may_stop(&self) -> bool {
-        self.others.may_stop()
+    fn __may_stop(&self) -> bool {
+        self.others.__may_stop()
     }
 }
 
 impl<S: Tally> Push<(), (S::Input, Group)> for Tallies<S> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
+    fn __push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
         if S::has_cells() {
             S::add(self.cell(group), input)
         } else {
-            self.others.push(&mut (), (input, group))
+            self.others.__push(&mut (), (input, group))
         }
     }
 }
@@ -90,9 +90,9 @@ impl<S: Tally> Push<(), (S::Input, Group)> for Tallies<S> {
 impl<S: Tally> FinishGroups<()> for Tallies<S> {
     type Output = S::Output;
 
-    fn finish_groups(mut self, _: &mut (), count: usize) -> Vec<S::Output> {
+    fn __finish_groups(mut self, _: &mut (), count: usize) -> Vec<S::Output> {
         if !S::has_cells() {
-            return self.others.finish_groups(&mut (), count);
+            return self.others.__finish_groups(&mut (), count);
         }
         self.cells.reserve_exact(count.saturating_sub(self.cells.len()));
         self.cells.resize_with(count, S::empty);
@@ -111,9 +111,9 @@ pub struct Sweep<'a, S: Tally> {
 
 impl<S: Tally> Push<(), (S::Input, Group)> for Sweep<'_, S> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
-        self.groups.push(group);
-        self.inputs.push(input);
+    fn __push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
+        self.groups.__push(group);
+        self.inputs.__push(input);
     }
 }
 
@@ -121,16 +121,16 @@ takes_references!(in groups: Tallies<Total<T, Op>>, Sweep<'_, Total<T, Op>>);
 
 impl<S: Tally> Intake for Sweep<'_, S> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         let groups = self.groups.as_slice();
         let last = groups.iter().copied().fold(0, Group::max);
         if (last as usize) < MOST_SWEPT {
             self.sink.cell(last);
             return S::sweep(&mut self.sink.cells[..=last as usize], groups, self.inputs.as_slice());
         }
-        let mut input = self.inputs.read(groups.len());
+        let mut input = self.inputs.__read(groups.len());
         for (index, &group) in groups.iter().enumerate() {
-            self.sink.push(&mut (), (input(index), group));
+            self.sink.__push(&mut (), (input(index), group));
         }
     }
 }

@@ -22,7 +22,7 @@ impl<T: Hash + Eq + Clone> Step<(), &T> for Unique<T> {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: &T) -> bool {
+    fn __step(&mut self, _: &mut (), element: &T) -> bool {
         self.0.admits(element, T::clone)
     }
 }
@@ -31,7 +31,7 @@ impl<'a, T: Hash + Eq + Clone> Sieve<'a, (), Mirror<'a, T>> for Unique<T> {
     type Output = Column<'a, T>;
 
     #[inline(always)]
-    fn sieve(&mut self, _: &mut (), sieving: Sieving<'a>, mut elements: Mirror<'a, T>) -> Column<'a, T> {
+    fn __sieve(&mut self, _: &mut (), sieving: Sieving<'a>, mut elements: Mirror<'a, T>) -> Column<'a, T> {
         let Sieving { cpu, room, .. } = sieving;
         let (keys, mut are_new) = (elements.as_slice(), [false; STRIP]);
         if !self.0.admit_all(cpu, keys, &mut are_new) {
@@ -47,7 +47,7 @@ fresh!([K] UniqueBy<K>, |_| UniqueBy(Table::new()));
 
 impl<K> UniqueBy<K> {
     #[inline(always)]
-    pub fn keys(&self) -> Series<K> {
+    pub fn __keys(&self) -> Series<K> {
         Series::NEW
     }
 }
@@ -58,7 +58,7 @@ impl<T, K: Hash + Eq, W: FnMut(&T) -> K> Step<W, &T> for UniqueBy<K> {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, key: &mut W, element: &T) -> bool {
+    fn __step(&mut self, key: &mut W, element: &T) -> bool {
         let next = self.0.known().len();
         self.0.group_of(key(element)) as usize == next
     }
@@ -69,16 +69,16 @@ impl<'a, T, K: Hash + Eq, W: FnMut(&T) -> K> Sieve<'a, W, Mirror<'a, T>> for Uni
 
     /// Keys that no column holds go singly.
     #[inline(always)]
-    fn sieve(&mut self, key: &mut W, sieving: Sieving<'a>, mut elements: Mirror<'a, T>) -> Column<'a, T> {
+    fn __sieve(&mut self, key: &mut W, sieving: Sieving<'a>, mut elements: Mirror<'a, T>) -> Column<'a, T> {
         let (Sieving { cpu, room, .. }, all) = (sieving, elements.as_slice());
         let (count, mut next) = (dense(all.len(), STRIP), self.0.known().len());
         let flags = if count > const { capacity::<K>() } {
-            flagged(room, all.iter().map(|element| self.step(key, element)))
+            flagged(room, all.iter().map(|element| self.__step(key, element)))
         } else {
             let mut storage = Storage::uninit();
             let mut keys = Mirror::new(Series::NEW, &mut storage, None, count);
-            all[..count].iter().for_each(|element| keys.push(key(element)));
-            let groups = self.0.of_column(cpu, keys).0;
+            all[..count].iter().for_each(|element| keys.__push(key(element)));
+            let groups = self.0.__of_column(cpu, keys).0;
             if groups.iter().copied().fold(0, Group::max) < next as Group {
                 return Column::new(Series::NEW, room);
             }
@@ -98,6 +98,6 @@ impl<'a, T, K: Hash + Eq, W: FnMut(&T) -> K> Sieve<'a, W, Mirror<'a, T>> for Uni
 #[inline(always)]
 fn flagged(room: &mut Storage, flags: impl Iterator<Item = bool>) -> Column<'_, bool> {
     let mut column = Column::new(Series::NEW, room);
-    flags.for_each(|flag| column.push(flag));
+    flags.for_each(|flag| column.__push(flag));
     column
 }

@@ -139,7 +139,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
         let mut position = self.end.wrapping_add(held);
         self.end = self.end.wrapping_add(length);
         if !self.has_begun {
-            (batch, length) = (self.front.hold(batch, held), length - held);
+            (batch, length) = (self.front.__hold(batch, held), length - held);
             if length == 0 {
                 return Ok(());
             }
@@ -151,13 +151,13 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
         }
         let (chunk, mut back) = (self.cuts.chunk, take(&mut self.back));
         let missing = least((chunk - back.length) % chunk, length);
-        (batch, position, length) = (back.hold(batch, missing), position + missing, length - missing);
+        (batch, position, length) = (back.__hold(batch, missing), position + missing, length - missing);
         if back.length == chunk {
             self.run(take(&mut back).slices(), position - chunk, chunk);
         }
         let (whole, rest) = In::split(batch, length - length % chunk);
         self.run(whole, position, length - length % chunk);
-        back.hold(rest, length % chunk);
+        back.__hold(rest, length % chunk);
         self.back = back;
         Ok(())
     }

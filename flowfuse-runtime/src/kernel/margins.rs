@@ -51,7 +51,7 @@ impl<In: Batch> Default for Margin<In> {
 
 impl<In: Batch> Margin<In> {
     /// Copies the first `count` elements of `batch`, and gives the rest.
-    pub fn hold<'a>(&mut self, batch: In::Slices<'a>, count: usize) -> In::Slices<'a> {
+    pub fn __hold<'a>(&mut self, batch: In::Slices<'a>, count: usize) -> In::Slices<'a> {
         let (front, rest) = In::split(batch, count);
         In::append(&mut self.vectors, front);
         self.length += count;

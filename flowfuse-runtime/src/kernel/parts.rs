@@ -108,22 +108,22 @@ impl<S, W> Deref for IfMerges<S, W> {
 }
 
 impl<S: Absorb<W>, W> IfAbsorbs<S, W> {
-    pub fn part(&self, state: S) -> Part<S::Part> {
+    pub fn __part(&self, state: S) -> Part<S::Part> {
         Part(state.into_part())
     }
 
-    pub fn take_in(&self, state: &mut S, worker: &mut W, part: Part<S::Part>) -> Outcome<()> {
+    pub fn __take_in(&self, state: &mut S, worker: &mut W, part: Part<S::Part>) -> Outcome<()> {
         state.absorb(worker, part.0)
     }
 }
 
 impl<S: Merge<W, S>, W> IfMerges<S, W> {
-    pub fn part(&self, state: S) -> Part<S> {
+    pub fn __part(&self, state: S) -> Part<S> {
         Part(state)
     }
 
-    pub fn take_in(&self, state: &mut S, worker: &mut W, part: Part<S>) -> Outcome<()> {
-        state.merge(worker, part.0, Progress::UNKNOWN)
+    pub fn __take_in(&self, state: &mut S, worker: &mut W, part: Part<S>) -> Outcome<()> {
+        state.__merge(worker, part.0, Progress::UNKNOWN)
     }
 }
 
@@ -131,11 +131,11 @@ impl<S: Merge<W, S>, W> IfMerges<S, W> {
 pub struct SinkWithoutMerge;
 
 impl<S, W> Alone<S, W> {
-    pub fn part(&self, _: S) -> Serial<SinkWithoutMerge> {
+    pub fn __part(&self, _: S) -> Serial<SinkWithoutMerge> {
         Serial::NEW
     }
 
-    pub fn take_in(&self, _: &mut S, _: &mut W, _: Serial<SinkWithoutMerge>) -> Outcome<()> {
+    pub fn __take_in(&self, _: &mut S, _: &mut W, _: Serial<SinkWithoutMerge>) -> Outcome<()> {
         crate::state::impossible()
     }
 }

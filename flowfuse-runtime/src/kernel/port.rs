@@ -85,7 +85,7 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
     }
 
     #[inline(always)]
-    pub fn watch(&self) -> Watch<'p> {
+    pub fn __watch(&self) -> Watch<'p> {
         // SAFETY: as in `exchange`, since nothing with the lifetime `'p` can leave the body.
         Watch(unsafe { &(*self.exchange.as_ptr()).waits })
     }
@@ -99,7 +99,7 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 
     /// Waits for the next signal.
     #[inline(always)]
-    pub fn next(&mut self, is_done: bool) -> Next<'_, 'p, In, P> {
+    pub fn __next(&mut self, is_done: bool) -> Next<'_, 'p, In, P> {
         self.exchange().is_done.set(is_done);
         self.suspend();
         Next(self)
@@ -107,45 +107,45 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 
     /// The position of the batch's first element.
     #[inline(always)]
-    pub fn position(&self) -> usize {
+    pub fn __position(&self) -> usize {
         self.exchange().position.get()
     }
 
     /// How many elements the batch has from `position` on.
     #[inline(always)]
-    pub fn left(&self, position: usize) -> usize {
-        self.exchange().length.get().saturating_sub(position.wrapping_sub(self.position()))
+    pub fn __left(&self, position: usize) -> usize {
+        self.exchange().length.get().saturating_sub(position.wrapping_sub(self.__position()))
     }
 
     /// The batch from `position` on.
     #[inline(always)]
-    pub fn batch(&self, position: usize) -> In::Slices<'_> {
+    pub fn __batch(&self, position: usize) -> In::Slices<'_> {
         let batch = self.exchange().batch.get().cast::<In::Slices<'_>>();
         assert!(!batch.is_null(), "a kernel read a batch that it had given back; this is a bug in flowfuse");
         // SAFETY: the `resume` that is under way has set the pointer, to slices that outlive it. They are
         // shared references, so their lifetime can be shortened, and the module's rule ends this borrow
         // in time.
-        In::split(unsafe { *batch }, position.wrapping_sub(self.position())).1
+        In::split(unsafe { *batch }, position.wrapping_sub(self.__position())).1
     }
 
     #[inline(always)]
-    pub fn row(&self, position: usize) -> In::Row {
-        In::row(self.batch(position), 0)
+    pub fn __row(&self, position: usize) -> In::Row {
+        In::row(self.__batch(position), 0)
     }
 
     /// Waits for the batch with the element at `position`, and says whether it came before another signal
     /// did.
-    pub async fn reach(&mut self, position: usize) -> bool {
-        while self.signal == Signal::Feed && self.left(position) == 0 {
-            self.next(false).await;
+    pub async fn __reach(&mut self, position: usize) -> bool {
+        while self.signal == Signal::Feed && self.__left(position) == 0 {
+            self.__next(false).await;
         }
         self.signal == Signal::Feed
     }
 
     /// After a loop: the signal that ended it, or else the next that is no batch. Only the end comes twice.
-    pub async fn pause(&mut self) -> Signal {
+    pub async fn __pause(&mut self) -> Signal {
         while self.signal == Signal::Feed {
-            self.next(true).await;
+            self.__next(true).await;
         }
         let after = if self.signal == Signal::End { Signal::End } else { Signal::Feed };
         core::mem::replace(&mut self.signal, after)
@@ -153,7 +153,7 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 
     /// Sets the fields of [`Cuts`].
     #[inline]
-    pub fn describe(
+    pub fn __describe(
         &mut self,
         block: usize,
         chunk: usize,
@@ -166,12 +166,12 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
     }
 
     /// What comes with [`Signal::TakeIn`].
-    pub fn part(&mut self) -> P {
+    pub fn __part(&mut self) -> P {
         crate::state::unwrap(self.exchange().part.take())
     }
 
     /// Ends the body, which is never resumed after this.
-    pub fn hand_over<R>(&mut self, part: P) -> impl Future<Output = R> + use<In, P, R> {
+    pub fn __hand_over<R>(&mut self, part: P) -> impl Future<Output = R> + use<In, P, R> {
         self.exchange().part.set(Some(part));
         self.suspend();
         pending()
@@ -179,7 +179,7 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 
     /// Likewise.
     #[cold]
-    pub fn fail<R>(&mut self, error: Error) -> impl Future<Output = R> + use<In, P, R> {
+    pub fn __fail<R>(&mut self, error: Error) -> impl Future<Output = R> + use<In, P, R> {
         self.exchange().error.set(Some(error));
         self.suspend();
         pending()
@@ -189,13 +189,13 @@ impl<'p, In: Batch, P> Port<'p, In, P> {
 impl<In: Batch, Operator> Port<'_, In, Serial<Operator>> {
     /// Settles the type of a kernel that this operator keeps from merging.
     #[inline(always)]
-    pub fn never_merges(&self, _: Operator) {}
+    pub fn __never_merges(&self, _: Operator) {}
 }
 
 impl<In: Batch> Port<'_, In, ()> {
     /// Settles the type of a kernel that reads no parameter.
     #[inline(always)]
-    pub fn reads_nothing(&self) {}
+    pub fn __reads_nothing(&self) {}
 }
 
 pub struct Next<'a, 'p, In: Batch, P>(&'a mut Port<'p, In, P>);

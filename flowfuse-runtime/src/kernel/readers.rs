@@ -31,32 +31,32 @@ pub fn parameter<T>(name: Name, _: Series<T>) -> (Series<T>, Stream<Supplied<T>>
 impl<T: Clone> Stream<Supplied<T>> {
     /// The position of the next element.
     #[inline(always)]
-    pub fn place(&self) -> usize {
+    pub fn __place(&self) -> usize {
         self.taken
     }
 
     #[inline(always)]
-    pub fn supply(&mut self, element: Option<T>) {
+    pub fn __supply(&mut self, element: Option<T>) {
         self.iterator.0 = element;
     }
 
     #[inline(always)]
-    pub fn seek(&mut self, position: usize) {
+    pub fn __seek(&mut self, position: usize) {
         (self.taken, self.ended) = (position, false);
     }
 
     /// Moves past `count` elements, which are the first of `elements`, and gives a source of those. That
     /// they are `Copy` is asked of the argument, so that a kernel of other elements draws no second error.
     #[inline(always)]
-    pub fn piece<'a>(&mut self, elements: impl Into<Plain<'a, T>>, count: usize) -> Indexed<Copied<'a, T>> {
+    pub fn __piece<'a>(&mut self, elements: impl Into<Plain<'a, T>>, count: usize) -> Indexed<Copied<'a, T>> {
         self.taken = self.taken.wrapping_add(count);
         bind(self.name, Copied(&elements.into().elements()[..count])).1
     }
 
     /// The error for a segment of `length` that the input ends in, after `offset` of its elements.
     #[cold]
-    pub fn ends_within(&mut self, segments: &Segments, offset: usize, length: usize) -> Outcome<()> {
-        segments.pull(offset, length, self).map(drop)
+    pub fn __ends_within(&mut self, segments: &Segments, offset: usize, length: usize) -> Outcome<()> {
+        segments.__pull(offset, length, self).map(drop)
     }
 }
 
@@ -90,41 +90,41 @@ pub fn fed_chunks(name: Name, size: usize) -> (Series<usize>, Stream<FedChunks>)
 
 impl Stream<FedChunks> {
     #[inline(always)]
-    pub fn size(&self) -> usize {
+    pub fn __size(&self) -> usize {
         self.iterator.size
     }
 
     /// Moves past the whole chunks among the next `count` elements. It gives their lengths, and the sum
     /// of those.
     #[inline(always)]
-    pub fn whole(&mut self, count: usize) -> (Indexed<ChunkLengths>, usize) {
-        let lengths = bind(self.name, ChunkLengths::whole(count / self.size(), self.size())).1;
-        self.taken = self.taken.wrapping_add(lengths.remaining());
-        let elements = lengths.remaining() * self.size();
+    pub fn __whole(&mut self, count: usize) -> (Indexed<ChunkLengths>, usize) {
+        let lengths = bind(self.name, ChunkLengths::whole(count / self.__size(), self.__size())).1;
+        self.taken = self.taken.wrapping_add(lengths.__remaining());
+        let elements = lengths.__remaining() * self.__size();
         (lengths, elements)
     }
 
     /// The position of the next chunk's first element.
     #[inline(always)]
-    pub fn place(&self) -> usize {
-        self.taken.wrapping_mul(self.size())
+    pub fn __place(&self) -> usize {
+        self.taken.wrapping_mul(self.__size())
     }
 
     #[inline(always)]
-    pub fn supply(&mut self, goes_on: bool) {
+    pub fn __supply(&mut self, goes_on: bool) {
         self.iterator.goes_on = goes_on;
     }
 
     #[inline(always)]
-    pub fn seek(&mut self, position: usize) {
-        (self.taken, self.ended) = (position.div_ceil(self.size()), false);
+    pub fn __seek(&mut self, position: usize) {
+        (self.taken, self.ended) = (position.div_ceil(self.__size()), false);
     }
 }
 
 impl<R: Reader> Indexed<R> {
     /// Checks that something is left for the parameter `pace`, of the same rate, which goes on.
     #[inline(always)]
-    pub fn keeps_up(&mut self, pace: Name) -> Outcome<()> {
-        if self.remaining() > 0 { Ok(()) } else { self.follow(pace, None).map(drop) }
+    pub fn __keeps_up(&mut self, pace: Name) -> Outcome<()> {
+        if self.__remaining() > 0 { Ok(()) } else { self.__follow(pace, None).map(drop) }
     }
 }

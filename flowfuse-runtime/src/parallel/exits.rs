@@ -81,13 +81,13 @@ impl<'a, const N: usize> Exits<'a, N> {
 
     /// Whether this task should do no more for a sink.
     #[inline(always)]
-    pub fn is_closed(&self, sink: usize) -> bool {
+    pub fn __is_closed(&self, sink: usize) -> bool {
         self.closed[sink]
     }
 
     /// Looks again at what earlier tasks have finished, for an inner loop that may have no end.
     #[inline(always)]
-    pub fn refresh(&mut self, sink: usize) {
+    pub fn __refresh(&mut self, sink: usize) {
         if self.finished.has(sink) {
             self.closed[sink] = true;
         }
@@ -95,7 +95,7 @@ impl<'a, const N: usize> Exits<'a, N> {
 
     /// Takes the failure of work that was for `sinks`, and if `is_needed`, for one that takes everything.
     #[cold]
-    pub fn fail(&mut self, failure: Failure, is_needed: bool, sinks: [bool; N]) -> Outcome<()> {
+    pub fn __fail(&mut self, failure: Failure, is_needed: bool, sinks: [bool; N]) -> Outcome<()> {
         if is_needed || self.is_oldest {
             return Err(failure.raise());
         }

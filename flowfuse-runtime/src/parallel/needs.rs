@@ -29,13 +29,13 @@ impl<T> Deref for Shared<T> {
 impl<S: Send> Shared<S> {
     /// The caller's `.0` makes an undecided type an error, which no later use can decide.
     #[inline(always)]
-    pub fn send<V>(&self, value: V) -> (V,) {
+    pub fn __send<V>(&self, value: V) -> (V,) {
         (value,)
     }
 }
 
 impl<S> Unshared<S> {
-    pub fn send<Undecided>(&self, _: impl Sized) -> Undecided
+    pub fn __send<Undecided>(&self, _: impl Sized) -> Undecided
     where
         S: Send,
     {
@@ -45,13 +45,13 @@ impl<S> Unshared<S> {
 
 impl<R: Split> Shared<Indexed<R>> {
     #[inline(always)]
-    pub fn split(&self, source: &mut Indexed<R>, count: usize) -> Indexed<Part<R>> {
+    pub fn __split(&self, source: &mut Indexed<R>, count: usize) -> Indexed<Part<R>> {
         source.split_front(count)
     }
 }
 
 impl<R> Unshared<Indexed<R>> {
-    pub fn split<Undecided>(&self, _: &mut Indexed<R>, _: usize) -> Undecided
+    pub fn __split<Undecided>(&self, _: &mut Indexed<R>, _: usize) -> Undecided
     where
         R: Split,
     {

@@ -58,8 +58,8 @@ impl<R: Split> Indexed<R> {
     /// The reader for one task. Data that segments overrun is cut short, for the task to report.
     #[inline]
     pub fn split_front(&mut self, count: usize) -> Indexed<Part<R>> {
-        let count = count.min(self.remaining());
-        let reads_ahead = R::is_ordered() && count < self.remaining();
+        let count = count.min(self.__remaining());
+        let reads_ahead = R::is_ordered() && count < self.__remaining();
         let reader = self.reader.split_front(if reads_ahead { 0 } else { count });
         let ahead = reads_ahead.then(|| Box::new(Ahead::read(&mut self.reader, count)));
         Indexed { reader: Part { reader, ahead }, name: self.name, length: self.length }

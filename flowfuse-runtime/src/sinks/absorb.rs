@@ -37,24 +37,24 @@ macro_rules! absorbs {
 pub(super) use absorbs;
 
 absorbs!([T, Op: Arithmetic<T>] Total<T, Op>, |own, _: (), later| {
-    if let Some(total) = later.so_far.filter(|_| !own.is_done()) {
-        own.push(&mut (), total);
+    if let Some(total) = later.so_far.filter(|_| !own.__is_done()) {
+        own.__push(&mut (), total);
     }
 });
 
 absorbs!([T, Op: Arithmetic<T>] Unreached<T, Op>, |own, _: (), later| {
-    if let Some(total) = later.total.so_far.filter(|_| !own.is_done()) {
-        own.push(&mut (), total);
+    if let Some(total) = later.total.so_far.filter(|_| !own.__is_done()) {
+        own.__push(&mut (), total);
         own.overflowed = own.overflowed.take().or(later.overflowed);
     }
 });
 
 absorbs!([T, W: FnMut(T, T) -> T] Reduce<T>, |own, worker: W, later| {
-    later.0.into_iter().for_each(|total| own.push(worker, total));
+    later.0.into_iter().for_each(|total| own.__push(worker, total));
 });
 
 absorbs!([T, W: FnMut(T, T) -> T] ReduceFromZero<T>, |own, worker: W, later| {
-    crate::traits::Finish::finish(later, worker).into_iter().for_each(|total| own.push(worker, total));
+    crate::traits::Finish::__finish(later, worker).into_iter().for_each(|total| own.__push(worker, total));
 });
 
 absorbs!([A, T, W: Folder<A, T>] FoldReduce<A, T>, |own, workers: W, later| {
@@ -68,7 +68,7 @@ absorbs!([T: Clone, W: FnMut(T, T) -> T] CollectScan<T>, |own, worker: W, later|
     let carry = own.results.vec.last().cloned();
     for result in later.results.vec {
         let result = if let Some(carry) = &carry { worker(carry.clone(), result) } else { result };
-        own.results.push(&mut (), result);
+        own.results.__push(&mut (), result);
     }
     own.last = own.results.vec.last().filter(|_| !core::mem::needs_drop::<T>()).cloned();
 });
@@ -85,7 +85,7 @@ impl<T, C, Way> Absorb<()> for Buffered<T, C, Way> {
     }
 
     fn absorb(&mut self, _: &mut (), later: Collect<T>) -> Outcome<()> {
-        self.0.merge(&mut (), later, Progress::UNKNOWN)
+        self.0.__merge(&mut (), later, Progress::UNKNOWN)
     }
 }
 
@@ -98,7 +98,7 @@ impl<T: Clone> Absorb<()> for WriteTo<'_, T> {
     }
 
     fn absorb(&mut self, _: &mut (), later: Vec<T>) -> Outcome<()> {
-        later.into_iter().try_for_each(|element| self.try_push(&mut (), element))
+        later.into_iter().try_for_each(|element| self.__try_push(&mut (), element))
     }
 }
 

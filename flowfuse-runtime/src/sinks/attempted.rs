@@ -27,22 +27,22 @@ impl<T: Try, C> Attempted<T, C> {
 
 impl<T: Try, C> State for Attempted<T, C> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.failure.is_some()
     }
 
     #[inline(always)]
-    fn may_stop(&self) -> bool {
+    fn __may_stop(&self) -> bool {
         true
     }
 }
 
 impl<T: Try, C> Push<(), T> for Attempted<T, C> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         match element.branch() {
-            _ if self.is_done() => {}
-            Ok(value) => self.values.push(&mut (), value),
+            _ if self.__is_done() => {}
+            Ok(value) => self.values.__push(&mut (), value),
             Err(failure) => {
                 seldom();
                 self.failure = Some(failure);
@@ -55,18 +55,18 @@ impl<'a, T: Try + 'a, C: 'a> Open<'a, Mirror<'a, T>> for Attempted<T, C> {
     type Intake = Singly<'a, T, C>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, _: Mirror<'a, T>) -> Singly<'a, T, C> {
+    fn __open(&'a mut self, _: Strip, _: Mirror<'a, T>) -> Singly<'a, T, C> {
         Singly(self)
     }
 }
 
 impl<T: Try, C> Merge<(), Self> for Attempted<T, C> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        if self.is_done() {
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        if self.__is_done() {
             return Ok(());
         }
         self.failure = part.failure;
-        self.values.merge(&mut (), part.values, progress)
+        self.values.__merge(&mut (), part.values, progress)
     }
 }
 
@@ -75,8 +75,8 @@ impl<T: Try, C: Try<Output: FromIterator<T::Output>> + FromIterator<T>> Finish<(
 
     /// The collection within may itself stop, before the failure.
     #[inline]
-    fn finish(self, _: &mut ()) -> C {
-        let values = self.values.finish(&mut ()).into_iter();
+    fn __finish(self, _: &mut ()) -> C {
+        let values = self.values.__finish(&mut ()).into_iter();
         match self.failure {
             Some(failure) => values.map(T::from_output).chain([failure]).collect(),
             None => C::from_output(values.collect()),
@@ -89,12 +89,12 @@ pub struct Singly<'a, T: Try, C>(&'a mut Attempted<T, C>);
 
 impl<T: Try, C> Push<(), T> for Singly<'_, T, C> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.0.push(&mut (), element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.0.__push(&mut (), element);
     }
 }
 
 impl<T: Try, C> Intake for Singly<'_, T, C> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }

@@ -129,7 +129,7 @@ impl<K: Ord, T, const MAX: bool> Best<K, T, MAX> {
         } else if is_placed && self.is_cut {
             self.kept.vec.pop();
         }
-        self.kept.push(&mut (), (key, element));
+        self.kept.__push(&mut (), (key, element));
         if is_placed {
             place_last::<K, T, MAX>(&mut self.kept.vec);
             (self.to_place, self.is_cut) = (self.to_place - 1, self.kept.vec.len() == self.k);
@@ -158,7 +158,7 @@ impl<K: Ord, T, const MAX: bool> Best<K, T, MAX> {
 impl<K, T, const MAX: bool> State for Best<K, T, MAX> {}
 
 impl<K: Ord, T, W, const MAX: bool> Merge<W, Self> for Best<K, T, MAX> {
-    fn merge(&mut self, _: &mut W, part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut W, part: Self, _: Progress) -> Outcome<()> {
         part.kept.vec.into_iter().for_each(|(key, element)| self.add(key, element));
         Ok(())
     }
@@ -166,7 +166,7 @@ impl<K: Ord, T, W, const MAX: bool> Merge<W, Self> for Best<K, T, MAX> {
 
 impl<K: Ord, T, W: FnMut(&T) -> K, const MAX: bool> Push<W, T> for Best<K, T, MAX> {
     #[inline(always)]
-    fn push(&mut self, key: &mut W, element: T) {
+    fn __push(&mut self, key: &mut W, element: T) {
         self.add(key(&element), element);
     }
 }
@@ -175,7 +175,7 @@ impl<K: Ord, T, W, const MAX: bool> Finish<W> for Best<K, T, MAX> {
     type Output = Vec<T>;
 
     #[inline]
-    fn finish(self, _: &mut W) -> Vec<T> {
+    fn __finish(self, _: &mut W) -> Vec<T> {
         self.best_first().map(|(_, element)| element).collect()
     }
 }
@@ -188,7 +188,7 @@ impl<T, const MAX: bool> State for BestOwn<T, MAX> {}
 
 impl<T: Ord, const MAX: bool> Push<(), T> for BestOwn<T, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.0.add(element, ());
     }
 }
@@ -196,8 +196,8 @@ impl<T: Ord, const MAX: bool> Push<(), T> for BestOwn<T, MAX> {
 impl<T: Ord, const MAX: bool> Offer<(), T> for BestOwn<T, MAX> {}
 
 impl<T: Ord, const MAX: bool> Merge<(), Self> for BestOwn<T, MAX> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part.0, progress)
     }
 }
 
@@ -205,7 +205,7 @@ impl<T: Ord, const MAX: bool> Finish<()> for BestOwn<T, MAX> {
     type Output = Vec<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Vec<T> {
+    fn __finish(self, _: &mut ()) -> Vec<T> {
         self.0.best_first().map(|(element, ())| element).collect()
     }
 }
@@ -214,7 +214,7 @@ impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, Mirror<'a, T>> for BestOwn<T, MA
     type Intake = BestIntake<'a, T, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> Self::Intake {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> Self::Intake {
         BestIntake { sink: &mut self.0, cpu, column }
     }
 }
@@ -227,19 +227,19 @@ pub struct BestIntake<'a, T, const MAX: bool> {
 
 impl<T, const MAX: bool> Push<(), T> for BestIntake<'_, T, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.column.push(element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.column.__push(element);
     }
 }
 
 impl<T: Ord, const MAX: bool> Intake for BestIntake<'_, T, MAX> {
     /// Integers are passed over a batch at a time, for as long as none beats the `k`th best.
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         if !is_integer::<T>() {
-            let mut elements = self.column.whole();
-            let count = elements.remaining();
-            return (0..count).map(elements.read(count)).for_each(|element| self.sink.add(element, ()));
+            let mut elements = self.column.__whole();
+            let count = elements.__remaining();
+            return (0..count).map(elements.__read(count)).for_each(|element| self.sink.add(element, ()));
         }
         let elements = self.column.as_slice();
         let (early, late) = elements.split_at(self.sink.early.min(elements.len()));

@@ -36,21 +36,21 @@ impl CollectBits {
 impl State for CollectBits {
     /// A length may be absurd, if an error is going to end the loop.
     #[inline]
-    fn exactly(&mut self, count: usize) {
+    fn __exactly(&mut self, count: usize) {
         let _ = self.words.try_reserve(count.div_ceil(WORD));
     }
 }
 
 impl Push<(), bool> for CollectBits {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
+    fn __push(&mut self, _: &mut (), flag: bool) {
         self.append(u64::from(flag), 1);
     }
 }
 
 impl Offer<(), bool> for CollectBits {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
+    fn __offer(&mut self, _: &mut (), flag: Option<bool>) {
         self.append(u64::from(flag == Some(true)), usize::from(flag.is_some()));
     }
 }
@@ -59,13 +59,13 @@ impl<'a> Open<'a, Mirror<'a, bool>> for CollectBits {
     type Intake = BitsIntake<'a>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, flags: Mirror<'a, bool>) -> BitsIntake<'a> {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, flags: Mirror<'a, bool>) -> BitsIntake<'a> {
         BitsIntake { sink: self, cpu, flags }
     }
 }
 
 impl Merge<(), Self> for CollectBits {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.words.reserve(part.words.len());
         part.words.into_iter().for_each(|word| self.append(u64::from_le_bytes(word), WORD));
         self.append(part.last, part.filled);
@@ -77,7 +77,7 @@ impl Finish<()> for CollectBits {
     type Output = Bits;
 
     #[inline]
-    fn finish(mut self, _: &mut ()) -> Bits {
+    fn __finish(mut self, _: &mut ()) -> Bits {
         let len = self.words.len().checked_mul(WORD).expect("capacity overflow") + self.filled;
         if self.filled > 0 {
             self.words.push(self.last.to_le_bytes());
@@ -96,14 +96,14 @@ pub struct BitsIntake<'a> {
 
 impl Push<(), bool> for BitsIntake<'_> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
-        self.flags.push(flag);
+    fn __push(&mut self, _: &mut (), flag: bool) {
+        self.flags.__push(flag);
     }
 }
 
 impl Intake for BitsIntake<'_> {
     #[inline(always)]
-    fn close(self) {
+    fn __close(self) {
         let mask = Mask::new(self.cpu, self.flags.into_column());
         if self.sink.filled == 0 && mask.len().is_multiple_of(WORD) {
             self.sink.words.extend(mask.words(true).map(|(_, word)| word.to_le_bytes()));

@@ -105,15 +105,15 @@ impl<T> State for CheckedSum<T> {}
 
 impl<T: Integer> Push<(), T> for CheckedSum<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.add(element.exact());
     }
 }
 
 impl<T: Integer> Offer<(), T> for CheckedSum<T> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
-        self.push(&mut (), or_neutral(element, T::default()));
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
+        self.__push(&mut (), or_neutral(element, T::default()));
     }
 }
 
@@ -121,7 +121,7 @@ impl<'a, T: Integer + 'a> Open<'a, usize> for CheckedSum<T> {
     type Intake = CheckedIntake<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { count, .. }: Strip, _width: usize) -> CheckedIntake<'a, T> {
+    fn __open(&'a mut self, Strip { count, .. }: Strip, _width: usize) -> CheckedIntake<'a, T> {
         if count > LONGEST_STRIP {
             out_of_strip();
         }
@@ -130,7 +130,7 @@ impl<'a, T: Integer + 'a> Open<'a, usize> for CheckedSum<T> {
 }
 
 impl<T> Merge<(), Self> for CheckedSum<T> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.add(part.0);
         Ok(())
     }
@@ -140,7 +140,7 @@ impl<T: Integer> Finish<()> for CheckedSum<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
+    fn __finish(self, _: &mut ()) -> Option<T> {
         T::narrowed(self.0)
     }
 }
@@ -152,21 +152,21 @@ pub struct CheckedIntake<'a, T: Integer> {
 
 impl<T: Integer> Push<(), T> for CheckedIntake<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.lanes = element.added(self.lanes);
     }
 }
 
 impl<T: Integer> Offer<(), T> for CheckedIntake<'_, T> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
-        self.push(&mut (), or_neutral(element, T::default()));
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
+        self.__push(&mut (), or_neutral(element, T::default()));
     }
 }
 
 impl<T: Integer> Intake for CheckedIntake<'_, T> {
     #[inline(always)]
-    fn close(self) {
+    fn __close(self) {
         self.sink.add(T::total(self.lanes));
     }
 }

@@ -97,20 +97,20 @@ fn trimmed<T>(mut vec: Vec<T>, fewest: usize) -> Vec<T> {
 
 impl<T> State for Collect<T> {
     #[inline]
-    fn at_most(&mut self, count: usize) {
+    fn __at_most(&mut self, count: usize) {
         self.forecast.bound = self.vec.len().saturating_add(count);
     }
 
     /// Room for a few times as many costs no more than room for just these, and serves a `flat_map` too.
     #[inline(always)]
-    fn about(&mut self, count: usize) {
+    fn __about(&mut self, count: usize) {
         self.forecast.first =
             least(count.saturating_mul(SLACK), SLACK_BYTES / size::<T>()).max(self.forecast.first);
     }
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.at_most(count);
+    fn __exactly(&mut self, count: usize) {
+        self.__at_most(count);
         if self.vec.capacity() == 0 && count <= TRUSTED_BYTES / size::<T>() {
             self.vec = Vec::with_capacity(count);
         } else if self.vec.capacity() - self.vec.len() < count {
@@ -123,7 +123,7 @@ impl<T> State for Collect<T> {
 
 impl<T> Push<(), T> for Collect<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         // `Vec::push` is the fastest without optimisation. With it, its growth keeps the vector out of
         // registers.
         if cfg!(debug_assertions) {
@@ -148,7 +148,7 @@ impl<T> Push<(), T> for Collect<T> {
 
 impl<T> Offer<(), T> for Collect<T> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if const { is_small::<T>() }
             && let [slot, ..] = self.vec.spare_capacity_mut()
         {
@@ -157,7 +157,7 @@ impl<T> Offer<(), T> for Collect<T> {
             // SAFETY: the slot is the first after the elements, and is covered only if it holds one.
             unsafe { self.vec.set_len(self.vec.len() + added) };
         } else if let Some(element) = element {
-            self.push(&mut (), element);
+            self.__push(&mut (), element);
         }
     }
 }
@@ -167,7 +167,7 @@ impl<'a, T: 'a> Open<'a, ()> for Collect<T> {
 
     /// An intake for at most `count` elements, written in place.
     #[inline(always)]
-    fn open(&'a mut self, Strip { count, progress, .. }: Strip, _: ()) -> Spare<'a, T> {
+    fn __open(&'a mut self, Strip { count, progress, .. }: Strip, _: ()) -> Spare<'a, T> {
         self.reserve(count, progress);
         let slots = self.vec.spare_capacity_mut()[..count].as_mut_ptr();
         Spare { vec: &mut self.vec, slots, room: count, filled: 0 }
@@ -176,14 +176,14 @@ impl<'a, T: 'a> Open<'a, ()> for Collect<T> {
 
 impl<T> Collect<T> {
     #[inline(always)]
-    pub fn vec(&mut self) -> &mut Vec<T> {
+    pub fn __vec(&mut self) -> &mut Vec<T> {
         &mut self.vec
     }
 
     /// As `open`, for a stage that pushes each of the `chosen` elements, which it then reads from the span.
     /// Where they lie in the vector already, each push stores what it has just loaded, and is optimised away.
     #[inline(always)]
-    pub fn open_for<'a>(&'a mut self, strip: Strip, chosen: Chosen<'a, T>) -> (Spare<'a, T>, Span<'a, T>) {
+    pub fn __open_for<'a>(&'a mut self, strip: Strip, chosen: Chosen<'a, T>) -> (Spare<'a, T>, Span<'a, T>) {
         let (bound, room) = (self.forecast.bound, strip.count.saturating_add(chosen.overshoot()));
         if chosen.appended() == 0 {
             self.forecast.bound = bound.saturating_add(chosen.overshoot());
@@ -206,7 +206,7 @@ impl<T> Collect<T> {
 }
 
 impl<T> Merge<(), Collect<T>> for Collect<T> {
-    fn merge(&mut self, _: &mut (), mut part: Collect<T>, progress: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), mut part: Collect<T>, progress: Progress) -> Outcome<()> {
         if self.vec.capacity() == 0 {
             self.vec = part.vec;
             return Ok(());
@@ -221,7 +221,7 @@ impl<T> Finish<()> for Collect<T> {
     type Output = Vec<T>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn finish(mut self, _: &mut ()) -> Vec<T> {
+    fn __finish(mut self, _: &mut ()) -> Vec<T> {
         self.trimmed(0)
     }
 }
@@ -248,7 +248,7 @@ impl<T> Spare<'_, T> {
 
 impl<T> Push<(), T> for Spare<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         if self.filled >= self.room {
             out_of_strip();
         }
@@ -260,7 +260,7 @@ impl<T> Push<(), T> for Spare<'_, T> {
 
 impl<T> Intake for Spare<'_, T> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }
 
 /// Hands the elements to the vector, after a panic too.
@@ -295,11 +295,11 @@ impl<'a, T> CollectInto<'a, T> {
 impl<'a, T> State for CollectInto<'a, T> {
     /// A bound would make repeated calls grow the vector a little at a time.
     #[inline]
-    fn at_most(&mut self, _count: usize) {}
+    fn __at_most(&mut self, _count: usize) {}
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.collect.exactly(count);
+    fn __exactly(&mut self, count: usize) {
+        self.collect.__exactly(count);
     }
 }
 
@@ -307,7 +307,7 @@ impl<'a, T> Finish<()> for CollectInto<'a, T> {
     type Output = ();
 
     #[inline]
-    fn finish(self, _: &mut ()) {}
+    fn __finish(self, _: &mut ()) {}
 }
 
 /// The later kernel's vector is left as it was.

@@ -202,20 +202,20 @@ impl<T, C, Way: Fill<T, C>> Filled<T, C, Way> {
 
 impl<T, C, Way: Fill<T, C>> State for Filled<T, C, Way> {
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
+    fn __exactly(&mut self, count: usize) {
         Way::reserve(&mut self.0, count);
     }
 }
 
 impl<T, C, Way: Fill<T, C>> Push<(), T> for Filled<T, C, Way> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         Way::fill(&mut self.0, core::iter::once(element));
     }
 }
 
 impl<T, C, Way: Fill<T, C>> Merge<(), Collect<T>> for Filled<T, C, Way> {
-    fn merge(&mut self, _: &mut (), part: Collect<T>, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Collect<T>, _: Progress) -> Outcome<()> {
         Way::fill(&mut self.0, part.vec.into_iter());
         Ok(())
     }
@@ -225,7 +225,7 @@ impl<T, C, Way: Fill<T, C>> Finish<()> for Filled<T, C, Way> {
     type Output = C;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> C {
+    fn __finish(self, _: &mut ()) -> C {
         self.0.into()
     }
 }
@@ -265,18 +265,18 @@ impl<T, C, Way> Buffered<T, C, Way> {
 
 impl<T, C, Way> State for Buffered<T, C, Way> {
     #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.0.at_most(count);
+    fn __at_most(&mut self, count: usize) {
+        self.0.__at_most(count);
     }
 
     #[inline(always)]
-    fn about(&mut self, count: usize) {
-        self.0.about(count);
+    fn __about(&mut self, count: usize) {
+        self.0.__about(count);
     }
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.0.exactly(count);
+    fn __exactly(&mut self, count: usize) {
+        self.0.__exactly(count);
     }
 }
 
@@ -284,8 +284,8 @@ impl<'a, T: 'a, C: 'a, Way: 'a> Open<'a, Mirror<'a, T>> for Buffered<T, C, Way> 
     type Intake = Spare<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
-        self.0.open(strip, ())
+    fn __open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
+        self.0.__open(strip, ())
     }
 }
 
@@ -294,21 +294,21 @@ impl<'a, T: 'a> Open<'a, Mirror<'a, T>> for Collect<T> {
     type Intake = Spare<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
-        self.open(strip, ())
+    fn __open(&'a mut self, strip: Strip, _: Mirror<'a, T>) -> Spare<'a, T> {
+        self.__open(strip, ())
     }
 }
 
 impl<T, C, Way> Push<(), T> for Buffered<T, C, Way> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.0.push(&mut (), element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.0.__push(&mut (), element);
     }
 }
 
 impl<T, C, Way> Merge<(), Collect<T>> for Buffered<T, C, Way> {
-    fn merge(&mut self, _: &mut (), part: Collect<T>, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part, progress)?;
+    fn __merge(&mut self, _: &mut (), part: Collect<T>, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part, progress)?;
         Ok(())
     }
 }
@@ -317,8 +317,8 @@ impl<T, C, Way: Builds<T, C>> Finish<()> for Buffered<T, C, Way> {
     type Output = C;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> C {
-        Way::build(self.0.finish(&mut ()))
+    fn __finish(self, _: &mut ()) -> C {
+        Way::build(self.0.__finish(&mut ()))
     }
 }
 
@@ -332,25 +332,25 @@ impl<'a, T: 'a, C: 'a, Way: Fill<T, C> + Batches + 'a> Open<'a, Mirror<'a, T>> f
     type Intake = Batch<'a, T, C, Way>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
+    fn __open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
         Batch { collection: &mut self.0, column }
     }
 }
 
 impl<T, C, Way: Fill<T, C>> Push<(), T> for Batch<'_, T, C, Way> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.column.push(element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.column.__push(element);
     }
 }
 
 impl<T, C, Way: Fill<T, C>> Intake for Batch<'_, T, C, Way> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         if !Way::fill_at_once(self.collection, self.column.as_slice()) {
-            let mut elements = self.column.whole();
-            let count = elements.remaining();
-            Way::fill(self.collection, (0..count).map(elements.read(count)));
+            let mut elements = self.column.__whole();
+            let count = elements.__remaining();
+            Way::fill(self.collection, (0..count).map(elements.__read(count)));
         }
     }
 }

@@ -91,14 +91,14 @@ impl<T, C, Next> ByStopping<T, C, Next> {
 
 impl<T, C, Way, A> Asked<Early, (T, C, Way), A> {
     #[inline(always)]
-    pub fn ways(&self) -> ByStopping<T, C, ByExtending<T, C>> {
+    pub fn __ways(&self) -> ByStopping<T, C, ByExtending<T, C>> {
         ByStopping::before(ByExtending(PhantomData))
     }
 }
 
 impl<T, C, Way, A> Asked<Late, (T, C, Way), A> {
     #[inline(always)]
-    pub fn ways(&self) -> ByStopping<T, C, ByEither<T, C, Way>> {
+    pub fn __ways(&self) -> ByStopping<T, C, ByEither<T, C, Way>> {
         ByStopping::before(ByEither(ByBuffering::NEW, PhantomData))
     }
 }
@@ -145,14 +145,14 @@ impl<T, C> core::ops::Deref for ByBuffering<T, C> {
 
 impl<T> ByVector<T, Vec<T>> {
     #[inline]
-    pub fn choose(&self) -> (Series<Vec<T>>, (), Collect<T>) {
+    pub fn __choose(&self) -> (Series<Vec<T>>, (), Collect<T>) {
         Series::NEW.collect()
     }
 }
 
 impl<T: Try, C: Try + FromIterator<T>, Next> ByStopping<T, C, Next> {
     #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Attempted<T, C>) {
+    pub fn __choose(&self) -> (Series<C>, (), Attempted<T, C>) {
         (Series::NEW, (), Attempted::new())
     }
 }
@@ -162,28 +162,28 @@ where
     Adding: Fill<T, C>,
 {
     #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
+    pub fn __choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
         (Series::NEW, (), Filled::new())
     }
 }
 
 impl<T, C: Default + Extend<T>, Way: Builds<T, C>> ByEither<T, C, Way> {
     #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Buffered<T, C, Way>) {
+    pub fn __choose(&self) -> (Series<C>, (), Buffered<T, C, Way>) {
         (Series::NEW, (), Buffered::new())
     }
 }
 
 impl<T, C: FromIterator<T>> ByBuffering<T, C> {
     #[inline]
-    pub fn choose(&self) -> (Series<C>, (), Buffered<T, C>) {
+    pub fn __choose(&self) -> (Series<C>, (), Buffered<T, C>) {
         (Series::NEW, (), Buffered::new())
     }
 }
 
 impl<T, C> ByExtending<T, C> {
     #[inline]
-    pub fn choose<Met>(&self) -> Met
+    pub fn __choose<Met>(&self) -> Met
     where
         Series<T>: Extends<T, C, Met>,
     {

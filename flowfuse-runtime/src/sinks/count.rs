@@ -11,7 +11,7 @@ fresh!([] Count, |_| Count(0), + Fork);
 impl Count {
     /// Counts elements that the loop has jumped over, or taken densely.
     #[inline(always)]
-    pub fn add(&mut self, count: usize) {
+    pub fn __add(&mut self, count: usize) {
         self.0 += count;
     }
 }
@@ -20,20 +20,20 @@ impl State for Count {}
 
 impl Push<(), ()> for Count {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), (): ()) {
+    fn __push(&mut self, _: &mut (), (): ()) {
         self.0 += 1;
     }
 }
 
 impl Offer<(), ()> for Count {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<()>) {
+    fn __offer(&mut self, _: &mut (), element: Option<()>) {
         self.0 += usize::from(element.is_some());
     }
 }
 
 impl Merge<(), Count> for Count {
-    fn merge(&mut self, _: &mut (), part: Count, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Count, _: Progress) -> Outcome<()> {
         self.0 += part.0;
         Ok(())
     }
@@ -43,7 +43,7 @@ impl Finish<()> for Count {
     type Output = usize;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> usize {
+    fn __finish(self, _: &mut ()) -> usize {
         self.0
     }
 }
@@ -53,7 +53,7 @@ impl<'a> Open<'a, usize> for Count {
     type Intake = NarrowCount<'a>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { count, .. }: Strip, width: usize) -> NarrowCount<'a> {
+    fn __open(&'a mut self, Strip { count, .. }: Strip, width: usize) -> NarrowCount<'a> {
         if count > usize::from(u16::MAX) {
             out_of_strip();
         }
@@ -101,7 +101,7 @@ impl Round {
 
     /// The index in the strip of the element after its last.
     #[inline(always)]
-    pub fn end(self) -> usize {
+    pub fn __end(self) -> usize {
         self.start + self.rows * Round::LANES
     }
 
@@ -129,17 +129,17 @@ type LaneCounts = [u8; Round::LANES];
 impl NarrowCount<'_> {
     /// Until `leave`, it counts in one lane of a [`Round`].
     #[inline(always)]
-    pub fn enter(&mut self, counts: &LaneCounts, lane: usize) {
+    pub fn __enter(&mut self, counts: &LaneCounts, lane: usize) {
         self.lane = Some(counts[lane]);
     }
 
     #[inline(always)]
-    pub fn leave(&mut self, counts: &mut LaneCounts, lane: usize) {
+    pub fn __leave(&mut self, counts: &mut LaneCounts, lane: usize) {
         counts[lane] = self.lane.take().unwrap_or(0);
     }
 
     #[inline(always)]
-    pub fn end_round(&mut self, counts: LaneCounts) {
+    pub fn __end_round(&mut self, counts: LaneCounts) {
         const LOW: u64 = 0x00ff_00ff_00ff_00ff;
         let words = counts.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
         let quarters = words.fold(0, |sums, word| sums + (word & LOW) + (word >> 8 & LOW));
@@ -150,14 +150,14 @@ impl NarrowCount<'_> {
 
 impl Push<(), ()> for NarrowCount<'_> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), (): ()) {
-        self.offer(&mut (), Some(()));
+    fn __push(&mut self, _: &mut (), (): ()) {
+        self.__offer(&mut (), Some(()));
     }
 }
 
 impl Offer<(), ()> for NarrowCount<'_> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<()>) {
+    fn __offer(&mut self, _: &mut (), element: Option<()>) {
         let (counts, passes) = (&mut self.counts, element.is_some());
         if let Some(lane) = &mut self.lane {
             *lane = lane.wrapping_add(u8::from(passes));
@@ -173,7 +173,7 @@ impl Offer<(), ()> for NarrowCount<'_> {
 
 impl Intake for NarrowCount<'_> {
     #[inline(always)]
-    fn close(self) {
-        self.sink.add(usize::from(self.counts.0) + self.counts.1 as usize + self.counts.2);
+    fn __close(self) {
+        self.sink.__add(usize::from(self.counts.0) + self.counts.1 as usize + self.counts.2);
     }
 }

@@ -70,7 +70,7 @@ impl<T: Ord, const MAX: bool> State for Extreme<T, MAX> {}
 
 impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         if const { size_of::<T>() <= 16 } {
             if is_integer::<T>() {
                 return self.improve_integer(element, true);
@@ -87,7 +87,7 @@ impl<T: Ord, const MAX: bool> Push<(), T> for Extreme<T, MAX> {
 
 impl<T: Ord, const MAX: bool> Offer<(), T> for Extreme<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         let is_present = element.is_some();
         if is_integer::<T>()
             && let Some(worst) = worst::<T, MAX>()
@@ -95,9 +95,9 @@ impl<T: Ord, const MAX: bool> Offer<(), T> for Extreme<T, MAX> {
             self.improve_integer(or_neutral(element, worst), is_present);
         } else if let Some(best) = self.best.as_ref().and_then(|best| BuiltIn::of(best).get()) {
             // The best so far stands in for what is absent, and may replace itself.
-            self.push(&mut (), or_neutral(element, best));
+            self.__push(&mut (), or_neutral(element, best));
         } else if let Some(element) = element {
-            self.push(&mut (), element);
+            self.__push(&mut (), element);
         }
     }
 }
@@ -106,15 +106,15 @@ impl<'a, T: Ord + 'a, const MAX: bool> Open<'a, ()> for Extreme<T, MAX> {
     type Intake = ExtremeIntake<'a, T, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, _: ()) -> ExtremeIntake<'a, T, MAX> {
         ExtremeIntake { sink: self, best: Self::new().best, found: 0, cpu }
     }
 }
 
 impl<T: Ord, const MAX: bool> Merge<(), Self> for Extreme<T, MAX> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        if let Some(best) = part.finish(&mut ()) {
-            self.push(&mut (), best);
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        if let Some(best) = part.__finish(&mut ()) {
+            self.__push(&mut (), best);
         }
         Ok(())
     }
@@ -124,7 +124,7 @@ impl<T: Ord, const MAX: bool> Finish<()> for Extreme<T, MAX> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
+    fn __finish(self, _: &mut ()) -> Option<T> {
         if is_integer::<T>() && self.found == 0 { None } else { self.best }
     }
 }
@@ -138,7 +138,7 @@ pub struct ExtremeIntake<'a, T, const MAX: bool> {
 
 impl<T: Ord, const MAX: bool> Push<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         if is_integer::<T>() {
             stay_scalar(self.cpu.compares_singly(size_of::<T>()));
             self.best = Some(better::<T, MAX>(take(&mut self.best), element));
@@ -152,24 +152,24 @@ impl<T: Ord, const MAX: bool> Push<(), T> for ExtremeIntake<'_, T, MAX> {
 
 impl<T: Ord, const MAX: bool> Offer<(), T> for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if is_integer::<T>()
             && let Some(worst) = worst::<T, MAX>()
         {
             let found = self.found | u8::from(element.is_some());
-            self.push(&mut (), or_neutral(element, worst));
+            self.__push(&mut (), or_neutral(element, worst));
             self.found = found;
         } else {
-            self.sink.offer(&mut (), element);
+            self.sink.__offer(&mut (), element);
         }
     }
 }
 
 impl<T: Ord, const MAX: bool> Intake for ExtremeIntake<'_, T, MAX> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         if self.found != 0 {
-            self.sink.push(&mut (), take(&mut self.best));
+            self.sink.__push(&mut (), take(&mut self.best));
         }
     }
 }
@@ -182,7 +182,7 @@ impl<T, const MAX: bool> State for ExtremeBy<T, MAX> {}
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, compare: &mut W, element: T) {
+    fn __push(&mut self, compare: &mut W, element: T) {
         if const { is_small::<T>() } {
             self.0 = Some(match self.0.take() {
                 Some(best) => select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best),
@@ -196,14 +196,14 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeBy<
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Offer<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, compare: &mut W, element: Option<T>) {
+    fn __offer(&mut self, compare: &mut W, element: Option<T>) {
         if const { is_small::<T>() } {
             let better = |best, element| {
                 select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best)
             };
             self.0 = reduced(self.0.take(), element, better);
         } else if let Some(element) = element {
-            self.push(compare, element);
+            self.__push(compare, element);
         }
     }
 }
@@ -212,7 +212,7 @@ impl<'a, T: 'a, const MAX: bool> Open<'a, ()> for ExtremeBy<T, MAX> {
     type Intake = ExtremeByIntake<'a, T, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, strip: Strip, _: ()) -> ExtremeByIntake<'a, T, MAX> {
+    fn __open(&'a mut self, strip: Strip, _: ()) -> ExtremeByIntake<'a, T, MAX> {
         // A choice between integers may become vectors.
         ExtremeByIntake {
             branches: !is_integer::<T>() && (strip.count >= MANY || self.0.is_some()),
@@ -230,10 +230,10 @@ pub struct ExtremeByIntake<'a, T, const MAX: bool> {
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeByIntake<'_, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, compare: &mut W, element: T) {
+    fn __push(&mut self, compare: &mut W, element: T) {
         if !self.branches {
             stay_scalar(self.cpu.compares_singly(size_of::<T>()));
-            self.sink.push(compare, element);
+            self.sink.__push(compare, element);
         } else if self.sink.0.as_ref().is_none_or(|best| replaces::<MAX>(compare(best, &element))) {
             seldom();
             self.sink.0 = Some(element);
@@ -243,25 +243,25 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeByI
 
 impl<T, const MAX: bool> Resume for ExtremeByIntake<'_, T, MAX> {
     #[inline(always)]
-    fn has_begun(&self) -> bool {
+    fn __has_begun(&self) -> bool {
         is_integer::<T>() && self.sink.0.is_some()
     }
 
     #[inline(always)]
-    fn resume(&mut self) {
+    fn __resume(&mut self) {
         self.sink.0 = Some(take(&mut self.sink.0));
     }
 }
 
 impl<T, const MAX: bool> Intake for ExtremeByIntake<'_, T, MAX> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }
 
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Merge<W, Self> for ExtremeBy<T, MAX> {
-    fn merge(&mut self, compare: &mut W, part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, compare: &mut W, part: Self, _: Progress) -> Outcome<()> {
         if let Some(best) = part.0 {
-            self.push(compare, best);
+            self.__push(compare, best);
         }
         Ok(())
     }
@@ -271,7 +271,7 @@ impl<T, W, const MAX: bool> Finish<W> for ExtremeBy<T, MAX> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut W) -> Option<T> {
+    fn __finish(self, _: &mut W) -> Option<T> {
         self.0
     }
 }
@@ -294,7 +294,7 @@ impl<K: Ord, T, const MAX: bool> State for ExtremeByKey<K, T, MAX> {}
 
 impl<K: Ord, T, const MAX: bool> Push<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, _: &mut (), (key, element): (K, T)) {
+    fn __push(&mut self, _: &mut (), (key, element): (K, T)) {
         if const { is_small::<K>() && is_small::<T>() } {
             self.0 = Some(match self.0.take() {
                 Some(best) => better_keyed::<K, T, MAX>(best, (key, element)),
@@ -308,11 +308,11 @@ impl<K: Ord, T, const MAX: bool> Push<(), (K, T)> for ExtremeByKey<K, T, MAX> {
 
 impl<K: Ord, T, const MAX: bool> Offer<(), (K, T)> for ExtremeByKey<K, T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, _: &mut (), keyed: Option<(K, T)>) {
+    fn __offer(&mut self, _: &mut (), keyed: Option<(K, T)>) {
         if const { is_small::<K>() && is_small::<T>() } {
             self.0 = reduced(self.0.take(), keyed, better_keyed::<K, T, MAX>);
         } else if let Some(keyed) = keyed {
-            self.push(&mut (), keyed);
+            self.__push(&mut (), keyed);
         }
     }
 }
@@ -326,7 +326,7 @@ fn better_keyed<K: Ord, T, const MAX: bool>((best, held): (K, T), (key, element)
 impl<K: Ord, T, const MAX: bool> Choose<K> for ExtremeByKey<K, T, MAX> {
     /// The place of the one element of a strip that is worth pushing, if any is.
     #[inline(always)]
-    fn choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
+    fn __choose(&mut self, cpu: Supported, keys: Column<'_, K>) -> Option<(usize, K)> {
         let all = keys.as_slice();
         let first = all.first()?;
         let place = if is_integer::<K>() {
@@ -354,9 +354,9 @@ impl<K: Ord, T, const MAX: bool> Choose<K> for ExtremeByKey<K, T, MAX> {
 }
 
 impl<K: Ord, T, const MAX: bool> Merge<(), Self> for ExtremeByKey<K, T, MAX> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if let Some((key, element)) = part.0 {
-            self.push(&mut (), (key, element));
+            self.__push(&mut (), (key, element));
         }
         Ok(())
     }
@@ -366,7 +366,7 @@ impl<K: Ord, T, const MAX: bool> Finish<()> for ExtremeByKey<K, T, MAX> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
+    fn __finish(self, _: &mut ()) -> Option<T> {
         self.0.map(|(_, element)| element)
     }
 }

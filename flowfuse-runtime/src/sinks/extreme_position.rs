@@ -133,7 +133,7 @@ impl<T, O, const MAX: bool> State for ExtremePosition<T, O, MAX> {}
 
 impl<T, O: Order<T>, const MAX: bool> Push<(), T> for ExtremePosition<T, O, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.consider(element, self.seen);
         self.seen += 1;
     }
@@ -145,13 +145,13 @@ impl<'a, T: 'a, O: Order<T> + 'a, const MAX: bool> Open<'a, Mirror<'a, T>> for E
     type Intake = PositionIntake<'a, T, O, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> Self::Intake {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> Self::Intake {
         PositionIntake { sink: self, cpu, column }
     }
 }
 
 impl<T, O: Order<T>, const MAX: bool> Merge<(), Self> for ExtremePosition<T, O, MAX> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if let Some(best) = part.best {
             self.consider(best, self.seen + part.place);
         }
@@ -164,7 +164,7 @@ impl<T, O, const MAX: bool> Finish<()> for ExtremePosition<T, O, MAX> {
     type Output = Option<usize>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<usize> {
+    fn __finish(self, _: &mut ()) -> Option<usize> {
         self.best.map(|_| self.place)
     }
 }
@@ -177,14 +177,14 @@ pub struct PositionIntake<'a, T, O, const MAX: bool> {
 
 impl<T, O, const MAX: bool> Push<(), T> for PositionIntake<'_, T, O, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.column.push(element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.column.__push(element);
     }
 }
 
 impl<T, O: Order<T>, const MAX: bool> Intake for PositionIntake<'_, T, O, MAX> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         let (elements, before) = (self.column.as_slice(), self.sink.seen);
         self.sink.seen += elements.len();
         if let Some(place) = O::choose::<MAX>(self.cpu, self.sink.best.as_ref(), elements) {

@@ -24,15 +24,15 @@ impl<F: Float, const MAX: bool> State for FloatExtreme<F, MAX> {}
 
 impl<F: Float, const MAX: bool> Offer<(), F> for FloatExtreme<F, MAX> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<F>) {
-        self.push(&mut (), or_neutral(element, F::narrow(f64::NAN)));
+    fn __offer(&mut self, _: &mut (), element: Option<F>) {
+        self.__push(&mut (), or_neutral(element, F::narrow(f64::NAN)));
     }
 }
 
 impl<F: Float, const MAX: bool> Push<(), F> for FloatExtreme<F, MAX> {
     /// Written so that one instruction stands between each best and the next.
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: F) {
+    fn __push(&mut self, _: &mut (), element: F) {
         self.found |= !element.is_nan();
         self.best = if MAX {
             let element = if element > F::NEG_INFINITY { element } else { F::NEG_INFINITY };
@@ -49,14 +49,14 @@ impl<'a, F: Float + 'a, const MAX: bool> Open<'a, Mirror<'a, F>> for FloatExtrem
     type Intake = FloatIntake<'a, F, MAX>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, F>) -> FloatIntake<'a, F, MAX> {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, F>) -> FloatIntake<'a, F, MAX> {
         FloatIntake { sink: self, cpu, column }
     }
 }
 
 impl<F: Float, const MAX: bool> Merge<(), Self> for FloatExtreme<F, MAX> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        part.finish(&mut ()).into_iter().for_each(|best| self.push(&mut (), best));
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        part.__finish(&mut ()).into_iter().for_each(|best| self.__push(&mut (), best));
         Ok(())
     }
 }
@@ -65,7 +65,7 @@ impl<F: Float, const MAX: bool> Finish<()> for FloatExtreme<F, MAX> {
     type Output = Option<F>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<F> {
+    fn __finish(self, _: &mut ()) -> Option<F> {
         self.found.then_some(self.best)
     }
 }
@@ -78,14 +78,14 @@ pub struct FloatIntake<'a, F, const MAX: bool> {
 
 impl<F: Float, const MAX: bool> Push<(), F> for FloatIntake<'_, F, MAX> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: F) {
-        self.column.push(element);
+    fn __push(&mut self, _: &mut (), element: F) {
+        self.column.__push(element);
     }
 }
 
 impl<F: Float, const MAX: bool> Intake for FloatIntake<'_, F, MAX> {
     #[inline(always)]
-    fn close(mut self) {
-        self.sink.push(&mut (), F::extreme(self.cpu, MAX, self.column.as_slice()));
+    fn __close(mut self) {
+        self.sink.__push(&mut (), F::extreme(self.cpu, MAX, self.column.as_slice()));
     }
 }

@@ -16,26 +16,26 @@ fresh!([A: Clone] Fold<A>, |old| Fold(old.0.clone()));
 impl<A> State for Fold<A> {
     /// Whether a dense loop around this sink might be vectorised.
     #[inline(always)]
-    fn vectorises(&self) -> bool {
+    fn __vectorises(&self) -> bool {
         !is_float::<A>()
     }
 
     #[inline(always)]
-    fn prime(&mut self) {
+    fn __prime(&mut self) {
         peek(&self.0);
     }
 }
 
 impl<A, T, W: FnMut(A, T) -> A> Push<W, T> for Fold<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(worker(take(&mut self.0), element));
     }
 }
 
 impl<A, T, W: FnMut(A, T) -> A> Offer<W, T> for Fold<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+    fn __offer(&mut self, worker: &mut W, element: Option<T>) {
         self.0 = Some(folded(take(&mut self.0), element, worker));
     }
 }
@@ -44,7 +44,7 @@ impl<A, W> Finish<W> for Fold<A> {
     type Output = A;
 
     #[inline]
-    fn finish(mut self, _: &mut W) -> A {
+    fn __finish(mut self, _: &mut W) -> A {
         take(&mut self.0)
     }
 }
@@ -56,19 +56,19 @@ impl<T> State for Reduce<T> {}
 
 impl<T> Resume for Reduce<T> {
     #[inline(always)]
-    fn has_begun(&self) -> bool {
+    fn __has_begun(&self) -> bool {
         is_integer::<T>() && self.0.is_some()
     }
 
     #[inline(always)]
-    fn resume(&mut self) {
+    fn __resume(&mut self) {
         self.0 = Some(take(&mut self.0));
     }
 }
 
 impl<T, W: FnMut(T, T) -> T> Push<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         self.0 = Some(match self.0.take() {
             Some(so_far) => worker(so_far, element),
             None => element,
@@ -78,7 +78,7 @@ impl<T, W: FnMut(T, T) -> T> Push<W, T> for Reduce<T> {
 
 impl<T, W: FnMut(T, T) -> T> Offer<W, T> for Reduce<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+    fn __offer(&mut self, worker: &mut W, element: Option<T>) {
         self.0 = reduced(self.0.take(), element, worker);
     }
 }
@@ -87,7 +87,7 @@ impl<T, W> Finish<W> for Reduce<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut W) -> Option<T> {
+    fn __finish(self, _: &mut W) -> Option<T> {
         self.0
     }
 }
@@ -111,12 +111,12 @@ impl<T> ReduceFromZero<T> {
 
 impl<T> State for ReduceFromZero<T> {
     #[inline(always)]
-    fn vectorises(&self) -> bool {
+    fn __vectorises(&self) -> bool {
         !is_float::<T>()
     }
 
     #[inline(always)]
-    fn prime(&mut self) {
+    fn __prime(&mut self) {
         if is_integer::<T>() {
             peek(&self.total.0);
             self.mark = whole(1);
@@ -126,17 +126,17 @@ impl<T> State for ReduceFromZero<T> {
 
 impl<T, W: FnMut(T, T) -> T> Push<W, T> for ReduceFromZero<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, worker: &mut W, element: T) {
-        self.total.push(worker, element);
+    fn __push(&mut self, worker: &mut W, element: T) {
+        self.total.__push(worker, element);
         self.found |= self.mark;
     }
 }
 
 impl<T, W: FnMut(T, T) -> T> Offer<W, T> for ReduceFromZero<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, worker: &mut W, element: Option<T>) {
+    fn __offer(&mut self, worker: &mut W, element: Option<T>) {
         self.found |= u8::from(element.is_some());
-        self.total.offer(worker, element);
+        self.total.__offer(worker, element);
     }
 }
 
@@ -144,7 +144,7 @@ impl<T, W> Finish<W> for ReduceFromZero<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut W) -> Option<T> {
+    fn __finish(self, _: &mut W) -> Option<T> {
         self.total.0.filter(|_| self.found != 0)
     }
 }
@@ -189,14 +189,14 @@ impl<A, T> FoldReduce<A, T> {
 
 impl<A, T> State for FoldReduce<A, T> {
     #[inline(always)]
-    fn vectorises(&self) -> bool {
+    fn __vectorises(&self) -> bool {
         !is_float::<A>()
     }
 }
 
 impl<A, T, W: Folder<A, T>> Start<W> for FoldReduce<A, T> {
     #[inline(always)]
-    fn start(&mut self, workers: &mut W) {
+    fn __start(&mut self, workers: &mut W) {
         if self.0.is_none() {
             self.0 = Some(workers.start());
         }
@@ -206,7 +206,7 @@ impl<A, T, W: Folder<A, T>> Start<W> for FoldReduce<A, T> {
 
 impl<A, T, W: Folder<A, T>> Push<W, T> for FoldReduce<A, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, workers: &mut W, element: T) {
+    fn __push(&mut self, workers: &mut W, element: T) {
         let so_far = match self.0.take() {
             Some(so_far) => so_far,
             None => workers.start(),
@@ -217,12 +217,12 @@ impl<A, T, W: Folder<A, T>> Push<W, T> for FoldReduce<A, T> {
 
 impl<A, T, W: Folder<A, T>> Offer<W, T> for FoldReduce<A, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, workers: &mut W, element: Option<T>) {
+    fn __offer(&mut self, workers: &mut W, element: Option<T>) {
         match (self.0.take(), element) {
             (Some(so_far), element) => {
                 self.0 = Some(folded(so_far, element, |so_far, element| workers.fold(so_far, element)));
             }
-            (None, Some(element)) => self.push(workers, element),
+            (None, Some(element)) => self.__push(workers, element),
             (None, None) => {}
         }
     }
@@ -232,7 +232,7 @@ impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
     type Output = A;
 
     #[inline]
-    fn finish(self, workers: &mut W) -> A {
+    fn __finish(self, workers: &mut W) -> A {
         self.0.unwrap_or_else(|| workers.start())
     }
 }
@@ -244,14 +244,14 @@ impl<T> State for Last<T> {}
 
 impl<T> Push<(), T> for Last<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
     }
 }
 
 impl<T> Offer<(), T> for Last<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if const { is_small::<T>() } {
             self.0 = select_unpredictable(element.is_some(), element, self.0.take());
         } else if element.is_some() {
@@ -261,7 +261,7 @@ impl<T> Offer<(), T> for Last<T> {
 }
 
 impl<T> Merge<(), Self> for Last<T> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if part.0.is_some() {
             self.0 = part.0;
         }
@@ -273,7 +273,7 @@ impl<T> Finish<()> for Last<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
+    fn __finish(self, _: &mut ()) -> Option<T> {
         self.0
     }
 }
@@ -285,13 +285,13 @@ impl State for ForEach {}
 
 impl<T, W: FnMut(T)> Push<W, T> for ForEach {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         worker(element);
     }
 }
 
 impl<W> Merge<W, Self> for ForEach {
-    fn merge(&mut self, _: &mut W, _: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut W, _: Self, _: Progress) -> Outcome<()> {
         Ok(())
     }
 }
@@ -300,5 +300,5 @@ impl<W> Finish<W> for ForEach {
     type Output = ();
 
     #[inline]
-    fn finish(self, _: &mut W) {}
+    fn __finish(self, _: &mut W) {}
 }

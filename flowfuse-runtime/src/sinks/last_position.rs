@@ -21,28 +21,28 @@ impl PositionFromEnd {
 
 impl State for PositionFromEnd {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_done()
+    fn __is_done(&self) -> bool {
+        self.0.__is_done()
     }
 }
 
 impl Push<(), bool> for PositionFromEnd {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
-        self.0.push(&mut (), flag);
+    fn __push(&mut self, _: &mut (), flag: bool) {
+        self.0.__push(&mut (), flag);
     }
 }
 
 impl Choose<bool> for PositionFromEnd {
     #[inline(always)]
-    fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
-        self.0.choose(cpu, flags)
+    fn __choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+        self.0.__choose(cpu, flags)
     }
 }
 
 impl Merge<(), Self> for PositionFromEnd {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part.0, progress)
     }
 }
 
@@ -50,8 +50,8 @@ impl Finish<()> for PositionFromEnd {
     type Output = Option<usize>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<usize> {
-        self.0.finish(&mut ()).map(|passed| self.1 - 1 - passed)
+    fn __finish(self, _: &mut ()) -> Option<usize> {
+        self.0.__finish(&mut ()).map(|passed| self.1 - 1 - passed)
     }
 }
 
@@ -67,14 +67,14 @@ impl State for LastPosition {}
 
 impl Push<(), bool> for LastPosition {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
-        self.offer(&mut (), Some(flag));
+    fn __push(&mut self, _: &mut (), flag: bool) {
+        self.__offer(&mut (), Some(flag));
     }
 }
 
 impl Offer<(), bool> for LastPosition {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
+    fn __offer(&mut self, _: &mut (), flag: Option<bool>) {
         self.seen += usize::from(flag.is_some());
         self.end = select_unpredictable(flag == Some(true), self.seen, self.end);
     }
@@ -83,7 +83,7 @@ impl Offer<(), bool> for LastPosition {
 impl Choose<bool> for LastPosition {
     /// Takes the whole strip, and so leaves nothing to push.
     #[inline(always)]
-    fn choose(&mut self, _: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+    fn __choose(&mut self, _: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
         let flags = flags.as_slice();
         if flags.iter().fold(0, |any, &flag| any | u8::from(flag)) != 0 {
             self.end = self.seen + 1 + flags.iter().rposition(|&flag| flag)?;
@@ -94,7 +94,7 @@ impl Choose<bool> for LastPosition {
 }
 
 impl Merge<(), Self> for LastPosition {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if part.end > 0 {
             self.end = self.seen + part.end;
         }
@@ -107,7 +107,7 @@ impl Finish<()> for LastPosition {
     type Output = Option<usize>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<usize> {
+    fn __finish(self, _: &mut ()) -> Option<usize> {
         self.end.checked_sub(1)
     }
 }

@@ -56,7 +56,7 @@ impl<T> State for MinMax<T> {}
 
 impl<T: PartialOrd + Clone> Push<(), T> for MinMax<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         match &mut self.0 {
             // Among the first few elements, a branch would often be mispredicted.
             Some((least, most)) if is_integer::<T>() => {
@@ -77,13 +77,13 @@ impl<'a, T: PartialOrd + Clone + 'a> Open<'a, Mirror<'a, T>> for MinMax<T> {
     type Intake = MinMaxIntake<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> MinMaxIntake<'a, T> {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, T>) -> MinMaxIntake<'a, T> {
         MinMaxIntake { sink: self, cpu, column }
     }
 }
 
 impl<T: PartialOrd + Clone> Merge<(), Self> for MinMax<T> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         part.0.into_iter().for_each(|extremes| self.widen(extremes));
         Ok(())
     }
@@ -93,7 +93,7 @@ impl<T> Finish<()> for MinMax<T> {
     type Output = Option<(T, T)>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<(T, T)> {
+    fn __finish(self, _: &mut ()) -> Option<(T, T)> {
         self.0
     }
 }
@@ -112,14 +112,14 @@ fn is_number<T>() -> bool {
 
 impl<T: PartialOrd + Clone> Push<(), T> for MinMaxIntake<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        if is_number::<T>() { self.column.push(element) } else { self.sink.push(&mut (), element) }
+    fn __push(&mut self, _: &mut (), element: T) {
+        if is_number::<T>() { self.column.__push(element) } else { self.sink.__push(&mut (), element) }
     }
 }
 
 impl<T: PartialOrd + Clone> Intake for MinMaxIntake<'_, T> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         if is_number::<T>() {
             self.sink.push_strip(self.cpu, self.column.as_slice());
         }

@@ -16,8 +16,8 @@ fn all<T, I: Iterator>(mut items: I, mut holds: impl FnMut(I::Item) -> bool) -> 
 /// Pushes a whole strip, to a sink that has yet to see what it compares with.
 #[inline]
 fn push_each<T>(sink: &mut impl Push<(), T>, mut elements: Column<'_, T>) {
-    let count = elements.remaining();
-    (0..count).map(elements.read(count)).for_each(|element| sink.push(&mut (), element));
+    let count = elements.__remaining();
+    (0..count).map(elements.__read(count)).for_each(|element| sink.__push(&mut (), element));
 }
 
 pub struct SortedBy<T> {
@@ -35,14 +35,14 @@ impl<T> SortedBy<T> {
 
 impl<T> State for SortedBy<T> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.has_failed
     }
 }
 
 impl<T, W: FnMut(&T, &T) -> bool> Push<W, T> for SortedBy<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, in_order: &mut W, element: T) {
+    fn __push(&mut self, in_order: &mut W, element: T) {
         match (&mut self.last, &self.first) {
             _ if self.has_failed => {}
             (Some(last), _) => {
@@ -56,8 +56,8 @@ impl<T, W: FnMut(&T, &T) -> bool> Push<W, T> for SortedBy<T> {
 }
 
 impl<T, W: FnMut(&T, &T) -> bool> Merge<W, Self> for SortedBy<T> {
-    fn merge(&mut self, in_order: &mut W, part: Self, _: Progress) -> Outcome<()> {
-        part.first.into_iter().for_each(|first| self.push(in_order, first));
+    fn __merge(&mut self, in_order: &mut W, part: Self, _: Progress) -> Outcome<()> {
+        part.first.into_iter().for_each(|first| self.__push(in_order, first));
         self.last = part.last.or(self.last.take());
         self.has_failed |= part.has_failed;
         Ok(())
@@ -68,7 +68,7 @@ impl<T, W> Finish<W> for SortedBy<T> {
     type Output = bool;
 
     #[inline]
-    fn finish(self, _: &mut W) -> bool {
+    fn __finish(self, _: &mut W) -> bool {
         !self.has_failed
     }
 }
@@ -78,15 +78,15 @@ fresh!([T] Sorted<T>, |_| Sorted(SortedBy::NEW), + Fork);
 
 impl<T> State for Sorted<T> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0.has_failed
     }
 }
 
 impl<T: PartialOrd> Push<(), T> for Sorted<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.0.push(&mut T::le, element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.0.__push(&mut T::le, element);
     }
 }
 
@@ -95,9 +95,9 @@ impl<T: PartialOrd> Offer<(), T> for Sorted<T> {}
 impl<T: PartialOrd> Choose<T> for Sorted<T> {
     /// Takes the whole strip, and so leaves nothing to push.
     #[inline(always)]
-    fn choose(&mut self, _: Supported, elements: Column<'_, T>) -> Option<(usize, T)> {
+    fn __choose(&mut self, _: Supported, elements: Column<'_, T>) -> Option<(usize, T)> {
         match (&self.0.last, elements.as_slice()) {
-            _ if self.is_done() => {}
+            _ if self.__is_done() => {}
             (Some(last), each @ [first, rest @ ..]) => {
                 self.0.has_failed = !(last <= first && all::<T, _>(each.iter().zip(rest), |(a, b)| a <= b));
                 let end = rest.len();
@@ -110,8 +110,8 @@ impl<T: PartialOrd> Choose<T> for Sorted<T> {
 }
 
 impl<T: PartialOrd> Merge<(), Self> for Sorted<T> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut T::le, part.0, progress)
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut T::le, part.0, progress)
     }
 }
 
@@ -119,7 +119,7 @@ impl<T> Finish<()> for Sorted<T> {
     type Output = bool;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> bool {
+    fn __finish(self, _: &mut ()) -> bool {
         !self.0.has_failed
     }
 }
@@ -136,14 +136,14 @@ impl<T> AllEqual<T> {
 
 impl<T> State for AllEqual<T> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.has_failed
     }
 }
 
 impl<T: PartialEq> Push<(), T> for AllEqual<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         match &self.first {
             Some(first) => self.has_failed = self.has_failed || *first != element,
             None => self.first = Some(element),
@@ -156,7 +156,7 @@ impl<T: PartialEq> Offer<(), T> for AllEqual<T> {}
 impl<T: PartialEq> Choose<T> for AllEqual<T> {
     /// Takes the whole strip, and so leaves nothing to push.
     #[inline(always)]
-    fn choose(&mut self, _: Supported, elements: Column<'_, T>) -> Option<(usize, T)> {
+    fn __choose(&mut self, _: Supported, elements: Column<'_, T>) -> Option<(usize, T)> {
         match &self.first {
             _ if self.has_failed => {}
             Some(first) => self.has_failed = !all::<T, _>(elements.as_slice().iter(), |each| first == each),
@@ -167,8 +167,8 @@ impl<T: PartialEq> Choose<T> for AllEqual<T> {
 }
 
 impl<T: PartialEq> Merge<(), Self> for AllEqual<T> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        part.first.into_iter().for_each(|first| self.push(&mut (), first));
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+        part.first.into_iter().for_each(|first| self.__push(&mut (), first));
         self.has_failed |= part.has_failed;
         Ok(())
     }
@@ -178,7 +178,7 @@ impl<T> Finish<()> for AllEqual<T> {
     type Output = bool;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> bool {
+    fn __finish(self, _: &mut ()) -> bool {
         !self.has_failed
     }
 }

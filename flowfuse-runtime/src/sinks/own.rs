@@ -55,7 +55,7 @@ impl<S, T, M> Own<S, T, M> {
     }
 
     #[inline(always)]
-    pub fn if_merges(&self) -> IfMerges<S> {
+    pub fn __if_merges(&self) -> IfMerges<S> {
         IfMerges(OfElements, PhantomData)
     }
 }
@@ -75,12 +75,12 @@ impl<S> Deref for IfMerges<S> {
 
 impl<S: MergeSink> IfMerges<S> {
     #[inline(always)]
-    pub fn choose<T>(&self, _: &Own<S, T, ()>) {}
+    pub fn __choose<T>(&self, _: &Own<S, T, ()>) {}
 }
 
 impl OfElements {
     #[inline(always)]
-    pub fn choose<S, T>(&self, _: &Own<S, T, T>) {}
+    pub fn __choose<S, T>(&self, _: &Own<S, T, T>) {}
 }
 
 impl<S: Sink<T>, T, M> Own<S, T, M> {
@@ -123,19 +123,19 @@ fn unannounced(sink: &str) -> ! {
 
 impl<S: Sink<T>, T, M> State for Own<S, T, M> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         S::FINISHES_EARLY && self.sink.is_done()
     }
 
     #[inline(always)]
-    fn may_stop(&self) -> bool {
+    fn __may_stop(&self) -> bool {
         S::FINISHES_EARLY
     }
 }
 
 impl<S: Sink<T>, T, M> Push<(), T> for Own<S, T, M> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.feed(
             #[inline(always)]
             |sink| sink.push(element),
@@ -146,7 +146,7 @@ impl<S: Sink<T>, T, M> Push<(), T> for Own<S, T, M> {
 impl<S: Sink<T>, T, M> Offer<(), T> for Own<S, T, M> {}
 
 impl<S: Sink<T> + MergeSink<M>, T, M> Merge<(), Self> for Own<S, T, M> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.absorb(part, S::merge);
         Ok(())
     }
@@ -156,7 +156,7 @@ impl<S: Sink<T>, T, M> Finish<()> for Own<S, T, M> {
     type Output = S::Output;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> S::Output {
+    fn __finish(self, _: &mut ()) -> S::Output {
         self.sink.finish()
     }
 }
@@ -164,21 +164,21 @@ impl<S: Sink<T>, T, M> Finish<()> for Own<S, T, M> {
 impl<T: Copy> IfCopy<T> {
     /// The room that a user's sink opens with: a column, if it can take the elements out of a slice.
     #[inline(always)]
-    pub fn room<'a>(&self, column: Mirror<'a, T>) -> Mirror<'a, T> {
+    pub fn __room<'a>(&self, column: Mirror<'a, T>) -> Mirror<'a, T> {
         column
     }
 }
 
 impl<T> Moved<T> {
     #[inline(always)]
-    pub fn room(&self, _: Mirror<'_, T>) {}
+    pub fn __room(&self, _: Mirror<'_, T>) {}
 }
 
 impl<'a, S: Sink<T> + 'a, T: Copy + 'a, M: 'a> Open<'a, Mirror<'a, T>> for Own<S, T, M> {
     type Intake = AsSlice<'a, S, T, M>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
+    fn __open(&'a mut self, _: Strip, column: Mirror<'a, T>) -> Self::Intake {
         AsSlice { own: self, column }
     }
 }
@@ -191,14 +191,14 @@ pub struct AsSlice<'a, S, T, M> {
 
 impl<S, T, M> Push<(), T> for AsSlice<'_, S, T, M> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.column.push(element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.column.__push(element);
     }
 }
 
 impl<S: Sink<T>, T: Copy, M> Intake for AsSlice<'_, S, T, M> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         let elements = self.column.as_slice();
         if !elements.is_empty() {
             self.own.feed(
@@ -213,7 +213,7 @@ impl<'a, S: Sink<T> + 'a, T: 'a, M: 'a> Open<'a, ()> for Own<S, T, M> {
     type Intake = Singly<'a, S, T, M>;
 
     #[inline(always)]
-    fn open(&'a mut self, _: Strip, _: ()) -> Self::Intake {
+    fn __open(&'a mut self, _: Strip, _: ()) -> Self::Intake {
         Singly(self)
     }
 }
@@ -223,14 +223,14 @@ pub struct Singly<'a, S, T, M>(&'a mut Own<S, T, M>);
 
 impl<S: Sink<T>, T, M> Push<(), T> for Singly<'_, S, T, M> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.0.push(&mut (), element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.0.__push(&mut (), element);
     }
 }
 
 impl<S, T, M> Intake for Singly<'_, S, T, M> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }
 
 /// A sink of a parallel loop. Each block of the source gets a clone, and those are merged from left to
@@ -301,8 +301,8 @@ impl<S, T, M> DerefMut for InBlocks<S, T, M> {
 impl<S: Sink<T>, T, M> Regroup<()> for InBlocks<S, T, M> {
     /// A block that is done is the last that counts, so it stays.
     #[inline]
-    fn end_block(&mut self, _: &mut ()) {
-        if self.current.is_fed && !self.current.is_done() {
+    fn __end_block(&mut self, _: &mut ()) {
+        if self.current.is_fed && !self.current.__is_done() {
             let block = replace(&mut self.current, Own::new((self.repeat)(&self.start)));
             self.add(block);
         }
@@ -310,7 +310,7 @@ impl<S: Sink<T>, T, M> Regroup<()> for InBlocks<S, T, M> {
 }
 
 impl<S: Sink<T>, T, M> Merge<(), Self> for InBlocks<S, T, M> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.settle();
         part.ended.into_iter().chain([part.current]).for_each(|block| self.current.absorb(block, self.merge));
         Ok(())
@@ -318,8 +318,8 @@ impl<S: Sink<T>, T, M> Merge<(), Self> for InBlocks<S, T, M> {
 }
 
 absorbs!([S: Sink<T>, T, M] InBlocks<S, T, M>, |own, _: (), later| {
-    own.end_block(&mut ());
-    if !own.current.is_done() {
+    own.__end_block(&mut ());
+    if !own.current.__is_done() {
         later.ended.into_iter().for_each(|block| own.add(block));
         own.current = later.current;
     }
@@ -328,7 +328,7 @@ absorbs!([S: Sink<T>, T, M] InBlocks<S, T, M>, |own, _: (), later| {
 impl<S: Sink<T>, T, M> Finish<()> for InBlocks<S, T, M> {
     type Output = S::Output;
 
-    fn finish(mut self, _: &mut ()) -> S::Output {
+    fn __finish(mut self, _: &mut ()) -> S::Output {
         self.settle();
         self.current.sink.finish()
     }

@@ -12,26 +12,26 @@ fresh!([] Presence, |old| Presence(old.0.fresh()), + Fork);
 
 impl State for Presence {
     #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.0.at_most(count);
+    fn __at_most(&mut self, count: usize) {
+        self.0.__at_most(count);
     }
 
     #[inline]
-    fn exactly(&mut self, count: usize) {
-        self.0.exactly(count);
+    fn __exactly(&mut self, count: usize) {
+        self.0.__exactly(count);
     }
 }
 
 impl<T> Push<(), &Option<T>> for Presence {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), option: &Option<T>) {
-        self.0.push(&mut (), option.is_some().then_some(()));
+    fn __push(&mut self, _: &mut (), option: &Option<T>) {
+        self.0.__push(&mut (), option.is_some().then_some(()));
     }
 }
 
 impl Merge<(), Self> for Presence {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)?;
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part.0, progress)?;
         Ok(())
     }
 }
@@ -40,8 +40,8 @@ impl Finish<()> for Presence {
     type Output = Vec<Option<()>>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Vec<Option<()>> {
-        self.0.finish(&mut ())
+    fn __finish(self, _: &mut ()) -> Vec<Option<()>> {
+        self.0.__finish(&mut ())
     }
 }
 
@@ -54,13 +54,13 @@ impl State for Units {}
 
 impl<T> Push<(), &T> for Units {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), _: &T) {
+    fn __push(&mut self, _: &mut (), _: &T) {
         self.0.push(());
     }
 }
 
 impl Merge<(), Self> for Units {
-    fn merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
         self.0.append(&mut part.0);
         Ok(())
     }
@@ -70,7 +70,7 @@ impl Finish<()> for Units {
     type Output = Vec<()>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Vec<()> {
+    fn __finish(self, _: &mut ()) -> Vec<()> {
         self.0
     }
 }

@@ -46,21 +46,21 @@ impl<T, Op> Deref for OfReferents<T, Op> {
 
 impl<T, Op: Arithmetic<T>> OfElements<T, Op> {
     #[inline(always)]
-    pub fn operands(&self) -> Series<T> {
+    pub fn __operands(&self) -> Series<T> {
         Series::NEW
     }
 }
 
 impl<T: Clone, Op: Arithmetic<T>> OfReferents<&T, Op> {
     #[inline(always)]
-    pub fn operands(&self) -> Series<T> {
+    pub fn __operands(&self) -> Series<T> {
         Series::NEW
     }
 }
 
 impl<T, Op> OfNeither<T, Op> {
     /// The [need](crate::needs) that is checked next then fails.
-    pub fn operands(&self) -> Series<T> {
+    pub fn __operands(&self) -> Series<T> {
         Series::NEW
     }
 }
@@ -70,8 +70,8 @@ macro_rules! takes_references {
     (in groups: $($state:ty),*) => {$(
         impl<T: Clone, Op: Arithmetic<T>> Push<(), (&T, Group)> for $state {
             #[inline(always)]
-            fn push(&mut self, _: &mut (), (element, group): (&T, Group)) {
-                self.push(&mut (), (element.clone(), group));
+            fn __push(&mut self, _: &mut (), (element, group): (&T, Group)) {
+                self.__push(&mut (), (element.clone(), group));
             }
         }
     )*};
@@ -80,16 +80,16 @@ macro_rules! takes_references {
 
         impl<T: Clone, Op: Arithmetic<T>> Offer<(), &T> for $state {
             #[inline(always)]
-            fn offer(&mut self, _: &mut (), element: Option<&T>) {
-                self.offer(&mut (), element.cloned());
+            fn __offer(&mut self, _: &mut (), element: Option<&T>) {
+                self.__offer(&mut (), element.cloned());
             }
         }
     )*};
     ($($state:ty),*) => {$(
         impl<T: Clone, Op: Arithmetic<T>> Push<(), &T> for $state {
             #[inline(always)]
-            fn push(&mut self, _: &mut (), element: &T) {
-                self.push(&mut (), element.clone());
+            fn __push(&mut self, _: &mut (), element: &T) {
+                self.__push(&mut (), element.clone());
             }
         }
     )*};

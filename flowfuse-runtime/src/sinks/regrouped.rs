@@ -38,7 +38,7 @@ impl<T> Blocks<T> {
         match (block, &mut self.apart) {
             (None, _) => {}
             (Some(block), Some(apart)) => apart.push(block),
-            (Some(block), None) => self.total.push(&mut merge, block),
+            (Some(block), None) => self.total.__push(&mut merge, block),
         }
     }
 
@@ -140,7 +140,7 @@ impl<T, Op: Arithmetic<T>> RegroupedTotal<T, Op> {
     fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[F]) {
         let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
         self.head_taken += head.len();
-        head.iter().for_each(|&element| self.in_order.push(&mut (), from_primitive(element)));
+        head.iter().for_each(|&element| self.in_order.__push(&mut (), from_primitive(element)));
         if !rest.is_empty() {
             self.lanes().push_strip(cpu, Op::MULTIPLIES, rest);
         }
@@ -149,22 +149,22 @@ impl<T, Op: Arithmetic<T>> RegroupedTotal<T, Op> {
 
 impl<T, Op: Arithmetic<T>> State for RegroupedTotal<T, Op> {
     #[inline(always)]
-    fn may_stop(&self) -> bool {
-        self.in_order.may_stop()
+    fn __may_stop(&self) -> bool {
+        self.in_order.__may_stop()
     }
 
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.stopped || self.in_order.is_done()
+    fn __is_done(&self) -> bool {
+        self.stopped || self.in_order.__is_done()
     }
 }
 
 impl<T, Op: Arithmetic<T>> Push<(), T> for RegroupedTotal<T, Op> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         if self.head_taken < HEAD || !is_float::<T>() {
             self.head_taken = self.head_taken.wrapping_add(1);
-            self.in_order.push(&mut (), element);
+            self.in_order.__push(&mut (), element);
         } else if is::<T, f64>() {
             self.lanes().push::<f64>(Op::MULTIPLIES, to_primitive(element));
         } else {
@@ -181,36 +181,36 @@ impl<'a, T: 'a, Op: Arithmetic<T> + 'a, E: Operand<T> + 'a> Open<'a, Mirror<'a, 
     type Intake = TotalIntake<'a, T, Op, E>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, E>) -> Self::Intake {
+    fn __open(&'a mut self, Strip { cpu, .. }: Strip, column: Mirror<'a, E>) -> Self::Intake {
         let mut in_order = core::mem::replace(&mut self.in_order, Total::new());
-        in_order.prime();
+        in_order.__prime();
         TotalIntake { sink: self, in_order, cpu, column }
     }
 }
 
 impl<T, Op: Arithmetic<T>> Regroup<()> for RegroupedTotal<T, Op> {
     #[inline]
-    fn end_block(&mut self, _: &mut ()) {
+    fn __end_block(&mut self, _: &mut ()) {
         match &self.lanes {
             Some(lanes) if is::<T, f64>() => {
-                self.in_order.push(&mut (), from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
+                self.in_order.__push(&mut (), from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
             }
             Some(lanes) if is::<T, f32>() => {
-                self.in_order.push(&mut (), from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
+                self.in_order.__push(&mut (), from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
             }
             _ => {}
         }
         self.head_taken = HEAD;
         self.lanes = None;
-        self.stopped = self.is_done();
+        self.stopped = self.__is_done();
         self.blocks.add(core::mem::replace(&mut self.in_order, Total::new()).so_far, Op::combine);
     }
 }
 
 impl<T, Op: Arithmetic<T>> Merge<(), Self> for RegroupedTotal<T, Op> {
     #[inline]
-    fn merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
-        part.end_block(&mut ());
+    fn __merge(&mut self, _: &mut (), mut part: Self, _: Progress) -> Outcome<()> {
+        part.__end_block(&mut ());
         self.stopped |= part.stopped;
         self.blocks.join(part.blocks, Op::combine);
         Ok(())
@@ -218,7 +218,7 @@ impl<T, Op: Arithmetic<T>> Merge<(), Self> for RegroupedTotal<T, Op> {
 }
 
 absorbs!([T, Op: Arithmetic<T>] RegroupedTotal<T, Op>, |own, _: (), later| {
-    own.end_block(&mut ());
+    own.__end_block(&mut ());
     if !own.stopped {
         own.blocks.join(later.blocks, Op::combine);
         (own.in_order, own.head_taken) = (later.in_order, later.head_taken);
@@ -230,8 +230,8 @@ impl<T, Op: Arithmetic<T>> Finish<()> for &mut RegroupedTotal<T, Op> {
     type Output = T;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> T {
-        self.end_block(&mut ());
+    fn __finish(self, _: &mut ()) -> T {
+        self.__end_block(&mut ());
         self.blocks.total.0.take().unwrap_or_else(Op::identity)
     }
 }
@@ -282,14 +282,14 @@ pub struct TotalIntake<'a, T, Op, E> {
 
 impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: E) {
-        if is_float::<T>() { self.column.push(element) } else { self.in_order.push(&mut (), element.value()) }
+    fn __push(&mut self, _: &mut (), element: E) {
+        if is_float::<T>() { self.column.__push(element) } else { self.in_order.__push(&mut (), element.value()) }
     }
 }
 
 impl<T, Op: Arithmetic<T>, E: Operand<T>> Intake for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
-    fn close(mut self) {
+    fn __close(mut self) {
         self.sink.in_order = self.in_order;
         if is::<T, f64>() {
             E::floats::<f64>(

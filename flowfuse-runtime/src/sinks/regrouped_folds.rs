@@ -75,14 +75,14 @@ impl<T> State for RegroupedReduce<T> {}
 
 impl<T, W: FnMut(T, T) -> T> Push<W, T> for RegroupedReduce<T> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
-        self.block.push(worker, element);
+    fn __push(&mut self, worker: &mut W, element: T) {
+        self.block.__push(worker, element);
     }
 }
 
 impl<T, W: FnMut(T, T) -> T> Regroup<W> for RegroupedReduce<T> {
     #[inline]
-    fn end_block(&mut self, worker: &mut W) {
+    fn __end_block(&mut self, worker: &mut W) {
         self.blocks.add(&mut self.block.0);
         self.blocks.merge(|results| {
             let merged = worker(pop(results), pop(results));
@@ -92,9 +92,9 @@ impl<T, W: FnMut(T, T) -> T> Regroup<W> for RegroupedReduce<T> {
 }
 
 impl<T, W: FnMut(T, T) -> T> Merge<W, Self> for RegroupedReduce<T> {
-    fn merge(&mut self, worker: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, worker: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
         self.blocks.append(&mut part.blocks, &mut part.block.0);
-        self.end_block(worker);
+        self.__end_block(worker);
         Ok(())
     }
 }
@@ -102,7 +102,7 @@ impl<T, W: FnMut(T, T) -> T> Merge<W, Self> for RegroupedReduce<T> {
 absorbs!([T, W: FnMut(T, T) -> T] RegroupedReduce<T>, |own, worker: W, mut later| {
     own.blocks.add(&mut own.block.0);
     own.blocks.append(&mut later.blocks, &mut None);
-    own.end_block(worker);
+    own.__end_block(worker);
     own.block = later.block;
 });
 
@@ -110,11 +110,11 @@ impl<T, W: FnMut(T, T) -> T> Finish<W> for &mut RegroupedReduce<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, worker: &mut W) -> Option<T> {
+    fn __finish(self, worker: &mut W) -> Option<T> {
         if self.blocks.results.is_empty() {
             return self.block.0.take();
         }
-        self.end_block(worker);
+        self.__end_block(worker);
         self.blocks.results.pop()
     }
 }
@@ -135,14 +135,14 @@ impl<A, T> State for RegroupedFoldReduce<A, T> {}
 
 impl<A, T, W: Folder<A, T>> Push<W, T> for RegroupedFoldReduce<A, T> {
     #[inline(always)]
-    fn push(&mut self, workers: &mut W, element: T) {
-        self.block.push(workers, element);
+    fn __push(&mut self, workers: &mut W, element: T) {
+        self.block.__push(workers, element);
     }
 }
 
 impl<A, T, W: Folder<A, T>> Regroup<W> for RegroupedFoldReduce<A, T> {
     #[inline]
-    fn end_block(&mut self, workers: &mut W) {
+    fn __end_block(&mut self, workers: &mut W) {
         self.blocks.add(&mut self.block.0);
         self.blocks.merge(|results| {
             let merged = workers.merge(pop(results), pop(results));
@@ -152,9 +152,9 @@ impl<A, T, W: Folder<A, T>> Regroup<W> for RegroupedFoldReduce<A, T> {
 }
 
 impl<A, T, W: Folder<A, T>> Merge<W, Self> for RegroupedFoldReduce<A, T> {
-    fn merge(&mut self, workers: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, workers: &mut W, mut part: Self, _: Progress) -> Outcome<()> {
         self.blocks.append(&mut part.blocks, &mut part.block.0);
-        self.end_block(workers);
+        self.__end_block(workers);
         Ok(())
     }
 }
@@ -162,7 +162,7 @@ impl<A, T, W: Folder<A, T>> Merge<W, Self> for RegroupedFoldReduce<A, T> {
 absorbs!([A, T, W: Folder<A, T>] RegroupedFoldReduce<A, T>, |own, workers: W, mut later| {
     own.blocks.add(&mut own.block.0);
     own.blocks.append(&mut later.blocks, &mut None);
-    own.end_block(workers);
+    own.__end_block(workers);
     own.block = later.block;
 });
 
@@ -170,11 +170,11 @@ impl<A, T, W: Folder<A, T>> Finish<W> for &mut RegroupedFoldReduce<A, T> {
     type Output = A;
 
     #[inline]
-    fn finish(self, workers: &mut W) -> A {
+    fn __finish(self, workers: &mut W) -> A {
         if self.blocks.results.is_empty() {
             return self.block.0.take().unwrap_or_else(|| workers.start());
         }
-        self.end_block(workers);
+        self.__end_block(workers);
         pop(&mut self.blocks.results)
     }
 }

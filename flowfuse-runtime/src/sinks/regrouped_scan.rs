@@ -42,7 +42,7 @@ impl<T> DerefMut for RegroupedScan<T> {
 
 impl<T, W> Regroup<W> for RegroupedScan<T> {
     #[inline]
-    fn end_block(&mut self, _: &mut W) {
+    fn __end_block(&mut self, _: &mut W) {
         let end = self.scan.results.vec.len();
         self.ends.extend((self.scan.start < end).then_some(end));
         (self.scan.start, self.scan.last) = (end, None);
@@ -50,17 +50,17 @@ impl<T, W> Regroup<W> for RegroupedScan<T> {
 }
 
 impl<T, W> Merge<W, Self> for RegroupedScan<T> {
-    fn merge(&mut self, worker: &mut W, mut part: Self, progress: Progress) -> Outcome<()> {
-        part.end_block(worker);
+    fn __merge(&mut self, worker: &mut W, mut part: Self, progress: Progress) -> Outcome<()> {
+        part.__end_block(worker);
         let before = self.scan.results.vec.len();
         self.ends.extend(part.ends.iter().map(|end| before + end));
         self.scan.start = self.ends.last().copied().unwrap_or(0);
-        self.scan.results.merge(&mut (), part.scan.results, progress)
+        self.scan.results.__merge(&mut (), part.scan.results, progress)
     }
 }
 
 absorbs!([T, W] RegroupedScan<T>, |own, worker: W, mut later| {
-    own.end_block(worker);
+    own.__end_block(worker);
     let before = own.scan.results.vec.len();
     own.ends.extend(later.ends.iter().map(|end| before + end));
     (own.scan.start, own.scan.last) = (before + later.scan.start, later.scan.last);
@@ -70,7 +70,7 @@ absorbs!([T, W] RegroupedScan<T>, |own, worker: W, mut later| {
 impl<T: Clone> RegroupedScan<T> {
     /// Finishes the last result of every block, and gives the others with what they must take in.
     fn carries(&mut self, worker: &mut impl FnMut(T, T) -> T) -> Vec<(T, &mut [T])> {
-        self.end_block(worker);
+        self.__end_block(worker);
         let (mut rest, mut start, mut carry) = (&mut self.scan.results.vec[..], 0, None::<T>);
         let mut carries = Vec::new();
         for &end in &self.ends {
@@ -89,11 +89,11 @@ impl<T: Clone> RegroupedScan<T> {
 impl<T: Clone, W: FnMut(T, T) -> T> Finish<W> for RegroupedScan<T> {
     type Output = Vec<T>;
 
-    fn finish(mut self, worker: &mut W) -> Vec<T> {
+    fn __finish(mut self, worker: &mut W) -> Vec<T> {
         if !self.ends.is_empty() {
             self.carries(worker).into_iter().for_each(|block| carry_into(block, &mut *worker));
         }
-        self.scan.results.finish(&mut ())
+        self.scan.results.__finish(&mut ())
     }
 }
 
@@ -137,9 +137,9 @@ impl<T> DerefMut for SharedScan<T> {
 impl<T: Clone + Send, W: Fn(T, T) -> T + Sync> Finish<W> for SharedScan<T> {
     type Output = Vec<T>;
 
-    fn finish(mut self, worker: &mut W) -> Vec<T> {
+    fn __finish(mut self, worker: &mut W) -> Vec<T> {
         use rayon::prelude::*;
         self.0.carries(worker).into_par_iter().for_each(|block| carry_into(block, &*worker));
-        self.0.scan.results.finish(&mut ())
+        self.0.scan.results.__finish(&mut ())
     }
 }

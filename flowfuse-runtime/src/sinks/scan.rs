@@ -24,24 +24,24 @@ impl<T> CollectScan<T> {
 
 impl<T> State for CollectScan<T> {
     #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.results.at_most(count);
+    fn __at_most(&mut self, count: usize) {
+        self.results.__at_most(count);
     }
 
     #[inline(always)]
-    fn about(&mut self, count: usize) {
-        self.results.about(count);
+    fn __about(&mut self, count: usize) {
+        self.results.__about(count);
     }
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.results.exactly(count);
+    fn __exactly(&mut self, count: usize) {
+        self.results.__exactly(count);
     }
 }
 
 impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for CollectScan<T> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         let result = if const { core::mem::needs_drop::<T>() } {
             match self.results.vec[self.start..].last() {
                 Some(so_far) => worker(so_far.clone(), element),
@@ -50,7 +50,7 @@ impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for CollectScan<T> {
         } else {
             running(&mut self.last, worker, whole(element))
         };
-        self.results.push(&mut (), result);
+        self.results.__push(&mut (), result);
     }
 }
 
@@ -67,8 +67,8 @@ impl<'a, T: 'a> Open<'a, ()> for CollectScan<T> {
     type Intake = ScanIntake<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, strip: Strip, _: ()) -> ScanIntake<'a, T> {
-        ScanIntake { results: self.results.open(strip, ()), last: &mut self.last, start: self.start }
+    fn __open(&'a mut self, strip: Strip, _: ()) -> ScanIntake<'a, T> {
+        ScanIntake { results: self.results.__open(strip, ()), last: &mut self.last, start: self.start }
     }
 }
 
@@ -80,7 +80,7 @@ pub struct ScanIntake<'a, T> {
 
 impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for ScanIntake<'_, T> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         let result = if const { core::mem::needs_drop::<T>() } {
             match self.results.settled()[self.start..].last() {
                 Some(so_far) => worker(so_far.clone(), element),
@@ -89,20 +89,20 @@ impl<T: Clone, W: FnMut(T, T) -> T> Push<W, T> for ScanIntake<'_, T> {
         } else {
             running(self.last, worker, whole(element))
         };
-        self.results.push(&mut (), result);
+        self.results.__push(&mut (), result);
     }
 }
 
 impl<T> Intake for ScanIntake<'_, T> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }
 
 impl<T, W> Finish<W> for CollectScan<T> {
     type Output = Vec<T>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn finish(self, _: &mut W) -> Vec<T> {
-        self.results.finish(&mut ())
+    fn __finish(self, _: &mut W) -> Vec<T> {
+        self.results.__finish(&mut ())
     }
 }

@@ -15,41 +15,41 @@ fresh!([const WANTED: bool] Seek<WANTED>, |_| Seek(false), + Fork);
 
 impl<const WANTED: bool> State for Seek<WANTED> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0
     }
 
     /// Ends a task's search, if its answer will not count.
     #[inline(always)]
-    fn close_if(&mut self, is_closed: bool) {
+    fn __close_if(&mut self, is_closed: bool) {
         self.0 |= is_closed;
     }
 }
 
 impl<const WANTED: bool> Push<(), bool> for Seek<WANTED> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
+    fn __push(&mut self, _: &mut (), flag: bool) {
         self.0 |= flag == WANTED;
     }
 }
 
 impl<const WANTED: bool> Offer<(), bool> for Seek<WANTED> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
-        self.push(&mut (), flag.unwrap_or(!WANTED));
+    fn __offer(&mut self, _: &mut (), flag: Option<bool>) {
+        self.__push(&mut (), flag.unwrap_or(!WANTED));
     }
 }
 
 impl<const WANTED: bool> Seek<WANTED> {
     /// As `offer`, in a loop that branches on the answer after each element.
     #[inline(always)]
-    pub fn offer_singly(&mut self, _: &mut (), flag: Option<bool>) {
+    pub fn __offer_singly(&mut self, _: &mut (), flag: Option<bool>) {
         self.0 |= hits(true, flag.map(|flag| flag == WANTED));
     }
 }
 
 impl<const WANTED: bool> Merge<(), Self> for Seek<WANTED> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.0 |= part.0;
         Ok(())
     }
@@ -59,7 +59,7 @@ impl<const WANTED: bool> Finish<()> for Seek<WANTED> {
     type Output = bool;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> bool {
+    fn __finish(self, _: &mut ()) -> bool {
         self.0 == WANTED
     }
 }
@@ -72,14 +72,14 @@ fresh!([] Position, |_| Position { passed: 0, found: false }, + Fork);
 
 impl State for Position {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.found
     }
 }
 
 impl Push<(), bool> for Position {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), flag: bool) {
+    fn __push(&mut self, _: &mut (), flag: bool) {
         if flag {
             seldom();
             self.found = true;
@@ -91,9 +91,9 @@ impl Push<(), bool> for Position {
 
 impl Offer<(), bool> for Position {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), flag: Option<bool>) {
+    fn __offer(&mut self, _: &mut (), flag: Option<bool>) {
         if hits(true, flag) {
-            self.push(&mut (), true);
+            self.__push(&mut (), true);
         } else if !self.found {
             self.passed += usize::from(flag.is_some());
         }
@@ -103,11 +103,11 @@ impl Offer<(), bool> for Position {
 impl Choose<bool> for Position {
     /// Passes over a strip up to its first hit, which is the one flag worth pushing.
     #[inline(always)]
-    fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+    fn __choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
         if self.found {
             return None;
         }
-        let count = flags.remaining();
+        let count = flags.__remaining();
         let hit = flags.first_set(cpu);
         self.passed += hit.unwrap_or(count);
         Some((hit?, true))
@@ -115,7 +115,7 @@ impl Choose<bool> for Position {
 }
 
 impl Merge<(), Self> for Position {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         if !self.found {
             *self = Position { passed: self.passed + part.passed, found: part.found };
         }
@@ -127,7 +127,7 @@ impl Finish<()> for Position {
     type Output = Option<usize>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<usize> {
+    fn __finish(self, _: &mut ()) -> Option<usize> {
         self.found.then_some(self.passed)
     }
 }
@@ -137,14 +137,14 @@ fresh!([T] First<T>, |_| First(None), + Fork);
 
 impl<T> State for First<T> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0.is_some()
     }
 }
 
 impl<T> Push<(), T> for First<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         self.0 = Some(element);
     }
 }
@@ -152,7 +152,7 @@ impl<T> Push<(), T> for First<T> {
 impl<T> Offer<(), T> for First<T> {}
 
 impl<T> Merge<(), Self> for First<T> {
-    fn merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
         self.0 = self.0.take().or(part.0);
         Ok(())
     }
@@ -162,7 +162,7 @@ impl<T> Finish<()> for First<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
+    fn __finish(self, _: &mut ()) -> Option<T> {
         self.0
     }
 }
@@ -173,16 +173,16 @@ fresh!([T] Find<T>, |_| Find(First(None)), + Fork);
 
 impl<T> State for Find<T> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_done()
+    fn __is_done(&self) -> bool {
+        self.0.__is_done()
     }
 }
 
 impl<T> Push<(), (bool, T)> for Find<T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), (flag, element): (bool, T)) {
-        if flag && !self.is_done() {
-            self.0.push(&mut (), element);
+    fn __push(&mut self, _: &mut (), (flag, element): (bool, T)) {
+        if flag && !self.__is_done() {
+            self.0.__push(&mut (), element);
         }
     }
 }
@@ -190,14 +190,14 @@ impl<T> Push<(), (bool, T)> for Find<T> {
 impl<T> Choose<bool> for Find<T> {
     /// The place of the one element of a strip that is worth pushing, if any is.
     #[inline(always)]
-    fn choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
-        if self.is_done() { None } else { Some((flags.first_set(cpu)?, true)) }
+    fn __choose(&mut self, cpu: Supported, flags: Column<'_, bool>) -> Option<(usize, bool)> {
+        if self.__is_done() { None } else { Some((flags.first_set(cpu)?, true)) }
     }
 }
 
 impl<T> Merge<(), Self> for Find<T> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)?;
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part.0, progress)?;
         Ok(())
     }
 }
@@ -206,8 +206,8 @@ impl<T> Finish<()> for Find<T> {
     type Output = Option<T>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Option<T> {
-        self.0.finish(&mut ())
+    fn __finish(self, _: &mut ()) -> Option<T> {
+        self.0.__finish(&mut ())
     }
 }
 
@@ -257,14 +257,14 @@ fresh!([A: Clone, R] TryFold<A, R>, |old| TryFold { so_far: old.so_far.clone(), 
 
 impl<A, R: Try<Output = A>> State for TryFold<A, R> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.stop.is_some()
     }
 }
 
 impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Push<W, T> for TryFold<A, R> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         match worker(take(&mut self.so_far), element).branch() {
             Ok(so_far) => self.so_far = Some(so_far),
             Err(stop) => self.stop = Some(stop),
@@ -276,7 +276,7 @@ impl<A, R: Try<Output = A>, W> Finish<W> for TryFold<A, R> {
     type Output = R;
 
     #[inline]
-    fn finish(mut self, _: &mut W) -> R {
+    fn __finish(mut self, _: &mut W) -> R {
         self.stop.unwrap_or_else(|| R::from_output(take(&mut self.so_far)))
     }
 }
@@ -286,23 +286,23 @@ fresh!([R] TryForEach<R>, |_| TryForEach(First(None)), + Fork);
 
 impl<R: Try<Output = ()>> State for TryForEach<R> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.0.is_done()
+    fn __is_done(&self) -> bool {
+        self.0.__is_done()
     }
 }
 
 impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Push<W, T> for TryForEach<R> {
     #[inline(always)]
-    fn push(&mut self, worker: &mut W, element: T) {
+    fn __push(&mut self, worker: &mut W, element: T) {
         if let Err(stop) = worker(element).branch() {
-            self.0.push(&mut (), stop);
+            self.0.__push(&mut (), stop);
         }
     }
 }
 
 impl<R: Try<Output = ()>, W> Merge<W, Self> for TryForEach<R> {
-    fn merge(&mut self, _: &mut W, part: Self, progress: Progress) -> Outcome<()> {
-        self.0.merge(&mut (), part.0, progress)?;
+    fn __merge(&mut self, _: &mut W, part: Self, progress: Progress) -> Outcome<()> {
+        self.0.__merge(&mut (), part.0, progress)?;
         Ok(())
     }
 }
@@ -311,7 +311,7 @@ impl<R: Try<Output = ()>, W> Finish<W> for TryForEach<R> {
     type Output = R;
 
     #[inline]
-    fn finish(self, _: &mut W) -> R {
-        self.0.finish(&mut ()).unwrap_or_else(|| R::from_output(()))
+    fn __finish(self, _: &mut W) -> R {
+        self.0.__finish(&mut ()).unwrap_or_else(|| R::from_output(()))
     }
 }

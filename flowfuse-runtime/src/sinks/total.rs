@@ -92,7 +92,7 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
         let mut total = Total { so_far: None, stopped: false, operation: PhantomData };
-        total.prime();
+        total.__prime();
         total
     }
 }
@@ -100,7 +100,7 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
 impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
     /// Whether it might finish early, and so needs a loop that checks. Known when optimised.
     #[inline]
-    fn may_stop(&self) -> bool {
+    fn __may_stop(&self) -> bool {
         let mut reading = Reading::default();
         if !is_integer::<T>() && !is_float::<T>() {
             Op::apply(None, None, &mut reading);
@@ -110,28 +110,28 @@ impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
 
     /// As [`Fold::vectorises`](super::fold::Fold::vectorises).
     #[inline(always)]
-    fn vectorises(&self) -> bool {
+    fn __vectorises(&self) -> bool {
         !is_float::<T>()
     }
 
     /// A plain fold starts from the total of nothing, so that its loop has no first step. For any
     /// other, that total need not be neutral, and the first element stands alone.
     #[inline(always)]
-    fn prime(&mut self) {
-        if const { !core::mem::needs_drop::<T>() } && !self.may_stop() {
+    fn __prime(&mut self) {
+        if const { !core::mem::needs_drop::<T>() } && !self.__may_stop() {
             self.so_far = Some(self.so_far.take().unwrap_or_else(Op::identity));
         }
     }
 
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.stopped
     }
 }
 
 impl<T, Op: Arithmetic<T>> Push<(), T> for Total<T, Op> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         let mut reading = Reading::default();
         self.so_far = Some(match self.so_far.take() {
             Some(so_far) => Op::apply(Some(so_far), Some(element), &mut reading),
@@ -146,11 +146,11 @@ impl<T, Op: Arithmetic<T>> Push<(), T> for Total<T, Op> {
 impl<T, Op: Arithmetic<T>> Offer<(), T> for Total<T, Op> {
     /// The total of no floats is `-0.0`, which changes no bit of a sum.
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if is_integer::<T>() || is_float::<T>() {
-            self.push(&mut (), or_neutral(element, Op::identity()));
+            self.__push(&mut (), or_neutral(element, Op::identity()));
         } else if let Some(element) = element {
-            self.push(&mut (), element);
+            self.__push(&mut (), element);
         }
     }
 }
@@ -159,7 +159,7 @@ impl<T, Op: Arithmetic<T>> Finish<()> for Total<T, Op> {
     type Output = T;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> T {
+    fn __finish(self, _: &mut ()) -> T {
         self.so_far.unwrap_or_else(Op::identity)
     }
 }

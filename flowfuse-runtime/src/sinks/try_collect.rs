@@ -28,27 +28,27 @@ impl<T, E> TryCollect<T, E> {
 
 impl<T, E> State for TryCollect<T, E> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.error.is_some()
     }
 }
 
 impl<T, E> Push<(), Result<T, E>> for TryCollect<T, E> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: Result<T, E>) {
+    fn __push(&mut self, _: &mut (), element: Result<T, E>) {
         match element {
-            _ if self.is_done() => {}
-            Ok(element) => self.collect.push(&mut (), element),
+            _ if self.__is_done() => {}
+            Ok(element) => self.collect.__push(&mut (), element),
             Err(error) => self.fail(error),
         }
     }
 }
 
 impl<T, E> Merge<(), Self> for TryCollect<T, E> {
-    fn merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
+    fn __merge(&mut self, _: &mut (), part: Self, progress: Progress) -> Outcome<()> {
         match part.error {
-            _ if self.is_done() => {}
-            None => self.collect.merge(&mut (), part.collect, progress)?,
+            _ if self.__is_done() => {}
+            None => self.collect.__merge(&mut (), part.collect, progress)?,
             Some(error) => self.fail(error),
         }
         Ok(())
@@ -59,7 +59,7 @@ impl<T, E> Finish<()> for TryCollect<T, E> {
     type Output = Result<Vec<T>, E>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Result<Vec<T>, E> {
-        self.error.map_or_else(|| Ok(self.collect.finish(&mut ())), Err)
+    fn __finish(self, _: &mut ()) -> Result<Vec<T>, E> {
+        self.error.map_or_else(|| Ok(self.collect.__finish(&mut ())), Err)
     }
 }

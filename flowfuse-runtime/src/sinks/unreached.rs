@@ -52,22 +52,22 @@ impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
             )*};
         }
         integers!(i32 u32 i64 u64 usize isize u8 i8 u16 i16 i128 u128);
-        self.total.push(&mut (), element);
+        self.total.__push(&mut (), element);
     }
 }
 
 impl<T, Op: Arithmetic<T>> Push<(), T> for Unreached<T, Op> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.push(&mut (), element) }
+    fn __push(&mut self, _: &mut (), element: T) {
+        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.__push(&mut (), element) }
     }
 }
 
 impl<T, Op: Arithmetic<T>> Offer<(), T> for Unreached<T, Op> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if !cfg!(debug_assertions) {
-            self.total.offer(&mut (), element);
+            self.total.__offer(&mut (), element);
         } else if let Some(element) = element {
             self.push_wrapping(element);
         }
@@ -78,8 +78,8 @@ impl<T, Op: Arithmetic<T>> Finish<()> for Unreached<T, Op> {
     type Output = Deferred<T, Op>;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> Deferred<T, Op> {
-        Deferred(self.total.finish(&mut ()), self.overflowed, PhantomData)
+    fn __finish(self, _: &mut ()) -> Deferred<T, Op> {
+        Deferred(self.total.__finish(&mut ()), self.overflowed, PhantomData)
     }
 }
 

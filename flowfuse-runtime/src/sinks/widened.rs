@@ -36,11 +36,11 @@ impl<'a, T: Sum + 'a> Open<'a, usize> for Total<T, Add> {
     type Intake = WidenedSum<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { count, .. }: Strip, width: usize) -> WidenedSum<'a, T> {
+    fn __open(&'a mut self, Strip { count, .. }: Strip, width: usize) -> WidenedSum<'a, T> {
         if count > LONGEST_STRIP {
             out_of_strip();
         }
-        self.prime();
+        self.__prime();
         WidenedSum { sink: self, is_narrow: width <= 2, low: 0 }
     }
 }
@@ -59,7 +59,7 @@ impl<T: Sum> WidenedSum<'_, T> {
                 return from_primitive::<T, Wide>(0);
             }
             // Only the totals that a plain sum has on its way may be checked for overflow.
-            self.sink.push(&mut (), from_primitive(core::mem::take(&mut self.low) as Wide));
+            self.sink.__push(&mut (), from_primitive(core::mem::take(&mut self.low) as Wide));
             return from_primitive(whole);
         });
         element
@@ -68,27 +68,27 @@ impl<T: Sum> WidenedSum<'_, T> {
 
 impl<T: Sum> Push<(), T> for WidenedSum<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         let rest = if self.is_narrow { self.rest(element) } else { element };
-        self.sink.push(&mut (), rest);
+        self.sink.__push(&mut (), rest);
     }
 }
 
 impl<T: Sum> Offer<(), T> for WidenedSum<'_, T> {
     #[inline(always)]
-    fn offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
         if_wide!(T, Wide => {
-            return self.push(&mut (), crate::offers::or_neutral(element, from_primitive::<T, Wide>(0)));
+            return self.__push(&mut (), crate::offers::or_neutral(element, from_primitive::<T, Wide>(0)));
         });
-        self.sink.offer(&mut (), element);
+        self.sink.__offer(&mut (), element);
     }
 }
 
 impl<T: Sum> Intake for WidenedSum<'_, T> {
     #[inline(always)]
-    fn close(self) {
+    fn __close(self) {
         if_wide!(T, Wide => {
-            self.sink.push(&mut (), from_primitive(self.low as Wide));
+            self.sink.__push(&mut (), from_primitive(self.low as Wide));
         });
     }
 }

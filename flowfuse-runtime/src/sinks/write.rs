@@ -16,17 +16,17 @@ pub struct WriteTo<'a, T> {
 
 impl<T> State for WriteTo<'_, T> {
     #[inline]
-    fn at_most(&mut self, _count: usize) {}
+    fn __at_most(&mut self, _count: usize) {}
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
+    fn __exactly(&mut self, count: usize) {
         self.length.get_or_insert(count);
     }
 }
 
 impl<T> TrySink<(), T> for WriteTo<'_, T> {
     #[inline(always)]
-    fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
+    fn __try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
         if self.filled >= self.slots.len() {
             let room = self.before + self.slots.len();
             let needed = self.length.map_or(Length::MoreThan(room), Length::Exactly);
@@ -42,7 +42,7 @@ impl<T> Finish<()> for WriteTo<'_, T> {
     type Output = usize;
 
     #[inline]
-    fn finish(self, _: &mut ()) -> usize {
+    fn __finish(self, _: &mut ()) -> usize {
         self.filled
     }
 }
@@ -53,7 +53,7 @@ impl<T> State for ScatterWith<'_, T> {}
 
 impl<T, V, W: FnMut(&mut T, V), I: Index> TrySink<W, (I, V)> for ScatterWith<'_, T> {
     #[inline(always)]
-    fn try_push(&mut self, worker: &mut W, (index, value): (I, V)) -> Outcome<()> {
+    fn __try_push(&mut self, worker: &mut W, (index, value): (I, V)) -> Outcome<()> {
         if index.position() >= self.1.len() {
             return Err(
                 Fault::OutOfBounds { table: self.0, index: index.widen(), length: self.1.len() }.into()
@@ -68,5 +68,5 @@ impl<T, W> Finish<W> for ScatterWith<'_, T> {
     type Output = ();
 
     #[inline]
-    fn finish(self, _: &mut W) {}
+    fn __finish(self, _: &mut W) {}
 }

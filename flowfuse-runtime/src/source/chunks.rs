@@ -99,7 +99,7 @@ impl Step<(), ()> for ChunkKey {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (): ()) -> bool {
+    fn __step(&mut self, _: &mut (), (): ()) -> bool {
         if self.left == 0 {
             (self.left, self.key) = (self.size, !self.key);
         }

@@ -88,18 +88,18 @@ fn unequal(left: Name, left_length: Length, right: Name, right_length: Length) -
 
 impl<R: Reader> Indexed<R> {
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         self.reader.remaining()
     }
 
     #[inline(always)]
-    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
+    pub fn __read(&mut self, count: usize) -> impl FnMut(usize) -> R::Item {
         self.reader.read(count)
     }
 
     /// Where the remaining elements can be found without reading them.
     #[inline(always)]
-    pub fn origin<'a>(&self) -> Option<Origin<'a, R::Item>>
+    pub fn __origin<'a>(&self) -> Option<Origin<'a, R::Item>>
     where
         R: 'a,
     {
@@ -107,7 +107,7 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn bitmap<'a>(&self) -> Option<BitSlice<'a>>
+    pub fn __bitmap<'a>(&self) -> Option<BitSlice<'a>>
     where
         R: 'a,
     {
@@ -115,14 +115,14 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn element_size(&self) -> usize {
+    pub fn __element_size(&self) -> usize {
         size_of::<R::Item>()
     }
 
     /// `strip`, or less for a source that is unlikely to be in any cache. A strip reads in a burst
     /// and then works in the cache, and only short bursts let the hardware keep fetching ahead.
     #[inline(always)]
-    pub fn shorten(&self, strip: usize) -> usize {
+    pub fn __shorten(&self, strip: usize) -> usize {
         const CACHE_BYTES: usize = 16 << 20;
         const BURST_BYTES: usize = 1024;
         let size = size_of::<R::Item>().max(1);
@@ -131,24 +131,24 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn pull(&mut self) -> Option<R::Item> {
-        if self.remaining() == 0 { None } else { Some(self.read(1)(0)) }
+    pub fn __pull(&mut self) -> Option<R::Item> {
+        if self.__remaining() == 0 { None } else { Some(self.__read(1)(0)) }
     }
 
     #[inline(always)]
-    pub fn extent(&self) -> Extent {
+    pub fn __extent(&self) -> Extent {
         Extent { name: self.name, length: self.length, covered: self.reader.covered() }
     }
 
     /// The check that zipping two sources makes, with one that another loop reads.
     #[inline(always)]
-    pub fn same_extent(&self, Extent { name, length, .. }: Extent) -> Outcome<()> {
-        self.same_length(&Indexed { reader: (), name, length })
+    pub fn __same_extent(&self, Extent { name, length, .. }: Extent) -> Outcome<()> {
+        self.__same_length(&Indexed { reader: (), name, length })
     }
 
     /// The check that zipping two sources makes.
     #[inline(always)]
-    pub fn same_length<Other>(&self, other: &Indexed<Other>) -> Outcome<()> {
+    pub fn __same_length<Other>(&self, other: &Indexed<Other>) -> Outcome<()> {
         if self.length == other.length {
             return Ok(());
         }
@@ -157,8 +157,8 @@ impl<R: Reader> Indexed<R> {
 
     /// The next element, which must exist because `pace`, of the same rate, has one.
     #[inline(always)]
-    pub fn follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<R::Item> {
-        match self.pull() {
+    pub fn __follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<R::Item> {
+        match self.__pull() {
             Some(element) => Ok(element),
             None => Err(too_short(self.name, self.length, pace, pace_length)),
         }
@@ -166,8 +166,8 @@ impl<R: Reader> Indexed<R> {
 
     /// Checks that nothing is left now that `pace`, of the same rate, has ended.
     #[inline(always)]
-    pub fn end_with(&mut self, pace: Name) -> Outcome<()> {
-        match self.remaining() {
+    pub fn __end_with(&mut self, pace: Name) -> Outcome<()> {
+        match self.__remaining() {
             0 => Ok(()),
             left => {
                 let taken = self.length.saturating_sub(left);
@@ -186,13 +186,13 @@ fn too_short(name: Name, length: usize, pace: Name, pace_length: Option<usize>) 
 impl<I: Iterator> Stream<I> {
     /// A guess that sizes strips and is trusted for nothing else.
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         if self.ended { 0 } else { self.iterator.size_hint().0 }
     }
 
     /// The next element. An iterator that has ended is not asked again.
     #[inline(always)]
-    pub fn pull(&mut self) -> Option<I::Item> {
+    pub fn __pull(&mut self) -> Option<I::Item> {
         if self.ended {
             return None;
         }
@@ -206,7 +206,7 @@ impl<I: Iterator> Stream<I> {
 
     /// Takes all that is left. An adapter such as `Chain` or `Flatten` then runs loops of its own.
     #[inline(always)]
-    pub fn fold<S>(&mut self, states: S, body: impl FnMut(S, I::Item) -> S) -> S {
+    pub fn __fold<S>(&mut self, states: S, body: impl FnMut(S, I::Item) -> S) -> S {
         if core::mem::replace(&mut self.ended, true) {
             states
         } else {
@@ -217,7 +217,7 @@ impl<I: Iterator> Stream<I> {
     /// Hands the next `count` elements to `body`, or all that there are. As in [`fold`](Self::fold), an
     /// adapter runs loops of its own.
     #[inline(always)]
-    pub fn for_next(&mut self, count: usize, mut body: impl FnMut(I::Item)) {
+    pub fn __for_next(&mut self, count: usize, mut body: impl FnMut(I::Item)) {
         if self.ended || count == 0 {
             return;
         }
@@ -234,14 +234,14 @@ impl<I: Iterator> Stream<I> {
 
     /// Whether it says that fewer than `count` elements are left.
     #[inline(always)]
-    pub fn is_below(&self, count: usize) -> bool {
+    pub fn __is_below(&self, count: usize) -> bool {
         self.iterator.size_hint().1.is_some_and(|most| most < count)
     }
 
     /// As [`Indexed::follow`].
     #[inline(always)]
-    pub fn follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<I::Item> {
-        match self.pull() {
+    pub fn __follow(&mut self, pace: Name, pace_length: Option<usize>) -> Outcome<I::Item> {
+        match self.__pull() {
             Some(element) => Ok(element),
             None => Err(too_short(self.name, self.taken, pace, pace_length)),
         }
@@ -249,9 +249,9 @@ impl<I: Iterator> Stream<I> {
 
     /// As [`Indexed::end_with`].
     #[inline(always)]
-    pub fn end_with(&mut self, pace: Name) -> Outcome<()> {
+    pub fn __end_with(&mut self, pace: Name) -> Outcome<()> {
         let taken = self.taken;
-        match self.pull() {
+        match self.__pull() {
             None => Ok(()),
             Some(_) => Err(unequal(pace, Length::Exactly(taken), self.name, Length::MoreThan(taken))),
         }

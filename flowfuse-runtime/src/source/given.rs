@@ -32,14 +32,14 @@ attempts!(Reborrowed Itself Shared Once Twice Thrice FourTimes AsItIs);
 
 impl<T, A> Asked<Early, T, A> {
     #[inline(always)]
-    pub fn if_source(&self) -> Reborrowed<T> {
+    pub fn __if_source(&self) -> Reborrowed<T> {
         Reborrowed(PhantomData)
     }
 }
 
 impl<T, A> Asked<Late, T, A> {
     #[inline(always)]
-    pub fn if_source(&self) -> AsItIs<T> {
+    pub fn __if_source(&self) -> AsItIs<T> {
         AsItIs(PhantomData)
     }
 }
@@ -58,21 +58,21 @@ impl<T> Buffer for Vec<T> {}
 
 impl<D: Buffer + ?Sized> Reborrowed<&mut D> {
     #[inline(always)]
-    pub fn source<'a>(&self, given: &'a D) -> &'a D {
+    pub fn __source<'a>(&self, given: &'a D) -> &'a D {
         given
     }
 }
 
 impl<A: Source> Itself<A> {
     #[inline(always)]
-    pub fn source(&self, given: A) -> A {
+    pub fn __source(&self, given: A) -> A {
         given
     }
 }
 
 impl<A> AsItIs<A> {
     #[inline(always)]
-    pub fn source(&self, given: A) -> A {
+    pub fn __source(&self, given: A) -> A {
         given
     }
 }
@@ -99,7 +99,7 @@ macro_rules! followed {
             &'a $target: Source,
         {
             #[inline(always)]
-            pub fn source(&self, given: &'a D) -> &'a $target {
+            pub fn __source(&self, given: &'a D) -> &'a $target {
                 given
             }
         }

@@ -42,7 +42,7 @@ impl<R: Reader> Kept<R> {
     }
 
     #[inline(always)]
-    pub fn extent(&self) -> Extent {
+    pub fn __extent(&self) -> Extent {
         Extent { name: self.name, length: self.length, covered: None }
     }
 
@@ -76,7 +76,7 @@ impl<R: Reader> Kept<R> {
 
     /// For a pass that takes the elements by value.
     #[inline(always)]
-    pub fn cloned(&self) -> Indexed<Pass<R, Cloned<'_, R::Item>>>
+    pub fn __cloned(&self) -> Indexed<Pass<R, Cloned<'_, R::Item>>>
     where
         R::Item: SharedElement,
     {
@@ -85,19 +85,19 @@ impl<R: Reader> Kept<R> {
 
     /// For a pass that only borrows the elements.
     #[inline(always)]
-    pub fn lent(&self) -> Indexed<Pass<R, Refs<'_, R::Item>>> {
+    pub fn __lent(&self) -> Indexed<Pass<R, Refs<'_, R::Item>>> {
         self.again(Refs(self.held()))
     }
 
     /// For a pass that looks at no element.
     #[inline(always)]
-    pub fn counted(&self) -> Indexed<RepeatN<()>> {
+    pub fn __counted(&self) -> Indexed<RepeatN<()>> {
         Indexed { reader: repeat_n((), self.length), name: self.name, length: self.length }
     }
 
     /// All the elements. What is left can only be [`counted`](Self::counted).
     #[inline(always)]
-    pub fn emptied(&mut self) -> Self {
+    pub fn __emptied(&mut self) -> Self {
         let (reader, held, shelf) = Default::default();
         core::mem::replace(self, Kept { reader, held, shelf, name: self.name, length: self.length })
     }
@@ -112,7 +112,7 @@ impl<R: Reader> Kept<R> {
     }
 
     #[inline(always)]
-    pub fn lazily_cloned(&self) -> Indexed<Pass<R, LazilyCloned<'_, R>>>
+    pub fn __lazily_cloned(&self) -> Indexed<Pass<R, LazilyCloned<'_, R>>>
     where
         R::Item: SharedElement,
     {
@@ -120,7 +120,7 @@ impl<R: Reader> Kept<R> {
     }
 
     #[inline(always)]
-    pub fn lazily_lent(&self) -> Indexed<Pass<R, LazilyLent<'_, R>>> {
+    pub fn __lazily_lent(&self) -> Indexed<Pass<R, LazilyLent<'_, R>>> {
         self.again(LazilyLent { kept: self, unread: 0..self.length })
     }
 
@@ -152,7 +152,7 @@ impl<R: Reader> Kept<R> {
 
     /// For the last pass that looks at elements. Those after it may compute more, only to count them.
     #[inline(always)]
-    pub fn lazily_emptied(&mut self) -> Indexed<Pass<R, LazilyEmptied<'_, R>>> {
+    pub fn __lazily_emptied(&mut self) -> Indexed<Pass<R, LazilyEmptied<'_, R>>> {
         if R::HOLDS {
             self.held();
         }
@@ -162,7 +162,7 @@ impl<R: Reader> Kept<R> {
     }
 
     #[inline(always)]
-    pub fn lazily_counted(&self) -> Indexed<LazilyCounted<'_, R>> {
+    pub fn __lazily_counted(&self) -> Indexed<LazilyCounted<'_, R>> {
         let reader = LazilyCounted(LazilyLent { kept: self, unread: 0..self.length });
         Indexed { reader, name: self.name, length: self.length }
     }
@@ -171,7 +171,7 @@ impl<R: Reader> Kept<R> {
 impl<'a, T: 'a, R: Reader<Item = &'a mut T>> Kept<R> {
     /// For a pass that writes to the elements and leaves them to a later one.
     #[inline(always)]
-    pub fn reborrowed(&mut self) -> Indexed<Reborrowed<'_, 'a, T>> {
+    pub fn __reborrowed(&mut self) -> Indexed<Reborrowed<'_, 'a, T>> {
         self.held();
         let reader = Reborrowed(RefsMut(self.held.get_mut().map_or(&mut [], Vec::as_mut_slice)));
         Indexed { reader, name: self.name, length: self.length }

@@ -64,7 +64,7 @@ impl<T, F: Future<Output = Outcome<()>>, Known> Lazy<T, F, Known> {
 
 impl<T, F> Lazy<T, F, Extent> {
     #[inline]
-    pub fn reader(&self) -> Indexed<Counted<T, F>> {
+    pub fn __reader(&self) -> Indexed<Counted<T, F>> {
         let Extent { name, length, covered } = self.known;
         let reader = Counted { buffer: Rc::clone(&self.buffer), unread: 0..length, covered };
         Indexed { reader, name, length }
@@ -73,7 +73,7 @@ impl<T, F> Lazy<T, F, Extent> {
 
 impl<T, F: Future<Output = Outcome<()>>> Lazy<T, F, Name> {
     #[inline]
-    pub fn reader(&self) -> Stream<Uncounted<T, F>> {
+    pub fn __reader(&self) -> Stream<Uncounted<T, F>> {
         stream(self.known, Uncounted { buffer: Rc::clone(&self.buffer), next: 0 }).1
     }
 }
@@ -112,7 +112,7 @@ impl<T, F> Reader for Counted<T, F> {
 impl<T, F: Future<Output = Outcome<()>>> Indexed<Counted<T, F>> {
     /// Lets the producer make the checks that follow its last element.
     #[inline]
-    pub fn end(&self) -> Outcome<()> {
+    pub fn __end(&self) -> Outcome<()> {
         self.reader.buffer.reach(self.length).map(drop)
     }
 }
@@ -142,13 +142,13 @@ impl<T, F: Future<Output = Outcome<()>>> Iterator for Uncounted<T, F> {
 impl<T, F: Future<Output = Outcome<()>>> Stream<Uncounted<T, F>> {
     /// Whether there is a next element.
     #[inline]
-    pub fn goes_on(&self) -> bool {
+    pub fn __goes_on(&self) -> bool {
         self.iterator.buffer.reach(self.iterator.next).unwrap_or(true)
     }
 
     /// Moves past an element that nothing wants, without computing it.
     #[inline]
-    pub fn pass_over(&mut self) -> Held<T, F> {
+    pub fn __pass_over(&mut self) -> Held<T, F> {
         self.iterator.advance()
     }
 }

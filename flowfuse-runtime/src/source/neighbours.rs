@@ -16,7 +16,7 @@ impl<R: Reader> Indexed<R> {
     where
         R::Item: Clone,
     {
-        let remaining = self.remaining().saturating_sub(N - 1);
+        let remaining = self.__remaining().saturating_sub(N - 1);
         self.through(|reader| Windows { reader, remaining, ahead: None, latest: None })
     }
 

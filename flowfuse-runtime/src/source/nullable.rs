@@ -53,7 +53,7 @@ impl<'a, O: IntoIterator<Item: 'a>> Nullable<'a, O> {
 
 impl<R: Reader> Indexed<R> {
     #[inline(always)]
-    pub fn nullable<'a>(&self) -> Option<Nullable<'a, R::Item>>
+    pub fn __nullable<'a>(&self) -> Option<Nullable<'a, R::Item>>
     where
         R: 'a,
     {
@@ -61,12 +61,12 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn reads_in_place(&mut self) {
+    pub fn __reads_in_place(&mut self) {
         self.reader.reads_in_place();
     }
 
     #[inline(always)]
-    pub fn spreads_bits(&self) -> bool {
+    pub fn __spreads_bits(&self) -> bool {
         R::SPREADS_BITS
     }
 }

@@ -48,8 +48,8 @@ impl<R: Reader, T> Side<R::Item, T> for Paired<R, false> {
 
 impl<R: Reader, const LEADS: bool> State for Paired<R, LEADS> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        if LEADS { self.source.remaining() == 0 } else { self.has_ended }
+    fn __is_done(&self) -> bool {
+        if LEADS { self.source.__remaining() == 0 } else { self.has_ended }
     }
 }
 
@@ -60,9 +60,9 @@ where
     type Output = Option<<Self as Side<R::Item, T>>::Pair>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Self::Output {
-        self.has_ended = self.source.remaining() == 0;
-        if self.has_ended { None } else { Some(Self::pair(self.source.read(1)(0), element)) }
+    fn __step(&mut self, _: &mut (), element: T) -> Self::Output {
+        self.has_ended = self.source.__remaining() == 0;
+        if self.has_ended { None } else { Some(Self::pair(self.source.__read(1)(0), element)) }
     }
 }
 
@@ -70,10 +70,10 @@ impl<'a, R: Reader, C: Columns, const LEADS: bool> Sieve<'a, (), C> for Paired<R
     type Output = Pairs<R, C::Part, LEADS>;
 
     #[inline(always)]
-    fn sieve(&mut self, _: &mut (), _: Sieving<'a>, elements: C) -> Self::Output {
-        let (source, offered) = (self.source.again(), elements.len());
-        let count = least(source.remaining(), offered);
-        self.source.jump(count);
+    fn __sieve(&mut self, _: &mut (), _: Sieving<'a>, elements: C) -> Self::Output {
+        let (source, offered) = (self.source.__again(), elements.len());
+        let count = least(source.__remaining(), offered);
+        self.source.__jump(count);
         self.has_ended |= count < offered;
         Pairs { source, others: elements.span(0, count, 1) }
     }
@@ -90,16 +90,16 @@ where
     Paired<R, LEADS>: Side<R::Item, T>,
 {
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
-        self.others.remaining()
+    pub fn __remaining(&self) -> usize {
+        self.others.__remaining()
     }
 
     #[inline(always)]
-    pub fn read(
+    pub fn __read(
         &mut self,
         count: usize,
     ) -> impl FnMut(usize) -> <Paired<R, LEADS> as Side<R::Item, T>>::Pair {
-        let (mut own, mut others) = (self.source.read(count), self.others.read(count));
+        let (mut own, mut others) = (self.source.__read(count), self.others.__read(count));
         inlined(
             #[inline(always)]
             move |index| Paired::<R, LEADS>::pair(own(index), others(index)),

@@ -61,24 +61,24 @@ impl<R: Reader> Indexed<R> {
 
     /// Whether nothing can tell that elements are read in vain.
     #[inline(always)]
-    pub fn reads_ahead(&self) -> bool {
+    pub fn __reads_ahead(&self) -> bool {
         self.reader.jumps() || R::HOLDS && !core::mem::needs_drop::<R::Item>()
     }
 
     /// Whether [`again`](Self::again) works, and nothing can tell that it is used.
     #[inline(always)]
-    pub fn can_be_shared(&self) -> bool {
+    pub fn __can_be_shared(&self) -> bool {
         R::REPLAYS && self.reader.jumps()
     }
 
     #[inline(always)]
-    pub fn again(&self) -> Self {
+    pub fn __again(&self) -> Self {
         Indexed { reader: self.reader.replay().expect("the source replays"), ..*self }
     }
 
     /// Moves past `count` elements if nothing can tell, and says how many it has left out.
     #[inline(always)]
-    pub fn jump(&mut self, count: usize) -> usize {
+    pub fn __jump(&mut self, count: usize) -> usize {
         let count = if self.reader.jumps() { count } else { 0 };
         if count > 0 {
             self.reader.pass_over(count);
@@ -87,7 +87,7 @@ impl<R: Reader> Indexed<R> {
     }
 
     #[inline(always)]
-    pub fn run_out(&mut self) {
+    pub fn __run_out(&mut self) {
         self.reader.run_out();
     }
 }

@@ -24,7 +24,7 @@ impl<T: Clone, const N: usize, const LAST_LEADS: bool> Step<(), [T; N]> for Ends
     type Output = (T, T);
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), window: [T; N]) -> (T, T) {
+    fn __step(&mut self, _: &mut (), window: [T; N]) -> (T, T) {
         let (first, last) = (window[0].clone(), window[N - 1].clone());
         if LAST_LEADS { (last, first) } else { (first, last) }
     }
@@ -39,7 +39,7 @@ impl<T: Clone, const N: usize> Step<(), T> for ArrayWindows<T, N> {
     type Output = Option<[T; N]>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
+    fn __step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(window, filled) = &mut self.0;
         for index in 1..N {
             window[index - 1] = window[index].take();
@@ -65,7 +65,7 @@ impl<T, const N: usize> Step<(), T> for ArrayChunks<T, N> {
     type Output = Option<[T; N]>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
+    fn __step(&mut self, _: &mut (), element: T) -> Option<[T; N]> {
         let Latest(chunk, filled) = &mut self.0;
         if N <= 3 {
             // With no variable index, the chunk stays in registers.

@@ -46,7 +46,7 @@ impl<T: PartialEq> Step<(), T> for Dedup<T> {
     type Output = Option<T>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(&mut self, _: &mut (), element: T) -> Option<T> {
+    fn __step(&mut self, _: &mut (), element: T) -> Option<T> {
         if is_built_in::<T>() {
             return self.step_without_a_branch(element);
         }
@@ -61,7 +61,7 @@ impl<T: PartialEq> Delay for Dedup<T> {
     type Held = T;
 
     #[inline]
-    fn flush(&mut self) -> Option<T> {
+    fn __flush(&mut self) -> Option<T> {
         self.last = BuiltIn::NONE;
         self.held.take()
     }
@@ -82,7 +82,7 @@ impl Step<(), Option<()>> for Delayed {
     type Output = Option<()>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), output: Option<()>) -> Option<()> {
+    fn __step(&mut self, _: &mut (), output: Option<()>) -> Option<()> {
         self.0 = Some(());
         output
     }
@@ -92,7 +92,7 @@ impl Delay for Delayed {
     type Held = ();
 
     #[inline]
-    fn flush(&mut self) -> Option<()> {
+    fn __flush(&mut self) -> Option<()> {
         self.0.take()
     }
 }
@@ -107,7 +107,7 @@ impl<T, W: FnMut(&T, &T) -> bool> Step<W, T> for DedupBy<T> {
     type Output = Option<T>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(&mut self, is_same: &mut W, element: T) -> Option<T> {
+    fn __step(&mut self, is_same: &mut W, element: T) -> Option<T> {
         if self.0.as_ref().is_some_and(|held| is_same(held, &element)) {
             None
         } else {
@@ -120,7 +120,7 @@ impl<T> Delay for DedupBy<T> {
     type Held = T;
 
     #[inline]
-    fn flush(&mut self) -> Option<T> {
+    fn __flush(&mut self) -> Option<T> {
         self.0.take()
     }
 }

@@ -32,7 +32,7 @@ impl Fork for Counter {
 impl Counter {
     /// Counts the elements of a dense loop, whose numbers came from its index.
     #[inline(always)]
-    pub fn add(&mut self, count: usize) {
+    pub fn __add(&mut self, count: usize) {
         self.0 += count;
     }
 }
@@ -43,7 +43,7 @@ impl Step<(), ()> for Counter {
     type Output = usize;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (): ()) -> usize {
+    fn __step(&mut self, _: &mut (), (): ()) -> usize {
         // No loop gets to element 2^64.
         self.0 += 1;
         self.0 - 1
@@ -62,7 +62,7 @@ macro_rules! pure {
             type Output = $to;
 
             #[inline(always)]
-            fn step(&mut self, _: &mut (), $input: $from) -> $to $output
+            fn __step(&mut self, _: &mut (), $input: $from) -> $to $output
         }
     };
 }
@@ -96,7 +96,7 @@ impl<T, W: FnMut(&T)> Step<W, T> for Inspect {
     type Output = T;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, element: T) -> T {
+    fn __step(&mut self, worker: &mut W, element: T) -> T {
         worker(&element);
         element
     }
@@ -108,7 +108,7 @@ fresh!([A: Clone, const BEFORE: bool] Running<A, BEFORE>, |old| Running(old.0.cl
 
 impl<A: Clone, const BEFORE: bool> State for Running<A, BEFORE> {
     #[inline(always)]
-    fn prime(&mut self) {
+    fn __prime(&mut self) {
         peek(&self.0);
     }
 }
@@ -117,7 +117,7 @@ impl<A: Clone, T, W: FnMut(A, T) -> A, const BEFORE: bool> Step<W, T> for Runnin
     type Output = A;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, element: T) -> A {
+    fn __step(&mut self, worker: &mut W, element: T) -> A {
         let before = take(&mut self.0);
         if BEFORE {
             self.0 = Some(worker(before.clone(), element));
@@ -138,7 +138,7 @@ impl<S, T, U, W: FnMut(&mut S, T) -> U> Step<W, T> for MapAccum<S> {
     type Output = U;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, element: T) -> U {
+    fn __step(&mut self, worker: &mut W, element: T) -> U {
         worker(&mut self.0, element)
     }
 }
@@ -152,7 +152,7 @@ impl<T: Clone, I: Index> Step<(), I> for Gather<'_, T> {
     type Output = Outcome<T>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), index: I) -> Outcome<T> {
+    fn __step(&mut self, _: &mut (), index: I) -> Outcome<T> {
         if index.position() < self.1.len() {
             return Ok(self.1[index.position()].clone());
         }
@@ -167,7 +167,7 @@ fresh!([] Take, |old| Take(old.0));
 
 impl State for Take {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0 == 0
     }
 }
@@ -176,7 +176,7 @@ impl Step<(), ()> for Take {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (): ()) -> bool {
+    fn __step(&mut self, _: &mut (), (): ()) -> bool {
         self.0 -= 1;
         true
     }
@@ -193,7 +193,7 @@ impl Step<(), ()> for Skip {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (): ()) -> bool {
+    fn __step(&mut self, _: &mut (), (): ()) -> bool {
         let passes = self.0 == 0;
         if !passes {
             self.0 -= 1;
@@ -216,7 +216,7 @@ impl Step<(), ()> for StepBy {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (): ()) -> bool {
+    fn __step(&mut self, _: &mut (), (): ()) -> bool {
         let passes = self.wait == 0;
         self.wait = if passes { self.gap } else { self.wait - 1 };
         passes
@@ -229,7 +229,7 @@ fresh!([] TakeWhile, |_| TakeWhile(false));
 
 impl State for TakeWhile {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0
     }
 }
@@ -238,7 +238,7 @@ impl<T, W: FnMut(&T) -> bool> Step<W, &T> for TakeWhile {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, predicate: &mut W, element: &T) -> bool {
+    fn __step(&mut self, predicate: &mut W, element: &T) -> bool {
         self.0 = !predicate(element);
         !self.0
     }
@@ -247,7 +247,7 @@ impl<T, W: FnMut(&T) -> bool> Step<W, &T> for TakeWhile {
 impl Replay<bool> for TakeWhile {
     /// Takes an output that an earlier pass stored, and finishes where that pass did.
     #[inline(always)]
-    fn replay(&mut self, passes: bool) -> bool {
+    fn __replay(&mut self, passes: bool) -> bool {
         self.0 = !passes;
         passes
     }
@@ -259,7 +259,7 @@ fresh!([] SkipWhile, |_| SkipWhile(false));
 
 impl SkipWhile {
     #[inline(always)]
-    pub fn skips(&self) -> bool {
+    pub fn __skips(&self) -> bool {
         !self.0
     }
 }
@@ -270,7 +270,7 @@ impl<T, W: FnMut(&T) -> bool> Step<W, &T> for SkipWhile {
     type Output = bool;
 
     #[inline(always)]
-    fn step(&mut self, predicate: &mut W, element: &T) -> bool {
+    fn __step(&mut self, predicate: &mut W, element: &T) -> bool {
         if !self.0 {
             self.0 = !predicate(element);
         }
@@ -284,7 +284,7 @@ fresh!([] MapWhile, |_| MapWhile(false));
 
 impl State for MapWhile {
     #[inline(always)]
-    fn is_done(&self) -> bool {
+    fn __is_done(&self) -> bool {
         self.0
     }
 }
@@ -293,15 +293,15 @@ impl<T, U, W: FnMut(T) -> Option<U>> Step<W, T> for MapWhile {
     type Output = Option<U>;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, element: T) -> Option<U> {
-        self.replay(worker(element))
+    fn __step(&mut self, worker: &mut W, element: T) -> Option<U> {
+        self.__replay(worker(element))
     }
 }
 
 impl<U> Replay<Option<U>> for MapWhile {
     /// As [`TakeWhile::replay`].
     #[inline(always)]
-    fn replay(&mut self, output: Option<U>) -> Option<U> {
+    fn __replay(&mut self, output: Option<U>) -> Option<U> {
         self.0 = output.is_none();
         output
     }
@@ -312,8 +312,8 @@ fresh!([S: Clone] Scan<S>, |old| Scan(old.0.clone(), MapWhile(false)));
 
 impl<S> State for Scan<S> {
     #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.1.is_done()
+    fn __is_done(&self) -> bool {
+        self.1.__is_done()
     }
 }
 
@@ -321,15 +321,15 @@ impl<S, T, U, W: FnMut(&mut S, T) -> Option<U>> Step<W, T> for Scan<S> {
     type Output = Option<U>;
 
     #[inline(always)]
-    fn step(&mut self, worker: &mut W, element: T) -> Option<U> {
-        self.1.step(&mut |element| worker(&mut self.0, element), element)
+    fn __step(&mut self, worker: &mut W, element: T) -> Option<U> {
+        self.1.__step(&mut |element| worker(&mut self.0, element), element)
     }
 }
 
 impl<S, U> Replay<Option<U>> for Scan<S> {
     /// As [`TakeWhile::replay`].
     #[inline(always)]
-    fn replay(&mut self, output: Option<U>) -> Option<U> {
-        self.1.replay(output)
+    fn __replay(&mut self, output: Option<U>) -> Option<U> {
+        self.1.__replay(output)
     }
 }

@@ -38,7 +38,7 @@ impl<T: Summand> Step<(), T> for RunningSum<T> {
     type Output = T;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), element: T) -> T {
+    fn __step(&mut self, _: &mut (), element: T) -> T {
         self.0 = self.0.plus(element);
         self.0
     }

@@ -28,7 +28,7 @@ impl<T, const N: usize, U: Tuple<T, N>> Step<(), [T; N]> for Tupled<U> {
     type Output = U;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), window: [T; N]) -> U {
+    fn __step(&mut self, _: &mut (), window: [T; N]) -> U {
         window.into()
     }
 }
@@ -57,7 +57,7 @@ impl<A, B> Step<(), (Option<A>, Option<B>)> for EndTogether {
     type Output = Outcome<Option<(A, B)>>;
 
     #[inline(always)]
-    fn step(&mut self, _: &mut (), (a, b): (Option<A>, Option<B>)) -> Self::Output {
+    fn __step(&mut self, _: &mut (), (a, b): (Option<A>, Option<B>)) -> Self::Output {
         if a.is_some() != b.is_some() {
             let shorter = if a.is_none() { "first" } else { "second" };
             return Err(Fault::Uneven { zip: self.zip, shorter, length: self.pairs }.into());

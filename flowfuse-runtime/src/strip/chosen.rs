@@ -39,11 +39,11 @@ impl<'a, T> Chosen<'a, T> {
     }
 
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         match self {
-            Chosen::Waiting(waiting) => waiting.mask.count(waiting.keep),
-            Chosen::Packed(column) => column.remaining(),
-            Chosen::Compressed { appended, column } => appended + column.remaining(),
+            Chosen::Waiting(waiting) => waiting.mask.__count(waiting.keep),
+            Chosen::Packed(column) => column.__remaining(),
+            Chosen::Compressed { appended, column } => appended + column.__remaining(),
         }
     }
 
@@ -68,7 +68,7 @@ impl<'a, T> Chosen<'a, T> {
     /// nothing else owns.
     #[inline(always)]
     pub(crate) unsafe fn place(self, slots: *mut MaybeUninit<T>, room: usize) -> Span<'a, T> {
-        let count = self.remaining();
+        let count = self.__remaining();
         if room < count + self.overshoot() {
             out_of_strip();
         }
@@ -77,9 +77,9 @@ impl<'a, T> Chosen<'a, T> {
             match self {
                 Chosen::Packed(column) => Span::at(column.slots.add(column.head), count),
                 Chosen::Compressed { appended, column } => {
-                    if column.remaining() != 0 {
+                    if column.__remaining() != 0 {
                         let from = column.slots.add(column.head);
-                        from.copy_to_nonoverlapping(slots.add(appended).cast(), column.remaining());
+                        from.copy_to_nonoverlapping(slots.add(appended).cast(), column.__remaining());
                     }
                     Span::at(slots.cast(), count)
                 }
@@ -105,7 +105,7 @@ impl<'a, T> Mirror<'a, T> {
 
     /// As [`pack`](Self::pack), for a vector that collects them.
     #[inline(always)]
-    pub fn choose(mut self, mask: Mask<'a>, keep: bool) -> Chosen<'a, T> {
+    pub fn __choose(mut self, mask: Mask<'a>, keep: bool) -> Chosen<'a, T> {
         match self.copies(mask) {
             // SAFETY: the mirror is consumed, and its storage and its source stay borrowed.
             Some(from) => unsafe { Chosen::waiting(from, mask, keep) },
@@ -120,7 +120,7 @@ impl<'a, T> Mirror<'a, T> {
             // SAFETY: as in `choose`.
             return unsafe { (Chosen::waiting(from, mask, true), Chosen::waiting(from, mask, false)) };
         }
-        let (kept, rejected) = self.split(mask, storage);
+        let (kept, rejected) = self.__split(mask, storage);
         (Chosen::Packed(kept), Chosen::Packed(rejected))
     }
 }

@@ -30,17 +30,17 @@ impl<'a, T> Column<'a, T> {
     }
 
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         self.len - self.head
     }
 
     #[inline(always)]
-    pub fn clear(&mut self) {
+    pub fn __clear(&mut self) {
         (self.head, self.len) = (0, 0);
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    pub fn __push(&mut self, element: T) {
         if self.len >= const { capacity::<T>() } {
             out_of_strip();
         }
@@ -55,7 +55,7 @@ impl<'a, T> Column<'a, T> {
             return &[];
         }
         // SAFETY: `head..len` are initialised, and aligned since `T` has a capacity.
-        unsafe { core::slice::from_raw_parts(self.slots.add(self.head), self.remaining()) }
+        unsafe { core::slice::from_raw_parts(self.slots.add(self.head), self.__remaining()) }
     }
 
     /// Its storage, for elements of another type.
@@ -74,8 +74,8 @@ impl<'a, T> Column<'a, T> {
 
     /// Moves past `count` elements, and gives a function that yields them in order.
     #[inline(always)]
-    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
-        if count > self.remaining() {
+    pub fn __read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        if count > self.__remaining() {
             out_of_strip();
         }
         let (front, mut taken) = (self.slots.wrapping_add(self.head), 0);
@@ -115,26 +115,26 @@ impl<'a, T> Column<'a, T> {
         self.check(mask);
         // SAFETY: the column is a whole `Storage` holding `mask.len()` elements.
         unsafe { compress(mask, keep, self.slots, self.slots) };
-        self.len = mask.count(keep);
+        self.len = mask.__count(keep);
         self
     }
 
     /// The elements whose flag is set, and the others.
     #[inline(always)]
-    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Self, Self) {
+    pub fn __split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Self, Self) {
         self.check(mask);
         let mut rejected = Column::new(Series::NEW, storage);
         // SAFETY: two distinct whole `Storage`s, the first holding `mask.len()` elements. Those
         // that are copied here are the ones that `pack` then forgets.
         unsafe { compress(mask, false, self.slots, rejected.slots) };
-        rejected.len = mask.count(false);
+        rejected.len = mask.__count(false);
         (self.pack(mask, true), rejected)
     }
 
     /// Swaps the last element for `held`, which goes to the front.
     #[inline(always)]
     pub(crate) fn delay(&mut self, held: &mut Option<T>) {
-        if self.remaining() == 0 {
+        if self.__remaining() == 0 {
             return;
         }
         self.len -= 1;
@@ -143,7 +143,7 @@ impl<'a, T> Column<'a, T> {
         unsafe {
             let first = self.slots.add(self.head);
             if let Some(front) = held.replace(self.slots.add(self.len).read()) {
-                first.copy_to(first.add(1), self.remaining());
+                first.copy_to(first.add(1), self.__remaining());
                 first.write(front);
                 self.len += 1;
             }
@@ -188,7 +188,7 @@ impl<'f, 'a, T> Sparse<'f, 'a, T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: Option<T>) {
+    pub fn __push(&mut self, element: Option<T>) {
         let place = self.flags.len;
         if place >= const { capacity::<T>() } {
             out_of_strip();
@@ -215,7 +215,7 @@ impl<'f, 'a, T> Sparse<'f, 'a, T> {
 
     /// As [`pack`](Self::pack), for a vector that collects them.
     #[inline(always)]
-    pub fn choose(self, cpu: Supported) -> Chosen<'a, T>
+    pub fn __choose(self, cpu: Supported) -> Chosen<'a, T>
     where
         'f: 'a,
     {

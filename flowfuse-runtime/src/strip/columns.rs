@@ -133,13 +133,13 @@ macro_rules! zips {
             type Item = ($($part::Item,)*);
 
             #[inline(always)]
-            fn remaining(&self) -> usize {
-                self.0.remaining()
+            fn __remaining(&self) -> usize {
+                self.0.__remaining()
             }
 
             #[inline(always)]
-            fn read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item {
-                let mut parts = ($(self.$at.read(count),)*);
+            fn __read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item {
+                let mut parts = ($(self.$at.__read(count),)*);
                 inlined(#[inline(always)] move |index| ($(parts.$at(index),)*))
             }
         }

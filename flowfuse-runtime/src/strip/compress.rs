@@ -20,7 +20,7 @@ pub unsafe fn compress<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T
     unsafe {
         match size_of::<T>() {
             0 => {}
-            _ if mask.count(keep) == 0 => {}
+            _ if mask.__count(keep) == 0 => {}
             1 => compress_1(mask, keep, from.cast(), to.cast()),
             2 => compress_2(mask, keep, from.cast(), to.cast()),
             4 => compress_4(mask, keep, from.cast(), to.cast()),
@@ -59,7 +59,7 @@ unsafe fn compress_sized<const SIZE: usize>(
     from: *const Bytes<SIZE>,
     to: *mut Bytes<SIZE>,
 ) {
-    let suits_vectors = mask.count(keep) * FEW > mask.len() && mask.count(!keep) != 0;
+    let suits_vectors = mask.__count(keep) * FEW > mask.len() && mask.__count(!keep) != 0;
     // SAFETY: the caller's promise.
     unsafe {
         if !(suits_vectors && super::kernels::compress::<SIZE>(mask, keep, from.cast(), to.cast())) {
@@ -106,10 +106,10 @@ unsafe fn compress_by_eights<T>(mask: Mask<'_>, keep: bool, from: *const T, mut 
 #[inline(never)]
 unsafe fn compress_portably<T>(mask: Mask<'_>, keep: bool, from: *const T, to: *mut T) {
     let mut kept = 0;
-    if mask.count(!keep) * FEW > mask.len() {
+    if mask.__count(!keep) * FEW > mask.len() {
         // One in this many, or more, are moved faster without looking for each.
         let many = if size_of::<T>().is_power_of_two() { 3 } else { 2 };
-        if size_of::<T>() <= 16 && mask.count(keep) * many > mask.len() {
+        if size_of::<T>() <= 16 && mask.__count(keep) * many > mask.len() {
             // SAFETY: the caller's promise.
             return unsafe { compress_by_eights(mask, keep, from, to) };
         }

@@ -21,9 +21,9 @@ impl<'a> Flags<'a> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, flag: bool) {
+    pub fn __push(&mut self, flag: bool) {
         if self.bitmap.is_none() {
-            self.column.push(flag);
+            self.column.__push(flag);
         }
     }
 

@@ -25,14 +25,14 @@ impl<'a> Indices<'a> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, _: usize) {}
+    pub fn __push(&mut self, _: usize) {}
 
     /// As [`Column::pack`].
     #[inline(always)]
     pub fn pack(self, mask: Mask<'_>, keep: bool) -> Column<'a, usize> {
         let Indices { mut column, first } = self;
-        if mask.count(keep) * FEW > mask.len() {
-            (0..dense(mask.len(), STRIP)).for_each(|place| column.push(first.wrapping_add(place)));
+        if mask.__count(keep) * FEW > mask.len() {
+            (0..dense(mask.len(), STRIP)).for_each(|place| column.__push(first.wrapping_add(place)));
             return column.pack(mask, keep);
         }
         for (start, mut word) in mask.words(keep) {
@@ -57,7 +57,7 @@ impl<'a> Indices<'a> {
 
     /// As [`Column::split`].
     #[inline(always)]
-    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, usize>, Column<'a, usize>) {
+    pub fn __split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, usize>, Column<'a, usize>) {
         let rejected = Indices::new(storage, self.first).pack(mask, false);
         (self.pack(mask, true), rejected)
     }

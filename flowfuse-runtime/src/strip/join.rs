@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 /// Gives `to` all that is left of `from`, if `to` is empty, by trading their storage.
 #[inline(always)]
 pub fn forward<'a, T>(from: &mut Column<'a, T>, to: &mut Column<'a, T>) {
-    if to.remaining() == 0 {
+    if to.__remaining() == 0 {
         core::mem::swap(from, to);
     }
 }

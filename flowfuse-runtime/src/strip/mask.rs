@@ -94,7 +94,7 @@ impl<'a> Mask<'a> {
 
     /// How many flags are `keep`.
     #[inline(always)]
-    pub fn count(&self, keep: bool) -> usize {
+    pub fn __count(&self, keep: bool) -> usize {
         usize::from(if keep { self.set } else { self.len - self.set })
     }
 

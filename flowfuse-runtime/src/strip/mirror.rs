@@ -41,9 +41,9 @@ impl<'a, T> Mirror<'a, T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    pub fn __push(&mut self, element: T) {
         if self.source.is_none() {
-            self.column.push(element);
+            self.column.__push(element);
         }
     }
 
@@ -56,7 +56,7 @@ impl<'a, T> Mirror<'a, T> {
                 self.source = None;
                 for index in 0..dense(self.count, const { capacity::<T>() }) {
                     // SAFETY: `new` checked the count.
-                    self.column.push(unsafe { places.at(index) });
+                    self.column.__push(unsafe { places.at(index) });
                 }
             }
         }
@@ -76,7 +76,7 @@ impl<'a, T> Mirror<'a, T> {
     pub(crate) fn into_column(mut self) -> Column<'a, T> {
         if let Some(source) = self.settle() {
             for index in 0..dense(self.count, const { capacity::<T>() }) {
-                self.column.push(source.copy(index));
+                self.column.__push(source.copy(index));
             }
         }
         self.column
@@ -123,7 +123,7 @@ impl<'a, T> Mirror<'a, T> {
         // SAFETY: the elements are `Copy` and readable, and the column is a whole `Storage` with room for
         // them.
         unsafe { compress(mask, keep, from, column.slots) };
-        column.len = mask.count(keep);
+        column.len = mask.__count(keep);
     }
 
     /// As [`Column::pack`].
@@ -136,8 +136,8 @@ impl<'a, T> Mirror<'a, T> {
 
     /// As [`Column::split`].
     #[inline(always)]
-    pub fn split(mut self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
-        let Some(source) = self.settle() else { return self.column.split(mask, storage) };
+    pub fn __split(mut self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
+        let Some(source) = self.settle() else { return self.column.__split(mask, storage) };
         let mut rejected = Column::new(Series::NEW, storage);
         Mirror::fill(&mut rejected, source, mask, false);
         (self.pack(mask, true), rejected)

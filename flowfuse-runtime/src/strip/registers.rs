@@ -59,7 +59,7 @@ impl Lanes {
 
     /// Notes that a strip of `count` elements `kept` so many.
     #[inline(always)]
-    pub fn note(&mut self, kept: usize, count: usize) {
+    pub fn __note(&mut self, kept: usize, count: usize) {
         self.expected = match kept {
             _ if kept * SPARSE < count => 0,
             _ if kept == count => (1 << self.count) - 1,
@@ -92,7 +92,7 @@ pub struct LaneFlags([i32; MOST_LANES]);
 
 impl LaneFlags {
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, flag: bool) {
+    pub fn __set(&mut self, lane: usize, flag: bool) {
         self.0[lane] = -i32::from(flag);
     }
 }
@@ -107,7 +107,7 @@ impl<T> Register<T> {
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, element: T) {
+    pub fn __set(&mut self, lane: usize, element: T) {
         if lane >= MOST_LANES || !fits_lane::<T>() {
             out_of_strip();
         }
@@ -168,14 +168,14 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
 
     /// Adds the `elements` whose flag is `keep`.
     #[inline(always)]
-    pub fn append(&mut self, lanes: Lanes, elements: &Register<T>, flags: &LaneFlags, keep: bool) {
+    pub fn __append(&mut self, lanes: Lanes, elements: &Register<T>, flags: &LaneFlags, keep: bool) {
         let bits = if keep { lanes.bits(flags) } else { !lanes.bits(flags) };
         // SAFETY: the type's invariant.
         self.len += unsafe { elements.store(lanes, bits, self.slots.add(self.len), self.room - self.len) };
     }
 
     #[inline(always)]
-    pub fn append_all(&mut self, lanes: Lanes, elements: &Register<T>) {
+    pub fn __append_all(&mut self, lanes: Lanes, elements: &Register<T>) {
         if !fits_lane::<T>() || self.room - self.len < lanes.count {
             out_of_strip();
         }
@@ -185,7 +185,7 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
     }
 
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         self.len
     }
 
@@ -201,7 +201,7 @@ impl<'a, 'v, T> Packing<'a, 'v, T> {
 
     /// The elements, for the vector that it was given.
     #[inline(always)]
-    pub fn choose(mut self) -> Chosen<'a, T> {
+    pub fn __choose(mut self) -> Chosen<'a, T> {
         match self.vec {
             // SAFETY: they are initialised, and the first of its spare capacity.
             Some(ref mut vec) => unsafe { vec.set_len(vec.len() + self.len) },

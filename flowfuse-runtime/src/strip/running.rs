@@ -21,9 +21,9 @@ pub struct Totals<'a, T> {
 impl<T: Summand> RunningSum<T> {
     /// The total after each of the `elements`, all of which must be read.
     #[inline(always)]
-    pub fn of_column<'a>(&'a mut self, cpu: Supported, mut elements: Mirror<'a, T>) -> Totals<'a, T> {
+    pub fn __of_column<'a>(&'a mut self, cpu: Supported, mut elements: Mirror<'a, T>) -> Totals<'a, T> {
         if !is_integer::<T>() || !sums_in_vectors(cpu, size_of::<T>()) {
-            return Totals { elements: elements.whole(), sum: Some(self) };
+            return Totals { elements: elements.__whole(), sum: Some(self) };
         }
         let (source, len, slots) = (elements.settle(), elements.len(), elements.column.slots);
         if len > const { capacity::<T>() } || elements.column.head != 0 {
@@ -34,7 +34,7 @@ impl<T: Summand> RunningSum<T> {
         // apart.
         unsafe {
             for index in running_sum(cpu, &mut self.0, from, slots, len)..len {
-                slots.add(index).write(self.step(&mut (), from.add(index).read()));
+                slots.add(index).write(self.__step(&mut (), from.add(index).read()));
             }
             Totals { elements: Span::at(slots, len), sum: None }
         }
@@ -45,17 +45,17 @@ impl<T: Summand> Elements for Totals<'_, T> {
     type Item = T;
 
     #[inline(always)]
-    fn remaining(&self) -> usize {
-        self.elements.remaining()
+    fn __remaining(&self) -> usize {
+        self.elements.__remaining()
     }
 
     #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
-        let (mut element, mut sum) = (self.elements.read(count), self.sum.as_deref_mut());
+    fn __read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+        let (mut element, mut sum) = (self.elements.__read(count), self.sum.as_deref_mut());
         inlined(
             #[inline(always)]
             move |index| match &mut sum {
-                Some(sum) => sum.step(&mut (), element(index)),
+                Some(sum) => sum.__step(&mut (), element(index)),
                 None => element(index),
             },
         )

@@ -31,7 +31,7 @@ pub fn sift<T: Ord, const SHARED: bool>(
             b.head += below(b.as_slice(), x);
         } else if SHARED && a.as_slice().get(FAR).is_some_and(|far| far.cmp(y).is_lt()) {
             a.head += below(a.as_slice(), y);
-        } else if count != 0 && a.remaining() >= count && b.remaining() >= count && to.len + count <= limit {
+        } else if count != 0 && a.__remaining() >= count && b.__remaining() >= count && to.len + count <= limit {
             sift_lanes::<T, SHARED>(lanes, a, b, to);
         } else {
             let order = x.cmp(y);
@@ -64,7 +64,7 @@ fn sift_lanes<T: Ord, const SHARED: bool>(
     let (xs, ys) = (&a.as_slice()[..count], &b.as_slice()[..count]);
     let (mut register, mut shared) = (Register::new(Series::NEW), 0);
     for (lane, x) in xs.iter().enumerate() {
-        register.set(lane, copy_integer(x));
+        register.__set(lane, copy_integer(x));
     }
     for y in ys {
         shared |= bits_where(lanes, xs, |x| x == y);
@@ -81,7 +81,7 @@ fn sift_lanes<T: Ord, const SHARED: bool>(
 fn bits_where<T>(lanes: Lanes, elements: &[T], test: impl Fn(&T) -> bool) -> usize {
     let mut flags = LaneFlags::default();
     for (lane, element) in elements.iter().enumerate() {
-        flags.set(lane, test(element));
+        flags.__set(lane, test(element));
     }
     lanes.bits(&flags)
 }

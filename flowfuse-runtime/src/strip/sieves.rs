@@ -27,7 +27,7 @@ macro_rules! sieve {
             type Output = $output;
 
             #[inline(always)]
-            fn sieve(&mut self, $work: &mut $worker, $sieving: Sieving<'a>, $elements: $input) -> $output {
+            fn __sieve(&mut self, $work: &mut $worker, $sieving: Sieving<'a>, $elements: $input) -> $output {
                 let $this = self;
                 $body
             }
@@ -52,7 +52,7 @@ sieve! { [C: Columns] StepBy, (), C => C::Part; |stride, _, _, elements| {
     let (count, step) = (elements.len(), stride.gap + 1);
     let span = elements.span(least(stride.wait, count), count, step);
     // The true value is below `step`, so wrapping on the way does no harm.
-    stride.wait = stride.wait.wrapping_add(span.remaining().wrapping_mul(step)).wrapping_sub(count);
+    stride.wait = stride.wait.wrapping_add(span.__remaining().wrapping_mul(step)).wrapping_sub(count);
     span
 }}
 
@@ -117,10 +117,10 @@ fn until_none<C: Columns, U>(
     let (count, mut outputs) =
         (dense(elements.len(), const { capacity::<U>() }), Column::new(Series::NEW, room));
     let mut elements = elements.span(0, count, 1);
-    let mut read = elements.read(count);
+    let mut read = elements.__read(count);
     for index in 0..count {
         let Some(output) = step(read(index)) else { break };
-        outputs.push(output);
+        outputs.__push(output);
     }
     outputs
 }
@@ -130,18 +130,18 @@ sieve! { [C: Columns, U: 'a, W: FnMut(C::Item) -> Option<U>] MapWhile, W, C => C
     if prefix.0 {
         return Column::new(Series::NEW, room);
     } else if calls == Calls::Exact {
-        return until_none(elements, room, #[inline(always)] |element| prefix.step(worker, element));
+        return until_none(elements, room, #[inline(always)] |element| prefix.__step(worker, element));
     }
     let (count, mut flags) = (dense(elements.len(), const { capacity::<U>() }), Storage::uninit());
     let (mut elements, mut outputs) = (
         elements.span(0, count, 1), Sparse::new(Series::NEW, &mut flags, room)
     );
-    let mut read = elements.read(count);
+    let mut read = elements.__read(count);
     for index in 0..count {
-        outputs.push(worker(read(index)));
+        outputs.__push(worker(read(index)));
     }
     let outputs = outputs.front();
-    prefix.0 = outputs.remaining() < count;
+    prefix.0 = outputs.__remaining() < count;
     outputs
 }}
 
@@ -150,7 +150,7 @@ sieve! { [C: Columns, U: 'a, S, W: FnMut(&mut S, C::Item) -> Option<U>] Scan<S>,
     if scan.1.0 {
         Column::new(Series::NEW, room)
     } else {
-        until_none(elements, room, #[inline(always)] |element| scan.step(worker, element))
+        until_none(elements, room, #[inline(always)] |element| scan.__step(worker, element))
     }
 }}
 
@@ -167,12 +167,12 @@ pub struct Windows<'a, T, const N: usize>(&'a [T]);
 
 impl<T: Clone, const N: usize> Windows<'_, T, N> {
     #[inline(always)]
-    pub fn remaining(&self) -> usize {
+    pub fn __remaining(&self) -> usize {
         self.0.len().saturating_sub(N - 1)
     }
 
     #[inline(always)]
-    pub fn read(&mut self, count: usize) -> impl FnMut(usize) -> [T; N] {
+    pub fn __read(&mut self, count: usize) -> impl FnMut(usize) -> [T; N] {
         let shifted: [&[T]; N] = from_fn(
             #[inline(always)]
             |place| if count == 0 { &[] } else { &self.0[place..][..count] },
@@ -207,7 +207,7 @@ sieve! { [T: Clone + 'a, const N: usize] ArrayWindows<T, N>, (), Mirror<'a, T> =
 #[inline(always)]
 fn flag_changes<T: PartialEq>(elements: &[T], flags: &mut Column<'_, bool>) {
     if elements.len() <= WORD || elements.len() > STRIP || flags.len != 1 {
-        return elements.windows(2).for_each(|pair| flags.push(pair[0] != pair[1]));
+        return elements.windows(2).for_each(|pair| flags.__push(pair[0] != pair[1]));
     }
     for word in 0..(elements.len() - 1).div_ceil(WORD) {
         let start = least(1 + word * WORD, elements.len() - WORD);
@@ -229,7 +229,7 @@ sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>;
     let Some(first) = elements.first() else { return Column::new(Series::NEW, room) };
     let mut starts = Column::new(Series::NEW, room);
     let mut held = dedup.held.as_ref().filter(|&held| held == first);
-    starts.push(held.is_none());
+    starts.__push(held.is_none());
     if is_built_in::<T>() {
         // Their equality is transitive, so a neighbour can stand for the first of its run.
         flag_changes(elements, &mut starts);
@@ -238,7 +238,7 @@ sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>;
             let run = held.unwrap_or(first);
             let start = !T::eq(run, element);
             held = Some(core::hint::select_unpredictable(start, element, run));
-            starts.push(start);
+            starts.__push(start);
         }
     }
     dedup.last = elements.last().map_or(BuiltIn::NONE, BuiltIn::of);

@@ -36,7 +36,7 @@ pub(crate) fn options<'a, T: Copy>(
             (&values.elements()[start..], validity.map_or(!0, |bits| bits.word(start / WORD)));
         while kept != 0 {
             let place = kept.trailing_zeros() as usize;
-            column.push(select_unpredictable(valid >> place & 1 != 0, Some(values[place]), None));
+            column.__push(select_unpredictable(valid >> place & 1 != 0, Some(values[place]), None));
             kept &= kept - 1;
         }
     }
@@ -45,9 +45,9 @@ pub(crate) fn options<'a, T: Copy>(
 
 impl<'a, T> Slots<'a, T> {
     #[inline(always)]
-    pub fn push(&mut self, element: T) {
+    pub fn __push(&mut self, element: T) {
         if self.source.is_none() {
-            self.mirror.push(element);
+            self.mirror.__push(element);
         }
     }
 
@@ -60,16 +60,16 @@ impl<'a, T> Slots<'a, T> {
 
     /// As [`Mirror::split`].
     #[inline(always)]
-    pub fn split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
-        let Some(source) = self.source else { return self.mirror.split(mask, storage) };
+    pub fn __split(self, mask: Mask<'_>, storage: &'a mut Storage) -> (Column<'a, T>, Column<'a, T>) {
+        let Some(source) = self.source else { return self.mirror.__split(mask, storage) };
         (self.pack(mask, true), source.pick(mask, false, Column::new(Series::NEW, storage)))
     }
 
     /// As [`Mirror::choose`].
     #[inline(always)]
-    pub fn choose(self, mask: Mask<'a>, keep: bool) -> Chosen<'a, T> {
+    pub fn __choose(self, mask: Mask<'a>, keep: bool) -> Chosen<'a, T> {
         if self.source.is_none() {
-            self.mirror.choose(mask, keep)
+            self.mirror.__choose(mask, keep)
         } else {
             Chosen::Packed(self.pack(mask, keep))
         }
@@ -81,7 +81,7 @@ impl<'a, T> Slots<'a, T> {
         if self.source.is_none() {
             return self.mirror.choose_both(mask, storage);
         }
-        let (kept, rejected) = self.split(mask, storage);
+        let (kept, rejected) = self.__split(mask, storage);
         (Chosen::Packed(kept), Chosen::Packed(rejected))
     }
 }

@@ -26,10 +26,10 @@ enum First<T> {
 pub trait Elements {
     type Item;
 
-    fn remaining(&self) -> usize;
+    fn __remaining(&self) -> usize;
 
     /// Gives a function that yields the first `count` elements in order, and forgets the rest.
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item;
+    fn __read(&mut self, count: usize) -> impl FnMut(usize) -> Self::Item;
 }
 
 impl<T> Span<'_, T> {
@@ -56,12 +56,12 @@ impl<T> Elements for Span<'_, T> {
     type Item = T;
 
     #[inline(always)]
-    fn remaining(&self) -> usize {
+    fn __remaining(&self) -> usize {
         self.count
     }
 
     #[inline(always)]
-    fn read(&mut self, count: usize) -> impl FnMut(usize) -> T {
+    fn __read(&mut self, count: usize) -> impl FnMut(usize) -> T {
         if count > core::mem::take(&mut self.count) {
             out_of_strip();
         }
@@ -105,7 +105,7 @@ impl<'a, T> Mirror<'a, T> {
     }
 
     #[inline(always)]
-    pub fn whole(self) -> Span<'a, T> {
+    pub fn __whole(self) -> Span<'a, T> {
         let count = super::columns::Columns::len(&self);
         self.part(0, count, 1)
     }

@@ -37,9 +37,9 @@ impl<'a, T> Valid<'a, T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, element: Option<T>) {
+    pub fn __push(&mut self, element: Option<T>) {
         match self {
-            Valid::Pushed(sparse) => sparse.push(element),
+            Valid::Pushed(sparse) => sparse.__push(element),
             Valid::InPlace { count, .. } => *count = count.wrapping_add(1),
         }
     }
@@ -78,21 +78,21 @@ impl<'a, T> Valid<'a, T> {
             Valid::InPlace { values, flags, room, count } => (values, flags.mask(cpu, count), room, count),
             Valid::Pushed(sparse) => return (Span::of(sparse.pack(cpu).into_slice(), 1), None, Nulls(None)),
         };
-        let (values, count, nulls) = if is_harmless && valid.count(true) * FEW >= count {
+        let (values, count, nulls) = if is_harmless && valid.__count(true) * FEW >= count {
             (values, count, Some((valid, room)))
         } else {
             let all = Mirror::new(Series::NEW, room, Some(Origin::Plain(values)), count);
-            (values.like(all.pack(valid, true).into_slice()), valid.count(true), None)
+            (values.like(all.pack(valid, true).into_slice()), valid.__count(true), None)
         };
         (Span::of(&values.elements()[..count], 1), Some(Origin::Plain(values)), Nulls(nulls))
     }
 
     /// As [`Sparse::choose`].
     #[inline(always)]
-    pub fn choose(self, cpu: Supported) -> Chosen<'a, T> {
+    pub fn __choose(self, cpu: Supported) -> Chosen<'a, T> {
         match self.masked(cpu) {
-            Ok((values, mask)) => values.choose(mask, true),
-            Err(sparse) => sparse.choose(cpu),
+            Ok((values, mask)) => values.__choose(mask, true),
+            Err(sparse) => sparse.__choose(cpu),
         }
     }
 }

@@ -19,21 +19,21 @@ struct Aligned<T>(T);
 fn stays_empty<T: PartialEq>(make: impl Fn() -> T) {
     assert_eq!(capacity::<T>(), 0);
     let [first, second, third, room] = &mut storages();
-    assert!(panics(|| column(first, [make()]).remaining()));
-    assert!(panics(|| column::<T>(first, []).pack(mask(third, []), true).remaining()));
-    assert!(panics(|| column::<T>(first, []).split(mask(third, []), second).0.remaining()));
+    assert!(panics(|| column(first, [make()]).__remaining()));
+    assert!(panics(|| column::<T>(first, []).pack(mask(third, []), true).__remaining()));
+    assert!(panics(|| column::<T>(first, []).__split(mask(third, []), second).0.__remaining()));
 
     let (_, (), mut dedup) = Series::<T>::NEW.dedup();
     let mut a = dispatch(filled(first, []), |cpu, empty| {
-        dedup.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room }, empty)
+        dedup.__sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room }, empty)
     });
     let mut b = column(second, []);
     forward(&mut a, &mut b);
     merge(&mut a, &mut b, &mut Column::new(Series::NEW, third), usize::MAX, &mut |_, _| true);
-    assert!(drain(&mut a).is_empty() && panics(|| b.read(1)(0)) && panics(|| b.pick(0)));
+    assert!(drain(&mut a).is_empty() && panics(|| b.__read(1)(0)) && panics(|| b.pick(0)));
 
     let mut sparse = Sparse::new(Series::NEW, first, second);
-    assert!(panics(|| sparse.push(Some(make()))) && panics(|| sparse.push(None)));
+    assert!(panics(|| sparse.__push(Some(make()))) && panics(|| sparse.__push(None)));
     assert!(panics(|| dispatch(sparse, |cpu, sparse| sparse.pack(cpu).pick(0))));
 }
 
@@ -51,14 +51,14 @@ fn a_full_column_takes_no_more() {
     fn overfill<T: Copy>(element: T) {
         let [first, second] = &mut storages();
         let mut full = column(first, std::iter::repeat_n(element, capacity::<T>()));
-        assert!(panics(|| full.push(element)));
+        assert!(panics(|| full.__push(element)));
         // Reading makes no room.
         assert_eq!(drain(&mut full).len(), capacity::<T>());
-        assert!(panics(|| full.push(element)));
+        assert!(panics(|| full.__push(element)));
 
         let mut sparse = Sparse::new(Series::NEW, first, second);
-        assert!(panics(|| (0..1000).for_each(|_| sparse.push(Some(element)))));
-        assert_eq!(dispatch(sparse, |cpu, sparse| sparse.pack(cpu)).remaining(), capacity::<T>());
+        assert!(panics(|| (0..1000).for_each(|_| sparse.__push(Some(element)))));
+        assert_eq!(dispatch(sparse, |cpu, sparse| sparse.pack(cpu)).__remaining(), capacity::<T>());
     }
     overfill(());
     overfill(1u8);
@@ -71,23 +71,23 @@ fn a_full_column_takes_no_more() {
 fn no_element_of_an_empty_type_comes_out() {
     let [flags, elements] = &mut storages();
     let mut sparse = Sparse::<Infallible>::new(Series::NEW, flags, elements);
-    (0..100).for_each(|_| sparse.push(None));
+    (0..100).for_each(|_| sparse.__push(None));
     let mut packed = dispatch(sparse, |cpu, sparse| sparse.pack(cpu));
-    assert!(panics(|| packed.read(1)(0)) && panics(|| packed.pick(0)));
+    assert!(panics(|| packed.__read(1)(0)) && panics(|| packed.pick(0)));
 }
 
 #[test]
 fn an_element_is_read_once_whatever_index_is_asked_for() {
     let (mut numbers, mut storage) = ([0, 1, 2, 3, 4], Storage::uninit());
     let mut column = column(&mut storage, &mut numbers);
-    assert!(panics(|| drop(column.read(6))) && panics(|| drop(column.read(usize::MAX))));
+    assert!(panics(|| drop(column.__read(6))) && panics(|| drop(column.__read(usize::MAX))));
     {
-        let mut read = column.read(2);
+        let mut read = column.__read(2);
         assert_eq!((*read(0), *read(0)), (0, 1));
         assert!(panics(|| read(0)));
     }
-    std::mem::forget(column.read(1));
-    assert_eq!(*column.read(1)(usize::MAX), 3);
+    std::mem::forget(column.__read(1));
+    assert_eq!(*column.__read(1)(usize::MAX), 3);
     assert!(panics(|| column.pick(1)));
 }
 
@@ -99,22 +99,22 @@ fn a_mask_must_fit_its_column() {
         for (read, length) in [(0, 0), (0, 99), (0, 101), (0, 512), (1, 99), (1, 100)] {
             for splits in [false, true] {
                 let (mut numbers, wrong) = (column(first, 0..100), mask(bits, vec![true; length]));
-                drop(numbers.read(read));
+                drop(numbers.__read(read));
                 assert!(panics(|| if splits {
-                    numbers.split(wrong, second).0
+                    numbers.__split(wrong, second).0
                 } else {
                     numbers.pack(wrong, true)
                 }));
             }
         }
         let odd = mask(bits, (0..100).map(|number| number % 2 == 1));
-        assert!(panics(|| column(first, 0..100).pack(odd, true).pack(odd, true).remaining()));
+        assert!(panics(|| column(first, 0..100).pack(odd, true).pack(odd, true).__remaining()));
         let mut packed = column(first, 0..100).pack(odd, true);
-        packed.push(101);
+        packed.__push(101);
         assert_eq!(drain(&mut packed), Vec::from_iter((1..102).step_by(2)));
 
         let mut flags = column(first, [true; 9]);
-        assert!(flags.read(1)(0));
+        assert!(flags.__read(1)(0));
         assert!(panics(|| dispatch(flags, Mask::new)));
     });
 }
@@ -124,8 +124,8 @@ fn a_mirror_stays_within_its_slice_and_its_storage() {
     fn refuses<T: Copy>(elements: &[T], flags: usize) -> bool {
         let [first, second, bits] = &mut storages();
         let mask = mask(bits, (0..flags).map(|at| at % 2 == 0));
-        panics(|| mirror(first, elements).pack(mask, true).remaining())
-            && panics(|| mirror(first, elements).split(mask, second).0.remaining())
+        panics(|| mirror(first, elements).pack(mask, true).__remaining())
+            && panics(|| mirror(first, elements).__split(mask, second).0.__remaining())
     }
     at_each_level(|| {
         assert!(refuses(&[1u8; 63], 64) && refuses(&[1u128; 512], 257) && refuses::<Infallible>(&[], 1));
@@ -141,7 +141,7 @@ fn stale_flags_are_not_counted() {
         let mut storage = Storage::uninit();
         column(&mut storage, [u64::MAX; 512]);
         let mask = dispatch(column(&mut storage, [true, false, true]), Mask::new);
-        assert_eq!((mask.count(true), mask.count(false)), (2, 1));
+        assert_eq!((mask.__count(true), mask.__count(false)), (2, 1));
     });
 }
 
@@ -162,19 +162,19 @@ fn no_use_of_columns_yields_an_element_twice() {
         for _ in 0..590 {
             columns.swap(0, random(3));
             let ([a, b, c], choice, count, [bits]) = (&mut columns, random(8), random(150), &mut storages());
-            let flags = mask(bits, (0..a.remaining()).map(|_| random(8) > 0));
+            let flags = mask(bits, (0..a.__remaining()).map(|_| random(8) > 0));
             let mut calls = 0..3 * count;
             let mut is_first = |x: &&mut usize, y: &&mut usize| (**x ^ **y ^ calls.next().unwrap()) % 2 == 1;
             panics(|| match choice {
-                0 | 1 => fresh.by_ref().take(count).for_each(|element| a.push(element)),
-                2 => seen.extend((0..count / 4).map(a.read(count / 4))),
+                0 | 1 => fresh.by_ref().take(count).for_each(|element| a.__push(element)),
+                2 => seen.extend((0..count / 4).map(a.__read(count / 4))),
                 3 => *a = replace(a, column(spare(), [])).pack(flags, true),
-                4 => (*a, *b) = replace(a, column(spare(), [])).split(flags, spare()),
+                4 => (*a, *b) = replace(a, column(spare(), [])).__split(flags, spare()),
                 5 => forward(a, b),
                 6 => merge(a, b, c, count * count, &mut is_first),
                 _ => {
                     seen.extend(drain(a));
-                    a.clear();
+                    a.__clear();
                 }
             });
         }
@@ -226,13 +226,13 @@ fn dedup_survives_a_comparison_that_panics() {
             let strip = filled(first, strip.iter_mut().map(Touchy));
             let panicked = panics(|| {
                 let mut outputs = dispatch(strip, |cpu, strip| {
-                    dedup.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: second }, strip)
+                    dedup.__sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: second }, strip)
                 });
                 seen.extend(drain(&mut outputs).into_iter().map(|element| *element.0));
             });
             assert_eq!(panicked, index == 1);
         }
-        seen.extend(dedup.flush().map(|element| *element.0));
+        seen.extend(dedup.__flush().map(|element| *element.0));
         assert_eq!(seen, [0, 2, 4, 6, 8, 20, 22, 24, 26, 28]);
     });
 }

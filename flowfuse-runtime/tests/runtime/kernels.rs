@@ -21,12 +21,12 @@ fn patterns(capacity: usize) -> impl Iterator<Item = Vec<bool>> {
 
 /// The vector has no more room than it asks for, so that a memory checker sees a store beyond that.
 fn collected<T>(chosen: Chosen<'_, T>) -> Vec<T> {
-    let (count, (_, (), mut sink)) = (chosen.remaining(), Series::<T>::NEW.collect());
-    sink.at_most(count);
-    let (mut intake, mut elements) = sink.open_for(strip(count, Progress { done: 1, total: 1 }), chosen);
-    (0..count).map(elements.read(count)).for_each(|element| intake.push(&mut (), element));
-    intake.close();
-    sink.finish(&mut ())
+    let (count, (_, (), mut sink)) = (chosen.__remaining(), Series::<T>::NEW.collect());
+    sink.__at_most(count);
+    let (mut intake, mut elements) = sink.__open_for(strip(count, Progress { done: 1, total: 1 }), chosen);
+    (0..count).map(elements.__read(count)).for_each(|element| intake.__push(&mut (), element));
+    intake.__close();
+    sink.__finish(&mut ())
 }
 
 fn check_compress<T: Copy + PartialEq + Debug>(make: impl Fn(usize) -> T) {
@@ -35,25 +35,25 @@ fn check_compress<T: Copy + PartialEq + Debug>(make: impl Fn(usize) -> T) {
         let (mask, all) = (mask(&mut bits, flags.iter().copied()), || (0..flags.len()).map(&make));
         let [rejected, kept] = [false, true]
             .map(|keep| Vec::from_iter((0..flags.len()).filter(|&at| flags[at] == keep).map(&make)));
-        assert_eq!((mask.count(true), mask.count(false)), (kept.len(), rejected.len()));
+        assert_eq!((mask.__count(true), mask.__count(false)), (kept.len(), rejected.len()));
 
         assert_eq!(drain(&mut column(&mut first, all()).pack(mask, false)), rejected, "pack by {flags:?}");
 
-        let (mut yes, mut no) = column(&mut first, all()).split(mask, &mut second);
+        let (mut yes, mut no) = column(&mut first, all()).__split(mask, &mut second);
         assert_eq!((&drain(&mut yes), &drain(&mut no)), (&kept, &rejected), "split by {flags:?}");
 
         // Exactly as long as the mask, so that a memory checker sees a read past its end.
         let source: Box<[T]> = all().collect();
-        let (mut yes, mut no) = mirror(&mut first, &source).split(mask, &mut second);
+        let (mut yes, mut no) = mirror(&mut first, &source).__split(mask, &mut second);
         assert_eq!((&drain(&mut yes), &drain(&mut no)), (&kept, &rejected), "split a slice by {flags:?}");
 
         let mut sparse = Sparse::new(Series::NEW, &mut first, &mut second);
-        all().zip(&flags).for_each(|(element, &flag)| sparse.push(flag.then_some(element)));
+        all().zip(&flags).for_each(|(element, &flag)| sparse.__push(flag.then_some(element)));
         assert_eq!(drain(&mut dispatch(sparse, |cpu, sparse| sparse.pack(cpu))), kept, "sift by {flags:?}");
 
         let (yes, no) = mirror(&mut first, &source).choose_both(mask, &mut second);
         assert_eq!((&collected(yes), &collected(no)), (&kept, &rejected), "collect a slice by {flags:?}");
-        assert_eq!(collected(filled(&mut first, all()).choose(mask, true)), kept, "collect by {flags:?}");
+        assert_eq!(collected(filled(&mut first, all()).__choose(mask, true)), kept, "collect by {flags:?}");
     }
 }
 
@@ -67,12 +67,12 @@ fn check_merge<T: PartialEq + Debug>(make: impl Fn(usize) -> T) {
         let (mut a, mut b) = (column(&mut left, side(0)), column(&mut right, side(1)));
         let (mut to, mut got, mut answers) =
             (Column::new(Series::NEW, &mut output), Vec::new(), flags.iter().cycle());
-        while a.remaining() > 0 && b.remaining() > 0 {
+        while a.__remaining() > 0 && b.__remaining() > 0 {
             let limit = [usize::MAX, 5][round % 2];
             merge(&mut a, &mut b, &mut to, limit, &mut |_, _| answers.next() == Some(&true));
-            assert!((1..=limit.min(capacity)).contains(&to.remaining()));
+            assert!((1..=limit.min(capacity)).contains(&to.__remaining()));
             got.extend(drain(&mut to));
-            to.clear();
+            to.__clear();
         }
         got.extend(drain(&mut a).into_iter().chain(drain(&mut b)));
 
@@ -170,7 +170,7 @@ fn indices_come_from_a_mask_that_comes_from_a_bitmap() {
             }
             let bitmap = Flags::new(&mut words, Some(flowfuse_runtime::bits(&bytes, offset, flags.len())));
             let mask = dispatch(bitmap, |cpu, bitmap| bitmap.mask(cpu, flags.len()));
-            let (mut yes, mut no) = Indices::new(&mut first, 1000).split(mask, &mut second);
+            let (mut yes, mut no) = Indices::new(&mut first, 1000).__split(mask, &mut second);
             let side =
                 |keep| Vec::from_iter((0..flags.len()).filter(|&at| flags[at] == keep).map(|at| at + 1000));
             assert_eq!((drain(&mut yes), drain(&mut no)), (side(true), side(false)), "{flags:?}");
@@ -196,8 +196,8 @@ fn a_running_sum_goes_on_from_column_to_column() {
                     _ => filled(&mut storage, source.iter().copied()),
                 };
                 let mut add = |element: &$integer| (total = element.wrapping_add(total), total).1;
-                let mut totals = sum.of_column(dispatch((), |cpu, ()| cpu), elements);
-                let totals = Vec::from_iter((0..length).map(totals.read(length)));
+                let mut totals = sum.__of_column(dispatch((), |cpu, ()| cpu), elements);
+                let totals = Vec::from_iter((0..length).map(totals.__read(length)));
                 assert_eq!(totals, Vec::from_iter(source.iter().map(&mut add)));
             }
         )*};

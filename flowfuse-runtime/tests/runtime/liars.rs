@@ -69,12 +69,12 @@ fn a_wrong_length_gives_a_wrong_answer_or_a_panic() {
         let panicked = Ledger::audit(None, |ledger| {
             let (elements, mut source) = series("liar", Liar { ledger, claimed, real: 100 });
             let (_, (), mut sink) = elements.collect();
-            sink.exactly(source.remaining());
-            while let count @ 1.. = source.remaining().min(32) {
-                let mut window = sink.open(strip(count, Progress { done: 1, total: claimed }), ());
-                (0..count).map(source.read(count)).for_each(|element| window.push(&mut (), element));
+            sink.__exactly(source.__remaining());
+            while let count @ 1.. = source.__remaining().min(32) {
+                let mut window = sink.__open(strip(count, Progress { done: 1, total: claimed }), ());
+                (0..count).map(source.__read(count)).for_each(|element| window.__push(&mut (), element));
             }
-            assert_eq!(sink.finish(&mut ()).len(), claimed);
+            assert_eq!(sink.__finish(&mut ()).len(), claimed);
         });
         assert_eq!(panicked, claimed > 100);
     }
@@ -86,9 +86,9 @@ fn a_wrong_size_hint_changes_nothing() {
         let panicked = Ledger::audit(None, |ledger| {
             let (elements, mut source) = stream("liar", Liar { ledger, claimed, real: 100 });
             let (_, (), mut sink) = elements.collect();
-            sink.exactly(source.remaining());
-            std::iter::from_fn(|| source.pull()).for_each(|element| sink.push(&mut (), element));
-            assert_eq!(sink.finish(&mut ()).len(), 100);
+            sink.__exactly(source.__remaining());
+            std::iter::from_fn(|| source.__pull()).for_each(|element| sink.__push(&mut (), element));
+            assert_eq!(sink.__finish(&mut ()).len(), 100);
         });
         assert!(!panicked);
     }
@@ -97,7 +97,7 @@ fn a_wrong_size_hint_changes_nothing() {
 #[test]
 fn a_reader_that_will_not_replay_is_a_panic() {
     assert!(Ledger::audit(None, |ledger| {
-        Kept::new(series("liar", Liar { ledger, claimed: 5, real: 5 }).1).cloned().pull().is_some()
+        Kept::new(series("liar", Liar { ledger, claimed: 5, real: 5 }).1).__cloned().__pull().is_some()
     }));
 }
 
@@ -119,13 +119,13 @@ fn mutable_references_never_alias() {
     let mut numbers = [0, 1, 2];
     let (_, mut source) = refs_mut("numbers", &mut numbers);
     {
-        let mut read = source.read(2);
+        let mut read = source.__read(2);
         assert_eq!(*read(0), 0);
         assert!(panics(|| read(0)));
         assert_eq!(*read(1), 1);
         assert!(panics(|| read(0)) && panics(|| read(1)) && panics(|| read(2)));
     }
-    assert!(panics(|| drop(source.read(2))));
+    assert!(panics(|| drop(source.__read(2))));
 }
 
 #[test]
@@ -133,8 +133,8 @@ fn a_slice_is_not_read_or_written_past_its_end() {
     let (numbers, mut slots) = (vec![1, 2, 3], vec![0; 2]);
     assert!(panics(|| numbers[..].reader().read(4)(3)) && panics(|| numbers[..].reader().read(2)(2)));
     let (_, (), mut sink) = Series::NEW.write_to("slots", &mut slots);
-    sink.exactly(1);
-    assert_eq!([7, 8, 9].map(|number| sink.try_push(&mut (), number).is_ok()), [true, true, false]);
+    sink.__exactly(1);
+    assert_eq!([7, 8, 9].map(|number| sink.__try_push(&mut (), number).is_ok()), [true, true, false]);
     assert_eq!(slots, [7, 8]);
 }
 
@@ -152,16 +152,16 @@ mod parallel {
             |_, count| (source.split_front(count), count),
             |mut task, _| {
                 let mut part = template.fork(0);
-                std::iter::from_fn(|| task.pull()).for_each(|element| part.push(&mut (), element.clone()));
+                std::iter::from_fn(|| task.__pull()).for_each(|element| part.__push(&mut (), element.clone()));
                 Ok(part)
             },
             |part| {
-                sink.merge(&mut (), part, Progress { done: 1, total: length }).unwrap();
+                sink.__merge(&mut (), part, Progress { done: 1, total: length }).unwrap();
                 Ok((true, []))
             },
         );
         assert_eq!(outcome, Ok(()));
-        sink.finish(&mut ()).len()
+        sink.__finish(&mut ()).len()
     }
 
     fn pool() -> rayon::ThreadPool {

@@ -11,10 +11,10 @@ fn a_window_takes_no_more_than_its_room() {
     let panicked = Ledger::audit(None, |ledger| {
         let (_, (), mut sink) = Series::NEW.collect();
         for room in [0, 1, 5] {
-            let mut window = sink.open(strip(room, START), ());
-            assert!(panics(|| (0..=room).for_each(|value| window.push(&mut (), ledger.make(value)))));
+            let mut window = sink.__open(strip(room, START), ());
+            assert!(panics(|| (0..=room).for_each(|value| window.__push(&mut (), ledger.make(value)))));
         }
-        assert_eq!(Vec::from_iter(sink.finish(&mut ()).iter().map(|each| *each.value)), [0, 0, 1, 2, 3, 4]);
+        assert_eq!(Vec::from_iter(sink.__finish(&mut ()).iter().map(|each| *each.value)), [0, 0, 1, 2, 3, 4]);
     });
     assert!(!panicked);
 }
@@ -22,13 +22,13 @@ fn a_window_takes_no_more_than_its_room() {
 #[test]
 fn a_window_publishes_only_what_was_pushed() {
     let (_, (), mut sink) = Series::NEW.collect();
-    sink.open(strip(100, START), ()).close();
-    sink.open(strip(100, START), ()).push(&mut (), "kept");
-    let mut forgotten = sink.open(strip(100, START), ());
-    forgotten.push(&mut (), "lost");
+    sink.__open(strip(100, START), ()).__close();
+    sink.__open(strip(100, START), ()).__push(&mut (), "kept");
+    let mut forgotten = sink.__open(strip(100, START), ());
+    forgotten.__push(&mut (), "lost");
     std::mem::forget(forgotten);
-    sink.push(&mut (), "last");
-    assert_eq!(sink.finish(&mut ()), ["kept", "last"]);
+    sink.__push(&mut (), "last");
+    assert_eq!(sink.__finish(&mut ()), ["kept", "last"]);
 }
 
 #[test]
@@ -48,15 +48,15 @@ fn wrong_forecasts_change_nothing() {
     {
         for total in [0, 1000, usize::MAX] {
             let [(_, (), mut exact), (_, (), mut bounded)] = [(); 2].map(|()| Series::NEW.collect());
-            exact.exactly(promised);
-            bounded.at_most(promised);
+            exact.__exactly(promised);
+            bounded.__at_most(promised);
             for sink in [&mut exact, &mut bounded] {
-                (0..30).for_each(|number| sink.push(&mut (), number));
-                let mut window = sink.open(strip(70, Progress { done, total }), ());
-                (30..100).for_each(|number| window.push(&mut (), number));
+                (0..30).for_each(|number| sink.__push(&mut (), number));
+                let mut window = sink.__open(strip(70, Progress { done, total }), ());
+                (30..100).for_each(|number| window.__push(&mut (), number));
             }
-            exact.merge(&mut (), bounded, Progress { done, total }).unwrap();
-            assert_eq!(exact.finish(&mut ()), Vec::from_iter((0..100).chain(0..100)));
+            exact.__merge(&mut (), bounded, Progress { done, total }).unwrap();
+            assert_eq!(exact.__finish(&mut ()), Vec::from_iter((0..100).chain(0..100)));
         }
     }
 }
@@ -66,11 +66,11 @@ fn room_that_cannot_exist_is_a_panic() {
     let panicked = Ledger::audit(None, |ledger| {
         let (_, (), mut sink) = Series::NEW.collect();
         for count in [usize::MAX, usize::MAX / 2] {
-            sink.push(&mut (), ledger.make(0));
+            sink.__push(&mut (), ledger.make(0));
             // A promise is only a hint, but a window needs its room.
-            sink.exactly(count);
-            sink.push(&mut (), ledger.make(0));
-            assert!(panics(|| sink.open(strip(count, START), ()).close()));
+            sink.__exactly(count);
+            sink.__push(&mut (), ledger.make(0));
+            assert!(panics(|| sink.__open(strip(count, START), ()).__close()));
         }
     });
     assert!(!panicked);
@@ -82,7 +82,7 @@ fn the_length_of_zero_sized_elements_cannot_wrap() {
         let mut target = Vec::from([(); usize::MAX - 1]);
         let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
         let mut push = || {
-            if by_window { sink.open(strip(1, START), ()).push(&mut (), ()) } else { sink.push(&mut (), ()) }
+            if by_window { sink.__open(strip(1, START), ()).__push(&mut (), ()) } else { sink.__push(&mut (), ()) }
         };
         assert!(!panics(&mut push) && panics(push));
     }
@@ -91,9 +91,9 @@ fn the_length_of_zero_sized_elements_cannot_wrap() {
 #[test]
 fn an_output_under_huge_pages_keeps_its_contents() {
     let (_, (), mut sink) = Series::NEW.collect();
-    (0..3000).for_each(|number| sink.push(&mut (), [number; 1024]));
+    (0..3000).for_each(|number| sink.__push(&mut (), [number; 1024]));
     assert!(
-        sink.finish(&mut ()).iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024])
+        sink.__finish(&mut ()).iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024])
     );
 }
 
@@ -103,9 +103,9 @@ fn an_output_that_gave_back_its_spare_pages_can_be_filled_again() {
     for end in [1024, 1100, 1300, 2600] {
         let start = rows.len();
         let (_, (), mut sink) = Series::NEW.collect_into(&mut rows);
-        sink.exactly(end - start);
-        (start..end).for_each(|number| sink.push(&mut (), [number as u32; 1024]));
-        sink.finish(&mut ());
+        sink.__exactly(end - start);
+        (start..end).for_each(|number| sink.__push(&mut (), [number as u32; 1024]));
+        sink.__finish(&mut ());
         assert!(rows.iter().copied().eq((0..end as u32).map(|number| [number; 1024])));
     }
 }
@@ -116,10 +116,10 @@ fn a_panic_in_a_worker_or_a_drop_loses_no_element() {
         let mut target = vec![ledger.make(0)];
         let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
         for value in 0..4 {
-            let (element, mut window) = (ledger.make(value), sink.open(strip(3, START), ()));
-            (0..3).for_each(|_| window.push(&mut (), element.clone()));
-            window.close();
-            sink.push(&mut (), element);
+            let (element, mut window) = (ledger.make(value), sink.__open(strip(3, START), ()));
+            (0..3).for_each(|_| window.__push(&mut (), element.clone()));
+            window.__close();
+            sink.__push(&mut (), element);
         }
     });
 }
@@ -132,9 +132,9 @@ fn a_panic_in_clone_eq_or_drop_loses_no_element_that_a_step_holds() {
         let (_, (), mut chunks) = Series::NEW.array_chunks::<2>();
         for value in 0..14 {
             let window = dedup
-                .step(&mut (), ledger.make(value / 2))
-                .and_then(|element| windows.step(&mut (), element));
-            drop(window.and_then(|window| chunks.step(&mut (), window)));
+                .__step(&mut (), ledger.make(value / 2))
+                .and_then(|element| windows.__step(&mut (), element));
+            drop(window.and_then(|window| chunks.__step(&mut (), window)));
         }
     });
 }

@@ -9,9 +9,9 @@ macro_rules! sieved {
     ($state:ident, $elements:expr, $room:expr) => {
         dispatch($elements, |cpu, elements| {
             let mut output =
-                $state.sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: $room }, elements);
-            let count = output.remaining();
-            Vec::from_iter((0..count).map(output.read(count)))
+                $state.__sieve(&mut (), Sieving { cpu, calls: Calls::Exact, room: $room }, elements);
+            let count = output.__remaining();
+            Vec::from_iter((0..count).map(output.__read(count)))
         })
     };
 }
@@ -19,13 +19,13 @@ macro_rules! sieved {
 #[test]
 fn a_span_gives_each_unique_borrow_once() {
     let (mut numbers, [storage]) = ([1, 2, 3], &mut storages());
-    let mut span = filled(storage, &mut numbers).whole();
+    let mut span = filled(storage, &mut numbers).__whole();
     {
-        let mut next = span.read(2);
+        let mut next = span.__read(2);
         (*next(0), *next(0)) = (10, 20);
         assert!(panics(|| next(0)));
     }
-    assert!(panics(|| span.read(1)(0)));
+    assert!(panics(|| span.__read(1)(0)));
     assert_eq!(numbers, [10, 20, 3]);
 }
 
@@ -64,7 +64,7 @@ fn neighbours_that_do_not_fit_are_refused() {
 fn neighbours_are_found_again_only_in_their_own_slice() {
     let (numbers, [storage, room]) = (Vec::from_iter(0..1200u64), &mut storages());
     let (other, (first, later)) = (numbers.clone(), numbers.split_at(600));
-    let [own, foreign] = [&numbers, &other].map(|slice| series("numbers", slice).1.origin());
+    let [own, foreign] = [&numbers, &other].map(|slice| series("numbers", slice).1.__origin());
     let (_, (), mut windows) = Series::<u64>::NEW.array_windows::<2>();
     let mut found = sieved!(windows, mirror(storage, first), room);
     assert!(panics(|| sieved!(windows, mirror(storage, later).following(foreign), room)));
@@ -76,18 +76,18 @@ fn neighbours_are_found_again_only_in_their_own_slice() {
 fn derived_readers_refuse_an_index_or_a_count_beyond_their_end() {
     let numbers = [1u8; 10];
     let stride = || series("numbers", &numbers).1.step_by(Series::<u8>::NEW.step_by(usize::MAX / 2).2);
-    assert!(panics(|| stride().read(1)(1)) && panics(|| stride().read(4)(3)));
+    assert!(panics(|| stride().__read(1)(1)) && panics(|| stride().__read(4)(3)));
     let chunks = || series("numbers", &numbers).1.array_chunks(Series::<u8>::NEW.array_chunks::<4>().2);
-    assert!(panics(|| chunks().read(2)(2)) && panics(|| chunks().read(usize::MAX / 2)(9)));
+    assert!(panics(|| chunks().__read(2)(2)) && panics(|| chunks().__read(usize::MAX / 2)(9)));
     let rows = || series("numbers", numbers.chunks(4)).1;
-    assert!(panics(|| rows().read(3)(3)) && panics(|| rows().read(4)(3)));
+    assert!(panics(|| rows().__read(3)(3)) && panics(|| rows().__read(4)(3)));
 }
 
 #[test]
 fn references_and_zips_are_not_read_beyond_their_source() {
     let (numbers, [first, second, room]) = (vec![1u64, 2, 3, 4, 5], &mut storages());
-    let origin = refs("numbers", &numbers).1.origin();
-    assert!(panics(|| Mirror::new(Series::NEW, first, origin, 6).whole().remaining()));
+    let origin = refs("numbers", &numbers).1.__origin();
+    assert!(panics(|| Mirror::new(Series::NEW, first, origin, 6).__whole().__remaining()));
     assert!(panics(|| Mirror::new(Series::NEW, first, origin, 5).pick(5)));
     let (_, (), mut stride) = Series::<u64>::NEW.step_by(2);
     let uneven = (Mirror::new(Series::NEW, first, origin, 5), filled(second, ['a', 'b', 'c']));

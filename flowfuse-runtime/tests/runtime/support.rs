@@ -25,20 +25,20 @@ pub fn capacity<T>() -> usize {
 
 pub fn column<T>(storage: &mut Storage, elements: impl IntoIterator<Item = T>) -> Column<'_, T> {
     let mut column = Column::new(Series::NEW, storage);
-    elements.into_iter().for_each(|element| column.push(element));
+    elements.into_iter().for_each(|element| column.__push(element));
     column
 }
 
 /// A mirror of no source.
 pub fn filled<T>(storage: &mut Storage, elements: impl IntoIterator<Item = T>) -> Mirror<'_, T> {
     let mut mirror = Mirror::new(Series::NEW, storage, None, 0);
-    elements.into_iter().for_each(|element| mirror.push(element));
+    elements.into_iter().for_each(|element| mirror.__push(element));
     mirror
 }
 
 pub fn drain<T>(column: &mut Column<'_, T>) -> Vec<T> {
-    let count = column.remaining();
-    (0..count).map(column.read(count)).collect()
+    let count = column.__remaining();
+    (0..count).map(column.__read(count)).collect()
 }
 
 pub fn mask(storage: &mut Storage, flags: impl IntoIterator<Item = bool>) -> Mask<'_> {
@@ -52,7 +52,7 @@ pub fn storages<const N: usize>() -> [Box<Storage>; N] {
 
 /// A mirror of `elements` that reads them where they lie.
 pub fn mirror<'a, T: Copy>(storage: &'a mut Storage, elements: &'a [T]) -> Mirror<'a, T> {
-    let plain = series("elements", elements).1.origin();
+    let plain = series("elements", elements).1.__origin();
     assert!(plain.is_some());
     Mirror::new(Series::NEW, storage, plain, elements.len())
 }

@@ -44,16 +44,16 @@ impl<'a> Writer<'a> {
         // Tasks do not know of a sink that an earlier batch has finished.
         let (least, exits) = (tasks.grain.max(block), tasks.exits.sinks.iter().copied().map(state));
         let test =
-            quote!(#taken > #least && (#start | #taken).is_multiple_of(#block) #(&& !#exits.is_done())*);
+            quote!(#taken > #least && (#start | #taken).is_multiple_of(#block) #(&& !#exits.__is_done())*);
         let ends = merge.regrouped.iter().map(|&sink| {
             let state = state(sink);
-            call(sink, &self.nest.graph[sink], quote!(#state), quote!(end_block), &[])
+            call(sink, &self.nest.graph[sink], quote!(#state), quote!(__end_block), &[])
         });
         let (counters, variables) = (merge.counters.iter().copied().map(state), names::variables(lasting));
         either(
             lasting,
             test,
-            quote!({ #spread } #(#ends;)* #(#counters.add(#taken);)* (#(#variables,)*)),
+            quote!({ #spread } #(#ends;)* #(#counters.__add(#taken);)* (#(#variables,)*)),
             run,
         )
     }
@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
         let (Pace::Whole { followers }, lasting) = (&batches.pace, &batches.lasting) else {
             let cpu = names::local("cpu");
             let run = if batches.merge.is_some() {
-                quote!(loop { #run match #port.pause().await { #others } })
+                quote!(loop { #run match #port.__pause().await { #others } })
             } else {
                 run
             };
@@ -78,18 +78,18 @@ impl<'a> Writer<'a> {
         let readers = Vec::from_iter(followers.iter().copied().map(reader));
         let checks = followers.iter().map(|&follower| {
             let (reader, pace) = (reader(follower), &*self.nest.pace(follower));
-            self.fail.check(quote!(#reader.keeps_up(#pace)))
+            self.fail.check(quote!(#reader.__keeps_up(#pace)))
         });
         let checks = (!followers.is_empty())
-            .then(|| quote!(if #taken < #port.left(#start) && #wanted { #(#checks;)* }));
+            .then(|| quote!(if #taken < #port.__left(#start) && #wanted { #(#checks;)* }));
         quote! {
             #describe
             loop {
-                match #port.next(!#wanted).await {
+                match #port.__next(!#wanted).await {
                     __flowfuse::Signal::Feed => {
-                        let #start = #port.position();
-                        let #taken = #port.left(#start);
-                        #(let #taken = __flowfuse::least(#taken, #readers.remaining());)*
+                        let #start = #port.__position();
+                        let #taken = #port.__left(#start);
+                        #(let #taken = __flowfuse::least(#taken, #readers.__remaining());)*
                         (#(#lasting,)*) = {
                             let (#(mut #lasting,)*) = (#(#lasting,)*);
                             #pieces #run (#(#lasting,)*)
@@ -138,9 +138,9 @@ impl<'a> Writer<'a> {
         let (run, wanted) = (Writer { plan, ..self.clone() }.drive(), self.demand(&self.nest.root.demand));
         let goes_on = self.goes_on(plan.pacer);
         quote!({
-            while #wanted && #goes_on && #port.left(#lengths.place()) >= #lengths.size() {
-                let #start = #lengths.place();
-                let (mut #lengths, #taken) = #lengths.whole(#port.left(#start));
+            while #wanted && #goes_on && #port.__left(#lengths.__place()) >= #lengths.__size() {
+                let #start = #lengths.__place();
+                let (mut #lengths, #taken) = #lengths.__whole(#port.__left(#start));
                 (#(#lasting,)*) = { let (#(mut #lasting,)*) = (#(#lasting,)*); #pieces #run (#(#lasting,)*) };
             }
             if #wanted { #pull } else { __flowfuse::None }
@@ -152,13 +152,13 @@ impl<'a> Writer<'a> {
         let (port, batch) = (port(), names::local("batch"));
         let columns = parameters.iter().map(|&source| column(self.nest.graph[source].fed, quote!(#batch)));
         let readers = parameters.iter().copied().map(reader);
-        quote!(let #batch = #port.batch(#start); #(let mut #readers = #readers.piece(#columns, #count);)*)
+        quote!(let #batch = #port.__batch(#start); #(let mut #readers = #readers.__piece(#columns, #count);)*)
     }
 
     /// Whether the input goes on at the place of `source`, once that is known.
     fn goes_on(&self, source: NodeId) -> TokenStream {
         let (port, reader) = (port(), reader(source));
-        quote!((#port.left(#reader.place()) > 0 || #port.reach(#reader.place()).await))
+        quote!((#port.__left(#reader.__place()) > 0 || #port.__reach(#reader.__place()).await))
     }
 
     /// `read`, which pulls from the stream `source`. If that is fed, it is first supplied with its next
@@ -167,12 +167,12 @@ impl<'a> Writer<'a> {
         let Some(fed) = self.nest.graph[source].fed else { return read };
         let (port, reader, next, goes_on) =
             (port(), reader(source), names::local("next"), self.goes_on(source));
-        let element = column(Some(fed), quote!(#port.row(#reader.place())));
+        let element = column(Some(fed), quote!(#port.__row(#reader.__place())));
         let element = match fed {
             Fed::Chunks => quote!(#next),
             Fed::Parameter { .. } => quote!(#next.then(|| #element)),
         };
-        quote!(__flowfuse::result({ let #next = #goes_on; #reader.supply(#element); #read }))
+        quote!(__flowfuse::result({ let #next = #goes_on; #reader.__supply(#element); #read }))
     }
 
     /// The loop over a segment of parameters, which runs for each piece of it that lies in one batch.
@@ -185,10 +185,10 @@ impl<'a> Writer<'a> {
         let (port, first, goes_on) = (port(), reader(parameters[0]), self.goes_on(parameters[0]));
         // Only the last chunk may be short.
         let is_short = (graph[graph.base(graph[plan.opener].series())].fed != Some(Fed::Chunks))
-            .then(|| self.fail.check(quote!(#first.ends_within(&#segments, #offset, #length))))
+            .then(|| self.fail.check(quote!(#first.__ends_within(&#segments, #offset, #length))))
             .into_iter();
         let claims = others.first().map(|&data| reader(data)).into_iter();
-        let claims = claims.map(|data| self.fail.check(quote!(#segments.claim(#piece, &#data))));
+        let claims = claims.map(|data| self.fail.check(quote!(#segments.__claim(#piece, &#data))));
         let count = count(rate);
         let head = Head::Counted {
             remaining: quote!((#end - #offset)),
@@ -225,11 +225,11 @@ impl<'a> Writer<'a> {
         let (sized, wanted) = (segment.sized.iter().copied().map(state), self.demand(&plan.each.demand));
         let (pieces, is_told) = (self.pieces(&parameters, &start, &piece), quote!(#length <= #LONGEST_TOLD));
         quote! {
-            #(if #is_told { #sized.exactly(#length); })*
+            #(if #is_told { #sized.__exactly(#length); })*
             while #offset < #length && #wanted {
                 if !#goes_on { #(#is_short;)* break; }
-                let #start = #first.place();
-                let #piece = __flowfuse::least(#length - #offset, #port.left(#start));
+                let #start = #first.__place();
+                let #piece = __flowfuse::least(#length - #offset, #port.__left(#start));
                 let #end = #offset + #piece;
                 #(#claims;)*
                 { #pieces #run }

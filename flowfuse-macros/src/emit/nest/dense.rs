@@ -15,9 +15,9 @@ impl Writer<'_> {
         let (windows, writer) = self.open_windows(each, sources);
         let hand_on = writer.hand_on(each, outlet);
         quote!(loop {
-            let #count = __flowfuse::least(#reader.remaining(), #chunk);
+            let #count = __flowfuse::least(#reader.__remaining(), #chunk);
             { #windows #hand_on }
-            if #abandoned || #reader.remaining() == 0 { break; }
+            if #abandoned || #reader.__remaining() == 0 { break; }
         })
     }
 

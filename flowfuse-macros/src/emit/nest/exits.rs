@@ -24,7 +24,7 @@ impl Writer<'_> {
             self.exits.sinks.iter().enumerate().filter(|&(_, &exit)| self.exits.flags.contains(&exit));
         let (numbers, states): (Vec<_>, Vec<_>) =
             flags.map(|(number, &exit)| (number, names::state(exit))).unzip();
-        quote!(#(#states.close_if(#exits.is_closed(#numbers));)*)
+        quote!(#(#states.__close_if(#exits.__is_closed(#numbers));)*)
     }
 
     /// Widens the test that `finisher` is done to what the task knows of other tasks.
@@ -32,7 +32,7 @@ impl Writer<'_> {
         let exits = names::local("exits");
         match self.exits.sinks.iter().position(|&exit| exit == finisher) {
             Some(number) if !self.exits.flags.contains(&finisher) => {
-                quote!((#is_done || #exits.is_closed(#number)))
+                quote!((#is_done || #exits.__is_closed(#number)))
             }
             _ => is_done,
         }
@@ -46,7 +46,7 @@ impl Writer<'_> {
         }
         let (exits, numbers) = (names::local("exits"), self.exits_of(&self.nest.demands[flat_map]));
         let close = self.close_flags();
-        quote!(#(#exits.refresh(#numbers);)* #close)
+        quote!(#(#exits.__refresh(#numbers);)* #close)
     }
 
     /// `body`, which runs for `demand`, with its failure set aside for the sinks that want it.
@@ -65,7 +65,7 @@ impl Writer<'_> {
         };
         let (is_needed, sinks) = (holds(None), self.exits.sinks.iter().map(|exit| holds(Some(exit))));
         let [exits, failure, needed, wanted] = ["exits", "failure", "needed", "wanted"].map(names::local);
-        let fail = self.fail.check(quote!(#exits.fail(#failure, #needed, #wanted)));
+        let fail = self.fail.check(quote!(#exits.__fail(#failure, #needed, #wanted)));
         let close = self.close_flags();
         quote! {
             let (#needed, #wanted) = (#is_needed, [#(#sinks),*]);

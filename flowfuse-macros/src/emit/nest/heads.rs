@@ -33,7 +33,7 @@ impl Head {
             Head::Counted { remaining, .. } => remaining.clone(),
             Head::Pulled { node, .. } => {
                 let reader = reader(*node);
-                quote!(#reader.remaining())
+                quote!(#reader.__remaining())
             }
         }
     }
@@ -42,7 +42,7 @@ impl Head {
 /// The start of a condition.
 pub fn vectorises(strips: &Strips) -> TokenStream {
     let folds = strips.folds.iter().copied().map(state);
-    quote!(#(#folds.vectorises() &&)*)
+    quote!(#(#folds.__vectorises() &&)*)
 }
 
 /// The most elements of the loop's own rate in a strip that holds `length`.
@@ -52,7 +52,7 @@ fn spread(strips: &Strips, length: TokenStream) -> TokenStream {
         length
     } else {
         let arrays = arrays.map(|handle| Probe::Array.of(handle));
-        quote!(__flowfuse::spread(#length, [#(#arrays.length()),*]))
+        quote!(__flowfuse::spread(#length, [#(#arrays.__length()),*]))
     }
 }
 
@@ -75,7 +75,7 @@ impl<'a> Writer<'a> {
             let window = window(source);
             (source, quote!(#window(#index)))
         });
-        (quote!(#(let mut #windows = #readers.read(#count);)*), self.reading(reads))
+        (quote!(#(let mut #windows = #readers.__read(#count);)*), self.reading(reads))
     }
 
     /// One iteration. The outermost loop counts its position, and ends blocks by it.
@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
                 let body = quote!(#(__flowfuse::stay_scalar(#barrier);)* #body);
                 let run = self.continued_loop(each.rate, &each.demand, &body);
                 let skip =
-                    quote!(#(while #index < #count && #suffix.skips() && #wanted { #body #index += 1; })*);
+                    quote!(#(while #index < #count && #suffix.__skips() && #wanted { #body #index += 1; })*);
                 quote!({ let #count = #remaining; #windows let mut #index = 0usize; #skip #run })
             }
             Head::Pulled { node, pull } => {
@@ -129,7 +129,7 @@ impl<'a> Writer<'a> {
                 let suffix = suffix
                     .filter(|_| self.nest.graph[*node].is_stream() && self.nest.graph[*node].held.is_none());
                 let body = quote!(let __flowfuse::Some(#element) = (#pull) else { break }; #body);
-                quote!(#(while #suffix.skips() && #wanted { #body })* while #wanted { #body })
+                quote!(#(while #suffix.__skips() && #wanted { #body })* while #wanted { #body })
             }
         }
     }
@@ -147,7 +147,7 @@ impl<'a> Writer<'a> {
         let (body, all) = (self.reading([(node, quote!(#element))]).iteration(each), quote!((#(#states,)*)));
         let unpacked = quote!(__flowfuse::Unpacked(#all, __flowfuse::PADDING));
         quote! {
-            __flowfuse::Unpacked(#all, _) = #reader.fold(
+            __flowfuse::Unpacked(#all, _) = #reader.__fold(
                 #unpacked,
                 #[inline(always)] |__flowfuse::Unpacked((#(mut #states,)*), _), #element| {
                     #(__flowfuse::stay_scalar(#barrier);)*
@@ -194,7 +194,7 @@ impl<'a> Writer<'a> {
         let spreads = match head {
             Head::Counted { windows, .. } if strips.may_spread_bits && !windows.is_empty() => {
                 let readers = windows.iter().copied().map(reader);
-                Some(quote!(#(#readers.spreads_bits())||*))
+                Some(quote!(#(#readers.__spreads_bits())||*))
             }
             _ => None,
         };
@@ -237,14 +237,14 @@ impl<'a> Writer<'a> {
         };
         let length = spreads.map_or(length.clone(), |spreads| quote!(__flowfuse::window(#spreads, #length)));
         let pacer = self.tally.as_ref().map(|_| reader(self.plan.pacer));
-        let most = pacer.map_or(quote!(#strip), |pacer| quote!(#pacer.shorten(#strip)));
+        let most = pacer.map_or(quote!(#strip), |pacer| quote!(#pacer.__shorten(#strip)));
         let most = match self.plan.driver {
             Driver::Searching { .. } if each.opener.is_none() => quote!(__flowfuse::stride(#position, #most)),
             _ => most,
         };
         let (source, searched) =
             (reader(self.plan.pacer), names::handle(self.nest.graph[self.plan.pacer].typed_by));
-        let size = quote!(#source.element_size());
+        let size = quote!(#source.__element_size());
         let singly = (each.opener.is_none()
             && matches!(self.plan.driver, Driver::Searching { .. })
             && strips.only_searches)
@@ -259,7 +259,7 @@ impl<'a> Writer<'a> {
             quote! {
                 if __flowfuse::looks_up_singly(
                     0 #(+ #written.width())*, #kept, #count
-                ) #(&& #tables.is_near())* { break; }
+                ) #(&& #tables.__is_near())* { break; }
             }
         });
         let (lead, most) = self.strips_of_batch(each, strips, spread(strips, most));

@@ -50,7 +50,7 @@ impl Writer<'_> {
         let Some(strips) = &plan.strips else { return fold(None) };
         let (reader, least, vectorises) = (reader(plan.opener), strips.least, vectorises(strips));
         let (short, long) = (fold(Some(quote!(true))), fold(None));
-        quote!(if #vectorises #reader.is_below(#least) { #short } else { #long })
+        quote!(if #vectorises #reader.__is_below(#least) { #short } else { #long })
     }
 
     pub(super) fn inner_loop(&self, plan: &InnerPlan) -> TokenStream {
@@ -62,23 +62,23 @@ impl Writer<'_> {
                 // The handle keeps an element that has no items from causing a second error.
                 let own = names::handle(self.nest.graph[opener].typed_by);
                 let iterator =
-                    if *has_worker { quote!(#worker(#element)) } else { quote!(#own.bound(#element)) };
+                    if *has_worker { quote!(#worker(#element)) } else { quote!(#own.__bound(#element)) };
                 let run = match &plan.folded {
                     Some(states) => self.folded(plan, states),
-                    None => pulled(quote!(#reader.pull())),
+                    None => pulled(quote!(#reader.__pull())),
                 };
                 quote!(let mut #reader = __flowfuse::stream("", #iterator).1; #run)
             }
             Supply::Range => {
                 let run = match plan.dense {
                     Some(outlet) => self.dense_loop(plan.each, outlet, &[opener]),
-                    None => self.either_loop(plan, &Head::counted(quote!(#reader.remaining()), &[opener])),
+                    None => self.either_loop(plan, &Head::counted(quote!(#reader.__remaining()), &[opener])),
                 };
                 quote!(let mut #reader = __flowfuse::series("", #worker(#element)).1; #run)
             }
             Supply::Coroutine => {
                 let (port, coroutine) = (names::port(opener), names::numbered("coroutine", opener.0));
-                let run = pulled(self.fail.check(quote!(#reader.pull())));
+                let run = pulled(self.fail.check(quote!(#reader.__pull())));
                 quote! {
                     let #port = __flowfuse::Output::__new();
                     let #coroutine = __flowfuse::pin!(#worker(#element, &#port));
@@ -134,7 +134,7 @@ impl Writer<'_> {
         let (length, offset, index) = (length(rate), offset(rate), index(rate));
         let streams = segment.streams.iter().map(|&stream| {
             let reader = reader(stream);
-            let pull = quote!(#segments.pull(#offset + #index, #length, &mut #reader));
+            let pull = quote!(#segments.__pull(#offset + #index, #length, &mut #reader));
             (stream, self.fail.check(self.supplied(stream, pull)))
         });
         self.reading(streams.chain(segment.indices.iter().map(|&node| (node, quote!(#offset + #index)))))
@@ -143,7 +143,7 @@ impl Writer<'_> {
     fn segment(&self, plan: &InnerPlan, segment: &Segment, element: TokenStream) -> TokenStream {
         let (rate, segments) = (plan.each.rate, state(plan.opener));
         let (length, offset, count) = (length(rate), offset(rate), count(rate));
-        let begin = quote!(let #length = #segments.begin(#element); let mut #offset = 0usize;);
+        let begin = quote!(let #length = #segments.__begin(#element); let mut #offset = 0usize;);
         if self.plan.batches.is_some()
             && segment.counted.iter().any(|&data| self.nest.graph[data].fed.is_some())
         {
@@ -151,7 +151,7 @@ impl Writer<'_> {
         }
         // The other sources of the data have the first one's length.
         let first = segment.counted.first().map(|&data| reader(data)).into_iter();
-        let claim = first.map(|data| self.fail.check(quote!(#segments.claim(#length, &#data))));
+        let claim = first.map(|data| self.fail.check(quote!(#segments.__claim(#length, &#data))));
         let inside = self.within(plan, segment);
         let (sized, windows) = (segment.sized.iter().copied().map(state), segment.counted.clone());
         let head = Head::Counted {
@@ -171,7 +171,7 @@ impl Writer<'_> {
         quote! {
             #begin
             #(#claim;)*
-            #(#sized.exactly(#length);)*
+            #(#sized.__exactly(#length);)*
             #run
         }
     }

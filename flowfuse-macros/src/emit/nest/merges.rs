@@ -20,14 +20,14 @@ impl Writer<'_> {
         let (port, [left, right]) = (port(), ["left", "right"].map(names::local));
         let counts = merge.as_ref().is_some_and(|merge| !merge.counters.is_empty());
         let chunks = merge.as_ref().and_then(|merge| merge.chunks).map(reader);
-        let chunk = chunks.map_or(quote!(1), |chunks| quote!(#chunks.size()));
+        let chunk = chunks.map_or(quote!(1), |chunks| quote!(#chunks.__size()));
         let same_run = merge.as_ref().and_then(|merge| merge.keys).map_or(quote!(__flowfuse::None), |keys| {
             let [own, other] = [&left, &right].map(|row| column(self.nest.graph[keys].fed, quote!(#row)));
             quote!(__flowfuse::Some(|#left, #right| ::core::cmp::PartialEq::eq(&#own, &#other)))
         });
         let spreads = self.tasks.is_some();
         let is_cut = *block > 1 && !self.plan.aligns_strips();
-        quote!(#port.describe(#block, #chunk, #counts, #spreads, #is_cut, #same_run);)
+        quote!(#port.__describe(#block, #chunk, #counts, #spreads, #is_cut, #same_run);)
     }
 
     /// The arms for the signals of a merge, if the kernel has one.
@@ -43,7 +43,7 @@ impl Writer<'_> {
                 table,
                 (
                     quote!(__flowfuse::Part(#own)),
-                    quote!(let __flowfuse::Part(#part) = #part; let #numbers = #own.absorb(#part)),
+                    quote!(let __flowfuse::Part(#part) = #part; let #numbers = #own.__absorb(#part)),
                 ),
             )
         });
@@ -66,12 +66,12 @@ impl Writer<'_> {
             __flowfuse::Signal::Start => { __flowfuse::seldom(); #start }
             __flowfuse::Signal::HandOver => {
                 __flowfuse::seldom();
-                return #port.hand_over(__flowfuse::pack(0, #parts)).await;
+                return #port.__hand_over(__flowfuse::pack(0, #parts)).await;
             }
             __flowfuse::Signal::TakeIn => {
                 __flowfuse::seldom();
                 #flush
-                let #pattern = __flowfuse::unpack(#port.part());
+                let #pattern = __flowfuse::unpack(#port.__part());
                 #(#merges;)*
                 (#(#in_run,)*) = #run;
                 #resume
@@ -88,13 +88,13 @@ impl Writer<'_> {
                 let (probe, numbers) =
                     (quote!(__flowfuse::if_groups_merge(&#state, &#worker)), names::renumbering(table));
                 (
-                    quote!(#probe.groups_part(#state)),
-                    quote!(#probe.take_in_groups(&mut #state, &mut #worker, (#part, &#numbers))),
+                    quote!(#probe.__groups_part(#state)),
+                    quote!(#probe.__take_in_groups(&mut #state, &mut #worker, (#part, &#numbers))),
                 )
             }
             None => {
                 let probe = quote!(__flowfuse::if_merges(&#state, &#worker));
-                (quote!(#probe.part(#state)), quote!(#probe.take_in(&mut #state, &mut #worker, #part)))
+                (quote!(#probe.__part(#state)), quote!(#probe.__take_in(&mut #state, &mut #worker, #part)))
             }
         };
         (handed, self.fail.check(merge))
@@ -108,8 +108,8 @@ impl Writer<'_> {
         let states = merge.counters.iter().chain(fresh).copied().map(state);
         let counted = (merge.chunks.is_some() && self.plan.counts).then(|| quote!(#position = #origin;));
         quote! {
-            #(#readers.seek(#port.position());)*
-            let #origin = #port.position() #(/ #size.size())*;
+            #(#readers.__seek(#port.__position());)*
+            let #origin = #port.__position() #(/ #size.__size())*;
             #(#states = __flowfuse::Fork::fork(&#states, #origin);)*
             #counted
         }

@@ -133,7 +133,7 @@ impl<'a> Writer<'a> {
                 quote!(#port.__is_abandoned())
             }
             Some(Primitive::Outlet(Exit::Channel)) => quote!(#abandoned),
-            _ => self.or_closed(finisher, quote!(#state.is_done())),
+            _ => self.or_closed(finisher, quote!(#state.__is_done())),
         }
     }
 
@@ -202,9 +202,9 @@ impl<'a> Writer<'a> {
                 let (end, ticks, start) = (self.block(end), self.end_blocks_at_run(*runs), self.block(start));
                 quote! {
                     let #element = #key;
-                    if !#state.continues(&#element) {
-                        if #state.key.is_some() { #end #ticks }
-                        #state.begin(#element);
+                    if !#state.__continues(&#element) {
+                        if __flowfuse::Option::is_some(&#state.key) { #end #ticks }
+                        #state.__begin(#element);
                         #(#stale = __flowfuse::None;)*
                         #start
                     }
@@ -213,9 +213,9 @@ impl<'a> Writer<'a> {
             Statement::Flush { node, body } => {
                 let (state, body) = (state(*node), self.body(body));
                 if matches!(self.nest.graph[*node].primitive, Primitive::Runs) {
-                    return quote!(if #state.key.is_some() { #body #state.key = __flowfuse::None; });
+                    return quote!(if __flowfuse::Option::is_some(&#state.key) { #body #state.key = __flowfuse::None; });
                 }
-                let (name, held) = (value(*node), quote!(#state.flush()));
+                let (name, held) = (value(*node), quote!(#state.__flush()));
                 let held = if self.is_slot(*node) { quote!(__flowfuse::Some(#held)) } else { held };
                 quote!({ let mut #name = #held; #body })
             }
@@ -237,7 +237,7 @@ impl<'a> Writer<'a> {
     fn break_after(&self, finisher: NodeId) -> Option<TokenStream> {
         let state = state(finisher);
         (self.may_break && self.stage.is_none() && self.plan.breaks.finishers.contains(&finisher))
-            .then(|| quote!(if #state.is_done() { break; }))
+            .then(|| quote!(if #state.__is_done() { break; }))
     }
 
     fn is_slot(&self, node: NodeId) -> bool {
@@ -294,14 +294,14 @@ impl<'a> Writer<'a> {
             Primitive::Sink(_) if self.is_counted(node) => TokenStream::new(),
             Primitive::Sink(step) => {
                 let (method, target) =
-                    (if step.is_fallible() { quote!(try_push) } else { quote!(push) }, self.receiver(node));
+                    (if step.is_fallible() { quote!(__try_push) } else { quote!(__push) }, self.receiver(node));
                 let push =
                     self.checked(node, call(node, op, quote!(#target), method, &[step_input(op, &operands)]));
                 // A store takes the elements that were computed, which `until` has cut short.
                 let stored = graph.base(op.series());
                 if !op.until.is_empty() && self.is_slot(stored) {
                     let stored = value(stored);
-                    return quote!(if #stored.is_some() { #push; });
+                    return quote!(if __flowfuse::Option::is_some(&#stored) { #push; });
                 }
                 quote!(#push;)
             }
@@ -320,7 +320,7 @@ impl<'a> Writer<'a> {
         if states.is_empty() {
             element
         } else {
-            quote!({ let #group = #element; #(#states.enter(#group);)* #group })
+            quote!({ let #group = #element; #(#states.__enter(#group);)* #group })
         }
     }
 
@@ -341,9 +341,9 @@ impl<'a> Writer<'a> {
                 let index = names::index(op.rate);
                 quote!(#own.0.wrapping_add(#index))
             }
-            Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.replay(#(#operands)*)),
+            Primitive::Map(step) if step.kind == Kind::Replay => quote!(#own.__replay(#(#operands)*)),
             Primitive::Map(step) if step.has_state() => {
-                self.checked(node, call(node, op, quote!(#own), quote!(step), &[step_input(op, operands)]))
+                self.checked(node, call(node, op, quote!(#own), quote!(__step), &[step_input(op, operands)]))
             }
             Primitive::Map(_) => {
                 let worker = worker(node);
@@ -410,21 +410,21 @@ impl<'a> Writer<'a> {
         match exit {
             Exit::Call if !self.is_dense => {
                 let wanted = self.fail.check(
-                    quote!(#emit(false, 1, &mut __flowfuse::inlined(#[inline(always)] |_| #slot.take()))),
+                    quote!(#emit(false, 1, &mut __flowfuse::inlined(#[inline(always)] |_| __flowfuse::Option::take(&mut #slot)))),
                 );
                 quote!({ let mut #slot = __flowfuse::Some(#element); #abandoned = !#wanted; })
             }
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),
             Exit::Return => quote!(return __flowfuse::Some(#element);),
-            Exit::Suspend => quote!(#port.push(#element).await;),
+            Exit::Suspend => quote!(#port.__push(#element).await;),
             Exit::Consumer => {
                 let consumer = state(node);
-                let push = self.fail.check(quote!(#consumer.push(#element)));
+                let push = self.fail.check(quote!(#consumer.__push(#element)));
                 quote!(#push;)
             }
             Exit::Port => {
                 let port = names::port(node);
-                quote!(#port.push(#element).await;)
+                quote!(#port.__push(#element).await;)
             }
             Exit::Columns => self.export(node, operands),
         }

@@ -52,7 +52,7 @@ impl Writer<'_> {
                 let is_single = step.kind == Kind::Flag
                     && self.stage.is_none()
                     && self.plan.breaks.finishers.contains(&node);
-                let method = if is_single { quote!(offer_singly) } else { quote!(offer) };
+                let method = if is_single { quote!(__offer_singly) } else { quote!(__offer) };
                 let option = self.when(node, quote!(#passes), &|operands| present(input(operands)));
                 let target = self.receiver(node);
                 let (offer, leave) =
@@ -83,7 +83,7 @@ impl Writer<'_> {
             let base = graph.base(op.input(input));
             let name = value(base);
             graph.get(base).filter(|op| op.held.is_none() && !self.is_lent(base))?;
-            Some(if self.is_slot(base) { quote!(#name.as_ref()) } else { quote!(__flowfuse::Some(&#name)) })
+            Some(if self.is_slot(base) { quote!(__flowfuse::Option::as_ref(&#name)) } else { quote!(__flowfuse::Some(&#name)) })
         };
         let (Some(kept), Some(rejected), Sharing::Cloned) =
             (side(Input::Kept), side(Input::Rejected), op.sharing)

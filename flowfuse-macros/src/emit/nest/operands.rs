@@ -44,8 +44,8 @@ impl Writer<'_> {
             }
         } else if op.until.is_empty() && graph.stores_finisher(user) && self.is_slot(base) {
             match op.primitive.access(at) {
-                Access::Borrow => quote!(#name.as_ref().unwrap_or(&__flowfuse::None)),
-                _ => quote!(#name.take().unwrap_or_default()),
+                Access::Borrow => quote!(__flowfuse::Option::as_ref(&#name).unwrap_or(&__flowfuse::None)),
+                _ => quote!(__flowfuse::Option::take(&mut #name).unwrap_or_default()),
             }
         } else if is_cloned {
             let borrowed = self.borrowed(base, span);
@@ -62,11 +62,11 @@ impl Writer<'_> {
                     if op.primitive.access(at) == Access::Move && graph.get(base).is_some() =>
                 {
                     let probe = Probe::Clone.of(names::handle(graph[base].typed_by));
-                    quote!(#probe.duplicate(#borrowed))
+                    quote!(#probe.__duplicate(#borrowed))
                 }
                 Sharing::Copied if graph.get(base).is_some() => {
                     let probe = Probe::Copy.of(names::handle(graph[base].typed_by));
-                    quote!(#probe.duplicate(#borrowed))
+                    quote!(#probe.__duplicate(#borrowed))
                 }
                 _ => quote_spanned!(span=> __flowfuse::clone(#borrowed)),
             }

@@ -29,8 +29,8 @@ impl Writer<'_> {
             let first = origin.map_or(quote!(0usize), |origin| quote!(#origin));
             // A kernel cannot tell how much is to come.
             let (first, length) = match (batches, port()) {
-                (Some(_), port) if self.is_run_for_each_batch() => (quote!(#port.position()), quote!(0usize)),
-                _ => (first, quote!(#reader.remaining())),
+                (Some(_), port) if self.is_run_for_each_batch() => (quote!(#port.__position()), quote!(0usize)),
+                _ => (first, quote!(#reader.__remaining())),
             };
             start.extend(
                 quote!(let mut #position: ::core::primitive::usize = #first; let mut #total = #length;),
@@ -52,7 +52,7 @@ impl Writer<'_> {
             (self.follower_checks(), self.block(&self.nest.root.end), self.end_checks());
         let reader = reader(self.plan.pacer);
         let run_out =
-            self.plan.is_derived.then(|| self.wanted(&self.nest.root.demand, quote!(#reader.run_out();)));
+            self.plan.is_derived.then(|| self.wanted(&self.nest.root.demand, quote!(#reader.__run_out();)));
         quote!(#lasting #run #run_out #followers #end #checks)
     }
 
@@ -65,8 +65,8 @@ impl Writer<'_> {
             (reader(self.plan.pacer), names::local("passed"), usize::from(*reads_last));
         let counts = counts.iter().copied().map(state);
         quote! {
-            let #passed = #reader.jump(#reader.remaining().saturating_sub(#left));
-            #(#counts.add(#passed);)*
+            let #passed = #reader.__jump(#reader.__remaining().saturating_sub(#left));
+            #(#counts.__add(#passed);)*
         }
     }
 
@@ -104,7 +104,7 @@ impl Writer<'_> {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
                     quote! {
                         let #name = __flowfuse::Rows::of(
-                            #segments, #data.remaining(), #least, #are_even, true #(&& #folds.vectorises())*
+                            #segments, #data.__remaining(), #least, #are_even, true #(&& #folds.__vectorises())*
                         );
                     }
                 });
@@ -112,7 +112,7 @@ impl Writer<'_> {
                     Some(_) => Dispatch::UnlessShort { is_short: quote!(#name.are_short), is_strided: false },
                     None => self.widest(),
                 };
-                let run = self.dispatch(how, quote!(#(#primed.prime();)* #run));
+                let run = self.dispatch(how, quote!(#(#primed.__prime();)* #run));
                 quote!(#measure let (#(mut #variables,)*) = #run;)
             }
             Driver::Folded { states, is_wide: false, .. } => outside.folded_loop(root, pacer, states, None),
@@ -121,7 +121,7 @@ impl Writer<'_> {
                 let remaining = head.remaining();
                 let how =
                     Dispatch::UnlessShort { is_short: quote!(#remaining < #LEAST_OUTERMOST), is_strided };
-                let run = self.dispatch(how, quote!(#(#primed.prime();)* #run));
+                let run = self.dispatch(how, quote!(#(#primed.__prime();)* #run));
                 quote!(let (#(mut #variables,)*) = #run;)
             }
             Driver::Vectors(strips) => {
@@ -224,13 +224,13 @@ impl Writer<'_> {
         };
         let (reader, follow) =
             (reader(pacer), |&stream: &NodeId| (stream, self.follow(stream, length.clone())));
-        (self.reading(streams.iter().map(follow)), Head::counted(quote!(#reader.remaining()), counted))
+        (self.reading(streams.iter().map(follow)), Head::counted(quote!(#reader.__remaining()), counted))
     }
 
     /// The next element of a source or feeder, as an `Option`.
     pub fn pull(&self, pacer: NodeId) -> TokenStream {
         let reader = reader(pacer);
-        let pull = quote!(#reader.pull());
+        let pull = quote!(#reader.__pull());
         match self.nest.graph[pacer].primitive {
             Primitive::Inlet(Entry::Feeder) if self.plan.is_in_kernel => self.fail.check(patiently(pull)),
             Primitive::Inlet(Entry::Feeder) => self.fail.check(pull),
@@ -252,7 +252,7 @@ impl Writer<'_> {
         let is_other = |&source: &NodeId| source != pacer && nest.graph[source].held.is_some();
         let others = nest.sources(nest.root.rate).into_iter().filter(is_other).map(|source| {
             let (wanted, other) = (self.demand(&nest.demands[source]), reader(source));
-            quote!(if #wanted { #other.goes_on().then(|| #own.pass_over()) } else)
+            quote!(if #wanted { #other.__goes_on().then(|| #own.__pass_over()) } else)
         });
         let wanted = self.demand(&nest.demands[pacer]);
         quote!(if #wanted { #pull } else #(#others)* { __flowfuse::None })
@@ -261,7 +261,7 @@ impl Writer<'_> {
     /// The next element of a source that must keep pace with something else.
     pub fn follow(&self, source: NodeId, pace_length: TokenStream) -> TokenStream {
         let (reader, pace) = (reader(source), &*self.plan.nest.pace(source));
-        self.fail.check(self.supplied(source, quote!(#reader.follow(#pace, #pace_length))))
+        self.fail.check(self.supplied(source, quote!(#reader.__follow(#pace, #pace_length))))
     }
 
     /// Checks that no source which is still wanted has elements left.
@@ -285,7 +285,7 @@ impl Writer<'_> {
     fn end_blocks_where(&self, is_end: impl Fn(usize) -> TokenStream) -> TokenStream {
         let ends = self.plan.blocks.iter().map(|&(sink, size)| {
             let (state, is_end) = (state(sink), is_end(size));
-            let end = call(sink, &self.nest.graph[sink], quote!(#state), quote!(end_block), &[]);
+            let end = call(sink, &self.nest.graph[sink], quote!(#state), quote!(__end_block), &[]);
             quote!(if #is_end { #end; })
         });
         ends.collect()

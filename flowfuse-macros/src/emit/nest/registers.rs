@@ -25,7 +25,7 @@ pub fn lanes(registers: &Registers) -> TokenStream {
 /// Puts the `part` of an outlet's element in its lane, or else in its column.
 pub fn push(outlet: NodeId, at: usize, part: &Ident, index: &Ident) -> TokenStream {
     let (lanes, register, column) = (names::local("lanes"), register(outlet, at), column(outlet, at));
-    quote!(if #lanes.are_used() { #register.set(#index, #part); } else { #column.push(#part); })
+    quote!(if #lanes.are_used() { #register.__set(#index, #part); } else { #column.__push(#part); })
 }
 
 /// The stage's loop `run`, once for each fill of the lanes, or else just once.
@@ -37,7 +37,7 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
         let (packing, handle, keep) = (packing(side), handle(side.typed_by), side.keep);
         let (room, register) =
             (names::indexed("room", side.inlet.0, side.at), register(side.outlet, side.at));
-        let vec = side.collector.map(state).map_or(quote!(None), |state| quote!(Some(#state.vec())));
+        let vec = side.collector.map(state).map_or(quote!(None), |state| quote!(Some(#state.__vec())));
         before.extend(quote! {
             let mut #room = __flowfuse::Storage::uninit();
             let mut #packing = __flowfuse::Packing::new(#handle, &mut #room, __flowfuse::#vec, #count);
@@ -46,9 +46,9 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
             (side.inlet == side.outlet)
                 .then(|| quote!(let mut #register = __flowfuse::Register::new(#handle);)),
         );
-        appends.extend(quote!(#packing.append(#lanes, &#register, &#flags, #keep);));
+        appends.extend(quote!(#packing.__append(#lanes, &#register, &#flags, #keep);));
         let all = if keep { &mut all_kept } else { &mut all_rejected };
-        all.extend(quote!(#packing.append_all(#lanes, &#register);));
+        all.extend(quote!(#packing.__append_all(#lanes, &#register);));
     }
     quote! {
         #before
@@ -82,17 +82,17 @@ pub fn columns(
     let columns = Vec::from_iter(registers.sides.iter().map(|side| column(side.inlet, side.at)));
     let packed = registers.sides.iter().map(|side| {
         let (packing, method) =
-            (packing(side), if side.collector.is_some() { quote!(choose) } else { quote!(pack) });
+            (packing(side), if side.collector.is_some() { quote!(__choose) } else { quote!(pack) });
         quote!(#packing.#method())
     });
     let (packing, others) = (packing(first), (!first.keep).then(|| quote!(#count -)));
     quote! {
         let (#kept, #(mut #columns,)*) = if #lanes.are_used() {
-            (#others #packing.remaining(), #(#packed,)*)
+            (#others #packing.__remaining(), #(#packed,)*)
         } else {
             #pack
-            (#mask.count(true), #(#columns,)*)
+            (#mask.__count(true), #(#columns,)*)
         };
-        #lanes.note(#kept, #count);
+        #lanes.__note(#kept, #count);
     }
 }

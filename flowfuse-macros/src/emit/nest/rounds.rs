@@ -22,15 +22,15 @@ pub fn rounds(stage: &Stage, body: &TokenStream) -> TokenStream {
                 let mut #lane = 0usize;
                 while #lane < __flowfuse::Round::LANES {
                     let #index = #round.index(#row, #lane);
-                    #(#intakes.enter(&#counts, #lane);)*
+                    #(#intakes.__enter(&#counts, #lane);)*
                     #body
-                    #(#intakes.leave(&mut #counts, #lane);)*
+                    #(#intakes.__leave(&mut #counts, #lane);)*
                     #lane += 1;
                 }
                 #row += 1;
             }
-            #(#intakes.end_round(#counts);)*
-            #index = #round.end();
+            #(#intakes.__end_round(#counts);)*
+            #index = #round.__end();
         }
     }
 }

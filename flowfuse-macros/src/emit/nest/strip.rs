@@ -64,7 +64,7 @@ impl<'a> Writer<'a> {
     pub fn export(&self, outlet: NodeId, operands: &[TokenStream]) -> TokenStream {
         let Some(shapes) = self.stage.and_then(|stage| stage.exports.get(&outlet)) else {
             let column = column(outlet, 0);
-            return quote!(#column.push(#(#operands)*););
+            return quote!(#column.__push(#(#operands)*););
         };
         let (mut at, part) = (0, |at: usize| names::numbered("part", at));
         let mut leaf = |at: usize| {
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
             let (column, part) = (column(outlet, at), part(at));
             match self.stage.and_then(|stage| self.registers(stage)) {
                 Some(_) => registers::push(outlet, at, &part, &index(self.nest.root.rate)),
-                None => quote!(#column.push(#part);),
+                None => quote!(#column.__push(#part);),
             }
         });
         let push = quote!({ #(let #patterns = #operands;)* #(#pushes)* });
@@ -113,18 +113,18 @@ impl<'a> Writer<'a> {
         let columns = branch.columns.iter().flat_map(|&(outlet, inlet)| {
             stage.exports[&outlet][0].columns().into_iter().enumerate().map(move |(at, (_, source))| {
                 let (from, to, whole) =
-                    (column(outlet, at), column(inlet, at), source.map(|_| quote!(.whole())));
+                    (column(outlet, at), column(inlet, at), source.map(|_| quote!(.__whole())));
                 if branch.mapped != Some(inlet) {
                     return quote!(let mut #to = #from #whole;);
                 }
                 let (map, cpu) = (state(inlet), names::local("cpu"));
                 if branch.may_fail {
                     return quote! {
-                        let (mut #to, #failure) = #map.of_column(#cpu, #from);
-                        let #index = #to.remaining();
+                        let (mut #to, #failure) = #map.__of_column(#cpu, #from);
+                        let #index = #to.__remaining();
                     };
                 }
-                quote!(let mut #to = #map.of_column(#cpu, #from);)
+                quote!(let mut #to = #map.__of_column(#cpu, #from);)
             })
         });
         let (run, check) = (
@@ -142,7 +142,7 @@ impl<'a> Writer<'a> {
         if let Some(stream) = self.folds {
             let (reader, element, count) =
                 (names::reader(stream), names::pulled(root.rate), count(root.rate));
-            return quote!(#reader.for_next(#count, #[inline(always)] |#element| { #body }););
+            return quote!(#reader.__for_next(#count, #[inline(always)] |#element| { #body }););
         }
         let demand = if matches!(stage.pace, Pace::Exact) { &stage.wanted } else { &always };
         let run = self.continued_loop(root.rate, demand, &body);
@@ -153,7 +153,7 @@ impl<'a> Writer<'a> {
         if sinks.is_empty() {
             return run;
         }
-        quote!(if #(#sinks.has_begun())&&* { #(#sinks.resume();)* #run } else { #run })
+        quote!(if #(#sinks.__has_begun())&&* { #(#sinks.__resume();)* #run } else { #run })
     }
 
     /// The same, or a loop that fills columns for its tallies to sweep, if they all would.
@@ -167,13 +167,13 @@ impl<'a> Writer<'a> {
             .map(|name| Vec::from_iter(sinks.iter().copied().map(name)));
         let sweep = Writer { sweeps: true, ..self.clone() }.stage_loop(stage);
         quote! {
-            if #(#states.sweeps(#cpu, #count))&&* {
+            if #(#states.__sweeps(#cpu, #count))&&* {
                 #(
                     let mut #rooms = [const { __flowfuse::Storage::uninit() }; 2];
-                    let mut #intakes = #states.open_sweep(&mut #rooms);
+                    let mut #intakes = #states.__open_sweep(&mut #rooms);
                 )*
                 #sweep
-                #(#intakes.close();)*
+                #(#intakes.__close();)*
             } else { #run }
         }
     }
@@ -191,12 +191,12 @@ impl<'a> Writer<'a> {
         };
         for (&inlet, &sink) in &stage.direct {
             let (intake, state, column, strip) = (intake(sink), state(sink), column(inlet, 0), strip(sink));
-            before.extend(quote!(let (mut #intake, mut #column) = #state.open_for(#strip, #column);));
+            before.extend(quote!(let (mut #intake, mut #column) = #state.__open_for(#strip, #column);));
         }
         for (&inlet, shape) in &stage.imports {
             let mut leaf = |at: usize| {
                 let (window, column) = (names::indexed("window", inlet.0, at), column(inlet, at));
-                before.extend(quote!(let mut #window = #column.read(#count);));
+                before.extend(quote!(let mut #window = #column.__read(#count);));
                 quote!(#window(#index))
             };
             reads.insert(
@@ -206,12 +206,12 @@ impl<'a> Writer<'a> {
         }
         for (sink, op) in graph.iter() {
             let (intake, state, strip) = (intake(sink), state(sink), strip(sink));
-            let open = |room: TokenStream| quote!(let mut #intake = #state.open(#strip, #room););
+            let open = |room: TokenStream| quote!(let mut #intake = #state.__open(#strip, #room););
             before.extend(match stage.intake(sink) {
                 Intake::Push | Intake::Choice => continue,
-                Intake::Primed => quote!(#state.prime();),
+                Intake::Primed => quote!(#state.__prime();),
                 Intake::Started => {
-                    let start = call(sink, op, quote!(#state), quote!(start), &[]);
+                    let start = call(sink, op, quote!(#state), quote!(__start), &[]);
                     quote!(#start;)
                 }
                 Intake::Spare if stage.direct.values().any(|&direct| direct == sink) => TokenStream::new(),
@@ -226,16 +226,16 @@ impl<'a> Writer<'a> {
                     let (storage, mut mirror) = new_mirror(sink, 0, typed_by, source, &count);
                     if op.step_is(|step| step.is_own()) {
                         let probe = Probe::Room.of(handle(typed_by));
-                        mirror = quote!(#probe.room(#mirror));
+                        mirror = quote!(#probe.__room(#mirror));
                     }
                     [storage, open(mirror)].into_iter().collect()
                 }
             });
-            after.extend(stage.intake(sink).is_opened().then(|| quote!(#intake.close();)));
+            after.extend(stage.intake(sink).is_opened().then(|| quote!(#intake.__close();)));
         }
         let (anchor, cpu, anchored) = (names::local("anchor"), names::local("cpu"), stage.anchored());
         for source in &anchored {
-            reads.entry(*source).and_modify(|read| *read = quote!(#anchor.hold(#cpu, #read)));
+            reads.entry(*source).and_modify(|read| *read = quote!(#anchor.__hold(#cpu, #read)));
         }
         if !anchored.is_empty() {
             before.extend(quote!(let mut #anchor = __flowfuse::Anchor::default();));
@@ -254,7 +254,7 @@ impl<'a> Writer<'a> {
         }
         let run = if self.folds.is_some() { run } else { quote!(let mut #index = 0usize; #run) };
         let counted = stage.counted().into_iter().filter(|&node| writer.is_counted(node)).map(state);
-        let run = quote!(#run #(#counted.add(#index);)*);
+        let run = quote!(#run #(#counted.__add(#index);)*);
         let run = match self.registers(stage) {
             Some(registers) => {
                 let windows = &self.windows;
@@ -271,7 +271,7 @@ impl<'a> Writer<'a> {
         quote! {
             let mut #outcome = __flowfuse::Ok::<(), __flowfuse::Error>(());
             #run
-            if #outcome.is_ok() { #after #(#choices)* #(#branches)* }
+            if __flowfuse::Result::is_ok(&#outcome) { #after #(#choices)* #(#branches)* }
             #(#compresses)*
             #check;
         }
@@ -298,7 +298,7 @@ impl<'a> Writer<'a> {
             }
             CompressKind::Present(inlet) => {
                 let column = column(inlet, 0);
-                let pack = if compress.is_direct(inlet) { quote!(choose) } else { quote!(pack) };
+                let pack = if compress.is_direct(inlet) { quote!(__choose) } else { quote!(pack) };
                 let (origin, holds) =
                     (names::origin(inlet), compress.late_nulls.as_ref().map(|late| hold(&late.provisos)));
                 holds.map_or(
@@ -336,13 +336,13 @@ impl<'a> Writer<'a> {
                 });
                 quote! {
                     #units let mut #room = __flowfuse::Storage::uninit();
-                    let mut #column = #state.sieve(&mut #worker, #sieving, #input);
+                    let mut #column = #state.__sieve(&mut #worker, #sieving, #input);
                 }
             }
             CompressKind::Unroll(arrays) => {
                 let (arrays, column) = (handle(arrays), column(compress.select, 0));
                 let probe = Probe::Array.of(arrays);
-                quote!(let mut #column = #probe.items(#column);)
+                quote!(let mut #column = #probe.__items(#column);)
             }
         };
         let (all, kept) = (count(stage.nest.root.rate), names::local("kept"));
@@ -358,8 +358,8 @@ impl<'a> Writer<'a> {
                 CompressKind::Unroll(_) => Some(column(compress.select, 0)),
             };
             let survivors = match (survivors, registers) {
-                (Some(column), _) => quote!(#column.remaining()),
-                (None, None) => quote!(#mask.count(#keep)),
+                (Some(column), _) => quote!(#column.__remaining()),
+                (None, None) => quote!(#mask.__count(#keep)),
                 (None, Some(_)) if *keep => quote!(#kept),
                 (None, Some(_)) => quote!(#all - #kept),
             };
@@ -377,9 +377,9 @@ impl<'a> Writer<'a> {
 fn pack(stage: &Stage, compress: &Compress, packed: &Packed, mask: &Ident) -> TokenStream {
     let Some(first) = packed.kept.or(packed.rejected) else { return TokenStream::new() };
     let (pack, split) = if compress.is_direct(first) {
-        (quote!(choose), quote!(choose_both))
+        (quote!(__choose), quote!(choose_both))
     } else {
-        (quote!(pack), quote!(split))
+        (quote!(pack), quote!(__split))
     };
     let columns = (0..stage.exports[&first][0].columns().len()).map(|at| {
         let (own, keep) = (column(first, at), packed.kept.is_some());
@@ -406,8 +406,8 @@ fn choice(stage: &Stage, sink: NodeId) -> TokenStream {
     };
     let elements = stage.exports[&sink][1..].iter().map(|shape| compose(shape, &mut 1, &mut leaf, &counter));
     quote! {
-        if let __flowfuse::Some((#place, #key)) = #own.choose(#cpu, #keys) {
-            #own.push(&mut (), (#key #(, #elements)*));
+        if let __flowfuse::Some((#place, #key)) = #own.__choose(#cpu, #keys) {
+            #own.__push(&mut (), (#key #(, #elements)*));
         }
     }
 }

@@ -43,10 +43,10 @@ pub(super) fn turbofish(step: &Step, named: &GenericArgument, span: Span) -> Tok
     let is_exact = step.binder == table::COLLECT_EXACTLY[0].binder;
     if step.binder == table::COLLECT_AS[0].binder {
         let (choice, ask) = (choice(), ask());
-        return quote_spanned!(span=> #open #named, _ #close (#choice) #ask .ways().choose);
+        return quote_spanned!(span=> #open #named, _ #close (#choice) #ask .__ways().__choose);
     }
     let met = is_exact.then(|| quote_spanned!(span=> , _));
-    let choose = (is_exact || step.kind == Kind::Collection).then(|| quote_spanned!(span=> ().choose));
+    let choose = (is_exact || step.kind == Kind::Collection).then(|| quote_spanned!(span=> ().__choose));
     quote!(#open #named #met #close #choose)
 }
 

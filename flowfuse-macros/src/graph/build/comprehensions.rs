@@ -165,9 +165,9 @@ impl VisitMut for Exits {
         let at = |span: Span| Span::mixed_site().located_at(span);
         let leave = |span: Span| {
             let method = match self.worker {
-                Worker::FlatMap => "leave_flat_map",
-                Worker::FilterMap => "leave_filter_map",
-                Worker::Map => "leave_map",
+                Worker::FlatMap => "__leave_flat_map",
+                Worker::FilterMap => "__leave_filter_map",
+                Worker::Map => "__leave_map",
             };
             let (method, probe) = (Ident::new(method, span), Probe::Taken.calls());
             let probe = quote_spanned!(at(span)=> __flowfuse::leaving(&#name, &#value) #probe);

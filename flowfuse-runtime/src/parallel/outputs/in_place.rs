@@ -34,9 +34,9 @@ impl<T> Collect<T> {
     /// For `count` more elements. If there is no memory for so many, the parts find their own, since the
     /// loop may fail before it needs that.
     #[inline]
-    pub fn in_place(&mut self, count: usize) -> InPlace<'_, T> {
-        self.exactly(count);
-        let vec = self.vec();
+    pub fn __in_place(&mut self, count: usize) -> InPlace<'_, T> {
+        self.__exactly(count);
+        let vec = self.__vec();
         let spare = vec.spare_capacity_mut();
         let (first, room) = (spare.as_mut_ptr().cast(), spare.len());
         InPlace { vec, first, room, shares: Mutex::new(Shares { dealt: 0, joined: 0, rest: Vec::new() }) }
@@ -45,7 +45,7 @@ impl<T> Collect<T> {
 
 impl<T> InPlace<'_, T> {
     #[inline]
-    pub fn part(&self, count: usize) -> Placed<'_, T> {
+    pub fn __part(&self, count: usize) -> Placed<'_, T> {
         let (mut shares, mut own) = (locked(&self.shares), Vec::new());
         let mut first = self.first.wrapping_add(shares.dealt);
         if count <= self.room - shares.dealt {
@@ -58,10 +58,10 @@ impl<T> InPlace<'_, T> {
     }
 
     #[inline]
-    pub fn catch_up(&self) {}
+    pub fn __catch_up(&self) {}
 
     #[inline]
-    pub fn join(&self, mut part: Placed<'_, T>, _: Progress) -> Outcome<()> {
+    pub fn __join(&self, mut part: Placed<'_, T>, _: Progress) -> Outcome<()> {
         let mut shares = locked(&self.shares);
         let is_next = part.first == self.first.wrapping_add(shares.joined)
             && part.filled <= shares.dealt - shares.joined;
@@ -112,8 +112,8 @@ impl<T> State for Placed<'_, T> {}
 
 impl<T> Push<(), T> for Placed<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
-        self.next(1).push(&mut (), element);
+    fn __push(&mut self, _: &mut (), element: T) {
+        self.next(1).__push(&mut (), element);
     }
 }
 
@@ -131,7 +131,7 @@ impl<'a, T: 'a> Open<'a, ()> for Placed<'_, T> {
     type Intake = Placing<'a, T>;
 
     #[inline(always)]
-    fn open(&'a mut self, Strip { count, .. }: Strip, _: ()) -> Placing<'a, T> {
+    fn __open(&'a mut self, Strip { count, .. }: Strip, _: ()) -> Placing<'a, T> {
         self.next(count)
     }
 }
@@ -146,7 +146,7 @@ pub struct Placing<'a, T> {
 
 impl<T> Push<(), T> for Placing<'_, T> {
     #[inline(always)]
-    fn push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: T) {
         if self.filled >= self.room {
             out_of_strip();
         }
@@ -158,7 +158,7 @@ impl<T> Push<(), T> for Placing<'_, T> {
 
 impl<T> Intake for Placing<'_, T> {
     #[inline(always)]
-    fn close(self) {}
+    fn __close(self) {}
 }
 
 impl<T> Drop for Placing<'_, T> {

@@ -35,7 +35,7 @@ unsafe impl<T: Send> Sync for InTurn<'_, T> {}
 
 impl<T> Collect<T> {
     #[inline]
-    pub fn in_turn(&mut self) -> InTurn<'_, T> {
+    pub fn __in_turn(&mut self) -> InTurn<'_, T> {
         let parts = Parts { claimed: 0, waiting: Vec::new(), emptied: Vec::new() };
         let target = Target { first: core::ptr::null_mut(), room: 0, collect: self };
         InTurn { target: RwLock::new(target), parts: Mutex::new(parts) }
@@ -58,7 +58,7 @@ impl<T> Target<'_, T> {
         // SAFETY: the invariant of `Parts`.
         unsafe {
             parts.waiting.drain(..).for_each(|(place, mut part)| self.fill(place, &mut part));
-            let vec = self.collect.vec();
+            let vec = self.collect.__vec();
             vec.set_len(vec.len() + core::mem::take(&mut parts.claimed));
         }
         self.room = 0;
@@ -67,12 +67,12 @@ impl<T> Target<'_, T> {
 
 impl<T> InTurn<'_, T> {
     #[inline]
-    pub fn part(&self, _count: usize) -> Collect<T> {
+    pub fn __part(&self, _count: usize) -> Collect<T> {
         Collect::new(locked(&self.parts).emptied.pop().unwrap_or_default())
     }
 
     /// Copies the parts that have found their place.
-    pub fn catch_up(&self) {
+    pub fn __catch_up(&self) {
         let target = self.target.read().unwrap_or_else(PoisonError::into_inner);
         let next = || locked(&self.parts).waiting.pop();
         while let Some((place, mut part)) = next() {
@@ -82,13 +82,13 @@ impl<T> InTurn<'_, T> {
         }
     }
 
-    pub fn join(&self, mut part: Collect<T>, progress: Progress) -> Outcome<()> {
+    pub fn __join(&self, mut part: Collect<T>, progress: Progress) -> Outcome<()> {
         {
             let target = self.target.read().unwrap_or_else(PoisonError::into_inner);
-            let (mut parts, count) = (locked(&self.parts), part.vec().len());
+            let (mut parts, count) = (locked(&self.parts), part.__vec().len());
             let place = parts.claimed;
             if (1..=target.room - place).contains(&count) {
-                parts.waiting.push((place, core::mem::take(part.vec())));
+                parts.waiting.push((place, core::mem::take(part.__vec())));
                 parts.claimed += count;
                 return Ok(());
             } else if count == 0 {
@@ -97,8 +97,8 @@ impl<T> InTurn<'_, T> {
         }
         let mut target = self.target.write().unwrap_or_else(PoisonError::into_inner);
         target.settle(&mut locked(&self.parts));
-        target.collect.merge(&mut (), part, progress)?;
-        let spare = target.collect.vec().spare_capacity_mut();
+        target.collect.__merge(&mut (), part, progress)?;
+        let spare = target.collect.__vec().spare_capacity_mut();
         (target.first, target.room) = (spare.as_mut_ptr().cast(), spare.len());
         Ok(())
     }

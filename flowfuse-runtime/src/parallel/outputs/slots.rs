@@ -42,27 +42,27 @@ impl<'a, T> Slots<'a, T> {
 
 impl<T> WriteTo<'_, T> {
     #[inline]
-    pub fn in_place(&mut self, _count: usize) -> SlotsInPlace<'_, T> {
+    pub fn __in_place(&mut self, _count: usize) -> SlotsInPlace<'_, T> {
         SlotsInPlace(Slots::of(self))
     }
 
     #[inline]
-    pub fn in_turn(&mut self) -> SlotsInTurn<'_, T> {
+    pub fn __in_turn(&mut self) -> SlotsInTurn<'_, T> {
         SlotsInTurn(Slots::of(self))
     }
 }
 
 impl<'a, T> SlotsInPlace<'a, T> {
     #[inline]
-    pub fn part(&self, count: usize) -> WriteTo<'a, T> {
+    pub fn __part(&self, count: usize) -> WriteTo<'a, T> {
         locked(&self.0).split_front(count)
     }
 
     #[inline]
-    pub fn catch_up(&self) {}
+    pub fn __catch_up(&self) {}
 
     #[inline]
-    pub fn join(&self, part: WriteTo<'_, T>, _: Progress) -> Outcome<()> {
+    pub fn __join(&self, part: WriteTo<'_, T>, _: Progress) -> Outcome<()> {
         *locked(&self.0).filled += part.filled;
         Ok(())
     }
@@ -70,20 +70,20 @@ impl<'a, T> SlotsInPlace<'a, T> {
 
 impl<T> SlotsInTurn<'_, T> {
     #[inline]
-    pub fn part(&self, _count: usize) -> Gathered<T> {
+    pub fn __part(&self, _count: usize) -> Gathered<T> {
         Gathered(Collect::new(Vec::new()))
     }
 
     /// Copies the parts that have found their place.
-    pub fn catch_up(&self) {
+    pub fn __catch_up(&self) {
         let next = || locked(&self.0).waiting.pop();
         while let Some((slots, part)) = next() {
             slots.iter_mut().zip(part).for_each(|(slot, element)| *slot = element);
         }
     }
 
-    pub fn join(&self, mut part: Gathered<T>, _: Progress) -> Outcome<()> {
-        let (elements, mut all) = (take(part.0.vec()), locked(&self.0));
+    pub fn __join(&self, mut part: Gathered<T>, _: Progress) -> Outcome<()> {
+        let (elements, mut all) = (take(part.0.__vec()), locked(&self.0));
         let mut own = all.split_front(elements.len());
         *all.filled += own.slots.len();
         // A drop that panics must do so in its turn.
@@ -92,13 +92,13 @@ impl<T> SlotsInTurn<'_, T> {
             return Ok(());
         }
         drop(all);
-        elements.into_iter().try_for_each(|element| own.try_push(&mut (), element))
+        elements.into_iter().try_for_each(|element| own.__try_push(&mut (), element))
     }
 }
 
 impl<T> Drop for SlotsInTurn<'_, T> {
     fn drop(&mut self) {
-        self.catch_up();
+        self.__catch_up();
     }
 }
 
@@ -107,20 +107,20 @@ pub struct Gathered<T>(Collect<T>);
 
 impl<T> State for Gathered<T> {
     #[inline]
-    fn at_most(&mut self, count: usize) {
-        self.0.at_most(count);
+    fn __at_most(&mut self, count: usize) {
+        self.0.__at_most(count);
     }
 
     #[inline(always)]
-    fn exactly(&mut self, count: usize) {
-        self.0.exactly(count);
+    fn __exactly(&mut self, count: usize) {
+        self.0.__exactly(count);
     }
 }
 
 impl<T> TrySink<(), T> for Gathered<T> {
     #[inline(always)]
-    fn try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
-        self.0.push(&mut (), element);
+    fn __try_push(&mut self, _: &mut (), element: T) -> Outcome<()> {
+        self.0.__push(&mut (), element);
         Ok(())
     }
 }

@@ -134,7 +134,7 @@ mod tests {
     fn leaves_them_dirty<const SIZE: usize>(level: Level) -> bool {
         let mut storage = Storage::uninit();
         let mut flags = Column::new(Series::NEW, &mut storage);
-        (0..WORD).for_each(|place| flags.push(place % 8 != 0));
+        (0..WORD).for_each(|place| flags.__push(place % 8 != 0));
         set_level(level);
         let (mask, mut elements) = (dispatch(flags, Mask::new), [[u8::MAX; SIZE]; WORD]);
         let at = elements.as_mut_ptr().cast();
