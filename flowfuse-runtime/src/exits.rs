@@ -1,5 +1,6 @@
 //! What makes a comprehension or a pipeline behave as a loop or a function does: `?`, `return` and types.
 
+use crate::coercions::Coerced;
 use crate::deferred::{Otherwise, Preferred};
 use crate::settled::{Asked, Early, Late, Then, Unasked};
 use core::cell::Cell;
@@ -63,7 +64,7 @@ pub fn no_exit<T>() -> Cell<Option<T>> {
 }
 
 #[inline(always)]
-pub fn exit<T>(slot: &Cell<Option<T>>, value: T) {
+fn exit<T>(slot: &Cell<Option<T>>, value: T) {
     slot.set(Some(value));
 }
 
@@ -113,6 +114,7 @@ impl<T> FromFailure<Returned<T>> for T {
 
 /// The [probe](crate::probe) of whether a function that gives an `R` can take the failure `F`.
 pub struct Leaving<R, F>(PhantomData<fn(R, F)>);
+pub struct Coercing<R, F>(PhantomData<fn(R, F)>);
 pub struct Staying<F>(PhantomData<fn(F)>);
 /// The same for a closure whose `R` is not inferred yet. Its answer is [deferred](crate::deferred).
 pub struct Undecided<R, F, Way>(PhantomData<fn(R, F, Way)>);
@@ -137,6 +139,15 @@ impl<R, F, A> Asked<Late, (R, F), A> {
 }
 
 impl<R, F> Deref for Leaving<R, F> {
+    type Target = Coercing<R, F>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Coercing<R, F> {
+        &Coercing(PhantomData)
+    }
+}
+
+impl<R, F> Deref for Coercing<R, F> {
     type Target = Staying<F>;
 
     #[inline(always)]
@@ -161,6 +172,25 @@ impl<R: FromFailure<F>, F> Leaving<R, F> {
     #[inline(always)]
     pub fn __leave_flat_map<T>(&self, slot: &Cell<Option<R>>, failure: F) -> [Option<T>; 1] {
         [self.__leave_map(slot, failure)]
+    }
+}
+
+/// The same for a `return` whose value rustc would coerce.
+impl<R: Coerced<T>, T> Coercing<R, Returned<T>> {
+    #[inline(always)]
+    pub fn __leave_map<U>(&self, slot: &Cell<Option<R>>, returned: Returned<T>) -> Option<U> {
+        exit(slot, R::coerced(returned.0));
+        None
+    }
+
+    #[inline(always)]
+    pub fn __leave_filter_map<U>(&self, slot: &Cell<Option<R>>, returned: Returned<T>) -> Option<Option<U>> {
+        Some(self.__leave_map(slot, returned))
+    }
+
+    #[inline(always)]
+    pub fn __leave_flat_map<U>(&self, slot: &Cell<Option<R>>, returned: Returned<T>) -> [Option<U>; 1] {
+        [self.__leave_map(slot, returned)]
     }
 }
 

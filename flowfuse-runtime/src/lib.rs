@@ -20,6 +20,7 @@ mod array;
 pub mod arrow;
 mod binders;
 mod bits;
+mod coercions;
 mod coroutine;
 mod deferred;
 mod duplicates;
@@ -64,7 +65,7 @@ pub mod private {
     pub use crate::coroutine::{Consumer, Feeder, Inlet, Input, Output, are_ready, resume, stuck};
     pub use crate::error::{Error, Outcome, check};
     pub use crate::exits::{
-        Returned, branch, call, exit, exited, leaving, no_exit, sample_exit, typed, typed_closure,
+        Returned, branch, call, exited, leaving, no_exit, sample_exit, typed, typed_closure,
     };
     pub use crate::groups::{
         Renumbering, if_groups_merge, looks_up_singly, per_group, per_group_guard, per_group_sink, replayed,
@@ -84,7 +85,7 @@ pub mod private {
     pub use crate::parallel::{
         Tasks, compact::Compact, exits::catch, exits::resume_failure, keyed_grain, needs::shared, run_tasks,
     };
-    pub use crate::probe::{Answer, Unsettled, captured, if_slices};
+    pub use crate::probe::{Answer, Unsettled, captured, if_slices, sample_of};
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::settled::{Late, settle};

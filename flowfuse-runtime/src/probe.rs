@@ -46,6 +46,8 @@ probe!(IfArray => Iterable);
 probe!(Iterable);
 probe!(IfOption => NoOption);
 probe!(NoOption);
+probe!(IfAttempt => NoAttempt);
+probe!(NoAttempt);
 probe!(IfSlice => Uncounted);
 probe!(Uncounted);
 probe!(IfSlices => Unzipped);
@@ -74,6 +76,7 @@ settled_probes! {
     __if_copy => IfCopy, Moved;
     __if_array => IfArray, Iterable;
     __if_option => IfOption, NoOption;
+    __if_attempt => IfAttempt, NoAttempt;
     __if_slice => IfSlice, Uncounted;
 }
 
@@ -203,6 +206,11 @@ pub fn captured<T: ?Sized>(_never_called: impl FnOnce() -> *const T) -> Captured
     Captured(PhantomData)
 }
 
+/// Stands for a value in such a closure.
+pub fn sample_of<T>(_: &T) -> T {
+    empty_slot()
+}
+
 impl<T: ?Sized> Captured<T> {
     #[inline(always)]
     pub fn __settle(&self) -> Settling<T> {
@@ -256,6 +264,27 @@ impl<T> NoOption<T> {
     #[inline(always)]
     pub fn __is_option(&self) -> bool {
         false
+    }
+}
+
+impl<T> IfAttempt<Option<T>> {
+    #[inline(always)]
+    pub fn __is_attempt(&self) -> Answer<true> {
+        Answer
+    }
+}
+
+impl<T, E> IfAttempt<Result<T, E>> {
+    #[inline(always)]
+    pub fn __is_attempt(&self) -> Answer<true> {
+        Answer
+    }
+}
+
+impl<T> NoAttempt<T> {
+    #[inline(always)]
+    pub fn __is_attempt(&self) -> Answer<false> {
+        Answer
     }
 }
 

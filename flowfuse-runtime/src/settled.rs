@@ -4,14 +4,14 @@
 //! is inferred only later would decide that type, or refuse it. An expansion asks here first:
 //!
 //! ```text
-//! handle.settle().ask(|question| !question.answer(&Late)).if_array()
+//! handle.__settle().ask(|question| !question.answer(&Late)).__if_array()
 //! ```
 //!
 //! The closure must give a projection of the type, which is `Hint<Early>` once the type's outermost
 //! constructor is known. `!` passes that on to its operand as an expectation, without demanding it.
 //! `&Late` is then coerced to `&Early`, and otherwise stays what it is.
 //!
-//! Each further `.parts().ask(..)` does the same for the next type within that one.
+//! Each further `.__parts().ask(..)` does the same for the next type within that one.
 
 use crate::series::Series;
 use alloc::{boxed::Box, collections, rc::Rc, vec::Vec};

@@ -228,3 +228,32 @@ fn a_return_that_the_function_cannot_take_is_the_workers_own() {
     };
     assert_eq!(got, (vec![7, 1, 2], vec![2], vec![8, 0, 0, 1]));
 }
+
+#[test]
+fn a_returned_reference_or_box_is_coerced_to_what_the_function_gives() {
+    #[allow(clippy::ptr_arg)]
+    fn name_if_negative<'a>(xs: &[i32], name: &'a String) -> Option<&'a str> {
+        let total =
+            flowfuse::flow! { each![if x < 0 { return Some(name) } else { x }; x in series(xs)].sum() };
+        (total == 0).then_some("zero")
+    }
+    fn total(xs: &[i32]) -> Result<i32, Box<dyn std::error::Error>> {
+        let error = std::fmt::Error;
+        Ok(
+            flowfuse::flow! { each![if x < 0 { return Err(Box::new(error)) } else { x }; x in series(xs)].sum() },
+        )
+    }
+    let name = String::from("negative");
+    assert_eq!((name_if_negative(&[1, -1], &name), name_if_negative(&[1], &name)), (Some("negative"), None));
+    assert_eq!((total(&[1, 2]).ok(), total(&[1, -2]).ok()), (Some(3), None));
+}
+
+#[test]
+#[expect(deprecated, reason = "the function cannot give these values")]
+fn a_returned_reference_or_box_that_the_function_cannot_give_is_the_element() {
+    let table = [10, 20];
+    let got = flowfuse::flow! { each![if i > 1 { return &table[0] } else { &table[i] }; i in series(0..3)].collect() };
+    assert_eq!(got, [&10, &20, &10]);
+    let got = flowfuse::flow! { each![if i > 0 { return Err(Box::new(i & 2)) } else { Ok(i) }; i in series(0..2)].collect::<Vec<_>>() };
+    assert_eq!(got, [Ok(0), Err(Box::new(0))]);
+}

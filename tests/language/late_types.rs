@@ -53,7 +53,7 @@ fn a_type_that_is_known_is_still_probed() {
     macro_rules! is_slice {
         ($iterator:expr) => {{
             let outer = settle(&$iterator).ask(|question| !question.answer(&Late));
-            outer.parts().ask(|question| !question.answer(&Late)).if_slice().is_slice()
+            outer.__parts().ask(|question| !question.answer(&Late)).__if_slice().__is_slice()
         }};
     }
     assert!(is_slice!([1, 2].iter()));

@@ -348,3 +348,47 @@ fn a_chain_reads_a_series_that_is_stored_as_far_as_it_is_read() {
     };
     assert_eq!(got, (20, vec![-1, 0, 1], 721));
 }
+
+#[test]
+fn sinks_that_stop_by_their_type_end_an_endless_stream() {
+    type Digits = Result<Vec<u8>, u32>;
+    struct FirstThree(Vec<u32>);
+    impl flowfuse::Sink<u32> for FirstThree {
+        type Output = Vec<u32>;
+        const FINISHES_EARLY: bool = true;
+
+        fn push(&mut self, x: u32) {
+            self.0.push(x);
+        }
+
+        fn is_done(&self) -> bool {
+            self.0.len() == 3
+        }
+
+        fn finish(self) -> Vec<u32> {
+            self.0
+        }
+    }
+    let calls = Calls::new();
+    let got = flow! {
+        #![passes = 4]
+        let s = stream(250u32..).map(|x| calls.note(x));
+        let large = s.map(|x| u8::try_from(x).map_err(|_| x)).collect::<Digits>().unwrap_err();
+        let total = s.map(|x| large.checked_sub(x)).sum::<Option<u32>>();
+        let product = s.map(|x| total.ok_or(x)).product::<Result<u32, u32>>();
+        s.map(|x| x + product.unwrap_err()).sink(FirstThree(Vec::new()))
+    };
+    assert_eq!(got, [500, 501, 502]);
+    assert_eq!(calls.take(), Vec::from_iter(250..258));
+}
+
+#[test]
+fn totals_of_numbers_need_no_lazy_store() {
+    let plan = flowfuse::explain! {
+        #![passes = 2]
+        let s = stream([1, 2, 3].into_iter().filter(|&x| x > 1));
+        let total = s.sum();
+        s.map(|x| x * total).sum()
+    };
+    assert!(plan.contains("buffers: 1") && !plan.contains("as far as it is read"), "{plan}");
+}

@@ -6,6 +6,7 @@ mod support;
 
 mod best_few;
 mod bitmaps;
+mod blanket_traits;
 mod calls;
 mod collected_types;
 mod collections;

@@ -4,15 +4,21 @@ use flowfuse::flow;
 
 use library::prelude::*;
 
+mod imported;
+
 mod library {
-    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
     pub enum Side<T> {
         L,
         R(T),
+        #[allow(non_camel_case_types)]
+        NO_SIDE,
     }
 
     pub mod prelude {
         pub use super::Side::{self, *};
+
+        pub const MOST_SIDES: u8 = 2;
 
         pub fn same<T>(x: T) -> T {
             x
@@ -38,6 +44,11 @@ fn a_generic_variant_that_is_spelt_as_a_constant() {
     assert_eq!(flow! { series(0..3).map(|x| pick(L, x)).map(|x| pick(L, x)).sum() }, 3);
     let left: Vec<Side<u8>> = flow! { series(0..3).filter(|&x| x > 1).map(|_| L).collect() };
     assert_eq!(left, [L]);
+}
+
+#[test]
+fn a_generic_variant_that_comes_from_another_file() {
+    assert_eq!(imported::searches(), (Some(1), Some(2), Some(0), vec![NO_SIDE], Some(2)));
 }
 
 #[test]

@@ -29,7 +29,11 @@ pub fn outcome(check: &Check) -> TokenStream {
         }
         Check::SegmentsEnd { descriptor, data, is_stream } => {
             let (segments, data) = (state(descriptor), reader(data));
-            if is_stream { quote!(#segments.__end_stream(&mut #data)) } else { quote!(#segments.__end(&#data)) }
+            if is_stream {
+                quote!(#segments.__end_stream(&mut #data))
+            } else {
+                quote!(#segments.__end(&#data))
+            }
         }
         Check::RunsOut(source) => {
             let source = reader(source);

@@ -6,7 +6,7 @@ use super::names::{self, state};
 use super::provisos::hold;
 use super::schedule::schedule;
 use super::{checks, derived, groups, lazy, parallel, pipe, sharing, start};
-use crate::graph::NodeId;
+use crate::graph::{Inputs, NodeId};
 use crate::loops::{Form, LoopPlan, TypeTest};
 use crate::passes::harmless::Proviso;
 use crate::simplify::{Flattening, Lag, Pairing};
@@ -27,7 +27,13 @@ pub fn outputs(LoopPlan { pass, finish, .. }: &LoopPlan) -> Vec<Ident> {
 /// The statements of a loop, ending in the tuple for its [`outputs`].
 pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
     let producers: TokenStream = plan.producers.iter().map(|producer| lazy::start(producer, fail)).collect();
-    let producers = quote!(#[allow(unused_imports)] use __flowfuse::methods::*; #producers);
+    let warnings = plan.pass.if_attempted.iter().map(|(total, warning)| {
+        let graph = &plan.pass.graph;
+        let probe = Probe::Attempt.of(names::handle(graph[graph[*total].series()].typed_by));
+        super::warnings::warning_if(&quote!(#probe.__is_attempt()), warning)
+    });
+    let producers =
+        quote!(#[allow(unused_imports)] use __flowfuse::methods::*; #(let _ = #warnings;)* #producers);
     let Some(form) = &plan.form else {
         let lazy = outputs(plan);
         return quote!(#producers (#(#lazy,)*));

@@ -359,7 +359,9 @@ impl Emitter<'_> {
                 Stop::Push(output) => {
                     let port = names::indexed("output", join.node.0, output);
                     match join.outputs[output].map(|channel| self.sending(channel)) {
-                        Some(sending) => quote!({ #sending = #port.__fetch(); __flowfuse::Option::is_some(&#sending) }),
+                        Some(sending) => {
+                            quote!({ #sending = #port.__fetch(); __flowfuse::Option::is_some(&#sending) })
+                        }
                         None => quote!(#port.__fetch().is_some()),
                     }
                 }

@@ -95,9 +95,10 @@ impl Emitter<'_> {
             }
             Some(join) => {
                 let (ready, from) = self.join(join);
-                let lengths = from
-                    .iter()
-                    .fold(quote!(#strip), |least, from| quote!(__flowfuse::least(#from.__remaining(), #least)));
+                let lengths = from.iter().fold(
+                    quote!(#strip),
+                    |least, from| quote!(__flowfuse::least(#from.__remaining(), #least)),
+                );
                 let (opens, reads): (TokenStream, Vec<TokenStream>) =
                     [pacer, join.node].into_iter().zip(from).map(|(name, from)| windows(name, from)).unzip();
                 (quote!(#ready let #count = #lengths;), opens, vec![(pacer, quote!((#(#reads),*)))])
@@ -137,7 +138,9 @@ impl Emitter<'_> {
                     Join::Merge => {
                         quote!(__flowfuse::merge(&mut #a, &mut #b, &mut #to, #strip, &mut #is_first))
                     }
-                    Join::Union => quote!(#set.__bound(__flowfuse::unite)(&mut #a, &mut #b, &mut #to, #strip)),
+                    Join::Union => {
+                        quote!(#set.__bound(__flowfuse::unite)(&mut #a, &mut #b, &mut #to, #strip))
+                    }
                     _ => {
                         let sift = quote!(#set.__bound(__flowfuse::sift::<_, #is_shared>));
                         quote!(#sift(#cpu, &mut #a, &mut #b, &mut #to, #strip))

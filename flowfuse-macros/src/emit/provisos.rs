@@ -7,7 +7,7 @@ use crate::passes::harmless::{Operand, Proviso, Provisos};
 use crate::plan::Plan;
 use crate::syntax::effects::Use;
 use crate::syntax::probes::Probe;
-use crate::syntax::standing::Anchor;
+use crate::syntax::standing::{Anchor, stand_in};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -30,14 +30,12 @@ pub fn type_of(Use { name, fields, variable, .. }: &Use) -> TokenStream {
 
 /// The same for a name in the worker of `node`, whose type may follow from an `anchor` there.
 fn anchored_type_of(plan: &Plan, node: NodeId, found: &Use, anchor: Option<&Anchor>) -> TokenStream {
-    let Some(Anchor::Comparison { parameter, other, is_first, operator }) = anchor else {
-        return type_of(found);
-    };
-    let (graph, name, whole) = (&plan.flow.graph, &found.name, names::local("_whole"));
+    let Some(Anchor::Within { parameter, test }) = anchor else { return type_of(found) };
+    let (graph, name, whole) = (&plan.flow.graph, &found.name, stand_in());
     let elements = handle(graph[graph[node].series()].typed_by);
     let borrow = (graph[node].primitive.access(0) == Access::Borrow).then(|| quote!(&));
-    let test = if *is_first { quote!(*#whole #operator #other) } else { quote!(#other #operator *#whole) };
     quote!(__flowfuse::captured(|| {
+        #[allow(unused_variables, unused_mut)]
         let #parameter = #borrow #elements.sample();
         let #whole = &#name;
         let _ = #test;

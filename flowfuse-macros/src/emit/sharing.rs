@@ -6,7 +6,7 @@ use crate::passes::lending::{Holds, Leading};
 use crate::plan::{InOrder, Plan};
 use crate::syntax::effects::Use;
 use crate::syntax::probes::{Probe, ask, choice};
-use crate::syntax::standing::stands_alone;
+use crate::syntax::standing::seems_to_stand_alone;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -18,7 +18,7 @@ fn if_lock(plan: &Plan, node: NodeId, found: &Use) -> TokenStream {
     }
     let codes = Vec::from_iter(plan.flow.binding(node).into_iter().flat_map(|binding| binding.code()));
     let tokens = codes.iter().map(|code| code.written.clone()).collect();
-    if stands_alone(found, &tokens, &crate::timeline::effects_of(plan.flow, node)) {
+    if seems_to_stand_alone(found, &tokens, &crate::timeline::effects_of(plan.flow, node)) {
         let imports = codes.last().and_then(|code| code.imports.as_ref());
         let variable = super::provisos::type_of(found);
         Probe::Lock.of(quote!(({ #imports #variable })))

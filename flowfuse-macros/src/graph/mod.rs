@@ -250,6 +250,8 @@ pub struct Node {
     pub has_constant_size: bool,
     /// Whether its worker ends in `then` or `then_some`.
     pub gives_options: bool,
+    /// Whether it is a total whose type is written as an `Option` or a `Result`.
+    pub is_attempt: bool,
     /// For a source or a map, the place of a `mk_sel` whose flags it gives.
     pub selected_at: Option<proc_macro2::Span>,
     pub origin: Origin,
@@ -383,6 +385,7 @@ impl Graph {
             may_be_slice: false,
             has_constant_size: false,
             gives_options: false,
+            is_attempt: false,
             selected_at: None,
             origin,
         });

@@ -2,7 +2,8 @@
 
 use super::groups::{Group, two_descriptors};
 use super::lazy::{self, Extra, Lazily, Producers};
-use super::needs::Needs;
+use super::needs::{Needs, Stopping};
+use super::overshoot::Overshoot;
 use super::subgraph::{Op, Subgraph};
 pub(super) use super::walk::Walk;
 use super::{Feed, Pass, Take, Zipped, captures, ownership, sparing, tables};
@@ -42,7 +43,8 @@ pub(super) fn passes(
     cuts: &super::Cuts,
     is_trusting: bool,
 ) -> Result<Vec<Pass>, Mistakes> {
-    let (needs, walk) = (&Needs::of(rated), Walk::of(rated, groups));
+    let (needs, walk) = (&Needs::of(rated, Stopping::None), Walk::of(rated, groups));
+    let overshoot = Overshoot::of(flow, rated, needs);
     let mut cut = Cut {
         flow,
         rated,
@@ -66,7 +68,7 @@ pub(super) fn passes(
     // The tasks of a parallel loop overshoot anyway, and must know where each starts.
     while flow.options.parallel.is_none()
         && tried.len() < MOST_LAZY_TRIES
-        && let Some(series) = lazy::overshooting(rated, needs, &cut.walk).find(|&series| tried.insert(series))
+        && let Some(series) = overshoot.to_avoid(&cut.walk).into_iter().find(|&series| tried.insert(series))
     {
         if let Some((lazier, passes)) = cut.with_lazy(series, &eager) {
             tried.extend(lazier.producers.series());
@@ -80,31 +82,11 @@ pub(super) fn passes(
         }
         best = cut.settled(&eager).or(best);
     }
-    let (mut passes, lazy) = (best.unwrap_or(eager), cut.producers.series());
-    let overshooting = lazy::overshooting(rated, needs, &cut.walk).filter(|series| !lazy.contains(series));
-    for series in overshooting.filter(|_| flow.options.parallel.is_none()) {
-        let storer = passes.iter_mut().find(|pass| pass.stores.iter().any(|&(_, stored)| stored == series));
-        storer.into_iter().for_each(|pass| pass.warnings.extend(stored_whole(flow, rated, needs, series)));
+    let mut passes = best.unwrap_or(eager);
+    if flow.options.parallel.is_none() {
+        overshoot.warn(&cut.walk, &cut.producers.series(), &mut passes);
     }
     Ok(passes)
-}
-
-/// The warning for a series that is computed further than it is read, if that could be seen.
-fn stored_whole(flow: &Flow, rated: &Rated, needs: &Needs, series: NodeId) -> Option<Mistake> {
-    let graph = &rated.graph;
-    let is_seen = |&id: &NodeId| {
-        let is_stream = matches!(graph[id].primitive, Primitive::Source(crate::operators::Reading::Stream));
-        !needs.is_exhausted(id) && (is_stream || crate::timeline::effects_of(flow, id).writes())
-    };
-    let seen =
-        &graph[graph.upstream([series], |id| needs.is_exhausted(id)).into_iter().rfind(is_seen)?].origin;
-    let problem = format!(
-        "`{}` runs to its end, although no pass may read that far, since this series cannot be stored lazily",
-        seen.call
-    );
-    let repair = "write `let f = &f;` at the top of the flow for each `f` that it shares with later code, \
-                  or end the series with a `take(n)` that is enough for every pass";
-    Some(Mistake::new(ErrorCode::StoredWhole, seen.place, problem).repair(repair))
 }
 
 /// The error for a `flat_map` in a view that is read back.

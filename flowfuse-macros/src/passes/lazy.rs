@@ -118,24 +118,6 @@ fn last_shared(rated: &Rated, groups: &[Group], lazy: &BTreeSet<NodeId>, extra: 
     candidates.find(|&(id, count)| is_shared(id, count) || is_read_again(id)).map(|(id, _)| id)
 }
 
-/// The series that cross between the passes of a walk, and might be computed further than they are
-/// read. A `concat` comes first, since storing it saves storing the view above it.
-pub(super) fn overshooting<'a>(
-    rated: &'a Rated,
-    needs: &'a Needs,
-    walk: &Walk,
-) -> impl Iterator<Item = NodeId> + use<'a> {
-    let graph = &rated.graph;
-    let is_shared_concat = |&id: &NodeId| {
-        matches!(graph[id].primitive, Primitive::View { enters: false })
-            && graph[id].scope.is_whole()
-            && walk.nodes.iter().filter(|nodes| nodes.contains(&id)).count() > 1
-            && graph.upstream([id], |_| false).iter().any(|above| walk.stored.contains_key(above))
-    };
-    let crossing = Vec::from_iter(graph.ids().filter(is_shared_concat).chain(walk.stored.keys().copied()));
-    crossing.into_iter().filter(move |&id| needs.could_overshoot(graph, id))
-}
-
 impl Producers {
     /// The producers of the `lazy` series and of what those share, if they can all have one.
     pub fn of(

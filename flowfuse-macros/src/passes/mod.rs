@@ -9,6 +9,7 @@ pub mod harmless;
 mod lazy;
 pub mod lending;
 mod needs;
+mod overshoot;
 mod ownership;
 mod reversal;
 mod sparing;
@@ -23,7 +24,7 @@ pub use lazy::{Lazily, Producer};
 pub use reversal::reverse;
 pub use subgraph::{Op, Sharing, Subgraph};
 
-use crate::errors::Mistakes;
+use crate::errors::{Mistake, Mistakes};
 use crate::graph::{Flow, NodeId};
 use crate::rates::Rated;
 use lending::Lending;
@@ -47,6 +48,8 @@ pub struct Pass {
     pub group: Option<(NodeId, usize)>,
     pub lazily: Lazily,
     pub warnings: Mistakes,
+    /// Totals, each with a warning that holds if its elements are `Option`s or `Result`s.
+    pub if_attempted: Vec<(NodeId, Mistake)>,
     /// Sources of later passes that must have the length of one of this pass's.
     pub zipped: Vec<Zipped>,
 }

@@ -11,6 +11,25 @@ use std::collections::BTreeSet;
 /// Stands for a join that may end before its inputs do.
 static ENDS_EARLY: Step = Step { end: End::Told, ..Step::new("join", Kind::Opaque) };
 
+/// Which of the sinks whose types say whether they finish early are taken to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stopping {
+    None,
+    /// All but the totals that may be of numbers, which must not pay for a lazy store.
+    Likely,
+    All,
+}
+
+impl Stopping {
+    /// The step that stands for the sink `id`, if it is one of them.
+    pub fn step(self, graph: &Graph, id: NodeId) -> Option<&'static Step> {
+        let (node, step) = (&graph[id], graph[id].primitive.step()?);
+        let may_be_number = matches!(step.kind, Kind::Total | Kind::LanedTotal) && !node.is_attempt;
+        let is_taken = self == Stopping::All || self == Stopping::Likely && !may_be_number;
+        step.stopping().filter(|_| is_taken && node.scope.is_whole() && node.tables.is_empty())
+    }
+}
+
 pub(super) struct Needs {
     /// Every node that leads to a sink. A second traversal has its series as an input.
     pub whole: Subgraph,
@@ -18,7 +37,7 @@ pub(super) struct Needs {
 }
 
 impl Needs {
-    pub fn of(rated: &Rated) -> Needs {
+    pub fn of(rated: &Rated, stopping: Stopping) -> Needs {
         let graph = &rated.graph;
         let is_store = |id: &NodeId| matches!(graph[*id].primitive, Primitive::Store);
         let mut live = graph.live();
@@ -36,7 +55,7 @@ impl Needs {
                     op.primitive = Primitive::Map(&ENDS_EARLY)
                 }
                 Primitive::Outlet(_) => op.primitive = Primitive::Outlet(Exit::Call),
-                _ => {}
+                _ => op.primitive = stopping.step(graph, id).map_or(op.primitive, Primitive::Sink),
             }
             (id, op)
         };

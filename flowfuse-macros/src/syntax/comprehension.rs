@@ -160,17 +160,6 @@ pub enum Worker {
     Map,
 }
 
-impl Worker {
-    /// What it gives to end the series, once that is one of options.
-    pub fn stop(self) -> Expr {
-        match self {
-            Worker::FlatMap => parse_quote!([__flowfuse::None]),
-            Worker::FilterMap => parse_quote!(__flowfuse::Some(__flowfuse::None)),
-            Worker::Map => parse_quote!(__flowfuse::None),
-        }
-    }
-}
-
 impl ToTokens for Comprehension {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let generators = self.generators.iter().map(|Generator { pattern, keyword, source, conditions }| {

@@ -10,6 +10,8 @@ use quote::{quote, quote_spanned};
 pub enum Probe {
     Array,
     Option,
+    /// An `Option` or a `Result`.
+    Attempt,
     Slice,
     Clone,
     Copy,
@@ -27,6 +29,7 @@ impl Probe {
         let (method, types) = match self {
             Probe::Array => ("__if_array", 1),
             Probe::Option => ("__if_option", 1),
+            Probe::Attempt => ("__if_attempt", 1),
             Probe::Source => ("__if_source", 1),
             Probe::Slice => ("__if_slice", 2),
             Probe::Taken => ("__if_taken", 1),

@@ -182,7 +182,11 @@ impl<S: Tally> DerefMut for TallyPart<S> {
 impl<S: Tally> Push<(), (S::Input, Group)> for TallyPart<S> {
     #[inline(always)]
     fn __push(&mut self, _: &mut (), input: (S::Input, Group)) {
-        if Self::has_cells() { self.tallies.__push(&mut (), input) } else { self.notes.__push(&mut (), input) }
+        if Self::has_cells() {
+            self.tallies.__push(&mut (), input)
+        } else {
+            self.notes.__push(&mut (), input)
+        }
     }
 }
 

@@ -283,7 +283,11 @@ pub struct TotalIntake<'a, T, Op, E> {
 impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
     fn __push(&mut self, _: &mut (), element: E) {
-        if is_float::<T>() { self.column.__push(element) } else { self.in_order.__push(&mut (), element.value()) }
+        if is_float::<T>() {
+            self.column.__push(element)
+        } else {
+            self.in_order.__push(&mut (), element.value())
+        }
     }
 }
 

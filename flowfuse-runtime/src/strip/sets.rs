@@ -31,7 +31,11 @@ pub fn sift<T: Ord, const SHARED: bool>(
             b.head += below(b.as_slice(), x);
         } else if SHARED && a.as_slice().get(FAR).is_some_and(|far| far.cmp(y).is_lt()) {
             a.head += below(a.as_slice(), y);
-        } else if count != 0 && a.__remaining() >= count && b.__remaining() >= count && to.len + count <= limit {
+        } else if count != 0
+            && a.__remaining() >= count
+            && b.__remaining() >= count
+            && to.len + count <= limit
+        {
             sift_lanes::<T, SHARED>(lanes, a, b, to);
         } else {
             let order = x.cmp(y);

@@ -152,7 +152,8 @@ mod parallel {
             |_, count| (source.split_front(count), count),
             |mut task, _| {
                 let mut part = template.fork(0);
-                std::iter::from_fn(|| task.__pull()).for_each(|element| part.__push(&mut (), element.clone()));
+                std::iter::from_fn(|| task.__pull())
+                    .for_each(|element| part.__push(&mut (), element.clone()));
                 Ok(part)
             },
             |part| {

@@ -82,7 +82,11 @@ fn the_length_of_zero_sized_elements_cannot_wrap() {
         let mut target = Vec::from([(); usize::MAX - 1]);
         let (_, (), mut sink) = Series::NEW.collect_into(&mut target);
         let mut push = || {
-            if by_window { sink.__open(strip(1, START), ()).__push(&mut (), ()) } else { sink.__push(&mut (), ()) }
+            if by_window {
+                sink.__open(strip(1, START), ()).__push(&mut (), ())
+            } else {
+                sink.__push(&mut (), ())
+            }
         };
         assert!(!panics(&mut push) && panics(push));
     }
@@ -93,7 +97,10 @@ fn an_output_under_huge_pages_keeps_its_contents() {
     let (_, (), mut sink) = Series::NEW.collect();
     (0..3000).for_each(|number| sink.__push(&mut (), [number; 1024]));
     assert!(
-        sink.__finish(&mut ()).iter().zip(0..).all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024])
+        sink.__finish(&mut ())
+            .iter()
+            .zip(0..)
+            .all(|(row, number): (&[u32; 1024], u32)| *row == [number; 1024])
     );
 }
 

@@ -17,7 +17,9 @@ fn every_mask_keeps_its_lanes<T: Copy + PartialEq + std::fmt::Debug>(number: fn(
             let ([storage], mut vec) = (&mut storages(), Vec::with_capacity(count));
             let mut packing = Packing::new(Series::NEW, storage, Some(&mut vec), count);
             packing.__append(lanes, &register, &flags, keep);
-            assert!(packing.__remaining() == 0 || panics(|| packing.__append(lanes, &register, &flags, keep)));
+            assert!(
+                packing.__remaining() == 0 || panics(|| packing.__append(lanes, &register, &flags, keep))
+            );
             let kept = packing.__choose().__remaining();
             let wanted = (0..count).filter(|lane| (mask >> lane & 1 == 1) == keep);
             assert_eq!(vec, Vec::from_iter(wanted.map(|lane| number(lane as u16 + 1))));
@@ -47,7 +49,10 @@ fn only_numbers_get_into_a_register() {
         ));
         assert!(panics(|| Packing::new(Series::NEW, storage, None, 64).__append_all(lanes, &register)));
         let mut short = Packing::new(Series::NEW, storage, None, 7);
-        assert_eq!(panics(|| short.__append_all(lanes, &Register::<u64>::new(Series::NEW))), lanes.are_used());
+        assert_eq!(
+            panics(|| short.__append_all(lanes, &Register::<u64>::new(Series::NEW))),
+            lanes.are_used()
+        );
     });
 }
 

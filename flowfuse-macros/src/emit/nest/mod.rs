@@ -293,8 +293,10 @@ impl<'a> Writer<'a> {
         match op.primitive {
             Primitive::Sink(_) if self.is_counted(node) => TokenStream::new(),
             Primitive::Sink(step) => {
-                let (method, target) =
-                    (if step.is_fallible() { quote!(__try_push) } else { quote!(__push) }, self.receiver(node));
+                let (method, target) = (
+                    if step.is_fallible() { quote!(__try_push) } else { quote!(__push) },
+                    self.receiver(node),
+                );
                 let push =
                     self.checked(node, call(node, op, quote!(#target), method, &[step_input(op, &operands)]));
                 // A store takes the elements that were computed, which `until` has cut short.

@@ -83,7 +83,11 @@ impl Writer<'_> {
             let base = graph.base(op.input(input));
             let name = value(base);
             graph.get(base).filter(|op| op.held.is_none() && !self.is_lent(base))?;
-            Some(if self.is_slot(base) { quote!(__flowfuse::Option::as_ref(&#name)) } else { quote!(__flowfuse::Some(&#name)) })
+            Some(if self.is_slot(base) {
+                quote!(__flowfuse::Option::as_ref(&#name))
+            } else {
+                quote!(__flowfuse::Some(&#name))
+            })
         };
         let (Some(kept), Some(rejected), Sharing::Cloned) =
             (side(Input::Kept), side(Input::Rejected), op.sharing)

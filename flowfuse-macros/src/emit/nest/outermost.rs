@@ -29,7 +29,9 @@ impl Writer<'_> {
             let first = origin.map_or(quote!(0usize), |origin| quote!(#origin));
             // A kernel cannot tell how much is to come.
             let (first, length) = match (batches, port()) {
-                (Some(_), port) if self.is_run_for_each_batch() => (quote!(#port.__position()), quote!(0usize)),
+                (Some(_), port) if self.is_run_for_each_batch() => {
+                    (quote!(#port.__position()), quote!(0usize))
+                }
                 _ => (first, quote!(#reader.__remaining())),
             };
             start.extend(

@@ -37,6 +37,11 @@ fn is_named(named: &Type, names: &[&str]) -> bool {
     type_name(named).is_some_and(|last| names.iter().any(|name| last.ident == name))
 }
 
+/// Whether a sink that gives this type stops at the first failure.
+pub(super) fn is_attempt(named: &Type) -> bool {
+    is_named(named, &["Option", "Result"])
+}
+
 /// The turbofish of a binder. That of a collection goes on to the method that chooses its state.
 pub(super) fn turbofish(step: &Step, named: &GenericArgument, span: Span) -> TokenStream {
     let (open, close) = (quote_spanned!(span=> ::<), quote_spanned!(span=> >));
@@ -75,7 +80,7 @@ impl Builder<'_, '_> {
         }
         let may_stop = usize::from(!is_named(named, TAKE_ALL) && !matches!(named, Type::Tuple(_)));
         let step = match named {
-            _ if is_named(named, &["Option", "Result"]) => &table::COLLECT_ATTEMPTS,
+            _ if is_attempt(named) => &table::COLLECT_ATTEMPTS,
             _ if is_expected => &table::COLLECT_EXACTLY[may_stop],
             Type::Infer(_) => &table::COLLECT_INFERRED,
             _ => &table::COLLECT_AS[may_stop],

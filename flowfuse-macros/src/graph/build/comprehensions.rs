@@ -9,8 +9,8 @@ use crate::graph::{Binding, Input, Inputs, Item, NodeId, Origin, Primitive};
 use crate::syntax::comprehension::{Comprehension, Worker};
 use crate::syntax::effects::Effects;
 use crate::syntax::probes::Probe;
-use crate::syntax::{MacroArguments, hidden, tokens_of};
-use proc_macro2::{Ident, Span, TokenTree};
+use crate::syntax::{MacroArguments, hidden};
+use proc_macro2::{Ident, Span};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};
@@ -138,15 +138,6 @@ impl Builder<'_, '_> {
     }
 }
 
-/// Whether a value evidently holds a pointer. It then needs the function's type, and so cannot be probed.
-fn may_be_coerced(value: &Expr) -> bool {
-    tokens_of(quote!(#value)).iter().any(|token| match token {
-        TokenTree::Punct(mark) => mark.as_char() == '&',
-        TokenTree::Ident(name) => ["Arc", "Box", "Rc"].iter().any(|pointer| name == pointer),
-        _ => false,
-    })
-}
-
 struct Exits {
     number: usize,
     /// The variable of each exit, and the statement that makes it again.
@@ -161,7 +152,7 @@ impl VisitMut for Exits {
         }
         visit_mut::visit_expr_mut(self, expr);
         let name = hidden(&format!("_exit{}_{}", self.number, self.found.len()));
-        let (value, stop) = (hidden("_value"), self.worker.stop());
+        let value = hidden("_value");
         let at = |span: Span| Span::mixed_site().located_at(span);
         let leave = |span: Span| {
             let method = match self.worker {
@@ -185,13 +176,12 @@ impl VisitMut for Exits {
             Expr::Return(exit) => {
                 let (given, keyword) =
                     (exit.expr.clone().unwrap_or_else(|| parse_quote!(())), exit.return_token.span);
-                let now = if may_be_coerced(&given) {
-                    quote_spanned!(at(keyword)=> __flowfuse::exit(&#name, #given); return #stop)
-                } else {
-                    let leave = leave(keyword);
-                    quote_spanned!(at(keyword)=> let #value = __flowfuse::Returned(#given); #leave)
-                };
-                (parse_quote_spanned!(at(keyword)=> ({ #now })), keyword)
+                let leave = leave(keyword);
+                let now = parse_quote_spanned!(at(keyword)=> ({
+                    let #value = __flowfuse::Returned(#given);
+                    #leave
+                }));
+                (now, keyword)
             }
             _ => return,
         };

@@ -1,6 +1,7 @@
 //! Each form of built-in operator, as primitives.
 
 use super::chains::{Call, Lowered, Lowering};
+use super::collecting::is_attempt;
 use super::{Builder, Meaning};
 use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Inner, NodeId, Origin, Primitive, Process, Test};
@@ -158,9 +159,14 @@ impl Builder<'_, '_> {
             }
             Form::Collect => return self.collect(input, origin, turbofish),
             Form::Total { convert, sink } => {
+                let is_attempt =
+                    matches!(&turbofish, Some(GenericArgument::Type(named)) if is_attempt(named));
                 let input =
                     if turbofish.is_some() { self.map(convert, input, origin, turbofish, []) } else { input };
-                return self.sink(sink, &[input], origin, None, []);
+                let total = NodeId(self.flow.graph.nodes.len());
+                let lowered = self.sink(sink, &[input], origin, None, [])?;
+                self.flow.graph[total].is_attempt = is_attempt;
+                return Ok(lowered);
             }
             Form::Keyed { key, sink } => {
                 let keys = self.map(key, input, origin, None, arguments);
