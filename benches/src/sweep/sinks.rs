@@ -91,7 +91,7 @@ pub fn draw(draft: &mut Draft, chain: &Chain) -> Ending {
             let worker =
                 |yes: &str, no: &str| format!("|x| if {test} {{ {yes}({value}) }} else {{ {no}(x) }}");
             let peer = worker("itertools::Either::Left", "itertools::Either::Right");
-            let peer = format!("partition_map::<Vec<_>, Vec<_>, _, _, _>({peer})");
+            let peer = format!("partition_map::<Vec<_>, Vec<{element}>, _, _, _>({peer})");
             halves(draft, chain, &format!("partition_map({})", worker("Ok", "Err")), &peer)
         }
         Sink::MinMax => spelt(&chain.numbers().0, "minmax()", "minmax().into_option()"),
