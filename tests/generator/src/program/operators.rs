@@ -11,6 +11,14 @@ pub struct Worker {
     pub is_move: bool,
 }
 
+impl Worker {
+    /// Whether a `flat_map` with it ends in a comparison's `then_some`. Only that evidently gives an option, and
+    /// is a guard.
+    pub fn shows_option(&self) -> bool {
+        self.id % 2 == 1
+    }
+}
+
 /// A value from outside a worker that it stirs into its argument.
 #[derive(Clone, Copy, Debug)]
 pub enum Capture {

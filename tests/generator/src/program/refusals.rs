@@ -6,8 +6,10 @@ impl Program {
     /// Whether `error` is the message of a limit that this program may meet.
     pub fn may_draw(&self, error: &str) -> bool {
         self.nodes.iter().enumerate().filter(|&(id, _)| self.may_cross(id)).any(|(id, node)| {
-            let has_loop =
-                matches!(&node.kind, Kind::Per(operators) if operators.iter().any(Operator::opens_loop));
+            let is_loop = |each: &Operator| {
+                each.opens_loop() || matches!(each, Operator::FlatMapOption(f) if !f.shows_option())
+            };
+            let has_loop = matches!(&node.kind, Kind::Per(operators) if operators.iter().any(is_loop));
             let mut guarded = view_operators(self, id).into_iter().skip_while(|each| each.keeps_rate());
             let holds_back = |each: &&Operator| matches!(each, Operator::Dedup | Operator::Chunks(..));
             let runs_twice = view_operators(self, id).iter().any(holds_back);

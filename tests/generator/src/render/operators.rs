@@ -77,8 +77,7 @@ pub fn operator(operator: &Operator, depth: usize) -> String {
             let items = Vec::from_iter((0..length).map(|at| format!("$T::make(bits ^ {at})"))).join(", ");
             making(f, to, &format!(".flat_map(|x| {{ let bits = w.value($id, $key); [{items}] }})"))
         }
-        // Only a comparison's `then_some` evidently gives an option.
-        FlatMapOption(f) if f.id % 2 == 0 => with(f, ".flat_map(|x| w.keeps($id, $key).then_some($x))"),
+        FlatMapOption(f) if !f.shows_option() => with(f, ".flat_map(|x| w.keeps($id, $key).then_some($x))"),
         FlatMapOption(f) => with(f, ".flat_map(|x| (w.keeps($id, $key) == true).then_some($x))"),
         Take(count) => format!(".take({count})"),
         Skip(count) => format!(".skip({count})"),
