@@ -222,7 +222,10 @@ fn groups(draft: &mut Draft, chain: &Chain) -> Ending {
     let (zero, peer) = (format!("0 as {number}"), &chain.peer);
     let (sink, start, update) = match draft.random.u8(..3) {
         0 => ("count()".to_owned(), "0_usize".to_owned(), "a + 1".to_owned()),
-        1 => (format!("map(|x| {value}).sum()"), zero, number.add("a", &value)),
+        1 => {
+            let nothing = if number.is_float() { format!("-0.0 as {number}") } else { zero };
+            (format!("map(|x| {value}).sum()"), nothing, number.add("a", &value))
+        }
         _ => {
             let step = step(draft, number, &value);
             (format!("fold({zero}, |a, x| {step})"), zero, step)

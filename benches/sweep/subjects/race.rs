@@ -20,7 +20,8 @@ const MORE_ROUNDS: usize = 30;
 /// The most elements that a pipeline makes of one.
 const GROWTH: usize = 64;
 
-/// Where a contender leaves its result: in a text, or nowhere that the optimiser knows of.
+/// Where a contender leaves its result: in a text, or nowhere that the optimiser knows of. The result is not
+/// moved there, since a copy of fields that were just stored stalls for longer than a short loop takes.
 pub struct Answer<'a>(Option<&'a mut String>);
 
 impl Answer<'_> {
@@ -28,7 +29,7 @@ impl Answer<'_> {
     pub fn give(self, result: impl Debug) {
         match self.0 {
             Some(text) => write!(text, "{result:?}").expect("a string has room"),
-            None => drop(black_box(result)),
+            None => _ = black_box(&result),
         }
     }
 }
