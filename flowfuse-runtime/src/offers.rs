@@ -1,25 +1,49 @@
 //! Guards without a branch.
 //!
-//! Each node below such a guard gives an option, and each sink is offered one. The functions here are
+//! Each node below such a guard gives an option, and each sink is offered one. Some functions here are
 //! not `#[inline(always)]` on purpose. The optimiser then works on them before it inlines them, while it
 //! still knows that a reference among their arguments can be read in any case, and so turns their `if`
 //! into a choice between values. Where that would not be safe, the branch stays.
 
-use crate::numbers::{BuiltIn, is_built_in};
-use crate::optimiser::whole;
+use crate::numbers::{BuiltIn, is_built_in, is_float};
+use crate::optimiser::{held, whole};
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
+/// Whether a call would pack the fields of an `Option<T>` into one integer. A choice between two of those
+/// stays one of integers, and vectors then shuffle each field in and out. Such a `T` holds no reference, and so
+/// gains nothing by the call.
+const fn is_packed<T>() -> bool {
+    let (size, align) = (size_of::<T>(), align_of::<T>());
+    align < align_of::<&()>() && align < size && size <= 16
+}
+
 /// What `node` makes of an element that it takes, if that `passes`.
-#[inline]
+#[inline(always)]
 pub fn when<T, U>(passes: bool, element: T, node: impl FnOnce(T) -> Option<U>) -> Option<U> {
-    if passes { node(element) } else { None }
+    #[inline]
+    fn apart<T, U>(passes: bool, element: T, node: impl FnOnce(T) -> Option<U>) -> Option<U> {
+        if passes { node(element) } else { None }
+    }
+    match const { is_packed::<U>() && align_of::<T>() < align_of::<&()>() } {
+        true if passes => node(element),
+        true => None,
+        false => apart(passes, element, node),
+    }
 }
 
 /// The same for a node that borrows the element, which is given back.
-#[inline]
+#[inline(always)]
 pub fn when_lent<T, U>(passes: bool, element: T, node: impl FnOnce(&T) -> Option<U>) -> (Option<U>, T) {
-    (if passes { node(&element) } else { None }, element)
+    #[inline]
+    fn apart<T, U>(passes: bool, element: T, node: impl FnOnce(&T) -> Option<U>) -> (Option<U>, T) {
+        (if passes { node(&element) } else { None }, element)
+    }
+    if const { is_packed::<(U, T)>() } {
+        (when(passes, &element, node), element)
+    } else {
+        apart(passes, element, node)
+    }
 }
 
 /// The output of a `step` that only counts. Its state moves on only if the element `passes`.
@@ -93,12 +117,30 @@ pub(crate) fn or_neutral<T>(option: Option<T>, neutral: T) -> T {
     unsafe { chosen.assume_init() }
 }
 
+/// The same for a float in a scalar loop. Its bits are chosen as an integer's, since before AVX-512 a choice
+/// between floats becomes a branch.
+#[inline(always)]
+pub(crate) fn or_neutral_float<T>(option: Option<T>, neutral: T) -> T {
+    assert!(is_float::<T>());
+    let chosen = select_unpredictable(option.is_some(), held(or_anything(option)), MaybeUninit::new(neutral));
+    // SAFETY: the option's value is chosen only if it has one, and a float is nothing but its bits.
+    unsafe { held(chosen).assume_init() }
+}
+
 /// One step of a fold, if there is an element.
-#[inline]
+#[inline(always)]
 pub(crate) fn folded<A, T>(so_far: A, element: Option<T>, worker: impl FnOnce(A, T) -> A) -> A {
-    match element {
-        Some(element) => worker(so_far, element),
-        None => so_far,
+    #[inline]
+    fn apart<A, T>(so_far: A, element: Option<T>, worker: impl FnOnce(A, T) -> A) -> A {
+        match element {
+            Some(element) => worker(so_far, element),
+            None => so_far,
+        }
+    }
+    match (const { is_packed::<T>() }, element) {
+        (true, Some(element)) => worker(so_far, element),
+        (true, None) => so_far,
+        (false, element) => apart(so_far, element, worker),
     }
 }
 

@@ -78,6 +78,33 @@ pub(crate) fn whole<T>(mut value: T) -> T {
     value
 }
 
+/// `value`, which is in an integer's register by now if it has 4 or 8 bytes. The optimiser cannot move its load
+/// below a guard, or see what type it had.
+#[inline(always)]
+pub(crate) fn held<T>(
+    #[allow(unused_mut, reason = "not every target holds it")] mut value: MaybeUninit<T>,
+) -> MaybeUninit<T> {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: the operand has the size of the value, and may be uninitialised. There is no instruction.
+    unsafe {
+        macro_rules! hold {
+            ($bits:ty) => {{
+                let at = value.as_mut_ptr().cast::<MaybeUninit<$bits>>();
+                let mut bits = at.read_unaligned();
+                #[allow(asm_sub_register, reason = "the register is named only in a comment")]
+                { core::arch::asm!("/* {0} */", inout(reg) bits, options(nomem, nostack, preserves_flags)); }
+                at.write_unaligned(bits);
+            }};
+        }
+        match size_of::<T>() {
+            4 => hold!(u32),
+            8 => hold!(u64),
+            _ => {}
+        }
+    }
+    value
+}
+
 /// A value that is too large to be passed in registers. A call would pack the fields of a small one into an
 /// integer, and a loop that is made of such calls would shift them in and out of that for each element.
 pub struct Unpacked<T>(pub T, pub Padding);

@@ -3,6 +3,7 @@
 use crate::error::Outcome;
 use crate::level::Supported;
 use crate::numbers::is_built_in;
+use crate::offers::hits;
 use crate::state::fresh;
 use crate::strip::column::Column;
 use crate::traits::{Choose, Finish, Merge, Offer, Progress, Push, State};
@@ -151,7 +152,18 @@ impl<T: PartialEq> Push<(), T> for AllEqual<T> {
     }
 }
 
-impl<T: PartialEq> Offer<(), T> for AllEqual<T> {}
+impl<T: PartialEq> Offer<(), T> for AllEqual<T> {
+    #[inline(always)]
+    fn __offer(&mut self, _: &mut (), element: Option<T>) {
+        match (&self.first, element) {
+            (Some(first), element) if is_built_in::<T>() => {
+                self.has_failed |= hits(true, element.map(|element| *first != element));
+            }
+            (_, Some(element)) => self.__push(&mut (), element),
+            (_, None) => {}
+        }
+    }
+}
 
 impl<T: PartialEq> Choose<T> for AllEqual<T> {
     /// Takes the whole strip, and so leaves nothing to push.

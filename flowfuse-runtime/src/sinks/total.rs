@@ -6,7 +6,7 @@
 //! `Option`'s does at a `None`, wants no more.
 
 use crate::numbers::{is_float, is_integer};
-use crate::offers::or_neutral;
+use crate::offers::{or_neutral, or_neutral_float};
 use crate::state::fresh;
 use crate::traits::{Finish, Offer, Push, State};
 use core::iter::{Product, Sum};
@@ -147,8 +147,10 @@ impl<T, Op: Arithmetic<T>> Offer<(), T> for Total<T, Op> {
     /// The total of no floats is `-0.0`, which changes no bit of a sum.
     #[inline(always)]
     fn __offer(&mut self, _: &mut (), element: Option<T>) {
-        if is_integer::<T>() || is_float::<T>() {
+        if is_integer::<T>() {
             self.__push(&mut (), or_neutral(element, Op::identity()));
+        } else if is_float::<T>() {
+            self.__push(&mut (), or_neutral_float(element, Op::identity()));
         } else if let Some(element) = element {
             self.__push(&mut (), element);
         }
