@@ -102,7 +102,7 @@ pub mod private {
     pub use crate::state::inlined;
     pub use crate::state::{
         Finished, Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut,
-        release, restart, result, shift, spread, stride, take, unwrap,
+        release, restart, result, shift, skim_length, spread, stride, take, unwrap,
     };
     pub use crate::steps::{Delayed, Ends};
     pub use crate::strip::chosen::Chosen;

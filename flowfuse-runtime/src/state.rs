@@ -172,6 +172,12 @@ pub fn stride(position: usize, strip: usize) -> usize {
     least(strip, least(position, strip).next_power_of_two().max(64))
 }
 
+/// How many elements of `width` bytes a search skims at a time: a few of the widest vectors.
+#[inline(always)]
+pub fn skim_length(width: usize) -> usize {
+    if width == 1 { 256 } else { 128 }
+}
+
 /// A state of a machine that no run reaches.
 #[cold]
 pub fn impossible() -> ! {

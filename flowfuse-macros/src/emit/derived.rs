@@ -63,7 +63,10 @@ fn read(derivation: &Derivation, derived: &Derived) -> TokenStream {
             let zipped = parts.iter().map(side).reduce(|left, right| quote!(#left.zip(#right)));
             let names = Vec::from_iter((0..parts.len()).map(|at| names::numbered("part", at)));
             let nested = names.iter().map(|name| quote!(#name)).reduce(|left, right| quote!((#left, #right)));
-            quote!(#zipped.map(true, #[inline(always)] |#nested| (#(#names,)*)))
+            // The `try_fold` of std's `Map` is inlined only into a small loop.
+            let flattened =
+                (parts.len() != 2).then(|| quote!(.map(true, #[inline(always)] |#nested| (#(#names,)*))));
+            quote!(#zipped #flattened)
         }
     }
 }

@@ -229,8 +229,9 @@ fn driver(driver: &Driver) -> Option<String> {
         Driver::Dispatched { .. } => "it has the widest vectors if the segments are long".to_owned(),
         Driver::Vectors(own) => format!("with no column to fill, it takes {}", from(own)),
         Driver::Strips(own) | Driver::Alternating { strips: own, .. } => format!("it takes {}", from(own)),
-        Driver::Searching { strips, lead, .. } => format!(
-            "it takes {lead} single elements, then growing strips{}",
+        Driver::Searching { strips, lead, skim, .. } => format!(
+            "it takes {lead} single elements, then {}{}",
+            if skim.is_some() { "skims for a match with vectors" } else { "growing strips" },
             if strips.provisos.is_empty() { unless(strips) } else { " if the types are primitive" }
         ),
     })

@@ -15,6 +15,7 @@ pub mod parallel;
 pub mod pipe;
 pub mod registers;
 pub mod schedule;
+pub mod skims;
 pub mod start;
 pub mod strips;
 pub mod variables;

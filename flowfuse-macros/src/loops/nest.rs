@@ -6,6 +6,7 @@ use super::checks::{self, Check};
 use super::folding;
 use super::inner::{InnerPlan, Rows, dense_outlet};
 use super::registers::Registers;
+use super::skims::Skim;
 use super::strips::{Lookups, Strips};
 use super::variables::{self, Variable};
 use crate::graph::{Exit, NodeId, Primitive};
@@ -114,6 +115,7 @@ pub enum Driver<'a> {
     Searching {
         strips: Strips<'a>,
         lead: usize,
+        skim: Option<Skim>,
         stretch: usize,
     },
 }
@@ -168,7 +170,9 @@ impl<'a> NestPlan<'a> {
             (.., Some(strips))
                 if matches!(strips.stage.pace, Pace::Ahead { .. }) && is_counted && blocks.is_empty() =>
             {
-                Driver::Searching { strips, lead: SEARCH_LEAD, stretch: SCALAR_STRETCH }
+                // A task must hear of an earlier one's match, which it does between strips.
+                let skim = Skim::of(strips.stage, graph).filter(|_| plan.flow.options.parallel.is_none());
+                Driver::Searching { strips, lead: SEARCH_LEAD, skim, stretch: SCALAR_STRETCH }
             }
             (.., Some(strips)) if is_counted && strips.alternates => {
                 let registers = Registers::of(strips.stage).filter(|_| !graph.any(Op::is_strided));

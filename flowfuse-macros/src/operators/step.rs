@@ -90,6 +90,8 @@ pub enum Kind {
     FoldReduce {
         is_masked: bool,
     },
+    /// A fold that its worker can end.
+    TryFold,
     /// A sink that is there for what its worker does.
     Each,
     Extreme,
@@ -102,6 +104,8 @@ pub enum Kind {
     Bitmap,
     /// It keeps one element at most of a strip, by a column of keys or flags.
     Choice,
+    /// A choice of the first element whose flag is set.
+    Hit,
     Collect,
     /// It collects into the user's vector.
     Append,
@@ -354,7 +358,10 @@ impl Step {
             | Kind::Summary
             | Kind::Bitmap
             | Kind::First
-            | Kind::Choice => is_short,
+            | Kind::Choice
+            | Kind::Hit
+            | Kind::TryFold => is_short,
+            Kind::Each => is_short && self.finishes(),
             _ => self.is_cheap(),
         }
     }
@@ -377,7 +384,7 @@ impl Step {
                 Intake::Column
             }
             Kind::Collect | Kind::Append | Kind::Scan(_) => Intake::Spare,
-            Kind::Choice => Intake::Choice,
+            Kind::Choice | Kind::Hit => Intake::Choice,
             _ => Intake::Push,
         }
     }

@@ -128,9 +128,9 @@ pub static METHODS: &[Operator] = &[
 
     operator("any", "s.any(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("any", Kind::Flag) }),
     operator("all", "s.all(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("all", Kind::Flag) }),
-    operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("position", Kind::Choice) }),
+    operator("position", "s.position(|x| ..)", 1, Form::Keyed { key: &TEST, sink: &search("position", Kind::Hit) }),
     operator("rposition", "s.rposition(|x| ..)", 1, Form::LastPosition),
-    operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { end: End::Found, ..choosing("find") } }),
+    operator("find", "s.find(|x: &T| ..)", 1, Form::Keyed { key: &FILTER, sink: &Step { inputs: &[Move, Move], ..search("find", Kind::Hit) } }),
     operator("first", "s.first()", 0, Form::Sink(&FIRST)),
     operator("nth", "s.nth(n)", 1, Form::FirstOf(&SKIPPING)),
     operator("find_map", "s.find_map(|x| ..)", 1, Form::FirstOf(&FILTER_MAP)),
@@ -138,7 +138,7 @@ pub static METHODS: &[Operator] = &[
     operator("is_sorted_by", "s.is_sorted_by(|a: &T, b: &T| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("is_sorted_by", Kind::Opaque) })),
     operator("is_sorted_by_key", "s.is_sorted_by_key(|x| ..)", 1, Form::Keyed { key: &Step::call("is_sorted_by_key"), sink: &IS_SORTED }),
     operator("all_equal", "s.all_equal()", 0, Form::Sink(&search("all_equal", Kind::Choice))),
-    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { end: End::Told, threads: TRY_FOLD, ..Step::working("try_fold", Kind::Opaque) })),
+    operator("try_fold", "s.try_fold(init, |acc, x| ..)", 2, Form::Sink(&Step { end: End::Told, threads: TRY_FOLD, ..Step::working("try_fold", Kind::TryFold) })),
     operator("try_for_each", "s.try_for_each(|x| ..)", 1, Form::Sink(&Step { end: End::Told, ..Step::working("try_for_each", Kind::Each) })),
     operator("try_collect", "s.try_collect()", 0, Form::Sink(&Step { end: End::Told, ..Step::new("try_collect", Kind::Opaque) })),
 ];
@@ -153,7 +153,7 @@ pub const GATHER: Step = Step::new("gather", Kind::Gather);
 pub const TEST: Step = Step::call("test");
 const IS_SORTED: Step = search("is_sorted", Kind::Choice);
 pub const LAST_POSITION: Step = Step::new("rposition", Kind::Choice);
-pub const POSITION_FROM_END: Step = search("rposition_from_end", Kind::Choice);
+pub const POSITION_FROM_END: Step = search("rposition_from_end", Kind::Hit);
 
 pub const COUNTER: Step =
     Step { inputs: &[Ignore], threads: Threads::AtSourceRate, ..Step::new("enumerate", Kind::Counter) };

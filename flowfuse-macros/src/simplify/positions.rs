@@ -86,7 +86,13 @@ impl Tree<'_> {
             {
                 matches!(
                     step.kind,
-                    Kind::Call | Kind::Copy | Kind::Clone | Kind::Inspect | Kind::Running | Kind::Opaque
+                    Kind::Call
+                        | Kind::Copy
+                        | Kind::Clone
+                        | Kind::Tuple
+                        | Kind::Inspect
+                        | Kind::Running
+                        | Kind::Opaque
                 )
                 .then_some(())?;
                 Derivation::Map(id, self.above(id)?)

@@ -17,6 +17,12 @@ impl PositionFromEnd {
     pub(crate) fn new(length: usize) -> Self {
         PositionFromEnd(Position { passed: 0, found: false }, length)
     }
+
+    /// As [`Position::__miss`].
+    #[inline(always)]
+    pub fn __miss(&mut self, count: usize) {
+        self.0.__miss(count);
+    }
 }
 
 impl State for PositionFromEnd {

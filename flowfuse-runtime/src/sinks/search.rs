@@ -2,7 +2,7 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
-use crate::offers::hits;
+use crate::offers::{folded, hits};
 use crate::optimiser::seldom;
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
@@ -69,6 +69,14 @@ pub struct Position {
     pub(crate) found: bool,
 }
 fresh!([] Position, |_| Position { passed: 0, found: false }, + Fork);
+
+impl Position {
+    /// Takes `count` flags of which none is set.
+    #[inline(always)]
+    pub fn __miss(&mut self, count: usize) {
+        self.passed += count;
+    }
+}
 
 impl State for Position {
     #[inline(always)]
@@ -171,6 +179,12 @@ impl<T> Finish<()> for First<T> {
 pub struct Find<T>(pub(crate) First<T>);
 fresh!([T] Find<T>, |_| Find(First(None)), + Fork);
 
+impl<T> Find<T> {
+    /// As [`Position::__miss`].
+    #[inline(always)]
+    pub fn __miss(&mut self, _count: usize) {}
+}
+
 impl<T> State for Find<T> {
     #[inline(always)]
     fn __is_done(&self) -> bool {
@@ -272,6 +286,20 @@ impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Push<W, T> for TryFold<A, R>
     }
 }
 
+impl<A, R: Try<Output = A>, T, W: FnMut(A, T) -> R> Offer<W, T> for TryFold<A, R> {
+    #[inline(always)]
+    fn __offer(&mut self, worker: &mut W, element: Option<T>) {
+        if self.__is_done() {
+            return;
+        }
+        let step = |so_far: Result<A, R>, element| worker(so_far?, element).branch();
+        match folded(Ok(take(&mut self.so_far)), element, step) {
+            Ok(so_far) => self.so_far = Some(so_far),
+            Err(stop) => self.stop = Some(stop),
+        }
+    }
+}
+
 impl<A, R: Try<Output = A>, W> Finish<W> for TryFold<A, R> {
     type Output = R;
 
@@ -296,6 +324,16 @@ impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Push<W, T> for TryForEach<R> {
     fn __push(&mut self, worker: &mut W, element: T) {
         if let Err(stop) = worker(element).branch() {
             self.0.__push(&mut (), stop);
+        }
+    }
+}
+
+impl<R: Try<Output = ()>, T, W: FnMut(T) -> R> Offer<W, T> for TryForEach<R> {
+    #[inline(always)]
+    fn __offer(&mut self, worker: &mut W, element: Option<T>) {
+        let stop = folded(None, element, |_, element| worker(element).branch().err());
+        if hits(true, Some(stop.is_some())) {
+            self.0.0 = stop;
         }
     }
 }

@@ -269,9 +269,15 @@ impl<'a> Writer<'a> {
             Some(registers) => (quote!(#lanes.fill(#remaining)), Some(super::registers::lanes(registers))),
             None => (remaining, None),
         };
+        let skim = match &self.plan.driver {
+            Driver::Searching { skim: Some(skim), .. } if each.opener.is_none() => {
+                Some(self.skim(each, strips.stage, skim))
+            }
+            _ => None,
+        };
         quote! {
             let #strip = #length;
-            #lanes #lead #first_origins
+            #skim #lanes #lead #first_origins
             while #remaining >= #least && #wanted {
                 let #count = __flowfuse::dense(__flowfuse::least(#remaining, #most), #strip);
                 #advance

@@ -11,6 +11,7 @@ mod operands;
 mod outermost;
 mod registers;
 mod rounds;
+mod skims;
 mod strip;
 
 use super::calls::{call, step_input};
@@ -55,6 +56,8 @@ pub struct Writer<'a> {
     has_idle_branches: bool,
     /// Whether its tallies take columns, to sweep them.
     sweeps: bool,
+    /// Whether its search only notes that there is a match.
+    skims: bool,
     /// The stream that runs the loop of the stage.
     folds: Option<NodeId>,
     /// What opens the windows of the sources, if a stage does so for each few elements.
@@ -80,6 +83,7 @@ impl<'a> Writer<'a> {
             is_predictable: false,
             has_idle_branches: false,
             sweeps: false,
+            skims: false,
             folds: None,
             windows: None,
             tally,

@@ -62,6 +62,9 @@ impl<'a> Writer<'a> {
 
     /// Pushes an outlet's operands to its columns.
     pub fn export(&self, outlet: NodeId, operands: &[TokenStream]) -> TokenStream {
+        if self.skims {
+            return super::skims::note_hit(operands);
+        }
         let Some(shapes) = self.stage.and_then(|stage| stage.exports.get(&outlet)) else {
             let column = column(outlet, 0);
             return quote!(#column.__push(#(#operands)*););
