@@ -35,6 +35,7 @@ use crate::sinks::write::{ScatterWith, WriteTo};
 use crate::source::Source;
 use crate::steps::*;
 use crate::strip::floats::Float;
+use crate::workers::{fits, probed_binders, unfit};
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::iter::{Product, Sum};
@@ -68,100 +69,109 @@ pub(crate) use binders;
 /// The binders that take a worker, which is `$call` and perhaps `Sync`.
 macro_rules! worker_binders {
     ($handle:ident, $call:ident, $async_call:ident $(+ $sync:ident)?) => {
-        impl<T> $handle<T> {
-            binders! {
-                fn map[U, F: $call(T) -> U $(+ $sync)?](f: F) -> U => f, F, (), ();
-                fn map_ref[U, F: $call(&T) -> U $(+ $sync)?](f: F) -> U => f, F, (), ();
-                fn filter[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
-                fn test[P: $call(T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
-                fn key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn filter_map[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U> => f, F, (), ();
-                fn inspect[F: $call(&T) $(+ $sync)?](f: F) -> T => f, F, Inspect, Inspect;
-                fn postscan[A: Clone, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
-                    => f, F, Running(Some(init)), Running<A, false>;
-                fn prescan[A: Clone, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
-                    => f, F, Running(Some(init)), Running<A, true>;
-                fn map_accum[S, U, F: $call(&mut S, T) -> U $(+ $sync)?](init: S, f: F) -> U
-                    => f, F, MapAccum(init), MapAccum<S>;
-                fn take_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
-                    => p, P, TakeWhile(false), TakeWhile;
-                fn skip_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
-                    => p, P, SkipWhile(false), SkipWhile;
-                fn map_while[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U>
-                    => f, F, MapWhile(false), MapWhile;
-                fn scan[S, U, F: $call(&mut S, T) -> Option<U> $(+ $sync)?](init: S, f: F) -> Option<U>
-                    => f, F, Scan(init, MapWhile(false)), Scan<S>;
+        probed_binders! {
+            $handle;
+            fn map[U, F: $call(T) -> U $(+ $sync)?](f: F) -> U => f, F, (), ();
+            fn map_ref[U, F: $call(&T) -> U $(+ $sync)?](f: F) -> U => f, F, (), ();
+            fn filter[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
+            fn test[P: $call(T) -> bool $(+ $sync)?](p: P) -> bool => p, P, (), ();
+            fn key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+            fn filter_map[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U> => f, F, (), ();
+            fn inspect[F: $call(&T) $(+ $sync)?](f: F) -> T => f, F, Inspect, Inspect;
+            fn postscan[A: Clone, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
+                => f, F, Running(Some(init)), Running<A, false>;
+            fn prescan[A: Clone, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
+                => f, F, Running(Some(init)), Running<A, true>;
+            fn map_accum[S, U, F: $call(&mut S, T) -> U $(+ $sync)?](init: S, f: F) -> U
+                => f, F, MapAccum(init), MapAccum<S>;
+            fn take_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
+                => p, P, TakeWhile(false), TakeWhile;
+            fn skip_while[P: $call(&T) -> bool $(+ $sync)?](p: P) -> bool
+                => p, P, SkipWhile(false), SkipWhile;
+            fn map_while[U, F: $call(T) -> Option<U> $(+ $sync)?](f: F) -> Option<U>
+                => f, F, MapWhile(false), MapWhile;
+            fn scan[S, U, F: $call(&mut S, T) -> Option<U> $(+ $sync)?](init: S, f: F) -> Option<U>
+                => f, F, Scan(init, MapWhile(false)), Scan<S>;
 
-                fn dedup_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, DedupBy(None), DedupBy<T>;
-                fn partition_map[A, B, F: $call(T) -> Result<A, B> $(+ $sync)?](f: F) -> Result<A, B>
-                    => f, F, (), ();
-                fn is_sorted_by_key[K, F: $call(T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn is_sorted_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> bool
-                    => f, F, SortedBy::NEW, SortedBy<T>;
+            fn dedup_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
+                => f, F, DedupBy(None), DedupBy<T>;
+            fn partition_map[A, B, F: $call(T) -> Result<A, B> $(+ $sync)?](f: F) -> Result<A, B>
+                => f, F, (), ();
+            fn is_sorted_by_key[K, F: $call(T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+            fn is_sorted_by[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> bool
+                => f, F, SortedBy::NEW, SortedBy<T>;
 
-                fn flat_map[I, F: $call(T) -> I $(+ $sync)?](f: F) -> I => f, F, (), ();
-                fn flat_map_iterator[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item
-                    => f, F, (), ();
-                fn flat_map_source[S: Source, F: $call(T) -> S $(+ $sync)?](f: F) -> S::Item => f, F, (), ();
-                fn flat_map_pipeline[
-                    U, F: $call(T, usize, Emit<'_, U>) -> Outcome<bool> $(+ $sync)?
-                ](f: F) -> U
-                    => f, F, (), ();
-                fn flat_map_resumable[U, F: $async_call(T, &Output<U>) -> Outcome<()> $(+ $sync)?](f: F) -> U
-                    => f, F, (), ();
+            fn flat_map[I, F: $call(T) -> I $(+ $sync)?](f: F) -> I => f, F, (), ();
+            fn flat_map_iterator[I: IntoIterator, F: $call(T) -> I $(+ $sync)?](f: F) -> I::Item
+                => f, F, (), ();
+            fn flat_map_source[S: Source, F: $call(T) -> S $(+ $sync)?](f: F) -> S::Item => f, F, (), ();
+            fn flat_map_pipeline[
+                U, F: $call(T, usize, Emit<'_, U>) -> Outcome<bool> $(+ $sync)?
+            ](f: F) -> U
+                => f, F, (), ();
+            fn flat_map_resumable[U, F: $async_call(T, &Output<U>) -> Outcome<()> $(+ $sync)?](f: F) -> U
+                => f, F, (), ();
 
-                fn fold[A, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
-                    => f, F, Fold(Some(init)), Fold<A>;
-                fn reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, Reduce(None), Reduce<T>;
-                fn reduce_from_zero[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, ReduceFromZero::new(), ReduceFromZero<T>;
-                fn regrouped_reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, RegroupedReduce::at(0), RegroupedReduce<T>;
-                fn fold_reduce[
-                    A,
-                    I: $call() -> A $(+ $sync)?,
-                    F: $call(A, T) -> A $(+ $sync)?,
-                    M: $call(A, A) -> A $(+ $sync)?
-                ]
-                    (init: I, fold: F, merge: M) -> A
-                    => (init, fold, merge), (I, F, M), FoldReduce::NEW, FoldReduce<A, T>;
-                fn regrouped_fold_reduce[
-                    A,
-                    I: $call() -> A $(+ $sync)?,
-                    F: $call(A, T) -> A $(+ $sync)?,
-                    M: $call(A, A) -> A $(+ $sync)?
-                ]
-                    (init: I, fold: F, merge: M) -> A
-                    => (init, fold, merge), (I, F, M), RegroupedFoldReduce::at(0), RegroupedFoldReduce<A, T>;
-                fn for_each[F: $call(T) $(+ $sync)?](f: F) -> () => f, F, ForEach, ForEach;
-                fn min_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, ExtremeBy(None), ExtremeBy<T, false>;
-                fn max_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, ExtremeBy(None), ExtremeBy<T, true>;
-                fn k_smallest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
-                    => f, F, Best::new(k), Best<K, T, false>;
-                fn k_largest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
-                    => f, F, Best::new(k), Best<K, T, true>;
-                fn try_fold[A, R: Try<Output = A>, F: $call(A, T) -> R $(+ $sync)?](init: A, f: F) -> R
-                    => f, F, TryFold { so_far: Some(init), stop: None }, TryFold<A, R>;
-                fn try_for_each[R: Try<Output = ()>, F: $call(T) -> R $(+ $sync)?](f: F) -> R
-                    => f, F, TryForEach(First(None)), TryForEach<R>;
-            }
+            fn fold[A, F: $call(A, T) -> A $(+ $sync)?](init: A, f: F) -> A
+                => f, F, Fold(Some(init)), Fold<A>;
+            fn reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
+                => f, F, Reduce(None), Reduce<T>;
+            fn reduce_from_zero[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
+                => f, F, ReduceFromZero::new(), ReduceFromZero<T>;
+            fn regrouped_reduce[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Option<T>
+                => f, F, RegroupedReduce::at(0), RegroupedReduce<T>;
+            fn fold_reduce[
+                A,
+                I: $call() -> A $(+ $sync)?,
+                F: $call(A, T) -> A $(+ $sync)?,
+                M: $call(A, A) -> A $(+ $sync)?
+            ]
+                (init: I, fold: F, merge: M) -> A
+                => (init, fold, merge), (I, F, M), FoldReduce::NEW, FoldReduce<A, T>;
+            fn regrouped_fold_reduce[
+                A,
+                I: $call() -> A $(+ $sync)?,
+                F: $call(A, T) -> A $(+ $sync)?,
+                M: $call(A, A) -> A $(+ $sync)?
+            ]
+                (init: I, fold: F, merge: M) -> A
+                => (init, fold, merge), (I, F, M), RegroupedFoldReduce::at(0), RegroupedFoldReduce<A, T>;
+            fn for_each[F: $call(T) $(+ $sync)?](f: F) -> () => f, F, ForEach, ForEach;
+            fn min_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
+                => f, F, ExtremeBy(None), ExtremeBy<T, false>;
+            fn max_by[F: $call(&T, &T) -> Ordering $(+ $sync)?](f: F) -> Option<T>
+                => f, F, ExtremeBy(None), ExtremeBy<T, true>;
+            fn k_smallest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                => f, F, Best::new(k), Best<K, T, false>;
+            fn k_largest_by_key[K, F: $call(&T) -> K $(+ $sync)?](k: usize, f: F) -> Vec<T>
+                => f, F, Best::new(k), Best<K, T, true>;
+            fn try_fold[A, R: Try<Output = A>, F: $call(A, T) -> R $(+ $sync)?](init: A, f: F) -> R
+                => f, F, TryFold { so_far: Some(init), stop: None }, TryFold<A, R>;
+            fn try_for_each[R: Try<Output = ()>, F: $call(T) -> R $(+ $sync)?](f: F) -> R
+                => f, F, TryForEach(First(None)), TryForEach<R>;
         }
     };
 }
 worker_binders!(Series, FnMut, AsyncFnMut);
 worker_binders!(Parallel, Fn, AsyncFn + Sync);
 
-impl<T> Parallel<T> {
-    binders! {
-        fn collect_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
-            => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
-        fn regrouped_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
-            => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
-    }
+probed_binders! {
+    Parallel;
+    fn collect_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
+        => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
+    fn regrouped_scan[F: Fn(T, T) -> T + Sync](f: F) -> Vec<T> where [T: Clone]
+        => f, F, SharedScan(RegroupedScan::new()), SharedScan<T>;
+}
+
+probed_binders! {
+    Series;
+    fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
+        => f, F, CollectScan::new(), CollectScan<T>;
+    fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
+        => f, F, RegroupedScan::new(), RegroupedScan<T>;
+    fn merge_by[F: FnMut(&T, &T) -> bool](_other: Series<T>, is_first: F) -> T => is_first, F, (), ();
+    fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U)
+        => compare, F, (), ();
 }
 
 impl<T> Series<T> {
@@ -225,10 +235,6 @@ impl<T> Series<T> {
 
         fn collect[]() -> Vec<T> => (), (), Collect::new(Vec::new()), Collect<T>;
         fn collect_into['a](vec: &'a mut Vec<T>) -> () => (), (), CollectInto::new(vec), CollectInto<'a, T>;
-        fn collect_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
-            => f, F, CollectScan::new(), CollectScan<T>;
-        fn regrouped_scan[F: FnMut(T, T) -> T](f: F) -> Vec<T> where [T: Clone]
-            => f, F, RegroupedScan::new(), RegroupedScan<T>;
         fn write_to['a](name: Name, slots: &'a mut [T]) -> usize
             => (), (), WriteTo { name, slots, before: 0, filled: 0, length: None }, WriteTo<'a, T>;
         fn units[]() -> Vec<()> => (), (), Units::default(), Units;
@@ -266,7 +272,6 @@ impl<T> Series<T> {
 
         fn merge[](_other: Series<T>) -> T where [T: PartialOrd]
             => T::le, impl Fn(&T, &T) -> bool + use<T>, (), ();
-        fn merge_by[F: FnMut(&T, &T) -> bool](_other: Series<T>, is_first: F) -> T => is_first, F, (), ();
         fn intersection[](_other: Series<T>) -> T where [T: Ord]
             => T::cmp, impl Fn(&T, &T) -> Ordering + use<T>, (), ();
         fn union[](_other: Series<T>) -> T where [T: Ord]
@@ -278,8 +283,6 @@ impl<T> Series<T> {
         fn none[U](_like: Series<U>) -> Option<U>
             => |_| None, impl Fn(T) -> Option<U> + Copy + use<T, U>, (), ();
         fn zip_shortest[U](_other: Series<U>) -> (T, U) => (), (), (), ();
-        fn join_by[U, F: FnMut(&T, &U) -> Ordering](_other: Series<U>, compare: F) -> (T, U)
-            => compare, F, (), ();
     }
 
     #[inline(always)]
@@ -352,6 +355,14 @@ impl<T> Series<T> {
             where [T: Is<(I, V)>] => f, F, ScatterWith(name, slots), ScatterWith<'a, U>;
     }
 }
+
+fits!(cloned[T, U: Clone] Series<T> => (Series<U>, (), Cloned));
+fits!(scatter[I: Index, V, F, S] Series<(I, V)> => (Series<()>, F, S));
+fits!(
+    scatter_with['lent, I: Index, V, U: 'lent, F: FnMut(&'lent mut U, V)]
+    Series<(I, V)> => (Series<()>, F, ScatterWith<'_, U>)
+);
+unfit!(Series: cloned scatter scatter_with);
 
 #[inline(always)]
 fn overwrite<V>(slot: &mut V, value: V) {

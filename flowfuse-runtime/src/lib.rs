@@ -47,6 +47,7 @@ mod state;
 mod steps;
 mod strip;
 mod traits;
+mod workers;
 
 pub use bits::{BitSlice, Bits, bits};
 pub use coroutine::{Input, Output};
@@ -71,7 +72,6 @@ pub mod private {
         Renumbering, if_groups_merge, looks_up_singly, per_group, per_group_guard, per_group_sink, replayed,
         tallied,
     };
-    pub use crate::kernel::batch::Columns;
     pub use crate::kernel::parts::{Part, if_merges, pack, unpack};
     pub use crate::kernel::port::Signal;
     pub use crate::kernel::readers::{fed_chunks, parameter, up_to_multiple};
@@ -89,12 +89,11 @@ pub mod private {
     pub use crate::segments::{Runs, Segments, offsets, run_count, run_end, total_length};
     pub use crate::series::Series;
     pub use crate::settled::{Late, settle};
+    pub use crate::sinks::collection_choice::{Collects, Extends};
     pub use crate::sinks::count::Round;
     pub use crate::sinks::unreached::{reached, unreached};
     pub use crate::source::chunks::chunks;
-    pub use crate::source::feed::{
-        Indexed, Pulled, Stream, indices, refs, refs_mut, repeat_n, series, stream,
-    };
+    pub use crate::source::feed::{Indexed, Pulled, Stream, indices, refs, refs_mut, series, stream};
     pub use crate::source::given::if_source;
     pub use crate::source::kept::Kept;
     pub use crate::source::lazy::{Held, Lazy};
@@ -117,6 +116,7 @@ pub mod private {
     pub use crate::strip::storage::Storage;
     pub use crate::strip::valid::Valid;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
+    pub use crate::workers::if_fits;
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::{Pin, pin};

@@ -10,41 +10,49 @@
 
 use crate::binders::Is;
 use crate::error::Name;
+use crate::kernel::batch::{Batch, Columns};
 use crate::numbers::Index;
 use crate::series::Series;
 use crate::sinks::best::Best;
 use crate::sinks::checked::Integer;
-use crate::source::feed::{Stream, stream};
-use crate::steps::Summand;
+use crate::sinks::fold::Fold;
+use crate::sinks::own::Own;
+use crate::sinks::search::TryFold;
+use crate::source::feed::{Indexed, Stream, repeat_n, stream};
+use crate::source::generated::RepeatN;
+use crate::steps::{MapAccum, Scan, Summand};
 use crate::strip::floats::Float;
 use core::hash::Hash;
 use core::iter::{Product, Sum};
-use core::marker::PhantomData;
 use core::ops::Deref;
 
 /// Nothing implements it.
 pub trait Impossible {}
 
-/// Defines a trait that holds under `$bound`, and then decides its last parameter.
+/// Defines a trait that holds under `$bound`, and then decides its last parameter. A type after `and` is
+/// that of a further handle.
 macro_rules! need {
-    ($name:ident<$($type:ident),*> [$($bound:tt)*] => $met:ty, $value:expr; $($diagnostic:tt)*) => {
+    (
+        $name:ident<$($type:ident),*> $(and $other:ident)? [$($bound:tt)*] => $met:ty, $value:expr;
+        $($diagnostic:tt)*
+    ) => {
         #[diagnostic::on_unimplemented($($diagnostic)*)]
         pub trait $name<$($type,)* Met>: Sized {
             /// rustc must learn `Self` and `T` at once, or it would select the first `impl` too early.
-            fn met(handle: (Self, Series<T>)) -> Met;
+            fn met(handle: (Self, Series<T> $(, Series<$other>)?)) -> Met;
         }
 
         #[diagnostic::do_not_recommend]
         impl<$($type),*> $name<$($type,)* $met> for Series<T> where $($bound)* {
             #[inline(always)]
-            fn met(_: (Self, Series<T>)) -> $met {
+            fn met(_: (Self, Series<T> $(, Series<$other>)?)) -> $met {
                 $value
             }
         }
 
         #[diagnostic::do_not_recommend]
         impl<$($type),*> $name<$($type,)* ()> for Series<T> where Series<T>: $crate::needs::Impossible {
-            fn met(_: (Self, Series<T>)) {}
+            fn met(_: (Self, Series<T> $(, Series<$other>)?)) {}
         }
     };
 }
@@ -147,6 +155,63 @@ need! {
         `series(text.as_bytes())`"
 }
 
+need! {
+    Mixes<T, U> and U [U: Is<T>] => Series<T>, Series::NEW;
+    message = "this needs two series of one element type, not of `{T}` and `{U}`",
+    label = "it is given `{T}` and `{U}`",
+    note = "convert one of them first with `map`, or if it has references, with `copied()`"
+}
+
+need! {
+    IsFed<T> [T: Batch] => Series<T>, Series::NEW;
+    message = "a kernel cannot be fed `{T}`, since it is not `Copy`",
+    label = "these are its elements",
+    note = "a kernel keeps no borrow of a batch; derive `Copy`, or feed it bytes or indices"
+}
+
+need! {
+    Restarts<T> [T: Clone] => Series<T>, Series::NEW;
+    message = "this starts afresh for each segment or group, so `{T}` must implement `Clone`",
+    label = "each starts from a clone of the `{T}` that this is given",
+    note = "write `#[derive(Clone)]` on a type of your own; a fold can also make each start itself, as \
+        `fold_reduce(|| start, ..)`"
+}
+
+need! {
+    Repeats<T> [T: Clone] => Series<T>, Series::NEW;
+    message = "`repeat_n` gives clones of its value, and `{T}` is not `Clone`",
+    label = "it is given `{T}`",
+    note = "derive `Clone`, or make each element with `generate(n, |_| ..)`"
+}
+
+/// A state that starts from a value of the user's.
+pub trait Seeded {
+    type Seed;
+}
+
+macro_rules! seeded {
+    ($([$($generics:tt)*] $state:ty => $seed:ty;)*) => {$(
+        impl<$($generics)*> $crate::needs::Seeded for $state {
+            type Seed = $seed;
+        }
+    )*};
+}
+pub(crate) use seeded;
+
+seeded! {
+    [A] Fold<A> => A;
+    [A, R] TryFold<A, R> => A;
+    [S] Scan<S> => S;
+    [S] MapAccum<S> => S;
+    [S, T, M] Own<S, T, M> => S;
+}
+
+/// The handle for a check of what a state starts from. It keeps no borrow.
+#[inline(always)]
+pub fn seed<S: Seeded>(_: &S) -> Series<S::Seed> {
+    Series::NEW
+}
+
 pub trait Reference {}
 pub trait Pair {}
 pub trait Fallible {}
@@ -159,6 +224,17 @@ impl<T> Series<T> {
     #[inline(always)]
     pub fn twice(self) -> (Self, Self) {
         (self, self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn beside<U>(self, other: Series<U>) -> (Self, Self, Series<U>) {
+        (self, self, other)
+    }
+
+    /// The input of a kernel whose parameters have the elements of this tuple.
+    #[inline(always)]
+    pub fn columns(self) -> Series<Columns<T>> {
+        Series::NEW
     }
 
     /// What a binder gave, after the check of what its worker gives.
@@ -177,10 +253,17 @@ impl<T> Series<T> {
     }
 }
 
-/// The handle for a check of what `stream` is given. It keeps no borrow.
+/// The handle for a check of what `stream` or `repeat_n` is given. It keeps no borrow.
 #[inline(always)]
 pub fn argument<T>(_: &T) -> Series<T> {
     Series::NEW
+}
+
+impl<T: Clone> Series<T> {
+    #[inline(always)]
+    pub fn repeat_n(self, name: Name, value: T, length: usize) -> (Self, Indexed<RepeatN<T>>) {
+        repeat_n(name, value, length)
+    }
 }
 
 impl<I: IntoIterator> Series<I> {
@@ -190,33 +273,35 @@ impl<I: IntoIterator> Series<I> {
     }
 }
 
-/// The [probe](crate::probe) of whether a binder's worker takes two arguments. If not, the binder has said so.
-pub struct IfWorker<F, A, B>(PhantomData<fn(F, A, B)>);
-pub struct NoWorker;
+/// The [probe](crate::probe) that gives [`Mixes`] its handles. Method lookup allows for subtypes, such as
+/// a more general function pointer, and a bound does not.
+pub struct IfAlike<T, U>(Unalike<T, U>);
+pub struct Unalike<T, U>(Series<T>, Series<U>);
 
 #[inline(always)]
-pub fn if_worker<F, A, B>(_: &F) -> IfWorker<F, A, B> {
-    IfWorker(PhantomData)
+pub fn if_alike<T, U>(one: Series<T>, other: Series<U>) -> IfAlike<T, U> {
+    IfAlike(Unalike(one, other))
 }
 
-impl<F: FnMut(A, B) -> R, A, B, R> IfWorker<F, A, B> {
+impl<T> IfAlike<T, T> {
     #[inline(always)]
-    pub fn __bound<Bound>(&self, bound: Bound) -> Bound {
-        bound
+    pub fn handles(self) -> (Series<T>, Series<T>, Series<T>) {
+        self.0.handles()
     }
 }
 
-impl<F, A, B> Deref for IfWorker<F, A, B> {
-    type Target = NoWorker;
+impl<T, U> Deref for IfAlike<T, U> {
+    type Target = Unalike<T, U>;
 
-    fn deref(&self) -> &NoWorker {
-        &NoWorker
+    fn deref(&self) -> &Unalike<T, U> {
+        &self.0
     }
 }
 
-impl NoWorker {
-    pub fn __bound<Undecided>(&self, _: impl Sized) -> Undecided {
-        crate::state::empty_slot()
+impl<T, U> Unalike<T, U> {
+    #[inline(always)]
+    pub fn handles(&self) -> (Series<T>, Series<T>, Series<U>) {
+        self.0.beside(self.1)
     }
 }
 

@@ -83,4 +83,5 @@ mod totals;
 mod unique;
 mod vector_forms;
 mod within_statements;
+mod worker_kinds;
 mod worker_names;

@@ -126,6 +126,9 @@ impl Binder<'_> {
                 }
                 let source = match &arguments[..] {
                     [argument] if function == "stream" => needs::stream(name, argument, at(span)),
+                    [value, length] if function == "repeat_n" => {
+                        needs::repeated(name, value, length, at(span))
+                    }
                     _ => quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*)),
                 };
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
@@ -138,13 +141,17 @@ impl Binder<'_> {
             Binding::Method { receiver, binder, shared, turbofish, named, handles, arguments: codes } => {
                 let (receiver, parallel) =
                     (self.handle(*receiver, span), shared.then(|| quote!(.parallel())));
+                let mixed = handles.first().filter(|_| operators::needs::mixes(&binder.to_string()));
                 let handles =
                     handles.iter().map(|&other| self.handle(other, self.graph[other].origin.place.start));
                 let arguments = Vec::from_iter(
                     named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)),
                 );
                 let need = operators::needs::of(&binder.to_string());
-                let checked = needs::before(need, receiver.clone(), turbofish.as_ref(), at(span));
+                let checked = mixed.map_or(receiver.clone(), |&other| {
+                    needs::mixed(&receiver, &self.handle(other, span), at(span))
+                });
+                let checked = needs::before(need, checked, turbofish.as_ref(), at(span));
                 let call = |arguments: &[TokenStream]| {
                     quote_spanned! {at(span)=>
                         #checked #parallel .#binder #turbofish (#(#arguments),*)
@@ -154,12 +161,8 @@ impl Binder<'_> {
                     Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
                     None => call(&arguments),
                 };
-                let value = match &codes[..] {
-                    [first, worker] if first.is_closure && !worker.is_closure => {
-                        needs::unless_swapped(value, at(span))
-                    }
-                    _ => needs::after(need, value, at(span)),
-                };
+                let value = needs::fitted(binder, quote!(#receiver #parallel), codes, value, at(span));
+                let value = needs::after(need, value, at(span));
                 let keeping = self.graph[node].primitive.step().and_then(Step::keeping);
                 let wrapper = keeping.map(|keeping| Ident::new(keeping.wrapper(), at(span)));
                 let value = wrapper
@@ -167,8 +170,9 @@ impl Binder<'_> {
                 let (count, state) =
                     (self.graph[node].is_measured.then(|| node.length()).into_iter(), state(node));
                 let own = self.own_sink(node, span);
-                // A `flatten` also probes the handle of its input.
-                let input = (binder == "flatten").then(|| handle(self.graph[inputs[0]].typed_by)).into_iter();
+                // A `flatten` also probes the handle of its input, and a join takes its channels from those.
+                let input = if binder == "flatten" { inputs.first() } else { mixed };
+                let input = input.map(|&input| handle(self.graph[input].typed_by)).into_iter();
                 let output = handle(node);
                 Bound {
                     after: quote!(#(let #count = #state;)* #(let #input = #output.__bound(#input);)* #own),
@@ -203,7 +207,8 @@ impl Binder<'_> {
             }
             Binding::Combine => {
                 let (kept, rejected) = (input(1), input(2));
-                Bound::new(quote!(#own), quote!(#kept.same(#rejected)))
+                let checked = needs::mixed(&kept, &rejected, at(span));
+                Bound::new(quote!(#own), quote!(#checked.same(#rejected)))
             }
             Binding::Unwrap => {
                 let options = input(0);

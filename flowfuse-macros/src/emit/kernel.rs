@@ -1,12 +1,13 @@
 //! A kernel: its flow as the body of a coroutine, which the runtime resumes with each batch.
 
 use super::fail::Fail;
-use super::{names, timeline};
+use super::{names, needs, timeline};
+use crate::errors::Place;
 use crate::loops::FlowPlan;
 use crate::loops::batches::serial_operator;
 use crate::syntax::kernel::Head;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 
 /// The port through which batches come.
 pub fn port() -> Ident {
@@ -16,9 +17,14 @@ pub fn port() -> Ident {
 /// A whole macro call, as [`expansion`](super::expansion) gives for a flow.
 pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: TokenStream) -> TokenStream {
     let Head { capture, parameters, output } = head;
-    let input = match &Vec::from_iter(parameters.iter().map(|each| &each.element))[..] {
-        [element] => quote!(#element),
-        elements => quote!(__flowfuse::Columns<(#(#elements,)*)>),
+    let handles = parameters.iter().map(|each| {
+        let element = &each.element;
+        let span = Span::mixed_site().located_at(Place::of(element).start);
+        needs::met("IsFed", None, quote_spanned!(span=> __flowfuse::Series::<#element>::NEW), span)
+    });
+    let input = match &Vec::from_iter(handles)[..] {
+        [handle] => quote!(#handle),
+        handles => quote!(__flowfuse::Series::of(|| (#(#handles.sample(),)*)).columns()),
     };
     let names = parameters.iter().map(|each| each.name.to_string());
     let (port, label, [watch, value, error]) =
@@ -28,7 +34,7 @@ pub fn expansion(plan: &FlowPlan, head: &Head, runtime: &TokenStream, items: Tok
     quote!({
         use #runtime as __flowfuse;
         #items
-        __flowfuse::Series::<#input>::NEW.kernel::<_, #output>(&[#(#names),*], async #capture |mut #port| {
+        #input.kernel::<_, #output>(&[#(#names),*], async #capture |mut #port| {
             let #watch = #port.__watch();
             #merges
             match #label: { __flowfuse::Ok::<#output, __flowfuse::Error>(#flow) } {

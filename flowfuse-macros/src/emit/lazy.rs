@@ -14,7 +14,7 @@ use quote::quote;
 pub fn start(plan: &ProducerPlan, fail: Fail) -> TokenStream {
     let ([port, shared, known], producer) = (["port", "shared", "known"].map(names::local), plan.producer);
     let (graph, lazy) = (&producer.graph, names::lazy(producer.series));
-    let (variables, checks) = (start::variables(&plan.start), checks::all(&plan.start.checks, fail));
+    let (variables, checks) = (start::variables(&plan.start, graph), checks::all(&plan.start.checks, fail));
     let (series, extent, ports) = (handle(graph[producer.series].typed_by), extent(producer), ports(graph));
     let (pins, run) = (start::pins(&plan.start), schedule(&plan.schedule, Fail::Return));
     quote!(let #lazy = {

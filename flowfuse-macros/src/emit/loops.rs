@@ -38,7 +38,7 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
         let lazy = outputs(plan);
         return quote!(#producers (#(#lazy,)*));
     };
-    let (variables, pins) = (start::variables(&plan.start), start::pins(&plan.start));
+    let (variables, pins) = (start::variables(&plan.start, &plan.pass.graph), start::pins(&plan.start));
     let (ended, checks) =
         (plan.pass.lazily.ended.iter().copied().map(names::lazy), checks::all(&plan.start.checks, fail));
     let (run, finish) = (run(form, fail), (!outputs(plan).is_empty()).then(|| finish(plan)));

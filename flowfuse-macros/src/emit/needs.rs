@@ -1,9 +1,14 @@
 //! The checks of a binder's [needs](crate::operators::needs), which are shown at its operator.
 
 use super::names;
-use crate::operators::needs::Need;
+use crate::graph::{Code, Primitive};
+use crate::loops::start::{Initial, Start};
+use crate::loops::variables::Variable;
+use crate::operators::needs::{Fit, Need, fit, is_seeded};
+use crate::passes::Subgraph;
+use crate::simplify::chains::is_chain;
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 
 /// The same `handle`, if it has the trait `check`. The `types` are any that the trait names but the elements'.
 pub fn met(check: &str, types: Option<TokenStream>, handle: TokenStream, span: Span) -> TokenStream {
@@ -42,17 +47,54 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
         Some(Need::Output(check)) => (quote_spanned!(span=> #bound.0), check, "__bound"),
         Some(Need::Items) => (quote_spanned!(span=> #bound.0), "HasItems", "bound_items"),
         Some(Need::Keys(check)) => (quote_spanned!(span=> #bound.2.__keys()), check, "__bound"),
+        Some(Need::Collection) => return quote_spanned!(span=> __flowfuse::Extends::met(#call)),
+        Some(Need::ExactCollection) => {
+            let ways = quote_spanned!(span=> __flowfuse::Collects::met(#call));
+            return quote_spanned!(span=> __flowfuse::Extends::met(#ways.__choose()));
+        }
         _ => return call,
     };
     let (checked, then) = (met(check, None, handle, span), Ident::new(then, span));
     quote_spanned!(span=> match #call { #bound => #checked.#then(#bound) })
 }
 
-/// What the `call` of a binder gives, if its first argument is a closure and its worker is not.
-pub fn unless_swapped(call: TokenStream, span: Span) -> TokenStream {
-    let mut bound = names::local("bound");
+/// What the `call` of a `binder` on the `handle` gives, if the `arguments` fit it.
+pub fn fitted(
+    binder: &Ident,
+    handle: TokenStream,
+    arguments: &[Code],
+    call: TokenStream,
+    span: Span,
+) -> TokenStream {
+    let may_fail = fit(&binder.to_string()).is_some_and(|fit| match fit {
+        Fit::Workers(count) => {
+            arguments.iter().rev().take(count).any(|code| !code.is_closure || code.names_types)
+        }
+        Fit::Any => true,
+    });
+    if !may_fail {
+        return call;
+    }
+    let (mut bound, mut probe) = (names::local("bound"), binder.clone());
     bound.set_span(span);
-    quote_spanned!(span=> match #call { #bound => __flowfuse::if_worker(&#bound.1).__bound(#bound) })
+    probe.set_span(span);
+    quote_spanned!(span=> match #call { #bound => __flowfuse::if_fits(#handle, &#bound).#probe(#bound).0 })
+}
+
+/// The same `handle`, if the `other` has its elements.
+pub fn mixed(handle: &TokenStream, other: &TokenStream, span: Span) -> TokenStream {
+    quote_spanned!(span=> __flowfuse::Mixes::met(__flowfuse::if_alike(#handle, #other).handles()))
+}
+
+/// The call of `repeat_n`.
+pub fn repeated(name: &str, value: &TokenStream, length: &TokenStream, span: Span) -> TokenStream {
+    let [mut given, mut count] = ["given", "count"].map(names::local);
+    given.set_span(span);
+    count.set_span(span);
+    let checked = met("Repeats", None, quote_spanned!(span=> __flowfuse::argument(&#given)), span);
+    quote_spanned!(span=> match (#value, #length) {
+        (#given, #count) => #checked.repeat_n(#name, #given, #count),
+    })
 }
 
 /// The call of `stream`.
@@ -69,4 +111,35 @@ pub fn flags(handle: &Ident, variables: TokenStream, span: Span) -> TokenStream 
     shown.set_span(span);
     let checked = met("HasFlags", None, quote!(#shown), span);
     quote!(let #handle = #checked; let #variables = #handle.__bound(#variables);)
+}
+
+/// The checks of the variables that a loop is about to take.
+///
+/// A state that a view restarts needs a seed that is `Clone`. What feeds a `chain` or a `combine` goes through
+/// the handle of that, so that the loop says no more about elements that do not mix.
+pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
+    let mixers = graph.select(|op| is_chain(op) || matches!(op.primitive, Primitive::Combine));
+    let mixer = mixers.last().map(|&mixer| names::handle(graph[mixer].typed_by));
+    let check = |(variable, initial): &(Variable, Initial)| {
+        let mut name = names::variable(variable);
+        let checked = match (*variable, initial) {
+            (Variable::Reader(_) | Variable::Worker(_), Initial::Bound) => mixer.as_ref()?.to_token_stream(),
+            (Variable::State(node), Initial::Bound) => {
+                let step = graph[node].primitive.step()?;
+                let has_template = start.variables.iter().any(|(each, _)| *each == Variable::Template(node));
+                if !is_seeded(step.binder)
+                    || step.block().is_some()
+                    || !has_template && step.keeping().is_none()
+                {
+                    return None;
+                }
+                let span = Span::mixed_site().located_at(graph[node].origin.place.start);
+                name.set_span(span);
+                met("Restarts", None, quote_spanned!(span=> __flowfuse::seed(&#name)), span)
+            }
+            _ => return None,
+        };
+        Some(quote!(let #name = #checked.__bound(#name);))
+    };
+    start.variables.iter().filter_map(check).collect()
 }

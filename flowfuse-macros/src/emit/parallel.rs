@@ -120,14 +120,14 @@ fn shared(nest: &Nest, node: NodeId, variable: &Ident) -> (TokenStream, Span) {
 /// The `value`, after a check at `node` that other threads can have its `state`.
 fn sent(nest: &Nest, node: NodeId, state: &Ident, value: TokenStream) -> TokenStream {
     let (probe, span) = shared(nest, node, state);
-    quote_spanned!(span=> #probe.__send(#value).0)
+    quote_spanned!(span=> #probe.send(#value).0)
 }
 
 /// Shadows the reader of `source` with its next `count` elements.
 fn split_off(nest: &Nest, source: NodeId, count: &Ident) -> TokenStream {
     let reader = reader(source);
     let (probe, span) = shared(nest, source, &reader);
-    quote_spanned!(span=> let #reader = #probe.__split(&mut #reader, #count);)
+    quote_spanned!(span=> let #reader = #probe.split(&mut #reader, #count);)
 }
 
 fn output(sink: NodeId) -> Ident {

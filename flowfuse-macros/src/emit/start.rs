@@ -2,11 +2,11 @@
 
 use super::names::{self, handle, state, worker};
 use crate::loops::start::{Initial, Start};
-use crate::passes::Take;
+use crate::passes::{Subgraph, Take};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-pub fn variables(start: &Start) -> TokenStream {
+pub fn variables(start: &Start, graph: &Subgraph) -> TokenStream {
     let declare = |(variable, initial): &(_, Initial)| {
         let name = names::variable(variable);
         let value = match initial {
@@ -45,7 +45,7 @@ pub fn variables(start: &Start) -> TokenStream {
         };
         quote!(let mut #name = #value;)
     };
-    start.variables.iter().map(declare).collect()
+    [super::needs::at_start(start, graph)].into_iter().chain(start.variables.iter().map(declare)).collect()
 }
 
 pub fn pins(start: &Start) -> TokenStream {

@@ -143,6 +143,8 @@ pub struct Code {
     /// The variables through which it needs them.
     pub carriers: Vec<(Ident, BTreeSet<NodeId>)>,
     pub is_closure: bool,
+    /// Whether it is a closure that names the type of a parameter or of its result.
+    pub names_types: bool,
     pub is_reference: bool,
     /// Whether it is evidently a number or a range of them, which borrows nothing.
     pub is_number: bool,

@@ -15,6 +15,10 @@ pub enum Need {
     Items,
     /// Of what its worker gives, which its state keeps.
     Keys(&'static str),
+    /// Of its elements and the collection that it names.
+    Collection,
+    /// The same, for a collection that only its `FromIterator` may fill.
+    ExactCollection,
 }
 
 pub fn of(binder: &str) -> Option<Need> {
@@ -48,9 +52,47 @@ pub fn of(binder: &str) -> Option<Need> {
         "product" | "regrouped_product" => return Some(Need::Operands("factors", "HasProduct")),
         "group_key" => return Some(Need::Output("HasKeys")),
         "group_index" => return Some(Need::Output("HasIndices")),
+        "collect_as" | "collect_inferred" => return Some(Need::Collection),
+        "collect_exactly" => return Some(Need::ExactCollection),
         "flat_map" => return Some(Need::Items),
         "unique_by" => return Some(Need::Keys("HasKeys")),
         "k_smallest_by_key" | "k_largest_by_key" => return Some(Need::Keys("HasOrderedKeys")),
         _ => return None,
     }))
+}
+
+/// Whether a binder gives the elements of two series as one.
+pub fn mixes(binder: &str) -> bool {
+    matches!(binder, "merge" | "merge_by" | "chain" | "intersection" | "union" | "difference")
+}
+
+/// Whether a binder's state starts from a value of the user's, which a view clones.
+pub fn is_seeded(binder: &str) -> bool {
+    matches!(binder, "fold" | "try_fold" | "scan" | "map_accum" | "sink")
+}
+
+/// Which arguments of a binder can fail its bounds. It has a probe for them in the runtime's `workers.rs`.
+#[derive(Clone, Copy)]
+pub enum Fit {
+    /// This many at the end, which are workers. A closure that names no type takes its signature from them.
+    Workers(usize),
+    /// Any, however it is written, and so can the elements.
+    Any,
+}
+
+#[rustfmt::skip]
+pub fn fit(binder: &str) -> Option<Fit> {
+    Some(match binder {
+        "map" | "map_ref" | "filter" | "test" | "key" | "filter_map" | "inspect"
+        | "map_accum" | "take_while" | "skip_while" | "map_while" | "scan" | "dedup_by" | "dedup_by_at_once"
+        | "partition_map" | "is_sorted_by" | "is_sorted_by_key" | "flat_map" | "flat_map_iterator"
+        | "flat_map_source" | "fold" | "reduce" | "reduce_from_zero" | "regrouped_reduce" | "for_each"
+        | "min_by" | "max_by" | "k_smallest_by_key" | "k_largest_by_key" | "collect_scan" | "regrouped_scan"
+        | "collect_scan_in_group" | "merge_by" | "join_by" | "group_key" | "group_index"
+        | "unique_by" => Fit::Workers(1),
+        "fold_reduce" | "regrouped_fold_reduce" => Fit::Workers(3),
+        "postscan" | "prescan" | "try_fold" | "try_for_each" | "sink" | "cloned" | "scatter"
+        | "scatter_with" => Fit::Any,
+        _ => return None,
+    })
 }

@@ -3,7 +3,7 @@
 //! Most hold only for some types, which the macro cannot see. The loop is then planned both ways.
 
 mod apart;
-mod chains;
+pub mod chains;
 mod lags;
 mod options;
 mod pairs;

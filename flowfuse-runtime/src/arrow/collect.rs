@@ -7,7 +7,7 @@ use crate::sinks::absorb::Append;
 use crate::sinks::bitmap::{BitsIntake, CollectBits};
 use crate::sinks::collect::{Collect, Spare};
 use crate::sinks::collection::{Adding, Fill, Filled};
-use crate::sinks::collection_choice::ByStopping;
+use crate::sinks::collection_choice::{ByStopping, Choosing, decided};
 use crate::strip::mirror::Mirror;
 use crate::traits::{Finish, Intake, Merge, Open, Progress, Push, State, Strip};
 use arrow_array::builder::BooleanBufferBuilder;
@@ -111,8 +111,8 @@ where
     Apart: Fill<T, PrimitiveArray<P>>,
 {
     #[inline]
-    pub fn __choose(&self) -> (Series<PrimitiveArray<P>>, (), Numbers<T, P>) {
-        (Series::NEW, (), Filled::new())
+    pub fn __choose(&self) -> Choosing<PrimitiveArray<P>, Numbers<T, P>> {
+        decided((Series::NEW, (), Filled::new()))
     }
 }
 

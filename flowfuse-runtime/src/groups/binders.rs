@@ -12,25 +12,26 @@ use super::tally::Tally;
 use super::unique::{Unique, UniqueBy};
 use crate::binders::{Parallel, binders};
 use crate::error::Name;
+use crate::needs::{Seeded, seeded};
 use crate::series::Series;
 use crate::sinks::scan::CollectScan;
+use crate::workers::probed_binders;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 macro_rules! worker_binders {
     ($handle:ident, $call:ident $(+ $sync:ident)?) => {
-        impl<T> $handle<T> {
-            binders! {
-                fn group_key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
-                fn group_index[I, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I
-                    => f, F, count, usize;
-                fn unique_by[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> bool
-                    => f, F, UniqueBy(Table::new()), UniqueBy<K>;
-                fn dedup_by_at_once[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
-                    => f, F, DedupByAtOnce(None), DedupByAtOnce<T>;
-                fn collect_scan_in_group[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Vec<T> where [T: Clone]
-                    => f, F, CollectScan::new(), CollectScan<T>;
-            }
+        probed_binders! {
+            $handle;
+            fn group_key[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> K => f, F, (), ();
+            fn group_index[I, F: $call(&T) -> I $(+ $sync)?](count: usize, f: F) -> I
+                => f, F, count, usize;
+            fn unique_by[K, F: $call(&T) -> K $(+ $sync)?](f: F) -> bool
+                => f, F, UniqueBy(Table::new()), UniqueBy<K>;
+            fn dedup_by_at_once[F: $call(&T, &T) -> bool $(+ $sync)?](f: F) -> Option<T>
+                => f, F, DedupByAtOnce(None), DedupByAtOnce<T>;
+            fn collect_scan_in_group[F: $call(T, T) -> T $(+ $sync)?](f: F) -> Vec<T> where [T: Clone]
+                => f, F, CollectScan::new(), CollectScan<T>;
         }
     };
 }
@@ -97,6 +98,12 @@ type Tagged<G, I> = core::iter::Zip<core::iter::Repeat<G>, <I as IntoIterator>::
 #[inline(always)]
 fn tagged<G: Copy, I: IntoIterator>((groups, items): (G, I)) -> Tagged<G, I> {
     core::iter::repeat(groups).zip(items)
+}
+
+seeded! {
+    [S: Seeded] PerGroup<S> => S::Seed;
+    [S: Seeded] PerGroupGuard<S> => S::Seed;
+    [S: Seeded, In] Replayed<S, In> => S::Seed;
 }
 
 #[inline]

@@ -47,8 +47,7 @@ pub struct Batched<In: Batch, P, R, F> {
 }
 
 impl<In: Batch> Series<In> {
-    /// Runs `body` up to its loop. The `names` are those of its parameters. As a method, it draws just one
-    /// error for elements that cannot be fed.
+    /// Runs `body` up to its loop. The `names` are those of its parameters.
     pub fn kernel<P, R>(
         self,
         names: &'static [Name],

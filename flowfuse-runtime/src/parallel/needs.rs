@@ -2,6 +2,8 @@
 //!
 //! Each is a [probe](crate::probe). Where its bound fails, the next method reports that, and nothing decides
 //! the type that it gives. So rustc says no more about the tasks, as with [other needs](crate::needs).
+//!
+//! The message quotes the method, so it has a plain name. Where the bound holds, it takes a plain `self`.
 
 use super::part::Part;
 use crate::source::Split;
@@ -29,13 +31,13 @@ impl<T> Deref for Shared<T> {
 impl<S: Send> Shared<S> {
     /// The caller's `.0` makes an undecided type an error, which no later use can decide.
     #[inline(always)]
-    pub fn __send<V>(&self, value: V) -> (V,) {
+    pub fn send<V>(self, value: V) -> (V,) {
         (value,)
     }
 }
 
 impl<S> Unshared<S> {
-    pub fn __send<Undecided>(&self, _: impl Sized) -> Undecided
+    pub fn send<Undecided>(&self, _: impl Sized) -> Undecided
     where
         S: Send,
     {
@@ -45,13 +47,13 @@ impl<S> Unshared<S> {
 
 impl<R: Split> Shared<Indexed<R>> {
     #[inline(always)]
-    pub fn __split(&self, source: &mut Indexed<R>, count: usize) -> Indexed<Part<R>> {
+    pub fn split(self, source: &mut Indexed<R>, count: usize) -> Indexed<Part<R>> {
         source.split_front(count)
     }
 }
 
 impl<R> Unshared<Indexed<R>> {
-    pub fn __split<Undecided>(&self, _: &mut Indexed<R>, _: usize) -> Undecided
+    pub fn split<Undecided>(&self, _: &mut Indexed<R>, _: usize) -> Undecided
     where
         R: Split,
     {

@@ -3,7 +3,7 @@
 //! A loop pushes its elements, and `FromIterator` pulls them, so in general they wait in a vector.
 //! Where the same collection is known to come from adding them one at a time, they do not. Method
 //! lookup makes that choice: [`ByAdding`], [`ByBuffering`] and [`ByExtending`] each dereference to
-//! the next, and the first whose bound holds supplies `choose`. Before them comes [`ByStopping`], for
+//! the next, and the first whose bound holds supplies `__choose`. Before them comes [`ByStopping`], for
 //! an `Option` or a `Result`.
 //!
 //! A collection may have both traits, for different elements: references can extend a collection of values.
@@ -44,13 +44,11 @@ impl<T> Series<T> {
         Unasked::NEW
     }
 
-    /// For a type that only its `FromIterator` may fill, which then decides each `_` in it.
+    /// For a type that only its `FromIterator` may fill, which then decides each `_` in it. This
+    /// is what [`Collects`] checks.
     #[inline(always)]
-    pub fn collect_exactly<C, Met>(self) -> Met
-    where
-        Self: Collects<T, C, Met>,
-    {
-        <Self as Collects<T, C, Met>>::met(self.twice())
+    pub fn collect_exactly<C>(self) -> (Self, Self, Series<C>) {
+        self.beside(Series::NEW)
     }
 
     /// For `collect::<_>()`, whose type is not yet known when the choice must be made.
@@ -61,7 +59,8 @@ impl<T> Series<T> {
 }
 
 need! {
-    Collects<T, C> [C: FromIterator<T>] => ByVector<T, C>, ByVector(ByStopping::before(ByBuffering::NEW));
+    Collects<T, C> and C [C: FromIterator<T>]
+        => ByVector<T, C>, ByVector(ByStopping::before(ByBuffering::NEW));
     message = "elements of type `{T}` cannot be collected into `{C}`",
     label = "it is given `{T}`",
     note = "the type must implement `FromIterator<{T}>`; a set needs `Hash + Eq` or `Ord` elements, and \
@@ -69,13 +68,30 @@ need! {
 }
 
 need! {
-    Extends<T, C> [C: Default + Extend<T>] => (
+    Extends<T, C> and C [C: Default + Extend<T>] => (
         Series<C>, (), Filled<T, C, Extending>
     ), (Series::NEW, (), Filled::new());
     message = "elements of type `{T}` cannot be collected into `{C}`",
     label = "it is given `{T}`",
     note = "the type must implement `FromIterator<{T}>`, or `Default` and `Extend<{T}>`; a set needs \
         `Hash + Eq` or `Ord` elements, and a map needs pairs"
+}
+
+/// What a way whose bound has held gives. It passes [`Extends`], which is only the last way's check.
+pub struct Decided<Bound>(Bound);
+pub(crate) type Choosing<C, State> = (Decided<(Series<C>, (), State)>, Series<()>, Series<()>);
+
+#[inline(always)]
+pub(crate) fn decided<C, State>(bound: (Series<C>, (), State)) -> Choosing<C, State> {
+    (Decided(bound), Series::NEW, Series::NEW)
+}
+
+#[diagnostic::do_not_recommend]
+impl<Bound> Extends<(), (), Bound> for Decided<Bound> {
+    #[inline(always)]
+    fn met((decided, ..): (Self, Series<()>, Series<()>)) -> Bound {
+        decided.0
+    }
 }
 
 impl<T, C> ByBuffering<T, C> {
@@ -145,15 +161,15 @@ impl<T, C> core::ops::Deref for ByBuffering<T, C> {
 
 impl<T> ByVector<T, Vec<T>> {
     #[inline]
-    pub fn __choose(&self) -> (Series<Vec<T>>, (), Collect<T>) {
-        Series::NEW.collect()
+    pub fn __choose(&self) -> Choosing<Vec<T>, Collect<T>> {
+        decided(Series::NEW.collect())
     }
 }
 
 impl<T: Try, C: Try + FromIterator<T>, Next> ByStopping<T, C, Next> {
     #[inline]
-    pub fn __choose(&self) -> (Series<C>, (), Attempted<T, C>) {
-        (Series::NEW, (), Attempted::new())
+    pub fn __choose(&self) -> Choosing<C, Attempted<T, C>> {
+        decided((Series::NEW, (), Attempted::new()))
     }
 }
 
@@ -162,31 +178,28 @@ where
     Adding: Fill<T, C>,
 {
     #[inline]
-    pub fn __choose(&self) -> (Series<C>, (), Filled<T, C, Adding>) {
-        (Series::NEW, (), Filled::new())
+    pub fn __choose(&self) -> Choosing<C, Filled<T, C, Adding>> {
+        decided((Series::NEW, (), Filled::new()))
     }
 }
 
 impl<T, C: Default + Extend<T>, Way: Builds<T, C>> ByEither<T, C, Way> {
     #[inline]
-    pub fn __choose(&self) -> (Series<C>, (), Buffered<T, C, Way>) {
-        (Series::NEW, (), Buffered::new())
+    pub fn __choose(&self) -> Choosing<C, Buffered<T, C, Way>> {
+        decided((Series::NEW, (), Buffered::new()))
     }
 }
 
 impl<T, C: FromIterator<T>> ByBuffering<T, C> {
     #[inline]
-    pub fn __choose(&self) -> (Series<C>, (), Buffered<T, C>) {
-        (Series::NEW, (), Buffered::new())
+    pub fn __choose(&self) -> Choosing<C, Buffered<T, C>> {
+        decided((Series::NEW, (), Buffered::new()))
     }
 }
 
 impl<T, C> ByExtending<T, C> {
     #[inline]
-    pub fn __choose<Met>(&self) -> Met
-    where
-        Series<T>: Extends<T, C, Met>,
-    {
-        <Series<T> as Extends<T, C, Met>>::met(Series::NEW.twice())
+    pub fn __choose(&self) -> (Series<T>, Series<T>, Series<C>) {
+        Series::NEW.beside(Series::NEW)
     }
 }

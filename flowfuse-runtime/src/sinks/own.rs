@@ -8,6 +8,7 @@ use crate::sink::{MergeSink, Sink};
 use crate::state::fresh;
 use crate::strip::mirror::Mirror;
 use crate::traits::{Finish, Intake, Merge, Offer, Open, Progress, Push, Regroup, State, Strip};
+use crate::workers::{fits, unfit};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem::{replace, take};
@@ -47,6 +48,9 @@ impl<T> Series<T> {
         (Series::NEW, (), Own::new(sink))
     }
 }
+
+fits!(sink[S: Sink<T>, T, M, Output] Series<T> => (Series<Output>, (), Own<S, T, M>));
+unfit!(Series: sink);
 
 impl<S, T, M> Own<S, T, M> {
     #[inline(always)]

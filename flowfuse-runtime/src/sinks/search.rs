@@ -213,7 +213,9 @@ impl<T> Finish<()> for Find<T> {
 
 /// What `?` works on; std's own trait is not stable.
 #[diagnostic::on_unimplemented(
-    message = "this worker must return an `Option`, a `Result` or a `ControlFlow`, not `{Self}`"
+    message = "this worker must return an `Option`, a `Result` or a `ControlFlow`, not `{Self}`",
+    label = "its worker gives `{Self}`",
+    note = "for a worker that cannot fail, write `fold` or `for_each`"
 )]
 pub trait Try {
     type Output;
@@ -225,6 +227,7 @@ pub trait Try {
 
 macro_rules! tries {
     ($([$($generics:tt)*] $kind:ty, $goes_on:path;)*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Try for $kind {
             type Output = T;
 

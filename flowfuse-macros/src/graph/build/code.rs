@@ -68,6 +68,9 @@ impl Builder<'_, '_> {
         let may_name_temporaries = is_argument && borrows(&expr) == Borrows::Temporary;
         let mut code = Code {
             is_closure: matches!(bare(&expr), Expr::Closure(_)),
+            names_types: matches!(bare(&expr), Expr::Closure(closure)
+                if matches!(closure.output, syn::ReturnType::Type(..))
+                    || closure.inputs.iter().any(|input| matches!(input, syn::Pat::Type(_)))),
             is_reference: matches!(bare(&expr), Expr::Reference(_)),
             is_number: match bare(&expr) {
                 Expr::Cast(cast) => matches!(*cast.ty, syn::Type::Path(_)),

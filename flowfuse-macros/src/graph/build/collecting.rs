@@ -4,7 +4,7 @@ use super::chains::{Lowered, Lowering};
 use super::shapes::Root;
 use super::{Builder, Meaning};
 use crate::graph::{Binding, NodeId, Origin};
-use crate::operators::{self, Form, Kind, Step, table};
+use crate::operators::{self, Form, Step, table};
 use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::expected::{expected, mark_lets};
 use crate::syntax::probes::{ask, choice};
@@ -45,14 +45,12 @@ pub(super) fn is_attempt(named: &Type) -> bool {
 /// The turbofish of a binder. That of a collection goes on to the method that chooses its state.
 pub(super) fn turbofish(step: &Step, named: &GenericArgument, span: Span) -> TokenStream {
     let (open, close) = (quote_spanned!(span=> ::<), quote_spanned!(span=> >));
-    let is_exact = step.binder == table::COLLECT_EXACTLY[0].binder;
     if step.binder == table::COLLECT_AS[0].binder {
         let (choice, ask) = (choice(), ask());
         return quote_spanned!(span=> #open #named, _ #close (#choice) #ask .__ways().__choose);
     }
-    let met = is_exact.then(|| quote_spanned!(span=> , _));
-    let choose = (is_exact || step.kind == Kind::Collection).then(|| quote_spanned!(span=> ().__choose));
-    quote!(#open #named #met #close #choose)
+    let choose = (step.binder == table::COLLECT_INFERRED.binder).then(|| quote_spanned!(span=> ().__choose));
+    quote!(#open #named #close #choose)
 }
 
 impl Builder<'_, '_> {
