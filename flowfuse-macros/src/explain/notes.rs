@@ -47,9 +47,9 @@ impl Notes {
             self.fast.push("it jumps to the end, unless a worker or a drop would notice".to_owned());
         }
         self.fast.extend(driver(&nest.driver));
-        if matches!(nest.driver, Driver::Alternating { registers: Some(_), .. }) {
-            let note = "with AVX2 or AVX-512, numbers of 4 or 8 bytes are compressed in registers";
-            self.fast.push(note.to_owned());
+        if let Some(registers) = nest.strips().and_then(|strips| nest.registers(strips.stage)) {
+            let levels = if registers.has_total { "AVX-512" } else { "AVX2 or AVX-512" };
+            self.fast.push(format!("with {levels}, numbers of 4 or 8 bytes are compressed in registers"));
         }
         if nest.lookups.is_some() {
             let note = "rows of more than 32 bytes find their groups one at a time, while those are few and \
@@ -228,7 +228,9 @@ fn driver(driver: &Driver) -> Option<String> {
         Driver::Dispatched { rows: None, .. } => "its inner loops take strips when they are long".to_owned(),
         Driver::Dispatched { .. } => "it has the widest vectors if the segments are long".to_owned(),
         Driver::Vectors(own) => format!("with no column to fill, it takes {}", from(own)),
-        Driver::Strips(own) | Driver::Alternating { strips: own, .. } => format!("it takes {}", from(own)),
+        Driver::Strips { strips: own, .. } | Driver::Alternating { strips: own, .. } => {
+            format!("it takes {}", from(own))
+        }
         Driver::Searching { strips, lead, skim, .. } => format!(
             "it takes {lead} single elements, then {}{}",
             if skim.is_some() { "skims for a match with vectors" } else { "growing strips" },

@@ -102,11 +102,14 @@ pub enum Driver<'a> {
     /// In a dense loop that has no column, and so serves any length. Only a long one is dispatched.
     Vectors(Strips<'a>),
     /// In strips, unless they are few.
-    Strips(Strips<'a>),
+    Strips {
+        strips: Strips<'a>,
+        /// If it uses them, the scalar nest first takes the few elements that fill no vector.
+        registers: Option<Registers>,
+    },
     /// In strips and one at a time by turns, with at most `stretch` in a turn of the scalar nest.
     Alternating {
         strips: Strips<'a>,
-        /// If it uses them, the scalar nest also takes the few elements that fill no vector.
         registers: Option<Registers>,
         stretch: usize,
     },
@@ -159,7 +162,11 @@ impl<'a> NestPlan<'a> {
         let primed = Vec::from_iter(variables::carried(graph).into_iter().filter(is_primed));
         let has_constant_size = plan.flow.graph.nodes.iter().any(|node| node.has_constant_size);
         let folded = folding::states(nest, root).filter(|_| graph[pacer].is_stream() && !has_inner_strips);
-        let driver = match (dense_outlet(nest, root), folded, Strips::of(root, is_counted)) {
+        let strips = Strips::of(root, is_counted);
+        let top = strips.as_ref().map(|strips| strips.stage);
+        let registers = top.and_then(Registers::of).filter(|_| !graph.any(Op::is_strided));
+        let lookups = top.and_then(|top| Lookups::of(top, graph));
+        let driver = match (dense_outlet(nest, root), folded, strips) {
             _ if graph.any(|op| matches!(op.primitive, Primitive::Outlet(Exit::Return))) => Driver::Iterator,
             // A dispatch cannot be suspended.
             _ if graph.is_fed() && !(graph[pacer].fed.is_some() && is_counted) => Driver::Elements,
@@ -174,24 +181,20 @@ impl<'a> NestPlan<'a> {
                 let skim = Skim::of(strips.stage, graph).filter(|_| plan.flow.options.parallel.is_none());
                 Driver::Searching { strips, lead: SEARCH_LEAD, skim, stretch: SCALAR_STRETCH }
             }
-            (.., Some(strips)) if is_counted && strips.alternates => {
-                let registers = Registers::of(strips.stage).filter(|_| !graph.any(Op::is_strided));
+            (.., Some(strips)) if is_counted && (strips.alternates || lookups.is_some()) => {
+                let registers = registers.filter(|_| strips.alternates);
                 Driver::Alternating { strips, registers, stretch: SCALAR_STRETCH }
             }
             (.., Some(strips)) if strips.longest.is_some() && is_counted => Driver::Vectors(strips),
-            (.., Some(strips)) if is_counted && Lookups::of(strips.stage, graph).is_some() => {
-                Driver::Alternating { strips, registers: None, stretch: SCALAR_STRETCH }
+            (.., Some(strips)) => {
+                Driver::Strips { strips, registers: registers.filter(|_| is_counted && blocks.is_empty()) }
             }
-            (.., Some(strips)) => Driver::Strips(strips),
             (.., None) if has_inner_strips => {
                 Driver::Dispatched { primed, rows: Rows::of(plan, nest, &inner).filter(|_| is_counted) }
             }
             (.., None) => Driver::Elements,
         };
-        let lookups = match &driver {
-            Driver::Alternating { strips, .. } => Lookups::of(strips.stage, graph),
-            _ => None,
-        };
+        let lookups = lookups.filter(|_| matches!(driver, Driver::Alternating { .. }));
         let counts = !matches!(driver, Driver::Iterator | Driver::Folded { .. })
             && (root.strips.is_ok() || has_inner_strips || !blocks.is_empty());
         let mut carried = variables::carried(graph);
@@ -231,7 +234,7 @@ impl<'a> NestPlan<'a> {
     pub fn strips(&self) -> Option<&Strips<'a>> {
         match &self.driver {
             Driver::Vectors(strips)
-            | Driver::Strips(strips)
+            | Driver::Strips { strips, .. }
             | Driver::Alternating { strips, .. }
             | Driver::Searching { strips, .. } => Some(strips),
             _ => None,
@@ -240,13 +243,21 @@ impl<'a> NestPlan<'a> {
 
     /// How `stage` compresses in registers, if it is the top stage and may.
     pub fn registers(&self, stage: &Stage) -> Option<&Registers> {
-        let Driver::Alternating { strips, registers, .. } = &self.driver else { return None };
+        let (Driver::Strips { strips, registers } | Driver::Alternating { strips, registers, .. }) =
+            &self.driver
+        else {
+            return None;
+        };
         registers.as_ref().filter(|_| std::ptr::eq(strips.stage, stage))
+    }
+
+    pub fn uses_registers(&self) -> bool {
+        self.strips().is_some_and(|strips| self.registers(strips.stage).is_some())
     }
 
     /// Whether a strip can be cut short anywhere, to end with a block. One in registers fills all its lanes.
     pub fn aligns_strips(&self) -> bool {
-        self.strips().is_none_or(|strips| self.registers(strips.stage).is_none())
+        !self.uses_registers()
     }
 
     /// The plan of one of the nest's inner loops.

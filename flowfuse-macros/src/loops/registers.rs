@@ -1,7 +1,6 @@
 //! A top stage that maps, tests and compresses a few elements at a time, and fills no column on the way.
 //!
-//! That pays only if the optimiser makes vectors of all its work. A sink in the stage would have its lanes
-//! added up each time.
+//! That pays only if the optimiser makes vectors of all its work.
 
 use crate::graph::{NodeId, Primitive};
 use crate::nest::shape::Shape;
@@ -10,9 +9,13 @@ use crate::operators::Kind;
 use crate::passes::Op;
 use crate::syntax::weight::Weight;
 
+/// A total in the stage has its lanes added up for each few elements. For one, that costs less than columns do.
+const MOST_TOTALS: usize = 1;
+
 pub struct Registers {
     pub select: NodeId,
     pub sides: Vec<Side>,
+    pub has_total: bool,
 }
 
 /// What one side of the guard gets of one column.
@@ -34,11 +37,16 @@ impl Registers {
             Primitive::Map(step) => {
                 matches!(step.kind, Kind::Call | Kind::Copy | Kind::Clone) && op.weight <= Weight::Lanewise
             }
+            Primitive::Sink(step) => matches!(step.kind, Kind::Count | Kind::Total) && op.is_whole_sink(),
             Primitive::Zip | Primitive::Outlet(_) => true,
             _ => op.is_indexed(),
         };
+        let totals = graph.select(|op| op.step_is(|step| step.kind == Kind::Total)).len();
         // Arrays below would make its strips too short.
         if graph.any(|op| !is_lanewise(op))
+            || totals > MOST_TOTALS
+            || !stage.narrowed.is_empty()
+            || !stage.branches.is_empty()
             || !stage.choices.is_empty()
             || !stage.arrays().is_empty()
             || !matches!(stage.exports[&compress.select][..], [Shape::Column(_)])
@@ -59,6 +67,6 @@ impl Registers {
                 sides.extend([(each.kept, true), (each.rejected, false)].into_iter().filter_map(side));
             }
         }
-        (!sides.is_empty()).then_some(Registers { select: compress.select, sides })
+        (!sides.is_empty()).then_some(Registers { select: compress.select, sides, has_total: totals > 0 })
     }
 }

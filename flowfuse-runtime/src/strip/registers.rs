@@ -47,6 +47,12 @@ impl Lanes {
         Lanes { count: if fits_lane::<T>() { self.count } else { 0 }, ..self }
     }
 
+    /// The same, if they are so many that a total in their stage can afford to add them up each time.
+    #[inline(always)]
+    pub fn beside_total(self) -> Lanes {
+        Lanes { count: if self.count == MOST_LANES { self.count } else { 0 }, ..self }
+    }
+
     #[inline(always)]
     pub fn are_used(self) -> bool {
         self.count != 0
@@ -67,10 +73,16 @@ impl Lanes {
         };
     }
 
-    /// The flag that all these have, if that is as the last strip suggests.
+    /// Whether all these flags are alike, and as the last strip suggests.
     #[inline(always)]
-    pub fn as_expected(self, flags: &LaneFlags) -> Option<bool> {
-        (self.bits(flags) == self.expected).then_some(self.expected != 0)
+    pub fn as_expected(self, flags: &LaneFlags) -> bool {
+        self.bits(flags) == self.expected
+    }
+
+    /// The flag that they then have.
+    #[inline(always)]
+    pub fn expected_flag(self) -> bool {
+        self.expected != 0
     }
 
     /// How many of `count` elements fill the lanes.

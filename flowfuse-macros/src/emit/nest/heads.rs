@@ -28,6 +28,14 @@ impl Head {
         Head::Counted { remaining, windows: windows.to_vec(), then: TokenStream::new() }
     }
 
+    /// The same head, for only the next `count` elements.
+    pub fn cut_to(&self, count: TokenStream) -> Head {
+        let Head::Counted { windows, .. } = self else {
+            unreachable!("only a counted loop takes turns with strips")
+        };
+        Head::counted(count, windows)
+    }
+
     pub fn remaining(&self) -> TokenStream {
         match self {
             Head::Counted { remaining, .. } => remaining.clone(),

@@ -143,7 +143,16 @@ impl Writer<'_> {
                     ),
                 }
             }
-            Driver::Strips(strips) => {
+            Driver::Strips { strips, registers: Some(_) } => {
+                let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
+                let (pays, remaining, wanted) =
+                    (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
+                let odd = self.odd_elements(&remaining);
+                let few = head.cut_to(quote!(if #pays { #odd } else { #remaining }));
+                let short = outside.scalar_loop(root, &few, stays_scalar);
+                quote!(#short if #remaining != 0 && #wanted { (#(#variables,)*) = #run; })
+            }
+            Driver::Strips { strips, registers: None } => {
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, rest) =
                     (strips_pay(strips, &head), outside.scalar_loop(root, &head, stays_scalar));
@@ -161,11 +170,8 @@ impl Writer<'_> {
                 let run = self.dispatch(self.widest(), inside.strip_loop(root, strips, &head_inside));
                 let (pays, remaining, wanted) =
                     (strips_pay(strips, &head), head.remaining(), self.demand(&root.demand));
-                let Head::Counted { windows, .. } = &head else {
-                    unreachable!("only a counted loop alternates")
-                };
                 let single = |writer: &Writer, most: TokenStream, stays_scalar: Option<TokenStream>| {
-                    let head = Head::counted(quote!(__flowfuse::least(#remaining, #most)), windows);
+                    let head = head.cut_to(quote!(__flowfuse::least(#remaining, #most)));
                     let run = writer.scalar_loop(root, &head, stays_scalar);
                     quote!(#run if #remaining == 0 || !#wanted { break; })
                 };
@@ -187,7 +193,7 @@ impl Writer<'_> {
                 // The loop for a few elements comes first. After a dispatch, the optimiser would no longer
                 // know that what the workers capture can be read in any case.
                 let (least, odd) = (strips.least, self.odd_elements(&remaining));
-                let few = Head::counted(quote!(if #remaining < #least { #remaining } else { #odd }), windows);
+                let few = head.cut_to(quote!(if #remaining < #least { #remaining } else { #odd }));
                 let short = outside.scalar_loop(root, &few, stays_scalar);
                 quote!(#short if #remaining != 0 && #wanted { loop { #wide #single } })
             }
@@ -197,11 +203,10 @@ impl Writer<'_> {
     /// How many of the `remaining` elements go ahead of the strips, so that the rest fill their lanes. Blocks
     /// need strips that start where they do.
     fn odd_elements(&self, remaining: &TokenStream) -> TokenStream {
-        match self.plan.driver {
-            Driver::Alternating { registers: Some(_), .. } if self.plan.blocks.is_empty() => {
-                quote!(#remaining % __flowfuse::MOST_LANES)
-            }
-            _ => quote!(0usize),
+        if self.plan.uses_registers() && self.plan.blocks.is_empty() {
+            quote!(#remaining % __flowfuse::MOST_LANES)
+        } else {
+            quote!(0usize)
         }
     }
 

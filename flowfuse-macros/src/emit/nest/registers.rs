@@ -19,7 +19,8 @@ fn packing(side: &Side) -> Ident {
 pub fn lanes(registers: &Registers) -> TokenStream {
     let ([lanes, cpu], handles) =
         (["lanes", "cpu"].map(names::local), registers.sides.iter().map(|side| handle(side.typed_by)));
-    quote!(let mut #lanes = __flowfuse::Lanes::of(#cpu) #(.holding(#handles))*;)
+    let total = registers.has_total.then(|| quote!(.beside_total()));
+    quote!(let mut #lanes = __flowfuse::Lanes::of(#cpu) #(.holding(#handles))* #total;)
 }
 
 /// Puts the `part` of an outlet's element in its lane, or else in its column.
@@ -58,11 +59,9 @@ pub fn repeat(registers: &Registers, count: &Ident, run: TokenStream) -> TokenSt
             #(#filled)*
             #run
             if !#lanes.are_used() { break; }
-            match #lanes.as_expected(&#flags) {
-                __flowfuse::Some(true) => { #all_kept }
-                __flowfuse::Some(false) => { #all_rejected }
-                __flowfuse::None => { #appends }
-            }
+            if !#lanes.as_expected(&#flags) { #appends }
+            else if #lanes.expected_flag() { #all_kept }
+            else { #all_rejected }
             #left -= #count;
             if #left == 0 { break; }
         }
