@@ -70,6 +70,7 @@ mod sets;
 mod shape_errors;
 mod shared_state;
 mod sinks;
+mod skims;
 mod slice_iterators;
 mod source_trait;
 mod sources;

@@ -153,3 +153,44 @@ fn searches_and_choices_see_only_what_passes() {
         assert_eq!(got, (found, place, s().next(), s().min_by_key(|&x| x & 3), s().count()));
     });
 }
+
+#[test]
+fn a_float_total_has_the_bits_of_the_elements_that_pass() {
+    sweep(|xs| {
+        macro_rules! check {
+            ($($float:ty),*) => {$(
+                let values = Vec::from_iter(xs.iter().map(|&x| if x & 1 == 0 { (x % 9) as $float / 7.0 } else { <$float>::NAN }));
+                let (sum, product, none) = flow! {
+                    let rows = series(xs).zip(series(&values));
+                    let kept = rows.filter(|&(x, _)| x & 1 == 0).map(|(_, value)| value);
+                    (kept.sum(), kept.product(), kept.filter(|&value| value > 2.0).sum())
+                };
+                let kept = || values.iter().filter(|value| !value.is_nan());
+                let expected: [$float; 3] = [kept().sum(), kept().product(), -0.0];
+                assert_eq!([sum, product, none].map(<$float>::to_bits), expected.map(<$float>::to_bits));
+            )*};
+        }
+        check!(f32, f64);
+    });
+}
+
+#[test]
+fn a_sink_that_can_fail_sees_nothing_rejected_and_nothing_after_its_failure() {
+    sweep(|xs| {
+        let got = flow! {
+            let s = series(xs).filter(|&x| x & 1 == 0);
+            (
+                s.try_fold(0, |a, x| if x & 15 == 4 { Err(x) } else { Ok(a ^ x) }),
+                s.try_for_each(|x| if x & 7 < 3 { Err(x) } else { Ok(()) }),
+                s.map(|x| x & 1 == 0).all_equal(),
+                s.map(|x| x & 2 == 0).all_equal(),
+                s.count(),
+            )
+        };
+        let s = || xs.iter().copied().filter(|&x| x & 1 == 0);
+        let folded = s().try_fold(0, |a, x| if x & 15 == 4 { Err(x) } else { Ok(a ^ x) });
+        let each = s().try_for_each(|x| if x & 7 < 3 { Err(x) } else { Ok(()) });
+        let are_alike = s().all(|x| x & 2 == 0) || s().all(|x| x & 2 != 0);
+        assert_eq!(got, (folded, each, true, are_alike, s().count()));
+    });
+}

@@ -102,3 +102,23 @@ fn strips_that_keep_all_or_nothing_give_way_to_mixed_ones() {
         assert!(wide.into_iter().eq(kept.iter().copied().map(f64::from)));
     });
 }
+
+#[test]
+fn one_total_and_any_counts_may_stand_beside_the_filter() {
+    let beside = explain! { let s = series(xs); (s.filter(|&x| x > 0).collect(), s.sum(), s.count()) };
+    let two = explain! { let s = series(xs); (s.filter(|&x| x > 0).collect(), s.sum(), s.product()) };
+    assert!(beside.contains("with AVX-512, numbers of 4 or 8 bytes") && !two.contains(IN_REGISTERS));
+    sweep(|xs| {
+        let (small, floats) = (|| xs.iter().map(|x| x >> 20), || xs.iter().map(|&x| x as f32));
+        let got = fused! {
+            let s = series(xs).map(|x| x >> 20);
+            let kept = s.filter(|&x| x > 0);
+            (kept.collect(), kept.sum(), s.sum(), s.count())
+        };
+        let kept = Vec::from_iter(small().filter(|&x| x > 0));
+        assert_eq!(got, (kept.clone(), kept.iter().sum(), small().sum(), xs.len()));
+        let got =
+            fused! { let s = series(xs).map(|x| x as f32); (s.filter(|&x| x > 0.0).collect(), s.sum()) };
+        assert_eq!(got, (Vec::from_iter(floats().filter(|&x| x > 0.0)), floats().sum()));
+    });
+}

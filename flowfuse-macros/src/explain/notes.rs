@@ -232,8 +232,8 @@ fn driver(driver: &Driver) -> Option<String> {
             format!("it takes {}", from(own))
         }
         Driver::Searching { strips, lead, skim, .. } => format!(
-            "it takes {lead} single elements, then {}{}",
-            if skim.is_some() { "skims for a match with vectors" } else { "growing strips" },
+            "it takes {lead} single elements, {}then growing strips{}",
+            if skim.is_some() { "skims to its match, " } else { "" },
             if strips.provisos.is_empty() { unless(strips) } else { " if the types are primitive" }
         ),
     })
