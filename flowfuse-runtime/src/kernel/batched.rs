@@ -4,7 +4,7 @@ use super::batch::Batch;
 #[cfg(feature = "std")]
 use super::batch::Bytes;
 use super::margins::{Cuts, Margin};
-use super::parts::Mergeable;
+use super::parts::{CanMerge, Parts};
 use super::port::{Coroutine, Port, Signal, Stop, coroutine};
 use super::{Kernel, MergeKernel};
 use crate::error::{Error, Fault, Name, Outcome, check};
@@ -250,7 +250,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
     #[track_caller]
     pub fn starting_at(self, position: usize) -> Self
     where
-        P: Mergeable,
+        P: Parts<Obstacle<()>: CanMerge>,
     {
         assert!(self.end == 0 && !self.is_placed, "`starting_at` must come once, before the kernel is fed");
         let has_begun = position == 0;
@@ -261,7 +261,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
     #[track_caller]
     pub fn merge(&mut self, later: Self)
     where
-        P: Mergeable,
+        P: Parts<Obstacle<()>: CanMerge>,
     {
         check(self.try_merge(later));
     }
@@ -269,7 +269,7 @@ impl<In: Batch, P, R, F: Future<Output = R>> Batched<In, P, R, F> {
     /// See [`MergeKernel::try_merge`].
     pub fn try_merge(&mut self, mut later: Self) -> Result<(), Error>
     where
-        P: Mergeable,
+        P: Parts<Obstacle<()>: CanMerge>,
     {
         self.failure()?;
         if later.end == 0 {
@@ -323,7 +323,9 @@ impl<In: Batch, P, R, F: Future<Output = R>> Kernel<In> for Batched<In, P, R, F>
     }
 }
 
-impl<In: Batch, P: Mergeable, R, F: Future<Output = R>> MergeKernel<In> for Batched<In, P, R, F> {
+impl<In: Batch, P: Parts<Obstacle<()>: CanMerge>, R, F: Future<Output = R>> MergeKernel<In>
+    for Batched<In, P, R, F>
+{
     #[track_caller]
     fn starting_at(self, position: usize) -> Self {
         Batched::starting_at(self, position)

@@ -17,7 +17,7 @@ impl<Operator> Serial<Operator> {
     pub(crate) const NEW: Self = Serial(PhantomData);
 }
 
-/// A list of [`Part`]s, as nested pairs.
+/// What the first obstacle among [`Parts`] must be: none. rustc shows its name to users.
 #[diagnostic::on_unimplemented(
     message = "[not-parallel] this kernel cannot merge, because of `{Self}`",
     label = "its input cannot be shared out",
@@ -25,18 +25,37 @@ impl<Operator> Serial<Operator> {
         only its parameters",
     note = "replace that operator as the page on parallel flows says, or feed all the input to one kernel"
 )]
-pub trait Mergeable {}
+pub trait CanMerge {}
 
 #[diagnostic::do_not_recommend]
-impl Mergeable for () {}
-#[diagnostic::do_not_recommend]
-impl<S> Mergeable for Part<S> {}
-impl<First: Mergeable, Rest: Mergeable> Mergeable for (First, Rest) {}
+impl CanMerge for () {}
+
+/// A list of [`Part`]s and [`Serial`]s, as nested pairs.
+pub trait Parts {
+    /// The operator of the first `Serial`, or else `Otherwise`.
+    type Obstacle<Otherwise>;
+}
+
+impl Parts for () {
+    type Obstacle<Otherwise> = Otherwise;
+}
+
+impl<S> Parts for Part<S> {
+    type Obstacle<Otherwise> = Otherwise;
+}
+
+impl<Operator> Parts for Serial<Operator> {
+    type Obstacle<Otherwise> = Operator;
+}
+
+impl<First: Parts, Rest: Parts> Parts for (First, Rest) {
+    type Obstacle<Otherwise> = First::Obstacle<Rest::Obstacle<Otherwise>>;
+}
 
 /// Whether anything merges a kernel. Only then are its parts in its type, and so kept from borrowing its
 /// own variables.
 ///
-/// The expansion gives an integer literal for it. A use of [`Mergeable`] makes that a `u8`, and otherwise
+/// The expansion gives an integer literal for it. A use of [`Parts`] makes that a `u8`, and otherwise
 /// it falls back to `i32`.
 pub trait Need: Sized {
     type Parts<P>;
@@ -69,7 +88,9 @@ impl Need for i32 {
 
 pub struct Packed<N, P>(N, P);
 
-impl<P: Mergeable> Mergeable for Packed<u8, P> {}
+impl<P: Parts> Parts for Packed<u8, P> {
+    type Obstacle<Otherwise> = P::Obstacle<Otherwise>;
+}
 
 pub fn pack<N: Need, P>(need: N, parts: P) -> Packed<N, N::Parts<P>> {
     Packed(need, N::pack(parts))
