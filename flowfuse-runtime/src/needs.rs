@@ -113,6 +113,8 @@ needs! {
         "`series` gives its elements by value already, so leave this out";
     HasPairs [Pair] "this needs elements that are pairs, not `{T}`",
         "make them with `map(|x| (.., ..))`";
+    HasPlaces [Placed] "this needs pairs of an index and a value, not `{T}`",
+        "an index is an integer of at most 64 bits; make the pairs with `map(|x| (.. as usize, ..))`";
     HasResults [Fallible] "`try_collect` needs elements that are `Result`s, not `{T}`",
         "for `Option`s, write `collect::<Option<Vec<_>>>()`; for elements that cannot fail, `collect()`";
     HasItems [IntoIterator] "this goes through the items of each `{T}`, which is not an iterator or a collection",
@@ -214,10 +216,12 @@ pub fn seed<S: Seeded>(_: &S) -> Series<S::Seed> {
 
 pub trait Reference {}
 pub trait Pair {}
+pub trait Placed {}
 pub trait Fallible {}
 
 impl<T: ?Sized> Reference for &T {}
 impl<A, B> Pair for (A, B) {}
+impl<I: Index, V> Placed for (I, V) {}
 impl<T, E> Fallible for Result<T, E> {}
 
 impl<T> Series<T> {
