@@ -116,7 +116,7 @@ pub mod private {
     pub use crate::strip::storage::Storage;
     pub use crate::strip::valid::Valid;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
-    pub use crate::workers::if_fits;
+    pub use crate::workers::{TakesAnyBorrow, if_fits};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::{Pin, pin};

@@ -8,15 +8,25 @@ use core::marker::PhantomData;
 use core::ops::Deref;
 
 /// The probe of what a binder of the handle `H` gave.
-pub struct IfFits<H, Bound>(Unfit<H>, PhantomData<fn(Bound)>);
+pub struct IfFits<H, Bound>(IfFitsOnce<H, Bound>);
+/// The same with one lifetime for the references that its worker takes.
+pub struct IfFitsOnce<H, Bound>(Unfit<H>, PhantomData<fn(Bound)>);
 pub struct Unfit<H>(PhantomData<fn(H)>);
 
 #[inline(always)]
 pub fn if_fits<H, Bound>(_: H, _: &Bound) -> IfFits<H, Bound> {
-    IfFits(Unfit(PhantomData), PhantomData)
+    IfFits(IfFitsOnce(Unfit(PhantomData), PhantomData))
 }
 
 impl<H, Bound> Deref for IfFits<H, Bound> {
+    type Target = IfFitsOnce<H, Bound>;
+
+    fn deref(&self) -> &IfFitsOnce<H, Bound> {
+        &self.0
+    }
+}
+
+impl<H, Bound> Deref for IfFitsOnce<H, Bound> {
     type Target = Unfit<H>;
 
     fn deref(&self) -> &Unfit<H> {
@@ -24,24 +34,45 @@ impl<H, Bound> Deref for IfFits<H, Bound> {
     }
 }
 
+pub struct AnyLifetime;
+pub struct OneLifetime;
+
+/// The check of a probe's answer.
+#[diagnostic::on_unimplemented(
+    message = "this lends its worker each element for one call, and the worker does not accept so short a borrow",
+    label = "its worker is tied to one lifetime",
+    note = "for a closure in a variable, name each parameter that is a reference, as in `|x: &_| ..`, or write \
+        the closure in the call",
+    note = "a worker cannot keep or return such a borrow; give a copy or a clone"
+)]
+pub trait TakesAnyBorrow: Sized {
+    #[inline(always)]
+    fn met<Given>((_, given): (Self, Given)) -> Given {
+        given
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl TakesAnyBorrow for AnyLifetime {}
+
 /// Defines the probe of one binder.
 macro_rules! fits {
     ($name:ident [$($generics:tt)*] $handle:ty => $bound:ty $(where [$($bounds:tt)*])?) => {
         impl<$($generics)*> $crate::workers::IfFits<$handle, $bound> $(where $($bounds)*)? {
             /// The caller's `.0` makes an undecided type an error, which no later use can decide.
             #[inline(always)]
-            pub fn $name<Bound>(self, bound: Bound) -> (Bound,) {
-                (bound,)
+            pub fn $name<Bound>(self, bound: Bound) -> ($crate::workers::AnyLifetime, (Bound,)) {
+                ($crate::workers::AnyLifetime, (bound,))
             }
         }
     };
 }
 pub(crate) use fits;
 
-/// Defines the probe of a binder, with one lifetime for the references that its worker takes.
+/// Defines the second probe of a binder whose worker takes references.
 ///
-/// rustc finds a closure to be "not general enough" only after it has checked types. A probe that failed for
-/// that reason would leave a type undecided with no error to explain it.
+/// A probe fails for a closure that is "not general enough", which the binder reports only after types are
+/// checked. So this one gives the error.
 macro_rules! fits_one_lifetime {
     ([$($done:tt)*] [$($lent:ident)*] [($(&$each:ident),+) $($rest:tt)*] $($binder:tt)*) => {
         $crate::workers::fits_one_lifetime!(
@@ -56,10 +87,16 @@ macro_rules! fits_one_lifetime {
     ([$($done:tt)*] $lent:tt [$next:tt $($rest:tt)*] $($binder:tt)*) => {
         $crate::workers::fits_one_lifetime!([$($done)* $next] $lent [$($rest)*] $($binder)*);
     };
+    ($generics:tt [] [] $($binder:tt)*) => {};
     ([$($generics:tt)*] [$($lent:ident)*] [] $name:ident $handle:ident $bound:tt [$($bounds:tt)*]) => {
-        $crate::workers::fits!(
-            $name['lent, T, $($generics)*] $handle<T> => $bound where [$($lent: 'lent,)* $($bounds)*]
-        );
+        impl<'lent, T, $($generics)*> $crate::workers::IfFitsOnce<$handle<T>, $bound>
+        where
+            $($lent: 'lent,)* $($bounds)*
+        {
+            pub fn $name<Bound>(&self, bound: Bound) -> ($crate::workers::OneLifetime, (Bound,)) {
+                ($crate::workers::OneLifetime, (bound,))
+            }
+        }
     };
 }
 pub(crate) use fits_one_lifetime;
@@ -68,7 +105,7 @@ pub(crate) use fits_one_lifetime;
 macro_rules! unfit {
     ($handle:ident: $($name:ident)*) => {
         impl<T> $crate::workers::Unfit<$handle<T>> {$(
-            pub fn $name<Undecided>(&self, _: impl Sized) -> Undecided {
+            pub fn $name<Undecided>(&self, _: impl Sized) -> ($crate::workers::AnyLifetime, Undecided) {
                 $crate::state::empty_slot()
             }
         )*}
@@ -89,6 +126,10 @@ macro_rules! probed_binders {
             )*}
         }
 
+        $($crate::workers::fits!(
+            $name[T, $($generics)*] $handle<T> => (Series<$output>, $worker_type, $state_type)
+            where [$($($bounds)*)?]
+        );)*
         $($crate::workers::fits_one_lifetime!(
             [] [] [$($generics)*] $name $handle (Series<$output>, $worker_type, $state_type) [$($($bounds)*)?]
         );)*

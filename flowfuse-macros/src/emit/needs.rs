@@ -78,7 +78,8 @@ pub fn fitted(
     let (mut bound, mut probe) = (names::local("bound"), binder.clone());
     bound.set_span(span);
     probe.set_span(span);
-    quote_spanned!(span=> match #call { #bound => __flowfuse::if_fits(#handle, &#bound).#probe(#bound).0 })
+    let answer = quote_spanned!(span=> __flowfuse::if_fits(#handle, &#bound).#probe(#bound));
+    quote_spanned!(span=> match #call { #bound => __flowfuse::TakesAnyBorrow::met(#answer).0 })
 }
 
 /// The same `handle`, if the `other` has its elements.
