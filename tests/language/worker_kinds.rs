@@ -98,6 +98,22 @@ fn references_boxes_and_parameters_are_workers() {
 }
 
 #[test]
+fn functions_share_mutable_references() {
+    fn double(x: &mut i32) {
+        *x *= 2;
+    }
+    fn totals(xs: &mut [i32], add: impl Fn(i32, &mut i32) -> i32) -> (i32, i32) {
+        flow! {
+            let s = refs_mut(xs);
+            s.for_each(double);
+            (s.fold(0, &add), s.fold(1, |a, x| a + *x))
+        }
+    }
+    let mut xs = XS;
+    assert_eq!((totals(&mut xs, |a, x| a + *x), xs), ((10, 11), XS.map(|x| 2 * x)));
+}
+
+#[test]
 fn series_mix_if_one_type_can_stand_for_both() {
     let text = String::from("b");
     let (lasting, brief): ([&'static str; 1], _) = (["a"], [text.as_str()]);

@@ -153,15 +153,17 @@ impl Binder<'_> {
                 });
                 let checked = needs::before(need, checked, turbofish.as_ref(), at(span));
                 let call = |arguments: &[TokenStream]| {
-                    quote_spanned! {at(span)=>
+                    let call = quote_spanned! {at(span)=>
                         #checked #parallel .#binder #turbofish (#(#arguments),*)
-                    }
+                    };
+                    needs::fitted(binder, quote!(#receiver #parallel), codes, call, at(span))
                 };
                 let value = match self.lent {
-                    Some(signature) => sharing::lent(signature, *shared, &receiver, &arguments, call),
+                    Some(signature) => {
+                        sharing::lent(signature, *shared, &receiver, &arguments, at(span), call)
+                    }
                     None => call(&arguments),
                 };
-                let value = needs::fitted(binder, quote!(#receiver #parallel), codes, value, at(span));
                 let value = needs::after(need, value, at(span));
                 let keeping = self.graph[node].primitive.step().and_then(Step::keeping);
                 let wrapper = keeping.map(|keeping| Ident::new(keeping.wrapper(), at(span)));

@@ -7,7 +7,7 @@ use crate::plan::{InOrder, Plan};
 use crate::syntax::effects::Use;
 use crate::syntax::probes::{Probe, ask, choice};
 use crate::syntax::standing::seems_to_stand_alone;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
 /// The probe of a name in the worker of `node`. It assumes the worst of one that cannot stand alone
@@ -87,13 +87,13 @@ pub fn reborrow(element: TokenStream, holds: &Holds, span: Span) -> TokenStream 
     }
 }
 
-/// `call` of the `arguments`, whose worker is first given a signature that takes any reborrow.
-pub fn lent(
+/// A function that gives back its arguments, whose worker must take any reborrow of the handle's elements.
+/// It takes the start of an accumulator if it `has_start`.
+fn signature(
     (holds, leading): &(Holds, Leading),
     is_shared: bool,
-    series: &TokenStream,
-    arguments: &[TokenStream],
-    call: impl FnOnce(&[TokenStream]) -> TokenStream,
+    has_start: bool,
+    span: Span,
 ) -> TokenStream {
     fn element(holds: &Holds, parameters: &mut Vec<proc_macro2::Ident>) -> TokenStream {
         if let Holds::Parts(parts) = holds {
@@ -108,23 +108,56 @@ pub fn lent(
     let element = element(holds, &mut parameters);
     let (first, before) = match leading {
         Leading::Nothing => (None, None),
-        Leading::Accumulator => (Some(quote!(A)), Some(quote!(A,))),
-        Leading::State => (Some(quote!(A)), Some(quote!(&mut A,))),
+        Leading::Accumulator => (Some(quote!(A,)), Some(quote!(A,))),
+        Leading::State => (Some(quote!(A,)), Some(quote!(&mut A,))),
     };
     let kind = if is_shared { quote!(Fn) } else { quote!(FnMut) };
-    let (first, names) = (first.as_slice(), [names::local("first"), names::local("worker")]);
-    let names: Vec<TokenStream> = names[1 - first.len()..].iter().map(|name| quote!(#name)).collect();
-    let (types, call) =
-        (first.iter().cloned().chain([quote!(F)]).collect::<Vec<TokenStream>>(), call(&names));
-    quote!(match {
+    let [start, worker] = ["first", "worker"].map(names::local);
+    let (parameter, start, start_type) =
+        if has_start { (quote!(#start: A,), quote!(#start,), quote!(A,)) } else { Default::default() };
+    quote_spanned!(span=> {
         #[inline(always)]
-        fn lent<#(#parameters,)* #(#first,)* U, F: ::core::ops::#kind(#before #element) -> U>(
-            _: __flowfuse::Series<#element>, #(#names: #types),*
-        ) -> (#(#types,)*) {
-            (#(#names,)*)
+        fn lent<#(#parameters,)* #first U, F: ::core::ops::#kind(#before #element) -> U>(
+            _: __flowfuse::Series<#element>, #parameter #worker: F
+        ) -> (#start_type F,) {
+            (#start #worker,)
         }
         lent
-    }(#series, #(#arguments),*) {
-        (#(#names,)*) => #call,
     })
+}
+
+/// Whether code has a closure or a macro, and so may take a signature from where it stands.
+fn may_hold_closure(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Punct(mark) => matches!(mark.as_char(), '|' | '!'),
+        TokenTree::Group(group) => may_hold_closure(group.stream()),
+        _ => false,
+    })
+}
+
+/// What `bind` gives for the `arguments`, whose worker must take any reborrow. A closure is given that
+/// signature first. Any other worker is held to it afterwards, so that only the binder reports one that is unfit.
+pub fn lent(
+    lending: &(Holds, Leading),
+    is_shared: bool,
+    series: &TokenStream,
+    arguments: &[TokenStream],
+    span: Span,
+    bind: impl FnOnce(&[TokenStream]) -> TokenStream,
+) -> TokenStream {
+    let [output, first, worker] = ["output", "first", "worker"].map(|name| {
+        let mut name = names::local(name);
+        name.set_span(span);
+        quote!(#name)
+    });
+    if !arguments.last().cloned().is_some_and(may_hold_closure) {
+        let (lent, bound) = (signature(lending, is_shared, false, span), bind(arguments));
+        return quote_spanned!(span=> match #bound {
+            (#output, #worker, #first) => (#output, #lent(#series, #worker).0, #first),
+        });
+    }
+    let has_start = !matches!(lending.1, Leading::Nothing);
+    let names = &[first, worker][usize::from(!has_start)..];
+    let (lent, bound) = (signature(lending, is_shared, has_start, span), bind(names));
+    quote_spanned!(span=> match #lent(#series, #(#arguments),*) { (#(#names,)*) => #bound })
 }
