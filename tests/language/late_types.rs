@@ -217,3 +217,10 @@ fn the_type_of_a_closure_decides_where_an_exit_leads() {
     let stays = |xs: &[u8]| flow! { each![x.checked_add(1)?; x in series(xs), if x > 0].collect() };
     assert_eq!(stays(&[0, 255, 1]), [2]);
 }
+
+#[test]
+fn a_collection_decides_the_size_of_windows() {
+    let next =
+        flowfuse::flow! { series([1, 2, 3]).tuple_windows().collect::<std::collections::BTreeMap<_, _>>() };
+    assert_eq!(Vec::from_iter(next), [(1, 2), (2, 3)]);
+}
