@@ -92,7 +92,8 @@ fn references_boxes_and_parameters_are_workers() {
         flow! { series(XS).filter(&test).max_by(order) }
     }
     assert_eq!(kept(|&x| x < 4, &mut i32::cmp), Some(3));
-    let (boxed, pointer): (Box<dyn Fn(&i32) -> bool>, fn(i32) -> i32) = (Box::new(is_positive), i32::abs);
+    let boxed: Box<dyn Fn(&i32) -> bool> = Box::new(is_positive);
+    let pointer: fn(i32) -> i32 = i32::abs;
     let untyped = |x| x;
     assert_eq!(flow! { series(XS).filter(boxed).map(pointer).map(untyped).map(&|x| x + 1).sum() }, 14);
 }
@@ -122,6 +123,7 @@ fn series_mix_if_one_type_can_stand_for_both() {
         ["a", "a", "b"]
     );
     assert_eq!(flow! { series([1, 2]).chain(series([3u8])).chain(series(Vec::new())).sum() }, 6);
-    let (narrow, general): (fn(&'static str) -> usize, fn(&str) -> usize) = (str::len, str::len);
+    let narrow: fn(&'static str) -> usize = str::len;
+    let general: fn(&str) -> usize = str::len;
     assert_eq!(flow! { series([narrow]).chain(series([general])).map(|f| f("ab")).sum() }, 4);
 }
