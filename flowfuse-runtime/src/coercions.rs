@@ -46,7 +46,9 @@ coercions! {
 
 macro_rules! boxed_errors {
     ($([$($bounds:tt)*])*) => {$(
-        impl<'a, T, E: Error + 'a $($bounds)*> Coerced<Result<T, Box<E>>> for Result<T, Box<dyn Error + 'a $($bounds)*>> {
+        impl<'a, T, E: Error + 'a $($bounds)*> Coerced<Result<T, Box<E>>>
+            for Result<T, Box<dyn Error + 'a $($bounds)*>>
+        {
             #[inline(always)]
             fn coerced(from: Result<T, Box<E>>) -> Self {
                 from.map_err(|error| error as _)

@@ -11,8 +11,8 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 /// Whether a call would pack the fields of an `Option<T>` into one integer. A choice between two of those
-/// stays one of integers, and vectors then shuffle each field in and out. Such a `T` holds no reference, and so
-/// gains nothing by the call.
+/// stays one of integers, and vectors then shuffle each field in and out. Such a `T` holds no reference, and
+/// so gains nothing by the call.
 const fn is_packed<T>() -> bool {
     let (size, align) = (size_of::<T>(), align_of::<T>());
     align < align_of::<&()>() && align < size && size <= 16

@@ -78,8 +78,8 @@ pub(crate) fn whole<T>(mut value: T) -> T {
     value
 }
 
-/// `value`, which is in an integer's register by now if it has 4 or 8 bytes. The optimiser cannot move its load
-/// below a guard, or see what type it had.
+/// `value`, which is in an integer's register by now if it has 4 or 8 bytes. The optimiser cannot move its
+/// load below a guard, or see what type it had.
 #[inline(always)]
 pub(crate) fn held<T>(
     #[allow(unused_mut, reason = "not every target holds it")] mut value: MaybeUninit<T>,

@@ -144,7 +144,10 @@ macro_rules! answers {
 
             /// Leads to `may_hold_cell`: the same, or it is known not to be `Sync`.
             #[inline(always)]
-            pub fn __fails<$($choice: Choice<Synced<T>>)?>(&self, _: $way) -> Fails<Synced<T>, Synced<T>, $way> {
+            pub fn __fails<$($choice: Choice<Synced<T>>)?>(
+                &self,
+                _: $way,
+            ) -> Fails<Synced<T>, Synced<T>, $way> {
                 Unasked::NEW
             }
         }

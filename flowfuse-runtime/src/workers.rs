@@ -39,10 +39,11 @@ pub struct OneLifetime;
 
 /// The check of a probe's answer.
 #[diagnostic::on_unimplemented(
-    message = "this lends its worker each element for one call, and the worker does not accept so short a borrow",
+    message = "this lends its worker each element for one call, and the worker does not accept so short \
+        a borrow",
     label = "its worker is tied to one lifetime",
-    note = "for a closure in a variable, name each parameter that is a reference, as in `|x: &_| ..`, or write \
-        the closure in the call",
+    note = "for a closure in a variable, name each parameter that is a reference, as in `|x: &_| ..`, or \
+        write the closure in the call",
     note = "a worker cannot keep or return such a borrow; give a copy or a clone"
 )]
 pub trait TakesAnyBorrow: Sized {

@@ -239,9 +239,9 @@ fn a_returned_reference_or_box_is_coerced_to_what_the_function_gives() {
     }
     fn total(xs: &[i32]) -> Result<i32, Box<dyn std::error::Error>> {
         let error = std::fmt::Error;
-        Ok(
-            flowfuse::flow! { each![if x < 0 { return Err(Box::new(error)) } else { x }; x in series(xs)].sum() },
-        )
+        Ok(flowfuse::flow! {
+            each![if x < 0 { return Err(Box::new(error)) } else { x }; x in series(xs)].sum()
+        })
     }
     let name = String::from("negative");
     assert_eq!((name_if_negative(&[1, -1], &name), name_if_negative(&[1], &name)), (Some("negative"), None));
@@ -252,8 +252,12 @@ fn a_returned_reference_or_box_is_coerced_to_what_the_function_gives() {
 #[expect(deprecated, reason = "the function cannot give these values")]
 fn a_returned_reference_or_box_that_the_function_cannot_give_is_the_element() {
     let table = [10, 20];
-    let got = flowfuse::flow! { each![if i > 1 { return &table[0] } else { &table[i] }; i in series(0..3)].collect() };
+    let got = flowfuse::flow! {
+        each![if i > 1 { return &table[0] } else { &table[i] }; i in series(0..3)].collect()
+    };
     assert_eq!(got, [&10, &20, &10]);
-    let got = flowfuse::flow! { each![if i > 0 { return Err(Box::new(i & 2)) } else { Ok(i) }; i in series(0..2)].collect::<Vec<_>>() };
+    let got = flowfuse::flow! {
+        each![if i > 0 { return Err(Box::new(i & 2)) } else { Ok(i) }; i in series(0..2)].collect::<Vec<_>>()
+    };
     assert_eq!(got, [Ok(0), Err(Box::new(0))]);
 }

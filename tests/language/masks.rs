@@ -159,7 +159,8 @@ fn a_float_total_has_the_bits_of_the_elements_that_pass() {
     sweep(|xs| {
         macro_rules! check {
             ($($float:ty),*) => {$(
-                let values = Vec::from_iter(xs.iter().map(|&x| if x & 1 == 0 { (x % 9) as $float / 7.0 } else { <$float>::NAN }));
+                let value = |&x: &i64| if x & 1 == 0 { (x % 9) as $float / 7.0 } else { <$float>::NAN };
+                let values = Vec::from_iter(xs.iter().map(value));
                 let (sum, product, none) = flow! {
                     let rows = series(xs).zip(series(&values));
                     let kept = rows.filter(|&(x, _)| x & 1 == 0).map(|(_, value)| value);

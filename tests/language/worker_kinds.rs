@@ -81,7 +81,8 @@ fn functions_run_on_threads() {
     let got = flow! {
         #![parallel]
         let s = series(XS).filter(is_positive).map(i32::abs);
-        (s.reduce(add), s.fold_reduce(zero, add, add), s.collect_scan(add), s.group_by(parity).count().collect())
+        let counts = s.group_by(parity).count().collect();
+        (s.reduce(add), s.fold_reduce(zero, add, add), s.collect_scan(add), counts)
     };
     assert_eq!(got, (Some(11), 11, vec![3, 7, 11], vec![1, 2]));
 }

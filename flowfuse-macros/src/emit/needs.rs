@@ -10,7 +10,8 @@ use crate::simplify::chains::is_chain;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
-/// The same `handle`, if it has the trait `check`. The `types` are any that the trait names but the elements'.
+/// The same `handle`, if it has the trait `check`. The `types` are any that the trait names but the
+/// elements'.
 pub fn met(check: &str, types: Option<TokenStream>, handle: TokenStream, span: Span) -> TokenStream {
     let (check, types) = (Ident::new(check, span), types.into_iter());
     quote_spanned!(span=> __flowfuse::#check::<_, #(#types,)* _>::met(#handle.twice()))
@@ -116,8 +117,8 @@ pub fn flags(handle: &Ident, variables: TokenStream, span: Span) -> TokenStream 
 
 /// The checks of the variables that a loop is about to take.
 ///
-/// A state that a view restarts needs a seed that is `Clone`. What feeds a `chain` or a `combine` goes through
-/// the handle of that, so that the loop says no more about elements that do not mix.
+/// A state that a view restarts needs a seed that is `Clone`. What feeds a `chain` or a `combine` goes
+/// through the handle of that, so that the loop says no more about elements that do not mix.
 pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
     let mixers = graph.select(|op| is_chain(op) || matches!(op.primitive, Primitive::Combine));
     let mixer = mixers.last().map(|&mixer| names::handle(graph[mixer].typed_by));

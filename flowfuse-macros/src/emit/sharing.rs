@@ -136,7 +136,8 @@ fn may_hold_closure(tokens: TokenStream) -> bool {
 }
 
 /// What `bind` gives for the `arguments`, whose worker must take any reborrow. A closure is given that
-/// signature first. Any other worker is held to it afterwards, so that only the binder reports one that is unfit.
+/// signature first. Any other worker is held to it afterwards, so that only the binder reports one that is
+/// unfit.
 pub fn lent(
     lending: &(Holds, Leading),
     is_shared: bool,

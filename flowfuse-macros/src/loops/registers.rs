@@ -9,7 +9,8 @@ use crate::operators::Kind;
 use crate::passes::Op;
 use crate::syntax::weight::Weight;
 
-/// A total in the stage has its lanes added up for each few elements. For one, that costs less than columns do.
+/// A total in the stage has its lanes added up for each few elements. For one, that costs less than columns
+/// do.
 const MOST_TOTALS: usize = 1;
 
 pub struct Registers {

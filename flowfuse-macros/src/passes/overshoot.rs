@@ -67,8 +67,8 @@ impl<'a> Overshoot<'a> {
             let stores = |pass: &Pass| pass.stores.iter().any(|&(_, stored)| stored == series);
             let Some(storer) = passes.iter().position(stores) else { continue };
             if let Some(seen) = self.seen(self.sure, series).or_else(|| self.seen(likely, series)) {
-                let repair = "write `let f = &f;` at the top of the flow for each `f` that it shares with later \
-                              code, or end the series with a `take(n)` that is enough for every pass";
+                let repair = "write `let f = &f;` at the top of the flow for each `f` that it shares with \
+                              later code, or end the series with a `take(n)` that is enough for every pass";
                 let reason = "this series cannot be stored lazily";
                 passes[storer].warnings.push(self.stored_whole(seen, reason).repair(repair));
             } else if let Some(seen) = self.seen(all, series) {

@@ -101,7 +101,10 @@ fn is_comparison(operator: BinOp) -> bool {
 
 /// Whether what stands around `expr` adds nothing to its type.
 fn has_own_type(expr: &Expr, found: &Use) -> bool {
-    let of_block = |block: &syn::Block| matches!(&block.stmts[..], [Stmt::Expr(last, None)] if has_own_type(last, found));
+    let of_block = |block: &syn::Block| match &block.stmts[..] {
+        [Stmt::Expr(last, None)] => has_own_type(last, found),
+        _ => false,
+    };
     match bare(expr) {
         Expr::Lit(_) | Expr::Binary(_) => true,
         Expr::Cast(cast) => !matches!(*cast.ty, syn::Type::Infer(_)),

@@ -9,9 +9,9 @@ const MOST_OPERATIONS: usize = 16;
 
 /// Methods and functions of numbers and options that are an instruction or a few.
 const LIGHT: &str = "Err Ok Some abs abs_diff clamp clone cloned cmp copied copysign count_ones count_zeros \
-    eq from_bits ge gt into is_empty is_err is_finite is_infinite is_nan is_negative is_none is_ok is_positive \
-    is_power_of_two is_sign_negative is_sign_positive is_some le leading_zeros len lt max min ne ok \
-    rotate_left rotate_right signum swap_bytes then_some to_bits total_cmp trailing_zeros try_from \
+    eq from_bits ge gt into is_empty is_err is_finite is_infinite is_nan is_negative is_none is_ok \
+    is_positive is_power_of_two is_sign_negative is_sign_positive is_some le leading_zeros len lt max min ne \
+    ok rotate_left rotate_right signum swap_bytes then_some to_bits total_cmp trailing_zeros try_from \
     try_into unsigned_abs unwrap_or wrapping_abs wrapping_neg wrapping_shl wrapping_shr";
 const LIGHT_SUFFIXES: &[&str] = &["_add", "_sub", "_mul"];
 const LIGHT_PREFIXES: &[&str] = &["is_ascii", "to_ascii_"];

@@ -217,7 +217,8 @@ impl<'a> Writer<'a> {
             Statement::Flush { node, body } => {
                 let (state, body) = (state(*node), self.body(body));
                 if matches!(self.nest.graph[*node].primitive, Primitive::Runs) {
-                    return quote!(if __flowfuse::Option::is_some(&#state.key) { #body #state.key = __flowfuse::None; });
+                    let is_open = quote!(__flowfuse::Option::is_some(&#state.key));
+                    return quote!(if #is_open { #body #state.key = __flowfuse::None; });
                 }
                 let (name, held) = (value(*node), quote!(#state.__flush()));
                 let held = if self.is_slot(*node) { quote!(__flowfuse::Some(#held)) } else { held };
@@ -415,9 +416,9 @@ impl<'a> Writer<'a> {
         let [port, emit, abandoned] = ["port", "emit", "abandoned"].map(names::local);
         match exit {
             Exit::Call if !self.is_dense => {
-                let wanted = self.fail.check(
-                    quote!(#emit(false, 1, &mut __flowfuse::inlined(#[inline(always)] |_| __flowfuse::Option::take(&mut #slot)))),
-                );
+                let wanted = self.fail.check(quote!(#emit(false, 1, &mut __flowfuse::inlined(
+                    #[inline(always)] |_| __flowfuse::Option::take(&mut #slot)
+                ))));
                 quote!({ let mut #slot = __flowfuse::Some(#element); #abandoned = !#wanted; })
             }
             Exit::Call | Exit::Channel => quote!(#slot = __flowfuse::Some(#element);),

@@ -106,7 +106,8 @@ impl Writer<'_> {
                     let (data, folds) = (reader(*data), folds.iter().copied().map(state));
                     quote! {
                         let #name = __flowfuse::Rows::of(
-                            #segments, #data.__remaining(), #least, #are_even, true #(&& #folds.__vectorises())*
+                            #segments, #data.__remaining(), #least, #are_even,
+                            true #(&& #folds.__vectorises())*
                         );
                     }
                 });

@@ -12,8 +12,8 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// Whether a `flat_map` with it ends in a comparison's `then_some`. Only that evidently gives an option, and
-    /// is a guard.
+    /// Whether a `flat_map` with it ends in a comparison's `then_some`. Only that evidently gives an option,
+    /// and is a guard.
     pub fn shows_option(&self) -> bool {
         self.id % 2 == 1
     }
