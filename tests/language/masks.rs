@@ -195,3 +195,15 @@ fn a_sink_that_can_fail_sees_nothing_rejected_and_nothing_after_its_failure() {
         assert_eq!(got, (folded, each, true, are_alike, s().count()));
     });
 }
+
+#[test]
+fn a_dedup_takes_a_compress_above_a_second_guard_unless_that_is_summed() {
+    assert_eq!(guards(explain! { series(xs).dedup().filter(|&x| x > 0).sum() }), ["mask", "mask"]);
+    assert_eq!(guards(explain! { series(xs).dedup().filter(|&x| x > 0).max() }), ["compress", "mask"]);
+    sweep(|xs| {
+        let mut runs = Vec::from_iter(xs.iter().map(|x| x & 3));
+        runs.dedup();
+        let got = flow! { series(xs).map(|x| x & 3).dedup().filter(|&x| x != 1).reduce(|a, x| a ^ x) };
+        assert_eq!(got, runs.into_iter().filter(|&x| x != 1).reduce(|a, x| a ^ x));
+    });
+}

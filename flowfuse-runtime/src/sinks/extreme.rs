@@ -61,7 +61,7 @@ impl<T: Ord, const MAX: bool> Extreme<T, MAX> {
     fn improve_integer(&mut self, integer: T, is_present: bool) {
         // SAFETY: an integer's best is there from the start, and nothing panics while it is taken.
         let best = unsafe { self.best.take().unwrap_unchecked() };
-        self.best = Some(better::<T, MAX>(best, integer));
+        self.best = Some(if MAX { best.max(integer) } else { best.min(integer) });
         self.found |= u8::from(is_present);
     }
 }

@@ -87,8 +87,14 @@ impl Cutting<'_> {
             !below.opened.is_empty()
                 || below.step_is(|step| matches!(step.intake(), Intake::Spare | Intake::Column))
         };
+        // Below a `dedup` and a second guard, only a sum or a count keeps its vectors.
+        let keeps_branch = |below: &Op| {
+            below.is_sink()
+                && !op.opened.contains(&below.rate)
+                && !below.step_is(|step| matches!(step.kind, Kind::Total | Kind::Count))
+        };
         let is_sieved = |test: NodeId| match graph[test].primitive.step().map(|step| step.kind) {
-            Some(Kind::Dedup) => leads_far(),
+            Some(Kind::Dedup) => leads_far() || graph.any(|below| is_below(below) && keeps_branch(below)),
             Some(Kind::RunningPrefix) => graph.any(|below| is_below(below) && gains_from_strips(below)),
             _ => true,
         };
