@@ -392,3 +392,14 @@ fn totals_of_numbers_need_no_lazy_store() {
     };
     assert!(plan.contains("buffers: 1") && !plan.contains("as far as it is read"), "{plan}");
 }
+
+#[test]
+fn a_keyed_view_that_only_its_concat_reads_is_stored_lazily() {
+    let got = flow! {
+        #![passes = 2]
+        let s = stream(1u64..).group_by(|x| x % 2).running_sum().concat();
+        let total = s.take(2).sum();
+        s.take(4).map(|x| x * total).collect()
+    };
+    assert_eq!(got, [3, 6, 12, 18]);
+}

@@ -285,3 +285,33 @@ mod held {
         assert_eq!(run(&mut vec![10, 5], &mut vec![10, 5], &mut vec![10, 5]), [27, 27, 31]);
     }
 }
+
+#[test]
+fn a_skipped_sink_computes_nothing_of_a_lazily_stored_series() {
+    for (is_asked, log) in [(false, [10, 20, 1, 2]), (true, [1, 10, 20, 2])] {
+        let got = flow! {
+            #![passes = 3]
+            let s = series([1, 2, 3]).map(note);
+            let starts_high = is_asked && s.first() > Some(1);
+            let between = series([1, 2]).map(|x| note(x * 10)).sum();
+            (starts_high, between, s.any(|x| x == 2))
+        };
+        assert_eq!((got, LOG.take()), ((false, 30, true), log.to_vec()));
+    }
+}
+
+#[test]
+fn a_local_macro_that_reads_a_field_changes_nothing() {
+    let limits = (2, 10);
+    let got = flow! {
+        macro_rules! low {
+            () => {
+                limits.0
+            };
+        }
+        let s = series([1, 2, 3]);
+        let above = s.filter(|&x| x > 1).count() + low!();
+        (above, s.map(|x| x + low!()).sum())
+    };
+    assert_eq!(got, (4, 12));
+}

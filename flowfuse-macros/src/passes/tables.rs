@@ -75,12 +75,15 @@ pub fn are_over_groups(graph: &Graph, nodes: impl IntoIterator<Item = NodeId>) -
     })
 }
 
-/// Whether a table is above `series`. It must last until its sinks finish, so no producer can hold it.
-pub(super) fn is_below_table(graph: &Graph, series: NodeId) -> bool {
-    graph
-        .upstream([series], |_| false)
-        .into_iter()
-        .any(|id| graph[id].primitive.step().and_then(Step::lookup).is_some())
+/// Whether a table above `series` also serves something else. It must last until that finishes, so no
+/// producer can hold it.
+pub(super) fn is_below_shared_table(graph: &Graph, series: NodeId) -> bool {
+    let above = graph.upstream([series], |_| false);
+    let is_above = |table: &NodeId| {
+        above.contains(table) && graph[*table].primitive.step().and_then(Step::lookup).is_some()
+    };
+    let mut others = graph.ids().filter(|id| !above.contains(id));
+    others.any(|id| graph[id].tables.iter().chain(&graph[id].inputs).any(is_above))
 }
 
 /// The error for a sink of groups within segments, whose table has restarted many times by a later pass.

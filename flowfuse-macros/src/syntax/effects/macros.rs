@@ -18,7 +18,7 @@ impl super::Known {
         fn only_reads(tokens: &[TokenTree]) -> bool {
             tokens.iter().enumerate().all(|(at, token)| match token {
                 TokenTree::Ident(word) => word == "as" || syn::parse2::<Ident>(quote::quote!(#word)).is_ok(),
-                TokenTree::Punct(mark) => "+-*/%^&|<>,".contains(mark.as_char()),
+                TokenTree::Punct(mark) => "+-*/%^&|<>,.".contains(mark.as_char()),
                 TokenTree::Literal(_) => true,
                 TokenTree::Group(group) => {
                     let is_call = at > 0 && !matches!(tokens[at - 1], TokenTree::Punct(_));

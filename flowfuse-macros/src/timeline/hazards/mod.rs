@@ -70,8 +70,15 @@ pub fn find(
     let time = |(at, event): (At, &Event)| match event.actor {
         Actor::Item(_) => layout.events.get(&at).copied().unwrap_or(usize::MAX),
         Actor::Node { node, goal } if script.nodes[&node] != at && is_produced(passes, node) => {
-            let own = passes.iter().position(|pass| pass.goals.contains(&goal));
-            own.map_or(usize::MAX, |index| layout.loops[index])
+            // An earlier sink that runs although it is skipped does some of this one's work.
+            let skipped = script.events[..at].iter().filter_map(|earlier| match earlier.actor {
+                Actor::Node { node: same, goal } if same == node => {
+                    layout.timeline.unreached.get(&goal).copied()
+                }
+                _ => None,
+            });
+            let own = |goal: NodeId| passes.iter().position(|pass| pass.goals.contains(&goal));
+            skipped.chain([goal]).filter_map(own).map(|index| layout.loops[index]).min().unwrap_or(usize::MAX)
         }
         Actor::Node { node, .. } => {
             // A loop that reads both sides of a zip compares their lengths, whether it holds the zip or not.

@@ -172,7 +172,13 @@ pub fn find(actions: &[Action]) -> Hazards {
                 hazards.allowed.dynamic_graph |= argument.condition == Condition::Branch;
             }
         }
-        // So are the temporaries of its arguments dropped with it, unless it can run within their statement.
+        // A loop whose first sink is guarded runs in front of that statement, and so of the guard's test.
+        if actions[first].condition == Condition::ShortCircuit {
+            let prefix = actions[..first].iter().filter(|each| each.statement == actions[first].statement);
+            let mut read = prefix.flat_map(|passed| &passed.facts.reads);
+            hazards.allowed.reordered |= read.any(|state| action.facts.writes.contains(state));
+        }
+        // The temporaries of a sink's arguments are dropped with its loop, unless it can run within their statement.
         let can_run_within = sink == first && *condition == Condition::Always;
         for (end, action) in actions.iter().enumerate().skip(sink).filter(|_| !can_run_within) {
             let dropped = action.facts.drops.iter().filter(|made| needed.contains(made));
