@@ -315,3 +315,22 @@ fn a_local_macro_that_reads_a_field_changes_nothing() {
     };
     assert_eq!(got, (4, 12));
 }
+
+#[test]
+fn to_borrow_an_output_overtakes_no_operator_that_was_made_from_it() {
+    #[flowfuse::process]
+    fn shifted(input: flowfuse::Input<i64>, by: i64, output: flowfuse::Output<i64>) {
+        while let Some(x) = input.pull() {
+            output.push(x + by);
+        }
+    }
+    let stack = &mut vec![7, 10];
+    let total = flow! {
+        #![operators(shifted)]
+        let s = series([1, 2]);
+        let total = s.shifted(stack.pop().unwrap_or(0)).sum();
+        s.collect_into(&mut *stack);
+        total
+    };
+    assert_eq!((total, &stack[..]), (23, &[7, 1, 2][..]));
+}

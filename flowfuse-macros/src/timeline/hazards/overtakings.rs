@@ -66,6 +66,13 @@ impl Finder<'_> {
             && pairs().any(|(held, used)| held.manner == Manner::Assigned && held.overlaps(used))
         {
             Some(Overtaking::Clashes)
+        } else if matches!(first.actor, Actor::Node { .. })
+            && !is_drop
+            && self.only_borrows(second)
+            && second.effects.uses.iter().all(|used| used.manner == Manner::Assigned)
+        {
+            // Were the operator to reach what an output has borrowed to itself, rustc would say so.
+            None
         } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none()) && first.effects.writes() {
             Some(Overtaking::Seen)
         } else if second.fence.as_ref().is_some_and(|fence| fence.guard.is_none() && fence.only_if.is_none())
@@ -133,6 +140,17 @@ impl Finder<'_> {
         }
     }
 
+    /// Whether `event` evaluates an operator's arguments, which are references that take no effect to make.
+    fn only_borrows(&self, event: &Event) -> bool {
+        let Actor::Item(item) = event.actor else { return false };
+        let (item, effects) = (&self.script.flow.items[item], &event.effects);
+        item.statement().is_none()
+            && item.code().iter().all(|code| code.is_reference)
+            && !effects.may_panic
+            && effects.cells == Default::default()
+            && !effects.does_io
+    }
+
     /// The role of the statement that `event` is a part of.
     fn role(&self, event: &Event) -> Option<&Role> {
         let Actor::Item(item) = event.actor else { return None };
@@ -175,15 +193,7 @@ impl Finder<'_> {
         let node = match event.actor {
             Actor::Node { node, .. } => node,
             // To borrow an output is not yet to write to it.
-            Actor::Item(item) => {
-                let (item, effects) = (&script.flow.items[item], &event.effects);
-                let only_borrows =
-                    item.statement().is_none() && item.code().iter().all(|code| code.is_reference);
-                return !only_borrows
-                    || effects.may_panic
-                    || effects.cells != Default::default()
-                    || effects.does_io;
-            }
+            Actor::Item(_) => return !self.only_borrows(event),
         };
         let mut needing = script.goals.values().filter(|(_, above)| above.contains(&node));
         let is_skippable = |goal: &At| {
