@@ -228,7 +228,10 @@ impl Attempt {
         let first = item.filter(|_| can_go_first).map(|item| {
             let mut choices = self.choices.clone();
             choices.before.insert((item, later));
-            let is_callers = script.flow.items[item].statement().is_some_and(|each| !each.is_inlined);
+            let is_callers = match script.flow.items[item].statement() {
+                Some(statement) => !statement.is_inlined,
+                None => script.owners[item].is_none(),
+            };
             choices.hastened.extend((how == Overtaking::Seen && is_callers).then_some(item));
             choices
         });
