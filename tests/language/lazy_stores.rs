@@ -1,5 +1,7 @@
 //! A series that crosses passes is computed only as far as some pass needs it, each element once.
 
+use std::cell::Cell;
+
 use flowfuse::flow;
 use itertools::Itertools;
 
@@ -402,4 +404,19 @@ fn a_keyed_view_that_only_its_concat_reads_is_stored_lazily() {
         s.take(4).map(|x| x * total).collect()
     };
     assert_eq!(got, [3, 6, 12, 18]);
+}
+
+#[test]
+fn a_series_below_a_keyed_view_is_lazy_beside_the_view_s_sinks() {
+    let (xs, calls) = (Vec::from_iter(1..100u64), Cell::new(0));
+    let (counts, last, most) = flow! {
+        #![passes = 2]
+        let groups = series(&xs).group_by(|x| x % 3);
+        let s = groups.running_sum().concat().inspect(|_| calls.set(calls.get() + 1));
+        let counts = zip(groups.keys(), groups.filter(|x| x % 3 != 0).count()).collect();
+        let total = s.take(4).sum();
+        (counts, s.take(5).map(|x| x * total).last(), groups.map(|x| x % total).max().collect())
+    };
+    assert_eq!((counts, most), (vec![(1, 33), (2, 33), (0, 0)], vec![Some(10); 3]));
+    assert_eq!((last, calls.get()), (Some(7 * 11), 5));
 }

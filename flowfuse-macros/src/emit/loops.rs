@@ -41,17 +41,18 @@ pub fn emit(plan: &LoopPlan, fail: Fail) -> TokenStream {
     let (variables, pins) = (start::variables(&plan.start, &plan.pass.graph), start::pins(&plan.start));
     let (ended, checks) =
         (plan.pass.lazily.ended.iter().copied().map(names::lazy), checks::all(&plan.start.checks, fail));
-    let (run, finish) = (run(form, fail), (!outputs(plan).is_empty()).then(|| finish(plan)));
+    let (run, finish) = (run(form, fail), (!outputs(plan).is_empty()).then(|| finish(plan, fail)));
+    let asked = lazy::keep_asked(&plan.pass.lazily);
     // What follows the loop of a kernel runs in `finish`, however early that has ended.
     let port = plan.pass.graph.is_fed().then(super::kernel::port).into_iter();
     quote! {
-        #producers #variables #(__flowfuse::release(#ended);)*
+        #producers #variables #asked #(__flowfuse::release(#ended);)*
         #pins #checks #run #(#port.__pause().await;)*
         #finish
     }
 }
 
-fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {
+fn finish(LoopPlan { pass, finish, .. }: &LoopPlan, fail: Fail) -> TokenStream {
     let result = |sink: NodeId| {
         let state = state(sink);
         groups::result(sink, &pass.graph[sink], quote!(#state))
@@ -67,10 +68,12 @@ fn finish(LoopPlan { pass, finish, .. }: &LoopPlan) -> TokenStream {
         (groups::close(&finish.tables), finish.handed_on.iter().copied().map(names::closed));
     let ended =
         finish.tables.iter().copied().filter(|table| !finish.handed_on.contains(table)).map(names::closed);
+    let (close_asked, asked) =
+        (lazy::close_asked(&pass.lazily, fail), pass.lazily.asked.keys().copied().map(names::asked));
     quote! {
-        #close
+        #close #close_asked
         let #name = (#(#results,)* #(#stores,)* #(#lazy,)* #(#tables,)*);
-        __flowfuse::release((#(#leftovers,)* #(#ended,)*));
+        __flowfuse::release((#(#leftovers,)* #(#ended,)* #(#asked,)*));
         #name
     }
 }

@@ -77,6 +77,8 @@ names! { NodeId:
     renumbering,
     /// A series that is stored as far as it is read.
     lazy,
+    /// The same, for a loop whose sinks ask the tables of its producer.
+    asked,
     value,
     /// What takes a sink's pushes during one strip.
     intake,

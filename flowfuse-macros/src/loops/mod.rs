@@ -53,6 +53,8 @@ pub struct ProducerPlan<'a> {
     pub producer: &'a Producer,
     pub start: Start,
     pub schedule: SchedulePlan<'a>,
+    /// The tables that it closes at its end, for the sinks of passes to ask.
+    pub tables: Vec<NodeId>,
 }
 
 /// What a loop gives.
@@ -76,11 +78,13 @@ impl<'a> FlowPlan<'a> {
 impl<'a> LoopPlan<'a> {
     fn of(plan: &'a Plan<'a>, scheduled: &'a Scheduled) -> LoopPlan<'a> {
         let pass = &scheduled.pass;
+        let asked = |series| plan.loops.iter().find_map(|each| each.pass.lazily.asked.get(&series));
         let producers =
             pass.lazily.producers.iter().zip(&scheduled.producers).map(|(producer, schedule)| ProducerPlan {
                 producer,
                 start: Start::of(pass, &producer.graph, &producer.reads),
                 schedule: SchedulePlan::of(plan, schedule),
+                tables: asked(producer.series).cloned().unwrap_or_default(),
             });
         let mut start = Start::of(pass, &pass.graph, &pass.lazily.reads);
         start.checks.extend(pass.zipped.iter().cloned().map(Check::SameExtent));
@@ -92,11 +96,8 @@ impl<'a> LoopPlan<'a> {
                 Variable::State(id) if pass.graph[id].is_whole_sink() || tables.contains(&id)
             )
         };
-        let is_asked_later = |table: &NodeId| {
-            let others = plan.loops.iter().filter(|other| !std::ptr::eq(*other, scheduled));
-            others
-                .into_iter()
-                .any(|other| other.pass.graph.any(|op| op.is_group_sink() && op.tables.contains(table)))
+        let is_asked_later = |&table: &NodeId| {
+            plan.loops.iter().any(|other| !std::ptr::eq(other, scheduled) && other.pass.graph.asks(table))
         };
         let form = (!pass.is_idle()).then(|| Form::of(plan, scheduled, &BTreeSet::new()));
         let finish = Finish {

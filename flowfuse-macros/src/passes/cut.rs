@@ -103,13 +103,6 @@ impl Cut<'_> {
         let wanted = &self.producers.series() | &BTreeSet::from([series]);
         [Extra::Nothing, Extra::Tuples, Extra::Contents].into_iter().find_map(|extra| {
             let producers = Producers::of(self.rated, self.groups, self.needs, wanted.clone(), extra)?;
-            if producers
-                .series()
-                .into_iter()
-                .any(|series| tables::is_below_shared_table(&self.rated.graph, series))
-            {
-                return None;
-            }
             let cut =
                 Cut { walk: Walk::below(self.rated, self.groups, &producers.series()), producers, ..*self };
             let passes = cut.settled(eager)?;

@@ -41,6 +41,8 @@ pub struct Lazily {
     pub ended: Vec<NodeId>,
     /// Every series whose producer it may resume.
     pub resumes: Vec<NodeId>,
+    /// Those of them whose producer has a table that its sinks ask, each with all that producer's tables.
+    pub asked: BTreeMap<NodeId, Vec<NodeId>>,
 }
 
 #[derive(Clone)]
@@ -210,12 +212,16 @@ impl Producers {
     /// Gives each producer to the first pass that may resume it.
     pub fn place(&self, passes: &mut [Pass]) {
         let (mut started, mut last_named) = (BTreeSet::new(), BTreeMap::new());
-        for (index, Pass { lazily, .. }) in passes.iter_mut().enumerate() {
+        for (index, Pass { graph, lazily, .. }) in passes.iter_mut().enumerate() {
             lazily.resumes = self.reached(&lazily.reads);
+            let tables = lazily.resumes.iter().map(|&series| (series, self.0[&series].graph.tables()));
+            lazily.asked =
+                tables.filter(|(_, tables)| tables.iter().any(|&table| graph.asks(table))).collect();
             let new = lazily.resumes.iter().filter(|&&series| started.insert(series));
             lazily.producers = new.map(|series| self.0[series].clone()).collect();
             let reads = lazily.producers.iter().map(|producer| &producer.reads).chain([&lazily.reads]);
-            last_named.extend(reads.flat_map(Reads::values).map(|&series| (series, index)));
+            let named = reads.flat_map(Reads::values).chain(lazily.asked.keys());
+            last_named.extend(named.map(|&series| (series, index)));
         }
         let mut starters = BTreeMap::new();
         for (index, Pass { lazily, after, .. }) in passes.iter_mut().enumerate() {

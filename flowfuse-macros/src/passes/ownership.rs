@@ -143,7 +143,8 @@ fn is_clone(whole: &Subgraph, known: &BTreeSet<NodeId>, series: NodeId) -> bool 
             Primitive::Keys => input_is_clone(&op.descriptor()),
             Primitive::Combine => op.inputs[1..].iter().any(input_is_clone),
             Primitive::Indices | Primitive::Replicate => true,
-            Primitive::Map(step) if step.kind == Kind::Counter || step.is_fallible() => true,
+            Primitive::Map(step) if matches!(step.kind, Kind::Counter | Kind::Table(_)) => true,
+            Primitive::Map(step) if step.is_fallible() => true,
             Primitive::Map(step) if !step.has_worker() => op.inputs.iter().all(input_is_clone),
             _ => false,
         }

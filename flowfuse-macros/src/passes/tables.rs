@@ -3,8 +3,8 @@
 use super::subgraph::{Op, Subgraph};
 use crate::errors::{ErrorCode, Mistake};
 use crate::graph::{Graph, Inputs, NodeId, Primitive};
+use crate::operators::Kind;
 use crate::operators::grouped::Lookup;
-use crate::operators::{Kind, Step};
 
 impl Op {
     pub fn is_table(&self) -> bool {
@@ -21,6 +21,11 @@ impl Subgraph {
     /// The tables that last for the whole loop.
     pub fn tables(&self) -> Vec<NodeId> {
         self.select(|op| op.is_table() && op.scope.is_whole())
+    }
+
+    /// Whether a sink asks `table` for its keys, or for the number of its groups.
+    pub fn asks(&self, table: NodeId) -> bool {
+        self.any(|op| op.is_group_sink() && op.tables.contains(&table))
     }
 
     /// The node that tells a finisher of groups which one each element is in, before anything in its view
@@ -73,17 +78,6 @@ pub fn are_over_groups(graph: &Graph, nodes: impl IntoIterator<Item = NodeId>) -
         Primitive::Again { of, .. } => are_over_groups(graph, [of]),
         _ => true,
     })
-}
-
-/// Whether a table above `series` also serves something else. It must last until that finishes, so no
-/// producer can hold it.
-pub(super) fn is_below_shared_table(graph: &Graph, series: NodeId) -> bool {
-    let above = graph.upstream([series], |_| false);
-    let is_above = |table: &NodeId| {
-        above.contains(table) && graph[*table].primitive.step().and_then(Step::lookup).is_some()
-    };
-    let mut others = graph.ids().filter(|id| !above.contains(id));
-    others.any(|id| graph[id].tables.iter().chain(&graph[id].inputs).any(is_above))
 }
 
 /// The error for a sink of groups within segments, whose table has restarted many times by a later pass.

@@ -13,7 +13,7 @@ use crate::state::{SharedElement, peek, take};
 use alloc::boxed::Box;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
-use core::cell::{Ref, RefCell};
+use core::cell::{OnceCell, Ref, RefCell};
 use core::future::Future;
 use core::ops::Range;
 use core::pin::Pin;
@@ -48,21 +48,50 @@ impl<T, F: Future<Output = Outcome<()>>> Buffer<T, F> {
 }
 
 /// The series, with its [`Extent`] if it has a source's rate, or else with its name.
-pub struct Lazy<T, F, Known> {
+pub struct Lazy<T, F, Known, Closed> {
     buffer: Rc<Buffer<T, F>>,
     known: Known,
+    tables: Rc<OnceCell<Closed>>,
 }
 
-impl<T, F: Future<Output = Outcome<()>>, Known> Lazy<T, F, Known> {
+/// Where a producer leaves, at its end, the tables that the sinks of a pass ask.
+pub struct Tables<Closed>(Rc<OnceCell<Closed>>);
+
+impl<Closed> Tables<Closed> {
     #[inline]
-    pub fn new(_: Series<T>, known: Known, producer: impl FnOnce(Rc<Output<T>>) -> F) -> Self {
-        let port = Rc::new(Output::__new());
-        let producer = RefCell::new(Producer::Suspended(Box::pin(producer(Rc::clone(&port)))));
-        Lazy { buffer: Rc::new(Buffer { elements: RefCell::default(), port, producer }), known }
+    pub fn __leave(self, closed: Closed) {
+        self.0.get_or_init(|| closed);
     }
 }
 
-impl<T, F> Lazy<T, F, Extent> {
+impl<T, F: Future<Output = Outcome<()>>, Known, Closed> Lazy<T, F, Known, Closed> {
+    #[inline]
+    pub fn new(
+        _: Series<T>,
+        known: Known,
+        producer: impl FnOnce(Rc<Output<T>>, Tables<Closed>) -> F,
+    ) -> Self {
+        let (port, tables) = (Rc::new(Output::__new()), Rc::default());
+        let future = producer(Rc::clone(&port), Tables(Rc::clone(&tables)));
+        let producer = RefCell::new(Producer::Suspended(Box::pin(future)));
+        Lazy { buffer: Rc::new(Buffer { elements: RefCell::default(), port, producer }), known, tables }
+    }
+
+    /// The series again, for a pass to ask when it finishes.
+    #[inline]
+    pub fn __asked(&self) -> Lazy<T, F, (), Closed> {
+        Lazy { buffer: Rc::clone(&self.buffer), known: (), tables: Rc::clone(&self.tables) }
+    }
+
+    /// Computes the rest of the series, since any element may open a group.
+    #[inline]
+    pub fn __closed(&self) -> Outcome<&Closed> {
+        self.buffer.reach(usize::MAX)?;
+        Ok(self.tables.get().expect("a producer that has ended has left its tables"))
+    }
+}
+
+impl<T, F, Closed> Lazy<T, F, Extent, Closed> {
     #[inline]
     pub fn __reader(&self) -> Indexed<Counted<T, F>> {
         let Extent { name, length, covered } = self.known;
@@ -71,7 +100,7 @@ impl<T, F> Lazy<T, F, Extent> {
     }
 }
 
-impl<T, F: Future<Output = Outcome<()>>> Lazy<T, F, Name> {
+impl<T, F: Future<Output = Outcome<()>>, Closed> Lazy<T, F, Name, Closed> {
     #[inline]
     pub fn __reader(&self) -> Stream<Uncounted<T, F>> {
         stream(self.known, Uncounted { buffer: Rc::clone(&self.buffer), next: 0 }).1
