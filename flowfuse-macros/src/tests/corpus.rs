@@ -76,6 +76,7 @@ pub const OPERATORS: &[(&str, &str, &str)] = &[
     ("above", "pipeline",
      "pub fn above(s: Series<i64>, n: i64, f: impl Fn(i64) -> i64) -> Series<i64> { #![operators(crate::group)] \
       let t = s.map(f).filter(move |&x| x > n); t.group() }"),
+    ("count_plus", "pipeline", "fn count_plus(s: Series<i64>, k: usize) -> usize { let n = s.count(); n ^ k }"),
     ("stats", "pipeline", "fn stats<T>(s: Series<T>) -> (usize, Option<T>) { let n = s.count(); (n, s.max()) }"),
 ];
 

@@ -111,6 +111,21 @@ fn a_sink_that_writes_or_may_panic_behind_a_guard_is_reordered() {
 }
 
 #[test]
+fn a_loop_that_may_panic_ahead_of_the_argument_of_its_guarded_call_is_reordered() {
+    let judged = |call: &str, later: &str| {
+        let flow = format!("#![operators(count_plus)] let s = series(xs); let a = {call}; (a, {later})");
+        (judge(&flow).0, judge(&format!("#![passes = 2] {flow}")).0)
+    };
+    let division = "s.map(|x| 100 / x).max()";
+    for call in ["ready && count_plus(s, log(k)) > 9", "if ready { count_plus(s, log(k)) } else { 0 }"] {
+        assert_eq!(judged(call, division), ("[reordered]".into(), "ok".into()), "{call}");
+        assert_eq!(judged(call, "s.max()").0, "ok", "{call}");
+    }
+    assert_eq!(judged("count_plus(s, log(k))", division).0, "ok");
+    assert_eq!(judged("ready && count_plus(s, k) > 9", division).0, "ok");
+}
+
+#[test]
 fn a_statement_that_a_later_operator_could_tell_is_refused() {
     check(
         "[statement-order]",

@@ -247,6 +247,13 @@ fn overtaking(
             );
             Mistake::new(ErrorCode::Reordered, second.place, problem).note(first.place, "this may panic")
         }
+        (None, Overtaking::Outruns) => {
+            let problem = format!(
+                "{name} may panic, and its loop runs in front of the call that starts it, so before that \
+                 call's argument has had its effect"
+            );
+            Mistake::new(ErrorCode::Reordered, second.place, problem).note(first.place, "this is overtaken")
+        }
         (None, _) => {
             let problem = format!(
                 "{name} runs before {} that is written above it, and one may see or change what the \

@@ -46,6 +46,9 @@ pub enum Overtaking {
     Preempts,
     /// The same, where the later is a `let` that no operator needs, and the earlier is in the loop.
     Hastens,
+    /// The same, where the earlier is an argument of a guarded call, and the later is in the loop that the
+    /// call starts.
+    Outruns,
     /// The later uses a variable that the earlier has borrowed to itself. rustc says so.
     Clashes,
     /// Two workers of one loop cannot both have a variable. rustc says so.

@@ -96,6 +96,8 @@ impl Finder<'_> {
             && second.effects.writes()
         {
             Some(Overtaking::Hastens)
+        } else if first.effects.writes() && second.effects.may_panic && self.outruns(earlier, later) {
+            Some(Overtaking::Outruns)
         } else {
             let is_code = matches!((first.actor, second.actor), (Actor::Item(_), Actor::Item(_)));
             (is_code
@@ -105,6 +107,23 @@ impl Finder<'_> {
                 || first.effects.may_panic && second.effects.writes())
             .then_some(Overtaking::Preempts))
         }
+    }
+
+    /// Whether `earlier` evaluates an argument of a guarded call, and that call has the first sink of the
+    /// loop that `later` is in.
+    fn outruns(&self, earlier: At, later: At) -> bool {
+        let (script, Actor::Item(item)) = (self.script, self.script.events[earlier].actor) else {
+            return false;
+        };
+        let is_argument = script.flow.items[item].statement().is_some_and(|each| each.argument.is_some());
+        let Some(call) = script.owners[item].and_then(|mark| script.spots.get(&mark)) else { return false };
+        let is_in_loop = |&at: &At| {
+            matches!(script.events[at].actor, Actor::Node { .. }) && self.times[at] == self.times[later]
+        };
+        is_argument
+            && call.guard.is_some()
+            && is_in_loop(&later)
+            && (0..=later).find(is_in_loop).is_some_and(|first| call.events.contains(&first))
     }
 
     /// Whether `later` is a node's run for when an earlier sink was skipped, and whatever skips that sink

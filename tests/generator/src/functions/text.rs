@@ -1,7 +1,7 @@
 //! Puts a function together, and gives its two readings.
 //!
 //! They are one text, but for `«fused¦plain»`. That marks the few things that plain Rust cannot say:
-//! options, attributes, and the method form of a custom operator.
+//! options, attributes, and the method form of a custom operator. Both sides have as many lines.
 
 use std::collections::BTreeSet;
 
@@ -98,13 +98,13 @@ impl Builder<'_> {
         options.extend((!self.imports.is_empty()).then(|| format!("operators({})", self.imports.join(", "))));
         let attributes: String = options.iter().map(|option| format!("    #![{option}]\n")).collect();
         let body: String = self.lines.iter().map(|line| format!("    {line}\n")).collect();
-        let flow = format!("flow! {{\n«{attributes}¦»{body}}}");
+        let flow = format!("flow! {{\n«{attributes}¦{}»{body}}}", "\n".repeat(options.len()));
         let count = "let mut count = 5i64;";
         let mut function = match entry_point {
             EntryPoint::Flow => format!("{SIGNATURE} {{ {count} {flow} }}"),
             EntryPoint::TryFlow => format!("{SIGNATURE} {{ {count} try_{flow}.unwrap() }}"),
             EntryPoint::Fuse => {
-                format!("«#[flowfuse::fuse({})]\n¦»{SIGNATURE} {{\n    {count}\n{body}}}", options.join(", "))
+                format!("«#[flowfuse::fuse({})]¦»\n{SIGNATURE} {{\n    {count}\n{body}}}", options.join(", "))
             }
         };
         if !self.fragments.is_empty() {

@@ -5,10 +5,22 @@ use std::collections::{BTreeMap, VecDeque};
 use super::trace::{Event, Trace};
 
 pub struct Run {
-    /// The function's value, or the message of its panic.
-    pub result: Result<Option<Vec<i64>>, String>,
+    pub result: Result<Option<Vec<i64>>, Panic>,
     pub state: Vec<(&'static str, Vec<i64>)>,
     pub trace: Trace,
+}
+
+pub struct Panic {
+    pub message: String,
+    /// Its line, if that is one of the function's own. The two readings number their lines alike.
+    pub line: Option<u32>,
+}
+
+impl Panic {
+    /// Whether this is another panic than `expected`. Of one message, it must be written further down.
+    fn preempts(&self, expected: &Panic) -> bool {
+        self.message != expected.message || self.line.zip(expected.line).is_some_and(|(own, due)| own > due)
+    }
 }
 
 /// The sites that may have more effects than in the oracle, and when.
@@ -26,9 +38,11 @@ pub struct Leeway {
 
 pub fn compare(expected: &Run, actual: &Run, leeway: &Leeway) -> Result<(), String> {
     match (&expected.result, &actual.result) {
-        (_, Err(message)) if message.contains("bug in flowfuse") => Err(format!("internal panic: {message}")),
-        (Ok(_), Err(message)) => Err(format!("wrong panic: {message}")),
-        (Err(message), Ok(_)) => Err(format!("missing panic: {message}")),
+        (_, Err(Panic { message, .. })) if message.contains("bug in flowfuse") => {
+            Err(format!("internal panic: {message}"))
+        }
+        (Ok(_), Err(Panic { message, .. })) => Err(format!("wrong panic: {message}")),
+        (Err(Panic { message, .. }), Ok(_)) => Err(format!("missing panic: {message}")),
         (Ok(right), Ok(wrong)) if right != wrong => Err(format!("wrong value: {wrong:?} for {right:?}")),
         (Ok(_), Ok(_)) => {
             match expected.state.iter().zip(&actual.state).find(|(right, wrong)| right != wrong) {
@@ -69,10 +83,10 @@ fn compare_effects(expected: &Run, actual: &Run, leeway: &Leeway) -> Result<(), 
             Some(right) => now = now.max(right.earliest),
         }
     }
-    // A later sink of the last loop may panic before the ordinary code that does so in the oracle.
+    // A later sink of the last loop may panic before the code that does so in the oracle.
     let last_loop = || expected.trace.events.iter().rfind(|event| event.is_in_sink);
     let interrupted = match (&expected.result, &actual.result) {
-        (Err(right), Err(other)) if right != other => last_loop().map(|event| event.latest),
+        (Err(right), Err(other)) if other.preempts(right) => last_loop().map(|event| event.latest),
         _ => expected.trace.interrupted,
     };
     let is_owed = |event: &&&Event| {
@@ -87,7 +101,7 @@ mod tests {
     use super::super::effects::{note, token};
     use super::super::plain::series;
     use super::super::trace;
-    use super::{Leeway, Run, compare};
+    use super::{Leeway, Panic, Run, compare};
 
     /// The kind of fault in a function that logs these sites and values.
     fn fault(oracle: fn(), effects: &[(u32, i64)]) -> Option<String> {
@@ -139,6 +153,21 @@ mod tests {
         assert_eq!(fault(oracle, &[(2, 0), (1, 0), (1, 1), (3, 0)]), None);
         assert_eq!(fault(oracle, &[(1, 0), (2, 0), (1, 1), (3, 0)]).unwrap(), "misplaced effect");
         assert_eq!(fault(oracle, &[(2, 0), (3, 0), (1, 0), (1, 1)]).unwrap(), "misplaced effect");
+    }
+
+    #[test]
+    fn only_a_panic_that_is_written_further_down_cuts_a_finished_loop_short() {
+        let run = |line| Run {
+            result: Err(Panic { message: "attempt to divide by zero".to_owned(), line }),
+            state: Vec::new(),
+            trace: trace::take(),
+        };
+        series(0..2).for_each(|x| _ = note(1, x));
+        let expected = run(Some(5));
+        for (line, is_right) in [(Some(6), true), (Some(5), false), (Some(4), false), (None, false)] {
+            note(1, 0);
+            assert_eq!(compare(&expected, &run(line), &Leeway::default()).is_ok(), is_right, "{line:?}");
+        }
     }
 
     #[test]

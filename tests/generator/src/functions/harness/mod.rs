@@ -9,11 +9,12 @@ pub mod plain;
 mod trace;
 
 use std::cell::{Cell, RefCell};
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, Location};
+use std::path::Path;
 use std::sync::atomic::AtomicI64;
 
 pub use compare::Leeway;
-use compare::Run;
+use compare::{Panic, Run};
 use effects::Lock;
 
 /// The line that a batch prints for a function that agrees with its oracle.
@@ -51,10 +52,18 @@ pub struct Entry {
     pub leeway: Leeway,
 }
 
+thread_local! {
+    static PANICKED_AT: Cell<Option<u32>> = const { Cell::new(None) };
+}
+
 /// Prints a line for each entry, from the one whose index is the process's argument on.
 pub fn run(entries: &[Entry]) {
     let first = std::env::args().nth(1).and_then(|text| text.parse().ok()).unwrap_or(0);
-    panic::set_hook(Box::new(|_| ()));
+    panic::set_hook(Box::new(|panic| {
+        // Only the files of a batch are named without a folder.
+        let own = panic.location().filter(|place| Path::new(place.file()).components().count() == 1);
+        PANICKED_AT.set(own.map(Location::line));
+    }));
     for entry in &entries[first..] {
         match INPUTS.into_iter().try_for_each(|input| check(entry, input)) {
             Ok(()) => println!("{PASSED}"),
@@ -81,7 +90,8 @@ fn call(function: Function, xs: &[i64], k: i64) -> Run {
     let call = || function(xs, k, &cell, &shared, &atomic, &lock, &mut stack, &mut data);
     let result = panic::catch_unwind(AssertUnwindSafe(call)).map_err(|payload| {
         let literal = || payload.downcast_ref::<&str>().map(|text| text.to_string());
-        payload.downcast_ref::<String>().cloned().or_else(literal).unwrap_or_default()
+        let message = payload.downcast_ref::<String>().cloned().or_else(literal).unwrap_or_default();
+        Panic { message, line: PANICKED_AT.take() }
     });
     let state = [
         ("cell", vec![cell.get()]),
