@@ -224,3 +224,10 @@ fn a_collection_decides_the_size_of_windows() {
         flowfuse::flow! { series([1, 2, 3]).tuple_windows().collect::<std::collections::BTreeMap<_, _>>() };
     assert_eq!(Vec::from_iter(next), [(1, 2), (2, 3)]);
 }
+
+#[test]
+fn code_after_the_flow_decides_the_size_of_windows() {
+    let last = flowfuse::flow! { series([1, 2, 3]).tuple_windows().last() };
+    let last: Option<(i32, i32)> = last;
+    assert_eq!(last, Some((2, 3)));
+}

@@ -167,6 +167,27 @@ fn dedup_of_floats_and_references_keeps_the_first_of_each_run() {
 }
 
 #[test]
+fn dedup_compares_with_the_first_of_a_run_if_equality_is_not_transitive() {
+    #[derive(Clone, Copy, Debug)]
+    struct Near(i64);
+
+    impl PartialEq for Near {
+        fn eq(&self, other: &Near) -> bool {
+            self.0.abs_diff(other.0) < 100
+        }
+    }
+
+    sweep(|xs| {
+        for stride in [0, 1, 7, 20, 90, 500] {
+            let walk =
+                Vec::from_iter((0..).zip(xs).map(|(at, x)| Near(at * stride + x.rem_euclid(stride * 2 + 1))));
+            let got = fused! { series(&walk).dedup().map(|near| near.0).collect() };
+            assert_eq!(got, walk.iter().dedup().map(|near| near.0).collect_vec());
+        }
+    });
+}
+
+#[test]
 fn a_series_against_its_own_tail_is_a_window() {
     sweep(|xs| {
         let odd = || xs.iter().copied().filter(|x| x & 1 == 1);

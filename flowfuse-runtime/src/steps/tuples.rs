@@ -14,7 +14,7 @@ use core::marker::PhantomData;
 pub trait Tuple<T, const N: usize>: From<[T; N]> {}
 
 macro_rules! tuples {
-    ($($size:literal $tuple:ty),*) => {$(impl<T> Tuple<T, $size> for $tuple {})*};
+    ($($size:literal $tuple:ty),*) => {$(#[diagnostic::do_not_recommend] impl<T> Tuple<T, $size> for $tuple {})*};
 }
 tuples!(1(T,), 2(T, T), 3(T, T, T), 4(T, T, T, T), 5(T, T, T, T, T), 6(T, T, T, T, T, T));
 

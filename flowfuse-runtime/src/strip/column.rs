@@ -26,7 +26,7 @@ pub struct Column<'a, T> {
 impl<'a, T> Column<'a, T> {
     #[inline(always)]
     pub fn new(_: Series<T>, storage: &'a mut Storage) -> Self {
-        Column { slots: storage.0.as_mut_ptr().cast(), head: 0, len: 0, storage: PhantomData }
+        Column { slots: storage.start(), head: 0, len: 0, storage: PhantomData }
     }
 
     #[inline(always)]

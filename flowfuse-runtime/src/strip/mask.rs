@@ -82,7 +82,7 @@ impl<'a> Mask<'a> {
             |index| self.words[index] & other.words[index],
         );
         // SAFETY: the storage is aligned, has room for the words, and stays borrowed.
-        let words = unsafe { &mut *room.0.as_mut_ptr().cast::<MaybeUninit<Words>>() }.write(both);
+        let words = unsafe { &mut *room.start::<MaybeUninit<Words>>() }.write(both);
         let set: u32 = words.iter().map(|word| word.count_ones()).sum();
         Mask { words, set: set as u16, ..self }
     }

@@ -222,24 +222,51 @@ fn flag_changes<T: PartialEq>(elements: &[T], flags: &mut Column<'_, bool>) {
     flags.len = elements.len();
 }
 
+/// Adds whether each element differs from the first of its `run`, for an equality that need not be transitive.
+///
+/// Without a branch, each comparison waits for the last. So a word starts with branches, which it keeps
+/// through one stretch of different elements and one of equal ones.
+#[inline(always)]
+fn flag_starts<'a, T: PartialEq>(mut run: &'a T, elements: &'a [T], flags: &mut Column<'_, bool>) {
+    for word in elements.chunks(WORD) {
+        let mut rest = word.iter();
+        for element in &mut rest {
+            if T::eq(run, element) {
+                flags.__push(false);
+                break;
+            }
+            flags.__push(true);
+            run = element;
+        }
+        for element in &mut rest {
+            if !T::eq(run, element) {
+                flags.__push(true);
+                run = element;
+                break;
+            }
+            flags.__push(false);
+        }
+        for element in rest {
+            let starts = !T::eq(run, element);
+            run = core::hint::select_unpredictable(starts, element, run);
+            flags.__push(starts);
+        }
+    }
+}
+
 sieve! { [T: PartialEq] Dedup<T>, (), Mirror<'a, T> => Column<'a, T>;
     |dedup, _, Sieving { cpu, room, .. }, column| {
     let mut column = column;
     let elements = column.as_slice();
     let Some(first) = elements.first() else { return Column::new(Series::NEW, room) };
     let mut starts = Column::new(Series::NEW, room);
-    let mut held = dedup.held.as_ref().filter(|&held| held == first);
+    let held = dedup.held.as_ref().filter(|&held| held == first);
     starts.__push(held.is_none());
     if is_built_in::<T>() {
         // Their equality is transitive, so a neighbour can stand for the first of its run.
         flag_changes(elements, &mut starts);
     } else {
-        for element in &elements[1..] {
-            let run = held.unwrap_or(first);
-            let start = !T::eq(run, element);
-            held = Some(core::hint::select_unpredictable(start, element, run));
-            starts.__push(start);
-        }
+        flag_starts(held.unwrap_or(first), &elements[1..], &mut starts);
     }
     dedup.last = elements.last().map_or(BuiltIn::NONE, BuiltIn::of);
     let mut column = column.pack(Mask::new(cpu, starts), true);

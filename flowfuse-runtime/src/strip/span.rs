@@ -128,7 +128,7 @@ impl<'a, T> Mirror<'a, T> {
             before.fill_with(|| None);
             return Neighbours(all);
         }
-        let (elements, slots) = (self.as_slice(), room.0.as_mut_ptr().cast::<T>());
+        let (elements, slots) = (self.as_slice(), room.start::<T>());
         let fits = const { capacity::<T>() != 0 }
             && (before.len() + elements.len()).saturating_mul(size_of::<T>()) <= COLUMN_BYTES;
         if !fits {
