@@ -420,3 +420,16 @@ fn a_series_below_a_keyed_view_is_lazy_beside_the_view_s_sinks() {
     assert_eq!((counts, most), (vec![(1, 33), (2, 33), (0, 0)], vec![Some(10); 3]));
     assert_eq!((last, calls.get()), (Some(7 * 11), 5));
 }
+
+#[test]
+fn a_lazily_stored_keyed_view_tells_a_sink_that_finishes_its_groups() {
+    let (firsts, scaled) = flow! {
+        #![passes = 2]
+        let groups = series(1..100u64).group_by_index(4, |&x| x as usize % 3);
+        let s = groups.concat().map(|x| if x > 5 { unreachable!() } else { x });
+        let firsts = groups.filter(|&x| x > 10).first().collect();
+        let total = s.take(2).sum();
+        (firsts, s.take(3).map(|x| x * total).collect())
+    };
+    assert_eq!((firsts, scaled), (vec![Some(12), Some(13), Some(11), None], vec![3, 6, 9]));
+}

@@ -3,7 +3,7 @@
 //! A producer runs whenever it is resumed, so its place among an element's consumers is not fixed.
 //! A reader gets the move only if every other consumer is sure to have had the element by then.
 
-use super::subgraph::Subgraph;
+use super::subgraph::{Op, Subgraph};
 use super::{Pass, Take};
 use crate::graph::{Inputs, NodeId, Primitive, Test};
 use crate::operators::{Access, Kind};
@@ -43,7 +43,8 @@ pub(super) fn settle(whole: &Subgraph, eager: &[Pass], lazy: &mut [Pass]) -> boo
     for mover in uses.iter().filter(|each| each.moves) {
         let mut others =
             uses.iter().filter(|other| other.series == mover.series && other.reader != mover.reader);
-        if !others.all(|other| precedes(other, mover)) {
+        // The finishers of a keyed view look at each group's number, though that is no use of theirs.
+        if whole.get(mover.series).is_some_and(Op::is_table) || !others.all(|other| precedes(other, mover)) {
             readers.insert(mover.reader, Take::Cloned);
             cloned.insert(whole.base(mover.series));
         }

@@ -324,11 +324,12 @@ impl<'a> Writer<'a> {
             graph.select(|op| op.tables.last() == Some(&node) && op.step_is(|step| step.finishes_groups()));
         finishers.retain(|&finisher| graph.teller(finisher).is_some());
         let states = Vec::from_iter(finishers.into_iter().map(state));
-        if states.is_empty() {
-            element
-        } else {
-            quote!({ let #group = #element; #(#states.__enter(#group);)* #group })
-        }
+        let number = match graph[node].held {
+            _ if states.is_empty() => return element,
+            Some(_) => quote!(__flowfuse::Held::cloned(&#group)),
+            None => quote!(#group),
+        };
+        quote!({ let #group = #element; #(#states.__enter(#number);)* #group })
     }
 
     /// The element of a node that has one.
