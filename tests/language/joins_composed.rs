@@ -22,6 +22,19 @@ fn uniques_union() {
 }
 
 #[test]
+fn windows_and_arrays_of_a_slice_above_a_merge() {
+    sweep_sorted_pairs(|xs, ys| {
+        let got = fused! { series(xs).array_windows::<2>().map(|w| w[1]).merge(series(ys)).collect() };
+        assert_eq!(got, values(xs).skip(1).merge(values(ys)).collect_vec());
+        let got = fused! {
+            series(ys).merge(series(xs).chain(series(ys)).array_chunks::<3>().map(|w| w[0] ^ w[2])).collect()
+        };
+        let threes = values(xs).chain(values(ys)).tuples().map(|(a, _, c)| a ^ c);
+        assert_eq!(got, values(ys).merge(threes).collect_vec());
+    });
+}
+
+#[test]
 fn guards_on_both_sides_and_below() {
     sweep_sorted_pairs(|xs, ys| {
         let got = fused! {

@@ -1,7 +1,7 @@
 //! Joins on strips: each region fills a column on demand, and a kernel joins two columns.
 
 use super::calls::{Dispatch, dispatch, either};
-use super::columns::{column, fitting, new_column, origins};
+use super::columns::{column, first_origins, fitting, new_column, origins};
 use super::fail::Fail;
 use super::names::{self, count, index, reader, window, worker};
 use super::nest::Writer;
@@ -109,7 +109,9 @@ impl Emitter<'_> {
         let writer =
             writer.counting(quote!(__flowfuse::Progress { done: #position, total: #total })).reading(reads);
         let (stage, ended) = (root.strips.as_deref().ok().map(|stage| writer.part(stage)), ended(region));
-        let origins = root.strips.as_deref().ok().map(origins);
+        // A region may change its reader between strips, so it never looks back beyond the strip.
+        let origins = root.strips.as_deref().ok().map(|stage| [first_origins(stage), origins(stage)]);
+        let origins = TokenStream::from_iter(origins.into_iter().flatten());
         quote! {
             #head if #count == 0 {
                 #end #ended = true;
