@@ -82,3 +82,15 @@ fn below_a_state_or_a_stream_it_reads_a_buffer() {
     let names = flow! { #![passes = 2] stream(["a", "b"].map(String::from)).rev().collect() };
     assert_eq!(names, ["b", "a"]);
 }
+
+#[test]
+fn below_an_early_exit_it_starts_from_the_last_element_that_passed() {
+    sweep(|xs| {
+        let first = flow! { #![passes = 2] series(xs).take(5).rev().collect() };
+        assert_eq!(first, xs.iter().copied().take(5).rev().collect_vec());
+        let before = flow! { #![passes = 2] refs(xs).take_while(|&x| x % 9 != 0).copied().rev().collect() };
+        let mut expected = xs.iter().copied().take_while(|x| x % 9 != 0).collect_vec();
+        expected.reverse();
+        assert_eq!(before, expected);
+    });
+}

@@ -6,7 +6,7 @@
 use super::again::again;
 use crate::errors::{ErrorCode, Mistake};
 use crate::graph::{Graph, Inputs, NodeId, Primitive};
-use crate::operators::{Kind, Reading};
+use crate::operators::{Kind, Reading, Step};
 use std::collections::{BTreeMap, BTreeSet};
 
 fn is_reversible(graph: &Graph, id: NodeId) -> bool {
@@ -25,12 +25,13 @@ fn is_reversible(graph: &Graph, id: NodeId) -> bool {
                         | Kind::Gather
                 )
             }
+            // The flags of a `take` end early, and so do not line up with its elements from their end.
+            Primitive::Select(_) => !graph[graph[id].series()].primitive.step().is_some_and(Step::finishes),
             Primitive::Zip
             | Primitive::Pack { .. }
             | Primitive::Unwrap
             | Primitive::Combine
-            | Primitive::Reverse
-            | Primitive::Select(_) => true,
+            | Primitive::Reverse => true,
             _ => false,
         }
 }
