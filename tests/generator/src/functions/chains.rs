@@ -230,7 +230,8 @@ impl Builder<'_> {
             self.needs_spare_passes |= state.is_exclusive() && earlier == Some(Access::Ended);
         }
         self.borrowed.clear();
-        let kind = Kind::Sink { family: chain.family, condition: self.condition, unshared };
+        let is_statement = !self.is_in_let && self.condition == Condition::Branch;
+        let kind = Kind::Sink { family: chain.family, condition: self.condition, unshared, is_statement };
         self.actions.push(Action { statement: self.lines.len(), condition: self.condition, kind, facts });
         chain.text
     }

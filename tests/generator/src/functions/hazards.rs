@@ -92,6 +92,8 @@ pub enum Kind {
         condition: Condition,
         /// The facts of the workers that no earlier sink has.
         unshared: Facts,
+        /// It is the body of an `if` statement, so to overtake it is to overtake that.
+        is_statement: bool,
     },
 }
 
@@ -147,7 +149,7 @@ pub fn find(actions: &[Action]) -> Hazards {
     let deepest = (0..actions.len()).filter(|&index| has_siblings(index)).map(|index| depths[index]).max();
     let mut hazards = Hazards { passes: deepest.unwrap_or(0) + 1, ..Hazards::default() };
     for (sink, action) in actions.iter().enumerate() {
-        let Kind::Sink { family, condition, unshared } = &action.kind else { continue };
+        let Kind::Sink { family, condition, unshared, .. } = &action.kind else { continue };
         hazards.loop_sites.extend(&action.facts.sites);
         if !has_siblings(sink) {
             continue;
@@ -223,7 +225,10 @@ pub fn find(actions: &[Action]) -> Hazards {
                     && (excludes(facts, overtaken) || excludes(overtaken, facts));
                 if !(mover == sink && is_exempt) && conflict(facts, &actions[passed].facts) {
                     hazards.allowed.reordered = true;
-                    hazards.allowed.statement_order |= matches!(actions[passed].kind, Kind::Statement);
+                    hazards.allowed.statement_order |= matches!(
+                        actions[passed].kind,
+                        Kind::Statement | Kind::Sink { is_statement: true, .. }
+                    );
                 }
             }
         }
@@ -259,7 +264,12 @@ mod tests {
 
     fn sink(facts: Facts) -> Action {
         Action {
-            kind: Kind::Sink { family: 0, condition: Condition::Always, unshared: facts.clone() },
+            kind: Kind::Sink {
+                family: 0,
+                condition: Condition::Always,
+                unshared: facts.clone(),
+                is_statement: false,
+            },
             condition: Condition::Always,
             statement: 0,
             facts,
@@ -286,6 +296,11 @@ mod tests {
         let allowed = |kind| between(kind, Facts::unknown(), Facts::unknown()).allowed;
         assert_eq!(allowed(Kind::Expression), Allowed { reordered: true, ..Allowed::default() });
         assert!(allowed(Kind::Statement).statement_order);
+        for is_statement in [false, true] {
+            let (condition, unshared) = (Condition::Branch, Facts::unknown());
+            let other = Kind::Sink { family: 1, condition, unshared, is_statement };
+            assert_eq!(allowed(other).statement_order, is_statement);
+        }
     }
 
     #[test]
