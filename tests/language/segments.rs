@@ -329,3 +329,38 @@ fn chunks_of_a_short_constant_length_are_unrolled_and_keep_their_last() {
         assert_eq!(got, Vec::from_iter(xs.chunks(3).map(|chunk| chunk.iter().fold(0, |a, x| a >> 1 ^ x))));
     });
 }
+
+#[test]
+fn segments_that_a_position_rejects_are_left_out() {
+    use flowfuse::explain;
+    let is_left_out = |plan: &str| plan.contains("left out where");
+    assert!(is_left_out(explain! { series(xs).chunks(w).sum().step_by(k).collect() }));
+    assert!(is_left_out(explain! { series(xs).per(offsets(bounds)).filter(p).max().nth(k) }));
+    assert!(!is_left_out(explain! { series(xs).chunks(w).collect().skip(k).count() }));
+    assert!(!is_left_out(explain! { let s = series(xs); (s.chunks(w).sum().nth(k), s.max()) }));
+    assert!(!is_left_out(explain! { let s = series(xs).chunks(w).sum(); (s.nth(k), s.max()) }));
+    sweep_rows(|xs, lengths, rows| {
+        let got = fused! {
+            let view = series(xs).per(segments(series(lengths)));
+            zip(view.sum(), view.filter(|&x| x > 0).count()).map(|(sum, n)| sum ^ n as i64).step_by(3).collect()
+        };
+        let of = |row: &&[i64]| row.iter().sum::<i64>() ^ row.iter().filter(|&&x| x > 0).count() as i64;
+        assert_eq!(got, rows.iter().map(of).step_by(3).collect_vec());
+        let got = fused! { series(xs).per(segments(series(lengths))).max().nth(2) };
+        assert_eq!(got, rows.get(2).map(|row| row.iter().copied().max()));
+    });
+}
+
+#[test]
+fn a_rejected_segment_still_calls_its_workers_and_moves_states_on() {
+    sweep_rows(|xs, lengths, rows| {
+        let mut seen = Vec::new();
+        let got = fused! {
+            let numbered = series(xs).enumerate().per(segments(series(lengths)));
+            numbered.map(|(at, x)| { seen.push(x); at }).max().skip(2).collect()
+        };
+        let ends = offsets_of(lengths).into_iter().skip(1).zip(rows);
+        let lasts = ends.map(|(end, row)| (!row.is_empty()).then(|| end - 1));
+        assert_eq!((got, &seen[..]), (lasts.skip(2).collect_vec(), xs));
+    });
+}

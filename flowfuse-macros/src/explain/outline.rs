@@ -3,6 +3,7 @@
 use super::names::Names;
 use super::{Page, choices};
 use crate::graph::{NodeId, Primitive};
+use crate::loops::picks;
 use crate::nest::strips::Guard;
 use crate::nest::{self, Loop, Nest, Statement};
 use crate::passes::Op;
@@ -71,7 +72,15 @@ impl<'a> Outline<'a> {
             _ if op.unrolls() => format!("{}{label}, unrolled if those are arrays", names.definition(opener)),
             _ => {
                 let how = self.inner(opener).map(|each| format!(": {}", choices::back_end(names.plan, each)));
-                format!("inner loop {}{label}{}", names.definition(opener), how.unwrap_or_default())
+                let picker = picks::picker(names.plan, &self.nest.graph, opener);
+                let picked = picker.map(|picker| {
+                    format!(
+                        "; left out where {} rejects it, if nothing can tell",
+                        self.nest.graph[picker].origin.call
+                    )
+                });
+                let (how, picked) = (how.unwrap_or_default(), picked.unwrap_or_default());
+                format!("inner loop {}{label}{how}{picked}", names.definition(opener))
             }
         }
     }

@@ -1,8 +1,8 @@
 //! The inner loops of a nest: where each gets its elements, and how it takes them.
 
-use super::folding;
 use super::strips::Strips;
 use super::variables::Variable;
+use super::{folding, picks};
 use crate::graph::{Exit, Fed, Inner, Inputs, NodeId, Primitive};
 use crate::nest::{Loop, Nest};
 use crate::passes::Op;
@@ -45,6 +45,8 @@ pub struct Segment {
     pub sized: Vec<NodeId>,
     /// The length that has a loop of its own, for the optimiser to unroll.
     pub unrolled: Option<usize>,
+    /// What [picks] from the results, if the segments that it rejects have a loop of their own.
+    pub picker: Option<NodeId>,
 }
 
 /// The outlet of an inner pipeline's loop that has one output for each element.
@@ -98,6 +100,7 @@ impl<'a> InnerPlan<'a> {
                     indices,
                     sized: graph.select(is_sized),
                     unrolled,
+                    picker: picks::picker(plan, graph, opener),
                 })
             }
         };

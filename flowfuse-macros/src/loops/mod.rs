@@ -12,6 +12,7 @@ pub mod hints;
 pub mod inner;
 pub mod nest;
 pub mod parallel;
+pub mod picks;
 pub mod pipe;
 pub mod registers;
 pub mod schedule;

@@ -189,12 +189,19 @@ fresh!([] Skip, |old| Skip(old.0));
 
 impl State for Skip {}
 
+impl Skip {
+    #[inline(always)]
+    pub fn __passes_next(&self) -> bool {
+        self.0 == 0
+    }
+}
+
 impl Step<(), ()> for Skip {
     type Output = bool;
 
     #[inline(always)]
     fn __step(&mut self, _: &mut (), (): ()) -> bool {
-        let passes = self.0 == 0;
+        let passes = self.__passes_next();
         if !passes {
             self.0 -= 1;
         }
@@ -212,12 +219,19 @@ fresh!([] StepBy, |old| StepBy { ..*old });
 
 impl State for StepBy {}
 
+impl StepBy {
+    #[inline(always)]
+    pub fn __passes_next(&self) -> bool {
+        self.wait == 0
+    }
+}
+
 impl Step<(), ()> for StepBy {
     type Output = bool;
 
     #[inline(always)]
     fn __step(&mut self, _: &mut (), (): ()) -> bool {
-        let passes = self.wait == 0;
+        let passes = self.__passes_next();
         self.wait = if passes { self.gap } else { self.wait - 1 };
         passes
     }

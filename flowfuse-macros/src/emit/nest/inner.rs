@@ -168,6 +168,13 @@ impl Writer<'_> {
             }
             None => inside.either_loop(plan, &head),
         };
+        let run = match segment.picker.map(state) {
+            Some(picker) => {
+                let rejected = inside.scalar_loop(plan.each, &head, None);
+                quote!(if #picker.__passes_next() { #run } else #rejected)
+            }
+            None => run,
+        };
         quote! {
             #begin
             #(#claim;)*
