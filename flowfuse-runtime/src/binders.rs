@@ -19,7 +19,8 @@ use crate::sinks::count::Count;
 use crate::sinks::extreme::{Extreme, ExtremeBy, ExtremeByKey};
 use crate::sinks::extreme_position::{ByFloat, ByOrd, ExtremePosition};
 use crate::sinks::float_extreme::FloatExtreme;
-use crate::sinks::fold::{Fold, FoldReduce, ForEach, Last, Reduce, ReduceFromZero};
+use crate::sinks::fold::{Fold, FoldReduce, ForEach, Reduce, ReduceFromZero};
+use crate::sinks::last::Last;
 use crate::sinks::last_position::{LastPosition, PositionFromEnd};
 use crate::sinks::min_max::MinMax;
 use crate::sinks::order::{AllEqual, Sorted, SortedBy};
@@ -239,7 +240,7 @@ impl<T> Series<T> {
             => (), (), WriteTo { name, slots, before: 0, filled: 0, length: None }, WriteTo<'a, T>;
         fn units[]() -> Vec<()> => (), (), Units::default(), Units;
         fn count[]() -> usize => (), (), Count(0), Count;
-        fn last[]() -> Option<T> => (), (), Last(None), Last<T>;
+        fn last[]() -> Option<T> => (), (), Last::EMPTY, Last<T>;
         fn first[]() -> Option<T> => (), (), First(None), First<T>;
         fn sum[]() -> T where [T: Sum] => (), (), Total::new(), Total<T, Add>;
         fn product[]() -> T where [T: Product] => (), (), Total::new(), Total<T, Multiply>;

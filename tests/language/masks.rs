@@ -207,3 +207,38 @@ fn a_dedup_takes_a_compress_above_a_second_guard_unless_that_is_summed() {
         assert_eq!(got, runs.into_iter().filter(|&x| x != 1).reduce(|a, x| a ^ x));
     });
 }
+
+#[test]
+fn the_last_float_below_a_mask_keeps_its_bits() {
+    crate::support::sweep(|xs| {
+        let keeps = |x: i64| x & 3 == 1;
+        // A negative integer gives a NaN with a payload.
+        let wide = |x: i64| f64::from_bits(x as u64 | 2);
+        let narrow = |x: i64| f32::from_bits(x as u32 | 2);
+        let (last_wide, last_narrow, count) = fused! {
+            let kept = series(xs).filter(|&x| keeps(x));
+            (kept.map(wide).last(), kept.map(narrow).last(), kept.count())
+        };
+        let last = xs.iter().copied().rfind(|&x| keeps(x));
+        assert_eq!(last_wide.map(f64::to_bits), last.map(|x| wide(x).to_bits()));
+        assert_eq!(last_narrow.map(f32::to_bits), last.map(|x| narrow(x).to_bits()));
+        assert_eq!(count, xs.iter().filter(|&&x| keeps(x)).count());
+    });
+    let all_set = f64::from_bits(u64::MAX);
+    let last = flowfuse::flow! { series(&[all_set, 1.0]).filter(|x| x.is_nan()).last() };
+    assert_eq!(last.map(f64::to_bits), Some(u64::MAX));
+}
+
+#[test]
+fn max_by_below_a_mask_compares_only_what_passes() {
+    crate::support::sweep(|xs| {
+        let (mut seen, mut expected) = (Vec::new(), Vec::new());
+        let compare = |log: &mut Vec<(i64, i64)>, a: &i64, b: &i64| {
+            log.push((*a, *b));
+            (a >> 4).cmp(&(b >> 4))
+        };
+        let got = fused! { series(xs).filter(|&x| x & 1 == 0).max_by(|a, b| compare(&mut seen, a, b)) };
+        let best = xs.iter().copied().filter(|&x| x & 1 == 0).max_by(|a, b| compare(&mut expected, a, b));
+        assert_eq!((got, seen), (best, expected));
+    });
+}

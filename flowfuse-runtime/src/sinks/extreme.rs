@@ -3,9 +3,9 @@
 
 use crate::error::Outcome;
 use crate::level::Supported;
-use crate::numbers::{BuiltIn, copy_integer, integer_bounds, is_integer};
+use crate::numbers::{BuiltIn, copy_integer, integer_bounds, integer_zero, is_integer};
 use crate::offers::{is_small, or_neutral, reduced};
-use crate::optimiser::{seldom, stay_scalar};
+use crate::optimiser::{seldom, stay_scalar, whole};
 use crate::state::{fresh, take};
 use crate::strip::column::Column;
 use crate::traits::{Choose, Finish, Intake, Merge, Offer, Open, Progress, Push, Resume, State, Strip};
@@ -197,7 +197,16 @@ impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Push<W, T> for ExtremeBy<
 impl<T, W: FnMut(&T, &T) -> Ordering, const MAX: bool> Offer<W, T> for ExtremeBy<T, MAX> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn __offer(&mut self, compare: &mut W, element: Option<T>) {
-        if const { is_small::<T>() } {
+        if is_integer::<T>()
+            && let Some(zero) = integer_zero()
+        {
+            let (is_present, has_begun) = (element.is_some(), self.0.is_some());
+            let (best, element) = (or_neutral(self.0.take(), copy_integer(&zero)), or_neutral(element, zero));
+            let is_better = is_present && (!has_begun || replaces::<MAX>(compare(&best, &element)));
+            // A choice between the two that were compared would be taken for a `max`, and made a branch.
+            let best = select_unpredictable(is_better, whole(element), best);
+            self.0 = (is_present | has_begun).then_some(best);
+        } else if const { is_small::<T>() } {
             let better = |best, element| {
                 select_unpredictable(replaces::<MAX>(compare(&best, &element)), element, best)
             };

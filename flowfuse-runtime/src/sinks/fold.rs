@@ -2,11 +2,10 @@
 
 use crate::error::Outcome;
 use crate::numbers::{integer_zero, is_float, is_integer};
-use crate::offers::{folded, is_small, reduced};
+use crate::offers::{folded, reduced};
 use crate::optimiser::whole;
 use crate::state::{fresh, peek, take};
 use crate::traits::{Finish, Merge, Offer, Progress, Push, Resume, Start, State};
-use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
 /// The accumulator is absent only while the worker has it.
@@ -234,47 +233,6 @@ impl<A, T, W: Folder<A, T>> Finish<W> for FoldReduce<A, T> {
     #[inline]
     fn __finish(self, workers: &mut W) -> A {
         self.0.unwrap_or_else(|| workers.start())
-    }
-}
-
-pub struct Last<T>(pub(crate) Option<T>);
-fresh!([T] Last<T>, |_| Last(None), + Fork);
-
-impl<T> State for Last<T> {}
-
-impl<T> Push<(), T> for Last<T> {
-    #[inline(always)]
-    fn __push(&mut self, _: &mut (), element: T) {
-        self.0 = Some(element);
-    }
-}
-
-impl<T> Offer<(), T> for Last<T> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn __offer(&mut self, _: &mut (), element: Option<T>) {
-        if const { is_small::<T>() } {
-            self.0 = select_unpredictable(element.is_some(), element, self.0.take());
-        } else if element.is_some() {
-            self.0 = element;
-        }
-    }
-}
-
-impl<T> Merge<(), Self> for Last<T> {
-    fn __merge(&mut self, _: &mut (), part: Self, _: Progress) -> Outcome<()> {
-        if part.0.is_some() {
-            self.0 = part.0;
-        }
-        Ok(())
-    }
-}
-
-impl<T> Finish<()> for Last<T> {
-    type Output = Option<T>;
-
-    #[inline]
-    fn __finish(self, _: &mut ()) -> Option<T> {
-        self.0
     }
 }
 

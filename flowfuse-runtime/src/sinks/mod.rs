@@ -18,6 +18,7 @@ pub mod extreme_position;
 pub mod float_extreme;
 pub mod fold;
 mod growth;
+pub mod last;
 pub mod last_position;
 pub mod min_max;
 pub mod order;
