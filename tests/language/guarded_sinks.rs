@@ -326,3 +326,19 @@ fn a_masked_total_keeps_the_bits_of_floats() {
         }
     });
 }
+
+#[test]
+fn a_lone_sink_stays_behind_a_test_that_reads_the_same_slice() {
+    for (xs, expected) in [(&[1, 2][..], (false, 0)), (&[1, 3], (true, 1))] {
+        let mut starts = 0;
+        let mut start = || {
+            starts += 1;
+            8
+        };
+        let is_large = flow! {
+            let s = stream(xs.iter().copied());
+            series(xs).sum() % 2 == 0 && s.fold(start(), |bits, x| bits ^ x) > 9
+        };
+        assert_eq!((is_large, starts), expected);
+    }
+}

@@ -197,3 +197,26 @@ fn an_argument_has_its_effect_before_a_later_let_panics() {
     assert!(outcome.is_err());
     assert_eq!(log.take(), [7]);
 }
+
+#[pipeline]
+fn scaled_mean(s: Series<i32>, factor: i32) -> Option<i32> {
+    let count = s.count() as i32;
+    let total = s.sum();
+    ensure!(count > 0);
+    Some(total * factor / count)
+}
+
+#[test]
+fn a_guard_in_an_argument_is_held_while_a_fallible_call_runs() {
+    let factor = RefCell::new(2);
+    let is_held = || factor.try_borrow_mut().is_err();
+    for (xs, expected) in [(&[3, 5][..], 8), (&[], -1)] {
+        let mean = try_flow! {
+            #![operators(scaled_mean)]
+            let s = series(xs).map(|x| if is_held() { x } else { 0 });
+            let mean = scaled_mean(s, *factor.borrow()).unwrap_or(-1);
+            mean + i32::from(is_held())
+        };
+        assert_eq!(mean.ok(), Some(expected));
+    }
+}

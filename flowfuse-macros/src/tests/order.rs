@@ -172,3 +172,10 @@ fn what_takes_elements_after_an_exit_in_a_comprehension_is_reordered() {
     assert_eq!(judge("each![f(w)?; w in series(ws)].chain(series([9])).collect()").0, "ok");
     assert_eq!(judge("each![f(w)?; w in series(ws)].for_each(say)").0, "ok");
 }
+
+#[test]
+fn a_loop_that_starts_in_a_later_branch_overtakes_the_earlier_one() {
+    let branches = "let a = if c { series(ys).map(|y| note(y)).sum() } else { s.sum() };";
+    check("[reordered]", &[&format!("{branches} (a, s.map(|x| note(x)).sum())")]);
+    check("ok", &[&format!("{branches} (a, s.count())")]);
+}

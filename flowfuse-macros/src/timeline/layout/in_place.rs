@@ -1,9 +1,9 @@
 //! Running what a mark needs at the mark itself, within the code around it.
 
 use super::{Frame, Placer, is_unseen};
-use crate::graph::{Binding, Item, MarkKind, NodeId};
+use crate::graph::{Binding, Code, Item, MarkKind, NodeId};
 use crate::passes::Pass;
-use crate::syntax::effects::{Effects, GuardKind, Manner, Use};
+use crate::syntax::effects::{Context, Effects, GuardKind, Manner, Use};
 use crate::syntax::temporaries::Borrows;
 use crate::timeline::Entry;
 use crate::timeline::script::{Actor, At};
@@ -24,11 +24,14 @@ impl Placer<'_> {
             && !script.owned(mark).into_iter().any(|item| script.effects(item).awaits);
         let declarable = self.declarable(mark, &pending);
         let inside = self.inside(mark, &pending, &declarable, is_closure);
-        // What may fail cannot be in the closure, but can still be behind the call's guard.
-        let is_guarded =
-            is_closure && script.flow.options.returns_errors && script.spots[&mark].guard.is_some();
+        // What may fail cannot be in the closure, but can still be behind the call's guard, or within the
+        // life of an argument's temporaries.
+        let has_temporaries = script.owned(mark).iter().any(|item| script.drops.contains_key(item));
+        let is_enclosed = is_closure
+            && script.flow.options.returns_errors
+            && (script.spots[&mark].guard.is_some() || has_temporaries);
         let may_return = |task: &Task| matches!(*task, Task::Item(item) if script.may_return(item));
-        let before = (is_guarded && !inside.is_empty())
+        let before = (is_enclosed && !inside.is_empty())
             .then(|| &self.inside(mark, &pending, &declarable, false) - &inside);
         let before = before.filter(|tasks| !tasks.iter().any(may_return)).unwrap_or_default();
         let inside = &inside | &before;
@@ -262,7 +265,10 @@ impl Placer<'_> {
         // Only a flow without passes takes what both call for an `FnMut`, and gives up its order for that.
         held.uses.retain(|found| found.manner != Called || !self.has_passes);
         let excludes = |found: &&Use| {
-            let is_copy = || found.manner == Moved && self.script.is_copy(found, self.script.starts[item]);
+            let is_copy = || {
+                found.manner == Moved
+                    && (self.script.is_copy(found, self.script.starts[item]) || self.is_inner_source(found))
+            };
             found.manner.may_exclude() && !is_copy() || found.manner == Locked
         };
         code.uses.iter().filter(excludes).any(|found| {
@@ -270,5 +276,16 @@ impl Placer<'_> {
                 found.overlaps(other) && !(matches!(found.manner, Moved | Passed) && other.manner == Copied)
             })
         })
+    }
+
+    /// Whether `found` is what a source of an inner flow takes. A series that is declared above that source
+    /// can go on borrowing it only if it is `Copy`.
+    fn is_inner_source(&self, found: &Use) -> bool {
+        let items = self.script.flow.inner.iter().flat_map(|inner| &inner.items);
+        let sources = items.filter(|item| matches!(item, Item::Bind(_, Binding::Source { .. })));
+        let mut uses =
+            sources.flat_map(Item::code).flat_map(Code::evaluated).flat_map(|effects| &effects.uses);
+        found.context == Context::Direct
+            && uses.any(|taken| taken.manner == Manner::Moved && taken.variable == found.variable)
     }
 }

@@ -180,6 +180,12 @@ pub fn find(actions: &[Action]) -> Hazards {
             let mut read = prefix.flat_map(|passed| &passed.facts.reads);
             hazards.allowed.reordered |= read.any(|state| action.facts.writes.contains(state));
         }
+        // It likewise overtakes the branches before the one that its first sink is in.
+        if actions[first].condition == Condition::Branch {
+            let prefix = actions[..first].iter().filter(|each| each.statement == actions[first].statement);
+            let mut branches = prefix.filter(|passed| passed.condition == Condition::Branch);
+            hazards.allowed.reordered |= branches.any(|passed| conflict(&action.facts, &passed.facts));
+        }
         // The temporaries of a sink's arguments are dropped with its loop, unless it can run within their statement.
         let can_run_within = sink == first && *condition == Condition::Always;
         for (end, action) in actions.iter().enumerate().skip(sink).filter(|_| !can_run_within) {
