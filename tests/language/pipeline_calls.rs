@@ -220,3 +220,46 @@ fn a_guard_in_an_argument_is_held_while_a_fallible_call_runs() {
         assert_eq!(mean.ok(), Some(expected));
     }
 }
+
+#[test]
+fn a_guard_in_an_argument_is_held_in_a_fallible_call_that_may_be_skipped() {
+    let factor = RefCell::new(2);
+    let is_held = || factor.try_borrow_mut().is_err();
+    for is_wanted in [false, true] {
+        let is_eight = try_flow! {
+            #![operators(scaled_mean)]
+            let s = series([3, 5]).map(|x| if is_held() { x } else { 0 });
+            is_wanted && scaled_mean(s, *factor.borrow()) == Some(8)
+        };
+        assert_eq!((is_eight.ok(), is_held()), (Some(is_wanted), false));
+        let is_eight = try_flow! {
+            #![operators(scaled_mean)]
+            let s = series([3, 5]);
+            is_wanted && scaled_mean(s, *factor.borrow()) == Some(8)
+        };
+        assert_eq!(is_eight.ok(), Some(is_wanted));
+    }
+}
+
+#[pipeline]
+fn shifted(s: Series<i32>, by: i32) -> Series<i32> {
+    s.map(move |x| x + by)
+}
+
+#[test]
+fn a_guard_in_a_named_series_ends_before_a_later_argument() {
+    let (count, log) = (RefCell::new(2), RefCell::new(Vec::new()));
+    let note = |x: i32| {
+        log.borrow_mut().push(x);
+        x
+    };
+    let got = flow! {
+        #![passes = 3]
+        #![operators(shifted)]
+        let s = series([1, 2, 3]).map(|x| x + 5).take(*count.borrow());
+        let a = shifted(s, count.try_borrow_mut().is_err() as i32).sum();
+        let b = s.shifted(note(1)).sum();
+        (a, b, s.map(|x| note(x + 1)).sum())
+    };
+    assert_eq!((got, log.take()), ((13, 15, 15), vec![1, 7, 8]));
+}

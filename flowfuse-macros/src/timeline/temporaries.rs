@@ -140,9 +140,13 @@ fn movable(
         if timeline.has_arguments_first(item) {
             continue;
         }
+        // The last operator of a `let` drops its temporaries with no event of their own.
+        let code = &script.flow.items[item];
+        let has_temporaries =
+            script.drops.contains_key(&item) || !may_be_lent(code) && dropped(code).is_some();
         if arguments.is_empty()
             || timeline.is_declared_ahead(script, item)
-            || script.drops.contains_key(&item) && !is_wanted(item)
+            || has_temporaries && !is_wanted(item)
         {
             passed.add(&script.effects(item));
             continue;

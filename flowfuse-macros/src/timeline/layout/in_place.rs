@@ -26,10 +26,9 @@ impl Placer<'_> {
         let inside = self.inside(mark, &pending, &declarable, is_closure);
         // What may fail cannot be in the closure, but can still be behind the call's guard, or within the
         // life of an argument's temporaries.
-        let has_temporaries = script.owned(mark).iter().any(|item| script.drops.contains_key(item));
         let is_enclosed = is_closure
             && script.flow.options.returns_errors
-            && (script.spots[&mark].guard.is_some() || has_temporaries);
+            && (script.spots[&mark].guard.is_some() || self.has_temporaries(mark));
         let may_return = |task: &Task| matches!(*task, Task::Item(item) if script.may_return(item));
         let before = (is_enclosed && !inside.is_empty())
             .then(|| &self.inside(mark, &pending, &declarable, false) - &inside);
@@ -56,6 +55,10 @@ impl Placer<'_> {
         let entries = self.frames.pop()?.entries;
         self.timeline.in_place.insert(mark, entries);
         Some(())
+    }
+
+    fn has_temporaries(&self, mark: usize) -> bool {
+        self.script.owned(mark).iter().any(|item| self.script.drops.contains_key(item))
     }
 
     /// The handles that `task` names, if it is a binding yet to come that leads to no sink. It needs only
@@ -185,6 +188,8 @@ impl Placer<'_> {
         };
         // The error of a `try_flow!` cannot leave a closure.
         let is_sealed = is_closure && flow.options.returns_errors;
+        // Its loops then stand before the closure, and so must arguments whose temporaries are to outlast them.
+        let has_arguments_first = is_sealed && self.has_temporaries(mark);
         let mut inside = pending.clone();
         inside.retain(|&task| match task {
             Task::Item(item) => {
@@ -199,6 +204,7 @@ impl Placer<'_> {
                         || script.fits(item, Some(mark))
                             && (!is_closure || script.effects(item).jumps.is_empty()))
                     && !(is_sealed && can_fail())
+                    && !(has_arguments_first && is_argument && script.owners[item] == Some(mark))
             }
             Task::Loop(index) => {
                 let goals = self.passes[index].goals.iter().filter_map(|goal| script.goals.get(goal));
