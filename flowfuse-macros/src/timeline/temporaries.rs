@@ -35,6 +35,13 @@ pub fn may_be_lent(item: &Item) -> bool {
     item.arguments().iter().any(|code| !code.is_closure && code.borrows == Borrows::Temporary)
 }
 
+/// Whether `item` has temporaries that must end with its statement. Those of a `let`'s last operator have
+/// no event of their own.
+pub fn must_end(script: &Script, item: usize) -> bool {
+    let own = &script.flow.items[item];
+    script.drops.contains_key(&item) || !may_be_lent(own) && dropped(own).is_some()
+}
+
 /// Whether `host` needs a variable to itself that a temporary of `argument` may borrow. If that had a
 /// `Drop`, plain Rust would not compile, so nothing can tell that it ends early.
 pub fn clashes(argument: &Effects, host: &Effects) -> bool {
@@ -140,13 +147,9 @@ fn movable(
         if timeline.has_arguments_first(item) {
             continue;
         }
-        // The last operator of a `let` drops its temporaries with no event of their own.
-        let code = &script.flow.items[item];
-        let has_temporaries =
-            script.drops.contains_key(&item) || !may_be_lent(code) && dropped(code).is_some();
         if arguments.is_empty()
             || timeline.is_declared_ahead(script, item)
-            || has_temporaries && !is_wanted(item)
+            || must_end(script, item) && !is_wanted(item)
         {
             passed.add(&script.effects(item));
             continue;

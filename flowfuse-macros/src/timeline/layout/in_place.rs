@@ -5,9 +5,9 @@ use crate::graph::{Binding, Code, Item, MarkKind, NodeId};
 use crate::passes::Pass;
 use crate::syntax::effects::{Context, Effects, GuardKind, Manner, Use};
 use crate::syntax::temporaries::Borrows;
-use crate::timeline::Entry;
 use crate::timeline::script::{Actor, At};
 use crate::timeline::tasks::Task;
+use crate::timeline::{Entry, temporaries};
 use std::collections::BTreeSet;
 
 impl Placer<'_> {
@@ -98,7 +98,7 @@ impl Placer<'_> {
         let idle = BTreeSet::from_iter(
             (0..script.owners.len()).map(Task::Item).filter(|&task| self.idle_handles(task).is_some()),
         );
-        let pending = &(pending | &idle);
+        let (pending, has_temporaries) = (&(pending | &idle), self.has_temporaries(mark));
         let Some(frame) = self.frames.last_mut() else { return Vec::new() };
         let binds = frame.entries.iter().rev().map_while(|entry| match *entry {
             Entry::Item(item)
@@ -117,7 +117,9 @@ impl Placer<'_> {
             .collect();
         let can_wait = |&&item: &&usize| {
             let effects = script.effects(item);
-            is_unseen(&effects, &prefix) && (!is_guarded || effects.is_harmless())
+            // Its temporaries would have to end before those of the mark are made, which go ahead of it.
+            let is_in_the_way = has_temporaries && temporaries::must_end(script, item);
+            is_unseen(&effects, &prefix) && (!is_guarded || effects.is_harmless()) && !is_in_the_way
         };
         let must_wait = |&item: &usize| {
             script.flow.items[item].code().iter().any(|code| code.borrows == Borrows::Temporary)
