@@ -158,8 +158,11 @@ pub fn find(actions: &[Action]) -> Hazards {
             let shares = |later: usize| {
                 actions[later].facts.sites.iter().any(|site| action.facts.sites.contains(site))
             };
-            let runs_ahead =
-                *condition == Condition::Branch && sinks(*family).any(|later| later > sink && shares(later));
+            // If the branch gets one of the passes that results call for, later sinks may have to go first.
+            let goes_first =
+                |later: usize| hazards.passes > 1 && conflict(&actions[later].facts, &action.facts);
+            let runs_ahead = *condition == Condition::Branch
+                && sinks(*family).any(|later| later > sink && (shares(later) || goes_first(later)));
             hazards.allowed.reordered |= *condition == Condition::ShortCircuit || runs_ahead;
             hazards.allowed.dynamic_graph |= *condition == Condition::Branch;
         }
