@@ -342,3 +342,25 @@ fn a_lone_sink_stays_behind_a_test_that_reads_the_same_slice() {
         assert_eq!((is_large, starts), expected);
     }
 }
+
+#[test]
+fn a_shared_worker_waits_for_an_exit_in_the_test_of_its_guard() {
+    fn totals(xs: &[i32], calls: &mut usize) -> Option<(bool, i32)> {
+        flow! {
+            #![passes = 4]
+            let s = series(xs);
+            let t = s.map(|x| {
+                *calls += 1;
+                x + 5
+            });
+            let is_large = each![10i32.checked_div(x)?; x in s].sum() > 9 && t.sum() > 9;
+            Some((is_large, t.sum()))
+        }
+    }
+    for (xs, expected) in
+        [([1, 0], (None, 0)), ([1, 2], (Some((true, 13)), 2)), ([5, 5], (Some((false, 20)), 2))]
+    {
+        let mut calls = 0;
+        assert_eq!((totals(&xs, &mut calls), calls), expected);
+    }
+}

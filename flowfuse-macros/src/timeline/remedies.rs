@@ -48,7 +48,7 @@ impl Choices {
         };
         cuts.apart.extend(goals.iter().filter(may_be_skipped).map(|&goal| (goal, goal.0)));
         let in_place = script.spots.values().map(|spot| spot.host).collect();
-        let places = Places { in_place, declares_ahead: false };
+        let places = Places { in_place, ..Places::default() };
         Choices { places, cuts, has_passes: true, ..Choices::default() }
     }
 }
@@ -102,7 +102,12 @@ impl Attempt {
                 let passes =
                     passes::schedule(script.flow, script.rated, &script.lending, &choices.cuts, passes)
                         .ok()?;
-                Some(Attempt::with(script, choices, passes)?.improve(script, budget))
+                // What a guarded sink needs in front of its statement cannot follow a loop within that.
+                let mut guarded = choices.clone();
+                guarded.places.only_guarded = true;
+                let attempt = Attempt::with(script, choices, passes.clone())
+                    .or_else(|| Attempt::with(script, guarded, passes));
+                Some(attempt?.improve(script, budget))
             });
         let in_turn = Vec::from_iter(in_turn);
         [best]

@@ -30,6 +30,8 @@ pub struct Places {
     pub in_place: BTreeSet<usize>,
     /// Whether the later `let`s that those need run there too.
     pub declares_ahead: bool,
+    /// Whether only the marks behind a guard do.
+    pub only_guarded: bool,
 }
 
 /// The entries of the flow, or of one mark.
@@ -232,7 +234,8 @@ impl Placer<'_> {
             }
             Task::Item(item) => {
                 for mark in self.script.marks(item) {
-                    if self.places.in_place.contains(&item) {
+                    let may_stay = !self.places.only_guarded || self.script.spots[&mark].guard.is_some();
+                    if may_stay && self.places.in_place.contains(&item) {
                         self.run_in_place(mark)?
                     } else {
                         self.run_in_front(mark)?
