@@ -242,7 +242,7 @@ fn a_guard_in_an_argument_is_held_in_a_fallible_call_that_may_be_skipped() {
 }
 
 #[pipeline]
-fn shifted(s: Series<i32>, by: i32) -> Series<i32> {
+fn raised(s: Series<i32>, by: i32) -> Series<i32> {
     s.map(move |x| x + by)
 }
 
@@ -255,10 +255,10 @@ fn a_guard_in_a_named_series_ends_before_a_later_argument() {
     };
     let got = flow! {
         #![passes = 3]
-        #![operators(shifted)]
+        #![operators(raised)]
         let s = series([1, 2, 3]).map(|x| x + 5).take(*count.borrow());
-        let a = shifted(s, count.try_borrow_mut().is_err() as i32).sum();
-        let b = s.shifted(note(1)).sum();
+        let a = raised(s, count.try_borrow_mut().is_err() as i32).sum();
+        let b = s.raised(note(1)).sum();
         (a, b, s.map(|x| note(x + 1)).sum())
     };
     assert_eq!((got, log.take()), ((13, 15, 15), vec![1, 7, 8]));
