@@ -2,6 +2,7 @@
 
 use crate::emit::{self, Fail, stub};
 use crate::errors::{ErrorCode, Mistake, Mistakes};
+use crate::graph::Doubt;
 use crate::graph::build::{Built, Reading, build};
 use crate::loops::FlowPlan;
 use crate::options::Options;
@@ -69,8 +70,11 @@ fn flow(request: &Request, strips: bool) -> Result<TokenStream, Mistake> {
             let next = if ends_rates && !reading.keeps_rates && has(ErrorCode::RateMismatch) {
                 Some(Reading { keeps_rates: true, ..reading })
             } else {
-                // A sink in a branch or a block that cannot be placed has never compiled.
-                let may_trust = reading.assumes_worst && !doubts.is_empty() && !has(ErrorCode::DynamicGraph);
+                // A sink in a branch or a block that cannot be placed has never compiled. Nor has a statement
+                // that is in a loop's way.
+                let is_evident = doubts.iter().all(|doubt| matches!(doubt, Doubt::InArithmetic(_)));
+                let is_refused = has(ErrorCode::DynamicGraph) || is_evident && has(ErrorCode::StatementOrder);
+                let may_trust = reading.assumes_worst && !doubts.is_empty() && !is_refused;
                 may_trust.then_some(Reading { assumes_worst: false, ..reading })
             };
             return Err((

@@ -342,7 +342,8 @@ fn segments_that_a_position_rejects_are_left_out() {
     sweep_rows(|xs, lengths, rows| {
         let got = fused! {
             let view = series(xs).per(segments(series(lengths)));
-            zip(view.sum(), view.filter(|&x| x > 0).count()).map(|(sum, n)| sum ^ n as i64).step_by(3).collect()
+            let both = zip(view.sum(), view.filter(|&x| x > 0).count());
+            both.map(|(sum, n)| sum ^ n as i64).step_by(3).collect()
         };
         let of = |row: &&[i64]| row.iter().sum::<i64>() ^ row.iter().filter(|&&x| x > 0).count() as i64;
         assert_eq!(got, rows.iter().map(of).step_by(3).collect_vec());

@@ -35,7 +35,7 @@ pub fn warning_if(answer: &TokenStream, mistake: &Mistake) -> TokenStream {
 
 /// The warning for a name that was taken not to be a result of the flow, in case it is one.
 pub fn doubt(doubt: &Doubt) -> TokenStream {
-    let (Doubt::Hygiene { used, .. } | Doubt::InMacro(used)) = doubt;
+    let (Doubt::Hygiene { used, .. } | Doubt::InMacro(used) | Doubt::InArithmetic(used)) = doubt;
     let problem =
         format!("`{used}` may be a result of this flow, but is read before the loop that gives it has run");
     let mistake = Mistake::new(ErrorCode::Reordered, used.span(), problem)

@@ -56,6 +56,8 @@ pub enum Doubt {
     Hygiene { used: Ident, bound: Ident },
     /// It is a word in the body of a `macro_rules!`.
     InMacro(Ident),
+    /// The same, where that body is plain arithmetic. The word is a variable, but the macro may go unused.
+    InArithmetic(Ident),
 }
 
 /// Where a name that some code uses is bound.

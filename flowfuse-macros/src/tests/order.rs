@@ -179,3 +179,11 @@ fn a_loop_that_starts_in_a_later_branch_overtakes_the_earlier_one() {
     check("[reordered]", &[&format!("{branches} (a, s.map(|x| note(x)).sum())")]);
     check("ok", &[&format!("{branches} (a, s.count())")]);
 }
+
+#[test]
+fn a_result_in_a_local_macro_does_not_hide_a_statement_that_is_in_the_way() {
+    let flow = "let s = series(xs); let a = s.sum(); macro_rules! total { () => { a } } \
+        s.for_each(|x| note(x + total!())); peek(); s.map(|x| note(x)).sum()";
+    assert_eq!(judge(&format!("#![passes = 2] {flow}")), ("[statement-order]".to_owned(), Some(3)));
+    assert_eq!(judge(&format!("#![passes = 3] {flow}")).0, "ok");
+}

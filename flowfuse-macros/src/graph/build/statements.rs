@@ -3,7 +3,7 @@
 use super::shapes::Root;
 use super::{Builder, Meaning, Value};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Binding, Code, Declared, Item, Label, Role, Site, Statement};
+use crate::graph::{Binding, Code, Declared, Doubt, Item, Label, Role, Site, Statement};
 use crate::operators;
 use crate::syntax::definition::{type_arguments, type_name};
 use crate::syntax::effects::{Effects, Known, Manner};
@@ -80,8 +80,13 @@ impl Builder<'_, '_> {
             syn::Item::Macro(definition) => definition.ident.as_ref().map(Variable::of_macro),
             _ => None,
         };
-        let known = Known::of_item(&item);
+        let (known, earlier) = (Known::of_item(&item), self.shared.doubts.len());
         self.resolve(&uses_in_statement(&Stmt::Item(item)), &mut code);
+        for doubt in &mut self.shared.doubts[earlier..] {
+            if let (Doubt::InMacro(word), Known::Macro { only_reads: true }) = (&doubt, &known) {
+                *doubt = Doubt::InArithmetic(word.clone());
+            }
+        }
         self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(known));
     }
 

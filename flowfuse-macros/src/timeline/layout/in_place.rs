@@ -190,7 +190,7 @@ impl Placer<'_> {
         };
         // The error of a `try_flow!` cannot leave a closure.
         let is_sealed = is_closure && flow.options.returns_errors;
-        // Its loops then stand before the closure, and so must arguments whose temporaries are to outlast them.
+        // Its loops then stand before the closure, and so must arguments whose temporaries outlast them.
         let has_arguments_first = is_sealed && self.has_temporaries(mark);
         let mut inside = pending.clone();
         inside.retain(|&task| match task {

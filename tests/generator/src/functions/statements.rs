@@ -92,6 +92,8 @@ impl Builder<'_> {
                 let (mut facts, name) =
                     (Facts { jumps: true, ..Facts::unknown() }, format!("m{}", self.number()));
                 let value = self.value(&mut facts);
+                // A macro that it calls is looked up where it is used, and so may be any.
+                facts.has_macro |= value.ends_with("!()");
                 self.lines.push(format!("macro_rules! {name} {{ () => {{ {value} }} }}"));
                 self.part(50, Self::shadow);
                 self.define(format!("{name}!()"), self.actions.len(), facts);
