@@ -319,7 +319,7 @@ impl<T> Series<Option<T>> {
 
 impl<T, const N: usize> Series<[T; N]> {
     binders! {
-        fn tuple_windows[U: Tuple<T, N>]() -> U => (), (), Tupled(PhantomData), Tupled<U>;
+        fn tuple_windows[U: Tuple<T, N>]() -> U => (), (), Tupled(PhantomData), Tupled<[T; N], U>;
     }
 }
 
@@ -358,12 +358,14 @@ impl<T> Series<T> {
 }
 
 fits!(cloned[T, U: Clone] Series<T> => (Series<U>, (), Cloned));
+fits!(copied[T, U: Copy] Series<T> => (Series<U>, (), Cloned));
+fits!(gather[T, U: Clone, S] Series<T> => (Series<U>, (), S));
 fits!(scatter[I: Index, V, F, S] Series<(I, V)> => (Series<()>, F, S));
 fits!(
     scatter_with['lent, I: Index, V, U: 'lent, F: FnMut(&'lent mut U, V)]
     Series<(I, V)> => (Series<()>, F, ScatterWith<'_, U>)
 );
-unfit!(Series: cloned scatter scatter_with);
+unfit!(Series: cloned copied gather scatter scatter_with);
 
 #[inline(always)]
 fn overwrite<V>(slot: &mut V, value: V) {

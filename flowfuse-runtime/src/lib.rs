@@ -103,7 +103,7 @@ pub mod private {
         Finished, Fork, Fresh, chunk, clone, impossible, is, is_present, least, next, peek, peek_mut,
         release, restart, result, shift, skim_length, spread, stride, take, unwrap,
     };
-    pub use crate::steps::{Delayed, Ends};
+    pub use crate::steps::{Delayed, Ends, told_size};
     pub use crate::strip::chosen::Chosen;
     pub use crate::strip::column::{Column, Sparse};
     pub use crate::strip::flags::Flags;
@@ -116,7 +116,7 @@ pub mod private {
     pub use crate::strip::storage::Storage;
     pub use crate::strip::valid::Valid;
     pub use crate::traits::{Calls, Progress, Sieving, Strip};
-    pub use crate::workers::{TakesAnyBorrow, if_fits};
+    pub use crate::workers::{AnyLifetime, IfFits, TakesAnyBorrow, if_fits};
     pub use core::cmp::Ordering;
     pub use core::option::Option::{self, None, Some};
     pub use core::pin::{Pin, pin};

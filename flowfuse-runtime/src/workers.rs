@@ -4,6 +4,7 @@
 //! So what the binder gave goes through a [probe](crate::probe) with the binder's own name and bounds. Where
 //! those fail, nothing decides the type that it gives, as with [other needs](crate::needs).
 
+use crate::series::Series;
 use core::marker::PhantomData;
 use core::ops::Deref;
 
@@ -138,3 +139,16 @@ macro_rules! probed_binders {
     };
 }
 pub(crate) use probed_binders;
+
+// The probes of a closure that is lent the elements of `refs_mut`, with its accumulator or state.
+fits!(takes_element[T, U, F: FnMut(T) -> U] Series<T> => (F,));
+fits!(takes_accumulator[T, A, U, F: FnMut(A, T) -> U] Series<T> => (A, F));
+fits!(takes_state[T, A, U, F: FnMut(&mut A, T) -> U] Series<T> => (A, F));
+unfit!(Series: takes_element takes_accumulator takes_state);
+
+impl<H> Unfit<H> {
+    /// What answers where any other worker that is lent them does not take each reborrow.
+    pub fn __lifetime(&self) -> OneLifetime {
+        OneLifetime
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::fail::Fail;
 use super::names::{self, handle, reader, state, worker};
-use super::{needs, sharing};
+use super::{lending, needs};
 use crate::errors::Place;
 use crate::graph::{Binding, Code, Exit, Graph, Mention, NodeId, ProcessArgument};
 use crate::operators::{self, Step};
@@ -131,6 +131,7 @@ impl Binder<'_> {
                     }
                     _ => quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*)),
                 };
+                let source = needs::source(function, source, at(span));
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
                 let source = if *fallible { self.fail.check(source) } else { source };
                 Bound {
@@ -160,7 +161,7 @@ impl Binder<'_> {
                 };
                 let value = match self.lent {
                     Some(signature) => {
-                        sharing::lent(signature, *shared, &receiver, &arguments, at(span), call)
+                        lending::lent(signature, *shared, &receiver, &arguments, at(span), call)
                     }
                     None => call(&arguments),
                 };

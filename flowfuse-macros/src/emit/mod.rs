@@ -13,6 +13,7 @@ mod groups;
 pub mod home;
 pub mod kernel;
 mod lazy;
+mod lending;
 mod loops;
 mod machine;
 mod names;

@@ -4,6 +4,7 @@ use super::names;
 use crate::graph::{Code, Primitive};
 use crate::loops::start::{Initial, Start};
 use crate::loops::variables::Variable;
+use crate::operators::Kind;
 use crate::operators::needs::{Fit, Need, fit, is_seeded};
 use crate::passes::Subgraph;
 use crate::simplify::chains::is_chain;
@@ -48,6 +49,7 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
         Some(Need::Output(check)) => (quote_spanned!(span=> #bound.0), check, "__bound"),
         Some(Need::Items) => (quote_spanned!(span=> #bound.0), "HasItems", "bound_items"),
         Some(Need::Keys(check)) => (quote_spanned!(span=> #bound.2.__keys()), check, "__bound"),
+        Some(Need::Size) => return quote_spanned!(span=> __flowfuse::told_size(0, #call)),
         Some(Need::Collection) => return quote_spanned!(span=> __flowfuse::Extends::met(#call)),
         Some(Need::ExactCollection) => {
             let ways = quote_spanned!(span=> __flowfuse::Collects::met(#call));
@@ -73,10 +75,22 @@ pub fn fitted(
         }
         Fit::Any => true,
     });
-    if !may_fail {
-        return call;
-    }
-    let (mut bound, mut probe) = (names::local("bound"), binder.clone());
+    if may_fail { probed(binder, handle, call, span) } else { call }
+}
+
+/// What the `call` of a source's `function` gives, if its argument fits.
+pub fn source(function: &Ident, call: TokenStream, span: Span) -> TokenStream {
+    if fit(&function.to_string()).is_some() { probed_alone(function, call, span) } else { call }
+}
+
+/// What a `call` gives, if that passes a `probe` that takes no handle.
+fn probed_alone(probe: &Ident, call: TokenStream, span: Span) -> TokenStream {
+    probed(probe, quote_spanned!(span=> __flowfuse::Series::<()>::NEW), call, span)
+}
+
+/// What a `call` gives, if that passes the `probe` of the `handle`.
+pub fn probed(probe: &Ident, handle: TokenStream, call: TokenStream, span: Span) -> TokenStream {
+    let (mut bound, mut probe) = (names::local("bound"), probe.clone());
     bound.set_span(span);
     probe.set_span(span);
     let answer = quote_spanned!(span=> __flowfuse::if_fits(#handle, &#bound).#probe(#bound));
@@ -117,8 +131,9 @@ pub fn flags(handle: &Ident, variables: TokenStream, span: Span) -> TokenStream 
 
 /// The checks of the variables that a loop is about to take.
 ///
-/// A state that a view restarts needs a seed that is `Clone`. What feeds a `chain` or a `combine` goes
-/// through the handle of that, so that the loop says no more about elements that do not mix.
+/// A state that a view restarts needs a seed that is `Clone`, and windows must make their tuples. What feeds
+/// a `chain` or a `combine` goes through the handle of that, so that the loop says no more about elements
+/// that do not mix.
 pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
     let mixers = graph.select(|op| is_chain(op) || matches!(op.primitive, Primitive::Combine));
     let mixer = mixers.last().map(|&mixer| names::handle(graph[mixer].typed_by));
@@ -128,6 +143,11 @@ pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
             (Variable::Reader(_) | Variable::Worker(_), Initial::Bound) => mixer.as_ref()?.to_token_stream(),
             (Variable::State(node), Initial::Bound) => {
                 let step = graph[node].primitive.step()?;
+                let span = Span::mixed_site().located_at(graph[node].origin.place.start);
+                if step.kind == Kind::Tuple {
+                    let checked = probed_alone(&Ident::new(step.binder, span), quote!(#name), span);
+                    return Some(quote!(let #name = #checked;));
+                }
                 let has_template = start.variables.iter().any(|(each, _)| *each == Variable::Template(node));
                 if !is_seeded(step.binder)
                     || step.block().is_some()
@@ -135,7 +155,6 @@ pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
                 {
                     return None;
                 }
-                let span = Span::mixed_site().located_at(graph[node].origin.place.start);
                 name.set_span(span);
                 met("Restarts", None, quote_spanned!(span=> __flowfuse::seed(&#name)), span)
             }

@@ -19,6 +19,8 @@ pub enum Need {
     Collection,
     /// The same, for a collection that only its `FromIterator` may fill.
     ExactCollection,
+    /// Of the tuples that it gives: something must tell their size.
+    Size,
 }
 
 pub fn of(binder: &str) -> Option<Need> {
@@ -55,6 +57,7 @@ pub fn of(binder: &str) -> Option<Need> {
         "group_index" => return Some(Need::Output("HasIndices")),
         "collect_as" | "collect_inferred" => return Some(Need::Collection),
         "collect_exactly" => return Some(Need::ExactCollection),
+        "tuple_windows" => return Some(Need::Size),
         "flat_map" => return Some(Need::Items),
         "unique_by" => return Some(Need::Keys("HasKeys")),
         "k_smallest_by_key" | "k_largest_by_key" => return Some(Need::Keys("HasOrderedKeys")),
@@ -72,7 +75,8 @@ pub fn is_seeded(binder: &str) -> bool {
     matches!(binder, "fold" | "try_fold" | "scan" | "map_accum" | "sink")
 }
 
-/// Which arguments of a binder can fail its bounds. It has a probe for them in the runtime's `workers.rs`.
+/// Which arguments of a binder or a source can fail its bounds. It has a probe for them, as the runtime's
+/// `workers.rs` defines.
 #[derive(Clone, Copy)]
 pub enum Fit {
     /// This many at the end, which are workers. A closure that names no type takes its signature from them.
@@ -86,14 +90,15 @@ pub fn fit(binder: &str) -> Option<Fit> {
     Some(match binder {
         "map" | "map_ref" | "filter" | "test" | "key" | "filter_map" | "inspect"
         | "map_accum" | "take_while" | "skip_while" | "map_while" | "scan" | "dedup_by" | "dedup_by_at_once"
-        | "partition_map" | "is_sorted_by" | "is_sorted_by_key" | "flat_map" | "flat_map_iterator"
-        | "flat_map_source" | "fold" | "reduce" | "reduce_from_zero" | "regrouped_reduce" | "for_each"
+        | "partition_map" | "is_sorted_by" | "is_sorted_by_key" | "flat_map"
+        | "fold" | "reduce" | "reduce_from_zero" | "regrouped_reduce" | "for_each"
         | "min_by" | "max_by" | "k_smallest_by_key" | "k_largest_by_key" | "collect_scan" | "regrouped_scan"
         | "collect_scan_in_group" | "merge_by" | "join_by" | "group_key" | "group_index"
         | "unique_by" => Fit::Workers(1),
         "fold_reduce" | "regrouped_fold_reduce" => Fit::Workers(3),
-        "postscan" | "prescan" | "try_fold" | "try_for_each" | "sink" | "cloned" | "scatter"
-        | "scatter_with" => Fit::Any,
+        "postscan" | "prescan" | "try_fold" | "try_for_each" | "sink" | "cloned" | "copied" | "gather"
+        | "scatter" | "scatter_with" | "flat_map_iterator" | "flat_map_source" => Fit::Any,
+        "series" | "offsets" | "list_lengths" => Fit::Any,
         _ => return None,
     })
 }

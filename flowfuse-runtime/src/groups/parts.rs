@@ -9,8 +9,7 @@ use super::states::PerGroup;
 use super::tallies::Tallies;
 use super::tally::Tally;
 use crate::error::Outcome;
-use crate::sinks::referents::takes_references;
-use crate::sinks::total::{Arithmetic, Total};
+use crate::sinks::referents::Operand;
 use crate::state::{Fork, Fresh, fresh};
 use crate::traits::{FinishGroups, Merge, Progress, Push, State};
 use alloc::vec::Vec;
@@ -179,9 +178,10 @@ impl<S: Tally> DerefMut for TallyPart<S> {
     }
 }
 
-impl<S: Tally> Push<(), (S::Input, Group)> for TallyPart<S> {
+impl<S: Tally, E: Operand<S::Input>> Push<(), (E, Group)> for TallyPart<S> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), input: (S::Input, Group)) {
+    fn __push(&mut self, _: &mut (), (input, group): (E, Group)) {
+        let input = (input.value(), group);
         if Self::has_cells() {
             self.tallies.__push(&mut (), input)
         } else {
@@ -189,8 +189,6 @@ impl<S: Tally> Push<(), (S::Input, Group)> for TallyPart<S> {
         }
     }
 }
-
-takes_references!(in groups: TallyPart<Total<T, Op>>);
 
 impl<S: Tally> Merge<(), (TallyPart<S>, &Renumbering)> for Tallies<S> {
     fn __merge(

@@ -9,8 +9,7 @@ use super::tally::Tally;
 use super::{Group, entry};
 use crate::level::Supported;
 use crate::series::Series;
-use crate::sinks::referents::takes_references;
-use crate::sinks::total::{Arithmetic, Total};
+use crate::sinks::referents::Operand;
 use crate::state::fresh;
 use crate::strip::STRIP;
 use crate::strip::column::Column;
@@ -76,9 +75,10 @@ impl<S: Tally> State for Tallies<S> {
     }
 }
 
-impl<S: Tally> Push<(), (S::Input, Group)> for Tallies<S> {
+impl<S: Tally, E: Operand<S::Input>> Push<(), (E, Group)> for Tallies<S> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
+    fn __push(&mut self, _: &mut (), (input, group): (E, Group)) {
+        let input = input.value();
         if S::has_cells() {
             S::add(self.cell(group), input)
         } else {
@@ -109,15 +109,13 @@ pub struct Sweep<'a, S: Tally> {
     inputs: Column<'a, S::Input>,
 }
 
-impl<S: Tally> Push<(), (S::Input, Group)> for Sweep<'_, S> {
+impl<S: Tally, E: Operand<S::Input>> Push<(), (E, Group)> for Sweep<'_, S> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), (input, group): (S::Input, Group)) {
+    fn __push(&mut self, _: &mut (), (input, group): (E, Group)) {
         self.groups.__push(group);
-        self.inputs.__push(input);
+        self.inputs.__push(input.value());
     }
 }
-
-takes_references!(in groups: Tallies<Total<T, Op>>, Sweep<'_, Total<T, Op>>);
 
 impl<S: Tally> Intake for Sweep<'_, S> {
     #[inline(always)]

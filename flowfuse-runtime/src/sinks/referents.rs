@@ -3,10 +3,10 @@
 //! Method lookup finds the type of the total: [`OfElements`] dereferences to [`OfReferents`], and that to
 //! [`OfNeither`]. The state is the same for both kinds of element, and takes a clone of each referent.
 
-use super::total::{Add, Arithmetic, Multiply, Total};
-use super::unreached::Unreached;
+use super::total::{Add, Arithmetic, Multiply};
+use crate::numbers::{to_primitive, to_primitives};
 use crate::series::Series;
-use crate::traits::{Offer, Push};
+use crate::strip::floats::{Float, LANES};
 use core::marker::PhantomData;
 use core::ops::Deref;
 
@@ -65,35 +65,40 @@ impl<T, Op> OfNeither<T, Op> {
     }
 }
 
-/// Lets states that take a `T` take a reference to one. In a keyed view, it comes with its group.
-macro_rules! takes_references {
-    (in groups: $($state:ty),*) => {$(
-        impl<T: Clone, Op: Arithmetic<T>> Push<(), (&T, Group)> for $state {
-            #[inline(always)]
-            fn __push(&mut self, _: &mut (), (element, group): (&T, Group)) {
-                self.__push(&mut (), (element.clone(), group));
-            }
-        }
-    )*};
-    (offered: $($state:ty),*) => {$(
-        takes_references!($state);
+/// An element of a total of `T`s: one of those, or a reference to one.
+///
+/// A state has one `impl` for both. With two, rustc would report them for elements of an unknown type.
+pub trait Operand<T>: Sized {
+    fn value(self) -> T;
 
-        impl<T: Clone, Op: Arithmetic<T>> Offer<(), &T> for $state {
-            #[inline(always)]
-            fn __offer(&mut self, _: &mut (), element: Option<&T>) {
-                self.__offer(&mut (), element.cloned());
-            }
-        }
-    )*};
-    ($($state:ty),*) => {$(
-        impl<T: Clone, Op: Arithmetic<T>> Push<(), &T> for $state {
-            #[inline(always)]
-            fn __push(&mut self, _: &mut (), element: &T) {
-                self.__push(&mut (), element.clone());
-            }
-        }
-    )*};
+    /// Hands `take` the floats that the `elements` are, in one piece or several.
+    fn floats<F: Float>(elements: &[Self], take: impl FnMut(&[F]));
 }
-pub(crate) use takes_references;
 
-takes_references!(offered: Total<T, Op>, Unreached<T, Op>);
+impl<T> Operand<T> for T {
+    #[inline(always)]
+    fn value(self) -> T {
+        self
+    }
+
+    #[inline(always)]
+    fn floats<F: Float>(elements: &[T], mut take: impl FnMut(&[F])) {
+        take(to_primitives(elements));
+    }
+}
+
+impl<T: Clone> Operand<T> for &T {
+    #[inline(always)]
+    fn value(self) -> T {
+        self.clone()
+    }
+
+    #[inline(always)]
+    fn floats<F: Float>(elements: &[&T], mut take: impl FnMut(&[F])) {
+        let mut floats = [F::INFINITY; 8 * LANES];
+        for piece in elements.chunks(floats.len()) {
+            floats.iter_mut().zip(piece).for_each(|(float, &element)| *float = to_primitive(element.clone()));
+            take(&floats[..piece.len()]);
+        }
+    }
+}

@@ -8,11 +8,11 @@
 
 use super::absorb::absorbs;
 use super::fold::Reduce;
-use super::referents::takes_references;
+use super::referents::Operand;
 use super::total::{Arithmetic, Total};
 use crate::error::Outcome;
 use crate::level::Supported;
-use crate::numbers::{from_primitive, is, is_float, to_primitive, to_primitives};
+use crate::numbers::{from_primitive, is, is_float, to_primitive};
 use crate::strip::floats::{Float, LANES, convert, fold_lanes};
 use crate::strip::mirror::Mirror;
 use crate::traits::{Finish, Intake, Merge, Open, Progress, Push, Regroup, State, Strip};
@@ -140,7 +140,7 @@ impl<T, Op: Arithmetic<T>> RegroupedTotal<T, Op> {
     fn push_strip<F: Float>(&mut self, cpu: Supported, elements: &[F]) {
         let (head, rest) = elements.split_at(HEAD.saturating_sub(self.head_taken).min(elements.len()));
         self.head_taken += head.len();
-        head.iter().for_each(|&element| self.in_order.__push(&mut (), from_primitive(element)));
+        head.iter().for_each(|&element| self.in_order.include(from_primitive(element)));
         if !rest.is_empty() {
             self.lanes().push_strip(cpu, Op::MULTIPLIES, rest);
         }
@@ -159,12 +159,13 @@ impl<T, Op: Arithmetic<T>> State for RegroupedTotal<T, Op> {
     }
 }
 
-impl<T, Op: Arithmetic<T>> Push<(), T> for RegroupedTotal<T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for RegroupedTotal<T, Op> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), element: T) {
+    fn __push(&mut self, _: &mut (), element: E) {
+        let element = element.value();
         if self.head_taken < HEAD || !is_float::<T>() {
             self.head_taken = self.head_taken.wrapping_add(1);
-            self.in_order.__push(&mut (), element);
+            self.in_order.include(element);
         } else if is::<T, f64>() {
             self.lanes().push::<f64>(Op::MULTIPLIES, to_primitive(element));
         } else {
@@ -172,8 +173,6 @@ impl<T, Op: Arithmetic<T>> Push<(), T> for RegroupedTotal<T, Op> {
         }
     }
 }
-
-takes_references!(RegroupedTotal<T, Op>);
 
 impl<'a, T: 'a, Op: Arithmetic<T> + 'a, E: Operand<T> + 'a> Open<'a, Mirror<'a, E>>
     for RegroupedTotal<T, Op>
@@ -193,10 +192,10 @@ impl<T, Op: Arithmetic<T>> Regroup<()> for RegroupedTotal<T, Op> {
     fn __end_block(&mut self, _: &mut ()) {
         match &self.lanes {
             Some(lanes) if is::<T, f64>() => {
-                self.in_order.__push(&mut (), from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
+                self.in_order.include(from_primitive(lanes.total::<f64>(Op::MULTIPLIES)))
             }
             Some(lanes) if is::<T, f32>() => {
-                self.in_order.__push(&mut (), from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
+                self.in_order.include(from_primitive(lanes.total::<f32>(Op::MULTIPLIES)))
             }
             _ => {}
         }
@@ -236,42 +235,6 @@ impl<T, Op: Arithmetic<T>> Finish<()> for &mut RegroupedTotal<T, Op> {
     }
 }
 
-/// An element of a total of `T`s: one of those, or a reference to one.
-pub trait Operand<T>: Sized {
-    fn value(self) -> T;
-
-    /// Hands `take` the floats that the `elements` are, in one piece or several.
-    fn floats<F: Float>(elements: &[Self], take: impl FnMut(&[F]));
-}
-
-impl<T> Operand<T> for T {
-    #[inline(always)]
-    fn value(self) -> T {
-        self
-    }
-
-    #[inline(always)]
-    fn floats<F: Float>(elements: &[T], mut take: impl FnMut(&[F])) {
-        take(to_primitives(elements));
-    }
-}
-
-impl<T: Clone> Operand<T> for &T {
-    #[inline(always)]
-    fn value(self) -> T {
-        self.clone()
-    }
-
-    #[inline(always)]
-    fn floats<F: Float>(elements: &[&T], mut take: impl FnMut(&[F])) {
-        let mut floats = [F::INFINITY; 8 * LANES];
-        for piece in elements.chunks(floats.len()) {
-            floats.iter_mut().zip(piece).for_each(|(float, &element)| *float = to_primitive(element.clone()));
-            take(&floats[..piece.len()]);
-        }
-    }
-}
-
 pub struct TotalIntake<'a, T, Op, E> {
     sink: &'a mut RegroupedTotal<T, Op>,
     /// The sink's own, held here so that it can be in a register.
@@ -283,11 +246,7 @@ pub struct TotalIntake<'a, T, Op, E> {
 impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for TotalIntake<'_, T, Op, E> {
     #[inline(always)]
     fn __push(&mut self, _: &mut (), element: E) {
-        if is_float::<T>() {
-            self.column.__push(element)
-        } else {
-            self.in_order.__push(&mut (), element.value())
-        }
+        if is_float::<T>() { self.column.__push(element) } else { self.in_order.include(element.value()) }
     }
 }
 

@@ -5,6 +5,7 @@
 //! How they read those shows what they do: one that leaves its operands before their end, as
 //! `Option`'s does at a `None`, wants no more.
 
+use super::referents::Operand;
 use crate::numbers::{is_float, is_integer};
 use crate::offers::{or_neutral, or_neutral_float};
 use crate::state::fresh;
@@ -95,6 +96,18 @@ impl<T, Op: Arithmetic<T>> Total<T, Op> {
         total.__prime();
         total
     }
+
+    #[inline(always)]
+    pub(super) fn include(&mut self, element: T) {
+        let mut reading = Reading::default();
+        self.so_far = Some(match self.so_far.take() {
+            Some(so_far) => Op::apply(Some(so_far), Some(element), &mut reading),
+            None => Op::apply(Some(element), None, &mut reading),
+        });
+        if !reading.reached_end {
+            self.stopped = true;
+        }
+    }
 }
 
 impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
@@ -129,30 +142,24 @@ impl<T, Op: Arithmetic<T>> State for Total<T, Op> {
     }
 }
 
-impl<T, Op: Arithmetic<T>> Push<(), T> for Total<T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for Total<T, Op> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), element: T) {
-        let mut reading = Reading::default();
-        self.so_far = Some(match self.so_far.take() {
-            Some(so_far) => Op::apply(Some(so_far), Some(element), &mut reading),
-            None => Op::apply(Some(element), None, &mut reading),
-        });
-        if !reading.reached_end {
-            self.stopped = true;
-        }
+    fn __push(&mut self, _: &mut (), element: E) {
+        self.include(element.value());
     }
 }
 
-impl<T, Op: Arithmetic<T>> Offer<(), T> for Total<T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Offer<(), E> for Total<T, Op> {
     /// The total of no floats is `-0.0`, which changes no bit of a sum.
     #[inline(always)]
-    fn __offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<E>) {
+        let element = element.map(E::value);
         if is_integer::<T>() {
-            self.__push(&mut (), or_neutral(element, Op::identity()));
+            self.include(or_neutral(element, Op::identity()));
         } else if is_float::<T>() {
-            self.__push(&mut (), or_neutral_float(element, Op::identity()));
+            self.include(or_neutral_float(element, Op::identity()));
         } else if let Some(element) = element {
-            self.__push(&mut (), element);
+            self.include(element);
         }
     }
 }

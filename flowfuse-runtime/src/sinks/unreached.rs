@@ -3,6 +3,7 @@
 //! It runs with its loop all the same, so it must not panic on overflow before its result is taken.
 //! Without debug assertions there are no overflow checks, and it is the plain sink.
 
+use super::referents::Operand;
 use super::total::{Arithmetic, Total};
 use crate::numbers::{from_primitive, is, to_primitive};
 use crate::traits::{Finish, Offer, Push};
@@ -52,24 +53,25 @@ impl<T, Op: Arithmetic<T>> Unreached<T, Op> {
             )*};
         }
         integers!(i32 u32 i64 u64 usize isize u8 i8 u16 i16 i128 u128);
-        self.total.__push(&mut (), element);
+        self.total.include(element);
     }
 }
 
-impl<T, Op: Arithmetic<T>> Push<(), T> for Unreached<T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Push<(), E> for Unreached<T, Op> {
     #[inline(always)]
-    fn __push(&mut self, _: &mut (), element: T) {
-        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.__push(&mut (), element) }
+    fn __push(&mut self, _: &mut (), element: E) {
+        let element = element.value();
+        if cfg!(debug_assertions) { self.push_wrapping(element) } else { self.total.include(element) }
     }
 }
 
-impl<T, Op: Arithmetic<T>> Offer<(), T> for Unreached<T, Op> {
+impl<T, Op: Arithmetic<T>, E: Operand<T>> Offer<(), E> for Unreached<T, Op> {
     #[inline(always)]
-    fn __offer(&mut self, _: &mut (), element: Option<T>) {
+    fn __offer(&mut self, _: &mut (), element: Option<E>) {
         if !cfg!(debug_assertions) {
             self.total.__offer(&mut (), element);
         } else if let Some(element) = element {
-            self.push_wrapping(element);
+            self.push_wrapping(element.value());
         }
     }
 }

@@ -59,7 +59,7 @@ impl<T: Sum> WidenedSum<'_, T> {
                 return from_primitive::<T, Wide>(0);
             }
             // Only the totals that a plain sum has on its way may be checked for overflow.
-            self.sink.__push(&mut (), from_primitive(core::mem::take(&mut self.low) as Wide));
+            self.sink.include(from_primitive(core::mem::take(&mut self.low) as Wide));
             return from_primitive(whole);
         });
         element
@@ -88,7 +88,7 @@ impl<T: Sum> Intake for WidenedSum<'_, T> {
     #[inline(always)]
     fn __close(self) {
         if_wide!(T, Wide => {
-            self.sink.__push(&mut (), from_primitive(self.low as Wide));
+            self.sink.include(from_primitive(self.low as Wide));
         });
     }
 }

@@ -6,6 +6,7 @@ use crate::bits::BitSlice;
 use crate::error::{Error, Fault, Length, Name, Outcome};
 use crate::series::Series;
 use crate::state::least;
+use crate::workers::{fits, unfit};
 use core::ops::Range;
 
 /// A source of known length.
@@ -47,13 +48,19 @@ pub(crate) fn bind<R: Reader>(name: Name, reader: R) -> Bound<R> {
     (Series::NEW, Indexed { length: reader.remaining(), reader, name })
 }
 
+/// It has one bound, and its result names no trait, so that a wrong source is reported once.
 #[inline(always)]
-pub fn series<T, R: Reader<Item = T>>(
-    name: Name,
-    source: impl Source<Item = T, Reader = R>,
-) -> (Series<T>, Indexed<R>) {
+pub fn series<T, R>(name: Name, source: impl Source<Item = T, Reader = R>) -> (Series<T>, Indexed<R>) {
+    start(name, source)
+}
+
+#[inline(always)]
+fn start<S: Source>(name: Name, source: S) -> (Series<S::Item>, Indexed<S::Reader>) {
     bind(name, source.reader())
 }
+
+fits!(series[T, R: Reader] Series<()> => (Series<T>, Indexed<R>));
+unfit!(Series: series);
 
 /// What `generate` maps over.
 #[inline(always)]

@@ -65,8 +65,7 @@ macro_rules! slice_reader {
         }
     };
 }
-// Only a slice of `Copy` elements becomes a `Copied`. Asking for no more than `Clone` here keeps the
-// error for a slice of strings to the one that says what to write.
+// Only a slice of `Copy` elements becomes a `Copied`.
 slice_reader!(
     Copied,
     [Clone],

@@ -8,7 +8,7 @@ mod tuples;
 pub use arrays::{ArrayChunks, ArrayWindows, Ends, Latest};
 pub use dedup::{Dedup, DedupBy, Delayed};
 pub use running_sum::{RunningSum, Summand};
-pub use tuples::{EndTogether, Tuple, Tupled, error_value, ok_value};
+pub use tuples::{EndTogether, Tuple, Tupled, error_value, ok_value, told_size};
 
 use crate::error::{Fault, Name, Outcome};
 use crate::numbers::Index;

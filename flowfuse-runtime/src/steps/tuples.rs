@@ -1,35 +1,93 @@
 //! The steps that `tuple_windows`, `partition_map` and `zip_eq` add to the operators that they are made of.
 
+use crate::deferred::{Otherwise, Preferred};
 use crate::error::{Fault, Name, Outcome};
-use crate::state::{fresh, unwrap};
+use crate::series::Series;
+use crate::state::{empty_slot, fresh, unwrap};
 use crate::traits::{State, Step};
+use crate::workers::{fits, unfit};
 use core::marker::PhantomData;
 
 /// A tuple of `N` elements of type `T`.
 #[diagnostic::on_unimplemented(
     message = "a window of `{T}`s cannot be a `{Self}`",
-    note = "`tuple_windows` gives tuples of one to six elements; `array_windows::<N>()` gives arrays of \
-        any size"
+    note = "`tuple_windows` gives tuples of one to six elements of one type; `array_windows::<N>()` gives \
+        arrays of any size"
 )]
-pub trait Tuple<T, const N: usize>: From<[T; N]> {}
+pub trait Tuple<T, const N: usize> {
+    fn of(window: [T; N]) -> Self;
+}
 
 macro_rules! tuples {
-    ($($size:literal $tuple:ty),*) => {$(#[diagnostic::do_not_recommend] impl<T> Tuple<T, $size> for $tuple {})*};
+    ($($size:literal $tuple:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T> Tuple<T, $size> for $tuple {
+            #[inline(always)]
+            fn of(window: [T; $size]) -> Self {
+                window.into()
+            }
+        }
+    )*};
 }
 tuples!(1(T,), 2(T, T), 3(T, T, T), 4(T, T, T, T), 5(T, T, T, T, T), 6(T, T, T, T, T, T));
 
+/// Stands in for a tuple whose size nothing tells, so that only [`told_size`] reports that.
+pub enum NoSize {}
+
+#[diagnostic::do_not_recommend]
+impl<T> Tuple<T, 1> for NoSize {
+    fn of(_: [T; 1]) -> Self {
+        empty_slot()
+    }
+}
+
+/// A [deferred](crate::deferred) choice, which makes a tuple that is still unknown at the end a [`NoSize`].
+pub trait Size<U> {
+    type Told;
+}
+
+impl Size<NoSize> for Preferred {
+    type Told = NoSize;
+}
+
+impl<U> Size<U> for Otherwise {
+    type Told = ();
+}
+
+#[diagnostic::on_unimplemented(
+    message = "nothing tells how many elements each of these windows has",
+    label = "its tuples have no size",
+    note = "write `tuple_windows::<(_, _)>()` for pairs, or take each window apart, as in `map(|(a, b)| ..)`"
+)]
+pub trait IsTold {}
+
+#[diagnostic::do_not_recommend]
+impl IsTold for () {}
+
+/// What the binder of `tuple_windows` gave. An expansion passes a literal `0` as the choice.
+#[inline(always)]
+pub fn told_size<U, S>(_choice: impl Size<U, Told: IsTold>, bound: Bound<U, S>) -> Bound<U, S> {
+    bound
+}
+
+type Bound<U, S> = (Series<U>, (), S);
+
+// A later worker may decide the tuple, so its state is probed where the loop starts.
+fits!(tuple_windows[T, const N: usize, U: Tuple<T, N>] Series<()> => Tupled<[T; N], U>);
+unfit!(Series: tuple_windows);
+
 /// Makes a tuple of an array.
-pub struct Tupled<U>(pub(crate) PhantomData<fn() -> U>);
-fresh!([U] Tupled<U>, |_| Tupled(PhantomData), + Fork);
+pub struct Tupled<W, U>(pub(crate) PhantomData<fn(W) -> U>);
+fresh!([W, U] Tupled<W, U>, |_| Tupled(PhantomData), + Fork);
 
-impl<U> State for Tupled<U> {}
+impl<W, U> State for Tupled<W, U> {}
 
-impl<T, const N: usize, U: Tuple<T, N>> Step<(), [T; N]> for Tupled<U> {
+impl<T, const N: usize, U: Tuple<T, N>> Step<(), [T; N]> for Tupled<[T; N], U> {
     type Output = U;
 
     #[inline(always)]
     fn __step(&mut self, _: &mut (), window: [T; N]) -> U {
-        window.into()
+        U::of(window)
     }
 }
 

@@ -1,8 +1,8 @@
 //! How a node takes each of its inputs: by a move, a borrow or a clone.
 
 use super::Writer;
+use crate::emit::lending::reborrow;
 use crate::emit::names::{self, value};
-use crate::emit::sharing::reborrow;
 use crate::graph::{NodeId, Primitive};
 use crate::operators::Access;
 use crate::passes::lending::{Holds, holds};

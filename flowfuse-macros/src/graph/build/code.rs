@@ -130,9 +130,16 @@ impl Builder<'_, '_> {
             _ => node.groups_of.map(|_| "group")?,
         };
         let call = &node.origin.call;
+        let is_chunked =
+            node.inputs.iter().any(|&input| self.flow.graph[input].origin.call.starts_with("chunks("));
+        let slices = if is_chunked {
+            ". Workers in a view take single elements; for slices, write `series(xs.chunks(n))`"
+        } else {
+            ""
+        };
         Some(format!(
             "`{call}` of a view gives a series with one element a {part}; end that with a sink such as \
-             `collect()`"
+             `collect()`{slices}"
         ))
     }
 

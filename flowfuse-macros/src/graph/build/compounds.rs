@@ -7,7 +7,7 @@ use crate::graph::{Binding, Code, Inputs, NodeId, Origin, Primitive, Test};
 use crate::operators::{Join, Kind, Reading, table};
 use proc_macro2::Ident;
 use quote::quote;
-use syn::{Expr, GenericArgument, Type, parse_quote};
+use syn::{Expr, GenericArgument, Type, parse_quote, parse_quote_spanned};
 
 impl Builder<'_, '_> {
     /// Windows, each made a tuple. Without a turbofish, their size is inferred from how they are used.
@@ -26,7 +26,9 @@ impl Builder<'_, '_> {
         };
         let windows = self.map(&table::WINDOWS, input, origin, size, []);
         let windows = self.present(windows, origin);
-        self.map(&table::TUPLES, windows, origin, tuple, [])
+        // A tuple that does not fit is reported at the turbofish.
+        let tuple = tuple.unwrap_or_else(|| parse_quote_spanned!(origin.place.start=> _));
+        self.map(&table::TUPLES, windows, origin, Some(tuple), [])
     }
 
     /// The series of the `Ok`s that the worker gives, and that of the `Err`s.
