@@ -223,6 +223,11 @@ fn a_collection_decides_the_size_of_windows() {
     let next =
         flowfuse::flow! { series([1, 2, 3]).tuple_windows().collect::<std::collections::BTreeMap<_, _>>() };
     assert_eq!(Vec::from_iter(next), [(1, 2), (2, 3)]);
+
+    let attempted = flowfuse::flow! {
+        series([1, 2, 3]).tuple_windows().map(Some).collect::<Option<std::collections::BTreeMap<_, _>>>()
+    };
+    assert_eq!(attempted.map(Vec::from_iter), Some(vec![(1, 2), (2, 3)]));
 }
 
 #[test]

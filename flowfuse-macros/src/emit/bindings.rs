@@ -5,6 +5,7 @@ use super::names::{self, handle, reader, state, worker};
 use super::{lending, needs};
 use crate::errors::Place;
 use crate::graph::{Binding, Code, Exit, Graph, Mention, NodeId, ProcessArgument};
+use crate::operators::needs::Need;
 use crate::operators::{self, Step};
 use crate::passes::lending::{Holds, Leading};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
@@ -41,6 +42,8 @@ pub struct Binder<'a> {
     pub keeps_temporaries: bool,
     /// How the worker is lent its elements, if it is.
     pub lent: Option<&'a (Holds, Leading)>,
+    /// Whether it checks that something tells the size of each tuple.
+    pub checks_sizes: bool,
 }
 
 /// A span of our own that is shown at the user's tokens, so errors land there and lints do not.
@@ -149,6 +152,7 @@ impl Binder<'_> {
                     named.then(|| quote!(#name)).into_iter().chain(handles).chain(arguments(codes)),
                 );
                 let need = operators::needs::of(&binder.to_string());
+                let need = need.filter(|need| self.checks_sizes || !matches!(need, Need::Size));
                 let checked = mixed.map_or(receiver.clone(), |&other| {
                     needs::mixed(&receiver, &self.handle(other, span), at(span))
                 });

@@ -40,6 +40,7 @@ fn block(flow: &Flow) -> TokenStream {
         code: &code,
         keeps_temporaries: false,
         lent: None,
+        checks_sizes: false,
     };
     let nothing = |_: usize, _: &Code| quote!(#poison);
     let poisoned = Binder { code: &nothing, ..binder };

@@ -6,6 +6,7 @@ use crate::series::Series;
 use crate::state::{empty_slot, fresh, unwrap};
 use crate::traits::{State, Step};
 use crate::workers::{fits, unfit};
+use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
 
 /// A tuple of `N` elements of type `T`.
@@ -31,8 +32,20 @@ macro_rules! tuples {
 }
 tuples!(1(T,), 2(T, T), 3(T, T, T), 4(T, T, T, T), 5(T, T, T, T, T), 6(T, T, T, T, T, T));
 
-/// Stands in for a tuple whose size nothing tells, so that only [`told_size`] reports that.
+/// Stands in for a tuple whose size nothing tells, so that only [`told_size`] reports that. It has the
+/// traits of tuples.
+#[derive(Clone, Copy, Debug, Eq, PartialOrd, Ord)]
 pub enum NoSize {}
+
+impl<U> PartialEq<U> for NoSize {
+    fn eq(&self, _: &U) -> bool {
+        match *self {}
+    }
+}
+
+impl Hash for NoSize {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
 
 #[diagnostic::do_not_recommend]
 impl<T> Tuple<T, 1> for NoSize {
