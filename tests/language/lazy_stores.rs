@@ -433,3 +433,24 @@ fn a_lazily_stored_keyed_view_tells_a_sink_that_finishes_its_groups() {
     };
     assert_eq!((firsts, scaled), (vec![Some(12), Some(13), Some(11), None], vec![3, 6, 9]));
 }
+
+thread_local!(static LOG: Cell<Vec<i32>> = const { Cell::new(Vec::new()) });
+
+fn logged(x: i32) -> i32 {
+    LOG.set([LOG.take(), vec![x]].concat());
+    x
+}
+
+#[test]
+#[deny(deprecated)]
+fn a_later_let_waits_for_a_sink_that_resumes_the_series() {
+    let got = flow! {
+        #![passes = 3]
+        let s = series(1..9).map(|x| logged(x) + 1);
+        let first = s.first().unwrap_or(0);
+        let total = s.take(logged(3) as usize).sum();
+        let between = logged(0);
+        (first, total, between, s.map(|x| logged(-x)).take(1).sum())
+    };
+    assert_eq!((got, LOG.take()), ((2, 9, 0, -2), vec![1, 3, 2, 3, 0, -2]));
+}

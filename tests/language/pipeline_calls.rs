@@ -263,3 +263,22 @@ fn a_guard_in_a_named_series_ends_before_a_later_argument() {
     };
     assert_eq!((got, log.take()), ((13, 15, 15), vec![1, 7, 8]));
 }
+
+#[pipeline]
+fn bit_set(s: Series<i32>, flipped: i32) -> u32 {
+    s.fold(0, |bits, x| bits | 1 << ((x ^ flipped) & 31))
+}
+
+#[test]
+fn a_loop_in_front_of_a_choice_does_not_follow_one_in_its_call() {
+    for (k, chosen) in [(1, 0b1101), (3, 6)] {
+        let got = flow! {
+            #![passes = 3]
+            #![operators(bit_set)]
+            let s = series([1, 2, 3]);
+            let k = if k & 3 != 3 { s.bit_set(k) as i32 } else { s.sum() };
+            Vec::from([s.sum(), k])
+        };
+        assert_eq!(got, [6, chosen]);
+    }
+}

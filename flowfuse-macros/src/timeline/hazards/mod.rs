@@ -9,7 +9,7 @@ use super::script::{Actor, At, Event, Fence, Script};
 use crate::graph::NodeId;
 use crate::passes::{Op, Pass, Subgraph};
 use crate::syntax::effects::GuardKind;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hazard {
@@ -59,6 +59,8 @@ struct Finder<'a> {
     script: &'a Script<'a>,
     layout: &'a Layout,
     times: Vec<usize>,
+    /// The nodes of lazily stored series, each with the sinks that may resume it: their events and times.
+    resumed: BTreeMap<NodeId, Vec<(At, usize)>>,
     whole: Subgraph,
     hastened: &'a BTreeSet<usize>,
 }
@@ -112,6 +114,7 @@ pub fn find(
         script,
         layout,
         times: script.events.iter().enumerate().map(time).collect(),
+        resumed: resumed(script, passes, layout),
         whole,
         hastened,
     };
@@ -125,12 +128,21 @@ fn is_produced(passes: &[Pass], node: NodeId) -> bool {
     passes.iter().flat_map(|pass| &pass.lazily.producers).any(|producer| producer.graph.get(node).is_some())
 }
 
+fn resumed(script: &Script, passes: &[Pass], layout: &Layout) -> BTreeMap<NodeId, Vec<(At, usize)>> {
+    let mut resumed: BTreeMap<NodeId, Vec<(At, usize)>> = BTreeMap::new();
+    for (pass, &time) in passes.iter().zip(&layout.loops).filter(|(pass, _)| !pass.lazily.resumes.is_empty())
+    {
+        for (at, above) in pass.goals.iter().filter_map(|goal| script.goals.get(goal)) {
+            for &node in above.iter().filter(|&&node| is_produced(passes, node)) {
+                resumed.entry(node).or_default().push((*at, time));
+            }
+        }
+    }
+    resumed
+}
+
 /// The sinks that run although their result may never be reached.
-pub fn unreached(
-    script: &Script,
-    layout: &Layout,
-    loops: &std::collections::BTreeMap<NodeId, usize>,
-) -> BTreeSet<NodeId> {
+pub fn unreached(script: &Script, layout: &Layout, loops: &BTreeMap<NodeId, usize>) -> BTreeSet<NodeId> {
     let fences = script.events.iter().enumerate().filter_map(|(at, event)| Some((at, event.fence.as_ref()?)));
     let fences: Vec<(At, &Fence)> = fences.collect();
     let is_unreached = |&(sink, &(at, _)): &(&NodeId, &(At, _))| {

@@ -22,14 +22,27 @@ impl Finder<'_> {
         let mattering: Vec<At> =
             (0..events.len()).filter(matters).filter(|&at| self.times[at] != usize::MAX).collect();
         for (count, &later) in mattering.iter().enumerate() {
-            for &earlier in
-                mattering[..count].iter().filter(|&&earlier| self.times[later] <= self.times[earlier])
-            {
+            let is_overtaken = |&&earlier: &&At| {
+                self.times[later] <= self.times[earlier] || self.is_resumed_after(earlier, later)
+            };
+            for &earlier in mattering[..count].iter().filter(is_overtaken) {
                 let how = self.overtaking(earlier, later).filter(|_| !self.has_run_by(earlier, later));
                 found.extend(how.map(|how| Hazard::Overtakes { how, later, earlier }));
             }
         }
         found
+    }
+
+    /// Whether `earlier` computes a lazily stored series, and a sink that is written before `later` goes on
+    /// with that after it. What reads the series itself has its elements in order all the same.
+    fn is_resumed_after(&self, earlier: At, later: At) -> bool {
+        let Actor::Node { node, .. } = self.script.events[earlier].actor else { return false };
+        let mut sinks = self.resumed.get(&node).into_iter().flatten();
+        sinks.any(|&(at, time)| (earlier..later).contains(&at) && self.times[later] < time)
+            && match self.script.events[later].actor {
+                Actor::Node { goal, .. } => !self.script.goals[&goal].1.contains(&node),
+                Actor::Item(_) => true,
+            }
     }
 
     fn overtaking(&self, earlier: At, later: At) -> Option<Overtaking> {

@@ -168,7 +168,8 @@ impl Placer<'_> {
         let Some(mark) = self.placed[&task] else { return true };
         let host = self.script.spots[&mark].host;
         let is_open = |frame: &Frame| frame.mark.is_some_and(|open| self.script.spots[&open].host == host);
-        self.frames.iter().any(is_open) || self.placed.contains_key(&Task::Item(host))
+        self.frames.iter().any(is_open)
+            || self.placed.contains_key(&Task::Item(host)) && self.is_visible(Task::Item(host))
     }
 
     /// Runs `tasks` and all that they need, as nearly in written order as can be.
