@@ -7,7 +7,6 @@ use crate::source::feed::{Indexed, Stream, bind};
 use crate::source::{Reader, Split};
 use crate::state::inlined;
 use crate::state::{Fork, fresh};
-use crate::workers::{fits, unfit};
 
 /// The lengths between offsets that are known not to fall.
 pub struct Offsets<'a, O>(&'a [O]);
@@ -26,9 +25,6 @@ pub fn offsets<O: Index>(name: Name, offsets: &[O]) -> Outcome<(Series<usize>, I
     }
     Ok(bind(name, Offsets(offsets)))
 }
-
-fits!(offsets[O: Index] Series<()> => Outcome<(Series<usize>, Indexed<Offsets<'_, O>>)>);
-unfit!(Series: offsets);
 
 #[cold]
 fn find_fault<O: Index>(segments: Name, offsets: &[O]) -> Outcome<()> {

@@ -134,9 +134,9 @@ impl Binder<'_> {
                     }
                     _ => quote_spanned!(at(span)=> __flowfuse::#function(#name, #(#arguments),*)),
                 };
-                let source = needs::source(function, source, at(span));
                 let length = self.graph[node].is_measured.then(|| node.length()).into_iter();
                 let source = if *fallible { self.fail.check(source) } else { source };
+                let source = needs::source(function, source, at(span));
                 Bound {
                     after: quote!(#(let #length = #reader.__remaining();)*),
                     ..Bound::new(quote!((#own, #reader)), source)

@@ -85,14 +85,18 @@ pub fn fitted(
     if may_fail { probed(binder, handle, call, span) } else { call }
 }
 
-/// What the `call` of a source's `function` gives, if its argument fits.
+/// What the `call` of a source's `function` gives, if that has a reader.
 pub fn source(function: &Ident, call: TokenStream, span: Span) -> TokenStream {
-    if fit(&function.to_string()).is_some() { probed_alone(function, call, span) } else { call }
+    if fit(&function.to_string()).is_some() { probed_alone("source", call, span) } else { call }
 }
 
-/// What a `call` gives, if that passes a `probe` that takes no handle.
-fn probed_alone(probe: &Ident, call: TokenStream, span: Span) -> TokenStream {
-    probed(probe, quote_spanned!(span=> __flowfuse::Series::<()>::NEW), call, span)
+/// What a `call` gives, if that passes a `probe` that takes no handle. It must be the value of a `let`.
+fn probed_alone(probe: &str, call: TokenStream, span: Span) -> TokenStream {
+    let (mut given, handle) = (names::local("given"), quote_spanned!(span=> __flowfuse::Series::<()>::NEW));
+    given.set_span(span);
+    let checked = probed(&Ident::new(probe, span), handle, quote!(#given), span);
+    // The probe's branch gives only its type. If it ran, an unoptimised frame would hold several copies.
+    quote_spanned!(span=> match #call { #given => if true { #given } else { #checked } })
 }
 
 /// What a `call` gives, if that passes the `probe` of the `handle`.
@@ -152,7 +156,7 @@ pub fn at_start(start: &Start, graph: &Subgraph) -> TokenStream {
                 let step = graph[node].primitive.step()?;
                 let span = Span::mixed_site().located_at(graph[node].origin.place.start);
                 if step.kind == Kind::Tuple {
-                    let checked = probed_alone(&Ident::new(step.binder, span), quote!(#name), span);
+                    let checked = probed_alone(step.binder, quote!(#name), span);
                     return Some(quote!(let #name = #checked;));
                 }
                 let has_template = start.variables.iter().any(|(each, _)| *each == Variable::Template(node));

@@ -10,7 +10,6 @@ use crate::series::Series;
 use crate::source::feed::{Indexed, bind};
 use crate::source::{Reader, Split};
 use crate::state::inlined;
-use crate::workers::{fits, unfit};
 use arrow_array::{
     Array, ArrayRef, ArrowPrimitiveType, BooleanArray, FixedSizeListArray, GenericListArray, OffsetSizeTrait,
     PrimitiveArray,
@@ -152,9 +151,6 @@ pub struct Lengths<L> {
 pub fn list_lengths<L: List>(name: Name, list: L) -> (Series<usize>, Indexed<Lengths<L>>) {
     bind(name, Lengths { list, unread: 0..list.len() })
 }
-
-fits!(list_lengths[L: List] Series<()> => (Series<usize>, Indexed<Lengths<L>>));
-unfit!(Series: list_lengths);
 
 impl<L: List> Reader for Lengths<L> {
     type Item = usize;

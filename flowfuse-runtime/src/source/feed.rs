@@ -59,8 +59,8 @@ fn start<S: Source>(name: Name, source: S) -> (Series<S::Item>, Indexed<S::Reade
     bind(name, source.reader())
 }
 
-fits!(series[T, R: Reader] Series<()> => (Series<T>, Indexed<R>));
-unfit!(Series: series);
+fits!(source[T, R: Reader] Series<()> => (Series<T>, Indexed<R>));
+unfit!(Series: source);
 
 /// What `generate` maps over.
 #[inline(always)]
