@@ -6,6 +6,7 @@ use crate::machine::pipe::Pipe;
 use crate::machine::{self, Effort, Engine, Ids, Refusal, Schedule};
 use crate::nest::Nest;
 use crate::nest::tasks::{Tasks, not_parallel};
+use crate::operators::needs::{self, Need};
 use crate::options::Options;
 use crate::passes::cells::SharedCells;
 use crate::passes::{self, Op, Pass, Sharing, Subgraph};
@@ -27,6 +28,9 @@ pub struct Plan<'a> {
     /// How each `flat_map` that does not simply call its inner pipeline gets its elements.
     exits: BTreeMap<NodeId, Exit>,
     pub inner: Vec<Plan<'a>>,
+    /// Whether a tuple that has no size at the end of the function will get none. A named collection tells
+    /// its elements only after that.
+    pub checks_sizes: bool,
 }
 
 pub struct Scheduled {
@@ -106,7 +110,9 @@ fn plan_with(flow: &Flow, exit: Exit) -> Result<Plan<'_>, Mistakes> {
     }
     match own {
         Some((rated, timeline, loops)) => {
-            unless(mistakes, Plan { flow, rated, timeline, loops, exits, inner })
+            let mut steps = flow.graph.nodes.iter().filter_map(|node| node.primitive.step());
+            let checks_sizes = !steps.any(|step| needs::of(step.binder).is_some_and(Need::is_collection));
+            unless(mistakes, Plan { flow, rated, timeline, loops, exits, inner, checks_sizes })
         }
         None => Err(mistakes),
     }

@@ -236,3 +236,49 @@ fn code_after_the_flow_decides_the_size_of_windows() {
     let last: Option<(i32, i32)> = last;
     assert_eq!(last, Some((2, 3)));
 }
+
+#[flowfuse::pipeline]
+fn firsts(pairs: Series<[i32; 2]>) -> Series<i32> {
+    pairs.map(|pair| pair[0])
+}
+
+#[flowfuse::pipeline]
+fn triples(s: Series<i32>) -> Series<[i32; 3]> {
+    s.array_windows()
+}
+
+#[test]
+fn any_one_use_decides_the_size_of_arrays() {
+    const ONE_TWO: [i32; 2] = [1, 2];
+    let (xs, rise) = ([1, 2, 4, 8], |[a, b]: [i32; 2]| b - a);
+
+    let by_a_sibling = flow! {
+        let windows = series(xs).array_windows();
+        (windows.map(|w| w[0]).sum(), windows.map(|[_, b]| b).sum())
+    };
+    assert_eq!(by_a_sibling, (7, 14));
+    assert_eq!(flow! { series(xs).array_windows().map(|w| w[0] + rise(w)).sum() }, 14);
+    assert_eq!(flow! { series(xs).array_windows().map(|w: [_; 3]| w[0]).sum() }, 3);
+    assert_eq!(flow! { series(xs).array_windows().filter(|w| w[0] > 1).map(rise).sum() }, 6);
+    assert_eq!(flow! { series(xs).array_windows().inspect(|w| assert!(w[0] > 0)).map(rise).sum() }, 7);
+    assert_eq!(flow! { series(xs).array_windows().filter(|&w| matches!(w, ONE_TWO)).count() }, 1);
+    flow! { series(xs).array_chunks().skip(1).for_each(|c| assert_eq!(rise(c), c[0])) };
+    assert_eq!(flow! { series(xs).array_chunks().flat_map(|c| series(0..rise(c))).count() }, 5);
+
+    let by_signatures = flow! {
+        #![operators(firsts, triples)]
+        let s = series(xs);
+        (s.array_chunks().firsts().sum(), s.triples().count())
+    };
+    assert_eq!(by_signatures, (5, 2));
+
+    let annotated = flow! {
+        let chunks: Series<_, [i32; 2]> = series(xs).array_chunks();
+        chunks.count()
+    };
+    assert_eq!(annotated, 2);
+
+    let found: Option<[i32; 2]> = flow! { series(xs).array_windows().find(|w| w[0] == 2) };
+    let best: Option<[i32; 3]> = flow! { series(xs).array_windows().max_by_key(|w| w[0]) };
+    assert_eq!((found, best), (Some([2, 4]), Some([2, 4, 8])));
+}

@@ -48,8 +48,9 @@ impl Signature {
             Leading::State => (Some(quote!(A,)), Some(quote!(&mut A,))),
         };
         let kind = if is_shared { quote!(Fn) } else { quote!(FnMut) };
+        let bound = quote_spanned!(span=> ::core::ops::#kind(#before #element) -> U);
         Signature {
-            generics: quote_spanned!(span=> #(#parameters,)* #first U, F: ::core::ops::#kind(#before #element) -> U),
+            generics: quote_spanned!(span=> #(#parameters,)* #first U, F: #bound),
             handle: quote_spanned!(span=> __flowfuse::Series<#element>),
             first,
         }

@@ -1,11 +1,11 @@
 //! The checks of a binder's [needs](crate::operators::needs), which are shown at its operator.
 
 use super::names;
-use crate::graph::{Code, Flow, Primitive};
+use crate::graph::{Code, Primitive};
 use crate::loops::start::{Initial, Start};
 use crate::loops::variables::Variable;
 use crate::operators::Kind;
-use crate::operators::needs::{Fit, Need, fit, is_seeded, of};
+use crate::operators::needs::{Fit, Need, fit, is_seeded};
 use crate::passes::Subgraph;
 use crate::simplify::chains::is_chain;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -59,13 +59,6 @@ pub fn after(need: Option<Need>, call: TokenStream, span: Span) -> TokenStream {
     };
     let (checked, then) = (met(check, None, handle, span), Ident::new(then, span));
     quote_spanned!(span=> match #call { #bound => #checked.#then(#bound) })
-}
-
-/// Whether a tuple that has no size at the end of the function will get none. A named collection tells its
-/// elements only after that.
-pub fn can_check_sizes(flow: &Flow) -> bool {
-    let mut steps = flow.graph.nodes.iter().filter_map(|node| node.primitive.step());
-    !steps.any(|step| matches!(of(step.binder), Some(Need::Collection | Need::ExactCollection)))
 }
 
 /// What the `call` of a `binder` on the `handle` gives, if the `arguments` fit it.

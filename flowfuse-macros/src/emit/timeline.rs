@@ -3,7 +3,7 @@
 use super::bindings::{Binder, Bound, inlined};
 use super::code::{result, substitute};
 use super::fail::Fail;
-use super::{loops, names, needs, sharing};
+use super::{loops, names, sharing};
 use crate::graph::{
     Binding, Code, Exit, InnerId, Item, MarkKind, NodeId, Primitive, Role, Site, Statement, evaluated_ahead,
 };
@@ -167,7 +167,7 @@ impl Timeline<'_> {
         };
         let (is_parallel, exit) = (self.plan.flow.options.parallel.is_some(), self.plan.exit(node));
         let lent = self.plan.timeline.lending.workers.get(&node);
-        let (fail, checks_sizes) = (self.fail, needs::can_check_sizes(self.plan.flow));
+        let (fail, checks_sizes) = (self.fail, self.plan.checks_sizes);
         let binder =
             Binder { graph, fail, is_parallel, exit, code: &code, keeps_temporaries, lent, checks_sizes };
         let mut bound = binder.bind(node, binding);

@@ -6,6 +6,7 @@ use crate::operators::Kind;
 use crate::options::Options;
 use crate::syntax::effects::{Effects, Piece};
 use crate::syntax::hidden;
+use crate::syntax::indexing::only_indexes;
 use crate::syntax::names::Variable;
 use crate::syntax::temporaries::{Borrows, Named};
 use crate::syntax::weight::Weight;
@@ -165,6 +166,13 @@ impl Code {
         let mut all = Effects::default();
         self.evaluated().for_each(|effects| all.add(effects));
         all
+    }
+
+    /// Whether it is a closure that uses its last parameter only as a slice, if at all.
+    pub fn only_indexes(&self) -> bool {
+        self.inner.is_empty()
+            && self.typed_by.is_empty()
+            && syn::parse2(self.written.clone()).is_ok_and(|worker| only_indexes(&worker))
     }
 
     pub fn marks(&self) -> impl Iterator<Item = usize> {

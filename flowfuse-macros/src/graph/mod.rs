@@ -235,6 +235,8 @@ pub struct Node {
     pub lead: Option<usize>,
     /// For the segments of `chunks`, their length if it is a literal.
     pub length: Option<usize>,
+    /// Whether it is the descriptor of `chunks`.
+    pub is_of_chunks: bool,
     /// Whether it is a source that may own its elements, for all that its syntax shows.
     pub may_own: bool,
     /// Whether it is a source, or a second traversal, that is read from its end.
@@ -386,6 +388,7 @@ impl Graph {
             has_constant_size: false,
             gives_options: false,
             is_attempt: false,
+            is_of_chunks: false,
             selected_at: None,
             origin,
         });

@@ -23,6 +23,12 @@ pub enum Need {
     Size,
 }
 
+impl Need {
+    pub fn is_collection(self) -> bool {
+        matches!(self, Need::Collection | Need::ExactCollection)
+    }
+}
+
 pub fn of(binder: &str) -> Option<Need> {
     Some(Need::Elements(match binder {
         "min" => "HasMin",

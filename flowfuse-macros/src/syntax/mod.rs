@@ -12,6 +12,7 @@ pub mod expected;
 pub mod floats;
 pub mod fragments;
 pub mod home;
+pub mod indexing;
 pub mod jumps;
 pub mod kernel;
 mod lexer;

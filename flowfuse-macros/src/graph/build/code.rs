@@ -5,7 +5,7 @@ use super::names::escape;
 use super::shapes::Root;
 use super::{Builder, Meaning, POISON};
 use crate::errors::{ErrorCode, Mistake, Place};
-use crate::graph::{Code, InnerId, Primitive, Site};
+use crate::graph::{Binding, Code, InnerId, Item, NodeId, Primitive, Site};
 use crate::options::Options;
 use crate::syntax::effects::Effects;
 use crate::syntax::floats::keeps_to_floats;
@@ -116,6 +116,7 @@ impl Builder<'_, '_> {
                     Some(repair) => mistake.repair(repair),
                     None => mistake,
                 });
+                self.forget_workers_of_slices(&meaning);
             }
             *expr = poison();
         }
@@ -130,9 +131,7 @@ impl Builder<'_, '_> {
             _ => node.groups_of.map(|_| "group")?,
         };
         let call = &node.origin.call;
-        let is_chunked =
-            node.inputs.iter().any(|&input| self.flow.graph[input].origin.call.starts_with("chunks("));
-        let slices = if is_chunked {
+        let slices = if self.chunks_of(meaning).is_some() {
             ". Workers in a view take single elements; for slices, write `series(xs.chunks(n))`"
         } else {
             ""
@@ -141,6 +140,25 @@ impl Builder<'_, '_> {
             "`{call}` of a view gives a series with one element a {part}; end that with a sink such as \
              `collect()`{slices}"
         ))
+    }
+
+    /// The descriptor of `chunks`, if these are the results of its view.
+    fn chunks_of(&self, meaning: &Meaning) -> Option<NodeId> {
+        let &Meaning::Series(series) = meaning else { return None };
+        self.flow.graph[series].inputs.iter().copied().find(|&input| self.flow.graph[input].is_of_chunks)
+    }
+
+    /// Keeps rustc from adding to that repair that an element is no slice.
+    fn forget_workers_of_slices(&mut self, results: &Meaning) {
+        let Some(chunks) = self.chunks_of(results) else { return };
+        for item in &mut self.flow.items {
+            if let Item::Bind(node, Binding::Method { arguments, .. }) = item
+                && self.flow.graph[*node].scope.descriptor() == Some(chunks)
+                && let Some(worker) = arguments.last_mut().filter(|worker| worker.only_indexes())
+            {
+                *worker = Code { tokens: poison().into_token_stream(), ..Code::default() };
+            }
+        }
     }
 
     /// One message for all the branches of a choice is enough.

@@ -21,6 +21,7 @@ mod names;
 mod parameters;
 mod pipelines;
 mod shapes;
+mod sizes;
 mod sources;
 mod statements;
 
@@ -174,8 +175,13 @@ pub fn build(
     builder.parameters(parameters);
     mark_lets(&mut statements);
     builder.body(statements);
+    let flow = builder.flow;
+    // What a mistake has removed might have told a size.
+    if shared.mistakes.is_empty() {
+        shared.mistakes = sizes::untold(&flow);
+    }
     Built {
-        flow: builder.flow,
+        flow,
         mistakes: shared.mistakes,
         warnings: shared.warnings,
         doubts: shared.doubts,

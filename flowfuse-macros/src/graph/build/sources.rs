@@ -188,6 +188,7 @@ impl Builder<'_, '_> {
             let keys = self.map(&table::CHUNK_KEYS, input, origin, None, [size]);
             self.runs(keys, origin)?
         };
+        self.flow.graph[descriptor].is_of_chunks = true;
         Ok(self.enter(input, descriptor, origin))
     }
 
