@@ -33,6 +33,7 @@ mod joins_in_loops;
 mod joins_of_shared_series;
 mod late_types;
 mod lazy_stores;
+mod lazy_views;
 mod levels;
 mod lifting;
 mod long_inputs;
