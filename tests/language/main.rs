@@ -36,6 +36,7 @@ mod lazy_stores;
 mod lazy_views;
 mod levels;
 mod lifting;
+mod local_macros;
 mod long_inputs;
 mod masks;
 mod names;

@@ -6,7 +6,7 @@ use crate::errors::{ErrorCode, Mistake, Place};
 use crate::graph::{Binding, Code, Declared, Doubt, Item, Label, Role, Site, Statement};
 use crate::operators;
 use crate::syntax::definition::{type_arguments, type_name};
-use crate::syntax::effects::{Effects, Known, Manner};
+use crate::syntax::effects::{Effects, Expansion, Known, Manner};
 use crate::syntax::names::{Variable, bound_by_let, names_in, uses_in_statement};
 use crate::syntax::temporaries::{extends, kept_by_let};
 use crate::syntax::{as_mark, bare, conditions};
@@ -76,18 +76,24 @@ impl Builder<'_, '_> {
 
     fn item(&mut self, item: syn::Item, place: Place) {
         let mut code = Code { tokens: item.to_token_stream(), ..Code::default() };
-        let name = match &item {
-            syn::Item::Macro(definition) => definition.ident.as_ref().map(Variable::of_macro),
-            _ => None,
+        let (name, mut expansion) = match &item {
+            syn::Item::Macro(definition) => (
+                definition.ident.as_ref().map(Variable::of_macro),
+                Expansion::of(definition, &|name| self.known(name)),
+            ),
+            _ => (None, Expansion::Unknown),
         };
-        let (known, earlier) = (Known::of_item(&item), self.shared.doubts.len());
+        if let Expansion::Calls(effects) = &mut expansion {
+            **effects = self.with_generations(std::mem::take(effects));
+        }
+        let earlier = self.shared.doubts.len();
         self.resolve(&uses_in_statement(&Stmt::Item(item)), &mut code);
         for doubt in &mut self.shared.doubts[earlier..] {
-            if let (Doubt::InMacro(word), Known::Macro { only_reads: true }) = (&doubt, &known) {
+            if let (Doubt::InMacro(word), Expansion::Arithmetic) = (&doubt, &expansion) {
                 *doubt = Doubt::InArithmetic(word.clone());
             }
         }
-        self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(known));
+        self.declare(Role::Declaration(Vec::from_iter(name)), code, place, Some(Known::Macro(expansion)));
     }
 
     /// What the analysis of later code can take for granted about the variable of a `let`.

@@ -23,7 +23,7 @@ impl Walker<'_> {
         let variable = Variable::of(as_name(expr)?);
         as_mark(expr).or_else(|| match self.known(&variable)? {
             Known::Result(mark) => Some(mark),
-            Known::Closure(_) | Known::Macro { .. } => None,
+            Known::Closure(_) | Known::Macro(_) => None,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::known::{self, MacroKind};
 use super::walk::Walker;
-use super::{Cells, Context, Effects, Guard, GuardKind, Manner, Use, format};
+use super::{Cells, Context, Effects, Guard, GuardKind, Known, Manner, Use, format};
 use crate::errors::Place;
 use crate::syntax::body::Body;
 use crate::syntax::comprehension::Comprehension;
@@ -10,35 +10,6 @@ use crate::syntax::names::Variable;
 use crate::syntax::{MacroArguments, as_name, bare, is_macro};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use syn::{Expr, ItemMacro, Lit, LitStr, Macro};
-
-impl super::Known {
-    /// What a declaration's name stands for, if it is a macro's.
-    pub fn of_item(item: &syn::Item) -> super::Known {
-        use proc_macro2::{Delimiter, TokenTree};
-        fn only_reads(tokens: &[TokenTree]) -> bool {
-            tokens.iter().enumerate().all(|(at, token)| match token {
-                TokenTree::Ident(word) => word == "as" || syn::parse2::<Ident>(quote::quote!(#word)).is_ok(),
-                TokenTree::Punct(mark) => "+-*/%^&|<>,.".contains(mark.as_char()),
-                TokenTree::Literal(_) => true,
-                TokenTree::Group(group) => {
-                    let is_call = at > 0 && !matches!(tokens[at - 1], TokenTree::Punct(_));
-                    group.delimiter() == Delimiter::Parenthesis
-                        && !is_call
-                        && only_reads(&Vec::from_iter(group.stream()))
-                }
-            })
-        }
-        let syn::Item::Macro(definition) = item else { return super::Known::Macro { only_reads: false } };
-        let rules = Vec::from_iter(definition.mac.tokens.clone());
-        let is_quiet = |pair: &[TokenTree]| match pair {
-            [TokenTree::Punct(arrow), TokenTree::Group(body)] if arrow.as_char() == '>' => {
-                only_reads(&Vec::from_iter(body.stream()))
-            }
-            _ => true,
-        };
-        super::Known::Macro { only_reads: rules.windows(2).all(is_quiet) }
-    }
-}
 
 impl Walker<'_> {
     /// A `macro_rules!` does nothing, but its calls see the variables that it sees.
@@ -70,12 +41,10 @@ impl Walker<'_> {
         }
         let is_own = call.path.get_ident().is_some_and(|name| self.see_macro(name));
         let known = call.path.get_ident().map(Variable::of_macro).filter(|name| self.local(name).is_none());
-        if let Some(super::Known::Macro { only_reads: true }) = known.and_then(|name| self.known(&name)) {
-            return self.effects().add(&Effects {
-                reads_anything: true,
-                may_panic: true,
-                ..Effects::default()
-            });
+        if let Some(Known::Macro(expansion)) = known.and_then(|name| self.known(&name))
+            && let Some(effects) = expansion.effects()
+        {
+            return self.effects().add(&effects);
         }
         let kind = if is_own { MacroKind::Unknown } else { known::macro_kind(call) };
         let guard = |kind: GuardKind| Guard { kind, place: Place::of(&call.path), only_if: None };

@@ -6,6 +6,7 @@
 
 mod calls;
 mod emptiness;
+mod expansions;
 mod expressions;
 mod format;
 pub mod known;
@@ -16,6 +17,7 @@ mod trace;
 mod walk;
 
 pub use emptiness::Empty;
+pub use expansions::Expansion;
 pub use trace::{Guard, GuardKind, Local, Piece};
 
 use super::names::Variable;
@@ -199,8 +201,8 @@ pub enum Known {
     Closure(Box<Effects>),
     /// The result of the sink with this mark.
     Result(usize),
-    /// A `macro_rules!`, which hides any of std. One that `only_reads` has no call, assignment or jump.
-    Macro { only_reads: bool },
+    /// A `macro_rules!`, which hides any of std.
+    Macro(Expansion),
 }
 
 /// Looks a variable up among the statements before some code.
