@@ -282,3 +282,34 @@ fn a_loop_in_front_of_a_choice_does_not_follow_one_in_its_call() {
         assert_eq!(got, [6, chosen]);
     }
 }
+
+#[test]
+fn a_number_is_copied_ahead_of_code_that_is_given_it_too() {
+    struct Settings {
+        flipped: i32,
+    }
+    let log = RefCell::new(Vec::new());
+    let note = |x: i32| log.borrow_mut().push(x);
+    fn show(note: &impl Fn(i32), x: i32) -> i32 {
+        note(x);
+        x
+    }
+    let sums = |xs: &[i32], k: i32, j: i32, settings: Settings| {
+        flow! {
+            #![operators(flip)]
+            let s = series(xs);
+            let most = s.max()?;
+            let shown = show(&note, k) + show(&note, j) + show(&note, settings.flipped);
+            let mask: i32 = j;
+            Some((most, shown, s.flip(k).sum(), s.flip(settings.flipped).min(), s.map(|x| x & mask).sum()))
+        }
+    };
+    assert_eq!((sums(&[], 1, 2, Settings { flipped: 4 }), log.take()), (None, vec![]));
+    let got = sums(&[2, 5], 1, 2, Settings { flipped: 4 });
+    assert_eq!((got, log.take()), (Some((5, 7, 7, Some(1), 2)), vec![1, 2, 4]));
+}
+
+#[pipeline]
+fn flip(s: Series<i32>, flipped: i32) -> Series<i32> {
+    s.map(move |x| x ^ flipped)
+}

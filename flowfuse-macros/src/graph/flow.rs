@@ -4,16 +4,16 @@ use super::{Graph, NodeId};
 use crate::errors::Place;
 use crate::operators::Kind;
 use crate::options::Options;
-use crate::syntax::effects::{Effects, Piece};
-use crate::syntax::hidden;
+use crate::syntax::effects::{Effects, Manner, Piece, Use};
 use crate::syntax::indexing::only_indexes;
 use crate::syntax::names::Variable;
 use crate::syntax::temporaries::{Borrows, Named};
 use crate::syntax::weight::Weight;
+use crate::syntax::{as_name, bare, hidden};
 use proc_macro2::{Ident, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use syn::PatIdent;
+use syn::{Expr, PatIdent};
 
 pub struct Flow {
     pub options: Options,
@@ -173,6 +173,22 @@ impl Code {
         self.inner.is_empty()
             && self.typed_by.is_empty()
             && syn::parse2(self.written.clone()).is_ok_and(|worker| only_indexes(&worker))
+    }
+
+    /// Notes that its value is `Copy`, so that a variable or a field which is all of it does not move.
+    pub fn copy_its_place(&mut self) {
+        fn is_place(expr: &Expr) -> bool {
+            match bare(expr) {
+                Expr::Field(field) => is_place(&field.base),
+                root => as_name(root).is_some(),
+            }
+        }
+        if let [Piece::Code(effects)] = &mut self.pieces[..]
+            && let [found @ Use { manner: Manner::Moved, .. }] = &mut effects.uses[..]
+            && syn::parse2(self.written.clone()).is_ok_and(|expr| is_place(&expr))
+        {
+            found.manner = Manner::Copied;
+        }
     }
 
     pub fn marks(&self) -> impl Iterator<Item = usize> {

@@ -8,6 +8,7 @@ use crate::errors::Place;
 use crate::graph::{self, Binding, Code, Declared, Item, MarkKind, Role as StatementRole};
 use crate::syntax::body::Body;
 use crate::syntax::definition::{Definition, Parameter, Pipeline, type_arguments};
+use crate::syntax::effects::known::is_primitive;
 use crate::syntax::effects::{Context, Known};
 use crate::syntax::names::{Variable, names_in, uses_in_expr, uses_in_statement};
 use crate::syntax::signature::Signature;
@@ -220,9 +221,13 @@ impl Builder<'_, '_> {
         parameter: &Parameter,
         annotation: Option<&Type>,
         handle: Option<(&Ident, &Handles)>,
-        code: Code,
+        mut code: Code,
         place: Place,
     ) {
+        let is_primitive = is_primitive(&parameter.annotation);
+        if is_primitive {
+            code.copy_its_place();
+        }
         let (pattern, kept) = (&parameter.pattern, hidden("_argument"));
         let statement = |value: TokenStream| match (handle, annotation) {
             (Some((handle, _)), _) if code.is_closure => {
@@ -245,7 +250,6 @@ impl Builder<'_, '_> {
         };
         self.declare(StatementRole::Let(names_in(pattern)), whole, place, known);
         if let Some(Item::Statement(statement)) = self.flow.items.last_mut() {
-            let is_primitive = crate::syntax::effects::known::is_primitive(&parameter.annotation);
             statement.argument = Some(Box::new(graph::Argument { value: code, ahead, is_primitive }));
         }
     }

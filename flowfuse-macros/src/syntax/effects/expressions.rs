@@ -249,8 +249,13 @@ impl Walker<'_> {
 
 /// How a pattern takes the value that it is matched against.
 pub(super) fn manner_of(pattern: &Pat) -> Manner {
-    let writes = names_in(pattern).iter().any(|name| name.by_ref.is_some() && name.mutability.is_some());
-    if writes { Manner::Assigned } else { Manner::Moved }
+    let names = names_in(pattern);
+    let mut borrowing = names.iter().filter(|name| name.by_ref.is_some());
+    match pattern {
+        _ if borrowing.clone().any(|name| name.mutability.is_some()) => Manner::Assigned,
+        Pat::Type(typed) if known::is_primitive(&typed.ty) && borrowing.next().is_none() => Manner::Copied,
+        _ => Manner::Moved,
+    }
 }
 
 fn is_literal(expr: &Expr) -> bool {
