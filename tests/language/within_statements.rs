@@ -334,3 +334,38 @@ fn to_borrow_an_output_overtakes_no_operator_that_was_made_from_it() {
     };
     assert_eq!((total, &stack[..]), (23, &[7, 1, 2][..]));
 }
+
+#[test]
+#[deny(deprecated)]
+fn a_let_that_may_panic_waits_for_the_loop_whatever_it_hides() {
+    let log = std::cell::RefCell::new(Vec::new());
+    let note = |x: i32| {
+        log.borrow_mut().push(x);
+        x
+    };
+    let hides_its_host = |xs: &[i32]| {
+        flowfuse::flow! {
+            let s = series(xs);
+            let a = note(3) + s.sum();
+            let kept = a;
+            let a = xs[0];
+            (kept, a, s.map(|x| x * a).sum())
+        }
+    };
+    let hides_a_later_let = |xs: &[i32]| {
+        let a = 100;
+        flowfuse::flow! {
+            let s = series(xs);
+            let kept = note(3) + s.sum() + a;
+            let a = 100;
+            let kept = kept - a;
+            let a = xs[0];
+            (kept, a, s.map(|x| x * a).sum())
+        }
+    };
+    for sums in [&hides_its_host as &dyn Fn(&[i32]) -> (i32, i32, i32), &hides_a_later_let] {
+        assert_eq!((sums(&[2, 5]), log.take()), ((10, 2, 14), vec![3]));
+        assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| sums(&[]))).is_err());
+        assert_eq!(log.take(), [3]);
+    }
+}

@@ -11,22 +11,23 @@ use crate::syntax::names::Variable;
 use crate::syntax::temporaries::Borrows;
 use crate::syntax::tokens_of;
 use proc_macro2::{Spacing, TokenTree};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// `None` if some name cannot be given its written meaning.
 pub fn finish(script: &Script, passes: &[Pass], tasks: &Tasks, timeline: &mut Timeline) -> Option<()> {
-    let is_shadowed = !names_hold(script, timeline, &timeline.entries, &mut Vec::new());
-    if is_shadowed || drops_swap(script, &timeline.entries) {
-        match captured(script, tasks, timeline) {
-            Some(entries) => timeline.entries = entries,
-            None if is_shadowed => return None,
-            None => {}
-        }
-        // Only the outermost items were captured.
-        if !timeline.in_place.is_empty() && !names_hold(script, timeline, &timeline.entries, &mut Vec::new())
-        {
-            return None;
-        }
+    // Not all that runs in place is captured.
+    let serves = |timeline: &mut Timeline, entries: Vec<Entry>| {
+        timeline.entries = entries;
+        timeline.in_place.is_empty() || names_hold(script, timeline, &timeline.entries, &mut Vec::new())
+    };
+    if !names_hold(script, timeline, &timeline.entries, &mut Vec::new()) {
+        let ways =
+            [Guests::new(), guests(script, timeline)].map(|all| captured(script, tasks, timeline, &all));
+        ways.into_iter().flatten().any(|entries| serves(timeline, entries)).then_some(())?;
+    } else if drops_swap(script, &timeline.entries)
+        && let Some(entries) = captured(script, tasks, timeline, &Guests::new())
+    {
+        serves(timeline, entries).then_some(())?;
     }
     temporaries::place(script, timeline);
     let kept: BTreeSet<usize> = passes
@@ -114,10 +115,34 @@ fn drops_swap(script: &Script, entries: &[Entry]) -> bool {
     })
 }
 
-/// The outermost entries, with each item that is overtaken captured where it was written.
-fn captured(script: &Script, tasks: &Tasks, timeline: &Timeline) -> Option<Vec<Entry>> {
+/// For each outermost statement within which a later `let` runs, the later `let`s and bindings that do.
+/// Declared in front of it, such a `let` would be hidden by a namesake that is written in between.
+type Guests = BTreeMap<usize, BTreeSet<usize>>;
+
+fn guests(script: &Script, timeline: &Timeline) -> Guests {
+    let of_host = |entry: &Entry| {
+        let Entry::Item(host) = *entry else { return None };
+        let within = script.marks(host).filter_map(|mark| timeline.in_place.get(&mark)).flatten();
+        let later = within.filter_map(|entry| match *entry {
+            Entry::Item(item) if item > host => Some(item),
+            _ => None,
+        });
+        let (mut lets, others): (BTreeSet<usize>, BTreeSet<usize>) =
+            later.partition(|&item| timeline.is_declared_ahead(script, item));
+        lets.first()?;
+        lets.extend(others.into_iter().filter(|&item| script.flow.items[item].statement().is_none()));
+        Some((host, lets))
+    };
+    timeline.entries.iter().filter_map(of_host).collect()
+}
+
+/// The outermost entries, with each item that is overtaken captured where it was written. So are the
+/// `guests`, and their hosts.
+fn captured(script: &Script, tasks: &Tasks, timeline: &Timeline, guests: &Guests) -> Option<Vec<Entry>> {
     let item_of = |entry: &Entry| if let Entry::Item(item) = *entry { Some(item) } else { None };
     let mut unwritten: BTreeSet<usize> = timeline.entries.iter().filter_map(item_of).collect();
+    let all_guests = BTreeSet::from_iter(guests.values().flatten().copied());
+    unwritten.extend(&all_guests);
     let is_declaration = |item: usize| {
         script.flow.items[item].statement().is_some_and(|each| matches!(each.role, Role::Declaration(_)))
     };
@@ -127,10 +152,16 @@ fn captured(script: &Script, tasks: &Tasks, timeline: &Timeline) -> Option<Vec<E
         _ => None,
     });
     let mut entries: Vec<Entry> = loops.collect();
-    for entry in timeline.entries.iter().filter(|entry| !matches!(entry, Entry::Declare(_))) {
+    let is_replaced = |entry: &Entry| match entry {
+        Entry::Capture(item) => all_guests.contains(item),
+        entry => matches!(entry, Entry::Declare(_)),
+    };
+    for entry in timeline.entries.iter().filter(|entry| !is_replaced(entry)) {
         if let Some(item) = item_of(entry) {
-            while let Some(overtaken) = unwritten.first().copied().filter(|&first| first < item) {
-                if !can_capture_marks(script, tasks, timeline, overtaken, &entries) {
+            let end = guests.get(&item).and_then(BTreeSet::last).map_or(item, |last| last + 1);
+            while let Some(overtaken) = unwritten.first().copied().filter(|&first| first < end) {
+                // Nothing is bound between the capture of a host and its run.
+                if overtaken != item && !can_capture_marks(script, tasks, timeline, overtaken, &entries) {
                     return None;
                 }
                 unwritten.remove(&overtaken);
